@@ -1,0 +1,99 @@
+"""The `kernel` decorator: Numba compilation, with a disk cache that is safe on a cluster.
+
+Numba's own cache misses a change in a callee's module, fails where nothing is writable, and keeps an
+index file that processes race to rewrite. This one has no index. Each compiled signature is one file,
+renamed into place, in a folder named for the package's source, the Numba and Python versions and the
+CPU. Whatever cannot be read or written is compiled again.
+"""
+
+import contextlib
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+import uuid
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
+
+from influence_cli.version import source_digest
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL, so that workers can be threads."""
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = _Cache(f"{function.__module__}.{function.__qualname__}")
+    return cast(F, dispatcher)
+
+
+def inline(function: F) -> F:
+    """Compile a function that only kernels call, to be inlined into them."""
+    return cast(F, numba.extending.register_jitable(error_model="numpy", forceinline=True)(function))
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first of these that can be written: the user's choice, the home cache, a private temporary one."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (never raises)
+    for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home)):
+        with contextlib.suppress(OSError):
+            root = Path(base, "influence")
+            root.mkdir(parents=True, exist_ok=True)
+            if os.access(root, os.W_OK):
+                return root
+    with contextlib.suppress(OSError, AttributeError):
+        root = Path(tempfile.gettempdir(), f"influence-{os.getuid()}")
+        root.mkdir(mode=0o700, exist_ok=True)
+        status = root.lstat()
+        if status.st_uid == os.getuid() and not status.st_mode & 0o077:  # it will hold code that we run
+            return root
+    return None
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+class _Cache(caching.NullCache):  # type: ignore[misc]
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _path(self, signature: Any, context: Any) -> Path | None:
+        if (root := _cache_root()) is None:
+            return None
+        cpu = context.codegen().magic_tuple()
+        build = _digest(source_digest(), numba.__version__, sys.version, cpu, numba.config.BOUNDSCHECK)
+        return root / build / f"{self._name}-{_digest(*map(str, signature))}"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        path = self._path(sig, target_context)
+        if path is None or not path.exists():
+            return None
+        with contextlib.suppress(OSError):
+            data = path.read_bytes()
+            if hashlib.sha256(data[32:]).digest() == data[:32]:
+                rtsys.initialize(target_context)
+                return compiler.CompileResult._rebuild(target_context, *pickle.loads(data[32:]))
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if (path := self._path(sig, cres.target_context)) is None:
+            return
+        data = serialize.dumps(cres._reduce())
+        draft = path.with_name(uuid.uuid4().hex)
+        with contextlib.suppress(OSError):
+            path.parent.mkdir(exist_ok=True)
+            try:
+                draft.write_bytes(hashlib.sha256(data).digest() + data)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Networks: degree distributions, generators and file readers."""

@@ -1,0 +1,56 @@
+"""One concrete network, as lists of edges."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from influence_cli.arrays import Array, Ints
+
+
+def no_edges() -> Ints:
+    return np.empty((0, 2), np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes 0 … nodes − 1 and their edges, as int32 arrays of shape (edges, 2).
+
+    A directed edge (u, v) means that u influences v. An undirected edge is listed once. Repeated edges
+    count as often as they are listed, and an undirected self-loop gives its node two inputs.
+    `labels` names the nodes, as int64 or as an object array of str; None means their numbers.
+    """
+
+    nodes: int
+    undirected: Ints = field(default_factory=no_edges)
+    directed: Ints = field(default_factory=no_edges)
+    labels: Array | None = None
+
+    @cached_property
+    def undirected_degree(self) -> Ints:
+        return self._count(self.undirected.ravel())
+
+    @cached_property
+    def in_degree(self) -> Ints:
+        return self._count(self.directed[:, 1])
+
+    @cached_property
+    def out_degree(self) -> Ints:
+        return self._count(self.directed[:, 0])
+
+    @property
+    def inputs(self) -> Ints:
+        """k: how many edges each node reads."""
+        return self.undirected_degree + self.in_degree
+
+    @property
+    def weights(self) -> Ints:
+        """w: how many edges read each node."""
+        return self.undirected_degree + self.out_degree
+
+    def _count(self, ends: Ints) -> Ints:
+        counts = np.zeros(self.nodes, np.int64)
+        block = 1 << 24  # bincount copies its argument to int64
+        for start in range(0, len(ends), block):
+            counts += np.bincount(ends[start : start + block], minlength=self.nodes)
+        return counts
