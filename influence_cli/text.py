@@ -1,17 +1,85 @@
 """Bytes to text: the one place that decides what encoding a user's file is in."""
 
 import codecs
+import contextlib
+import re
+
+from influence_cli.errors import InputError
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "UTF-32-LE"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
+    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
 )
+_CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r"]
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w-]{1,30})["']""")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
 def decode(data: bytes, name: str) -> str:
-    """Return the text of the file called `name`, without byte-order mark and with newlines as LF."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
-    return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+    """Return the text of the file called `name`, without byte-order marks and with newlines as LF.
+
+    A byte-order mark decides, then the zero bytes of UTF-16, then valid UTF-8, then an XML declaration.
+    What is left is taken for Windows-1252.
+    """
+    encoding = _wide_encoding(data) or "UTF-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = _unix_newlines(data[: error.start].decode(encoding, "replace")).count("\n") + 1
+        text = _decode_legacy(data) if encoding == "UTF-8" else ""
+        if not text:
+            raise InputError(
+                f"{name}, line {line}: not valid {encoding}; the file is binary, damaged or in a mixture "
+                "of encodings. Save it as UTF-8 text."
+            ) from None
+    # Joining files leaves marks in the middle, and DOS tools end a file with Ctrl-Z.
+    text = _unix_newlines(text).replace("\ufeff", "").removesuffix("\x1a")
+    if found := [at for control in _CONTROLS if (at := text.find(control)) >= 0]:
+        raise InputError(
+            f"{name}, line {line_at(text, min(found))}: control character {text[min(found)]!r}; "
+            "the file is binary or damaged. Save it as UTF-8 text."
+        )
+    return text
+
+
+def line_at(text: str, offset: int) -> int:
+    """The number of the line that holds `text[offset]`, from 1."""
+    return text.count("\n", 0, offset) + 1
+
+
+def quote(word: str) -> str:
+    """A piece of a user's file, made fit for a message: short, and with nothing unprintable."""
+    return repr(word if len(word) <= 60 else word[:59] + "…")
+
+
+def _unix_newlines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark: digits, separators and newlines have a zero high byte, whatever the script.
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 20, 4 * min(even, odd)):
+        return "UTF-16-LE" if odd > even else "UTF-16-BE"
+    return None
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Decode what is not UTF-8, or return "" where that would be a blind guess."""
+    if declared := _XML_ENCODING.match(data):
+        with contextlib.suppress(LookupError, ValueError):
+            encoding = codecs.lookup(declared[1].decode()).name
+            if encoding.startswith(("iso", "cp", "mac", "koi", "euc", "gb", "big", "shift")):
+                return data.decode(encoding)
+    if _BEYOND_ASCII.search(data.decode("utf-8", "ignore")):
+        return ""  # partly UTF-8: one name could come out spelled in two ways
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return ""

@@ -1,0 +1,49 @@
+"""A network that has been read, with the account of what was done to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from influence_cli.networks.network import Network
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@dataclass(frozen=True)
+class Loaded:
+    network: Network
+    self_loops_dropped: int = 0
+    repeats_dropped: int = 0
+    notes: tuple[str, ...] = ()
+
+    def summary(self) -> dict[str, int | float | bool]:
+        """The figures of `influence info`. The mean degree is the mean number of inputs to a node."""
+        network = self.network
+        return {
+            "nodes": network.nodes,
+            "edges": len(network.undirected) + len(network.directed),
+            "directed": len(network.directed) > 0,
+            "mean_degree": (2 * len(network.undirected) + len(network.directed)) / network.nodes,
+            "isolated": int(np.count_nonzero(network.inputs + network.out_degree == 0)),
+            "self_loops_dropped": self.self_loops_dropped,
+            "repeats_dropped": self.repeats_dropped,
+        }
+
+    def describe(self) -> str:
+        """One line that says what was read."""
+        summary = self.summary()
+        nodes = counted(self.network.nodes, "node")
+        if summary["isolated"]:
+            nodes += f" ({summary['isolated']:,} isolated)"
+        kinds = {"undirected edge": len(self.network.undirected), "directed edge": len(self.network.directed)}
+        dropped = {"self-loop": self.self_loops_dropped, "repeated edge": self.repeats_dropped}
+        return (
+            f"{nodes}, {_listed(kinds) or 'no edges'}, mean degree {summary['mean_degree']:.2f}; "
+            f"dropped {_listed(dropped) or 'nothing'}"
+        )
+
+
+def _listed(counts: dict[str, int]) -> str:
+    return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
