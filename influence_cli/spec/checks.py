@@ -1,0 +1,127 @@
+"""What no single key shows to be wrong: swept values, and keys that contradict each other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from influence_cli.spec.messages import describe
+from influence_cli.spec.networks import Degrees, Generated, Given, Mixed, PowerLaw, Regular
+from influence_cli.spec.ranges import SWEEPABLE, WHOLE, range_length, range_values
+
+if TYPE_CHECKING:
+    from influence_cli.spec.model import Spec
+
+MAX_CELLS = 10**7
+
+
+def conflicts(spec: Spec, broken: set[str]) -> Iterator[str]:
+    """Every conflict that can be judged without the `broken` keys and sections."""
+    cells = math.prod(map(range_length, spec.sweep.values()))
+    if cells > MAX_CELLS:
+        yield f"sweep: the grid has {cells:,} cells, and the limit is {MAX_CELLS:,}; use larger steps"
+        return
+    for name in spec.sweep:
+        if (SWEEPABLE[name] or name) not in broken and (problem := _swept_values(spec, name)):
+            broken = broken | {SWEEPABLE[name] or name}
+            yield problem
+    for check, reads in (
+        (_design, {"engine", "design"}),
+        (_network, {"engine", "network"}),
+        (_buildable, {"engine", "network"}),
+        (_response, {"response"}),
+        (_start, {"engine", "network", "initial"}),
+    ):
+        if not reads & broken:
+            yield from check(spec)
+
+
+def _values(spec: Spec, name: str) -> tuple[Any, ...]:
+    """All the numbers that a parameter takes: none where it is absent or is not a number."""
+    if name in spec.sweep:
+        return range_values(spec.sweep[name])
+    value = getattr(getattr(spec, str(SWEEPABLE[name])), name, None)
+    return (value,) if isinstance(value, int | float) else ()
+
+
+def _swept_values(spec: Spec, name: str) -> str | None:
+    section = SWEEPABLE[name]
+    field = type(getattr(spec, section) if section else spec).model_fields[name]
+    adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
+    values = _values(spec, name)
+    # Fields ask only for bounds, wholeness and evenness, so the worst value of each sort stands for all.
+    fractional = max(values, key=lambda value: value % 1)
+    for value in (fractional, max(values, key=lambda value: value % 2), min(values), max(values)):
+        try:
+            adapter.validate_python(value)
+        except ValidationError as error:
+            whole = (name in WHOLE or name == "kavg") and "whole" in str(error)
+            hint = "; give the step, as START:STOP:STEP" if whole else ""
+            return f"sweep.{name}: {describe(error.errors()[0])}{hint}"
+    return None
+
+
+def _design(spec: Spec) -> Iterator[str]:
+    if spec.engine == "master" and spec.design.endswith("R"):
+        yield f"design: the master engine needs a fixed network, so P-F or D-F (got {spec.design})"
+
+
+def _network(spec: Spec) -> Iterator[str]:
+    network = spec.network
+    if spec.engine == "dense":
+        return
+    if hasattr(network, "kavg") and network.kavg is None:
+        yield "network.kavg: is required; give it there, under [sweep] or with --kavg"
+    if isinstance(network, Given) and network.rewiring == "redraw":
+        yield "network.rewiring: a given network has no generator to redraw it from; use 'mixing'"
+    if isinstance(network, PowerLaw) and max(_values(spec, "kmin")) > min(_values(spec, "kmax")):
+        yield "network.kmin: must not exceed kmax"
+
+
+def _buildable(spec: Spec) -> Iterator[str]:
+    """Can the network exist with this many nodes? The maps do not ask."""
+    network = spec.network
+    if spec.engine not in ("simulation", "master") or not isinstance(network, Generated):
+        return
+    sizes = _values(spec, "nodes")
+    key, degrees, all_odd = "kavg", _values(spec, "kavg"), False
+    if isinstance(network, Regular):
+        all_odd = any(k % 2 for k in degrees)
+    elif isinstance(network, PowerLaw):
+        key, degrees = "kmax", _values(spec, "kmax")
+        all_odd = any(k % 2 for k in set(degrees) & set(_values(spec, "kmin")))
+    elif isinstance(network, Degrees):
+        key, degrees = "probabilities", tuple(k for k, p in enumerate(network.probabilities) if p)
+        all_odd = all(k % 2 for k in degrees)
+    elif isinstance(network, Mixed):
+        key, degrees = "types", tuple(t.undirected + max(t.incoming, t.outgoing) for t in network.types)
+    if degrees and max(degrees) > min(sizes) - 1:
+        yield (
+            f"network.{key}: degree {max(degrees):g} needs more than {min(sizes):.0f} nodes; "
+            "it can be at most nodes − 1"
+        )
+    has_edges = spec.design.endswith("F") or network.rewiring == "redraw"
+    if has_edges and all_odd and any(size % 2 for size in sizes):
+        yield f"network.{key}: odd degrees on an odd number of nodes leave an edge end over; make nodes even"
+    if has_edges and max(sizes) >= 2**31:
+        yield "network.nodes: must be below 2³¹ where edges are drawn; P-R with mixing takes more"
+    if "nodes" in spec.sweep and (spec.record.states or spec.initial.each_node):
+        culprit = "record.states" if spec.record.states else "initial.each_node"
+        yield f"sweep.nodes: cannot go with {culprit}, whose arrays would differ in size; run each size alone"
+
+
+def _response(spec: Spec) -> Iterator[str]:
+    on, off = _values(spec, "on"), _values(spec, "off")
+    if on and off and max(on) > min(off):
+        yield f"response.on: {max(on):g} is above off = {min(off):g}, so no node could turn on"
+
+
+def _start(spec: Spec) -> Iterator[str]:
+    counts, sizes = _values(spec, "count"), _values(spec, "nodes")
+    if counts and sizes and max(counts) > min(sizes):
+        yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"
+    if spec.initial.each_node and spec.replicates > 1:
+        yield "replicates: must be 1 with initial.each_node, whose runs take the place of replicates"

@@ -1,0 +1,119 @@
+"""`Spec`: the whole experiment, validated and explicit."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
+
+from influence_cli.errors import InputError
+from influence_cli.spec.checks import conflicts
+from influence_cli.spec.fields import Section, Share, Whole, spelled
+from influence_cli.spec.messages import explain
+from influence_cli.spec.networks import NetworkSpec, Poisson
+from influence_cli.spec.ranges import SWEEPABLE, WHOLE, Range, range_values
+from influence_cli.spec.responses import ResponseSpec, Tent
+from influence_cli.spec.settings import Initial, Record, Time
+from influence_cli.spec.shorthand import expand
+
+_ENGINES = ("mean-field", "dense", "master", "simulation")
+_DESIGNS = ("P-R", "P-F", "D-R", "D-F")
+
+
+class Spec(Section):
+    """One system, the engine that studies it, and the parameters to sweep.
+
+    Building one raises `InfluenceError`, listing all that is wrong. A swept parameter holds its first
+    value in its own section.
+    """
+
+    engine: Annotated[Literal["mean-field", "dense", "master", "simulation"], spelled(*_ENGINES)] = (
+        "mean-field"
+    )
+    design: Annotated[Literal["P-R", "P-F", "D-R", "D-F"], spelled(*_DESIGNS)] = "P-R"
+    alpha: Share = 1.0
+    seed: Annotated[Whole, Field(ge=0, lt=2**128)] = 0
+    replicates: Annotated[Whole, Field(ge=1, le=10**7)] = 1
+    network: NetworkSpec = Field(default_factory=Poisson, discriminator="kind")
+    response: ResponseSpec = Field(default_factory=Tent, discriminator="kind")
+    initial: Initial = Field(default_factory=Initial)
+    time: Time = Field(default_factory=Time)
+    record: Record = Field(default_factory=Record)
+    sweep: dict[str, Range] = Field(default_factory=dict)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _resolve(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if isinstance(given, cls):
+            return given
+        data, problems, broken = expand(given)
+        try:
+            spec = validate(data)
+        except ValidationError as error:
+            problems += [explain(cls, data, detail) for detail in error.errors()]
+            broken |= {str(detail["loc"][0]) for detail in error.errors()}
+            spec = validate({key: value for key, value in data.items() if key not in broken})
+        if problems := problems + list(conflicts(spec, broken)):
+            raise InputError("\n".join(dict.fromkeys(problems)))
+        return spec
+
+
+class Grid:
+    """The cells of a spec. A point is a choice of every swept parameter but α."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+
+    @cached_property
+    def axes(self) -> dict[str, tuple[float, ...]]:
+        """The swept values, in the order of the result's dimensions."""
+        return {name: values_of(self.spec, name) for name in self.spec.sweep}
+
+    @property
+    def alphas(self) -> tuple[float, ...]:
+        return self.axes.get("alpha", (self.spec.alpha,))
+
+    @property
+    def cells(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    @property
+    def points(self) -> int:
+        return self.cells // len(self.alphas)
+
+    def place(self, point: int) -> dict[str, int]:
+        """The index of a point along each axis but α."""
+        place = {}
+        for name in reversed(self.axes):
+            if name != "alpha":
+                point, place[name] = divmod(point, len(self.axes[name]))
+        return dict(reversed(place.items()))
+
+    def values(self, point: int) -> dict[str, float]:
+        return {name: self.axes[name][index] for name, index in self.place(point).items()}
+
+
+def values_of(spec: Spec, name: str) -> tuple[float, ...]:
+    values = range_values(spec.sweep[name])
+    return tuple(map(int, values)) if name in WHOLE else values
+
+
+def at(spec: Spec, values: Mapping[str, float]) -> Spec:
+    """The spec of a single cell: these values in their sections, and nothing swept."""
+    update: dict[str, Any] = {"sweep": {}}
+    for name, value in values.items():
+        if (section := SWEEPABLE[name]) is None:
+            update[name] = value
+        else:
+            update[section] = update.get(section, getattr(spec, section)).model_copy(update={name: value})
+    return spec.model_copy(update=update)
+
+
+def as_dict(spec: Spec) -> dict[str, Any]:
+    """The resolved spec as plain data, as it is printed and stored. A swept key appears under sweep only."""
+    data = spec.model_dump(mode="json", by_alias=True, exclude_none=True)
+    for name in spec.sweep:
+        section = SWEEPABLE[name]
+        del (data[section] if section else data)[name]
+    return data

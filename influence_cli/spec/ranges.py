@@ -1,0 +1,75 @@
+"""Ranges: a number, a list, `START:STOP` or `START:STOP:STEP`, with values computed exactly."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from influence_cli.spec.fields import exact
+
+MAX_AXIS = 10**6
+
+# The section that holds each parameter that can be swept.
+SWEEPABLE = {
+    "alpha": None,
+    **dict.fromkeys(("kavg", "nodes", "exponent", "kmin", "kmax", "shortcuts"), "network"),
+    **dict.fromkeys(("conformists", "r", "on", "off"), "response"),
+    **dict.fromkeys(("fraction", "count"), "initial"),
+}
+WHOLE = ("nodes", "kmin", "kmax", "count")
+_PAPER_STEPS = {"kavg": "1/3", "alpha": "0.001"}
+
+Range = str | tuple[float, ...]
+
+
+def resolve_range(name: str, given: Any) -> Range | float:
+    """Make a range explicit: text with its step, a tuple for a list, a float for a single number."""
+    if hasattr(given, "tolist"):
+        given = given.tolist()
+    if isinstance(given, str) and ":" in given:
+        parts = [part.strip() for part in given.split(":")]
+        if len(parts) > 3 or "," in given:
+            raise ValueError("must be START:STOP or START:STOP:STEP, with a point for decimals")
+        if len(parts) == 2:
+            span = exact(parts[1]) - exact(parts[0])
+            parts.append(_PAPER_STEPS.get(name, str(abs(span) / 100 or 1)))
+        _progression(":".join(parts))
+        return ":".join(parts)
+    if isinstance(given, str) and (";" in given or "," in given):
+        items = given.replace(",", ".").split(";") if ";" in given else given.split(",")
+        given = items if items[-1].strip() else items[:-1]
+    if not isinstance(given, list | tuple | range):
+        return float(exact(given))
+    if not 0 < len(given) <= MAX_AXIS:
+        raise ValueError(f"must list from 1 to {MAX_AXIS:,} values")
+    values = tuple(float(exact(item)) for item in given)
+    if len(set(values)) < len(values):
+        raise ValueError("must not list a value twice")
+    return values
+
+
+def range_length(resolved: Range) -> int:
+    return _progression(resolved)[2] if isinstance(resolved, str) else len(resolved)
+
+
+def range_values(resolved: Range | float) -> tuple[float, ...]:
+    """The values, each the double nearest to the exact one, so that the grid's 0.92 is the literal 0.92."""
+    if not isinstance(resolved, str):
+        return resolved if isinstance(resolved, tuple) else (resolved,)
+    start, step, length = _progression(resolved)
+    scale = math.lcm(start.denominator, step.denominator)
+    first, stride = int(start * scale), int(step * scale)
+    return tuple((first + i * stride) / scale for i in range(length))
+
+
+def _progression(text: str) -> tuple[Fraction, Fraction, int]:
+    start, stop, step = map(exact, text.split(":"))
+    if stop < start:
+        raise ValueError("runs backwards; write START:STOP with the smaller number first")
+    if step <= 0:
+        raise ValueError("needs a step above 0")
+    length = (stop - start) // step + 1
+    if length > MAX_AXIS:
+        raise ValueError(f"has more than the {MAX_AXIS:,} values that an axis may hold; use a larger step")
+    if length > 1 and float(stop) == float(stop - step):
+        raise ValueError("has a step too small to tell its values apart")
+    return start, step, length

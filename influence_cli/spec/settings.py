@@ -1,0 +1,54 @@
+"""The `[initial]`, `[time]` and `[record]` sections."""
+
+import numbers
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from influence_cli.spec.fields import Section, Share, Whole, spelled
+
+_Steps = Annotated[Whole, Field(le=10**12)]
+_Fraction = Annotated[
+    Annotated[Share, Tag("<number>")] | Annotated[Literal["random"], spelled("random"), Tag("<word>")],
+    Discriminator(lambda value: "<word>" if str(value).lower() == "random" else "<number>"),
+]
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Integral):
+        raise ValueError("must be a node's label: text or a whole number")
+    return str(value)
+
+
+class Initial(Section):
+    fraction: _Fraction | None = None
+    count: Annotated[Whole, Field(ge=0)] | None = None
+    active: tuple[Annotated[str, BeforeValidator(_label)], ...] | None = None
+    each_node: bool = False
+
+    @model_validator(mode="after")
+    def _one(self) -> Self:
+        given = [key for key, value in self if value is not None and value is not False]
+        if len(given) > 1:
+            raise ValueError(f"give one of fraction, count, active and each_node, not {' and '.join(given)}")
+        if not given:
+            object.__setattr__(self, "fraction", 0.1)
+        return self
+
+
+class Time(Section):
+    transient: Annotated[_Steps, Field(ge=0)] = 3000
+    measure: Annotated[_Steps, Field(ge=1)] = 1000
+    continuous: bool = False
+    cycle_limit: Annotated[_Steps, Field(ge=1)] | None = None
+
+    @property
+    def steps(self) -> int:
+        return self.transient + self.measure
+
+
+class Record(Section):
+    bins: Annotated[Whole, Field(ge=1, le=10**6)] = 1000
+    trajectory: bool = False
+    states: bool = False
+    realization: bool = False
