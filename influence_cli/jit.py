@@ -36,8 +36,9 @@ def kernel(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Compile a function that only kernels call, to be inlined into them."""
-    return cast(F, numba.extending.register_jitable(error_model="numpy", forceinline=True)(function))
+    """Compile a function that only kernels call. It cannot allocate, and so counts no references."""
+    register = numba.extending.register_jitable(error_model="numpy", forceinline=True, _nrt=False)
+    return cast(F, register(function))
 
 
 @cache
