@@ -1,0 +1,1 @@
+"""The deterministic engines (dense, mean-field, master), and bifurcations solved for."""

@@ -1,0 +1,94 @@
+"""The one-variable maps: ρ' = α g(ρ) + (1 − α) ρ, followed by φ' = α h(ρ) + (1 − α) φ.
+
+The mean field under mixing has g = Σ (k p_k / k_avg) F_k and h = Σ p_k F_k. Under redraw g = h, and in the
+dense limit both are f̄. Neither depends on α, so one table serves a whole sweep over it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from influence_cli import simd
+from influence_cli.arrays import Array, Floats
+from influence_cli.binomial import NEGLIGIBLE, UNDERFLOW
+from influence_cli.jit import inline
+from influence_cli.piecewise import Piecewise, fit
+from influence_cli.system import System
+from influence_cli.theory import bernstein
+
+_GUIDE = 1024
+
+
+class Lookup(NamedTuple):
+    """A table for kernels. The piece that holds x lies between guide[⌊1024 x⌋] and the next entry."""
+
+    guide: Array
+    spans: Floats  # each piece's left end, right end and 1 / width
+    quintics: Floats  # of g, h, g′ and nothing
+
+
+@dataclass(frozen=True)
+class Map:
+    table: Piecewise  # g and h
+    polynomials: Floats | None = None  # their Bernstein coefficients, unless the map is the dense one
+    has_edges: bool = True
+
+    @cached_property
+    def lookup(self) -> Lookup:
+        table = self.table
+        guide = np.searchsorted(table.breaks[:-1], np.arange(_GUIDE + 2) / _GUIDE, side="right") - 1
+        spans = np.column_stack([table.breaks[:-1], table.breaks[1:], table.scales])
+        quintics = np.concatenate([table.coefficients, table.derivative().coefficients], axis=2)
+        return Lookup(guide.astype(np.uint32), spans, quintics)
+
+    def values(self, x: Floats) -> Floats:
+        """g and h as (point, 2), by the direct sum where there is one."""
+        return self.table(x) if self.polynomials is None else bernstein.evaluate(self.polynomials, x)
+
+    def slopes(self, x: Floats) -> Floats:
+        """g′."""
+        if self.polynomials is None:
+            return self.table.derivative()(x)[:, 0]
+        return bernstein.evaluate(bernstein.derivative(self.polynomials[:1]), x)[:, 0]
+
+
+def make_map(system: System) -> Map:
+    key = (system.network_key, system.spec.response)
+    return system.inputs.shared("map", key, lambda: _build(system))
+
+
+def _build(system: System) -> Map:
+    pieces = system.response.pieces
+    if system.spec.engine == "dense":
+        return Map(Piecewise(pieces.breaks, np.repeat(pieces.coefficients, 2, axis=2)))
+
+    types = system.types(exact_weights=False)
+    ends = types.share * types.weights
+    has_edges = bool(ends.any())
+    redraw = system.spec.network.rewiring == "redraw" and has_edges
+    weights = np.stack([types.share if redraw else ends / (ends.sum() or 1), types.share])
+    polynomials = bernstein.combine(types.inputs, weights, pieces)
+
+    # Where 0 repels, an orbit that crashes to 1e-40 comes back, and when depends on that tiny number.
+    deep = bernstein.derivative(polynomials)[0, 0] > 1 and polynomials[0, 1:-1].min(initial=1) < 1e-5
+    cut, relative = (UNDERFLOW, 1e-6) if deep else (NEGLIGIBLE, np.inf)
+    table = fit(lambda x: bernstein.evaluate(polynomials, x, cut), np.arange(32) / 32, 1e-11, relative)
+    return Map(table, polynomials, has_edges)
+
+
+@inline
+def look_up(lookup: Lookup, x: float) -> tuple[float, float, float]:
+    """g(x), h(x) and g′(x), for x in [0, 1]."""
+    cell = np.uint64(int(x * _GUIDE))
+    piece = np.uint64(lookup.guide[cell])
+    if x >= lookup.spans[piece, 1]:
+        low, high = np.int64(lookup.guide[cell]), np.int64(lookup.guide[cell + np.uint64(1)])
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if x >= lookup.spans[middle, 1] else (low, middle)
+        piece = np.uint64(low)
+    t = (x - lookup.spans[piece, 0]) * lookup.spans[piece, 2]
+    g, h, slope, _ = simd.four_quintics(lookup.quintics, piece, t)
+    return g, h, slope

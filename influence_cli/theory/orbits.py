@@ -1,0 +1,98 @@
+"""Orbits of a one-variable map, for many values of α side by side."""
+
+import math
+
+import numpy as np
+from numpy import uint64
+
+from influence_cli.arrays import Array, Floats
+from influence_cli.jit import inline, kernel
+from influence_cli.pace import Pace
+from influence_cli.streams import new_state, uniform
+from influence_cli.tally import Tally, lanes_of
+from influence_cli.task import Outputs, Task
+from influence_cli.theory.attractor import Attractors
+from influence_cli.theory.maps import Lookup, look_up, make_map
+
+_ABREAST = 16  # orbits stepped in turn, so that the CPU overlaps their chains of dependent operations
+_BUFFERED = 2**17  # samples of ρ between tallies
+
+
+def compute(task: Task, pace: Pace) -> Outputs:
+    system, spec, count = task.system, task.system.spec, len(task.alphas)
+    the_map, tally, attractors = make_map(system), Tally(task, pace), Attractors(task, pace)
+    first_sampled = spec.time.transient + 1
+    first_seen = 0 if spec.record.trajectory else first_sampled
+    longest = min(_BUFFERED // count + 1, spec.time.steps + 1) | 1  # odd, to spread over the cache's sets
+    shares = np.empty((count, 2, longest))
+
+    for run in pace.each(len(task.runs)):
+        start = system.start_share(task.runs[run])
+        state = pace.keep(np.tile([start * the_map.has_edges, start], (count, 1)))
+        noise = np.zeros((0, 4), np.uint64)
+        if spec.engine == "dense":
+            noise = pace.keep(np.tile(new_state(_noise_source(task, run)), (count, 1)))
+        orbits = (the_map.lookup, task.alphas, state, noise, attractors.growth[run])
+        lanes = lanes_of(np.arange(count), run)
+
+        for span in pace.strides(first_seen, 10**9):
+            _iterate(*orbits, len(span), len(span), len(span), shares)
+        for span in pace.strides(spec.time.steps + 1 - first_seen, longest):
+            steps = range(first_seen + span.start, first_seen + span.stop)
+            _iterate(*orbits, len(steps), 0, first_sampled - steps.start, shares)
+            tally.add_shares(lanes, steps, shares)
+            attractors.watch(slice(None), run, steps, shares[:, 0])
+    return tally.outputs() | attractors.outputs()
+
+
+def _noise_source(task: Task, run: int) -> np.random.Generator:
+    return np.random.default_rng([task.system.spec.seed, task.runs[run]])
+
+
+@kernel
+def _iterate(
+    lookup: Lookup,
+    alphas: Floats,
+    state: Floats,
+    noise: Array,
+    growth: Floats,
+    steps: int,
+    first_seen: int,
+    first_sampled: int,
+    shares: Floats,
+) -> None:
+    """Take `steps` steps; from `first_seen` on note each state, and from `first_sampled` on its slope."""
+    for first in range(0, len(alphas), _ABREAST):
+        for step in range(steps):
+            for lane in range(uint64(first), uint64(min(first + _ABREAST, len(alphas)))):
+                alpha, rho, phi = alphas[lane], state[lane, 0], state[lane, 1]
+                g, h, slope = look_up(lookup, rho)
+                stretch = abs(alpha * slope + (1 - alpha))
+                state[lane, 0] = _clip(alpha * g + (1 - alpha) * rho)
+                state[lane, 1] = _clip(alpha * h + (1 - alpha) * phi)
+                if len(noise):
+                    state[lane, 0] = state[lane, 1] = _refill(state[lane, 0], rho, stretch, noise[lane])
+                if step >= first_seen:
+                    shares[lane, 0, uint64(step)], shares[lane, 1, uint64(step)] = rho, phi
+                if step >= first_sampled:
+                    growth[lane, 1] *= stretch
+                    if not 1e-30 < growth[lane, 1] < 1e30:
+                        growth[lane, 0], growth[lane, 1] = growth[lane, 0] + math.log(growth[lane, 1]), 1.0
+
+
+@inline
+def _clip(x: float) -> float:
+    """Into [0, 1]. The slow subnormal numbers become 0."""
+    return 0.0 if x < 1e-300 else x if x < 1.0 else 1.0
+
+
+@inline
+def _refill(new: float, old: float, stretch: float, noise: Array) -> float:
+    """Replace the low bits that a stretching step has shifted out of the number.
+
+    The tent map doubles exactly, so without this every orbit runs out of bits and falls to 0 in 55 steps.
+    """
+    if stretch <= 1.0 or old in (0.0, 1.0):
+        return new
+    blurred = abs(new + (uniform(noise) - 0.5) * stretch * old * 2.0**-50)
+    return min(blurred if blurred < 1.0 else 2.0 - blurred, 1.0 - 2.0**-53)
