@@ -1,0 +1,83 @@
+"""A fixed network, one cell: a byte for each node."""
+
+import numpy as np
+from numpy import uint64
+
+from influence_cli.arrays import Array, Ints
+from influence_cli.jit import inline, kernel
+from influence_cli.simulation.sweeps import Sweep, draw, passes
+from influence_cli.simulation.wiring import BYTE, Wiring
+
+
+@kernel
+def advance(
+    wiring: Wiring, groups: Ints, sweep: Sweep, buffers: Array, step: int, counts: Ints, hashes: Array
+) -> None:
+    """Step the positions of `groups` from one buffer to the other and back, once for each row of counts."""
+    seen = np.empty(BYTE, np.int32)
+    for t in range(counts.shape[1]):
+        old, new = buffers[t % 2], buffers[1 - t % 2]
+        if len(hashes):
+            hashes[0, t] = _hash(old, sweep.salt)
+        draw(sweep, groups[0], groups[-1], step + t)
+        for group in range(len(groups) - 1):
+            first, last = uint64(groups[group]), uint64(groups[group + 1])
+            start = wiring.starts[first]
+            k = wiring.starts[groups[group] + 1] - start
+            _count_inputs(old, wiring.sources, uint64(start), uint64(k), seen, last - first)
+            _respond(sweep, k, seen, old, new, first, last)
+            active = 0
+            for node in range(first, last):
+                active += old[node]
+            counts[0, t, 0] += active
+            counts[0, t, 1] += active * wiring.weights[first]
+
+
+@inline
+def _count_inputs(old: Array, sources: Array, edge: uint64, k: uint64, seen: Ints, nodes: uint64) -> None:
+    """Four nodes at a time, so that four loads share the cost of each turn of the loop."""
+    one, two, three, four = uint64(1), uint64(2), uint64(3), uint64(4)
+    node = uint64(0)
+    while node + four <= nodes:
+        a = b = c = d = uint64(0)
+        for e in range(edge, edge + k):
+            a += old[sources[e]]
+            b += old[sources[uint64(e) + k]]
+            c += old[sources[uint64(e) + two * k]]
+            d += old[sources[uint64(e) + three * k]]
+        seen[node], seen[node + one], seen[node + two], seen[node + three] = a, b, c, d
+        node, edge = node + four, edge + four * k
+    for rest in range(node, nodes):
+        a = uint64(0)
+        for e in range(edge, edge + k):
+            a += old[sources[e]]
+        seen[rest], edge = a, edge + k
+
+
+@inline
+def _respond(sweep: Sweep, k: int, seen: Ints, old: Array, new: Array, first: uint64, last: uint64) -> None:
+    if len(sweep.low):
+        for node in range(first, last):
+            j = seen[uint64(node) - first]
+            new[node] = (sweep.low[node] <= j) & (j <= sweep.high[node])
+    else:
+        offset = sweep.offsets[k]
+        for node in range(first, last):
+            chance = sweep.table[uint64(offset + seen[uint64(node) - first])]
+            new[node] = passes(sweep.response_draws[node], chance)
+    if not sweep.synchronous:
+        cutoff = sweep.cutoffs[0]
+        for node in range(first, last):
+            new[node] ^= (new[node] ^ old[node]) & (sweep.update_draws[node] >= cutoff)
+
+
+@inline
+def _hash(state: Array, salt: int) -> uint64:
+    """The sum of SplitMix64's mix of every eight nodes, each offset by its place."""
+    words, total, stride = state.view(np.uint64), uint64(0), uint64(0x9E3779B97F4A7C15) * uint64(2 * salt + 1)
+    for i in range(len(words)):
+        z = words[i] + uint64(i) * stride
+        z = (z ^ z >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
+        z = (z ^ z >> uint64(27)) * uint64(0x94D049BB133111EB)
+        total += z ^ z >> uint64(31)
+    return total
