@@ -1,0 +1,3 @@
+from influence_cli.cli.main import main
+
+main()

@@ -1,0 +1,81 @@
+"""The entry point: the list of commands, and the one place that turns errors into messages."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from influence_cli.cli import analyzing, batch, inspecting, running, terminal
+from influence_cli.errors import InfluenceError, InputError
+from influence_cli.version import __version__
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+for command in (
+    running.run,
+    running.sweep,
+    inspecting.check,
+    inspecting.info,
+    inspecting.example,
+    analyzing.analyze,
+    batch.submit,
+    batch.merge,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"influence {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def influence(
+    _: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+) -> None:
+    """Binary-state influence on networks: simulation, mean-field theory and bifurcation diagrams.
+
+    Start with: influence sweep --kavg 1:100 --alpha 0.664:1
+    """
+
+
+def invoke(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        with terminal.notes_to_stderr():
+            app(list(arguments), prog_name="influence")
+    except SystemExit as ending:  # typer's own: success, a wrong flag, or Ctrl-C
+        return int(ending.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except InfluenceError as error:
+        terminal.say(f"error: {error}".replace("\n", "\n  "))
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except MemoryError:
+        terminal.say("error: out of memory; `influence check` estimates what a run needs")
+        return FAILED
+    except OSError as error:
+        terminal.say(f"error: {error}")
+        return FAILED
+    return 0
+
+
+def main() -> None:
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")  # the workers are the only threads
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    status = invoke(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    finally:
+        os._exit(status)  # all is closed; tearing down the interpreter is slow, and a worker may linger

@@ -1,0 +1,1 @@
+"""Result files: their layout, writing, reading, export and comparison."""

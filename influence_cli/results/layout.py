@@ -1,0 +1,113 @@
+"""Format 1: which datasets a result holds, and how they are cut into chunks."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from influence_cli.spec.model import Grid
+from influence_cli.spec.unused import seeks_cycles
+
+FORMAT = "influence"
+FORMAT_VERSION = 1
+
+_CHUNK_BYTES = 2**18
+
+
+@dataclass(frozen=True)
+class Field:
+    """A dataset. Its dimensions are the swept axes and then `dimensions`."""
+
+    dimensions: tuple[str, ...]
+    dtype: type | np.dtype[np.generic]
+    description: str
+
+    @property
+    def pooled(self) -> bool:
+        """Is it a sum over replicates?"""
+        return self.dimensions[0] != "replicate"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A work unit fills `alpha_block` values of α and `run_block` runs, and no chunk spans two units.
+
+    A block that does not cover its whole axis is a power of two.
+    """
+
+    grid: Grid
+    runs: int
+    nodes: int
+    alpha_block: int = 1
+    run_block: int = 1
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        spec, each = self.grid.spec, ("replicate",)
+        counter = np.promote_types(np.min_scalar_type(spec.time.measure * self.runs), np.uint16)
+        fields = {}
+        for name, share in (("rho", "active share of edge ends"), ("phi", "active share of nodes")):
+            fields[f"{name}_histogram"] = Field(("bin",), counter, f"samples of the {share}")
+            fields[f"{name}_mean"] = Field(each, float, f"mean {share}")
+            fields[f"{name}_std"] = Field(each, float, f"standard deviation of the {share}")
+            if spec.record.trajectory:
+                fields[name] = Field((*each, "step"), float, share)
+        if spec.engine in ("mean-field", "dense"):
+            fields["lyapunov"] = Field(each, float, "largest Lyapunov exponent")
+            fields["period"] = Field(each, np.int32, "period of the orbit; 0: none found")
+            return fields
+        if spec.record.states:
+            kind = float if spec.engine == "master" else np.uint8
+            fields["states"] = Field((*each, "step", "node"), kind, "state of each node")
+        if spec.engine == "simulation":
+            fields["extinction_time"] = Field(each, np.int64, "step from which no node is active; -1: none")
+        if seeks_cycles(spec) and 1 in self.grid.alphas:
+            codes = "; -1: no cycle reached; -2: alpha < 1"
+            fields["collapse_time"] = Field(each, np.int64, "first step on the cycle" + codes)
+            fields["macroperiod"] = Field(each, np.int64, "length of the cycle" + codes)
+            fields["frozen_on"] = Field(each, float, "share of nodes that are on all through the cycle")
+            fields["frozen_off"] = Field(each, float, "share of nodes that are off all through the cycle")
+            fields["microperiod_histogram"] = Field(("cycle_length",), np.uint64, "nodes by microperiod")
+            if spec.record.states:
+                fields["microperiod"] = Field((*each, "node"), np.int32, "period of each node" + codes)
+        return fields
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """The length of each dimension. That of `cycle_length` is only known once the work is done."""
+        spec = self.grid.spec
+        return {name: len(values) for name, values in self.grid.axes.items()} | {
+            "replicate": self.runs,
+            "bin": spec.record.bins,
+            "step": spec.time.steps + 1,
+            "node": self.nodes,
+            "cycle_length": 1,
+        }
+
+    def block(self, field: Field) -> tuple[int, ...]:
+        """The shape of a unit's part of a field: α, and then the field's own dimensions."""
+        sizes = self.sizes | {"replicate": self.run_block}
+        return (self.alpha_block, *(sizes[name] for name in field.dimensions))
+
+    @property
+    def block_bytes(self) -> int:
+        return sum(math.prod(self.block(f)) * np.dtype(f.dtype).itemsize for f in self.fields.values())
+
+    def is_summed(self, field: Field) -> bool:
+        """Must the writer add up or pad the units' parts? Otherwise it copies their chunks unopened."""
+        return field.pooled and (self.run_block < self.runs or "cycle_length" in field.dimensions)
+
+    def spread(self, along_block: tuple[int, ...], others: dict[str, int]) -> tuple[int, ...]:
+        """Turn coordinates in a block into those of a dataset, given the ones on the axes other than α."""
+        leading = (along_block[0] if name == "alpha" else others[name] for name in self.grid.axes)
+        return (*leading, *along_block[1:])
+
+
+def chunk_shape(block: tuple[int, ...], itemsize: int) -> tuple[int, ...]:
+    """Halve the leading dimensions until a chunk is small enough to read for the sake of one slice."""
+    shape = [max(size, 1) for size in block]
+    for i in range(len(shape)):
+        while shape[i] > 1 and math.prod(shape) * itemsize > _CHUNK_BYTES:
+            shape[i] = (shape[i] + 1) // 2
+    return tuple(shape)

@@ -1,0 +1,139 @@
+"""`Result`: read a result file."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from influence_cli.arrays import Array
+from influence_cli.errors import InputError, suggest
+from influence_cli.results.layout import FORMAT, FORMAT_VERSION
+from influence_cli.spec.model import Spec
+from influence_cli.spec.ranges import SWEEPABLE
+
+_RECORDED_BY = {"rho": "trajectory", "phi": "trajectory", "states": "states", "microperiod": "states"}
+_CYCLE_FIELDS = ("collapse_time", "macroperiod", "frozen_on", "frozen_off", "microperiod_histogram")
+_MADE_BY = {
+    **dict.fromkeys(("lyapunov", "period"), 'engine = "mean-field" or "dense"'),
+    **dict.fromkeys(_CYCLE_FIELDS, 'engine = "simulation", design = "D-F" and alpha = 1'),
+    "extinction_time": 'engine = "simulation"',
+    "states": 'engine = "simulation" and record.states = true',
+    "realization": 'engine = "simulation" and record.realization = true',
+}
+
+
+class Result:
+    """A finished experiment. It reads from its file on demand, and holds nothing open.
+
+    `result["rho_mean"]` is a whole dataset, and `result.select("rho_histogram", alpha=0.92)` a part of one.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        with self._open() as file:
+            version = file.attrs.get("format_version")
+            if str(file.attrs.get("format")) != FORMAT or not isinstance(version, np.integer):
+                raise InputError(f"{self.path}: is an HDF5 file, but not a result of influence")
+            if version > FORMAT_VERSION:
+                raise InputError(
+                    f"{self.path}: has format {version}, and this program reads up to {FORMAT_VERSION}; "
+                    "upgrade influence"
+                )
+            self._stored_spec: dict[str, Any] = json.loads(file.attrs["spec"])
+            self.provenance: dict[str, Any] = json.loads(file.attrs["provenance"])
+            self.axes: dict[str, Array] = {name: file[name][()] for name in self._stored_spec["sweep"]}
+            self.dimensions: dict[str, tuple[str, ...]] = {
+                name: (name,) if item.is_scale else tuple(axis.keys()[0] for axis in item.dims)
+                for name, item in file.items()
+                if isinstance(item, h5py.Dataset)
+            }
+
+    @cached_property
+    def spec(self) -> Spec:
+        return Spec.model_validate(self._stored_spec)
+
+    def __repr__(self) -> str:
+        axes = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
+        return f"<Result {self.path}: {self._stored_spec['engine']}, {axes or 'one cell'}>"
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.dimensions
+
+    def __getitem__(self, name: str) -> Array:
+        """A dataset, by its name or its path in the file."""
+        return self._read(name, {})
+
+    def select(self, name: str, **values: float | str) -> Array:
+        """A dataset at these values of some of its dimensions, which must be on the grid."""
+        indices: dict[str, int | slice] = {}
+        for dimension, value in values.items():
+            if dimension not in self._dimensions_of(name):
+                advice = suggest(dimension, self.dimensions[name])
+                raise InputError(f"{name} has no dimension '{dimension}'; {advice}")
+            scale = self[dimension]
+            if not (found := np.flatnonzero(scale == value)).size:
+                raise InputError(f"{dimension} = {value!r} is not in {self.path}: {scale[0]} … {scale[-1]}")
+            indices[dimension] = int(found[0])
+        return self._read(name, indices)
+
+    def _dimensions_of(self, name: str) -> tuple[str, ...]:
+        if name in self:
+            return self.dimensions[name]
+        key = name.split("/")[0]
+        if key in _MADE_BY or key in _RECORDED_BY:
+            needs = _MADE_BY.get(key) or f"record.{_RECORDED_BY[key]} = true"
+            raise InputError(f"{self.path}: holds no '{name}'; run again with {needs}")
+        raise InputError(f"{self.path}: holds no '{name}'; {suggest(name, self.dimensions)}")
+
+    def _read(self, name: str, indices: dict[str, int | slice]) -> Array:
+        with self._open() as file:
+            if name not in self and isinstance(file.get(name), h5py.Dataset):
+                return np.asarray(file[name][()])
+            where = tuple(indices.get(dimension, slice(None)) for dimension in self._dimensions_of(name))
+            dataset = file[name]
+            return np.asarray((dataset.asstr() if dataset.dtype == object else dataset)[where])
+
+    @contextmanager
+    def _open(self) -> Iterator[h5py.File]:
+        if not self.path.is_file():
+            raise InputError(f"{self.path}: no such file")
+        try:
+            try:
+                file = h5py.File(self.path)
+            except OSError:  # some network file systems refuse locks
+                file = h5py.File(self.path, locking=False)
+            with file:
+                yield file
+        except (OSError, KeyError, RuntimeError, IndexError, json.JSONDecodeError) as error:
+            ours = "is damaged" if h5py.is_hdf5(self.path) else "is not a result, which is an HDF5 file"
+            raise InputError(f"{self.path}: {ours} ({error})") from None
+
+
+def open_result(path: str | os.PathLike[str]) -> Result:
+    """Open a result file, or raise `InfluenceError` saying why it is not one."""
+    return Result(path)
+
+
+# The rest is for the package's own readers.
+
+
+def read(result: Result, name: str, indices: dict[str, int | slice]) -> Array:
+    """A dataset at these indices. Those of dimensions that it lacks are ignored."""
+    return result._read(name, indices)
+
+
+def stored_spec(result: Result) -> dict[str, Any]:
+    return dict(json.loads(json.dumps(result._stored_spec)))
+
+
+def fixed_values(result: Result) -> dict[str, float]:
+    """The parameters that could have been swept, but have one value in this result."""
+    data = result._stored_spec
+    values = {name: (data[section] if section else data).get(name) for name, section in SWEEPABLE.items()}
+    return {name: value for name, value in values.items() if isinstance(value, int | float)}

@@ -1,0 +1,58 @@
+"""What a user should know about a result at a glance: above all, which runs ended unusually."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from influence_cli.results.result import Result, stored_spec
+
+
+def outcomes(result: Result) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    if "extinction_time" in result:
+        died = result["extinction_time"] >= 0
+        found |= {"runs": died.size, "died": int(died.sum())}
+    if "macroperiod" in result:
+        periods, frozen = result["macroperiod"], result["frozen_on"] + result["frozen_off"]
+        living = (periods > 0) & ~died
+        found |= {"collapsed": int(living.sum()), "no_cycle": int((periods == -1).sum())}
+        if living.any():
+            found["mean_shares"] = {
+                "frozen_on": float(result["frozen_on"][living].mean()),
+                "frozen_off": float(result["frozen_off"][living].mean()),
+                "cycling": float(np.maximum(1 - frozen[living], 0).mean()),
+            }
+    return found
+
+
+def describe_outcomes(result: Result) -> list[str]:
+    found, lines = outcomes(result), []
+    if "died" in found:
+        lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
+    if "collapsed" in found:
+        time = result.spec.time
+        lines.append(
+            f"at α = 1, {found['collapsed']:,} living runs collapsed onto a cycle, and {found['no_cycle']:,} "
+            f"reached none within {time.cycle_limit or time.steps:,} steps (time.cycle_limit)"
+        )
+    if shares := found.get("mean_shares"):
+        parts = (f"{share:.1%} {name.replace('_', ' ')}" for name, share in shares.items())
+        lines.append(f"on those cycles, nodes are {', '.join(parts)}")
+    return lines
+
+
+def summary(result: Result) -> dict[str, Any]:
+    return {
+        "kind": "result",
+        "cells": math.prod(map(len, result.axes.values())),
+        "replicates": len(result["replicate"]),
+        "axes": {
+            name: {"size": len(values), "first": values[0].item(), "last": values[-1].item()}
+            for name, values in result.axes.items()
+        },
+        "datasets": {name: list(dims) for name, dims in result.dimensions.items() if dims != (name,)},
+        **outcomes(result),
+        "spec": stored_spec(result),
+        "provenance": result.provenance,
+    }

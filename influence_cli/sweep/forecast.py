@@ -1,0 +1,78 @@
+"""What a plan will cost, and the refusal of one that cannot fit."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from influence_cli.errors import InputError
+from influence_cli.sweep import machine
+from influence_cli.sweep.plan import Plan
+from influence_cli.units import size
+
+_START_SECONDS = 0.8
+_BASE_MEMORY = 2e8  # Python and its libraries
+
+
+@dataclass(frozen=True)
+class Forecast:
+    core_seconds: float
+    workers: int  # those that have a unit to work on, and fit in memory together
+    memory: float
+    disk: float  # of the result; while it is merged, its pieces take as much again
+
+    @property
+    def seconds(self) -> float:
+        return _START_SECONDS + self.core_seconds / self.workers
+
+
+def forecast(plan: Plan, workers: int, available_memory: float | None = None) -> Forecast:
+    fitting = ((available_memory or machine.usable_memory()) - _BASE_MEMORY) / plan.unit_memory
+    workers = max(int(min(workers, plan.units, fitting)), 1)
+    memory = _BASE_MEMORY + workers * plan.unit_memory
+    return Forecast(float(plan.seconds.sum()), workers, memory, sum(_disk_by_key(plan).values()))
+
+
+def check_memory(plan: Plan) -> None:
+    spec, needs, memory = plan.spec, forecast(plan, 1), machine.usable_memory()
+    if needs.memory > memory:
+        if plan.layout.block_bytes > plan.unit_memory / 3:
+            key = "record.states" if spec.record.states else "record.trajectory"
+            advice = f"turn off {key}, or take fewer steps"
+        elif 8 * max(spec.time.cycle_limit or 0, spec.time.steps) > plan.unit_memory / 256:
+            advice = "lower time.cycle_limit, the number of steps or network.nodes"
+        else:
+            advice = "lower network.nodes or the degrees"
+        raise InputError(
+            f"this run needs about {size(needs.memory)} of memory, and has {size(memory)}; {advice}"
+        )
+
+
+def check_disk(plan: Plan, output: Path) -> None:
+    by_key = _disk_by_key(plan)
+    if (missing := 2 * sum(by_key.values())) > (free := machine.free_disk(output)):
+        raise InputError(
+            f"this run needs about {size(missing)} of disk, and {output.parent} has {size(free)}; "
+            f"most is for {max(by_key, key=by_key.__getitem__)}. Change that, or write elsewhere with -o"
+        )
+
+
+def _disk_by_key(plan: Plan) -> dict[str, float]:
+    """Compressed bytes, by the key that asks for them."""
+    spec, layout = plan.spec, plan.layout
+    runs, steps = plan.grid.cells * layout.runs, spec.time.steps + 1
+    occupied = min(spec.record.bins, spec.time.measure * layout.runs)
+    realizations = plan.grid.points * spec.replicates * spec.record.realization
+    has_nodes = spec.engine in ("simulation", "master")
+    edges = plan.heaviest.mean_degree / 2 if has_nodes and spec.design.endswith("F") else 0
+    return {
+        "the cells of [sweep] and their record.bins": 3e4
+        + plan.grid.cells * 0.3 * occupied
+        + plan.units * 500,
+        "replicates": runs * 30,
+        "record.trajectory": runs * steps * 10 * spec.record.trajectory,
+        "record.states": runs
+        * steps
+        * layout.nodes
+        * (0.15 if spec.engine == "simulation" else 4)
+        * ("states" in layout.fields),
+        "record.realization": realizations * layout.nodes * (14 + 3 * edges) * has_nodes,
+    }

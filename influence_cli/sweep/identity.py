@@ -1,0 +1,98 @@
+"""What makes two runs the same run, and the record of how a result came to be."""
+
+import hashlib
+import json
+import platform
+import shlex
+import sys
+import uuid
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from influence_cli.results.result import Result, stored_spec
+from influence_cli.spec.model import as_dict
+from influence_cli.sweep.machine import cpu_name
+from influence_cli.sweep.plan import Plan
+from influence_cli.version import __version__, source_digest
+
+Identity = dict[str, Any]  # the spec, the SHA-256 of each input file, and the program
+
+_LIBRARIES = ("numpy", "scipy", "numba", "h5py")
+
+
+def identify(plan: Plan) -> Identity:
+    identity = {
+        "spec": as_dict(plan.spec),
+        "inputs": plan.inputs.hashes,
+        "program": f"{__version__}+{source_digest()}",
+    }
+    if plan.spec.network.kind == "graph" or plan.spec.response.kind == "function":
+        identity["object"] = uuid.uuid4().hex  # nothing tells whether two Python objects are the same
+    return identity
+
+
+def identity_of(result: Result) -> Identity:
+    kept: Identity = {
+        key: result.provenance[key] for key in ("inputs", "program", "object") if key in result.provenance
+    }
+    return {"spec": stored_spec(result), **kept}
+
+
+def fingerprint(value: Mapping[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
+
+
+def differences(old: Identity, new: Identity) -> str:
+    """What differs, in words. Empty for the same run."""
+    found = list(_changed_keys(old["spec"], new["spec"]))
+    if not found and list(old["spec"]["sweep"]) != list(new["spec"]["sweep"]):
+        found.append("the order of the axes differs")
+    found += [
+        f"{path} has changed"
+        for path, digest in new["inputs"].items()
+        if old["inputs"].get(path, digest) != digest
+    ]
+    if old["program"] != new["program"]:
+        found.append(f"the program was {old['program']}, now {new['program']}")
+    if old.get("object") != new.get("object"):
+        found.append("a Python function or graph is never taken for an earlier one")
+    return "; ".join(found[:6]) + ("; and more" if found[6:] else "")
+
+
+def _changed_keys(old: Mapping[str, Any], new: Mapping[str, Any], place: str = "") -> Iterator[str]:
+    for key in {**old, **new}:
+        was, now = old.get(key, "unset"), new.get(key, "unset")
+        if isinstance(was, dict) and isinstance(now, dict):
+            yield from _changed_keys(was, now, f"{place}{key}.")
+        elif was != now:
+            yield f"{place}{key} was {was!s:.40}, now {now!s:.40}"
+
+
+def this_process() -> dict[str, Any]:
+    """The command, time and platform, as recorded by each process that computes."""
+    versions = {name: __import__(name).__version__ for name in _LIBRARIES}
+    return {
+        "command": shlex.join(
+            [
+                "influence" if sys.argv[0].endswith(("influence", "__main__.py")) else sys.argv[0],
+                *sys.argv[1:],
+            ]
+        ),
+        "time": datetime.now(UTC).isoformat(timespec="seconds"),
+        "cpu": cpu_name(),
+        "system": platform.system(),
+        "versions": {"influence": __version__, "python": platform.python_version(), **versions},
+    }
+
+
+def provenance(identity: Identity, processes: list[dict[str, Any]]) -> dict[str, Any]:
+    """That of the first process to compute, with every platform that took part."""
+    platforms = [{key: process[key] for key in ("cpu", "system", "versions")} for process in processes]
+    first = min(processes, key=lambda process: str(process["time"]))
+    return {
+        **{key: value for key, value in first.items() if key != "shard"},
+        **{key: value for key, value in identity.items() if key != "spec"},
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "platforms": [entry for i, entry in enumerate(platforms) if entry not in platforms[:i]],
+    }

@@ -1,0 +1,27 @@
+"""Ctrl-C at a moment of our choosing, and not in the middle of a write."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def deferred_interrupts() -> Iterator[Callable[[], None]]:
+    """Hold back every signal that would raise KeyboardInterrupt, until the function yielded is called."""
+    pending: list[int] = []
+    held = [number for number in signal.Signals if signal.getsignal(number) is signal.default_int_handler]
+    if threading.current_thread() is not threading.main_thread():
+        held = []
+
+    def check() -> None:
+        if pending:
+            raise KeyboardInterrupt
+
+    for number in held:
+        signal.signal(number, lambda received, _: pending.append(received))
+    try:
+        yield check
+    finally:
+        for number in held:
+            signal.signal(number, signal.default_int_handler)

@@ -1,0 +1,132 @@
+"""Turn the pieces of a run into its result."""
+
+import logging
+import os
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from influence_cli.errors import InfluenceError, InputError
+from influence_cli.results.result import Result
+from influence_cli.results.writer import Part, write_result
+from influence_cli.spec.model import Spec
+from influence_cli.sweep.identity import differences, identify, identity_of, provenance, this_process
+from influence_cli.sweep.interrupts import deferred_interrupts
+from influence_cli.sweep.plan import Plan
+from influence_cli.sweep.records import DamagedRecordError, Record
+from influence_cli.sweep.store import Store, parts_folder
+
+log = logging.getLogger(__name__)
+
+
+def merge(plan: Plan, store: Store) -> None:
+    """Write the result under a draft name, rename it, and only then remove the pieces."""
+    records = store.finished()
+    if missing := [unit for unit in range(plan.units) if unit not in records]:
+        if not store.folder.exists():
+            raise FileNotFoundError(store.folder)
+        raise InfluenceError(_missing_message(plan, store, missing))
+    history = provenance(store.identity, store.read_json("process-*.json") or [this_process()])
+    if len(history["platforms"]) > 1:
+        cpus = ", ".join(sorted({entry["cpu"] for entry in history["platforms"]}))
+        log.warning(
+            f"the pieces come from {len(history['platforms'])} platforms ({cpus}); "
+            "chaotic cells agree between platforms only statistically"
+        )
+
+    draft = store.draft()
+    with deferred_interrupts() as check_interrupt:
+
+        def parts() -> Iterator[Part]:
+            for unit in range(plan.units):
+                check_interrupt()
+                yield Part(*plan.locate(unit), records[unit].chunks())
+
+        try:
+            write_result(
+                draft, plan.layout, parts(), history, plan.inputs.labels, _longest_cycle(plan, records)
+            )
+            _publish(draft, store)
+        except DamagedRecordError as error:
+            raise InfluenceError(f"{error}: was damaged during the merge; run the command again") from None
+        finally:
+            draft.unlink(missing_ok=True)
+    store.remove()
+
+
+def unfinished(output: Path) -> Store:
+    """The one run that is under way for this output."""
+    stores = Store.beside(output)
+    if not stores:
+        raise InputError(f"{output}: no such result, and no pieces of one in {parts_folder(output)}")
+    if len(stores) > 1:
+        changes = differences(stores[0].identity, stores[1].identity)
+        raise InputError(
+            f"{parts_folder(output)}: holds pieces of different runs ({changes}); "
+            "repeat the one you want with --overwrite"
+        )
+    return stores[0]
+
+
+def replan(store: Store) -> Plan:
+    """The plan that the pieces were made for."""
+    plan = Plan(Spec.model_validate(store.identity["spec"]))
+    if changes := differences(store.identity, identify(plan)):
+        raise InputError(
+            f"{store.output}: since its pieces were made, {changes}. "
+            "Restore that to go on, or start again with --overwrite"
+        )
+    return plan
+
+
+def is_result_of(store: Store) -> bool:
+    try:
+        return not differences(identity_of(Result(store.output)), store.identity)
+    except InputError:
+        return False
+
+
+def resume_command(store: Store, shard: str = "") -> str:
+    words = ["influence", "run", store.spec_file, "-o", store.output, *(["--shard", shard] if shard else [])]
+    return shlex.join(map(str, words))
+
+
+def shard_count(store: Store) -> int | None:
+    """Into how many shards the work was last cut."""
+    entries = [entry for entry in store.read_json("*-*.json") if entry.get("shard")]
+    return int(max(entries, key=lambda entry: str(entry["time"]))["shard"][1]) if entries else None
+
+
+def _missing_message(plan: Plan, store: Store, missing: list[int]) -> str:
+    start = f"{store.output}: {len(missing):,} of {plan.units:,} work units are missing"
+    if not (count := shard_count(store)):
+        return f"{start}. Supply them with:\n  {resume_command(store)}"
+    shards = np.unique(plan.owners(count)[missing]).tolist()
+    commands = "".join(f"\n  {resume_command(store, f'{shard}/{count}')}" for shard in shards[:10])
+    more = "\n  and likewise for the others" if shards[10:] else ""
+    return f"{start}, from shards {', '.join(map(str, shards))} of {count}. Supply them with:{commands}{more}"
+
+
+def _longest_cycle(plan: Plan, records: dict[int, Record]) -> int:
+    if "microperiod_histogram" not in plan.layout.fields:
+        return 0
+    chunks = (chunk for record in records.values() for chunk in record.chunks())
+    return max(chunk.whole[-1] for chunk in chunks if chunk.name == "microperiod_histogram")
+
+
+def _publish(draft: Path, store: Store) -> None:
+    """Without leave to overwrite, a hard link claims the name: unlike a rename, it fails if that is taken."""
+    if not store.may_overwrite:
+        try:
+            os.link(draft, store.output)
+        except OSError:  # taken, or the file system has no links
+            if store.output.exists() and not is_result_of(store):
+                raise InfluenceError(
+                    f"{store.output}: another run wrote it meanwhile. This run's work is kept; "
+                    "move that file away or add --overwrite, and run the command again"
+                ) from None
+        if store.output.exists():
+            return
+    draft.replace(store.output)

@@ -1,0 +1,165 @@
+"""One run from start to end: claim the output, do the work that is missing, merge."""
+
+import contextlib
+import logging
+import os
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from influence_cli.errors import InfluenceError, InputError
+from influence_cli.results.result import Result
+from influence_cli.results.summary import describe_outcomes
+from influence_cli.spec.model import Spec
+from influence_cli.spec.reading import is_hdf5
+from influence_cli.spec.unused import unused_keys
+from influence_cli.sweep import machine
+from influence_cli.sweep.forecast import check_disk
+from influence_cli.sweep.identity import (
+    Identity,
+    differences,
+    fingerprint,
+    identify,
+    identity_of,
+    this_process,
+)
+from influence_cli.sweep.merge import is_result_of, merge, replan, unfinished
+from influence_cli.sweep.plan import Plan
+from influence_cli.sweep.store import Store, parts_folder
+from influence_cli.sweep.workers import Crew, Progress, save_interval
+
+log = logging.getLogger(__name__)
+
+Shard = tuple[int, int]  # its index, from 0, and the number of shards
+
+
+def tell_notes(plan: Plan) -> None:
+    for note in plan.inputs.notes:
+        log.warning(note)
+    if unused := unused_keys(plan.spec):
+        log.warning(f"not used by this {plan.spec.engine} run: {', '.join(unused)}")
+
+
+def prepare(spec: Spec, source: Path | None, output: Path | None) -> tuple[Plan, Store]:
+    """Read the inputs and settle where the result goes. `source` is the file that the spec came from."""
+    replay = source is not None and is_hdf5(source)
+    if replay and output is None:
+        raise InputError(f"{source}: is a result; to run it again, name a new output with -o")
+    plan = Plan(spec)
+    identity = identify(plan)
+    for path, digest in Result(source).provenance["inputs"].items() if source and replay else ():
+        if plan.inputs.hashes.get(path, digest) != digest:
+            raise InputError(
+                f"{path}: has changed since {source} was made. To use it as it is now, "
+                f"save the spec with `influence check {source} > spec.toml` and run that"
+            )
+    if output is None:
+        unique: Identity = {key: identity[key] for key in ("spec", "object") if key in identity}
+        output = Path("runs", f"{source.stem if source else 'sweep-' + fingerprint(unique)[:8]}.h5")
+    if output.is_dir():
+        raise InputError(f"{output}: is a folder; give the name of a file, such as {output / 'result.h5'}")
+    inputs = [*plan.inputs.hashes, *([str(source)] if source and not replay else [])]
+    if output.resolve() in [Path(path).resolve() for path in inputs]:
+        raise InputError(f"{output}: is an input of this run; choose another output")
+    tell_notes(plan)
+    return plan, Store(output, identity)
+
+
+def is_done(store: Store, overwrite: bool) -> bool:
+    """Does the result exist already? Refuse if something else is in its way. This changes nothing."""
+    if overwrite or store.may_overwrite:
+        return False
+    if store.output.exists():
+        advice = "choose another output with -o, or replace it with --overwrite"
+        try:
+            changes = differences(identity_of(Result(store.output)), store.identity)
+        except InputError as error:
+            raise InputError(f"{error}\nIt is left as it is; {advice}") from None
+        if changes:
+            raise InputError(f"{store.output}: exists, from a different run ({changes}); {advice}")
+        log.warning(f"{store.output} already holds this result; --overwrite computes it again")
+        return True
+    if not store.folder.exists() and (rivals := store.rivals()):
+        changes = differences(rivals[0].identity, store.identity)
+        raise InputError(
+            f"{parts_folder(store.output)}: holds pieces of a different run ({changes}); "
+            "choose another output with -o, or discard them with --overwrite"
+        )
+    return False
+
+
+def claim(plan: Plan, store: Store, overwrite: bool) -> bool:
+    """Make the store ready for work, and say so, unless the result exists."""
+    if is_done(store, overwrite):
+        store.remove()  # left by a process that was killed just after it had finished
+        return False
+    save_interval()
+    if not store.has_work():  # once work has begun, only a real failure stops it
+        check_disk(plan, store.output)
+    for rival in store.rivals() if overwrite else ():
+        rival.remove()
+    with _explaining(store):
+        try:
+            store.create(plan.units, overwrite)
+        except (PermissionError, NotADirectoryError, FileExistsError) as error:
+            raise InputError(
+                f"{store.output}: cannot be written: {error.strerror}: {error.filename}"
+            ) from None
+    return True
+
+
+def work(
+    plan: Plan, store: Store, workers: int | None, shard: Shard | None, progress: Progress = lambda _: None
+) -> None:
+    """Compute what is missing of one shard, or of the whole run and then merge it."""
+    with _explaining(store):
+        wanted = plan.shard(*shard).tolist() if shard else range(plan.units)
+        saved = store.finished(set(wanted))
+        if saved:
+            log.info(f"resuming: {len(saved):,} of {len(wanted):,} work units are saved")
+        store.write_json(f"process-{uuid.uuid4().hex}.json", this_process() | {"shard": shard})
+        if missing := [unit for unit in wanted if unit not in saved]:
+            Crew(plan, store, missing, workers or machine.usable_cores()).work(progress)
+        if not shard:
+            merge(plan, store)
+    if not shard:
+        tell_outcomes(store.output)
+
+
+def merge_output(output: Path) -> None:
+    """Merge the shards of a run that is known only by its output."""
+    if output.exists() and not Store.beside(output):
+        log.warning(f"{Result(output).path} is already merged")
+        return
+    store = unfinished(output)
+    with _explaining(store):
+        merge(replan(store), store)
+    tell_outcomes(output)
+
+
+def tell_outcomes(output: Path) -> None:
+    for line in describe_outcomes(Result(output)):
+        log.log(logging.INFO if line.startswith("0 of") else logging.WARNING, line)
+
+
+@contextlib.contextmanager
+def _explaining(store: Store) -> Iterator[None]:
+    """Say what a failure of the disk means for the run, and leave nothing behind that cannot be resumed."""
+    try:
+        yield
+    except FileNotFoundError:
+        if not is_result_of(store):
+            raise InfluenceError(
+                f"{store.folder}: was removed during the run, perhaps by another run with --overwrite"
+            ) from None
+        log.warning(f"another process has finished {store.output}")
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise InfluenceError(
+            f"{store.output}: cannot be written: {cause}. Finished work is kept in "
+            f"{parts_folder(store.output)}; mend the cause and run the same command again"
+        ) from None
+    except BaseException as error:
+        if "object" in store.identity or (isinstance(error, InputError) and not store.has_work()):
+            store.remove()
+        raise

@@ -1,0 +1,153 @@
+"""`Store`: the unfinished work of one run, in the folder OUTPUT.parts/FINGERPRINT.
+
+Every file there has one writer and a random name until it is closed and renamed, so any number of
+processes can share it, on a file system without locks. Runs that differ never share a folder.
+"""
+
+import contextlib
+import itertools
+import json
+import shutil
+import time
+import uuid
+from collections.abc import Container, Iterator
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from influence_cli.arrays import Array
+from influence_cli.results.chunks import Chunk, cut, join
+from influence_cli.sweep.identity import Identity, fingerprint
+from influence_cli.sweep.records import Record, list_records, write_record
+
+
+def parts_folder(output: Path) -> Path:
+    return output.with_name(output.name + ".parts")
+
+
+class Store:
+    def __init__(self, output: Path, identity: Identity) -> None:
+        self.output, self.identity = output, identity
+        self.folder = parts_folder(output) / fingerprint(identity)
+        self.spec_file = self.folder / "spec.json"
+
+    @classmethod
+    def beside(cls, output: Path) -> list["Store"]:
+        """The stores of all the runs that are aimed at this output."""
+        stores = []
+        for path in sorted(parts_folder(output).glob("*/run.json")):
+            with contextlib.suppress(OSError, ValueError, KeyError):
+                stores.append(cls(output, json.loads(path.read_bytes())["identity"]))
+        return stores
+
+    def rivals(self) -> list["Store"]:
+        return [other for other in self.beside(self.output) if other.folder != self.folder]
+
+    def create(self, units: int, overwrite: bool) -> None:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.write_json(self.spec_file.name, self.identity["spec"])
+        self.write_json("run.json", {"identity": self.identity, "units": units})
+        if overwrite:
+            self.write_json("overwrite.json", True)
+
+    @property
+    def units(self) -> int:
+        return int(json.loads((self.folder / "run.json").read_bytes())["units"])
+
+    @property
+    def may_overwrite(self) -> bool:
+        return (self.folder / "overwrite.json").exists()
+
+    def remove(self) -> None:
+        """Renaming first makes it vanish at once for others. Leftovers of an earlier removal go too."""
+        with contextlib.suppress(OSError):
+            self.folder.rename(self.folder.with_name(f"{uuid.uuid4().hex}.removed"))
+        for removed in self.folder.parent.glob("*.removed"):
+            (removed / "run.json").unlink(missing_ok=True)
+            shutil.rmtree(removed, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            self.folder.parent.rmdir()
+
+    def draft(self) -> Path:
+        return self.folder / f"{uuid.uuid4().hex}.draft"
+
+    @contextlib.contextmanager
+    def _replacing(self, name: str) -> Iterator[BinaryIO]:
+        draft = self.draft()
+        try:
+            with draft.open("xb") as file:
+                yield file
+            draft.replace(self.folder / name)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def write_json(self, name: str, value: Any) -> None:
+        with self._replacing(name) as file:
+            file.write(json.dumps(value, indent=1).encode())
+
+    def read_json(self, pattern: str) -> list[Any]:
+        values = []
+        for path in self.folder.glob(pattern):
+            with contextlib.suppress(OSError, ValueError):
+                values.append(json.loads(path.read_bytes()))
+        return values
+
+    def finished(self, wanted: Container[int] | None = None, verify: bool = True) -> dict[int, Record]:
+        """Where each finished unit is kept."""
+        found: dict[int, Record] = {}
+        for path in sorted(self.folder.glob("*.piece")):
+            with contextlib.suppress(FileNotFoundError):
+                for unit, record in list_records(path):
+                    is_new = unit not in found and (wanted is None or unit in wanted)
+                    if is_new and (not verify or record.is_sound()):
+                        found[unit] = record
+        return found
+
+    def has_work(self) -> bool:
+        return any(self.folder.glob("*.piece")) or any(self.folder.glob("*.state"))
+
+    def save_state(self, unit: int, arrays: list[Array]) -> None:
+        chunks = [chunk for i, array in enumerate(arrays) for chunk in cut(str(i), array)]
+        with self._replacing(f"{unit}.state") as file:
+            write_record(file, unit, chunks)
+
+    def load_state(self, unit: int) -> list[Array]:
+        """The arrays that an unfinished unit had kept, or none if they are missing or damaged."""
+        record = Record(self.folder / f"{unit}.state", 0)
+        if not record.is_sound():
+            return []
+        return [join(list(group)) for _, group in itertools.groupby(record.chunks(), lambda c: c.name)]
+
+    def drop_state(self, unit: int) -> None:
+        (self.folder / f"{unit}.state").unlink(missing_ok=True)
+
+
+class PieceWriter:
+    """Appends finished units to a draft, which becomes a piece once it is `interval` seconds old."""
+
+    def __init__(self, store: Store, interval: float) -> None:
+        self._store, self._interval = store, interval
+        self._file: BinaryIO | None = None
+        self._units: list[int] = []
+        self._began = 0.0
+
+    def add(self, unit: int, chunks: list[Chunk]) -> None:
+        if self._file is None:
+            self._file, self._began = self._store.draft().open("xb"), time.monotonic()
+        write_record(self._file, unit, chunks)
+        self._units.append(unit)
+
+    def save_if_due(self) -> None:
+        if time.monotonic() - self._began >= self._interval:
+            self.save()
+
+    def save(self) -> None:
+        """Even when the disk is full, the records that reached it are kept."""
+        if self._file is None:
+            return
+        file, units, self._file, self._units = self._file, self._units, None, []
+        try:
+            file.close()
+        finally:
+            Path(file.name).replace(Path(file.name).with_suffix(".piece"))
+        for unit in {int(path.stem) for path in self._store.folder.glob("*.state")} & set(units):
+            self._store.drop_state(unit)
