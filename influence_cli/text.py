@@ -14,6 +14,7 @@ _MARKS = (
 )
 _CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r"]
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w-]{1,30})["']""")
+_OTHER_SCRIPT = re.compile("[À-ÖØ-öø-ÿ]{5}")  # how Cyrillic or Greek looks in Windows-1252
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
@@ -31,8 +32,8 @@ def decode(data: bytes, name: str) -> str:
         text = _decode_legacy(data) if encoding == "UTF-8" else ""
         if not text:
             raise InputError(
-                f"{name}, line {line}: not valid {encoding}; the file is binary, damaged or in a mixture "
-                "of encodings. Save it as UTF-8 text."
+                f"{name}, line {line}: not valid {encoding}; the file is binary, damaged, or in an "
+                "unknown or mixed encoding. Save it as UTF-8 text."
             ) from None
     # Joining files leaves marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = _unix_newlines(text).replace("\ufeff", "").removesuffix("\x1a")
@@ -80,6 +81,7 @@ def _decode_legacy(data: bytes) -> str:
     if _BEYOND_ASCII.search(data.decode("utf-8", "ignore")):
         return ""  # partly UTF-8: one name could come out spelled in two ways
     try:
-        return data.decode("cp1252")
+        text = data.decode("cp1252")
     except UnicodeDecodeError:
         return ""
+    return "" if _OTHER_SCRIPT.search(text) else text

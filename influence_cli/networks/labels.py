@@ -15,8 +15,8 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
 
 def spell(label: object) -> str:
-    """A label as text, without outer spaces and with accents composed (NFC)."""
-    return unicodedata.normalize("NFC", str(label).strip())
+    """A label as text: accents composed (NFC), no-break spaces plain, and no spaces around it."""
+    return unicodedata.normalize("NFC", str(label).strip().replace("\xa0", " "))
 
 
 def is_integer(word: str) -> bool:

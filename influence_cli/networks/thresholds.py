@@ -20,7 +20,7 @@ _ROLES = {"node": "node"} | {
     for role in ("on", "off")
     for spelling in ("{}", "phi{}", "{}threshold", "threshold{}")
 }
-_DECIMAL = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?)\s*(%?)")
+_DECIMAL = re.compile(r"([+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?)\s*(%?)")
 _FRACTION = re.compile(r"([0-9]{1,15})/([1-9][0-9]{0,14})")
 
 

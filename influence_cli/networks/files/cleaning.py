@@ -9,7 +9,6 @@ import numpy as np
 from influence_cli.arrays import Array, Ints
 from influence_cli.errors import InputError
 from influence_cli.networks.files.draft import Draft
-from influence_cli.networks.files.integers import distinct
 from influence_cli.networks.files.loaded import Loaded, counted
 from influence_cli.networks.network import Network
 
@@ -29,13 +28,13 @@ def clean(
         if len(edges) and draft.stated and draft.ordered and not len(arcs):
             notes.append("the file says it is undirected; as directed = true, each edge runs as it is listed")
         elif draft.stated:
-            edges = _joined(edges, _flipped(edges))
+            edges = _joined(edges, np.sort(_flipped(edges)))
         edges, arcs = edges[:0], _joined(arcs, edges)
         edge_loops, arc_loops = edge_loops[:0], _joined(arc_loops, edge_loops)
 
     listed = len(edges) + len(arcs)
     if simple:
-        edges, arcs = distinct(edges), distinct(arcs)
+        edges, arcs = _distinct(edges), _distinct(arcs)
     repeats = listed - len(edges) - len(arcs)
     if not directed:
         edges, arcs = _settle_direction(edges, arcs, draft.stated, directed, notes)
@@ -44,7 +43,7 @@ def clean(
 
     if simple:
         listed = len(edges) + len(arcs)
-        edges = distinct(edges)
+        edges = _distinct(edges)
         if len(edges) and len(arcs):
             arcs = arcs[~np.isin(np.minimum(arcs, _flipped(arcs)), edges)]
         repeats += listed - len(edges) - len(arcs)
@@ -104,7 +103,7 @@ def _by_slope(keys: Ints) -> tuple[Ints, Ints]:
 
 
 def _shared(first: Ints, second: Ints) -> int:
-    both = _joined(distinct(first), distinct(second))
+    both = _joined(_distinct(first), _distinct(second))
     return int(np.count_nonzero(both[1:] == both[:-1]))
 
 
@@ -120,13 +119,20 @@ def _sorted_keys(pairs: Ints) -> Ints:
     return keys
 
 
+def _distinct(keys: Ints) -> Ints:
+    first = np.ones(len(keys), bool)
+    first[1:] = keys[1:] != keys[:-1]
+    return keys if first.all() else keys[first]
+
+
 def _flipped(keys: Ints) -> Ints:
     return keys << 32 | keys >> 32
 
 
 def _joined(*parts: Ints) -> Ints:
+    """Merge sorted keys."""
     keys = np.concatenate(parts)
-    keys.sort()
+    keys.sort(kind="stable")  # finds the sorted runs, so it takes linear time
     return keys
 
 

@@ -2,16 +2,16 @@
 
 import re
 from array import array
-from decimal import Decimal
 
 import numpy as np
 
 from influence_cli.arrays import Array, Ints
 from influence_cli.networks.files.draft import Draft, as_pairs, two_mode
 from influence_cli.networks.files.integers import renumber, take_integers
-from influence_cli.networks.files.layout import NUMBER, Layout, find_layout
-from influence_cli.networks.files.table import SPACE, find_header, key, refusal
-from influence_cli.networks.labels import as_labels, is_integer, locate, some, spell
+from influence_cli.networks.files.layout import Layout, find_layout
+from influence_cli.networks.files.names import check_names, whole_numbers
+from influence_cli.networks.files.table import find_header, key, refusal
+from influence_cli.networks.labels import as_labels, locate, spell
 from influence_cli.text import quote
 
 _KINDS = {"directed": True, "undirected": False, "mutual": False}
@@ -22,8 +22,6 @@ _DIRECTION = re.compile(
 )
 _SNAP_SIZE = re.compile(r"\W*Nodes:\s*(?P<nodes>[0-9]{1,18})\s+Edges:\s*(?P<edges>[0-9]{1,18})\s*")
 _KONECT_SIZE = re.compile(r"%\s*(?P<edges>[0-9]{1,18})\s+(?P<nodes>[0-9]{1,18})\s+[0-9]+\s*")
-_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})([.,](0{1,2}|0{4,20}))?|[0-9]\.[0-9]{15,20}e\+(0[0-9]|1[0-4])")
-_MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "-", "?"}
 
 
 def read_edgelist(text: str, name: str) -> Draft:
@@ -74,7 +72,8 @@ def _read_rows(layout: Layout, kinds: int | None, notes: list[str]) -> tuple[Arr
         for word in (cells[source], cells[target]):
             if word not in index:
                 if not word or "\n" in word:
-                    raise refusal(table.name, line, "an edge needs a source and a target, each on one line")
+                    found = f"found {quote(cells[source])} and {quote(cells[target])}"
+                    raise refusal(table.name, line, f"expected a source and a target, but {found}")
                 index[word] = len(index)
                 first_lines.append(line)
             ends.append(index[word])
@@ -83,62 +82,12 @@ def _read_rows(layout: Layout, kinds: int | None, notes: list[str]) -> tuple[Arr
                 raise refusal(table.name, line, f"{quote(cells[kinds])} should be Directed or Undirected")
             is_arc.append(kind)
 
-    labels = as_labels(_whole_numbers(list(index)))
+    labels = as_labels(whole_numbers(list(index), notes))
     pairs = np.concatenate([start, as_pairs(ends)])
     if labels.dtype == object:
-        notes += _check_names(layout, labels.tolist(), first_lines, pairs)
+        notes += check_names(layout, labels.tolist(), first_lines, pairs)
     labels, merged = np.unique(labels, return_inverse=True)  # two spellings may be one label
     return labels, merged.astype(np.int32)[pairs], np.asarray(is_arc, bool)
-
-
-def _whole_numbers(words: list[str]) -> list[str]:
-    """Undo the float format in which NumPy and pandas write ids, if all are whole numbers."""
-    if all(map(_WHOLE.fullmatch, words)):
-        values = [Decimal(word.replace(",", ".")) for word in words]
-        if all(value == int(value) for value in values):
-            return [str(int(value)) for value in values]
-    return words
-
-
-def _check_names(layout: Layout, names: list[str], first_lines: "array[int]", pairs: Ints) -> list[str]:
-    """Any text is a valid name, so look for signs that some of it was not meant as one."""
-    table = layout.table
-    words = [at for at, name in enumerate(names) if not is_integer(name)]
-    if table.header:
-        hidden = table.doubtful
-    else:
-        above = (line for line in layout.comments if re.match(r"\s*[#%]\w", line.text))
-        alike = (line.number for line in above if len(line.cells(table.delimiter)) == table.width)
-        hidden = next(alike, table.doubtful)
-    if hidden:
-        raise refusal(
-            table.name, hidden, "is this a comment or an edge? Put a space after its mark, or quote the label"
-        )
-    if all(names[at].lower() in _MISSING for at in words) and len(words) < len(names):
-        raise refusal(table.name, first_lines[words[0]], f"{quote(names[words[0]])} stands for a missing end")
-    rest = [cells[2] for cells in layout.sample if len(cells) > 2]
-    if (
-        not table.header
-        and table.delimiter == SPACE
-        and not all(NUMBER.fullmatch(c) or "{" in c for c in rest)
-    ):
-        raise refusal(
-            table.name,
-            table.line,
-            "cannot tell which words name the two ends; quote names that contain spaces, or add a header "
-            "with the columns 'source' and 'target'",
-        )
-    if 2 * len(words) < len(names):
-        return [
-            f"labels are text, since among the integers there is {some([names[at] for at in words])}, "
-            f"first on line {first_lines[words[0]]}"
-        ]
-    if not table.header and len(pairs) > 2 and not np.isin(pairs[0], pairs[1:]).any():
-        return [
-            f"line {table.line} is read as an edge, though {some([names[at] for at in pairs[0]])} appear "
-            "nowhere else; if it is a header, name the columns 'source' and 'target'"
-        ]
-    return []
 
 
 def _direction_column(layout: Layout) -> int | None:

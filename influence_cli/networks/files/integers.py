@@ -12,6 +12,7 @@ from influence_cli.arrays import Array, Ints
 from influence_cli.networks.files.table import SPACE, Table
 
 BLOCK = 1 << 18  # characters; small enough for the temporaries to stay in cache
+_GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for multiplicative hashing
 _COMMENT = re.compile(rb"^[#%] .*\n", re.MULTILINE)
 
 
@@ -92,24 +93,26 @@ def _numbers(data: Array, ends: Ints, lengths: Ints) -> Ints | None:
     return None if (values >> 63).any() else values.view(np.int64)
 
 
-def distinct(ordered: Ints) -> Ints:
-    """The distinct values of a sorted array."""
-    first = np.ones(len(ordered), bool)
-    first[1:] = ordered[1:] != ordered[:-1]
-    return ordered if first.all() else ordered[first]
-
-
 def renumber(ids: Ints) -> tuple[Ints, Ints]:
-    """The distinct values of `ids` in order, and `ids` as int32 indices into them."""
-    if ids.size and ids.min() >= 0 and ids.max() < 2 * ids.size:
+    """The distinct values of `ids`, in any order, and `ids` as int32 indices into them."""
+    if not ids.size:
+        return ids.ravel(), ids.astype(np.int32)
+    if ids.min() >= 0 and ids.max() < 2 * ids.size:
         used = np.zeros(ids.max() + 1, bool)
         used[ids] = True
         return np.flatnonzero(used), (np.cumsum(used, dtype=np.int32) - 1)[ids]
-    flat = ids.ravel()
-    labels = distinct(np.sort(flat))
-    indices = np.empty(len(flat), np.int32)
-    step = 1 << 20
-    for start in range(0, len(flat), step):  # searching in sorted order spares the cache
-        order = start + np.argsort(flat[start : start + step])
-        indices[order] = np.searchsorted(labels, flat[order])
-    return labels, indices.reshape(ids.shape)
+
+    # Scattered ids are hashed, which is several times faster than sorting them. One id wins each slot of a
+    # table, and those that lost are numbered by the same method.
+    bits = max(ids.size.bit_length() - 1, 1)
+    slots: Array = ids.astype(np.uint64)
+    slots *= _GOLDEN * (2 * ids.size + 1) % 2**64  # another odd multiplier in each round
+    slots >>= 64 - bits
+    slots = slots.astype(np.uint32)
+    winners = np.zeros(1 << bits, np.int64)
+    winners[slots] = ids
+    lost = winners[slots] != ids
+    taken, indices = renumber(slots)
+    losers, places = renumber(ids[lost])
+    indices[lost] = places + len(taken)
+    return np.concatenate([winners[taken], losers]), indices

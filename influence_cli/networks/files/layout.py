@@ -12,6 +12,7 @@ from influence_cli.networks.files.table import (
     Table,
     filled,
     find_header,
+    has_row_numbers,
     head,
     key,
     refusal,
@@ -39,15 +40,17 @@ class Layout:
 
 
 def find_layout(text: str, name: str) -> Layout:
-    comments, rows = head(text)
+    comments, rows = head(text, name)
+    notes: list[str] = []
     table = find_header(text, name, _ROLES, required={"source", "target"})
     if table is None or _has_rows_above(table, rows):
         if not rows:
             hint = "; if its labels start with # or %, add the header source,target" if comments else ""
             raise InputError(f"{name} has no edges{hint}")
         table = _guess_table(text, name, rows)
+        notes += _rival_delimiters(table.delimiter, rows)
     title = [row for row in rows if row.number < table.line - bool(table.header)]
-    notes = [f"skipped line {row.number} as a title: {quote(row.text.strip())}" for row in title]
+    notes += [f"skipped line {row.number} as a title: {quote(row.text.strip())}" for row in title]
     sample = [row.cells(table.delimiter) for row in rows if row.number >= table.line]
     if len(table.columns(_ROLES)) < 2:
         _refuse_matrix(table, sample)
@@ -81,10 +84,25 @@ def _guess_delimiter(rows: list[Line]) -> str:
     return SPACE
 
 
+def _rival_delimiters(chosen: str, rows: list[Line]) -> list[str]:
+    """Without a header, rows of names may split just as evenly at another character."""
+    if chosen in ("\t", SPACE) or _numeric(rows[-1].cells(chosen)):
+        return []
+    for rival in DELIMITERS if any('"' in row.text for row in rows) else DELIMITERS[:-1]:
+        widths = {filled(row.cells(rival)) for row in rows}
+        if rival != chosen and len(widths) == 1 and min(widths) > 1:
+            return [
+                f"split rows at {chosen!r}, though {rival!r} fits too; a header of source and target decides"
+            ]
+    return []
+
+
 def _guess_table(text: str, name: str, rows: list[Line]) -> Table:
     """Lay out a table that has no header, or one whose names we do not know."""
     delimiter = _guess_delimiter(rows)
     cells = [row.cells(delimiter) for row in rows]
+    if len(cells[0]) > 1 and has_row_numbers(rows[0], len(cells[0]), cells[1:]):
+        return Table.below(rows[0], ["", *cells[0]], text, name, delimiter)
     usual = Counter(len(row) for row in cells[::-1] if filled(row) > 1).most_common(1)
     if not usual:
         raise refusal(name, rows[0].number, f"expected the two ends of an edge, not {quote(rows[0].text)}")

@@ -17,7 +17,7 @@ from influence_cli.text import quote
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
 _KIND = re.compile(r"matrix (coordinate|array) \w+ (general|symmetric|skew-symmetric|hermitian)")
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def read_matrix_market(text: str, name: str) -> Draft:

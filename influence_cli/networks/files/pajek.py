@@ -14,7 +14,7 @@ from influence_cli.networks.files.limits import check_nodes
 from influence_cli.networks.files.table import Line, lines, refusal
 from influence_cli.text import quote
 
-_VERTEX = re.compile(r'\s*(\S+)\s*(?:"(.*?)"(?!\S)|(?!")(\S*))')
+_VERTEX = re.compile(r'\s*+(\S++)\s*+(?:"(.*?)"(?!\S)|(?!")(\S*))')
 _COUNT = re.compile("[0-9]{1,30}")
 _PROJECT_PARTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _MOST_UNNAMED = 10**6  # beside named vertices, each costs a string that the file did not pay for

@@ -7,6 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from influence_cli.errors import InputError
+from influence_cli.networks.files.limits import MAX_LINE
 from influence_cli.text import quote
 
 SPACE = " "  # as a delimiter: any run of spaces and tabs
@@ -23,7 +24,9 @@ _CELLS = {
     for pad in [rf"[^\S\n{delimiter}]*+"]
 } | {
     # NetworkX ends a row with a dictionary of attributes, which is one cell.
-    SPACE: re.compile(rf'[^\S\n]*+(?:{_QUOTED}|(?!")(\{{.*\}}|\S*+))(?:[^\S\n]*+$|([^\S\n]))', re.MULTILINE)
+    SPACE: re.compile(
+        rf'[^\S\n]*+(?:{_QUOTED}|(?!")(\{{[\'"].*+|\S*+))(?:[^\S\n]*+$|([^\S\n]))', re.MULTILINE
+    )
 }
 
 
@@ -58,11 +61,15 @@ def lines(text: str, start: int = 0, number: int = 1) -> Iterator[Line]:
         yield Line(number, start, match[0])
 
 
-def head(text: str) -> tuple[list[Line], list[Line]]:
+def head(text: str, name: str) -> tuple[list[Line], list[Line]]:
     """The leading comments and the first rows, from which a table's layout is told."""
     comments: list[Line] = []
     rows: list[Line] = []
     for line in islice(lines(text), 100_000):
+        if len(line.text) > MAX_LINE:
+            raise refusal(
+                name, line.number, f"longer than the limit of {MAX_LINE:,} characters; is it a table?"
+            )
         if line.marked:
             if len(rows) < 5:
                 comments.append(line)
@@ -122,7 +129,7 @@ class Table:
         cells = line.cells(self.delimiter)
         if _COMMENT.match(line.text) or len(cells) != self.width:
             return True
-        if self.header and not re.fullmatch(r"[#%][0-9.]+", cells[0]):
+        if self.header and self.delimiter != SPACE and not re.fullmatch(r"[#%][0-9.]+", cells[0]):
             return False  # a label such as a hashtag
         self.doubtful = self.doubtful or line.number
         return True
@@ -150,7 +157,7 @@ def find_header(text: str, name: str, roles: Mapping[str, str], required: set[st
 
     A title may use the same words, so the row with the greatest share of known names wins.
     """
-    comments, rows = head(text)
+    comments, rows = head(text, name)
     best, table = 0.0, None
     for line in [line for line in comments if not rows or line < rows[0]][-20:] + rows[:20]:
         following = [row for row in rows if row.number > line.number][:20]
@@ -162,17 +169,20 @@ def find_header(text: str, name: str, roles: Mapping[str, str], required: set[st
             if not required <= set(known) or (len(header) == 1 and delimiter != SPACE):
                 continue
             below = [row.cells(delimiter) for row in following]
-            if below and all(
-                len(cells) == len(header) + 1 and cells[0] == str(number) and cells[-1] and '"' in line.text
-                for number, cells in enumerate(below, 1)
-            ):
-                header = ["", *header]  # R numbers the rows, in a column that it leaves out of the header
+            if has_row_numbers(line, len(header), below):
+                header = ["", *header]
             fits = not below or any(len(header) in (len(cells), filled(cells)) for cells in below)
             prose = line.marked or (delimiter == SPACE and len(known) < len(header))
             score = len(known) / len(header) + fits + 2 * (not prose)
             if (fits or not prose) and score > best:
                 best, table = score, Table.below(line, header, text, name, delimiter)
     return table
+
+
+def has_row_numbers(header: Line, names: int, below: list[list[str]]) -> bool:
+    """R quotes its header, and numbers the rows in a column that it leaves out of it."""
+    numbered = (filled(cells) == names + 1 and cells[0].isdigit() for cells in below)
+    return header.text.startswith('"') and bool(below) and all(numbered)
 
 
 def _split(text: str, start: int, line: str, delimiter: str) -> tuple[list[str], int]:
