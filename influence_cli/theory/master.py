@@ -45,7 +45,7 @@ class _Equation:
 
     def flow(self, x: Floats, units: int) -> Floats:
         if self._rules is None and not len(self._response.pieces.jumps()):
-            return np.clip(integrate(lambda y: self.respond(y) - y, x, units, tolerance=1e-7), 0, 1)
+            return np.clip(integrate(lambda y: self.respond(y) - y, x, units), 0, 1)
         # Fixed steps cannot hang. Each is exact unless a node crosses a threshold during it.
         return self.iterate(x, -np.expm1(-1 / SUBSTEPS), units, SUBSTEPS)
 

@@ -99,7 +99,7 @@ def _flow(the_map: TypedMap, state: Floats, units: int) -> tuple[Floats, Floats]
         stretch = (dv * tangent).sum() / (tangent * tangent).sum()
         return np.concatenate([dx, dv - stretch * tangent, [stretch]])
 
-    solution = integrate(rate, np.append(state, 0), units, "DOP853")
+    solution = integrate(rate, np.append(state, 0), units, tolerance=1e-11)
     state[:] = solution[-1, :-1].reshape(2, -1)
     return solution[:-1, : the_map.size], np.diff(solution[:, -1])
 

@@ -1,0 +1,53 @@
+import itertools
+import json
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import influence_cli
+from influence_cli.cli.main import invoke
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Run the spec made of the keyword arguments into a new file."""
+    numbers = itertools.count()
+
+    def run(workers=None, **spec):
+        return influence_cli.run(spec, tmp_path / f"result-{next(numbers)}.h5", workers=workers)
+
+    return run
+
+
+class Answer(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command line in this process. The first argument is split at spaces."""
+
+    def cli(words, *more):
+        capsys.readouterr()
+        status = invoke([*words.split(), *map(str, more)])
+        return Answer(status, *capsys.readouterr())
+
+    return cli

@@ -1,0 +1,67 @@
+"""Specs and comparisons that several test modules use."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from influence_cli import Spec
+from influence_cli.inputs import Inputs
+from influence_cli.system import System
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "influence_cli"]
+
+# A seeded statistical test passes if its p-value is above this, or it lies within this many standard errors.
+P_VALUE = 1e-4
+SIGMAS = 4
+
+
+def types(*rows):
+    return [dict(zip(("undirected", "in", "out", "share"), row, strict=True)) for row in rows]
+
+
+ASYMMETRIC = {
+    "kind": "mixed",
+    "types": types((1, 2, 1, 0.6), (5, 0, 9, 0.1), (2, 3, 2, 0.3)),
+    "undirected_edges": [[3, 2, 1], [2, 1, 2], [1, 2, 3]],
+    "directed_edges": [[1, 0, 5], [8, 0, 1], [3, 0, 3]],
+}
+# Influence runs round a ring of types, one way only. Every margin is equal, so the transpose is valid too.
+RING = {
+    "kind": "mixed",
+    "types": types((0, 2, 2, 6 / 11), (0, 4, 4, 3 / 11), (0, 6, 6, 2 / 11)),
+    "directed_edges": [[0, 1, 0], [0, 0, 1], [1, 0, 0]],
+}
+
+
+def system(**spec):
+    resolved = Spec(**spec)
+    return System(resolved, Inputs(resolved))
+
+
+def steps(transient, measure, **more):
+    return {"transient": transient, "measure": measure, **more}
+
+
+def datasets(path):
+    found = {}
+    with h5py.File(path) as file:
+        file.visititems(lambda name, item: found.update({name: item[()]} if hasattr(item, "shape") else {}))
+    return found
+
+
+def assert_same_data(first, second):
+    first, second = datasets(first), datasets(second)
+    assert first.keys() == second.keys()
+    for name in first:
+        np.testing.assert_array_equal(first[name], second[name], name, strict=True)
+
+
+def command(*words, **options):
+    """The real command, in a process of its own."""
+    return subprocess.run(
+        [*COMMAND, *map(str, words)], capture_output=True, text=True, check=False, **options
+    )
