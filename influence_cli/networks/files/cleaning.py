@@ -12,8 +12,6 @@ from influence_cli.networks.files.draft import Draft
 from influence_cli.networks.files.loaded import Loaded, counted
 from influence_cli.networks.network import Network
 
-_LOW = (1 << 32) - 1
-
 
 def clean(
     draft: Draft, name: str, directed: bool | None, reverse: bool, simple: bool, largest_component: bool
@@ -28,16 +26,18 @@ def clean(
         if len(edges) and draft.stated and draft.ordered and not len(arcs):
             notes.append("the file says it is undirected; as directed = true, each edge runs as it is listed")
         elif draft.stated:
-            edges = _joined(edges, np.sort(_flipped(edges)))
-        edges, arcs = edges[:0], _joined(arcs, edges)
+            edges = np.concatenate([edges, _flipped(edges)])
+        edges, arcs = edges[:0], np.concatenate([arcs, edges])
         edge_loops, arc_loops = edge_loops[:0], _joined(arc_loops, edge_loops)
 
     listed = len(edges) + len(arcs)
+    up, down = _by_slope(edges)
+    arcs.sort()
     if simple:
-        edges, arcs = _distinct(edges), _distinct(arcs)
-    repeats = listed - len(edges) - len(arcs)
+        up, down, arcs = _distinct(up), _distinct(down), _distinct(arcs)
+    repeats = listed - len(up) - len(down) - len(arcs)
     if not directed:
-        edges, arcs = _settle_direction(edges, arcs, draft.stated, directed, notes)
+        edges, arcs = _settle_direction(up, down, arcs, draft.stated, directed, notes)
         if not len(arcs):
             edge_loops, arc_loops = _joined(edge_loops, arc_loops), arc_loops[:0]
 
@@ -69,14 +69,13 @@ def _in_label_order(draft: Draft) -> tuple[Array, Ints, Ints]:
         rank = np.empty(len(labels), np.int32)
         rank[order] = np.arange(len(labels))
         labels, edges, arcs = labels[order], rank[edges], rank[arcs]
-    return labels, _sorted_keys(edges), _sorted_keys(arcs)
+    return labels, _keys(*edges.T), _keys(*arcs.T)
 
 
 def _settle_direction(
-    edges: Ints, arcs: Ints, stated: bool, directed: bool | None, notes: list[str]
+    up: Ints, down: Ints, arcs: Ints, stated: bool, directed: bool | None, notes: list[str]
 ) -> tuple[Ints, Ints]:
     """Return the undirected edges, each with its lower end first, and the arcs that remain arcs."""
-    (up, down), (arcs_up, arcs_down) = _by_slope(edges), _by_slope(arcs)
     both_ways = "every edge is listed in both directions, so each pair is read as one undirected edge"
     if len(up) and np.array_equal(up, down):
         down = down[:0]
@@ -86,6 +85,9 @@ def _settle_direction(
             f"read as undirected, but the file looks directed: {counted(mutual, 'pair')} of nodes listed in "
             "both directions, and others in one. Set directed = true or directed = false"
         )
+    if directed is None and 2 * np.count_nonzero(np.less(*_ends(arcs))) != len(arcs):
+        return _joined(up, down), arcs  # not every arc can have a reverse, which spares two sorts
+    arcs_up, arcs_down = _by_slope(arcs)
     if len(arcs) and np.array_equal(arcs_up, arcs_down):
         notes.append(both_ways)
         return _joined(up, down, arcs_up), arcs[:0]
@@ -95,11 +97,12 @@ def _settle_direction(
 
 
 def _by_slope(keys: Ints) -> tuple[Ints, Ints]:
-    """The edges with u < v, and the reverses of those with u > v."""
-    rising = keys >> 32 < keys & _LOW
-    falling = _flipped(keys[~rising])
-    falling.sort()
-    return keys[rising], falling
+    """The edges with u < v, and the reverses of those with u > v, each sorted."""
+    rising = np.less(*_ends(keys))
+    up, down = keys[rising], _flipped(keys[~rising])
+    up.sort()
+    down.sort()
+    return up, down
 
 
 def _shared(first: Ints, second: Ints) -> int:
@@ -108,15 +111,8 @@ def _shared(first: Ints, second: Ints) -> int:
 
 
 def _split_loops(keys: Ints) -> tuple[Ints, Ints]:
-    loop = keys >> 32 == keys & _LOW
-    return keys[~loop], keys[loop]
-
-
-def _sorted_keys(pairs: Ints) -> Ints:
-    keys = pairs[:, 0].astype(np.int64) << 32
-    keys |= pairs[:, 1]
-    keys.sort()
-    return keys
+    loop = np.equal(*_ends(keys))
+    return keys[~loop], np.sort(keys[loop])
 
 
 def _distinct(keys: Ints) -> Ints:
@@ -126,7 +122,7 @@ def _distinct(keys: Ints) -> Ints:
 
 
 def _flipped(keys: Ints) -> Ints:
-    return keys << 32 | keys >> 32
+    return _keys(*_ends(keys)[::-1])
 
 
 def _joined(*parts: Ints) -> Ints:
@@ -136,11 +132,20 @@ def _joined(*parts: Ints) -> Ints:
     return keys
 
 
+def _keys(sources: Ints, targets: Ints) -> Ints:
+    halves = np.empty((len(sources), 2), "<i4")
+    halves[:, 0], halves[:, 1] = targets, sources
+    return halves.view("<i8").ravel()
+
+
+def _ends(keys: Ints) -> tuple[Ints, Ints]:
+    """Sources and targets, as views of the keys' halves."""
+    halves = keys.astype("<i8", copy=False).view("<i4")
+    return halves[1::2], halves[::2]
+
+
 def _pairs(keys: Ints) -> Ints:
-    pairs = np.empty((len(keys), 2), np.int32)
-    pairs[:, 0] = keys >> 32
-    pairs[:, 1] = keys & _LOW
-    return pairs
+    return np.stack(_ends(keys), axis=1, dtype=np.int32)
 
 
 def _largest_component(network: Network, notes: list[str]) -> Network:

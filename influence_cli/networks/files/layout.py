@@ -78,10 +78,9 @@ def _guess_delimiter(rows: list[Line]) -> str:
             return delimiter
     if all(_SPACED_ROW.fullmatch(row.text) for row in rows):
         return SPACE  # its commas belong to the weights
-    for delimiter in DELIMITERS:
-        if 2 * sum(filled(cells) > 1 for cells in split[delimiter]) >= len(rows):
-            return delimiter
-    return SPACE
+    parted = {each: sum(filled(cells) > 1 for cells in split[each]) for each in DELIMITERS[:-1]}
+    best = max(parted, key=parted.__getitem__)
+    return best if 2 * parted[best] >= len(rows) else SPACE
 
 
 def _rival_delimiters(chosen: str, rows: list[Line]) -> list[str]:
@@ -124,12 +123,14 @@ def _guess_table(text: str, name: str, rows: list[Line]) -> Table:
             first += 1
     if _is_header(cells[first], cells[first + 1 :], width):
         return Table.below(rows[first], cells[first][:width], text, name, delimiter)
+    while first and not _numeric(cells[first]) and filled(cells[first - 1]) == width:
+        first -= 1  # those words were an edge, so the rows like them are too
     return Table(text, name, delimiter, rows[first].start, rows[first].number, width)
 
 
 def _is_header(row: list[str], below: list[list[str]], width: int) -> bool:
     below = [cells for cells in below if len(cells) >= width]
-    if not below or filled(row) != width:
+    if not below or filled(row) != width or row[0] == row[1] != "":
         return False
     if not row[0] and all(cells[0] for cells in below):
         return True  # over an index column

@@ -25,6 +25,7 @@ MIXED = "*Vertices 3\n*Edges\n1 2\n*Arcs\n2 1\n3 2\n"
         ("% asym\n1 2\n2 1\n", {"directed": True}, "1>2 2>1", 0, 0),
         ("1 2\n2 1\n1 2\n2 1\n", {"simple": False}, "1-2 1-2", 0, 0),
         ("% asym\n1 2\n2 1\n1 2\n", {"simple": False}, "1>2 1>2 2>1", 0, 0),
+        ("3 1\n2 1\n3 1\n1 2\n", {"directed": True}, "1>2 2>1 3>1", 0, 1),
         ("% sym\n2 1\n", {"directed": True}, "2>1", 0, 0),
         (MIXED, {}, "1-2 3>2", 0, 1),
         (MIXED, {"directed": True}, "1>2 2>1 3>2", 0, 1),

@@ -69,6 +69,7 @@ def test_named_dialects(read, text, encoding):
         ("-1 5\n", "-1-5"),
         ("9223372036854775807 1\n", "1-9223372036854775807"),
         ("9223372036854775808 99\n", "9223372036854775808-99"),
+        ("a b\nb b\n1 2\n", "1-2 a-b"),
         ("a 1\n1 2\n", "1-2 1-a"),
         ("node1,node2\nnode2,node3\n", "node1-node2 node2-node3"),
         ("Zoë,a\nZoe\u0308,b\n", "Zoë-a Zoë-b"),

@@ -117,10 +117,18 @@ def test_a_table_reads_back_as_written(read, names, pairs, delimiter, data):
     text = io.StringIO()
     ending = data.draw(st.sampled_from(["\n", "\r\n", " \n", "\n\n", delimiter + "\n"]))
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
-    loaded = read(text.getvalue().replace("\n", ending), directed=True, simple=False)
+    # Without a header "x;y,z" reads two ways too, and words above a column of 07s may be a header.
+    doubts = {"x;y": "fits too"} if delimiter == "," else {}
+    doubts = {} if "Source" in text.getvalue() else doubts | {"07": "read as a header"}
+    doubt = next((note for name, note in doubts.items() if name in names), None)
+    try:
+        loaded = read(text.getvalue().replace("\n", ending), directed=True, simple=False)
+    except InputError:
+        assert doubt == "fits too"
+        return
     if sorted(loaded.network.labels[loaded.network.directed].astype(str).tolist()) != sorted(edges):
-        assert (delimiter, "x;y" in names) == (",", True)  # so does "x;y,z"
-        assert any("fits too" in note for note in loaded.notes)
+        assert doubt
+        assert any(doubt in note for note in loaded.notes)
 
 
 @fuzz
