@@ -112,7 +112,7 @@ def at(spec: Spec, values: Mapping[str, float]) -> Spec:
 
 def as_dict(spec: Spec) -> dict[str, Any]:
     """The resolved spec as plain data, as it is printed and stored. A swept key appears under sweep only."""
-    data = spec.model_dump(mode="json", by_alias=True, exclude_none=True)
+    data = spec.model_dump(mode="json", exclude_none=True)
     for name in spec.sweep:
         section = SWEEPABLE[name]
         del (data[section] if section else data)[name]

@@ -13,7 +13,8 @@ from tests.support import P_VALUE, SIGMAS, steps
 # Nothing is absorbing, so one long run visits the states and tests the transitions out of each.
 POINTS = [[0, 0.25], [0.3, 0.9], [0.6, 0.2], [0.8, 0.7], [1, 0.1]]
 ON, OFF = [0, 1, 2 / 3, 0.25, 0, 0], [0.5, 1, 1, 1, 0.5, 0]
-ARROWS = [(0, 1), (1, 0), (2, 0), (3, 1), (5, 1), (1, 2), (4, 2), (0, 2), (2, 3), (5, 3), (0, 4), (1, 4), (2, 4), (3, 4), (4, 5)]  # fmt: skip
+INPUTS = [[1, 2], [0, 3, 5], [1, 4, 0], [2, 5], [0, 1, 2, 3], [4]]
+ARROWS = [(source, target) for target, sources in enumerate(INPUTS) for source in sources]
 ALPHAS = [0.03, 0.6, 1.0, None]
 
 

@@ -1,0 +1,119 @@
+"""A cell's numbers depend on the seed, its own parameters and its replicate, and on nothing else."""
+
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from influence_cli import pace as pace_module
+from influence_cli.pace import Pace
+from influence_cli.sweep import engines, plan
+from influence_cli.sweep.store import Store
+from influence_cli.task import Task
+from tests.support import ASYMMETRIC, assert_same_data, command, steps, system
+
+SMALL = {"nodes": 60, "kavg": 12}
+REDRAWN = SMALL | {"rewiring": "redraw"}
+FLOW = steps(30, 40, continuous=True)
+CASES = {
+    "mean-field": {},
+    "dense": {"engine": "dense"},
+    "mixed": {"network": ASYMMETRIC},
+    "flow": {"time": FLOW},
+    "master": {"engine": "master", "design": "P-F"},
+    **{design: {"engine": "simulation", "design": design} for design in ("P-R", "P-F", "D-R", "D-F")},
+    "redraw": {"engine": "simulation", "design": "D-R", "network": REDRAWN, "time": steps(5, 10)},
+    "continuous": {"engine": "simulation", "design": "P-F", "time": FLOW},
+    "census": {"engine": "simulation", "design": "D-F", "initial": {"each_node": True}, "replicates": 1},
+}
+EVERYTHING = {"trajectory": True, "states": True, "realization": True}
+ALPHAS = [0.02, 0.5, 0.8, 0.9, 1]
+
+
+def spec_of(case, **more):
+    return {"network": SMALL, "time": steps(30, 40), "replicates": 3, "seed": 5} | CASES[case] | more
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_cell_run_alone_with_more_recorded_has_the_same_numbers(run, case):
+    sweep = {"conformists": [0.1, 0], "alpha": ALPHAS} | ({} if case == "mixed" else {"kavg": [5, 12]})
+    swept = run(**spec_of(case, sweep=sweep, record={"trajectory": True}))
+    for alpha in (0.02, 0.8, 1):
+        alone = run(**spec_of(case, alpha=alpha, record=EVERYTHING))
+        cell = {
+            name: value
+            for name, value in (("kavg", 12), ("alpha", alpha), ("conformists", 0))
+            if name in sweep
+        }
+        for name, dimensions in swept.dimensions.items():
+            if name in alone and len(dimensions) > 1:
+                part = swept.select(name, **cell)
+                part = part[: len(alone["cycle_length"])] if "cycle_length" in dimensions else part
+                np.testing.assert_array_equal(part, alone[name], name)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_workers_and_the_size_of_work_units_change_nothing(run, monkeypatch, case):
+    spec = spec_of(case, sweep={"alpha": ALPHAS, "conformists": [0, 0.2]})
+    whole = run(**spec, workers=1)
+    monkeypatch.setattr(plan, "_UNIT_BYTES", 6000)
+    assert_same_data(run(**spec, workers=2).path, whole.path)
+
+
+@pytest.mark.parametrize("record", [{"trajectory": True}, EVERYTHING])
+@pytest.mark.parametrize("case", CASES)
+def test_resuming_from_any_turn_changes_nothing(monkeypatch, tmp_path, case, record):
+    monkeypatch.setattr(pace_module, "_STRIDE_SECONDS", 1e-4)
+    task = Task(system(**spec_of(case, record=record)), np.array(ALPHAS), range(3))
+    snapshots, shares = [], []
+
+    def remember(pace):
+        snapshots.append([array.copy() for array in pace.kept])
+        shares.append(pace.share_done)
+
+    expected = engines.compute(task, Pace(on_turn=remember))
+    assert shares == sorted(shares)
+    assert shares[-1] == pytest.approx(1)
+    store = Store(tmp_path / "out.h5", {"spec": {}})
+    store.create(1, overwrite=False)
+    for turn in [*np.random.default_rng(0).integers(len(snapshots), size=5), -3]:
+        store.save_state(0, snapshots[turn])
+        np.testing.assert_equal(engines.compute(task, Pace(store.load_state(0))), expected)
+
+
+@pytest.mark.parametrize("case", ["dense", "P-R", "P-F", "D-R", "redraw"])
+def test_seeds_and_replicates_differ(run, case):
+    means = [run(**spec_of(case, seed=seed, time=steps(60, 40)))["rho_mean"] for seed in (0, 1)]
+    assert len(np.unique(means)) == 6
+
+
+def test_another_cpu_gives_the_same_numbers_on_fixed_networks(run):
+    """A generic CPU has neither AVX-512 nor AVX2, so LLVM splits every vector operation."""
+    here = run(**spec_of("P-F", network={"nodes": 600, "kavg": 250}, sweep={"alpha": ALPHAS}))
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    answer = command("run", here.path, "-o", "there.h5", env=generic)
+    assert answer.returncode == 0, answer.stderr
+    assert_same_data("there.h5", here.path)
+
+
+@pytest.mark.parametrize("case", ["mean-field", "D-F"])
+def test_any_number_of_shards_gives_the_same_data(cli, case):
+    spec = spec_of(case, sweep={"kavg": "8:17:1", "alpha": [0.7, 1]}, record=EVERYTHING)
+    Path("s.json").write_text(json.dumps(spec))
+    assert cli("run s.json").status == 0
+    for count in (1, 3, 7, 25):
+        for index in reversed(range(count)):
+            assert cli(f"run s.json -o {count}.h5 --shard {index}/{count}").out == f"{count}.h5.parts\n"
+        assert cli(f"merge {count}.h5").out == f"{count}.h5\n"
+        assert_same_data(f"{count}.h5", "runs/s.h5")
+    assert not list(Path().glob("*.parts"))
+
+
+def test_shards_are_balanced_by_cost():
+    spec = system(engine="simulation", design="P-F", sweep={"kavg": "1:100:1", "nodes": [1000, 30_000]}).spec
+    work = plan.Plan(spec)
+    loads = np.bincount(work.owners(7), work.seconds)
+    assert work.seconds.max() > 100 * work.seconds.min()
+    assert loads.max() < 1.01 * loads.min()
