@@ -1,54 +1,47 @@
-"""Time and peak memory of reading an integer edge list, beside `networkx.read_edgelist`.
+"""Reading an integer edge list.
 
 Each reading runs in a fresh process, and its time includes the imports. NetworkX needs several GB.
 """
 
-import math
-import subprocess
 import sys
-import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-_OURS = "from influence_cli.networks.files import read_network; edges = read_network(path).summary()['edges']"
-_NETWORKX = """import networkx
-graph = networkx.read_edgelist(path, nodetype=int)
-seconds = time.perf_counter() - start
-edges = graph.number_of_edges() - networkx.number_of_selfloops(graph)"""
+from benchmarks.harness import Row, Usage, process
+
+_OURS = "from influence_cli.networks.files import read_network as read; edges = read(path).summary()['edges']"
+_NETWORKX = (
+    "import networkx; graph = networkx.read_edgelist(path, nodetype=int); "
+    "edges = graph.number_of_edges() - networkx.number_of_selfloops(graph)"
+)
 _PROGRAM = """
-import os, pathlib, resource, sys, time
-path, start, seconds = pathlib.Path(sys.argv[1]), time.perf_counter(), None
+import os, pathlib
+path = pathlib.Path("edges.txt")
 {}
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-print(seconds or time.perf_counter() - start, peak / 1e6, edges, flush=True)
+pathlib.Path("count").write_text(str(edges))
 os._exit(0)
 """
 
 
-def measure() -> list[tuple[str, float, float, str]]:
-    """Rows of (what, ours, baseline or NaN, unit)."""
-    rows = []
-    per_line = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "edges.txt")
-        for size, lines in (("10⁶", 10**6), ("10⁷", 10**7)):
-            _write(path, lines)
-            seconds, megabytes, edges = _read(_OURS, path)
-            their_seconds, their_megabytes, their_edges = _read(_NETWORKX, path)
-            if edges != their_edges:
-                raise AssertionError(f"read {edges} edges where NetworkX read {their_edges}")
-            rows.append((f"read an edge list of {size} lines", seconds, their_seconds, "s"))
-            rows.append((f"peak memory, reading {size} lines", megabytes, their_megabytes, "MB"))
-            per_line.append((seconds / lines, their_seconds / lines))
-        (small, their_small), (large, their_large) = per_line
-        rows.append(("time per line, 10⁷ lines over 10⁶", large / small, their_large / their_small, "×"))
+def measure() -> Iterator[Row]:
+    path, times = Path("edges.txt"), []
+    for size, lines in (("10⁶", 10**6), ("10⁷", 10**7)):
+        _write(path, lines)
+        (ours, edges), (theirs, their_edges) = min(_read(_OURS) for _ in range(3)), _read(_NETWORKX)
+        if edges != their_edges:
+            raise AssertionError(f"read {edges} edges where NetworkX read {their_edges}")
+        yield Row(f"{size} lines", ours.seconds, "s", "NetworkX", theirs.seconds, 5)
+        times.append(ours.seconds)
+    yield Row("10⁷ lines", ours.seconds, "s", target=5)
+    yield Row("their peak memory", ours.megabytes, "MB", target=1000)
+    yield Row("time for 10⁷ lines over that for 10⁶", times[1] / times[0], "times")
 
-        _write(path, 10**7, spread=1_000_003)
-        seconds, megabytes, _ = _read(_OURS, path)
-        rows.append(("read 10⁷ lines of scattered 12-digit ids", seconds, math.nan, "s"))
-        rows.append(("peak memory, reading scattered ids", megabytes, math.nan, "MB"))
-    return rows
+    _write(path, 10**7, spread=1_000_003)
+    scattered = min(_read(_OURS) for _ in range(2))[0]
+    yield Row("10⁷ lines of scattered 12-digit ids", scattered.seconds, "s", target=5)
+    yield Row("their peak memory", scattered.megabytes, "MB", target=1000)
 
 
 def _write(path: Path, lines: int, spread: int = 1) -> None:
@@ -61,12 +54,5 @@ def _write(path: Path, lines: int, spread: int = 1) -> None:
             file.write("%d\t%d\n" * block % tuple(ids.tolist()))
 
 
-def _read(code: str, path: Path) -> tuple[float, float, int]:
-    command = [sys.executable, "-c", _PROGRAM.format(code), str(path)]
-    seconds, megabytes, edges = subprocess.check_output(command, text=True).split()
-    return float(seconds), float(megabytes), int(edges)
-
-
-if __name__ == "__main__":
-    for what, ours, baseline, unit in measure():
-        print(f"{what:45}{ours:9.2f}{baseline:10.2f} {unit}")
+def _read(code: str) -> tuple[Usage, int]:
+    return process([sys.executable, "-c", _PROGRAM.format(code)]), int(Path("count").read_text())

@@ -1,0 +1,43 @@
+"""Run by the system Python, where graph-tool lives: graph_tool_peer.py JOB QUESTION.npz ANSWER.npy"""
+
+import sys
+import time
+
+import graph_tool
+import numpy as np
+from graph_tool.dynamics import BinaryThresholdState
+
+
+def seconds_per_step(graph, given):
+    thresholds = graph.new_vp("double", vals=np.random.default_rng(0).random(graph.num_vertices()))
+    state, steps, times = BinaryThresholdState(graph, h=thresholds, r=0), int(given["steps"]), []
+    for _ in range(3):
+        began = time.perf_counter()
+        state.iterate_sync(steps)
+        times.append(time.perf_counter() - began)
+    return min(times) / steps
+
+
+def trajectory(graph, given):
+    """D-F at α = 1: on where the share exceeds the on-threshold, and does not exceed the off-threshold."""
+
+    def exceeds(name, state):
+        thresholds, start = graph.new_vp("double", vals=given[name]), graph.new_vp("int", vals=state)
+        dynamics = BinaryThresholdState(graph, h=thresholds, r=0, s=start)
+        dynamics.iterate_sync(1)
+        return dynamics.get_state().a == 1
+
+    states = [given["start"]]
+    for _ in range(int(given["steps"])):
+        states.append(exceeds("on", states[-1]) & ~exceeds("off", states[-1]))
+    return np.array(states, np.uint8)
+
+
+if __name__ == "__main__":
+    job, question, answer = sys.argv[1:]
+    arrays = np.load(question)
+    graph_tool.openmp_set_num_threads(1)
+    network = graph_tool.Graph(directed=bool(arrays["directed"]))
+    network.add_vertex(int(arrays["nodes"]))
+    network.add_edge_list(arrays["edges"])
+    np.save(answer, {"time": seconds_per_step, "trajectory": trajectory}[job](network, arrays))

@@ -1,0 +1,105 @@
+"""Timing, and the rows of the table."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from influence_cli import Spec
+from influence_cli.inputs import Inputs
+from influence_cli.pace import Pace
+from influence_cli.sweep import engines
+from influence_cli.system import System
+from influence_cli.task import Outputs, Task
+
+ROOT = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "influence_cli"]
+
+
+class Row(NamedTuple):
+    """With a `peer`, the target is a least ratio of its figure to ours. Without, it is the most that we may
+    take. `theirs` is None where the peer is not installed."""
+
+    what: str
+    ours: float
+    unit: str
+    peer: str = ""
+    theirs: float | None = None
+    target: float | None = None
+    aim: float | None = None
+
+    def markdown(self) -> str:
+        ratio = self.theirs / self.ours if self.theirs else None
+        goals = []
+        for name, goal in (("", self.target), ("aim ", self.aim)):
+            if goal and self.peer:
+                goals.append(f"{name}{goal:g}×" + (" **missed**" if ratio and ratio < goal else ""))
+            elif goal:
+                goals.append(f"{name}≤ {goal:g}" + (" **missed**" if self.ours > goal else ""))
+        theirs = f"{_round(self.theirs)} {self.unit}" if self.theirs else "absent"
+        cells = (
+            self.what,
+            f"{_round(self.ours)} {self.unit}",
+            f"{self.peer}: {theirs}" if self.peer else "",
+            f"{_round(ratio)}×" if ratio else "",
+            ", ".join(goals),
+        )
+        return f"| {' | '.join(cells)} |"
+
+
+def _round(number: float) -> str:
+    return f"{float(f'{number:.3g}'):,.12g}"
+
+
+class Usage(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+# A child's peak memory starts from its parent's, so a small process in between does the measuring.
+_MEASURE = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(status, time.perf_counter() - began, peak / 1e6)
+"""
+
+
+def process(arguments: Sequence[object], status: int = 0, **variables: str) -> Usage:
+    """The wall time and peak memory of a whole process."""
+    words = [sys.executable, "-S", "-c", _MEASURE, *map(str, arguments)]
+    answer = subprocess.run(words, env=os.environ | variables, capture_output=True, text=True, check=True)
+    ended, seconds, megabytes = answer.stdout.split()
+    if int(ended) != status:
+        raise RuntimeError(f"{arguments} ended with {ended}:\n{answer.stderr}")
+    return Usage(float(seconds), float(megabytes))
+
+
+def influence(words: str, *more: object, repeats: int = 3, status: int = 0, **variables: str) -> Usage:
+    """The quickest of several runs of the command, which leaves out the one that compiles."""
+    return min(process([*COMMAND, *words.split(), *more], status, **variables) for _ in range(repeats))
+
+
+def quickest(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def system(**spec: Any) -> System:
+    resolved = Spec(**spec)
+    return System(resolved, Inputs(resolved))
+
+
+def compute(studied: System, alphas: Sequence[float], runs: int = 1, threads: int = 1) -> Outputs:
+    """All that an engine does for a work unit: drawing, stepping and tallying."""
+    return engines.compute(Task(studied, np.array(alphas, float), range(runs)), Pace(threads=threads))
