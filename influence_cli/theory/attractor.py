@@ -19,7 +19,7 @@ class Attractors:
         self._time = task.system.spec.time
         cells = (len(task.runs), len(task.alphas))
         # The growth of a small disturbance over the sampled steps, as a logarithm and a factor left over.
-        self.growth = pace.keep(np.tile([0.0, 1.0], (*cells, 1)))
+        self.growth = pace.keep(np.stack([np.zeros(cells), np.ones(cells)], axis=1))
         self._tails = pace.keep(np.zeros((*cells, min(2 * LONGEST_PERIOD, self._time.measure))))
 
     def watch(self, alphas: Ints | slice, run: int, steps: range, series: Floats) -> None:
@@ -31,7 +31,7 @@ class Attractors:
 
     def outputs(self) -> Outputs:
         with np.errstate(divide="ignore"):
-            growth = self.growth[..., 0] + np.log(self.growth[..., 1])
+            growth = self.growth[:, 0] + np.log(self.growth[:, 1])
         periods = np.zeros(self._tails.shape[:2], np.int64)
         _find_periods(self._tails.reshape(periods.size, -1), periods.reshape(-1))
         return {"lyapunov": growth.T / self._time.measure, "period": periods.T}

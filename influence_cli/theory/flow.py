@@ -56,7 +56,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
             shares = np.tile(path[:-1].T, (len(everyone), 1, 1))
             tally.add_shares(lanes_of(everyone, run), times, shares)
             attractors.watch(everyone, run, times, shares[:, 0])
-            attractors.growth[run, :, 0] += rates[:-1][np.array(times) > time.transient].sum()
+            attractors.growth[run, 0] += rates[:-1][np.array(times) > time.transient].sum()
     return tally.outputs() | attractors.outputs()
 
 

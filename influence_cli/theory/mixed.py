@@ -75,7 +75,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
             # Types can cycle while ρ stands still, so the period is read off an uneven mixture of them.
             mixture = (path * the_map.generic_direction()).sum(axis=1) / np.sqrt(the_map.size)
             attractors.watch(np.array([lane]), run, steps, mixture[None])
-            attractors.growth[run, lane, 0] += growth[np.array(steps) > time.transient].sum()
+            attractors.growth[run, 0, lane] += growth[np.array(steps) > time.transient].sum()
     return tally.outputs() | attractors.outputs()
 
 

@@ -14,7 +14,6 @@ from influence_cli.task import Outputs, Task
 from influence_cli.theory.attractor import Attractors
 from influence_cli.theory.maps import Lookup, look_up, make_map
 
-_ABREAST = 16  # orbits stepped in turn, so that the CPU overlaps their chains of dependent operations
 _BUFFERED = 2**17  # samples of ρ between tallies
 
 
@@ -28,7 +27,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
 
     for run in pace.each(len(task.runs)):
         start = system.start_share(task.runs[run])
-        state = pace.keep(np.tile([start * the_map.has_edges, start], (count, 1)))
+        state = pace.keep(np.outer([start * the_map.has_edges, start], np.ones(count)))
         noise = np.zeros((0, 4), np.uint64)
         if spec.engine == "dense":
             noise = pace.keep(np.tile(new_state(_noise_source(task, run)), (count, 1)))
@@ -62,22 +61,45 @@ def _iterate(
     shares: Floats,
 ) -> None:
     """Take `steps` steps; from `first_seen` on note each state, and from `first_sampled` on its slope."""
-    for first in range(0, len(alphas), _ABREAST):
-        for step in range(steps):
-            for lane in range(uint64(first), uint64(min(first + _ABREAST, len(alphas)))):
-                alpha, rho, phi = alphas[lane], state[lane, 0], state[lane, 1]
-                g, h, slope = look_up(lookup, rho)
-                stretch = abs(alpha * slope + (1 - alpha))
-                state[lane, 0] = _clip(alpha * g + (1 - alpha) * rho)
-                state[lane, 1] = _clip(alpha * h + (1 - alpha) * phi)
-                if len(noise):
-                    state[lane, 0] = state[lane, 1] = _refill(state[lane, 0], rho, stretch, noise[lane])
-                if step >= first_seen:
-                    shares[lane, 0, uint64(step)], shares[lane, 1, uint64(step)] = rho, phi
-                if step >= first_sampled:
-                    growth[lane, 1] *= stretch
-                    if not 1e-30 < growth[lane, 1] < 1e30:
-                        growth[lane, 0], growth[lane, 1] = growth[lane, 0] + math.log(growth[lane, 1]), 1.0
+    lanes = len(alphas)
+    rho, phi = state[0], state[1]
+    g, h, stretch = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    for step in range(steps):
+        if step >= first_seen:
+            for lane in range(lanes):
+                shares[lane, 0, uint64(step)], shares[lane, 1, uint64(step)] = rho[lane], phi[lane]
+        # Only this loop goes lane by lane. Its turns are independent, so the CPU overlaps them.
+        for lane in range(lanes):
+            g[lane], h[lane], stretch[lane] = look_up(lookup, rho[lane])
+        if len(noise) or step >= first_sampled:
+            for lane in range(lanes):
+                stretch[lane] = abs(alphas[lane] * stretch[lane] + (1 - alphas[lane]))
+        _blend(phi, h, alphas)
+        if len(noise):  # the dense map, in which ρ is φ
+            for lane in range(lanes):
+                phi[lane] = rho[lane] = _refill(phi[lane], rho[lane], stretch[lane], noise[lane])
+        else:
+            _blend(rho, g, alphas)
+        if step >= first_sampled:
+            _grow(growth[0], growth[1], stretch)
+
+
+@inline
+def _blend(x: Floats, image: Floats, alphas: Floats) -> None:
+    for lane in range(len(x)):
+        x[lane] = _clip(alphas[lane] * image[lane] + (1 - alphas[lane]) * x[lane])
+
+
+@inline
+def _grow(logarithms: Floats, factors: Floats, stretch: Floats) -> None:
+    """A logarithm is slow, so it is taken only when the running product nears the end of its range."""
+    extreme = False
+    for lane in range(len(factors)):
+        factors[lane] *= stretch[lane]
+        extreme |= (factors[lane] < 1e-150) | (factors[lane] > 1e150)
+    for lane in range(len(factors) if extreme else 0):
+        if not 1e-150 <= factors[lane] <= 1e150:
+            logarithms[lane], factors[lane] = logarithms[lane] + math.log(factors[lane]), 1.0
 
 
 @inline

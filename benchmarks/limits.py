@@ -1,0 +1,87 @@
+"""Each kernel beside its floor: the loads or random numbers that a step needs, and nothing else."""
+
+from collections.abc import Iterator
+
+import numba
+import numpy as np
+
+from benchmarks import fixed, rewired
+from benchmarks.harness import Row, compute, quickest, system
+from influence_cli import streams
+from influence_cli.simulation.mixing import Population
+from influence_cli.simulation.wiring import wire
+from influence_cli.theory.maps import look_up, make_map
+
+TURNS = 500
+
+
+@numba.njit
+def _load_inputs(sources: np.ndarray, state: np.ndarray) -> None:
+    for _ in range(TURNS):
+        a = b = state[0]
+        for edge in range(np.uint64(0), np.uint64(len(sources) - 1), np.uint64(2)):
+            a, b = a ^ state[sources[edge]], b ^ state[sources[np.uint64(edge + 1)]]
+        state[0] = a ^ b
+
+
+@numba.njit
+def _draw_binomials(random: np.ndarray, sizes: np.ndarray, p: float) -> int:
+    total = 0
+    for _ in range(TURNS):
+        for size in sizes:
+            total += streams.binomial(random, size, p)
+    return total
+
+
+@numba.njit
+def _draw_counted(draws: np.ndarray) -> None:
+    for step in range(TURNS):
+        streams.fill_draws(draws, 0, len(draws), np.uint64(1), step, 0)
+
+
+@numba.njit
+def _look_up_all(lookup: tuple, x: np.ndarray, out: np.ndarray) -> None:
+    for _ in range(TURNS):
+        for i in range(len(x)):
+            g, h, slope = look_up(lookup, x[i])
+            out[i] = g + h + slope
+
+
+def measure() -> Iterator[Row]:
+    def floor(kernel: object, *arguments: object) -> float:
+        return quickest(lambda: kernel(*arguments)) / TURNS * 1e6
+
+    theory, x = system(network={"kavg": 50}), np.random.default_rng(0).random(337)
+    ours = quickest(lambda: compute(theory, np.linspace(0.664, 1, 337)), 20) / 337 / 4000 * 1e9
+    lookups = floor(_look_up_all, make_map(theory).lookup, x, x.copy()) / 337 * 1000
+    yield Row("mean field, a cell-step", ours, "ns", "one table row of 220 bytes", lookups)
+
+    random = streams.new_state(np.random.default_rng(0))
+    for kavg in (10, 50):
+        sizes = np.repeat(
+            Population(system(engine="simulation", network={"kavg": kavg}), 0).classes.sizes // 2, 2
+        )
+        draws = floor(_draw_binomials, random, sizes, 0.4)
+        yield Row(
+            f"P-R, k_avg = {kavg}",
+            rewired.per_step("P-R", kavg, cells=8),
+            "µs",
+            f"{len(sizes)} binomial draws",
+            draws,
+        )
+    draws = floor(_draw_counted, np.zeros(10**4, np.uint32))
+    yield Row("D-R, k_avg = 10", rewired.per_step("D-R", 10), "µs", "10⁴ counted draws", draws)
+
+    for kavg in (10, 50):
+        studied = fixed.fixed("D-F", kavg)
+        sources = wire(studied.network(0)).sources
+        for name, alphas, kind in (("64 lanes", fixed.SWEEP, np.uint64), ("one cell", fixed.ONE, np.uint8)):
+            moved = f"{len(sources):,} loads of 2 + {np.dtype(kind).itemsize} bytes"
+            loads = floor(_load_inputs, sources, np.ones(10**4, kind))
+            yield Row(
+                f"D-F, k_avg = {kavg}, a step of {name}",
+                fixed.per_step(studied, alphas) * len(alphas),
+                "µs",
+                moved,
+                loads,
+            )
