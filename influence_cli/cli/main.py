@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from influence_cli.cli import analyzing, batch, inspecting, running, terminal
+from influence_cli.cli import analyzing, batch, inspecting, rendering, running, terminal
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.version import __version__
 
@@ -20,6 +20,7 @@ app = typer.Typer(
 for command in (
     running.run,
     running.sweep,
+    rendering.render,
     inspecting.check,
     inspecting.info,
     inspecting.example,

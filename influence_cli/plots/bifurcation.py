@@ -1,0 +1,151 @@
+"""Bifurcation diagrams: the invariant density along one parameter, each column normalized by its maximum."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from influence_cli.arrays import Floats
+from influence_cli.errors import InputError
+from influence_cli.plots import style
+from influence_cli.plots.cells import Cells, even_spans, is_logarithmic, lay_out, spans_of
+from influence_cli.plots.lattice import without_stripes
+from influence_cli.plots.view import Place, Request, View, flag
+from influence_cli.results.densities import Samples, by_maximum, living_samples
+from influence_cli.results.result import fixed_values
+
+_PAPER = {"kavg": (10, 50, 100), "alpha": (0.68, 0.92, 1)}
+_FEW = 6  # an axis this short gets a panel for each value
+
+
+class Slice(NamedTuple):
+    view: View
+    along: str
+    place: Place
+
+    def densities(self, quantity: str) -> Samples:
+        """As (value, bin), with each row's maximum at 1."""
+        view = self.view
+        samples = living_samples(view.result, quantity, view.indices(self.place))
+        counts, dead_share = (view.arrange(part, self.place) for part in samples)
+        held = view.values(self.place)
+        for row, value in zip(counts, view.along(self.along).tolist(), strict=True):
+            row[:] = without_stripes(view, quantity, held | {self.along: value}, row)
+        return Samples(by_maximum(counts), dead_share)
+
+
+def draw(request: Request) -> Figure:
+    """A row of slices for each result; but one theory among simulations is laid over each of them."""
+    simulations = [view for view in request.views if view.spec.engine == "simulation"]
+    others = [view for view in request.views if view not in simulations]
+    theory = others[0] if simulations and len(others) == 1 else None
+    slices = [one for view in request.views if view is not theory for one in slices_of(view)]
+    named = len({one.view.method for one in slices}) > 1 or len({_title(one) for one in slices}) < len(slices)
+    titles = [", ".join(filter(None, [request.names[one.view] * named, _title(one)])) for one in slices]
+    figure, grid = style.panels(titles, request.width)
+
+    key: dict[str, Artist] = {}
+    if theory:
+        label = f"{simulations[0].method} simulation" if len(simulations) == 1 else "simulation"
+        key = {label: Patch(color="0.25"), theory.method: Line2D([], [], color=style.ORANGE)}
+    for axes, one in zip(grid, slices, strict=True):
+        _, marks = show_slice(axes, one, request.quantity)
+        if np.size(marks.get_xdata()):
+            key["runs died"] = marks
+        if theory:
+            _overlay(axes, _counterpart(theory, one), request.quantity)
+    add_colour_bar(figure, grid)
+    if key:
+        figure.legend(key.values(), key, loc="outside upper center", ncols=len(key))
+    return figure
+
+
+def _title(one: Slice) -> str:
+    return one.view.describe(one.place)
+
+
+def slices_of(view: View) -> list[Slice]:
+    """Along the one free axis; or, through a plane, along each axis at some values of the other."""
+    if not view.shown:
+        raise InputError(
+            f"{view.result.path}: is a single cell, with no axis to draw along; try --kind density"
+        )
+    free, varying = view.free, view.varying or list(view.shown)[:1]
+    if len(free) == 1 or not view.varying:
+        along = (free or varying)[0]
+        return [Slice(view, along, place) for place in view.places([along])]
+    if len(varying) == 1:
+        raise InputError(
+            f"{view.result.path}: {varying[0]} is its only axis; give {flag(varying[0])}START:STOP for part "
+            "of the diagram, or --kind density for these cells"
+        )
+    plane = (free or varying)[:2]
+    held = {name: view.picks.get(name) or _telling(view, name) for name in plane}
+    shorter = min(plane, key=lambda name: len(view.shown[name]))
+    if free and len(view.shown[shorter]) <= _FEW:
+        held = {shorter: view.shown[shorter].tolist()}
+    return [
+        Slice(view, plane[1 - plane.index(name)], {name: index} | place)
+        for place in view.places(plane)
+        for name, indices in held.items()
+        for index in indices
+    ]
+
+
+def _telling(view: View, name: str) -> list[int]:
+    """The paper's three values if the grid has them, or else three that are spread over it."""
+    values, shown = view.along(name), view.shown[name]
+    paper = np.isin(values, _PAPER.get(name, ()))
+    spread = np.unique(np.round(np.array([0.1, 0.55, 1]) * (len(shown) - 1)).astype(int))
+    return [int(index) for index in shown[paper if paper.sum() == 3 else spread]]
+
+
+def _counterpart(theory: View, one: Slice) -> Slice:
+    if one.along not in theory.shown:
+        raise InputError(f"{theory.result.path}: does not sweep {one.along}, so it cannot be laid over it")
+    held = fixed_values(one.view.result) | one.view.values(one.place)
+    unused = ("nodes", "kavg") if theory.spec.engine == "dense" else ("nodes",)
+    found = {
+        name: theory.nearest(name, value)
+        for name, value in held.items()
+        if name in theory.shown or (name in theory.parameters and name not in unused)
+    }
+    matched = {name: index for name, index in found.items() if name in theory.shown}
+    return Slice(theory, one.along, theory.place([one.along, *matched]) | matched)
+
+
+def greys() -> ScalarMappable:
+    return ScalarMappable(Normalize(0, 1), "gray_r")
+
+
+def show_slice(axes: Axes, one: Slice, quantity: str) -> tuple[Cells, Line2D]:
+    """The density, and a mark under each column from which samples of dead runs were left out."""
+    values, (density, dead_share) = one.view.along(one.along), one.densities(quantity)
+    spans = lay_out(axes, "x", one.along, values)
+    axes.set(ylim=(-0.02, 1.01), ylabel=style.symbol(quantity) if style.starts_row(axes) else "")
+    axes.tick_params(labelleft=style.starts_row(axes))
+    cells = Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), greys(), "max")
+    died = values[dead_share > 0]
+    if died.size:
+        one.view.note("samples of dead runs are left out of the columns that have living ones, and marked")
+    (marks,) = axes.plot(died, np.zeros(len(died)), "x", color=style.VERMILION, ms=3, mew=0.6)
+    return cells, marks
+
+
+def _overlay(axes: Axes, one: Slice, quantity: str) -> None:
+    values, density = one.view.along(one.along), one.densities(quantity).counts
+    fading: Floats = np.column_stack([np.tile(to_rgb(style.ORANGE), (256, 1)), np.linspace(0, 1, 256)])
+    spans = spans_of(values, is_logarithmic(one.along, values))
+    colours = ScalarMappable(Normalize(0, 1), ListedColormap(fading))
+    Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), colours, "max")
+
+
+def add_colour_bar(figure: Figure, grid: list[Axes]) -> None:
+    label = "density / column maximum"
+    figure.colorbar(greys(), ax=grid, label=label, aspect=20 + 15 * (len(grid) > 3), pad=0.015)

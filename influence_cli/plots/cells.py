@@ -1,0 +1,110 @@
+"""A table of values drawn as rectangles, each where its parameters say, at the resolution of the device.
+
+Matplotlib's images either drop a branch one bin wide or blur it away, and its meshes make huge vector files.
+"""
+
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
+from matplotlib.cm import ScalarMappable
+
+from influence_cli.arrays import Array, Floats
+from influence_cli.plots.style import number, symbol
+
+Pooling = Literal["max", "mean", "nearest"]
+
+_THINNEST = 0.4  # points: the least height of a branch
+
+
+class Cells(Artist):
+    """values[i, j] fills the rectangle x[i] × y[j], where x and y are rising (low, high) spans.
+
+    A pixel shows the greatest value that it touches, their mean by area, or the one at its centre.
+    """
+
+    def __init__(
+        self, axes: Axes, values: Array, x: Floats, y: Floats, colours: ScalarMappable, pooling: Pooling
+    ) -> None:
+        super().__init__()
+        self.values, self.x, self.y, self.colours = values, x, y, colours
+        self._frame, self._pooling = axes, pooling
+        self.set_in_layout(False)
+        axes.add_artist(self)
+
+    def draw(self, renderer: RendererBase) -> None:
+        axes, zoom = self._frame, renderer.get_image_magnification()
+        left, bottom, right, top = np.round(axes.bbox.extents * zoom).astype(int)
+        if right <= left or top <= bottom:
+            return
+        x = axes.get_xaxis_transform().transform(np.column_stack([self.x.ravel()] * 2))[:, 0] * zoom - left
+        y = axes.get_yaxis_transform().transform(np.column_stack([self.y.ravel()] * 2))[:, 1] * zoom - bottom
+        thinnest = max(round(np.ravel(renderer.points_to_pixels(_THINNEST))[0] * zoom), 1)
+        image = pool(self.values.T, y.reshape(-1, 2), top - bottom, self._pooling, thinnest)
+        image = pool(image.T, x.reshape(-1, 2), right - left, self._pooling, 1).T
+        context = renderer.new_gc()
+        renderer.draw_image(context, left / zoom, bottom / zoom, self.colours.to_rgba(image, bytes=True))
+        context.restore()
+
+
+def pool(values: Array, spans: Floats, pixels: int, pooling: Pooling, thinnest: float) -> Floats:
+    """Resample the rows of `values`, whose spans are in pixels. A pixel that no row covers is NaN.
+
+    Pooling by mean needs spans with no gaps between them.
+    """
+    low, high = spans.T
+    centres = np.arange(pixels) + 0.5
+    if pooling == "mean":
+        edges = np.append(low, high[-1])
+        place = np.interp(np.arange(pixels + 1), edges, np.arange(len(edges)))
+        row = np.minimum(place.astype(int), len(values) - 1)
+        whole = [values[a:b].sum(axis=0, dtype=float) for a, b in pairwise(row)]
+        sums = np.array(whole) + np.diff((place - row)[:, None] * values[row], axis=0)
+        return np.asarray(sums / np.where(np.diff(place) > 0, np.diff(place), np.nan)[:, None])
+    margin = np.maximum(thinnest - (high - low), 0) / 2 if pooling == "max" else 0
+    first = np.searchsorted(np.maximum.accumulate(high + margin), centres)
+    last = np.searchsorted(np.minimum.accumulate((low - margin)[::-1])[::-1], centres + 1e-6) - 1
+    image = np.full((pixels, values.shape[1]), np.nan)
+    for offset in range((last - first).max() + 1 if pooling == "max" else 1):
+        covered = first + offset <= last
+        image[covered] = np.fmax(image[covered], values[first[covered] + offset])
+    return image
+
+
+def even_spans(count: int, start: float, stop: float) -> Floats:
+    edges = np.linspace(start, stop, count + 1)
+    return np.column_stack([edges[:-1], edges[1:]])
+
+
+def is_logarithmic(name: str, values: Array) -> bool:
+    return name == "nodes" and bool(values[-1] >= 20 * values[0])
+
+
+def spans_of(values: Array, logarithmic: bool = False) -> Floats:
+    """Each of these rising values reaches halfway to its neighbours, but not far into a wide gap."""
+    if logarithmic:
+        return np.exp(spans_of(np.log(values)))
+    if len(values) == 1:
+        return np.asarray(values[:, None] + np.array([-0.02, 0.02]) * (abs(values[0]) or 1))
+    gaps = np.pad(np.diff(values).astype(float), 1, mode="edge")
+    reach = 1.5 * np.minimum(gaps[:-1], gaps[1:])
+    return np.column_stack(
+        [values - np.minimum(gaps[:-1] / 2, reach), values + np.minimum(gaps[1:] / 2, reach)]
+    )
+
+
+def lay_out(axes: Axes, which: Literal["x", "y"], name: str, values: Array) -> Floats:
+    """Make an axis show these rising values of a parameter, and return their spans."""
+    logarithmic = is_logarithmic(name, values)
+    spans = spans_of(values, logarithmic)
+    axes.set(**{f"{which}scale": "log" if logarithmic else "linear", f"{which}label": symbol(name)})
+    axis: Axis = getattr(axes, f"{which}axis")
+    gaps = np.diff(values)
+    if len(values) <= 6 and not logarithmic and (gaps >= 0.12 * gaps.sum()).all():
+        axis.set_ticks(values, [number(value) for value in values])
+    axes.set(**{f"{which}lim": (spans[0, 0], spans[-1, 1])})
+    return spans

@@ -1,0 +1,71 @@
+"""Undo the stripes that appear when a small network's few possible shares fall unevenly into many bins.
+
+φ is a multiple of 1/N, so at N = 100 nine bins in ten are empty whatever the density is.
+"""
+
+import math
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from influence_cli.arrays import Floats
+from influence_cli.errors import InputError
+from influence_cli.plots.sources import check_source
+from influence_cli.plots.view import View
+from influence_cli.spec.model import at
+from influence_cli.spec.networks import Generated, Given, NetworkFile
+
+_ENOUGH = 10  # possible values to a bin, for one more or less not to show
+_LARGE_FILE = 2**22  # bytes: such a network has too many nodes to make stripes
+
+
+def without_stripes(view: View, quantity: str, values: dict[str, float], counts: Floats) -> Floats:
+    """One cell's histogram, with each sample spread over about one node's worth of the axis."""
+    if view.spec.engine != "simulation":
+        return counts
+    network = at(view.spec, values).network
+    if isinstance(network, Generated):
+        nodes, degree = network.nodes, getattr(network, "kavg", None) or 2
+    elif size := _measure(view):
+        nodes, degree = size
+    else:
+        return counts
+    bins = len(counts)
+    if nodes >= _ENOUGH * bins:
+        return counts
+    if quantity == "phi" or network.kind == "regular":
+        return per_possible_value(counts, nodes)
+    # ρ is a multiple of one over the edge ends, whose number differs between replicates.
+    reach = math.ceil(bins / nodes * max(1, _ENOUGH / max(degree, 1))) // 2
+    if not 0 < 2 * reach < bins:
+        return counts
+    return np.convolve(np.pad(counts, reach, "symmetric"), np.ones(2 * reach + 1) / (2 * reach + 1), "valid")
+
+
+def per_possible_value(counts: Floats, nodes: int) -> Floats:
+    """The samples for each multiple of 1/N in a bin. A bin with no multiple takes those of the nearest."""
+    bins = len(counts)
+    home = np.minimum(np.arange(nodes + 1) * bins // nodes, bins - 1)
+    nearest = home[np.round((np.arange(bins) + 0.5) / bins * nodes).astype(int)]
+    return np.asarray(counts[nearest] / np.bincount(home)[nearest])
+
+
+@lru_cache(maxsize=8)
+def _measure(view: View) -> tuple[int, float] | None:
+    """The nodes and mean degree of a network that was given, if it is small."""
+    from influence_cli.inputs import load_network
+
+    given = view.spec.network
+    assert isinstance(given, Given)
+    if "node" in view.result:
+        return len(view.result["node"]), 2
+    try:
+        if isinstance(given, NetworkFile) and Path(given.path).stat().st_size > _LARGE_FILE:
+            return None
+        check_source(view, "network")
+    except (InputError, OSError):
+        view.note("its network is not at hand, so a small one's densities are drawn with their stripes")
+        return None
+    network = load_network(given).network
+    return network.nodes, float(network.weights.mean())

@@ -1,0 +1,127 @@
+"""The look of every figure: journal widths, the paper's symbols, and colours that also work in grey."""
+
+import math
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from influence_cli.errors import InputError
+
+COLUMN, PAGE = 8.6, 17.8  # cm, as in Physical Review
+MOST_PANELS = len(ascii_lowercase)
+
+# From the palette of Okabe and Ito, for colour-blind readers. Lines differ in their dashes too.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+_DASHES = ("--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)))
+MARKERS = "os^Dv<>"
+
+_SYMBOLS = {
+    "rho": r"\rho",
+    "phi": r"\phi",
+    "alpha": r"\alpha",
+    "kavg": r"k_\mathrm{avg}",
+    "nodes": "N",
+    "exponent": r"\gamma",
+    "kmin": r"k_\mathrm{min}",
+    "kmax": r"k_\mathrm{max}",
+    "conformists": "c",
+    "r": "r",
+    "on": r"\phi_\mathrm{on}",
+    "off": r"\phi_\mathrm{off}",
+    "fraction": r"\phi_0",
+}
+
+_SETTINGS: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.titlepad": 4,
+    "axes.labelpad": 2,
+    "axes.linewidth": 0.6,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "figure.titlesize": 9,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 3.5,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.borderaxespad": 0.3,
+    "legend.columnspacing": 1.2,
+    "legend.handletextpad": 0.5,
+    **{f"{axis}tick.labelsize": 8 for axis in "xy"},
+    **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
+    **{f"{axis}tick.major.pad": 2 for axis in "xy"},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+    **{f"{axis}tick.minor.size": 1.3 for axis in "xy"},
+    **{f"{axis}tick.minor.width": 0.4 for axis in "xy"},
+    "figure.dpi": 300,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+    "svg.hashsalt": "influence",  # so that the same figure is the same bytes
+}
+
+
+def house_style() -> AbstractContextManager[None]:
+    """Figures are built and saved under this, whatever the user's matplotlibrc says."""
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
+    return mpl.rc_context(defaults | _SETTINGS)
+
+
+def symbol(name: str) -> str:
+    return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else name
+
+
+def number(value: float) -> str:
+    return f"{value:.0f}" if value == round(value) else f"{value:.5g}"
+
+
+def equations(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{symbol(name)} = {number(value)}" for name, value in values.items())
+
+
+def plain(text: object) -> str:
+    """A user's words, which must not be taken for mathematics."""
+    words = "".join(c if c.isprintable() else " " for c in str(text))
+    return (words if len(words) <= 28 else words[:27] + "…").replace("$", r"\$")
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """Sizes are in cm."""
+    figure = Figure((width / 2.54, height / 2.54), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def panels(titles: list[str], width: float | None, aspect: float = 0.72) -> tuple[Figure, list[Axes]]:
+    """A grid of lettered panels, in rows of up to three."""
+    count = len(titles)
+    if count > MOST_PANELS:
+        raise InputError(
+            f"that makes {count} panels, and a figure holds {MOST_PANELS}; ask for fewer values, "
+            "or for START:STOP to show part of an axis"
+        )
+    width = width or (COLUMN if count == 1 else PAGE)
+    columns = min(count, 2 if count == 4 else 3, max(int(width / 5), 1))
+    rows = math.ceil(count / columns)
+    figure = new_figure(width, rows * (aspect * (width / columns - 1.2) + 1.4))
+    grid = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+    for letter, title, axes in zip(ascii_lowercase, titles, grid, strict=False):
+        axes.set_title(f"({letter}) {title}" if count > 1 else title)
+    return figure, grid
+
+
+def starts_row(axes: Axes) -> bool:
+    place = axes.get_subplotspec()
+    return place is None or place.is_first_col()

@@ -1,0 +1,36 @@
+"""Invariant densities without the samples of dead runs, which would outweigh all else in the first bin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from influence_cli.arrays import Array, Floats
+from influence_cli.results.result import Result, read
+
+Indices = dict[str, int | slice]
+
+
+class Samples(NamedTuple):
+    counts: Floats  # (…, bin): of living runs, or of the dead where nothing else was sampled
+    dead_share: Floats  # (…): of all the samples
+
+
+def dead_samples(result: Result, indices: Indices) -> Array:
+    """For each run, how many of its sampled steps come after it died. Only simulations can tell."""
+    if "extinction_time" not in result:
+        return np.zeros(read(result, "rho_mean", indices).shape, np.int64)
+    time, died = result.spec.time, read(result, "extinction_time", indices)
+    return np.where(died < 0, 0, np.clip(time.steps + 1 - died, 0, time.measure))
+
+
+def living_samples(result: Result, quantity: str, indices: Indices) -> Samples:
+    """The histograms of ρ or φ in these cells."""
+    counts = read(result, f"{quantity}_histogram", indices).astype(float)
+    dead, total = dead_samples(result, indices).sum(axis=-1), counts.sum(axis=-1)
+    counts[..., 0] -= np.where(dead < total, dead, 0)
+    return Samples(counts, dead / total)
+
+
+def by_maximum(counts: Floats) -> Floats:
+    """The paper's normalization: each cell's fullest bin is 1."""
+    return np.asarray(counts / counts.max(axis=-1, keepdims=True))

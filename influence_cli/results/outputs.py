@@ -1,0 +1,39 @@
+"""Files made from results: whole or absent, and never in the place of an input."""
+
+import uuid
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from influence_cli.errors import InputError
+from influence_cli.results.result import Result
+
+
+def check_output(path: Path, suffixes: Collection[str], sources: Iterable[Result]) -> None:
+    """Refuse a path before any work is spent on it."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: is not a plain file; give another name with -o")
+    if not (folder := next(parent for parent in path.absolute().parents if parent.exists())).is_dir():
+        raise InputError(f"{path}: {folder} is not a folder; give another name with -o")
+    for result in sources:
+        for source in (result.path, *map(Path, result.provenance["inputs"])):
+            if path.exists() and source.exists() and path.samefile(source):
+                raise InputError(f"{path}: is an input, and is never replaced; give another name with -o")
+
+
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Yield a temporary name with the same suffix, which becomes `path` if all goes well."""
+    draft = path.absolute().with_name(f".{uuid.uuid4().hex}{path.suffix.lower()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); give another name with -o") from None
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
