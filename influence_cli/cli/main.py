@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from influence_cli.cli import analyzing, batch, inspecting, rendering, running, terminal
+from influence_cli.cli import analyzing, batch, exchanging, inspecting, rendering, running, terminal
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.version import __version__
 
@@ -25,6 +25,8 @@ for command in (
     inspecting.info,
     inspecting.example,
     analyzing.analyze,
+    exchanging.compare,
+    exchanging.export,
     batch.submit,
     batch.merge,
 ):

@@ -21,7 +21,7 @@ def render(
     kavg: Annotated[str | None, Option("--kavg", metavar="R", help=f"Mean degree: {_SLICES}")] = None,
     alpha: Annotated[str | None, Option("--alpha", metavar="R", help="Update probability, likewise.")] = None,
     at: Annotated[
-        list[str] | None, Option("--at", metavar="NAME=R", help="Any other axis, likewise. Repeatable.")
+        list[str] | None, Option("--at", metavar="NAME=R", help="Any other axis, or step=START:STOP.")
     ] = None,
     quantity: Annotated[
         str | None, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")

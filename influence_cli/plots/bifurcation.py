@@ -17,11 +17,16 @@ from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, even_spans, is_logarithmic, lay_out, spans_of
 from influence_cli.plots.lattice import without_stripes
 from influence_cli.plots.view import Place, Request, View, flag
-from influence_cli.results.densities import Samples, by_maximum, living_samples
+from influence_cli.results.densities import by_maximum, living_samples
 from influence_cli.results.result import fixed_values
 
 _PAPER = {"kavg": (10, 50, 100), "alpha": (0.68, 0.92, 1)}
 _FEW = 6  # an axis this short gets a panel for each value
+
+
+class Columns(NamedTuple):
+    density: Floats  # (value, bin), with each value's maximum at 1
+    died: Floats  # the values at which runs died
 
 
 class Slice(NamedTuple):
@@ -29,15 +34,17 @@ class Slice(NamedTuple):
     along: str
     place: Place
 
-    def densities(self, quantity: str) -> Samples:
-        """As (value, bin), with each row's maximum at 1."""
+    def columns(self, quantity: str) -> Columns:
         view = self.view
         samples = living_samples(view.result, quantity, view.indices(self.place))
         counts, dead_share = (view.arrange(part, self.place) for part in samples)
         held = view.values(self.place)
         for row, value in zip(counts, view.along(self.along).tolist(), strict=True):
             row[:] = without_stripes(view, quantity, held | {self.along: value}, row)
-        return Samples(by_maximum(counts), dead_share)
+        marked = (dead_share > 0) & ((dead_share < 1) | (view.spec.engine == "simulation"))
+        if marked.any():
+            view.note("crosses mark where runs died; dead samples are left out if there are living ones")
+        return Columns(by_maximum(counts), view.along(self.along)[marked])
 
 
 def draw(request: Request) -> Figure:
@@ -126,20 +133,17 @@ def greys() -> ScalarMappable:
 
 def show_slice(axes: Axes, one: Slice, quantity: str) -> tuple[Cells, Line2D]:
     """The density, and a mark under each column from which samples of dead runs were left out."""
-    values, (density, dead_share) = one.view.along(one.along), one.densities(quantity)
+    values, (density, died) = one.view.along(one.along), one.columns(quantity)
     spans = lay_out(axes, "x", one.along, values)
     axes.set(ylim=(-0.02, 1.01), ylabel=style.symbol(quantity) if style.starts_row(axes) else "")
     axes.tick_params(labelleft=style.starts_row(axes))
     cells = Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), greys(), "max")
-    died = values[dead_share > 0]
-    if died.size:
-        one.view.note("samples of dead runs are left out of the columns that have living ones, and marked")
     (marks,) = axes.plot(died, np.zeros(len(died)), "x", color=style.VERMILION, ms=3, mew=0.6)
     return cells, marks
 
 
 def _overlay(axes: Axes, one: Slice, quantity: str) -> None:
-    values, density = one.view.along(one.along), one.densities(quantity).counts
+    values, density = one.view.along(one.along), one.columns(quantity).density
     fading: Floats = np.column_stack([np.tile(to_rgb(style.ORANGE), (256, 1)), np.linspace(0, 1, 256)])
     spans = spans_of(values, is_logarithmic(one.along, values))
     colours = ScalarMappable(Normalize(0, 1), ListedColormap(fading))

@@ -38,7 +38,7 @@ class Cells(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         axes, zoom = self._frame, renderer.get_image_magnification()
-        left, bottom, right, top = np.round(axes.bbox.extents * zoom).astype(int)
+        left, bottom, right, top = (round(edge * zoom) for edge in axes.bbox.extents)
         if right <= left or top <= bottom:
             return
         x = axes.get_xaxis_transform().transform(np.column_stack([self.x.ravel()] * 2))[:, 0] * zoom - left

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from influence_cli.plots.saving import Movie
-    from influence_cli.plots.view import Request
+    from influence_cli.plots.view import Request, View
 
 
 class Kind(NamedTuple):
@@ -23,11 +23,44 @@ class Kind(NamedTuple):
 
 KINDS = {
     "bifurcation": Kind("bifurcation.draw", several=True),
+    "density": Kind("density.draw", several=True),
+    "phase": Kind("phase.draw", several=True),
+    "lyapunov": Kind("phase.draw_lyapunov", several=True),
+    "amplitude": Kind("phase.draw_amplitude", several=True),
+    "volume": Kind("volume.draw"),
+    "response": Kind("maps.draw_response"),
+    "map": Kind("maps.draw_map"),
+    "return": Kind("maps.draw_return"),
+    "series": Kind("series.draw", several=True),
+    "raster": Kind("raster.draw"),
+    "census": Kind("census.draw"),
+    "collapse": Kind("census.draw_scaling"),
+    "dial": Kind("movies.dial", moving=True),
+    "network": Kind("movies.network", moving=True),
 }
 
 
 def fitting_kind(request: "Request", moving: bool = False) -> str:
-    return "bifurcation"
+    view, alone = request.views[0], len(request.views) == 1
+    result = view.result
+    if moving:
+        return "network" if "states" in result and len(view.free) < 2 else "dial"
+    if alone and "collapse_time" in result and view.free == ["nodes"]:
+        return "collapse"
+    if view.free or (len(view.varying) > 1 and "step" not in result):
+        return "bifurcation"
+    if alone and all(len(picks) == 1 for picks in view.picks.values()):
+        if "states" in result and (request.replicate is not None or not view.spec.initial.each_node):
+            return "raster"
+        if "collapse_time" in result and request.replicate is None and _has_census(view):
+            return "census"
+    return "series" if all("rho" in view.result for view in request.views) else "density"
+
+
+def _has_census(view: "View") -> bool:
+    place = view.place()
+    collapsed = (view.read("macroperiod", place) > 0) & (view.read("extinction_time", place) < 0)
+    return bool(collapsed.sum() >= 10)
 
 
 def find_kind(name: str) -> Kind:

@@ -2,6 +2,7 @@
 
 import itertools
 import logging
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -37,7 +38,10 @@ class View:
         self.parameters = {
             name: np.array([value]) for name, value in fixed_values(result).items()
         } | result.axes
+        self._steps = range(self.spec.time.steps + 1)
         for name, text in asked.items():
+            if name == "step":
+                self._steps = self._step_window(text)
             if name in self.parameters:
                 try:
                     self._narrow(name, text)
@@ -59,6 +63,16 @@ class View:
             picks = list(dict.fromkeys(self.nearest(name, value) for value in range_values(resolved)))
             if name in self.shown:
                 self.picks[name] = picks
+
+    def _step_window(self, text: str) -> range:
+        found = re.fullmatch(r"(\d{1,15}) *: *(\d{1,15})", text)
+        if not found or len(steps := self._steps[int(found[1]) : int(found[2]) + 1]) < 2:
+            raise InputError(f"--at step={text}: must be START:STOP, within 0:{self._steps[-1]}")
+        return steps
+
+    def steps(self) -> range:
+        """Those that a figure over time shows."""
+        return self._steps
 
     def note(self, text: str) -> None:
         if text not in self._said:
@@ -142,7 +156,8 @@ class View:
         fixed = fixed_values(self.result)
         unused = {"kavg": self.spec.engine == "dense", "alpha": self.spec.time.continuous}
         held = {name: fixed[name] for name in unused if name in fixed and not unused[name]}
-        return equations(held | self.values(place))
+        held |= self.values(place)
+        return equations({name: held[name] for name in dict.fromkeys([*unused, *held]) if name in held})
 
 
 @dataclass
@@ -150,6 +165,7 @@ class Request:
     views: list[View]
     quantity: str = "rho"
     width: float | None = None  # in cm
+    replicate: int | None = None
     names: dict[View, str] = field(init=False)  # what tells the results apart
 
     def __post_init__(self) -> None:
@@ -173,9 +189,9 @@ def make_request(
     if width is not None and not 6 <= width <= 50:
         raise InputError(f"--width: must be from 6 to 50 cm; a journal's column is 8.6 (got {width:g})")
     views = [View(result, asked, replicate) for result in results]
-    known = list(dict.fromkeys(name for view in views for name in view.parameters))
+    known = list(dict.fromkeys(name for view in views for name in (*view.parameters, "step")))
     for name in asked:
         if name not in known:
             raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
     dense = all(view.spec.engine == "dense" for view in views)  # where ρ is φ, and the paper calls it φ
-    return Request(views, quantity or ("phi" if dense else "rho"), width)
+    return Request(views, quantity or ("phi" if dense else "rho"), width, replicate)

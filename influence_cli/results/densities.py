@@ -9,6 +9,8 @@ from influence_cli.results.result import Result, read
 
 Indices = dict[str, int | slice]
 
+_NOTHING = 1e-9  # a map only tends to 0; its orbit is dead if all its samples add up to less than this
+
 
 class Samples(NamedTuple):
     counts: Floats  # (…, bin): of living runs, or of the dead where nothing else was sampled
@@ -16,10 +18,12 @@ class Samples(NamedTuple):
 
 
 def dead_samples(result: Result, indices: Indices) -> Array:
-    """For each run, how many of its sampled steps come after it died. Only simulations can tell."""
+    """For each run, how many of its sampled steps come after it died."""
+    time = result.spec.time
     if "extinction_time" not in result:
-        return np.zeros(read(result, "rho_mean", indices).shape, np.int64)
-    time, died = result.spec.time, read(result, "extinction_time", indices)
+        activity = read(result, "rho_mean", indices) + read(result, "phi_mean", indices)
+        return np.where(activity * time.measure < _NOTHING, time.measure, 0)
+    died = read(result, "extinction_time", indices)
     return np.where(died < 0, 0, np.clip(time.steps + 1 - died, 0, time.measure))
 
 
@@ -29,6 +33,13 @@ def living_samples(result: Result, quantity: str, indices: Indices) -> Samples:
     dead, total = dead_samples(result, indices).sum(axis=-1), counts.sum(axis=-1)
     counts[..., 0] -= np.where(dead < total, dead, 0)
     return Samples(counts, dead / total)
+
+
+def living_mean(result: Result, quantity: str, indices: Indices) -> Floats:
+    """The exact mean of the samples that `living_samples` counts. A dead run's samples are all 0."""
+    means = read(result, f"{quantity}_mean", indices)
+    living = means.shape[-1] - dead_samples(result, indices).sum(axis=-1) / result.spec.time.measure
+    return np.asarray(means.sum(axis=-1) / np.where(living > 0, living, means.shape[-1]))
 
 
 def by_maximum(counts: Floats) -> Floats:

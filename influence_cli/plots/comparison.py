@@ -1,0 +1,80 @@
+"""The figure of `influence compare`: the distances over the shared cells, and the worst cell's densities."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from influence_cli.plots import style
+from influence_cli.plots.cells import Cells, lay_out
+from influence_cli.plots.view import Request, View
+from influence_cli.results.compare import Comparison
+from influence_cli.results.densities import Indices, living_samples
+
+_MOST_CURVES = 4
+
+
+def draw(comparison: Comparison) -> Figure:
+    sizes = {name: len(values) for name, values in comparison.axes.items() if len(values) > 1}
+    longest = sorted(sizes, key=lambda name: -sizes[name])[:2]
+    (worst,) = comparison.worst(1)
+    where = style.equations({name: worst[name] for name in comparison.axes})
+    with style.house_style():
+        if not sizes:
+            figure, grid = style.panels([where], None)
+        else:
+            title = "the greatest over the other axes" if len(sizes) > 2 else "each shared cell"
+            figure, grid = style.panels([title, f"the worst: {where}"], None, aspect=0.62)
+            _distances(figure, grid[0], comparison, longest)
+        _distributions(grid[-1], comparison, worst)
+    return figure
+
+
+def _distances(figure: Figure, axes: Axes, comparison: Comparison, longest: list[str]) -> None:
+    names = list(comparison.axes)
+    order = [names.index(name) for name in longest]
+    distance, gap = (
+        np.moveaxis(table, order, range(len(order))).max(axis=tuple(range(len(order), len(names))))
+        for table in (comparison.wasserstein, comparison.mean_gap)
+    )
+    values = [comparison.axes[name] for name in longest]
+    if len(longest) == 2 and len(values[1]) > _MOST_CURVES:
+        if order[0] > order[1]:
+            distance, longest, values = distance.T, longest[::-1], values[::-1]
+        colours = ScalarMappable(Normalize(0, distance.max() or 1), "viridis")
+        x, y = lay_out(axes, "x", longest[0], values[0]), lay_out(axes, "y", longest[1], values[1])
+        Cells(axes, distance, x, y, colours, "max")
+        figure.colorbar(colours, ax=axes, label="Wasserstein distance", pad=0.02)
+        return
+
+    lay_out(axes, "x", longest[0], values[0])
+    curves = {"Wasserstein": distance, "gap in means": gap}
+    if len(longest) == 2:
+        curves = {style.equations({longest[1]: value}): distance[:, i] for i, value in enumerate(values[1])}
+    for i, (label, curve) in enumerate(curves.items()):
+        look = style.line_style(i) if i else {"color": "black"}
+        axes.plot(values[0], curve, label=label, lw=0.8, marker=style.MARKERS[i] * (len(curve) <= 40), **look)
+    axes.set(ylabel="distance" if len(longest) == 1 else "Wasserstein distance")
+    axes.set_ylim(0, 1.3 * max(distance.max(), gap.max()) or 1)  # with room for the legend
+    axes.legend(loc="upper center", ncols=2 if len(curves) > 3 else 3)
+
+
+def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float]) -> None:
+    """Cumulative, so that a fixed point and a blur share one scale, and the distance is the area between."""
+    names = Request([View(result, {}) for result in comparison.results]).names.values()
+    steps = np.union1d([0, 1], np.union1d(*(result["bin"] for result in comparison.results)))
+    curves = []
+    for result, name, look in zip(
+        comparison.results, names, ({"color": "black"}, style.line_style(0)), strict=True
+    ):
+        place: Indices = {axis: int((values == cell[axis]).argmax()) for axis, values in result.axes.items()}
+        below = np.append(0, living_samples(result, comparison.quantity, place).counts.cumsum())
+        curves.append(below[np.searchsorted(result["bin"], steps, "right")] / below[-1])
+        axes.step(steps, curves[-1], where="post", label=name, **look)
+    axes.fill_between(
+        steps, curves[0], curves[1], step="post", color="0.85", lw=0, label=f"area {cell['wasserstein']:.3g}"
+    )
+    axes.set(xlim=(0, 1), ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), ylabel="cumulative share")
+    axes.set_xlabel(style.symbol(comparison.quantity))
+    axes.legend(loc="upper center", ncols=3)

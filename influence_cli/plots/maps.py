@@ -1,0 +1,177 @@
+"""The response f̄, the map that it gives rise to, and a run's return map beside that."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from influence_cli.arrays import Floats
+from influence_cli.errors import InputError
+from influence_cli.inputs import Inputs
+from influence_cli.plots import style
+from influence_cli.plots.series import collapse_of
+from influence_cli.plots.sources import check_source
+from influence_cli.plots.view import Place, Request, View
+from influence_cli.spec.model import at
+from influence_cli.spec.networks import Poisson
+from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.settings import Initial
+from influence_cli.system import System
+from influence_cli.theory.maps import make_map
+
+_GRID = np.linspace(0, 1, 1001)
+_MOST_CURVES = 6
+_COBWEB_STEPS = 40
+_MOST_POINTS = 50_000
+
+
+def draw_response(request: Request) -> Figure:
+    (view,) = request.views
+    figure, axes = _square(request, "", r"$\phi$", r"$\bar f(\phi)$", aspect=0.55)
+    places = _family(view, [name for name in view.shown if SWEEPABLE[name] == "response"])
+    for i, place in enumerate(places):
+        look = style.line_style(i - 1) if i else {"color": "black"}
+        axes.plot(*_response(view, place), label=style.equations(view.values(place)), **look)
+    if len(places) > 1:
+        _legend(figure, axes)
+        return figure
+    axes.set_title(style.equations(view.values(places[0])))
+    response = at(view.spec, view.values(places[0])).response
+    if edges := {name: v for name in ("on", "off") if isinstance(v := getattr(response, name, None), float)}:
+        axes.set_ylabel(r"$f(\phi)$")  # every node has this same response
+        axes.secondary_xaxis("top").set_xticks(list(edges.values()), [style.symbol(name) for name in edges])
+    return figure
+
+
+def draw_map(request: Request) -> Figure:
+    """Several cells give a family of g. One gives the whole step at its α, with a cobweb from the start."""
+    (view,) = request.views
+    shaping = [name for name in view.shown if SWEEPABLE[name] in ("network", "response") and name != "nodes"]
+    places = _family(view, shaping)
+    x = "phi" if view.spec.engine == "dense" else "rho"
+    if len(places) == 1:
+        places = [view.place(shaping) | places[0]]
+    title = view.describe(places[0]) if len(places) == 1 else ""
+    figure, axes = _square(request, title, style.symbol(x), f"next {style.symbol(x)}")
+    axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.5)
+    if all(SWEEPABLE[name] != "response" or len({place[name] for place in places}) == 1 for name in shaping):
+        axes.plot(*_response(view, places[0]), color="black", label=r"$\bar f$")
+    if len(places) > 1:
+        name = r"$\bar f$" if view.spec.engine == "dense" else "$g$"
+        for i, place in enumerate(places):
+            label = f"{name}, {style.equations(view.values(place))}"
+            axes.plot(_GRID, _edge_map(view, place)[1](_GRID), label=label, **style.line_style(i))
+        axes.set_ylabel(rf"$\bar f$({style.symbol(x)})" + r", $g(\rho)$" * (x == "rho"))
+    else:
+        _cobweb(axes, view, places[0])
+    _legend(figure, axes)
+    return figure
+
+
+def _cobweb(axes: Axes, view: View, place: Place) -> None:
+    system, g = _edge_map(view, place)
+    alpha, dense = system.spec.alpha, view.spec.engine == "dense"
+    if not dense:
+        axes.plot(_GRID, g(_GRID), label="$g$", **style.line_style(0))
+    if view.spec.time.continuous:
+        view.note("continuous time has no steps, so there is no cobweb")
+        return
+    step = _stepped(g, alpha)
+    if alpha < 1:
+        label = r"$\alpha\bar f + (1-\alpha)\phi$" if dense else r"$\alpha g + (1-\alpha)\rho$"
+        axes.plot(_GRID, step(_GRID), label=label, **style.line_style(1))
+    orbit = [system.start_share(view.run(place))]
+    for _ in range(_COBWEB_STEPS):
+        orbit.append(float(step(np.array(orbit[-1:]))[0]))
+    corners = np.repeat(orbit, 2)
+    axes.plot(corners[:-1], [0, *corners[2:]], color=style.VERMILION, lw=0.5, label=f"{_COBWEB_STEPS} steps")
+
+
+def draw_return(request: Request) -> Figure:
+    (view,) = request.views
+    place, name = view.place(), request.quantity
+    run = place | {"replicate": view.run(place)}
+    steps = view.steps()[: _MOST_POINTS + 1]
+    series = view.read(name, run | {"step": slice(steps.start, steps.stop)})
+    if steps != view.steps():
+        view.note(f"showing {_MOST_POINTS:,} steps; choose others with --at step=START:STOP")
+    x = style.symbol(name)
+    figure, axes = _square(request, view.describe(place), f"{x}$(t)$", f"{x}$(t+1)$")
+    axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.5)
+
+    collapse = collapse_of(view, run)
+    split = min(max(collapse[0] - steps.start, 0), len(series) - 1) if collapse else len(series) - 1
+    label = view.method + ", transient" * bool(collapse)
+    dots: dict[str, Any] = {"ms": 3 if split < 300 else 1.5, "mew": 0, "rasterized": split > 5000}
+    axes.plot(series[:split], series[1 : split + 1], "o", color=style.BLUE, label=label, **dots)
+    if split < len(series) - 1:
+        pairs = np.unique(np.column_stack([series[split:-1], series[split + 1 :]]), axis=0)
+        axes.plot(*pairs.T, "s", color=style.VERMILION, mfc="none", mew=0.8, label="after collapse", zorder=3)
+    try:
+        if view.spec.time.continuous:
+            raise InputError("continuous time has no map")
+        if name == "phi" and view.spec.engine != "dense" and view.spec.network.rewiring != "redraw":
+            raise InputError("φ has no map of its own; it follows ρ")
+        system, g = _edge_map(view, place)
+    except InputError as error:
+        view.note(f"no mean-field curve: {str(error).removeprefix(f'{view.result.path}: ')}")
+    else:
+        label = "dense map" if view.spec.engine == "dense" else "mean-field map"
+        axes.plot(_GRID, _stepped(g, system.spec.alpha)(_GRID), color="black", lw=0.6, label=label)
+    _legend(figure, axes)
+    return figure
+
+
+def _square(request: Request, title: str, x: str, y: str, aspect: float = 0.9) -> tuple[Figure, Axes]:
+    figure, (axes,) = style.panels([title], request.width, aspect)
+    axes.set(xlim=(0, 1), ylim=(-0.02, 1.02), xlabel=x, ylabel=y)
+    return figure, axes
+
+
+def _legend(figure: Figure, axes: Axes) -> None:
+    """Outside the axes, since a response can pass anywhere."""
+    labels = axes.get_legend_handles_labels()[1]
+    figure.legend(loc="outside lower center", ncols=2 if len(labels) > 3 else 3, handlelength=2.2)
+
+
+def _family(view: View, names: list[str]) -> list[Place]:
+    """The places on these axes that get a curve: those picked, or a few of all."""
+    places: list[Place] = [{}]
+    for name in names:
+        shown = view.shown[name]
+        if len(shown) > _MOST_CURVES and name not in view.picks:
+            shown = shown[np.round(np.array([0, 0.1, 1]) * (len(shown) - 1)).astype(int)]
+        places = [place | {name: int(index)} for place in places for index in view.picks.get(name, shown)]
+    if len(places) > _MOST_CURVES:
+        raise InputError(
+            f"that makes {len(places)} curves, and the most is {_MOST_CURVES}; pick values of {names[0]}"
+        )
+    return places
+
+
+def _response(view: View, place: Place) -> tuple[Floats, Floats]:
+    """φ and f̄(φ), with points on both sides of each jump. It needs no network."""
+    check_source(view, "response")
+    alone = {"engine": "dense", "network": Poisson(), "initial": Initial()}
+    spec = at(view.spec, view.values(place)).model_copy(update=alone)
+    response = System(spec, Inputs(spec)).response
+    corners = np.clip(response.corners(), 0, 1)
+    phi = np.unique(np.concatenate([_GRID, corners, np.nextafter(corners, 0)]))
+    return phi, response(phi)
+
+
+def _edge_map(view: View, place: Place) -> tuple[System, Callable[[Floats], Floats]]:
+    for section in ("response", "network"):
+        check_source(view, section)
+    spec = at(view.spec, view.values(place))
+    system = System(spec, Inputs(spec))
+    if system.needs_types:
+        view.note("its mean field follows each type of node; the map drawn leaves out their correlations")
+    table = make_map(system).table
+    return system, lambda x: np.clip(table(x)[:, 0], 0, 1)
+
+
+def _stepped(g: Callable[[Floats], Floats], alpha: float) -> Callable[[Floats], Floats]:
+    return lambda x: alpha * g(x) + (1 - alpha) * x

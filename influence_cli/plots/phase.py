@@ -1,0 +1,178 @@
+"""Phase diagrams: one number for each cell, over a plane of two parameters or as a curve along one."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib import colormaps, patheffects
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize, TwoSlopeNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from influence_cli.arrays import Floats
+from influence_cli.errors import InputError
+from influence_cli.plots import style
+from influence_cli.plots.cells import Cells, lay_out
+from influence_cli.plots.sources import check_source
+from influence_cli.plots.view import Place, Request, View
+from influence_cli.results.densities import dead_samples
+from influence_cli.spec.model import at
+from influence_cli.spec.networks import Generated, Mixed
+
+_PERIODS = ("died", "1", "2", "4", "8", "16", "other", "none")
+_CURVE_POINTS = 48  # along each axis
+
+
+def draw(request: Request) -> Figure:
+    """The period where there is one, and else the amplitude."""
+    return (
+        draw_period(request) if all("period" in v.result for v in request.views) else draw_amplitude(request)
+    )
+
+
+def draw_period(request: Request) -> Figure:
+    shades = ["0.6", *colormaps["YlGnBu"](np.linspace(0.04, 0.76, 5)), style.ORANGE, "#10142b"]
+    norm = BoundaryNorm(np.arange(len(_PERIODS) + 1) - 0.5, len(_PERIODS))
+    return _draw(request, period_classes, "period", lambda _: ScalarMappable(norm, ListedColormap(shades)))
+
+
+def draw_lyapunov(request: Request) -> Figure:
+    def colours(values: Floats) -> ScalarMappable:
+        finite = values[np.isfinite(values)]
+        low = min(np.percentile(finite, 2) if finite.size else 0, -0.05)
+        return ScalarMappable(TwoSlopeNorm(0, low, finite.max(initial=0.05)), _diverging())
+
+    return _draw(request, lyapunov, r"Lyapunov exponent $\lambda$", colours)
+
+
+def draw_amplitude(request: Request) -> Figure:
+    def colours(values: Floats) -> ScalarMappable:
+        top = values[np.isfinite(values)].max(initial=1e-3)
+        return ScalarMappable(Normalize(0, top), colormaps["viridis"])
+
+    label = f"standard deviation of {style.symbol(request.quantity)}"
+    return _draw(request, lambda view, place: amplitude(view, place, request.quantity), label, colours)
+
+
+def period_classes(view: View, place: Place) -> Floats:
+    """An index into `_PERIODS`: the commonest among the replicates that live."""
+    periods = view.read("period", place)
+    classes = np.select([periods == 0, *(periods == 2**n for n in range(5))], [7, *range(1, 6)], 6)
+    votes = [((classes == c) & _alive(view, place)).sum(axis=-1) for c in range(len(_PERIODS))]
+    return np.asarray(np.argmax(votes, axis=0), float)
+
+
+def lyapunov(view: View, place: Place) -> Floats:
+    """The largest of the replicates', since each start may find another attractor."""
+    return np.asarray(view.read("lyapunov", place).max(axis=-1))
+
+
+def amplitude(view: View, place: Place, quantity: str) -> Floats:
+    """The mean over the replicates that live to the end, or NaN where none does."""
+    alive = _alive(view, place)
+    if not alive.all():
+        view.note("runs that died are left out of the amplitude; a cell with no others is left blank")
+    with np.errstate(invalid="ignore"):
+        return np.asarray((view.read(f"{quantity}_std", place) * alive).sum(axis=-1) / alive.sum(axis=-1))
+
+
+def _alive(view: View, place: Place) -> Floats:
+    return np.asarray(view.arrange(dead_samples(view.result, view.indices(place)), place) == 0)
+
+
+def _diverging() -> ListedColormap:
+    """Pale below 0 and dark above, so that the onset of chaos shows in grey too."""
+    stable, chaotic = (
+        colormaps["Blues"](np.linspace(0.55, 0.02, 128)),
+        colormaps["inferno"](np.linspace(0.62, 0.08, 128)),
+    )
+    return ListedColormap(np.concatenate([stable, chaotic]))
+
+
+def _draw(
+    request: Request,
+    measure: Callable[[View, Place], Floats],
+    label: str,
+    colour: Callable[[Floats], ScalarMappable],
+) -> Figure:
+    plane = request.views[0].free[:2]
+    for view in request.views:
+        if not plane or view.free[:2] != plane:
+            raise InputError(
+                f"{view.result.path}: a phase diagram needs one or two swept axes with no value picked, "
+                "the same in every result"
+            )
+    parts = [(view, place) for view in request.views for place in view.places(plane)]
+    tables = [measure(view, place) for view, place in parts]
+    figure, grid = style.panels([request.title(*part) for part in parts], request.width, aspect=0.8)
+    colours = colour(np.concatenate([table.ravel() for table in tables]))
+    least = float(colours.get_clim()[0])
+    for axes, (view, place), table in zip(grid, parts, tables, strict=True):
+        x = lay_out(axes, "x", plane[0], view.along(plane[0]))
+        if len(plane) == 1:
+            _curve(axes, view.along(plane[0]), table, label)
+            continue
+        y = lay_out(axes, "y", plane[1], view.along(plane[1]))
+        Cells(axes, np.maximum(table, least), x, y, colours, "nearest")
+        _add_doublings(axes, view, place, plane)
+    if len(plane) == 2:
+        below = any((table < least).any() for table in tables)
+        bar = figure.colorbar(colours, ax=grid, label=label, pad=0.02, extend="min" if below else "neither")
+        if label == "period":
+            bar.set_ticks(range(len(_PERIODS)), labels=_PERIODS)
+            bar.ax.tick_params(which="both", length=0)
+        else:
+            bar.ax.set_yscale("linear")
+    if drawn := next((axes for axes in grid if len(plane) == 2 and axes.lines), None):
+        heading = Line2D([], [], linestyle="", label="mean field:")
+        look = {"ncols": 4, "handlelength": 1.6, "columnspacing": 0.9}
+        figure.legend(handles=[heading, *drawn.lines], loc="outside upper center", **look)
+    return figure
+
+
+def _curve(axes: Axes, x: Floats, y: Floats, label: str) -> None:
+    axes.set_ylabel(label)
+    if label == "period":
+        axes.plot(x, y, "o", color="black", ms=2, mew=0)
+        axes.set_yticks(range(len(_PERIODS)), _PERIODS)
+        return
+    axes.plot(x, y, color="black", linewidth=0.7, marker="o" if len(x) <= 40 else "")
+    axes.axhline(0, color="0.6", linewidth=0.5, zorder=0)
+    if (off := x[y == -np.inf]).size:
+        floor = axes.get_xaxis_transform()
+        axes.plot(off, np.full(len(off), 0.02), "v", color=style.BLUE, transform=floor, label=r"$-\infty$")
+        axes.legend()
+
+
+def _add_doublings(axes: Axes, view: View, place: Place, plane: list[str]) -> None:
+    """The first three, solved for. Only a one-variable mean field is cheap enough."""
+    spec = view.spec
+    typed = isinstance(spec.network, Mixed) or getattr(spec.network, "correlations", False)
+    relevant = {"fraction", "count", "nodes"}.isdisjoint(plane)
+    if spec.engine == "dense" or spec.time.continuous or typed or not relevant:
+        return
+    try:
+        for section in ("response",) if isinstance(spec.network, Generated) else ("response", "network"):
+            check_source(view, section)
+    except InputError as error:
+        view.note(f"no doubling curves: {str(error).removeprefix(f'{view.result.path}: ')}")
+        return
+    from influence_cli.theory.analysis import Analysis
+
+    sweep = {name: _thinned(view.along(name)) for name in plane}
+    curves = Analysis(at(spec, view.values(place)).model_copy(update={"sweep": sweep})).curves(3)
+    halo = [patheffects.withStroke(linewidth=1.8, foreground="white")]
+    for level, (curve, dashes) in enumerate(zip(curves, ("-", "--", ":"), strict=True)):
+        if curve:
+            label = rf"${2**level}\to{2 ** (level + 1)}$"
+            axes.plot(*np.transpose(curve), dashes, color="black", lw=0.8, path_effects=halo, label=label)
+
+
+def _thinned(values: Floats) -> tuple[float, ...]:
+    """Closer at the low end, where the curves bend."""
+    if len(values) > _CURVE_POINTS:
+        values = values[
+            np.unique(np.round(np.linspace(0, 1, _CURVE_POINTS) ** 1.5 * (len(values) - 1)).astype(int))
+        ]
+    return tuple(values.tolist())

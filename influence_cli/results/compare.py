@@ -1,0 +1,172 @@
+"""How far apart two results' invariant densities are, in each cell that they share.
+
+The distance is Wasserstein's, W = ∫ |P(ρ ≤ x) − Q(ρ ≤ x)| dx, with each bin's samples at its centre. So it
+is within half a bin of each result from that of the samples themselves. Means do not depend on the bins.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from influence_cli.arrays import Array, Floats, Ints
+from influence_cli.errors import InputError
+from influence_cli.results.densities import Indices, living_mean, living_samples
+from influence_cli.results.result import Result, fixed_values, stored_spec
+from influence_cli.spec.ranges import SWEEPABLE
+
+_NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
+_LONGEST_LINE = 2048  # cells read at once
+
+
+@dataclass(frozen=True)
+class Comparison:
+    results: tuple[Result, Result]
+    quantity: str
+    axes: dict[str, Array]  # the shared values of each parameter, rising
+    wasserstein: Floats  # along those axes
+    means: Floats  # likewise, after a first dimension for the two results
+    dead_shares: Floats  # like `means`
+
+    @cached_property
+    def mean_gap(self) -> Floats:
+        return np.asarray(np.abs(self.means[0] - self.means[1]))
+
+    def cell(self, place: tuple[int, ...]) -> dict[str, Any]:
+        return {
+            name: values[i].item() for (name, values), i in zip(self.axes.items(), place, strict=True)
+        } | {
+            "wasserstein": float(self.wasserstein[place]),
+            "mean_gap": float(self.mean_gap[place]),
+            "means": [float(side[place]) for side in self.means],
+            "dead_shares": [float(side[place]) for side in self.dead_shares],
+        }
+
+    def cells(self) -> list[dict[str, Any]]:
+        return [self.cell(place) for place in np.ndindex(self.wasserstein.shape)]
+
+    def worst(self, count: int) -> list[dict[str, Any]]:
+        order = np.argsort(-self.wasserstein.ravel(), kind="stable")[:count]
+        return [self.cell(tuple(map(int, np.unravel_index(i, self.wasserstein.shape)))) for i in order]
+
+    def notes(self) -> list[str]:
+        """What the numbers alone would hide."""
+        notes = []
+        for result, dead in zip(self.results, self.dead_shares, strict=True):
+            if some := np.count_nonzero((dead > 0) & (dead < 1)):
+                notes.append(f"{result.path}: runs died in {some:,} cells; their dead samples are left out")
+            if every := np.count_nonzero(dead == 1):
+                notes.append(f"{result.path}: every run died in {every:,} cells, which count as lying at 0")
+            for name, values in self.axes.items():
+                if len(values) > 1 and name not in _parameters(result):
+                    notes.append(f"{result.path}: does not depend on {name}, so it meets every value of it")
+        return notes + [f"the results differ in {difference}" for difference in self._differences()]
+
+    def _differences(self) -> list[str]:
+        first, second = map(_system, self.results)
+        found = [
+            f"{key}: {first[key]!s:.60} and {second[key]!s:.60}"
+            for key in first
+            if key in second and first[key] != second[key] and key.rpartition(".")[2] not in self.axes
+        ]
+        old, new = (result.provenance["inputs"] for result in self.results)
+        return found + [f"the content of {path}" for path in old if new.get(path, old[path]) != old[path]]
+
+
+def compare(first: Result, second: Result, quantity: str = "rho") -> Comparison:
+    if quantity not in ("rho", "phi"):
+        raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
+    results, axes = (first, second), shared_axes(first, second)
+    shape = tuple(map(len, axes.values()))
+    found = [{name: _locate(r.axes[name], axes[name]) for name in r.axes} for r in results]
+    centres = [result["bin"] for result in results]
+    distances, (means, dead) = np.empty(shape), np.empty((2, 2, *shape))
+
+    for place in _lines(axes):
+        line, counts = tuple(place.values()), []
+        for side, result in enumerate(results):
+            wanted = {name: indices[place[name]] for name, indices in found[side].items()}
+            histograms, dead[side, *line], means[side, *line] = _read_line(result, quantity, wanted)
+            counts.append(histograms)
+        distances[line] = wasserstein(centres[0], counts[0], centres[1], counts[1])
+    return Comparison(results, quantity, axes, distances, means, dead)
+
+
+def wasserstein(first_places: Floats, first: Floats, second_places: Floats, second: Floats) -> Floats:
+    """Between histograms, which lie along the last dimension, with their masses at these rising places."""
+    steps = np.union1d(first_places, second_places)
+
+    def cumulative(places: Floats, counts: Floats) -> Floats:
+        below = np.insert(counts.cumsum(axis=-1), 0, 0, axis=-1)
+        return np.asarray(below[..., np.searchsorted(places, steps[:-1], "right")] / below[..., -1:])
+
+    return np.abs(cumulative(first_places, first) - cumulative(second_places, second)) @ np.diff(steps)
+
+
+def shared_axes(first: Result, second: Result) -> dict[str, Array]:
+    """An axis meets the other result's axis or single value. If that has neither, all of the axis is kept."""
+    sides, axes = (_parameters(first), _parameters(second)), {}
+    for name in dict.fromkeys([*_NAME_A_CELL, *first.axes, *second.axes]):
+        if not (present := [side[name] for side in sides if name in side]):
+            continue
+        axes[name] = np.intersect1d(present[0], present[-1])
+        if not axes[name].size:
+            spans = [
+                f"{v[0]:g}" if len(v) == 1 else f"{len(v)} values in {v.min():g} … {v.max():g}"
+                for v in present
+            ]
+            raise InputError(
+                f"{first.path} and {second.path} share no cell: {name} is {spans[0]} in one and {spans[1]} "
+                "in the other; run them on values that they have in common"
+            )
+    return axes
+
+
+def _parameters(result: Result) -> dict[str, Array]:
+    """Its axes, and the single values that its engine makes use of."""
+    spec, fixed = result.spec, fixed_values(result)
+    unused = {"alpha"} if spec.time.continuous else set()
+    if spec.engine in ("mean-field", "dense"):
+        unused |= {"nodes"}
+    if spec.engine == "dense":
+        unused |= {name for name, section in SWEEPABLE.items() if section == "network"}
+    return {name: np.array([value]) for name, value in fixed.items() if name not in unused} | result.axes
+
+
+def _system(result: Result) -> dict[str, Any]:
+    """The keys of the spec that say which system was studied."""
+    data, used = stored_spec(result), _parameters(result)
+    sections = ("response", "initial") if data["engine"] == "dense" else ("network", "response", "initial")
+    return {"time.continuous": data["time"]["continuous"]} | {
+        f"{section}.{name}": value
+        for section in sections
+        for name, value in data[section].items()
+        if name != "nodes" or name in used
+    }
+
+
+def _lines(axes: dict[str, Array]) -> Iterator[Indices]:
+    """Cut the cells into lines. Files are chunked along α, so the lines follow it unless it is short."""
+    sizes = {name: len(values) for name, values in axes.items()}
+    along = "alpha" if sizes.get("alpha", 0) >= 16 else max(sizes, key=sizes.__getitem__, default=None)
+    pieces: list[Sequence[int | slice]] = [
+        [slice(i, i + _LONGEST_LINE) for i in range(0, size, _LONGEST_LINE)] if name == along else range(size)
+        for name, size in sizes.items()
+    ]
+    return (dict(zip(axes, place, strict=True)) for place in itertools.product(*pieces))
+
+
+def _locate(values: Array, wanted: Array) -> Ints:
+    order = np.argsort(values)
+    return order[np.searchsorted(values, wanted, sorter=order)]
+
+
+def _read_line(result: Result, quantity: str, wanted: dict[str, Ints]) -> tuple[Floats, Floats, Floats]:
+    """Histograms, dead shares and means, at an index along every axis but one, which may have several."""
+    indices: Indices = {name: slice(i.min(), i.max() + 1) if i.ndim else int(i) for name, i in wanted.items()}
+    rows = tuple(i - i.min() for i in wanted.values() if i.ndim)
+    counts, dead_share = living_samples(result, quantity, indices)
+    return counts[rows], dead_share[rows], living_mean(result, quantity, indices)[rows]

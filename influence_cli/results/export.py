@@ -1,0 +1,23 @@
+"""`export`: a result in another program's format, which the suffix of the output names."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from influence_cli.results.export_csv import write_csv
+from influence_cli.results.export_mat import write_mat
+from influence_cli.results.export_vtk import write_vti, write_vtr
+from influence_cli.results.outputs import check_output, drafting
+from influence_cli.results.result import Result
+
+WRITERS: dict[str, Callable[[Result, Path], None]] = {
+    ".csv": write_csv,
+    ".mat": write_mat,
+    ".vti": write_vti,
+    ".vtr": write_vtr,
+}
+
+
+def export(result: Result, output: Path) -> None:
+    check_output(output, WRITERS, [result])
+    with drafting(output) as draft:
+        WRITERS[draft.suffix](result, draft)
