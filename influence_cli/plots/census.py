@@ -62,8 +62,9 @@ def draw(request: Request) -> Figure:
     steps, share = survival(census.times)
     if unfinished:
         steps, share = np.append(steps, search_limit(view)), np.append(share, share[-1])
+    times.set(yscale="log", ylim=(0.7 / len(census.times), 1.3))
     times.step(steps, share, where="post", color="black")
-    times.set(yscale="log", xlim=(0, None), xlabel="time $t$", ylabel="living runs not yet collapsed")
+    times.set(xlim=(0, None), xlabel="time $t$", ylabel="share not yet collapsed")
     times.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     _bars(macro, *np.unique(census.periods, return_counts=True), "macroperiod", "share of collapsed runs")
     by_length = living_microperiods(view, place)

@@ -18,6 +18,7 @@ class Kind(NamedTuple):
 
     function: str
     several: bool = False  # can it show several results?
+    one_run: bool = False  # does it follow one replicate through its steps?
     moving: bool = False
 
 
@@ -29,14 +30,14 @@ KINDS = {
     "amplitude": Kind("phase.draw_amplitude", several=True),
     "volume": Kind("volume.draw"),
     "response": Kind("maps.draw_response"),
-    "map": Kind("maps.draw_map"),
-    "return": Kind("maps.draw_return"),
-    "series": Kind("series.draw", several=True),
-    "raster": Kind("raster.draw"),
+    "map": Kind("maps.draw_map", one_run=True),
+    "return": Kind("maps.draw_return", one_run=True),
+    "series": Kind("series.draw", several=True, one_run=True),
+    "raster": Kind("raster.draw", one_run=True),
     "census": Kind("census.draw"),
     "collapse": Kind("census.draw_scaling"),
     "dial": Kind("movies.dial", moving=True),
-    "network": Kind("movies.network", moving=True),
+    "network": Kind("movies.network", one_run=True, moving=True),
 }
 
 
@@ -45,14 +46,16 @@ def fitting_kind(request: "Request", moving: bool = False) -> str:
     result = view.result
     if moving:
         return "network" if "states" in result and len(view.free) < 2 else "dial"
+    if request.wants_one_run:
+        return "raster" if alone and "states" in result else "series"
     if alone and "collapse_time" in result and view.free == ["nodes"]:
         return "collapse"
     if view.free or (len(view.varying) > 1 and "step" not in result):
         return "bifurcation"
     if alone and all(len(picks) == 1 for picks in view.picks.values()):
-        if "states" in result and (request.replicate is not None or not view.spec.initial.each_node):
+        if "states" in result and not view.spec.initial.each_node:
             return "raster"
-        if "collapse_time" in result and request.replicate is None and _has_census(view):
+        if "collapse_time" in result and _has_census(view):
             return "census"
     return "series" if all("rho" in view.result for view in request.views) else "density"
 
@@ -75,6 +78,9 @@ def draw(name: str, request: "Request") -> "Figure | Movie":
     kind = find_kind(name)
     if len(request.views) > 1 and not kind.several:
         raise InputError(f"--kind {name} shows one result; render each by itself")
+    if request.wants_one_run and not kind.one_run:
+        fitting = ", ".join(other for other in KINDS if KINDS[other].one_run)
+        raise InputError(f"--kind {name} takes no --replicate or --at step; those are for {fitting}")
     module, function = kind.function.split(".")
     with house_style():
         drawn: Figure | Movie = getattr(import_module(f"{__package__}.{module}"), function)(request)

@@ -40,7 +40,7 @@ def dial(request: Request) -> Movie:
         one = Slice(view, along, place | {dialled: index})
         cells.values, died = one.columns(request.quantity)
         marks.set_data(died, np.zeros(len(died)))
-        axes.set_title(view.describe(one.place))
+        axes.set_title(view.describe(one.place), loc="left")
 
     return Movie(figure, frames, show, 12 if len(frames) > 24 else 2)
 
@@ -74,7 +74,7 @@ def network(request: Request) -> Movie:
     def show(step: int) -> None:
         dots.set_array(states[step - steps.start])
         cycle = f", period {collapse[1]}" if collapse and step >= collapse[0] else ""
-        axes.set_title(f"{view.describe(place)}; $t$ = {step}{cycle}".removeprefix("; "))
+        axes.set_title(f"{view.describe(place)}; $t$ = {step}{cycle}".removeprefix("; "), loc="left")
 
     return Movie(figure, steps, show, 4)
 

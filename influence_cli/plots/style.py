@@ -47,7 +47,6 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlepad": 4,
     "axes.labelpad": 2,
     "axes.linewidth": 0.6,
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "figure.titlesize": 9,
     "lines.linewidth": 1.0,

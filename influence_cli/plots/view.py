@@ -165,7 +165,7 @@ class Request:
     views: list[View]
     quantity: str = "rho"
     width: float | None = None  # in cm
-    replicate: int | None = None
+    wants_one_run: bool = False  # was a replicate or a span of steps asked for?
     names: dict[View, str] = field(init=False)  # what tells the results apart
 
     def __post_init__(self) -> None:
@@ -194,4 +194,6 @@ def make_request(
         if name not in known:
             raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
     dense = all(view.spec.engine == "dense" for view in views)  # where ρ is φ, and the paper calls it φ
-    return Request(views, quantity or ("phi" if dense else "rho"), width, replicate)
+    return Request(
+        views, quantity or ("phi" if dense else "rho"), width, replicate is not None or "step" in asked
+    )

@@ -38,7 +38,7 @@ def draw(request: Request) -> Figure:
         colours = np.column_stack([np.tile(shade[:3], (len(cell), 1)), density[cell, level]])
         size = (0.042 * width * min(300 / len(values), 3) ** 0.5) ** 2
         look = {"c": colours, "s": size, "linewidths": 0, "depthshade": False, "rasterized": True}
-        axes.plot(values[[0, -1]], [depth, depth], 0, color=shade, linewidth=0.4)  # its foot, on the floor
+        axes.plot(values[[0, -1]], [depth, depth], 0, color="0.75", linewidth=0.4)  # its foot, on the floor
         axes.scatter(values[cell], depth, (level + 0.5) / density.shape[1], **look)
 
     axes.set(xlim=values[[0, -1]], ylim=depths[[0, -1]], zlim=(0, 1), box_aspect=(1, 1.7, 0.9))

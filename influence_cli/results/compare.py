@@ -100,10 +100,15 @@ def wasserstein(first_places: Floats, first: Floats, second_places: Floats, seco
     steps = np.union1d(first_places, second_places)
 
     def cumulative(places: Floats, counts: Floats) -> Floats:
-        below = np.insert(counts.cumsum(axis=-1), 0, 0, axis=-1)
-        return np.asarray(below[..., np.searchsorted(places, steps[:-1], "right")] / below[..., -1:])
+        if len(places) < len(steps):
+            given, counts = counts, np.zeros((*counts.shape[:-1], len(steps)))
+            counts[..., np.searchsorted(steps, places)] = given
+        below = counts.cumsum(axis=-1)
+        below /= below[..., -1:].copy()
+        return below
 
-    return np.abs(cumulative(first_places, first) - cumulative(second_places, second)) @ np.diff(steps)
+    gap = cumulative(first_places, first) - cumulative(second_places, second)
+    return np.abs(gap, out=gap)[..., :-1] @ np.diff(steps)
 
 
 def shared_axes(first: Result, second: Result) -> dict[str, Array]:

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from scipy.stats import skellam
+
+import influence_cli
+from influence_cli.errors import InputError
+
+
+def g(rho, kavg):
+    """The tent map on a Poisson network, in closed form."""
+    gaps = np.arange(-300, 301)[:, None]
+    return 1 - (np.abs(gaps) * skellam.pmf(gaps, kavg * rho, kavg * (1 - rho))).sum(axis=0) / kavg
+
+
+def lines(axes):
+    return {line.get_label(): line.get_xydata().T for line in axes.lines}
+
+
+def test_the_phase_diagram_changes_period_at_the_doubling_curves(draw, cells):
+    figure = draw("phase", "plane", kavg="5:30")
+    axes, names = figure.axes[0], [label.get_text() for label in figure.axes[1].get_yticklabels()]
+    periods = np.array(names)[cells(axes)[0].values.astype(int)]
+    assert periods[1].tolist() == ["1"] * 5 + ["2"] * 4  # k_avg = 10 doubles at α = 0.869
+    assert periods[-1, -1] == "none"
+    kavg, alpha = lines(axes)[r"$1\to2$"]
+    assert alpha[kavg == 10] == pytest.approx([0.869186423], abs=1e-6)
+    assert kavg[alpha == 1] == pytest.approx([6.7575665], abs=1e-6)
+
+
+def test_a_superstable_cell_takes_the_lowest_colour(draw, cells, tmp_path):
+    spec = {"engine": "dense", "response": {"kind": "thresholds", "on": 0.05}}
+    result = influence_cli.run(
+        spec | {"sweep": {"alpha": [1, 0.5], "on": [0.01, 0.05]}}, tmp_path / "flat.h5"
+    )
+    assert (result["lyapunov"][0] == -np.inf).all()
+    (shown,) = cells(draw("lyapunov", result).axes[0])
+    assert shown.values == pytest.approx(np.full((2, 2), np.log(0.5)))
+    assert shown.colours.colorbar.extend == "min"
+    assert lines(draw("lyapunov", result, on="0.05").axes[0])[r"$-\infty$"][0].tolist() == [1]
+
+
+def test_along_one_axis_the_exponent_is_a_curve(draw):
+    alpha, exponent = draw("lyapunov", "dense").axes[0].lines[0].get_xydata().T
+    assert exponent == pytest.approx(np.log(np.abs(1 - 3 * alpha)))
+
+
+def test_the_amplitude_is_that_of_the_living(made, draw):
+    expected = [np.mean([run.std() for run in cell if run[-1]]) for cell in made("dying")["phi"][..., -200:]]
+    assert draw("phase", "dying", quantity="phi").axes[0].lines[0].get_ydata() == pytest.approx(expected)
+
+
+def test_an_on_off_response_has_vertical_edges(draw, tmp_path):
+    spec = {"engine": "dense", "response": {"kind": "thresholds", "on": 1 / 3, "off": 0.85}}
+    phi, f = draw("response", influence_cli.run(spec, tmp_path / "r.h5")).axes[0].lines[0].get_xydata().T
+    assert phi[f == 1][[0, -1]].tolist() == [1 / 3, 0.85]
+    assert np.diff(phi)[np.diff(f) != 0].max() < 1e-15
+
+
+def test_the_maps_of_a_family(draw):
+    drawn = lines(draw("map", "plane", kavg="10,100").axes[0])
+    phi, f = drawn[r"$\bar f$"]
+    assert f == pytest.approx(1 - np.abs(2 * phi - 1))
+    for kavg in (10, 100):
+        rho, values = drawn[rf"$g$, $k_\mathrm{{avg}}$ = {kavg}"][:, 50:-1:100]
+        assert values == pytest.approx(g(rho, kavg), abs=1e-9)
+
+
+def test_the_cobweb_follows_the_recorded_orbit(made, draw):
+    x, y = lines(draw("map", "cell").axes[0])["40 steps"]
+    orbit = made("cell")["rho"][0, :41]
+    assert x[::2] == pytest.approx(orbit)
+    assert y[1::2] == pytest.approx(orbit[1:])
+
+
+def test_a_return_map_splits_at_the_collapse_and_lies_over_the_mean_field(made, draw):
+    rho, collapse = made("run")["rho"][0], made("run")["collapse_time"][0]
+    drawn = lines(draw("return", "run").axes[0])
+    assert drawn["D-F, transient"].tolist() == [rho[:collapse].tolist(), rho[1 : collapse + 1].tolist()]
+    assert set(drawn["after collapse"][0]) == set(rho[collapse:])
+    x, y = drawn["mean-field map"][:, 50:-1:100]
+    assert y == pytest.approx(g(x, 17), abs=1e-9)
+
+
+def test_a_python_function_is_not_guessed_at(draw, tmp_path, caplog):
+    spec = {"engine": "dense", "response": lambda phi: phi / 2, "record": {"trajectory": True}}
+    result = influence_cli.run(spec, tmp_path / "r.h5")
+    with pytest.raises(InputError, match="Python function, which is not stored"):
+        draw("response", result)
+    assert "dense map" not in lines(draw("return", result).axes[0])
+    assert "no mean-field curve" in caplog.text
+
+
+def test_a_network_file_must_be_as_it_was(draw, tmp_path):
+    edges = tmp_path / "edges.txt"
+    edges.write_text("a b\nb c\nc a\n")
+    result = influence_cli.run({"network": {"kind": "file", "path": str(edges)}}, tmp_path / "r.h5")
+    rho, values = lines(draw("map", result).axes[0])["$g$"]
+    assert values == pytest.approx(2 * rho * (1 - rho), abs=1e-9)
+    edges.write_text("a b\nb c\n")
+    with pytest.raises(InputError, match="has changed"):
+        draw("map", result)
+    edges.unlink()
+    with pytest.raises(InputError, match="cannot be read"):
+        draw("map", result)
+    assert draw("response", result).axes[0].lines
+
+
+def test_the_volume_holds_each_slice_at_its_depth(made, draw):
+    far, near = draw("volume", "plane", alpha="0.68,0.92").axes[0].collections
+    kavg, alpha, rho = near._offsets3d
+    assert set(alpha) == {0.68}
+    assert set(far._offsets3d[1]) == {0.92}
+    assert rho[kavg == 10].tolist() == [0.6485]
+
+
+def test_a_density_integrates_to_one_and_has_the_recorded_mean(made, draw):
+    heights, edges, _ = draw("density", "plane", kavg="50", alpha="1").axes[0].patches[0].get_data()
+    assert heights @ np.diff(edges) == pytest.approx(1)
+    mean = made("plane").select("rho_mean", kavg=50, alpha=1)[0]
+    assert heights @ np.diff(edges**2 / 2) == pytest.approx(mean, abs=5e-4)
