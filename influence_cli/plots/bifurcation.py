@@ -135,6 +135,8 @@ def show_slice(axes: Axes, one: Slice, quantity: str) -> tuple[Cells, Line2D]:
     """The density, and a mark under each column from which samples of dead runs were left out."""
     values, (density, died) = one.view.along(one.along), one.columns(quantity)
     spans = lay_out(axes, "x", one.along, values)
+    if axes.get_xscale() == "linear":  # or the frame would hide the outermost columns
+        axes.set_xlim(*spans.ravel()[[0, -1]] + np.ptp(spans) * np.array([-0.008, 0.008]))
     axes.set(ylim=(-0.02, 1.01), ylabel=style.symbol(quantity) if style.starts_row(axes) else "")
     axes.tick_params(labelleft=style.starts_row(axes))
     cells = Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), greys(), "max")
@@ -151,5 +153,4 @@ def _overlay(axes: Axes, one: Slice, quantity: str) -> None:
 
 
 def add_colour_bar(figure: Figure, grid: list[Axes]) -> None:
-    label = "density / column maximum"
-    figure.colorbar(greys(), ax=grid, label=label, aspect=20 + 15 * (len(grid) > 3), pad=0.015)
+    style.colour_bar(figure, grid, greys(), "density / column maximum")

@@ -53,16 +53,17 @@ def draw(request: Request) -> Figure:
             "raise time.cycle_limit or kavg, or start from more nodes"
         )
     titles = ["collapse times", "macroperiods", "microperiods"]
-    figure, (times, macro, micro) = style.panels(titles, request.width or style.PAGE, aspect=0.8)
+    stacked = (request.width or style.PAGE) < style.NARROW
+    figure, (times, macro, micro) = style.panels(titles, request.width, aspect=0.5 if stacked else 0.8)
     unfinished = int(np.isinf(census.times).sum())
     counts = f"{len(census.periods):,} runs collapsed, {census.died:,} died out"
     counts += f", {unfinished:,} reached no cycle" * bool(unfinished)
-    figure.suptitle(f"{view.describe(place)}{': ' if figure.get_figwidth() > 5 else chr(10)}{counts}")
+    figure.suptitle(view.describe(place) + ("\n" if stacked else ": ") + counts)
 
     steps, share = survival(census.times)
     if unfinished:
         steps, share = np.append(steps, search_limit(view)), np.append(share, share[-1])
-    times.set(yscale="log", ylim=(0.7 / len(census.times), 1.3))
+    times.set(yscale="log", ylim=(min(0.7 / len(census.times), 0.08), 1.3))
     times.step(steps, share, where="post", color="black")
     times.set(xlim=(0, None), xlabel="time $t$", ylabel="share not yet collapsed")
     times.xaxis.set_major_locator(MaxNLocator(4, integer=True))
@@ -98,6 +99,7 @@ def _bars(axes: Axes, lengths: Array, counts: Array, xlabel: str, ylabel: str) -
     shares = heights / counts.sum()
     axes.bar(range(len(labels)), shares, color="0.35", width=0.7, log=True)
     axes.set_xticks(range(len(labels)), labels, rotation=90 if sum(map(len, labels)) > 18 else 0)
+    axes.margins(x=0.03 if len(labels) > 3 else 1 / len(labels))
     axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(min(shares.min() / 2, 0.08), 1.3))
 
 
@@ -114,6 +116,8 @@ def draw_scaling(request: Request) -> Figure:
         view.note(f"{died:,} runs died out, and are left out")
     x = np.repeat(values, [len(cell.times) for cell in cells])
     times = np.concatenate([cell.times for cell in cells])
+    if not times.size:
+        raise InputError(f"{view.result.path}: every run died out; raise kavg, or start from more nodes")
     medians = np.array([np.median(cell.times) if cell.times.size else np.nan for cell in cells])
 
     figure, (axes,) = style.panels([view.describe(place)], request.width, aspect=0.8)

@@ -45,7 +45,7 @@ def _distances(figure: Figure, axes: Axes, comparison: Comparison, longest: list
         colours = ScalarMappable(Normalize(0, distance.max() or 1), "viridis")
         x, y = lay_out(axes, "x", longest[0], values[0]), lay_out(axes, "y", longest[1], values[1])
         Cells(axes, distance, x, y, colours, "max")
-        figure.colorbar(colours, ax=axes, label="Wasserstein distance", pad=0.02)
+        style.colour_bar(figure, [axes], colours, "Wasserstein distance")
         return
 
     lay_out(axes, "x", longest[0], values[0])

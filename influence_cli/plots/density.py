@@ -18,7 +18,7 @@ def draw(request: Request) -> Figure:
         counts = without_stripes(view, request.quantity, view.values(place), counts)
         if 0 < dead_share < 1:
             view.note("samples of dead runs are left out")
-            axes.set_title(f"{axes.get_title('left')}; {dead_share:.0%} dead")
+            style.set_title(axes, f"{axes.get_title('left')}; {dead_share:.0%} dead")
         edges = np.linspace(0, 1, len(counts) + 1)
         axes.stairs(counts / counts.mean(), edges, fill=True, facecolor="0.25", edgecolor="0.25", lw=0.4)
         axes.set(xlim=(-0.01, 1.01), xlabel=style.symbol(request.quantity), ylabel="probability density")

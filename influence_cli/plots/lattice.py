@@ -22,25 +22,18 @@ _LARGE_FILE = 2**22  # bytes: such a network has too many nodes to make stripes
 
 def without_stripes(view: View, quantity: str, values: dict[str, float], counts: Floats) -> Floats:
     """One cell's histogram, with each sample spread over about one node's worth of the axis."""
-    if view.spec.engine != "simulation":
+    if view.spec.engine != "simulation" or not counts[1:].any():
         return counts
-    network = at(view.spec, values).network
-    if isinstance(network, Generated):
-        nodes, degree = network.nodes, getattr(network, "kavg", None) or 2
-    elif size := _measure(view):
-        nodes, degree = size
-    else:
-        return counts
-    bins = len(counts)
-    if nodes >= _ENOUGH * bins:
+    network, bins = at(view.spec, values).network, len(counts)
+    nodes = network.nodes if isinstance(network, Generated) else _count_nodes(view)
+    if nodes is None or nodes >= _ENOUGH * bins:
         return counts
     if quantity == "phi" or network.kind == "regular":
         return per_possible_value(counts, nodes)
-    # ρ is a multiple of one over the edge ends, whose number differs between replicates.
-    reach = math.ceil(bins / nodes * max(1, _ENOUGH / max(degree, 1))) // 2
-    if not 0 < 2 * reach < bins:
-        return counts
-    return np.convolve(np.pad(counts, reach, "symmetric"), np.ones(2 * reach + 1) / (2 * reach + 1), "valid")
+    # ρ is a multiple of one over the edge ends, whose number differs between replicates, so it is blurred.
+    reach = math.ceil(bins / nodes)
+    triangle = 1 - np.abs(np.arange(-reach, reach + 1)) / (bins / nodes + 1)
+    return np.convolve(np.pad(counts, reach, "symmetric"), triangle / triangle.sum(), "valid")
 
 
 def per_possible_value(counts: Floats, nodes: int) -> Floats:
@@ -52,14 +45,14 @@ def per_possible_value(counts: Floats, nodes: int) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def _measure(view: View) -> tuple[int, float] | None:
-    """The nodes and mean degree of a network that was given, if it is small."""
+def _count_nodes(view: View) -> int | None:
+    """Of a network that was given, if it is small."""
     from influence_cli.inputs import load_network
 
     given = view.spec.network
     assert isinstance(given, Given)
     if "node" in view.result:
-        return len(view.result["node"]), 2
+        return len(view.result["node"])
     try:
         if isinstance(given, NetworkFile) and Path(given.path).stat().st_size > _LARGE_FILE:
             return None
@@ -67,5 +60,4 @@ def _measure(view: View) -> tuple[int, float] | None:
     except (InputError, OSError):
         view.note("its network is not at hand, so a small one's densities are drawn with their stripes")
         return None
-    network = load_network(given).network
-    return network.nodes, float(network.weights.mean())
+    return load_network(given).network.nodes

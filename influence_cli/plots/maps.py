@@ -63,7 +63,7 @@ def draw_map(request: Request) -> Figure:
         for i, place in enumerate(places):
             label = f"{name}, {style.equations(view.values(place))}"
             axes.plot(_GRID, _edge_map(view, place)[1](_GRID), label=label, **style.line_style(i))
-        axes.set_ylabel(rf"$\bar f$({style.symbol(x)})" + r", $g(\rho)$" * (x == "rho"))
+        axes.set_ylabel(r"$\bar f(\phi)$" if x == "phi" else r"$g(\rho)$")
     else:
         _cobweb(axes, view, places[0])
     _legend(figure, axes)
@@ -142,7 +142,7 @@ def _family(view: View, names: list[str]) -> list[Place]:
     for name in names:
         shown = view.shown[name]
         if len(shown) > _MOST_CURVES and name not in view.picks:
-            shown = shown[np.round(np.array([0, 0.1, 1]) * (len(shown) - 1)).astype(int)]
+            shown = shown[np.round(np.array([0.1, 0.55, 1]) * (len(shown) - 1)).astype(int)]
         places = [place | {name: int(index)} for place in places for index in view.picks.get(name, shown)]
     if len(places) > _MOST_CURVES:
         raise InputError(

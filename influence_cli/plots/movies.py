@@ -40,7 +40,7 @@ def dial(request: Request) -> Movie:
         one = Slice(view, along, place | {dialled: index})
         cells.values, died = one.columns(request.quantity)
         marks.set_data(died, np.zeros(len(died)))
-        axes.set_title(view.describe(one.place), loc="left")
+        style.set_title(axes, view.describe(one.place))
 
     return Movie(figure, frames, show, 12 if len(frames) > 24 else 2)
 
@@ -61,7 +61,7 @@ def network(request: Request) -> Movie:
     positions = _positions(nodes, edges)
 
     figure, (axes,) = style.panels([""], request.width or 1.2 * style.COLUMN, aspect=1)
-    axes.set(aspect="equal", xlim=(-1.15, 1.15), ylim=(-1.15, 1.15))
+    axes.margins(0.08)
     axes.set_axis_off()
     axes.add_collection(LineCollection(list(positions[edges]), colors="0.7", linewidths=0.3, zorder=1))
     dots = axes.scatter(positions[:, 0], positions[:, 1], min(4000 / nodes, 70), states[0], zorder=2)
@@ -74,7 +74,7 @@ def network(request: Request) -> Movie:
     def show(step: int) -> None:
         dots.set_array(states[step - steps.start])
         cycle = f", period {collapse[1]}" if collapse and step >= collapse[0] else ""
-        axes.set_title(f"{view.describe(place)}; $t$ = {step}{cycle}".removeprefix("; "), loc="left")
+        style.set_title(axes, f"{view.describe(place)}; $t$ = {step}{cycle}".removeprefix("; "))
 
     return Movie(figure, steps, show, 4)
 

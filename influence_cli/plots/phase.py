@@ -40,7 +40,7 @@ def draw_period(request: Request) -> Figure:
 def draw_lyapunov(request: Request) -> Figure:
     def colours(values: Floats) -> ScalarMappable:
         finite = values[np.isfinite(values)]
-        low = min(np.percentile(finite, 2) if finite.size else 0, -0.05)
+        low = float(np.clip(np.percentile(finite, 2) if finite.size else 0, -3, -0.05))
         return ScalarMappable(TwoSlopeNorm(0, low, finite.max(initial=0.05)), _diverging())
 
     return _draw(request, lyapunov, r"Lyapunov exponent $\lambda$", colours)
@@ -118,7 +118,7 @@ def _draw(
         _add_doublings(axes, view, place, plane)
     if len(plane) == 2:
         below = any((table < least).any() for table in tables)
-        bar = figure.colorbar(colours, ax=grid, label=label, pad=0.02, extend="min" if below else "neither")
+        bar = style.colour_bar(figure, grid, colours, label, extend="min" if below else "neither")
         if label == "period":
             bar.set_ticks(range(len(_PERIODS)), labels=_PERIODS)
             bar.ax.tick_params(which="both", length=0)
@@ -166,6 +166,7 @@ def _add_doublings(axes: Axes, view: View, place: Place, plane: list[str]) -> No
     for level, (curve, dashes) in enumerate(zip(curves, ("-", "--", ":"), strict=True)):
         if curve:
             label = rf"${2**level}\to{2 ** (level + 1)}$"
+            dashes += "o" * (len(curve) == 1)
             axes.plot(*np.transpose(curve), dashes, color="black", lw=0.8, path_effects=halo, label=label)
 
 

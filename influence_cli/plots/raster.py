@@ -32,9 +32,8 @@ def draw(request: Request) -> Figure:
     bottom = figure.add_subplot(grid[1], sharex=top)
     times = even_spans(len(steps), steps.start - 0.5, steps.stop - 0.5)
     Cells(top, states[:, order], times, even_spans(nodes, 0, nodes), greys(), "mean")
-    top.set(
-        ylim=(0, nodes), ylabel="nodes, by eventual activity", title=view.describe(place) + seed_of(view, run)
-    )
+    top.set(ylim=(0, nodes), ylabel="nodes, by eventual activity")
+    style.set_title(top, (view.describe(place) + seed_of(view, run)).removeprefix(", "))
     top.tick_params(labelbottom=False)
     if named:
         labels = [style.plain(label) for label in view.result["node"][order]]

@@ -51,11 +51,11 @@ def mark_collapse(axes: Axes, view: View, run: Place, steps: range) -> None:
         return
     if time in steps:
         axes.axvline(time - 0.5, color=style.VERMILION, linewidth=0.9, linestyle="--")
-    axes.set_title(f"{axes.get_title('left')}; {words}".removeprefix("; "))
+    style.set_title(axes, f"{axes.get_title('left')}; {words}".removeprefix("; "))
 
 
 def seed_of(view: View, run: Place) -> str:
     """With `each_node`, the words that name a run's seed node."""
     if not view.spec.initial.each_node:
         return ""
-    return f", seed {style.plain(np.asarray(view.result['node'])[run['replicate']])}"
+    return f", from node {style.plain(np.asarray(view.result['node'])[run['replicate']])}"

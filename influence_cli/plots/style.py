@@ -1,6 +1,7 @@
 """The look of every figure: journal widths, the paper's symbols, and colours that also work in grey."""
 
 import math
+import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from string import ascii_lowercase
@@ -9,12 +10,16 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError
 
 COLUMN, PAGE = 8.6, 17.8  # cm, as in Physical Review
+NARROW = 13  # below this, panels are stacked
 MOST_PANELS = len(ascii_lowercase)
+_LETTER = 0.14  # cm, on average
 
 # From the palette of Okabe and Ito, for colour-blind readers. Lines differ in their dashes too.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
@@ -112,13 +117,39 @@ def panels(titles: list[str], width: float | None, aspect: float = 0.72) -> tupl
             "or for START:STOP to show part of an axis"
         )
     width = width or (COLUMN if count == 1 else PAGE)
-    columns = min(count, 2 if count == 4 else 3, max(int(width / 5), 1))
+    narrow = width < NARROW
+    columns = 2 if count == 4 or (narrow and count > 4) else 1 if narrow else min(count, 3)
     rows = math.ceil(count / columns)
     figure = new_figure(width, rows * (aspect * (width / columns - 1.2) + 1.4))
-    grid = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+    slots = figure.add_gridspec(rows, columns)
+    turned = narrow and count == 6  # the paper's two rows of slices become two columns
+    grid = [figure.add_subplot(slots[i % rows, i // rows] if turned else slots[i]) for i in range(count)]
     for letter, title, axes in zip(ascii_lowercase, titles, grid, strict=False):
-        axes.set_title(f"({letter}) {title}" if count > 1 else title)
+        set_title(axes, f"({letter}) {title}" if count > 1 else title)
     return figure, grid
+
+
+def set_title(axes: Axes, title: str) -> None:
+    """Break a title that is wider than its panel, after a comma or a semicolon."""
+    figure, place = axes.get_figure(), axes.get_subplotspec()
+    assert isinstance(figure, Figure) and place
+    letters = (2.54 * figure.get_figwidth() - 2) / place.get_gridspec().ncols / _LETTER
+    lines = [""]
+    for clause in re.split(r"(?<=[,;])\s", title):
+        longer = f"{lines[-1]} {clause}".strip()
+        if lines[-1] and len(re.sub(r"\\mathrm|[$_{}]|(?<=\\[a-z])[a-z]+|\\", "", longer)) > letters:
+            lines.append(clause)
+        else:
+            lines[-1] = longer
+    axes.set_title("\n".join(lines), loc="left")
+
+
+def colour_bar(
+    figure: Figure, grid: list[Axes], colours: ScalarMappable, label: str, **look: Any
+) -> Colorbar:
+    """Beside all the panels, and as thick however tall they are."""
+    height = 2.54 * figure.get_figheight() - 1.4
+    return figure.colorbar(colours, ax=grid, label=label, aspect=height / 0.25, pad=0.02, **look)
 
 
 def starts_row(axes: Axes) -> bool:

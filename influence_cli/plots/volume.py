@@ -28,7 +28,9 @@ def draw(request: Request) -> Figure:
     width = request.width or 1.4 * style.COLUMN
     figure = style.new_figure(width, 0.72 * width)
     figure.set_layout_engine("none")  # it does not see the labels of 3-d axes
-    axes: Any = figure.add_axes((0, 0, 0.96, 1.14), projection="3d", computed_zorder=False)
+    axes: Any = figure.add_axes(
+        (0, 0.2 / width, 1 - 0.8 / width, 1.1), projection="3d", computed_zorder=False
+    )
     values = view.along(along)
     for index in indices:  # from back to front
         density = Slice(view, along, place | {across: index}).columns(request.quantity).density

@@ -8,7 +8,7 @@ FIXED_POINT = 0.648211348847  # of g at k_avg = 10
 
 
 def titles(figure):
-    return [axes.get_title("left") for axes in figure.axes[:-1]]
+    return [axes.get_title("left").replace("\n", " ") for axes in figure.axes[:-1]]
 
 
 def test_a_plane_gives_the_papers_six_slices(made, draw, cells):
@@ -91,7 +91,7 @@ def test_a_hundred_nodes_make_no_stripes(draw, cells, tmp_path, quantity):
     raw = result[f"{quantity}_histogram"][0, 480:520]
     assert raw.min() < 0.6 * raw.max()
     (drawn,) = cells(draw("bifurcation", result, quantity=quantity).axes[0])[0].values
-    assert drawn[480:520].min() > 0.8  # the bell falls to 0.92 here, and one value in 14 may be missing
+    assert drawn[480:520].min() > 0.85  # the bell itself falls to 0.92 here, with 1% of noise
 
 
 def test_theory_is_laid_over_a_simulation_at_its_parameters(made, draw, cells):
