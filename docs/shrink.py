@@ -12,7 +12,7 @@ COLOURS = 64
 def shrink(source: Path, target: Path) -> None:
     with Image.open(source) as image:
         size = round(SCALE * image.width), round(SCALE * image.height)
-        small = image.convert("RGB").resize(size, Image.Resampling.BOX)
+        small = image.convert("RGB").resize(size, Image.Resampling.HAMMING)
     small.quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1).save(target, optimize=True)
 
 

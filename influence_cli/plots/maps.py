@@ -126,7 +126,7 @@ def draw_return(request: Request) -> Figure:
 
 def _square(request: Request, title: str, x: str, y: str, aspect: float = 0.9) -> tuple[Figure, Axes]:
     figure, (axes,) = style.panels([title], request.width, aspect)
-    axes.set(xlim=(0, 1), ylim=(-0.02, 1.02), xlabel=x, ylabel=y)
+    axes.set(xlim=(0, 1), ylim=(-0.04, 1.04), xlabel=x, ylabel=y)
     return figure, axes
 
 
