@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks import fixed, rewired
 from benchmarks.harness import Row, compute, quickest, system
-from influence_cli import streams
+from influence_cli import simd, streams
 from influence_cli.simulation.mixing import Population
 from influence_cli.simulation.wiring import wire
-from influence_cli.theory.maps import look_up, make_map
+from influence_cli.theory.maps import make_map
 
 TURNS = 500
 
@@ -40,21 +40,22 @@ def _draw_counted(draws: np.ndarray) -> None:
 
 
 @numba.njit
-def _look_up_all(lookup: tuple, x: np.ndarray, out: np.ndarray) -> None:
+def _evaluate_rows(rows: np.ndarray, chosen: np.ndarray, out: np.ndarray) -> None:
     for _ in range(TURNS):
-        for i in range(len(x)):
-            g, h, slope = look_up(lookup, x[i])
-            out[i] = g + h + slope
+        for i in range(len(chosen)):
+            out[i, 0], out[i, 1], out[i, 2], _ = simd.four_quintics(rows, chosen[i], out[i, 3])
 
 
 def measure() -> Iterator[Row]:
     def floor(kernel: object, *arguments: object) -> float:
         return quickest(lambda: kernel(*arguments)) / TURNS * 1e6
 
-    theory, x = system(network={"kavg": 50}), np.random.default_rng(0).random(337)
+    theory = system(network={"kavg": 50})
+    rows = make_map(theory).lookup.slots
+    chosen = np.random.default_rng(0).integers(len(rows), size=337, dtype=np.uint64)
     ours = quickest(lambda: compute(theory, np.linspace(0.664, 1, 337)), 20) / 337 / 4000 * 1e9
-    lookups = floor(_look_up_all, make_map(theory).lookup, x, x.copy()) / 337 * 1000
-    yield Row("mean field, a cell-step", ours, "ns", "one table row of 220 bytes", lookups)
+    lookups = floor(_evaluate_rows, rows, chosen, np.zeros((337, 4))) / 337 * 1000
+    yield Row("mean field, a cell-step", ours, "ns", "one table row of 192 bytes", lookups)
 
     random = streams.new_state(np.random.default_rng(0))
     for kavg in (10, 50):

@@ -1,5 +1,6 @@
 """Functions on [0, 1] as piecewise quintics: the form in which kernels take f̄, g and h."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from influence_cli.arrays import Array, Floats
 from influence_cli.errors import InputError
+from influence_cli.jit import inline
 
 TERMS = 6
 
 _POWERS = np.arange(TERMS)
+_PASCAL = np.array([[math.comb(n, k) for n in _POWERS] for k in _POWERS])
 _PROBES = (1 - np.cos(np.linspace(0, np.pi, 2 * TERMS - 1))) / 2  # Chebyshev nodes, and checks between them
 _NARROWEST = 1e-290
 _MOST_PIECES = 2**18
@@ -44,10 +47,31 @@ class Piecewise:
         slopes[-1, 0] = slopes[-2].sum(axis=0)
         return Piecewise(self.breaks, slopes)
 
+    def on_slots(self, count: int) -> Floats:
+        """The coefficients on `count` equal pieces and the one that holds 1; NaN where a break is inside."""
+        edges = np.append(np.arange(count + 1) / count, 2)
+        piece = np.searchsorted(self.breaks, edges[:-1], side="right") - 1
+        left, right = self.breaks[piece], self.breaks[piece + 1]
+        whole = edges[1:] <= right
+        origin, width = np.where(whole, [edges[:-1] - left, np.diff(edges)], np.nan) / (right - left)
+        # Put origin + width × t for t, and expand by the binomial theorem.
+        shifts = np.vander(origin, TERMS, increasing=True)[:, np.maximum(_POWERS - _POWERS[:, None], 0)]
+        change = _PASCAL * shifts * np.vander(width, TERMS, increasing=True)[:, :, None]
+        return np.asarray(change @ self.coefficients[piece])
+
     def jumps(self, least: float = 1e-9) -> Floats:
         """The places at which the first function is discontinuous."""
         starts, ends = self.coefficients[1:, 0, 0], self.coefficients[:-1, :, 0].sum(axis=1)
         return np.asarray(self.breaks[1:-1][np.abs(starts - ends) > least])
+
+
+@inline
+def piece_of(breaks: Floats, x: float) -> int:
+    low, high = 0, len(breaks) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if x >= breaks[middle] else (low, middle)
+    return low
 
 
 def bounded(breaks: Sequence[float] | Floats) -> Floats:

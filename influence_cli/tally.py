@@ -5,9 +5,11 @@ from numpy import uint64
 
 from influence_cli.arrays import Array, Floats, Ints
 from influence_cli.errors import InputError
-from influence_cli.jit import inline, kernel
+from influence_cli.jit import kernel
 from influence_cli.pace import Pace
 from influence_cli.task import Outputs, Task
+
+_ABREAST = 16  # histograms filled in turn: few enough to stay in the cache, and enough to overlap
 
 
 class Tally:
@@ -29,16 +31,31 @@ class Tally:
         self.last_alive = pace.keep(np.full(cells, -1, np.int64))
 
     def add_shares(self, lanes: Ints, steps: range, shares: Floats) -> None:
-        """shares[lane, :, i] is ρ and φ at steps[i]."""
+        """shares[i, :, lane] is ρ and φ at steps[i]."""
         shares = np.ascontiguousarray(shares)
-        _add_shares(self._arrays(), lanes, steps.start, len(steps), self._time.transient + 1, shares)
+        _bin_shares(self._histograms, lanes, shares[self._skipped(steps) :])
+        self._add_series(lanes, steps, shares)
 
     def add_counts(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
         """counts[lane, i] is the active nodes, their weight and the weight of all nodes at steps[i]."""
         if max(int(counts[0, 0, 2]), nodes) * self._histograms.shape[-1] >= 2**62:
             raise InputError("record.bins: too many to count exactly on a network this large; use fewer")
-        first_sampled = self._time.transient + 1
-        _add_counts(self._arrays(), lanes, steps.start, first_sampled, counts, nodes, self.last_alive)
+        shares = np.empty((len(steps), 2, len(lanes)))
+        _bin_counts(
+            self._histograms, self.last_alive, lanes, steps.start, self._skipped(steps), counts, nodes, shares
+        )
+        self._add_series(lanes, steps, shares)
+
+    def _skipped(self, steps: range) -> int:
+        """How many of these steps come before the first sample."""
+        return max(self._time.transient + 1 - steps.start, 0)
+
+    def _add_series(self, lanes: Ints, steps: range, shares: Floats) -> None:
+        if self._trajectories.size:
+            self._trajectories[:, lanes[:, 0], lanes[:, 1], steps.start : steps.stop] = np.moveaxis(
+                shares, 0, -1
+            )
+        _add_moments(self._moments, lanes, shares[self._skipped(steps) :], self._time.transient + 1 in steps)
 
     def outputs(self) -> Outputs:
         first, drift, square = np.moveaxis(self._moments, -1, 0)
@@ -52,69 +69,68 @@ class Tally:
                 outputs[name] = self._trajectories[i]
         return outputs
 
-    def _arrays(self) -> tuple[Array, Floats, Floats]:
-        return self._histograms, self._moments, self._trajectories
-
 
 def lanes_of(alphas: Ints | int, runs: Ints | int) -> Ints:
     return np.column_stack(np.broadcast_arrays(alphas, runs)).astype(np.int64)
 
 
-@inline
-def _add_series(series: Floats, start: int, first_sampled: int, moments: Floats, trajectory: Floats) -> None:
-    if len(trajectory):
-        for i in range(len(series)):
-            trajectory[start + i] = series[i]
-    if start <= first_sampled < start + len(series):
-        moments[0] = series[first_sampled - start]
-    first, drift, square = moments[0], moments[1], moments[2]
-    for share in series[max(first_sampled - start, 0) :]:
-        drift += share - first
-        square += (share - first) * (share - first)
-    moments[1], moments[2] = drift, square
+@kernel
+def _add_moments(moments: Floats, lanes: Ints, samples: Floats, are_first: bool) -> None:
+    if not len(samples):
+        return
+    first, drift, square = np.empty(len(lanes)), np.empty(len(lanes)), np.empty(len(lanes))
+    for i in range(2):
+        for lane in range(len(lanes)):
+            kept = moments[i, lanes[lane, 0], lanes[lane, 1]]
+            first[lane], drift[lane], square[lane] = (
+                samples[0, i, lane] if are_first else kept[0],
+                kept[1],
+                kept[2],
+            )
+        for t in range(len(samples)):
+            for lane in range(len(lanes)):
+                offset = samples[t, i, lane] - first[lane]
+                drift[lane] += offset
+                square[lane] += offset * offset
+        for lane in range(len(lanes)):
+            kept = moments[i, lanes[lane, 0], lanes[lane, 1]]
+            kept[0], kept[1], kept[2] = first[lane], drift[lane], square[lane]
 
 
 @kernel
-def _add_shares(
-    arrays: tuple[Array, Floats, Floats],
-    lanes: Ints,
-    start: int,
-    steps: int,
-    first_sampled: int,
-    shares: Floats,
-) -> None:
-    histograms, moments, trajectories = arrays
-    bins = histograms.shape[2]
+def _bin_shares(histograms: Array, lanes: Ints, samples: Floats) -> None:
+    bins, counts = histograms.shape[2], histograms.reshape(-1)
     scale = bins * (1 + 2.0**-51)  # so that the double nearest to a bin's lower edge falls in that bin
-    for lane in range(len(lanes)):
-        alpha, run = lanes[lane, 0], lanes[lane, 1]
-        for i in range(2):
-            series, histogram = shares[lane, i, :steps], histograms[i, alpha]
-            _add_series(series, start, first_sampled, moments[i, alpha, run], trajectories[i, alpha, run])
-            for share in series[max(first_sampled - start, 0) :]:
-                histogram[min(uint64(int(share * scale)), uint64(bins - 1))] += 1
+    places = np.empty(len(lanes), np.uint32)
+    for i in range(2):
+        for first in range(0, len(lanes), _ABREAST):
+            block = range(uint64(first), uint64(min(first + _ABREAST, len(lanes))))
+            for lane in block:
+                places[lane] = (i * histograms.shape[1] + lanes[lane, 0]) * bins
+            for t in range(len(samples)):
+                for lane in block:
+                    counts[uint64(places[lane] + min(int(samples[t, i, lane] * scale), bins - 1))] += 1
 
 
 @kernel
-def _add_counts(
-    arrays: tuple[Array, Floats, Floats],
+def _bin_counts(
+    histograms: Array,
+    last_alive: Ints,
     lanes: Ints,
     start: int,
-    first_sampled: int,
+    skipped: int,
     counts: Ints,
     nodes: int,
-    last_alive: Ints,
+    shares: Floats,
 ) -> None:
-    histograms, moments, trajectories = arrays
-    bins, series = histograms.shape[2], np.empty(counts.shape[1])
+    bins = histograms.shape[2]
     for lane in range(len(lanes)):
         alpha, run = lanes[lane, 0], lanes[lane, 1]
-        for i in range(2):
-            for t in range(len(series)):
+        for t in range(len(shares)):
+            for i in range(2):
                 part, whole = counts[lane, t, 1 - i], nodes if i else max(counts[lane, t, 2], 1)
-                series[t] = part / whole
-                if start + t >= first_sampled:
+                shares[t, i, lane] = part / whole
+                if t >= skipped:
                     histograms[i, alpha, min(part * bins // whole, bins - 1)] += 1
-                if part:
-                    last_alive[alpha, run] = max(last_alive[alpha, run], start + t)
-            _add_series(series, start, first_sampled, moments[i, alpha, run], trajectories[i, alpha, run])
+            if counts[lane, t, 0]:
+                last_alive[alpha, run] = start + t

@@ -1,5 +1,6 @@
 """The entry point: the list of commands, and the one place that turns errors into messages."""
 
+import gc
 import os
 import signal
 import sys
@@ -73,6 +74,7 @@ def invoke(arguments: Sequence[str]) -> int:
 def main() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # the workers are the only threads
+    gc.set_threshold(100_000)  # the imports make many objects and no garbage
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -23,10 +23,10 @@ class Attractors:
         self._tails = pace.keep(np.zeros((*cells, min(2 * LONGEST_PERIOD, self._time.measure))))
 
     def watch(self, alphas: Ints | slice, run: int, steps: range, series: Floats) -> None:
-        """Keep what falls in the last stretch of the run. series[lane, i] is the orbit at steps[i]."""
+        """Keep what falls in the last stretch of the run. series[i, lane] is the orbit at steps[i]."""
         first = self._time.steps + 1 - self._tails.shape[-1]
         if (start := max(steps.start, first)) < steps.stop:
-            part = series[:, start - steps.start : len(steps)]
+            part = series[start - steps.start : len(steps)].T
             self._tails[run, alphas, start - first : steps.stop - first] = part
 
     def outputs(self) -> Outputs:

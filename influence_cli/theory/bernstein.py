@@ -10,7 +10,7 @@ import numpy as np
 from influence_cli.arrays import Floats, Ints
 from influence_cli.binomial import UNDERFLOW, binomial_pmf
 from influence_cli.jit import inline, kernel
-from influence_cli.piecewise import Piecewise
+from influence_cli.piecewise import Piecewise, piece_of
 
 
 def combine(degrees: Ints, weights: Floats, response: Piecewise) -> Floats:
@@ -70,12 +70,9 @@ def _raise_and_add(old: Floats, k: int, weight: float, values: Floats, new: Floa
 @inline
 def _sample(breaks: Floats, quintics: Floats, k: int, values: Floats) -> None:
     """values[j] = f̄(j/k). Which piece holds j is decided by the same quotient that nodes compare."""
-    first, piece, divisor = 0, 0, max(k, 1)
+    first, divisor = 0, max(k, 1)
     while first <= k:
-        stride = 1
-        while breaks[piece + 1] <= first / divisor:  # gallop, for there may be far more pieces than counts
-            far = piece + 2 * stride < len(breaks) and breaks[piece + 2 * stride] <= first / divisor
-            piece, stride = (piece + 2 * stride, 2 * stride) if far else (piece + 1, 1)
+        piece = piece_of(breaks, first / divisor)
         left, right = breaks[piece], breaks[piece + 1]
         last = max(min(int(right * divisor) - 1, k), first) + 1
         while last <= k and last / divisor < right:

@@ -9,6 +9,7 @@ from influence_cli.arrays import Floats
 from influence_cli.errors import InfluenceError
 from influence_cli.jit import kernel
 from influence_cli.pace import Pace
+from influence_cli.piecewise import piece_of
 from influence_cli.tally import Tally, lanes_of
 from influence_cli.task import Outputs, Task
 from influence_cli.theory.attractor import Attractors
@@ -53,7 +54,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
         for times in blocks(time.steps, _BLOCK, pace):
             path, rates = _solve(the_map, state, len(times))
             state[:] = path[-1]
-            shares = np.tile(path[:-1].T, (len(everyone), 1, 1))
+            shares = np.repeat(path[:-1, :, None], len(everyone), axis=2)
             tally.add_shares(lanes_of(everyone, run), times, shares)
             attractors.watch(everyone, run, times, shares[:, 0])
             attractors.growth[run, 0] += rates[:-1][np.array(times) > time.transient].sum()
@@ -83,13 +84,11 @@ def _slide(lookup: Lookup, x: float, path: Floats) -> int:
     The steps are exact where m is flat and of second order elsewhere. Where both sides of a jump point at
     it the flow stays for good: return the first time from which it does.
     """
-    piece = 0
-    while x >= lookup.spans[piece, 1]:
-        piece += 1
     for time in range(len(path)):
         path[time], left = x, 1.0
         while left > 0:
-            low, high = lookup.spans[piece, 0], np.nextafter(lookup.spans[piece, 1], 0.0)
+            piece = piece_of(lookup.breaks, x)
+            low, high = lookup.breaks[piece], np.nextafter(lookup.breaks[piece + 1], 0.0)
             step = min(left, _SLIDE_STEP)
             halfway = x + (look_up(lookup, x)[0] - x) * step / 2
             target = min(max(look_up(lookup, min(max(halfway, low), high, 1.0))[0], 0.0), 1.0)
@@ -97,7 +96,6 @@ def _slide(lookup: Lookup, x: float, path: Floats) -> int:
             if not low <= after <= high:
                 way, edge = (1, high) if after > high else (-1, low)
                 step = math.log((x - target) / (edge - target)) if edge != target else step
-                piece += way
                 after = np.nextafter(edge, float(2 * way))
                 if (look_up(lookup, after)[0] - after) * way < 0:
                     path[time + 1 :] = after if way > 0 else edge

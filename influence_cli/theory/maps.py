@@ -14,19 +14,20 @@ from influence_cli import simd
 from influence_cli.arrays import Array, Floats
 from influence_cli.binomial import NEGLIGIBLE, UNDERFLOW
 from influence_cli.jit import inline
-from influence_cli.piecewise import Piecewise, fit
+from influence_cli.piecewise import Piecewise, fit, piece_of
 from influence_cli.system import System
 from influence_cli.theory import bernstein
 
-_GUIDE = 1024
+_MOST_SLOTS = 1024
 
 
 class Lookup(NamedTuple):
-    """A table for kernels. The piece that holds x lies between guide[⌊1024 x⌋] and the next entry."""
+    """A table for kernels. Its rows are quintics of g, h, g′ and h′."""
 
-    guide: Array
-    spans: Floats  # each piece's left end, right end and 1 / width
-    quintics: Floats  # of g, h, g′ and nothing
+    breaks: Floats
+    pieces: Floats
+    # The same on equal slots of [0, 1], which need no search. A slot with a break inside holds NaN.
+    slots: Floats
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,14 @@ class Map:
 
     @cached_property
     def lookup(self) -> Lookup:
-        table = self.table
-        guide = np.searchsorted(table.breaks[:-1], np.arange(_GUIDE + 2) / _GUIDE, side="right") - 1
-        spans = np.column_stack([table.breaks[:-1], table.breaks[1:], table.scales])
-        quintics = np.concatenate([table.coefficients, table.derivative().coefficients], axis=2)
-        return Lookup(guide.astype(np.uint32), spans, quintics)
+        breaks = self.table.breaks
+        both = Piecewise(
+            breaks, np.concatenate([self.table.coefficients, self.table.derivative().coefficients], 2)
+        )
+        count = 1
+        while count < _MOST_SLOTS and (breaks * count % 1).any():
+            count *= 2
+        return Lookup(breaks, both.coefficients, both.on_slots(count))
 
     def values(self, x: Floats) -> Floats:
         """g and h as (point, 2), by the direct sum where there is one."""
@@ -81,14 +85,23 @@ def _build(system: System) -> Map:
 @inline
 def look_up(lookup: Lookup, x: float) -> tuple[float, float, float]:
     """g(x), h(x) and g′(x), for x in [0, 1]."""
-    cell = np.uint64(int(x * _GUIDE))
-    piece = np.uint64(lookup.guide[cell])
-    if x >= lookup.spans[piece, 1]:
-        low, high = np.int64(lookup.guide[cell]), np.int64(lookup.guide[cell + np.uint64(1)])
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if x >= lookup.spans[middle, 1] else (low, middle)
-        piece = np.uint64(low)
-    t = (x - lookup.spans[piece, 0]) * lookup.spans[piece, 2]
-    g, h, slope, _ = simd.four_quintics(lookup.quintics, piece, t)
+    piece = piece_of(lookup.breaks, x)
+    left, right = lookup.breaks[piece], lookup.breaks[piece + 1]
+    g, h, slope, _ = simd.four_quintics(lookup.pieces, np.uint64(piece), (x - left) / (right - left))
     return g, h, slope
+
+
+@inline
+def look_up_many(lookup: Lookup, x: Floats, g: Floats, h: Floats, slopes: Floats, slots: Array) -> None:
+    """The same for many points, in passes that the CPU can vectorize or overlap. `slots` is scratch."""
+    count, missed = len(lookup.slots) - 1, False
+    for i in range(len(x)):
+        slots[i] = np.int32(x[i] * count)
+        g[i] = x[i] * count - slots[i]
+    for i in range(len(x)):
+        g[i], h[i], slopes[i], _ = simd.four_quintics(lookup.slots, np.uint64(slots[i]), g[i])
+    for i in range(len(x)):
+        missed |= np.isnan(g[i])
+    for i in range(len(x) if missed else 0):
+        if np.isnan(g[i]):
+            g[i], h[i], slopes[i] = look_up(lookup, x[i])

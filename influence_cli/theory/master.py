@@ -32,7 +32,7 @@ class _Equation:
 
     def shares(self, path: Floats) -> Floats:
         rho = (path * self._weights).sum(axis=1) / max(self._weights.sum(), 1)
-        return np.asarray(np.clip([rho, path.mean(axis=1)], 0, 1))
+        return np.asarray(np.clip(np.column_stack([rho, path.mean(axis=1)]), 0, 1))
 
     def iterate(self, x: Floats, alpha: float, steps: int, substeps: int = 1) -> Floats:
         path = np.empty((steps + 1, len(x)))
@@ -67,7 +67,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
                 else:
                     path = equation.iterate(x, task.alphas[lane], len(steps))
                 x[:] = path[-1]
-                tally.add_shares(lanes_of(lane, run), steps, equation.shares(path[:-1])[None])
+                tally.add_shares(lanes_of(lane, run), steps, equation.shares(path[:-1])[..., None])
                 if recorded:
                     states[lane, run, steps] = path[:-1]
 

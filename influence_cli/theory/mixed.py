@@ -50,8 +50,8 @@ class TypedMap:
         return value, pushed
 
     def shares(self, states: Floats) -> Floats:
-        """ρ and φ, as (2, state)."""
-        return np.asarray(np.clip((self._weights[:, None] * states).sum(axis=-1), 0, 1))
+        """ρ and φ, as (state, 2)."""
+        return np.asarray(np.clip((self._weights * states[:, None]).sum(axis=-1), 0, 1))
 
     def generic_direction(self) -> Floats:
         direction = 1 + np.cos(np.arange(self.size)) / 2
@@ -70,11 +70,11 @@ def compute(task: Task, pace: Pace) -> Outputs:
                 path, growth = _flow(the_map, state, len(steps))
             else:
                 path, growth = _iterate(the_map, task.alphas[lane], state, len(steps))
-            shares = the_map.shares(path)[None]
+            shares = the_map.shares(path)[..., None]
             tally.add_shares(lanes_of(lane, run), steps, shares)
             # Types can cycle while ρ stands still, so the period is read off an uneven mixture of them.
             mixture = (path * the_map.generic_direction()).sum(axis=1) / np.sqrt(the_map.size)
-            attractors.watch(np.array([lane]), run, steps, mixture[None])
+            attractors.watch(np.array([lane]), run, steps, mixture[:, None])
             attractors.growth[run, 0, lane] += growth[np.array(steps) > time.transient].sum()
     return tally.outputs() | attractors.outputs()
 

@@ -31,7 +31,7 @@ class ManyVariables:
         for start in np.linspace(0, 1, STARTS):
             x = self._solve(np.full(self._map.size, start), 1.0, 1)
             if x is not None and all(np.abs(x - point.state).max() > 1e-7 for point in points):
-                rho, phi = self._map.shares(x[None])[:, 0]
+                rho, phi = self._map.shares(x[None])[0]
                 points.append(FixedPoint(rho, phi, np.linalg.eigvals(self.follow(x, 1.0, 1)[1]) + 0j, x))
         return sorted(points, key=lambda point: point.rho)
 

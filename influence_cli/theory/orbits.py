@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from numpy import uint64
 
 from influence_cli.arrays import Array, Floats
 from influence_cli.jit import inline, kernel
@@ -12,7 +11,7 @@ from influence_cli.streams import new_state, uniform
 from influence_cli.tally import Tally, lanes_of
 from influence_cli.task import Outputs, Task
 from influence_cli.theory.attractor import Attractors
-from influence_cli.theory.maps import Lookup, look_up, make_map
+from influence_cli.theory.maps import Lookup, look_up_many, make_map
 
 _BUFFERED = 2**17  # samples of ρ between tallies
 
@@ -22,8 +21,8 @@ def compute(task: Task, pace: Pace) -> Outputs:
     the_map, tally, attractors = make_map(system), Tally(task, pace), Attractors(task, pace)
     first_sampled = spec.time.transient + 1
     first_seen = 0 if spec.record.trajectory else first_sampled
-    longest = min(_BUFFERED // count + 1, spec.time.steps + 1) | 1  # odd, to spread over the cache's sets
-    shares = np.empty((count, 2, longest))
+    longest = _BUFFERED // count + 1
+    shares = np.empty((longest, 2, count))
 
     for run in pace.each(len(task.runs)):
         start = system.start_share(task.runs[run])
@@ -39,7 +38,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
         for span in pace.strides(spec.time.steps + 1 - first_seen, longest):
             steps = range(first_seen + span.start, first_seen + span.stop)
             _iterate(*orbits, len(steps), 0, first_sampled - steps.start, shares)
-            tally.add_shares(lanes, steps, shares)
+            tally.add_shares(lanes, steps, shares[: len(steps)])
             attractors.watch(slice(None), run, steps, shares[:, 0])
     return tally.outputs() | attractors.outputs()
 
@@ -64,13 +63,12 @@ def _iterate(
     lanes = len(alphas)
     rho, phi = state[0], state[1]
     g, h, stretch = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    slots = np.empty(lanes, np.int32)
     for step in range(steps):
         if step >= first_seen:
             for lane in range(lanes):
-                shares[lane, 0, uint64(step)], shares[lane, 1, uint64(step)] = rho[lane], phi[lane]
-        # Only this loop goes lane by lane. Its turns are independent, so the CPU overlaps them.
-        for lane in range(lanes):
-            g[lane], h[lane], stretch[lane] = look_up(lookup, rho[lane])
+                shares[step, 0, lane], shares[step, 1, lane] = rho[lane], phi[lane]
+        look_up_many(lookup, rho, g, h, stretch, slots)
         if len(noise) or step >= first_sampled:
             for lane in range(lanes):
                 stretch[lane] = abs(alphas[lane] * stretch[lane] + (1 - alphas[lane]))

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from influence_cli.theory.maps import look_up, make_map
+from influence_cli.theory.maps import look_up_many, make_map
 from tests import twins
 from tests.support import system
 
@@ -12,12 +12,14 @@ RHO = np.concatenate([[0, 1e-7, 1e-4, 0.5, 1 - 1e-5, 1], np.random.default_rng(0
 
 @numba.njit
 def _look_up_all(lookup, rho):
-    return [look_up(lookup, x) for x in rho]
+    g, h, slope = np.empty_like(rho), np.empty_like(rho), np.empty_like(rho)
+    look_up_many(lookup, rho, g, h, slope, np.empty(len(rho), np.int32))
+    return g, h, slope
 
 
 def in_kernel(rho, **spec):
     """g, h and g′, as the orbits get them."""
-    return np.transpose(_look_up_all(make_map(system(**spec)).lookup, np.array(rho, float)))
+    return np.array(_look_up_all(make_map(system(**spec)).lookup, np.array(rho, float)))
 
 
 @pytest.mark.parametrize("kavg", [0.1, 0.7, 1, 3.3, 10, 42, 100, 1000])
