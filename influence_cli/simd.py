@@ -49,7 +49,7 @@ def _operation(signature: Any) -> Callable[[Callable[..., Any]], Any]:
 
         typers = (  # Numba wants the parameters spelled out
             lambda _: (signature, generate),
-            None,
+            lambda _, a: (signature, generate),
             lambda _, a, b: (signature, generate),
             lambda _, a, b, c: (signature, generate),
         )
@@ -65,6 +65,11 @@ def _splat(builder: Any, value: Any, width: int) -> Any:
 
 def _vector_at(builder: Any, address: Any, kind: Any) -> Any:
     return builder.bitcast(address, kind.as_pointer())
+
+
+@_operation(types.int64(types.uint64))
+def count_ones(builder: Any, word: Any) -> Any:
+    return builder.ctpop(word)
 
 
 @_operation(_COUNTERS())

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy import uint64
 
+from influence_cli import simd
 from influence_cli.arrays import Array
 from influence_cli.jit import inline, kernel
 
@@ -55,20 +56,25 @@ def _rotate(word: uint64, places: int) -> uint64:
 
 
 @inline
+def _next(a: uint64, b: uint64, c: uint64, d: uint64) -> tuple[uint64, uint64, uint64, uint64, uint64]:
+    """64 random bits and the next state of xoshiro256++ (Blackman and Vigna, ACM TOMS 47, 2021)."""
+    word, c, d = _rotate(a + d, 23) + a, c ^ a, d ^ b
+    return word, a ^ d, b ^ c, c ^ b << uint64(17), _rotate(d, 45)
+
+
+@inline
 def uniform(state: Array) -> float:
-    """A 53-bit number in [0, 1) from xoshiro256++ (Blackman and Vigna, ACM TOMS 47, 2021)."""
-    a, b, c, d = state[0], state[1], state[2] ^ state[0], state[3] ^ state[1]
-    word = _rotate(a + state[3], 23) + a
-    state[0], state[1], state[2], state[3] = a ^ d, b ^ c, c ^ b << uint64(17), _rotate(d, 45)
+    """A 53-bit number in [0, 1)."""
+    word, state[0], state[1], state[2], state[3] = _next(state[0], state[1], state[2], state[3])
     return float(np.int64(word >> uint64(11))) * 2.0**-53
 
 
-@kernel
+@inline
 def binomial(state: Array, n: int, p: float) -> int:
-    """An exact draw from Bin(n, p), at a cost that does not grow with n."""
+    """An exact draw from Bin(n, p), at a cost that is bounded for all n."""
     small = min(p, 1.0 - p)
-    if n == 0 or small <= 0.0:
-        count = 0
+    if n <= 512 and n * small > 0.1:
+        count = _by_digits(state, n, small)
     elif n * small < 10.0:
         count = _by_inversion(state, n, small)
     else:
@@ -77,6 +83,25 @@ def binomial(state: Array, n: int, p: float) -> int:
 
 
 @inline
+def _by_digits(state: Array, n: int, p: float) -> int:
+    """Compare n uniform numbers with p, a binary digit at a time. Each digit settles half of the rest."""
+    a, b, c, d = state[0], state[1], state[2], state[3]
+    digits, count = np.int64(p * 2.0**63), 0
+    while n:
+        differing = 0
+        for _ in range((n - 1) >> 6):
+            word, a, b, c, d = _next(a, b, c, d)
+            differing += simd.count_ones(word)
+        word, a, b, c, d = _next(a, b, c, d)
+        differing += simd.count_ones(word >> uint64(-n & 63))
+        digits <<= 1
+        count += differing & digits >> 63  # those have 0 where p has 1
+        n -= differing
+    state[0], state[1], state[2], state[3] = a, b, c, d
+    return count
+
+
+@kernel
 def _by_inversion(state: Array, n: int, p: float) -> int:
     while True:
         u = uniform(state)
@@ -90,7 +115,7 @@ def _by_inversion(state: Array, n: int, p: float) -> int:
             mass *= odds * (n - count) / (count + 1)
 
 
-@inline
+@kernel
 def _by_rejection(state: Array, n: int, p: float) -> int:
     """BTRS: transformed rejection with a squeeze (Hörmann, J. Stat. Comput. Simul. 46, 1993)."""
     spread = math.sqrt(n * p * (1.0 - p))

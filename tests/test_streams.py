@@ -28,7 +28,7 @@ def _binomials(state, n, p, count):
 
 @pytest.mark.parametrize(
     ("n", "p"),
-    [(1, 0.3), (19, 0.5), (20, 0.5), (40, 0.8), (300, 0.04), (1000, 0.37), (10**9, 3e-9), (10**12, 0.6)],
+    [(1, 0.3), (19, 0.5), (20, 0.5), (40, 0.8), (64, 0.01), (129, 0.7), (512, 0.04), (513, 0.02), (400, 1e-4), (600, 0.01), (1000, 0.37), (10**9, 3e-9), (10**12, 0.6)],
 )
 def test_binomial_draws_have_the_binomial_distribution(n, p):
     draws = _binomials(streams.new_state(np.random.default_rng(n)), n, p, 10**6)
@@ -40,7 +40,7 @@ def test_binomial_draws_have_the_binomial_distribution(n, p):
 
 def test_certain_outcomes():
     state = streams.new_state(np.random.default_rng(0))
-    assert [streams.binomial(state, n, p) for n, p in ((0, 0.5), (9, 0.0), (9, 1.0))] == [0, 0, 9]
+    assert [_binomials(state, n, p, 1)[0] for n, p in ((0, 0.5), (9, 0.0), (9, 1.0))] == [0, 0, 9]
 
 
 def test_the_chi_squared_test_notices_a_small_bias():

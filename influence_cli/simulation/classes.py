@@ -30,7 +30,7 @@ class ClassChances:
         else:
             degrees, readers, reader_of = np.unique(inputs, return_index=True, return_inverse=True)
             degrees = degrees[degrees <= _HORNER_DEGREE]
-        polynomials = np.zeros((2, degrees.max(initial=0) + 1, -(-len(degrees) // 16) * 16))
+        polynomials = np.zeros((2, degrees.max(initial=0) // 4 * 4 + 4, -(-len(degrees) // 8) * 8))
         for column, k in enumerate(degrees):
             ways = np.cumprod(np.append(1, np.arange(k, 0, -1) / np.arange(1, k + 1)))
             terms = ways * table[offsets[k] :][: k + 1]
@@ -143,10 +143,10 @@ def _horner(polynomials: Floats, degrees: Ints, rho: float, chance: Floats) -> N
     odds = min(rho, 1 - rho) / larger
     for column in range(terms.shape[1]):
         chance[column] = 0.0
-    for j in range(len(terms) - 1, -1, -1):
-        row = terms[j]
-        for column in range(len(row)):
-            chance[column] = chance[column] * odds + row[column]
+    for j in range(len(terms) - 4, -1, -4):
+        a, b, c, d = terms[j + 3], terms[j + 2], terms[j + 1], terms[j]
+        for i in range(len(a)):
+            chance[i] = (((chance[i] * odds + a[i]) * odds + b[i]) * odds + c[i]) * odds + d[i]
     power, k = 1.0, 0
     for column in range(len(degrees)):
         while k < degrees[column]:
