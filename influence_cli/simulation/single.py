@@ -8,6 +8,8 @@ from influence_cli.jit import inline, kernel
 from influence_cli.simulation.sweeps import Sweep, draw, passes
 from influence_cli.simulation.wiring import BYTE, Wiring
 
+PACKED_ABOVE = 2**18  # beyond this many nodes, only a bit for each stays in the cache
+
 
 @kernel
 def advance(
@@ -15,16 +17,23 @@ def advance(
 ) -> None:
     """Step the positions of `groups` from one buffer to the other and back, once for each row of counts."""
     seen = np.empty(BYTE, np.int32)
+    bits = np.empty(buffers.shape[1] // 8 if buffers.shape[1] > PACKED_ABOVE else 0, np.uint8)
     for t in range(counts.shape[1]):
         old, new = buffers[t % 2], buffers[1 - t % 2]
+        words = old.view(np.uint64)
+        for i in range(len(bits)):
+            bits[i] = words[i] * uint64(0x0102040810204080) >> uint64(56)  # gathers bit 0 of each byte
         if len(hashes):
-            hashes[0, t] = _hash(old, sweep.salt)
+            hashes[0, t] = _hash(words, sweep.salt)
         draw(sweep, groups[0], groups[-1], step + t)
         for group in range(len(groups) - 1):
             first, last = uint64(groups[group]), uint64(groups[group + 1])
             start = wiring.starts[first]
             k = wiring.starts[groups[group] + 1] - start
-            _count_inputs(old, wiring.sources, uint64(start), uint64(k), seen, last - first)
+            if len(bits):
+                _count_inputs(bits, uint64(3), wiring.sources, uint64(start), uint64(k), seen, last - first)
+            else:
+                _count_inputs(old, uint64(0), wiring.sources, uint64(start), uint64(k), seen, last - first)
             _respond(sweep, k, seen, old, new, first, last)
             active = 0
             for node in range(first, last):
@@ -34,23 +43,31 @@ def advance(
 
 
 @inline
-def _count_inputs(old: Array, sources: Array, edge: uint64, k: uint64, seen: Ints, nodes: uint64) -> None:
+def _read(states: Array, packing: uint64, node: uint64) -> uint64:
+    """A byte of `states` holds 2 ** packing nodes."""
+    return states[node >> packing] >> (node & uint64(7)) & uint64(1) if packing else uint64(states[node])
+
+
+@inline
+def _count_inputs(
+    old: Array, packing: uint64, sources: Array, edge: uint64, k: uint64, seen: Ints, nodes: uint64
+) -> None:
     """Four nodes at a time, so that four loads share the cost of each turn of the loop."""
     one, two, three, four = uint64(1), uint64(2), uint64(3), uint64(4)
     node = uint64(0)
     while node + four <= nodes:
         a = b = c = d = uint64(0)
         for e in range(edge, edge + k):
-            a += old[sources[e]]
-            b += old[sources[uint64(e) + k]]
-            c += old[sources[uint64(e) + two * k]]
-            d += old[sources[uint64(e) + three * k]]
+            a += _read(old, packing, uint64(sources[e]))
+            b += _read(old, packing, uint64(sources[uint64(e) + k]))
+            c += _read(old, packing, uint64(sources[uint64(e) + two * k]))
+            d += _read(old, packing, uint64(sources[uint64(e) + three * k]))
         seen[node], seen[node + one], seen[node + two], seen[node + three] = a, b, c, d
         node, edge = node + four, edge + four * k
     for rest in range(node, nodes):
         a = uint64(0)
         for e in range(edge, edge + k):
-            a += old[sources[e]]
+            a += _read(old, packing, uint64(sources[e]))
         seen[rest], edge = a, edge + k
 
 
@@ -72,9 +89,9 @@ def _respond(sweep: Sweep, k: int, seen: Ints, old: Array, new: Array, first: ui
 
 
 @inline
-def _hash(state: Array, salt: int) -> uint64:
+def _hash(words: Array, salt: int) -> uint64:
     """The sum of SplitMix64's mix of every eight nodes, each offset by its place."""
-    words, total, stride = state.view(np.uint64), uint64(0), uint64(0x9E3779B97F4A7C15) * uint64(2 * salt + 1)
+    total, stride = uint64(0), uint64(0x9E3779B97F4A7C15) * uint64(2 * salt + 1)
     for i in range(len(words)):
         z = words[i] + uint64(i) * stride
         z = (z ^ z >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)

@@ -49,6 +49,12 @@ class TypedMap:
         _apply(self._field, np.clip(x, 0, 1), tangents, value, pushed)
         return value, pushed
 
+    def iterate(self, alpha: float, state: Floats, steps: int) -> tuple[Floats, Floats]:
+        """Advance `state`, a point and a unit tangent. Return the points passed, and the log growths."""
+        path, growth = np.empty((steps, self.size)), np.empty(steps)
+        _iterate(self._field, alpha, state, self.generic_direction(), path, growth)
+        return path, growth
+
     def shares(self, states: Floats) -> Floats:
         """ρ and φ, as (state, 2)."""
         return np.asarray(np.clip((self._weights * states[:, None]).sum(axis=-1), 0, 1))
@@ -69,7 +75,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
             if time.continuous:
                 path, growth = _flow(the_map, state, len(steps))
             else:
-                path, growth = _iterate(the_map, task.alphas[lane], state, len(steps))
+                path, growth = the_map.iterate(task.alphas[lane], state, len(steps))
             shares = the_map.shares(path)[..., None]
             tally.add_shares(lanes_of(lane, run), steps, shares)
             # Types can cycle while ρ stands still, so the period is read off an uneven mixture of them.
@@ -77,19 +83,6 @@ def compute(task: Task, pace: Pace) -> Outputs:
             attractors.watch(np.array([lane]), run, steps, mixture[:, None])
             attractors.growth[run, 0, lane] += growth[np.array(steps) > time.transient].sum()
     return tally.outputs() | attractors.outputs()
-
-
-def _iterate(the_map: TypedMap, alpha: float, state: Floats, steps: int) -> tuple[Floats, Floats]:
-    """Advance `state`, a point and a unit tangent. Return the points passed, and the tangent's log growth."""
-    path, growth = np.empty((steps, the_map.size)), np.full(steps, -np.inf)
-    for step in range(steps):
-        path[step] = state[0]
-        state[:] = alpha * np.vstack(the_map(state[0], state[1:])) + (1 - alpha) * state
-        if length := np.sqrt(np.square(state[1]).sum()):
-            state[1], growth[step] = state[1] / length, np.log(length)
-        else:
-            state[1] = the_map.generic_direction()
-    return path, growth
 
 
 def _flow(the_map: TypedMap, state: Floats, units: int) -> tuple[Floats, Floats]:
@@ -102,6 +95,22 @@ def _flow(the_map: TypedMap, state: Floats, units: int) -> tuple[Floats, Floats]
     solution = integrate(rate, np.append(state, 0), units, tolerance=1e-11)
     state[:] = solution[-1, :-1].reshape(2, -1)
     return solution[:-1, : the_map.size], np.diff(solution[:, -1])
+
+
+@kernel
+def _iterate(field: _Field, alpha: float, state: Floats, fresh: Floats, path: Floats, growth: Floats) -> None:
+    x, tangent = state[0], state[1]
+    value = np.empty(len(x))
+    for step in range(len(path)):
+        pushed, square = np.zeros((1, len(x))), 0.0
+        _apply(field, x, state[1:], value, pushed)
+        for a in range(len(x)):
+            path[step, a], x[a] = x[a], min(alpha * value[a] + (1 - alpha) * x[a], 1.0)
+            tangent[a] = alpha * pushed[0, a] + (1 - alpha) * tangent[a]
+            square += tangent[a] ** 2
+        growth[step] = np.log(square) / 2
+        for a in range(len(x)):
+            tangent[a] = tangent[a] / np.sqrt(square) if square else fresh[a]
 
 
 @kernel
@@ -119,9 +128,10 @@ def _apply(field: _Field, x: Floats, tangents: Floats, value: Floats, pushed: Fl
                 continue
             first, last = sum_pmf(n - 1 + kind, p, m - kind, q, UNDERFLOW, work)
             if_off = if_on = 0.0
-            for j in range(first, last):
-                if_off += work[0, j] * responses[j]
-                if_on += work[0, j] * responses[j + 1]
+            pmf, values = work[0, first:last], responses[first:]
+            for j in range(len(pmf)):
+                if_off += pmf[j] * values[j]
+                if_on += pmf[j] * values[j + 1]
             value[a] = (1 - chance) * if_off + chance * if_on
             for i in range(len(tangents)):
                 pushed[i, a] += inputs * (if_on - if_off) * _mix(field.sources, kind * types + a, tangents[i])

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from influence_cli.networks.network import Network
 from influence_cli.pace import Pace
 from influence_cli.responses import Custom, Levels, Tent, Thresholds
-from influence_cli.simulation import fixed
+from influence_cli.simulation import fixed, single
 from influence_cli.simulation.rule import make_rule
 from influence_cli.simulation.wiring import wire
 from tests import twins
@@ -90,3 +90,10 @@ def test_long_runs_of_one_degree_on_several_threads(monkeypatch, kind, alphas, t
     monkeypatch.setattr(fixed, "EDGES_PER_THREAD", 100)
     undirected, directed = np.random.default_rng(0).integers(3001, size=(2, 5000, 2))
     check(3001, undirected, directed[: 5000 * (threads > 1)], kind, alphas, seed=2, threads=threads)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_network_so_large_that_its_states_are_read_as_bits(threads):
+    nodes = single.PACKED_ABOVE + 3
+    edges = np.random.default_rng(0).integers(nodes, size=(2 * nodes, 2))
+    check(nodes, edges, [], "thresholds", [0.8], seed=3, threads=threads, spans=(3,))
