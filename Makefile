@@ -10,7 +10,7 @@ run: $(VENV)/.installed
 	$(BIN)/influence render runs/bifurc.h5
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 $(TEST_FLAGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(TEST_FLAGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -23,44 +23,45 @@ bench: $(VENV)/.installed-bench
 
 # The paper's figures and others, in runs/figures/. For vector files: make figures FORMAT=pdf
 FORMAT ?= png
+RUNS ?= runs
 INFLUENCE = $(BIN)/influence
-FIGURES := runs/figures
-DESIGNS := $(foreach design,P-R P-F D-R D-F,runs/designs-$(design).h5)
+FIGURES := $(RUNS)/figures
+DESIGNS := $(foreach design,P-R P-F D-R D-F,$(RUNS)/designs-$(design).h5)
 ENGINES := $(shell find influence_cli -name '*.py' -not -path '*/cli/*' -not -path '*/plots/*')
 draw = $(INFLUENCE) render -o $(FIGURES)/$(1).$(FORMAT)
 
 .PHONY: figures gallery
-figures: $(DESIGNS) $(patsubst %,runs/%.h5,on-off maps dense raster bifurc slices-kavg slices-alpha \
+figures: $(DESIGNS) $(patsubst %,$(RUNS)/%.h5,on-off maps dense raster bifurc slices-kavg slices-alpha \
 		heavy-tail heavy-tail-theory transient census collapse)
-	$(call draw,on-off) runs/on-off.h5 --kind response
-	$(call draw,maps) runs/maps.h5 --kind map
-	$(call draw,dense) runs/dense.h5
-	$(call draw,raster) runs/raster.h5
-	$(call draw,volume) runs/bifurc.h5 --kind volume
-	$(call draw,bifurc) runs/bifurc.h5
-	$(call draw,slices) runs/slices-kavg.h5 runs/slices-alpha.h5
+	$(call draw,on-off) $(RUNS)/on-off.h5 --kind response
+	$(call draw,maps) $(RUNS)/maps.h5 --kind map
+	$(call draw,dense) $(RUNS)/dense.h5
+	$(call draw,raster) $(RUNS)/raster.h5
+	$(call draw,volume) $(RUNS)/bifurc.h5 --kind volume
+	$(call draw,bifurc) $(RUNS)/bifurc.h5
+	$(call draw,slices) $(RUNS)/slices-kavg.h5 $(RUNS)/slices-alpha.h5
 	$(call draw,designs) $(DESIGNS)
-	$(call draw,phase) runs/bifurc.h5 --kind phase
-	$(call draw,lyapunov) runs/bifurc.h5 --kind lyapunov
-	$(call draw,cobweb) runs/maps.h5 --kind map --kavg 100
-	$(call draw,heavy-tail) runs/heavy-tail.h5 runs/heavy-tail-theory.h5
-	$(INFLUENCE) compare runs/heavy-tail.h5 runs/heavy-tail-theory.h5 -o $(FIGURES)/compare.$(FORMAT)
-	$(call draw,series) runs/transient.h5
-	$(call draw,return) runs/transient.h5 --kind return
-	$(call draw,census) runs/census.h5
-	$(call draw,collapse) runs/collapse.h5
+	$(call draw,phase) $(RUNS)/bifurc.h5 --kind phase
+	$(call draw,lyapunov) $(RUNS)/bifurc.h5 --kind lyapunov
+	$(call draw,cobweb) $(RUNS)/maps.h5 --kind map --kavg 100
+	$(call draw,heavy-tail) $(RUNS)/heavy-tail.h5 $(RUNS)/heavy-tail-theory.h5
+	$(INFLUENCE) compare $(RUNS)/heavy-tail.h5 $(RUNS)/heavy-tail-theory.h5 -o $(FIGURES)/compare.$(FORMAT)
+	$(call draw,series) $(RUNS)/transient.h5
+	$(call draw,return) $(RUNS)/transient.h5 --kind return
+	$(call draw,census) $(RUNS)/census.h5
+	$(call draw,collapse) $(RUNS)/collapse.h5
 
 # The small copies that docs/gallery.md shows.
 gallery: figures
 	$(BIN)/python docs/shrink.py $(FIGURES) docs/images
 
-runs/%.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
+$(RUNS)/%.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite
 
-runs/designs-%.h5: configs/designs.toml $(ENGINES) | $(VENV)/.installed
+$(RUNS)/designs-%.h5: configs/designs.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite --set design=$*
 
-runs/%-theory.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
+$(RUNS)/%-theory.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite --set engine=mean-field
 
 clean:

@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -38,6 +38,7 @@ class Inputs:
         self.notes: list[str] = []
         self.hashes: dict[str, str] = {}  # the SHA-256 of each file, by its path
         self.network: Network | None = None
+        self.network_facts: Mapping[str, object] = {}
         self.response: Response | None = None  # one that is the same in every cell and costly to make
         self.active: Ints | None = None
         self._spec = spec
@@ -47,7 +48,7 @@ class Inputs:
             loaded = load_network(spec.network)
             if isinstance(spec.network, NetworkFile):
                 self._hash(Path(spec.network.path))
-            self.network = loaded.network
+            self.network, self.network_facts = loaded.network, loaded.summary()
             self.notes += [loaded.describe(), *loaded.notes]
         if isinstance(spec.response, responses.Thresholds) and spec.response.path:
             self.response = self._read_table(Path(spec.response.path))

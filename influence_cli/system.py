@@ -62,6 +62,10 @@ class System:
         """Random numbers that depend on the seed, the network's parameters and the arguments alone."""
         return _generator(self.spec.seed, self.network_key, purpose, run, float(alpha))
 
+    def common_stream(self, purpose: str, run: int) -> np.random.Generator:
+        """Random numbers that are the same in every cell, and under every engine."""
+        return _generator(self.spec.seed, purpose, run)
+
     def realization(self, run: int) -> int:
         return 0 if self.spec.initial.each_node else run
 
@@ -89,7 +93,7 @@ class System:
         """The active share at step 0, as the maps take it."""
         initial = self.spec.initial
         if initial.fraction == "random":
-            return float(_generator(self.spec.seed, "fraction", run).random())
+            return float(self.common_stream("fraction", run).random())
         if initial.fraction is not None:
             return initial.fraction
         return self.start_count(run) / self.nodes

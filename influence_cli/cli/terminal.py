@@ -83,7 +83,7 @@ class _Clock:
         elif share > self._first[1]:
             pace = (time.monotonic() - self._first[0]) / (share - self._first[1])
             return f"{duration(pace * (1 - share))} left"
-        return "starting"
+        return "starting; kernels compile on first use"
 
 
 class _Lines:

@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
-from influence_cli.arrays import Array, Ints
+from influence_cli.arrays import Array, Floats, Ints
+from influence_cli.errors import InputError
 from influence_cli.jit import kernel
 from influence_cli.networks.degrees import degree_distribution
 from influence_cli.networks.network import Network, no_edges
 from influence_cli.networks.types import apportion, edge_matrices, generated_types, type_counts
 from influence_cli.spec.networks import Generated, Mixed, Poisson, SmallWorld
 from influence_cli.streams import new_state, uniform
+
+_PARITY_TRIES = 10_000
 
 
 def generate(network: Generated, rng: np.random.Generator) -> Network:
@@ -23,7 +26,9 @@ def generate(network: Generated, rng: np.random.Generator) -> Network:
         return Network(nodes, _watts_strogatz(nodes, half, network.shortcuts, new_state(rng)))
     if isinstance(network, Mixed):
         return _mixed(network, rng)
-    return Network(nodes, _stubs(np.arange(nodes), _even_degrees(network, rng), rng).reshape(-1, 2))
+    degrees, share = degree_distribution(network)
+    drawn = np.repeat(degrees, draw_degree_counts(degrees, share, [nodes], rng)[0])
+    return Network(nodes, _stubs(rng.permutation(nodes), drawn, rng).reshape(-1, 2))
 
 
 def edge_chance(network: Poisson) -> float:
@@ -87,19 +92,13 @@ def _watts_strogatz(nodes: int, half: int, shortcuts: float, state: Array) -> In
     return edges
 
 
-def _even_degrees(network: Generated, rng: np.random.Generator) -> Ints:
-    """Independent degrees. An odd total is mended by giving one node a degree of the other parity."""
-    values, share = degree_distribution(network)
-    degrees = rng.permutation(np.repeat(values, rng.multinomial(network.nodes, share)))
-    if degrees.sum() % 2:
-        odd = values % 2 == 1
-        is_odd = degrees % 2 == 1
-        # The node is chosen by how likely its new parity is, so that a rare parity stays rare.
-        chances = np.where(is_odd, share[~odd].sum(), share[odd].sum())
-        node = rng.choice(network.nodes, p=chances / chances.sum())
-        allowed = odd != is_odd[node]
-        degrees[node] = rng.choice(values[allowed], p=share[allowed] / share[allowed].sum())
-    return degrees
+def draw_degree_counts(degrees: Ints, share: Floats, groups: list[int], rng: np.random.Generator) -> Ints:
+    """For groups of these sizes, how many nodes have each degree: independent, given an even total."""
+    for _ in range(_PARITY_TRIES):
+        counts = rng.multinomial(groups, share)
+        if (counts @ degrees).sum() % 2 == 0:
+            return counts
+    raise InputError("network: almost all degrees are odd, which leaves an edge end over; make nodes even")
 
 
 def _stubs(nodes: Ints, degrees: Ints | int, rng: np.random.Generator) -> Ints:

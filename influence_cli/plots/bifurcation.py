@@ -21,6 +21,7 @@ from influence_cli.results.densities import by_maximum, living_samples
 from influence_cli.results.result import fixed_values
 
 _PAPER = {"kavg": (10, 50, 100), "alpha": (0.68, 0.92, 1)}
+_PALE, _NAVY = 0.55, "#002a7a"  # a simulation at its darkest, and the theory laid over it
 _FEW = 6  # an axis this short gets a panel for each value
 
 
@@ -60,14 +61,14 @@ def draw(request: Request) -> Figure:
     key: dict[str, Artist] = {}
     if theory:
         label = f"{simulations[0].method} simulation" if len(simulations) == 1 else "simulation"
-        key = {label: Patch(color="0.25"), theory.method: Line2D([], [], color=style.ORANGE)}
+        key = {label: Patch(color=str(_PALE)), theory.method: Line2D([], [], color=_NAVY)}
     for axes, one in zip(grid, slices, strict=True):
-        _, marks = show_slice(axes, one, request.quantity)
+        _, marks = show_slice(axes, one, request.quantity, pale=bool(theory))
         if np.size(marks.get_xdata()):
             key["runs died"] = marks
         if theory:
             _overlay(axes, _counterpart(theory, one), request.quantity)
-    add_colour_bar(figure, grid)
+    add_colour_bar(figure, grid, pale=bool(theory))
     if key:
         figure.legend(key.values(), key, loc="outside upper center", ncols=len(key))
     return figure
@@ -127,11 +128,12 @@ def _counterpart(theory: View, one: Slice) -> Slice:
     return Slice(theory, one.along, theory.place([one.along, *matched]) | matched)
 
 
-def greys() -> ScalarMappable:
-    return ScalarMappable(Normalize(0, 1), "gray_r")
+def greys(pale: bool = False) -> ScalarMappable:
+    """Under an overlay they are pale, so that the two differ in a grey print too."""
+    return ScalarMappable(Normalize(0, 1), ListedColormap(np.linspace([1] * 3, [_PALE * pale] * 3, 256)))
 
 
-def show_slice(axes: Axes, one: Slice, quantity: str) -> tuple[Cells, Line2D]:
+def show_slice(axes: Axes, one: Slice, quantity: str, pale: bool = False) -> tuple[Cells, Line2D]:
     """The density, and a mark under each column from which samples of dead runs were left out."""
     values, (density, died) = one.view.along(one.along), one.columns(quantity)
     spans = lay_out(axes, "x", one.along, values)
@@ -139,18 +141,18 @@ def show_slice(axes: Axes, one: Slice, quantity: str) -> tuple[Cells, Line2D]:
         axes.set_xlim(*spans.ravel()[[0, -1]] + np.ptp(spans) * np.array([-0.008, 0.008]))
     axes.set(ylim=(-0.02, 1.01), ylabel=style.symbol(quantity) if style.starts_row(axes) else "")
     axes.tick_params(labelleft=style.starts_row(axes))
-    cells = Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), greys(), "max")
+    cells = Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), greys(pale), "max")
     (marks,) = axes.plot(died, np.zeros(len(died)), "x", color=style.VERMILION, ms=3, mew=0.6)
     return cells, marks
 
 
 def _overlay(axes: Axes, one: Slice, quantity: str) -> None:
     values, density = one.view.along(one.along), one.columns(quantity).density
-    fading: Floats = np.column_stack([np.tile(to_rgb(style.ORANGE), (256, 1)), np.linspace(0, 1, 256)])
+    fading: Floats = np.column_stack([np.tile(to_rgb(_NAVY), (256, 1)), np.linspace(0, 1, 256)])
     spans = spans_of(values, is_logarithmic(one.along, values))
     colours = ScalarMappable(Normalize(0, 1), ListedColormap(fading))
     Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), colours, "max")
 
 
-def add_colour_bar(figure: Figure, grid: list[Axes]) -> None:
-    style.colour_bar(figure, grid, greys(), "density / column maximum")
+def add_colour_bar(figure: Figure, grid: list[Axes], pale: bool = False) -> None:
+    style.colour_bar(figure, grid, greys(pale), "density / column maximum")

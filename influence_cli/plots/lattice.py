@@ -4,20 +4,15 @@
 """
 
 import math
-from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 
 from influence_cli.arrays import Floats
-from influence_cli.errors import InputError
-from influence_cli.plots.sources import check_source
 from influence_cli.plots.view import View
 from influence_cli.spec.model import at
-from influence_cli.spec.networks import Generated, Given, NetworkFile
+from influence_cli.spec.networks import Generated
 
 _ENOUGH = 10  # possible values to a bin, for one more or less not to show
-_LARGE_FILE = 2**22  # bytes: such a network has too many nodes to make stripes
 
 
 def without_stripes(view: View, quantity: str, values: dict[str, float], counts: Floats) -> Floats:
@@ -25,8 +20,8 @@ def without_stripes(view: View, quantity: str, values: dict[str, float], counts:
     if view.spec.engine != "simulation" or not counts[1:].any():
         return counts
     network, bins = at(view.spec, values).network, len(counts)
-    nodes = network.nodes if isinstance(network, Generated) else _count_nodes(view)
-    if nodes is None or nodes >= _ENOUGH * bins:
+    nodes = network.nodes if isinstance(network, Generated) else view.result.provenance["network"]["nodes"]
+    if nodes >= _ENOUGH * bins:
         return counts
     if quantity == "phi" or network.kind == "regular":
         return per_possible_value(counts, nodes)
@@ -42,22 +37,3 @@ def per_possible_value(counts: Floats, nodes: int) -> Floats:
     home = np.minimum(np.arange(nodes + 1) * bins // nodes, bins - 1)
     nearest = home[np.round((np.arange(bins) + 0.5) / bins * nodes).astype(int)]
     return np.asarray(counts[nearest] / np.bincount(home)[nearest])
-
-
-@lru_cache(maxsize=8)
-def _count_nodes(view: View) -> int | None:
-    """Of a network that was given, if it is small."""
-    from influence_cli.inputs import load_network
-
-    given = view.spec.network
-    assert isinstance(given, Given)
-    if "node" in view.result:
-        return len(view.result["node"])
-    try:
-        if isinstance(given, NetworkFile) and Path(given.path).stat().st_size > _LARGE_FILE:
-            return None
-        check_source(view, "network")
-    except (InputError, OSError):
-        view.note("its network is not at hand, so a small one's densities are drawn with their stripes")
-        return None
-    return load_network(given).network.nodes

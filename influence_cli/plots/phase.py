@@ -32,7 +32,8 @@ def draw(request: Request) -> Figure:
 
 
 def draw_period(request: Request) -> Figure:
-    shades = ["0.6", *colormaps["YlGnBu"](np.linspace(0.04, 0.76, 5)), style.ORANGE, "#10142b"]
+    # No two of them are alike in grey.
+    shades = ["0.62", "#fcfed1", "#cdebb4", "#86d0bb", "#2a9ec1", "#2166ac", "#8c2d04", "#0a0c1a"]
     norm = BoundaryNorm(np.arange(len(_PERIODS) + 1) - 0.5, len(_PERIODS))
     return _draw(request, period_classes, "period", lambda _: ScalarMappable(norm, ListedColormap(shades)))
 

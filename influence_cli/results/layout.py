@@ -12,7 +12,7 @@ from influence_cli.spec.unused import seeks_cycles
 FORMAT = "influence"
 FORMAT_VERSION = 1
 
-_CHUNK_BYTES = 2**18
+_CHUNK_BYTES = 2**17
 
 
 @dataclass(frozen=True)

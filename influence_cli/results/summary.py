@@ -33,8 +33,9 @@ def describe_outcomes(result: Result) -> list[str]:
     if "collapsed" in found:
         time = result.spec.time
         lines.append(
-            f"at α = 1, {found['collapsed']:,} living runs collapsed onto a cycle, and {found['no_cycle']:,} "
-            f"reached none within {time.cycle_limit or time.steps:,} steps (time.cycle_limit)"
+            f"of the living runs at α = 1, {found['collapsed']:,} collapsed onto a cycle and "
+            f"{found['no_cycle']:,} reached none within {time.cycle_limit or time.steps:,} steps "
+            "(time.cycle_limit)"
         )
     if shares := found.get("mean_shares"):
         parts = (f"{share:.1%} {name.replace('_', ' ')}" for name, share in shares.items())

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from influence_cli.arrays import Array, Ints
-from influence_cli.networks.generators import edge_chance, generate, poisson_edges
+from influence_cli.arrays import Array, Floats, Ints
+from influence_cli.networks.degrees import degree_distribution
+from influence_cli.networks.generators import draw_degree_counts, edge_chance, generate, poisson_edges
 from influence_cli.networks.network import Network
 from influence_cli.pace import Pace
 from influence_cli.responses import Rules
 from influence_cli.simulation.rule import make_rule
 from influence_cli.simulation.sparse import CONTINUOUS, Surroundings, advance_continuously, totals_of
-from influence_cli.spec.networks import Generated, Poisson
+from influence_cli.simulation.stepper import SPARSE_BELOW
+from influence_cli.spec.networks import Degrees, Generated, Poisson, PowerLaw, Regular
 from influence_cli.streams import new_state
 from influence_cli.system import System
 
@@ -24,6 +26,8 @@ class RedrawStepper:
         assert isinstance(system.spec.network, Generated)
         self._network, self._response, self._rules = system.spec.network, system.response, rules
         self._alpha = alpha
+        sparse = isinstance(self._network, Regular | PowerLaw | Degrees) and alpha < SPARSE_BELOW
+        self._distribution = degree_distribution(self._network) if sparse else None
         self._state = pace.keep(system.start(run))
         self._active = int(np.count_nonzero(self._state))
         self._key = int(new_state(system.stream("steps", run, alpha))[0])
@@ -42,6 +46,8 @@ class RedrawStepper:
         old = self._state[updating]
         if isinstance(self._network, Poisson):
             j, k, weight, total = _read_poisson(self._network, old, self._active, rng)
+        elif self._distribution:
+            j, k, weight, total = _read_stubs(*self._distribution, nodes, old, self._active, rng)
         else:
             j, k, weight, total = _read(generate(self._network, rng), self._state, updating, rng)
         counts[:] = self._active, weight, total
@@ -97,3 +103,25 @@ def _read_poisson(network: Poisson, updating: Array, active: int, rng: np.random
     on_on, on_off, off_off = rng.binomial([on * (on - 1) // 2, on * off, off * (off - 1) // 2], p)
     weight = k[updating == 1].sum() + to_on.sum() + 2 * on_on + on_off
     return j, k, weight, k.sum() + to_on.sum() + to_off.sum() + 2 * (on_on + on_off + off_off)
+
+
+def _read_stubs(
+    degrees: Ints, share: Floats, nodes: int, updating: Array, active: int, rng: np.random.Generator
+) -> _Reading:
+    """The same economy for a configuration model: only the stubs of updating nodes meet their partners."""
+    on = active - int(np.count_nonzero(updating))
+    counts = draw_degree_counts(degrees, share, [len(updating), on, nodes - len(updating) - on], rng)
+    own, resting_on, resting_off = counts @ degrees
+    k = rng.permutation(np.repeat(degrees, counts[0]))
+    owner = np.repeat(np.arange(len(updating)), k)
+
+    # All stubs stand in a random row, in which place 2i is joined to place 2i + 1.
+    total = own + resting_on + resting_off
+    pairs = rng.choice(total, own, replace=False) // 2
+    order = np.argsort(pairs)
+    joined = np.flatnonzero(np.diff(pairs[order]) == 0)
+    first, second = order[joined], order[joined + 1]
+    seen = np.full(own, -1)
+    seen[first], seen[second] = updating[owner[second]], updating[owner[first]]
+    seen[seen < 0] = rng.choice(total - own, own - 2 * len(joined), replace=False) < resting_on
+    return np.bincount(owner[seen == 1], minlength=len(k)), k, k[updating == 1].sum() + resting_on, total

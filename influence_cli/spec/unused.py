@@ -25,7 +25,7 @@ def _irrelevant(spec: Spec) -> list[str]:
     if not seeks_cycles(spec):
         keys.append("time.cycle_limit")
     if spec.engine in ("mean-field", "dense"):
-        keys += ["design", "record.states", "record.realization", "initial.each_node"]
+        keys += ["design", "record.states", "record.realization"]
         if spec.engine == "dense":
             keys += [f"network.{name}" for name in type(spec.network).model_fields if name != "nodes"]
         if spec.initial.fraction is not None:

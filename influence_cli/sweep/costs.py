@@ -11,7 +11,7 @@ import numpy as np
 from influence_cli.arrays import Floats
 from influence_cli.networks.degrees import degree_distribution
 from influence_cli.simulation.stepper import FEWEST_LANES, SPARSE_BELOW
-from influence_cli.spec.networks import Generated, Mixed, Poisson
+from influence_cli.spec.networks import Generated, Mixed, Poisson, SmallWorld
 from influence_cli.spec.unused import seeks_cycles
 from influence_cli.system import System
 
@@ -90,6 +90,8 @@ def _simulation(system: System, alphas: Floats, runs: int) -> tuple[float, float
             per_step = (
                 200e3 + alphas**2 * 25 * edges * (not spec.network.directed) + alphas * 150 * nodes
             ).sum()
+        elif not isinstance(spec.network, Mixed | SmallWorld) and not spec.time.continuous:
+            per_step = per_step * swept / len(alphas) + (len(alphas) - swept) * 200e3 + 100 * visits * k
         return runs * steps * (per_step + recording), 30 * edges + 100 * nodes
 
     classes, degrees, largest = _classes(system, nodes)

@@ -29,6 +29,8 @@ def merge(plan: Plan, store: Store) -> None:
             raise FileNotFoundError(store.folder)
         raise InfluenceError(_missing_message(plan, store, missing))
     history = provenance(store.identity, store.read_json("process-*.json") or [this_process()])
+    if plan.inputs.network_facts:
+        history["network"] = plan.inputs.network_facts
     if len(history["platforms"]) > 1:
         cpus = ", ".join(sorted({entry["cpu"] for entry in history["platforms"]}))
         log.warning(

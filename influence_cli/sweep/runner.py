@@ -9,7 +9,7 @@ from pathlib import Path
 
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.results.result import Result
-from influence_cli.results.summary import describe_outcomes
+from influence_cli.results.summary import describe_outcomes, outcomes
 from influence_cli.spec.model import Spec
 from influence_cli.spec.reading import is_hdf5
 from influence_cli.spec.unused import unused_keys
@@ -56,8 +56,10 @@ def prepare(spec: Spec, source: Path | None, output: Path | None) -> tuple[Plan,
     if output is None:
         unique: Identity = {key: identity[key] for key in ("spec", "object") if key in identity}
         output = Path("runs", f"{source.stem if source else 'sweep-' + fingerprint(unique)[:8]}.h5")
-    if output.is_dir():
-        raise InputError(f"{output}: is a folder; give the name of a file, such as {output / 'result.h5'}")
+    if output.exists() and not output.is_file():
+        raise InputError(
+            f"{output}: is a folder or a device; give the name of a file, such as runs/result.h5"
+        )
     inputs = [*plan.inputs.hashes, *([str(source)] if source and not replay else [])]
     if output.resolve() in [Path(path).resolve() for path in inputs]:
         raise InputError(f"{output}: is an input of this run; choose another output")
@@ -138,8 +140,11 @@ def merge_output(output: Path) -> None:
 
 
 def tell_outcomes(output: Path) -> None:
-    for line in describe_outcomes(Result(output)):
-        log.log(logging.INFO if line.startswith("0 of") else logging.WARNING, line)
+    """Runs that died change what a density means, so they are a warning."""
+    result = Result(output)
+    level = logging.WARNING if outcomes(result).get("died") else logging.INFO
+    for line in describe_outcomes(result):
+        log.log(level, line)
 
 
 @contextlib.contextmanager

@@ -29,7 +29,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
         state = pace.keep(np.outer([start * the_map.has_edges, start], np.ones(count)))
         noise = np.zeros((0, 4), np.uint64)
         if spec.engine == "dense":
-            noise = pace.keep(np.tile(new_state(_noise_source(task, run)), (count, 1)))
+            noise = pace.keep(np.tile(new_state(system.common_stream("noise", task.runs[run])), (count, 1)))
         orbits = (the_map.lookup, task.alphas, state, noise, attractors.growth[run])
         lanes = lanes_of(np.arange(count), run)
 
@@ -41,10 +41,6 @@ def compute(task: Task, pace: Pace) -> Outputs:
             tally.add_shares(lanes, steps, shares[: len(steps)])
             attractors.watch(slice(None), run, steps, shares[:, 0])
     return tally.outputs() | attractors.outputs()
-
-
-def _noise_source(task: Task, run: int) -> np.random.Generator:
-    return np.random.default_rng([task.system.spec.seed, task.runs[run]])
 
 
 @kernel

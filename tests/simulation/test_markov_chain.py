@@ -1,5 +1,6 @@
 """Every way of stepping against the exact Markov chain on all 2^N states of a tiny network."""
 
+import collections
 import itertools
 
 import networkx as nx
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from influence_cli.simulation import redraw
 from tests import twins
 from tests.support import P_VALUE, SIGMAS, steps
 
@@ -119,6 +121,14 @@ def poisson_graphs(nodes, kavg, directed):
         )
 
 
+def stub_matchings():
+    """Three nodes whose degrees are 1 or 2 with equal chance, given an even total."""
+    for degrees in ([2, 2, 2], [2, 1, 1], [1, 2, 1], [1, 1, 2]):
+        rows = list(itertools.permutations(np.repeat(range(3), degrees)))
+        for row, count in collections.Counter(rows).items():
+            yield twins.arrows(row, []), count / len(rows) / 4
+
+
 def rings(nodes):
     for order in (orders := list(itertools.permutations(range(nodes)))):
         yield twins.arrows(np.column_stack([order, np.roll(order, 1)]), []), 1 / len(orders)
@@ -132,9 +142,12 @@ def rings(nodes):
         ({"nodes": 3, "kavg": 1.2, "directed": True}, lambda: poisson_graphs(3, 1.2, True), 0.6),
         ({"nodes": 4, "kind": "small-world", "kavg": 2, "shortcuts": 0}, lambda: rings(4), 0.6),
         ({"nodes": 4, "kind": "small-world", "kavg": 2, "shortcuts": 0}, lambda: rings(4), None),
+        ({"nodes": 3, "kind": "degrees", "probabilities": [0, 0.5, 0.5]}, stub_matchings, 0.4),
+        ({"nodes": 3, "kind": "degrees", "probabilities": [0, 0.5, 0.5]}, stub_matchings, 0.6),
     ],
 )
-def test_redraw(simulate, design, rule, network, graphs, alpha):
+def test_redraw(simulate, monkeypatch, design, rule, network, graphs, alpha):
+    monkeypatch.setattr(redraw, "SPARSE_BELOW", 0.5)  # so that several of so few nodes update together
     nodes = network["nodes"]
     path, result, chance = simulate(design, rule, alpha, network | {"rewiring": "redraw"}, nodes, 4000)
     states, matrix, mean_chances, mean_rho = twins.all_states(nodes), 0, 0, 0

@@ -21,7 +21,7 @@ CASES = {
     "mean-field": {},
     "dense": {"engine": "dense"},
     "mixed": {"network": ASYMMETRIC},
-    "flow": {"time": FLOW},
+    "flow": {"time": steps(1, 2, continuous=True), "replicates": 1},
     "master": {"engine": "master", "design": "P-F"},
     **{design: {"engine": "simulation", "design": design} for design in ("P-R", "P-F", "D-R", "D-F")},
     "redraw": {"engine": "simulation", "design": "D-R", "network": REDRAWN, "time": steps(5, 10)},

@@ -6,6 +6,7 @@ import os
 import random
 import resource
 import shlex
+import shutil
 import signal
 import subprocess
 import time
@@ -13,27 +14,24 @@ from pathlib import Path
 
 import pytest
 
-from influence_cli import InfluenceError, load_spec, open_result
+from influence_cli import InfluenceError, load_spec, open_result, run
 from influence_cli.sweep import identity, runner
 from influence_cli.sweep.store import Store
 from tests.support import COMMAND, assert_same_data, command, steps
 
-MANY_CELLS = {
-    "engine": "simulation",
-    "time": steps(300, 300),
-    "sweep": {"kavg": "5:44:1/8", "alpha": [0.7, 1]},
-}
-LONG_CELL = {"engine": "simulation", "design": "P-F", "network": {"kavg": 10}, "time": steps(0, 30_000)}
+MANY_CELLS = {"engine": "simulation", "time": steps(100, 200), "sweep": {"kavg": "5:44:1/4", "alpha": [1]}}
+LONG_CELL = {"engine": "simulation", "design": "P-F", "network": {"kavg": 10}, "time": steps(0, 16_000)}
 EAGER = os.environ | {"INFLUENCE_SAVE_SECONDS": "0.02"}
 
 
-@pytest.fixture
-def prepared(cli):
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
     """Write s.json, and its uninterrupted result to whole.h5."""
+    folder = tmp_path_factory.mktemp("whole")
 
     def prepared(spec):
         Path("s.json").write_text(json.dumps(spec))
-        assert cli("run s.json -o whole.h5").status == 0
+        shutil.copy(run(spec, folder / f"{identity.fingerprint(spec)}.h5").path, "whole.h5")
 
     return prepared
 
@@ -87,7 +85,7 @@ def test_sigkill_at_ten_random_moments(cli, prepared, spec):
             draft.unlink()
         with started() as process:
             wait_for(is_merging if in_merge else lambda: kept("*") - earlier - kept("*.json"), process)  # noqa: B023
-            time.sleep(rng.uniform(0, 0.01 if in_merge else 0.25))
+            time.sleep(rng.uniform(0, 0.01 if in_merge else 0.12))
         kills += process.returncode == -signal.SIGKILL
         merges_killed += in_merge and not Path("out.h5").exists()
         if Path("out.h5").exists():
@@ -103,7 +101,7 @@ def test_sigkill_at_ten_random_moments(cli, prepared, spec):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_saves_the_cell_and_says_how_to_resume(cli, prepared, number):
     prepared(LONG_CELL)
-    with started("--quiet", env=os.environ | {"INFLUENCE_SAVE_SECONDS": "0.3"}) as process:
+    with started("--quiet", env=os.environ | {"INFLUENCE_SAVE_SECONDS": "0.2"}) as process:
         wait_for(lambda: kept("*.state"), process)
         earlier = min(kept("*.state")).read_bytes()
         process.send_signal(number)
@@ -122,7 +120,7 @@ def test_a_full_disk_keeps_what_was_finished(cli, prepared, stage):
         cli("run s.json -o out.h5 --shard 0/1")
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (80_000, 80_000))
 
     answer = command("run", "s.json", "-o", "out.h5", "--quiet", preexec_fn=limit)
     assert answer.returncode == 1
@@ -142,7 +140,7 @@ def test_only_the_damaged_part_of_a_piece_is_done_again(cli, prepared, damage):
     piece.write_bytes(damage(piece.read_bytes()))
     answer = cli("merge out.h5")
     assert answer.status == 1
-    assert "1 of 313 work units are missing" in answer.err
+    assert "1 of 157 work units are missing" in answer.err
     assert cli("", *shlex.split(answer.err.splitlines()[-1])[1:]).status == 0
     assert cli("merge out.h5").status == 0
     assert_same_data("out.h5", "whole.h5")

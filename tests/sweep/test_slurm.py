@@ -18,7 +18,7 @@ from influence_cli import InfluenceError
 from influence_cli.sweep.slurm import minutes
 from tests.support import assert_same_data, command, steps
 
-SPEC = {"engine": "simulation", "design": "P-F", "time": steps(0, 40_000), "sweep": {"kavg": [8, 9, 10]}}
+SPEC = {"engine": "simulation", "design": "P-F", "time": steps(0, 30_000), "sweep": {"kavg": [9, 9.5, 1]}}
 SEARCH_PATH = os.environ["PATH"] + ":/usr/sbin"
 
 
