@@ -13,7 +13,7 @@ from influence_cli.networks.network import Network
 SYSTEM_PYTHON = "/usr/bin/python3"  # graph-tool is a system package
 
 
-def papers_method(kavg: float, alphas: np.ndarray, steps: int = 12) -> float:
+def papers_method(kavg: float, alphas: np.ndarray, steps: int = 10) -> float:
     """F_k by incomplete beta functions, summed over k_avg ± 3σ as in the paper, for all α at once."""
     k = np.arange(max(int(kavg - 3 * kavg**0.5), 2), int(kavg + 3 * kavg**0.5) + 1)[:, None]
     half, share = k // 2, stats.poisson.pmf(k, kavg)[:, 0]
@@ -26,7 +26,7 @@ def papers_method(kavg: float, alphas: np.ndarray, steps: int = 12) -> float:
             rho = alphas * (k[:, 0] * share / kavg @ mean) + (1 - alphas) * rho
             phi = alphas * (share @ mean) + (1 - alphas) * phi
 
-    return quickest(iterate, 2) / steps / len(alphas)
+    return quickest(iterate, 1) / steps / len(alphas)
 
 
 def numpy_mixing(nodes: int, kavg: float, alpha: float, steps: int = 100) -> float:

@@ -1,33 +1,37 @@
 """Workers, saving, merging and stopping."""
 
+import shutil
 import signal
 import subprocess
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 from unittest import mock
 
 import influence_cli
 from benchmarks.fixed import SWEEP, fixed, per_step
-from benchmarks.harness import COMMAND, Row, influence
+from benchmarks.harness import COMMAND, Row, in_turn, influence
 from influence_cli.sweep import runner, store, workers
 
 SIMULATE = "sweep --overwrite --engine simulation"
 SWEEPS = {
-    "P-R": f"{SIMULATE} --kavg 10:49:3 --alpha 0.745:1 --design P-R --set time.transient=9000",
-    "P-F": f"{SIMULATE} --kavg 10:49:1 --alpha 0.937:1 --design P-F",
+    "P-R": f"{SIMULATE} --kavg 10:50:8 --alpha 0.745:1 --design P-R",
+    "P-F": f"{SIMULATE} --kavg 10:48:2 --alpha 0.937:1 --design P-F",
 }
 
 
 def measure() -> Iterator[Row]:
     for design, words in SWEEPS.items():
         influence(words, "--set", "time.transient=0", "--set", "time.measure=1", repeats=1)
-        one, two = (influence(words, "--workers", count, repeats=2).seconds for count in (1, 2))
-        yield Row(f"a {design} sweep on 2 workers, whole process", two, "s", "1 worker", one, 1.8)
-        yield Row(
-            "the machine's limit: that sweep as 2 shard processes", _two_shards(words), "s", "1 worker", one
+        one, two, shards = in_turn(
+            *(partial(_seconds, words, "--workers", count) for count in (1, 2)),
+            partial(_two_shards, words),
+            rounds=2,
         )
+        yield Row(f"a {design} sweep on 2 workers, whole process", two, "s", "1 worker", one, 1.8)
+        yield Row("the same as 2 shards in separate processes", shards, "s", "1 worker", one)
 
     seconds, saving = _time_in_saving()
     yield Row(f"compressing, saving and merging, in a simulation of {seconds:.0f} s", saving, "%", target=5)
@@ -48,12 +52,16 @@ def measure() -> Iterator[Row]:
         )
 
 
-def _two_shards(words: str) -> float:
-    def shard(index: int) -> float:
-        return influence(words, "--workers", 1, "--shard", f"{index}/2", repeats=1).seconds
+def _seconds(words: str, *more: object) -> float:
+    return influence(words, *more, repeats=1).seconds
 
+
+def _two_shards(words: str) -> float:
+    """They share nothing, so this is about the best that the machine gives."""
     with ThreadPoolExecutor() as pool:
-        return max(pool.map(shard, range(2)))
+        taken = max(pool.map(lambda i: _seconds(words, "--workers", 1, "--shard", f"{i}/2"), range(2)))
+    shutil.rmtree("runs")
+    return taken
 
 
 def _time_in_saving() -> tuple[float, float]:

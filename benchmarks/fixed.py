@@ -1,11 +1,12 @@
 """Fixed networks: a cell-step at N = 10⁴ unless stated, one core."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from benchmarks import baselines
-from benchmarks.harness import Row, compute, influence, quickest, system
+from benchmarks.harness import Row, compute, in_turn, influence, quickest, system
 from influence_cli.system import System
 
 SWEEP, ONE = np.linspace(0.7, 0.99, 64), np.array([0.9])
@@ -35,8 +36,11 @@ def measure() -> Iterator[Row]:
                 ("64 values of α", SWEEP, (100, 300), (10, 25)),
                 ("one cell", ONE, (5,), (1.5,)),
             ):
-                what, ours = f"{design}, k_avg = {kavg}, {name}", per_step(fixed(design, kavg), alphas)
-                product = baselines.scipy_product(network, design, alphas, 1000 // len(alphas) + 25)
+                what = f"{design}, k_avg = {kavg}, {name}"
+                ours, product = in_turn(
+                    partial(per_step, fixed(design, kavg), alphas, repeats=1),
+                    partial(baselines.scipy_product, network, design, alphas, 300 // len(alphas) + 8),
+                )
                 yield Row(what, ours, "µs", "graph-tool", peer, *of_peer)
                 yield Row("", ours, "µs", "SciPy CSR", micro(product), *of_scipy)
         yield Row("", ours, "µs", "NDlib", micro(baselines.ndlib(network)))
@@ -46,7 +50,8 @@ def measure() -> Iterator[Row]:
         yield Row(f"P-F, k_avg = 10, α = {alpha:g}, for each node that updates", ours, "ns")
 
     large = fixed("D-F", 10, 10**6, 1000)
-    alone, together = (per_step(large, ONE, threads, repeats=2) / 1000 for threads in (1, 2))
+    alone, together = in_turn(*(partial(per_step, large, ONE, threads, 1) for threads in (1, 2)), rounds=2)
+    alone, together = alone / 1000, together / 1000
     peer = baselines.graph_tool(large.network(0), 3)
     yield Row("D-F, k_avg = 10, N = 10⁶, one cell", alone, "ms", "graph-tool", peer and peer * 1000, aim=20)
     yield Row("the same on 2 cores", together, "ms", "1 core", alone)

@@ -6,24 +6,20 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import baselines
-from benchmarks.harness import ROOT, Row, influence
+from benchmarks.harness import ROOT, Row, in_turn, influence
 
 BIFURC = ROOT / "configs" / "bifurc.toml"
 
 
 def measure() -> Iterator[Row]:
     alphas, sample = np.linspace(0.664, 1, 337), np.linspace(1, 100, 298)[7::15]
-    paper = np.mean([baselines.papers_method(kavg, alphas) for kavg in sample]) * 298 * 337 * 4000
-    ours = influence("run --overwrite --workers 2", BIFURC, repeats=6)
-    yield Row(
-        "298 × 337 cells, whole process, 2 cores",
-        ours.seconds,
-        "s",
-        "the paper's method, 1 core",
-        paper,
-        400,
-        1000,
+    ours, paper = in_turn(
+        lambda: influence("run --overwrite --workers 2", BIFURC, repeats=1),
+        lambda: np.mean([baselines.papers_method(kavg, alphas) for kavg in sample]) * 298 * 337 * 4000,
+        rounds=6,
     )
+    what, peer = "298 × 337 cells, whole process, 2 cores", "the paper's method, 1 core"
+    yield Row(what, ours.seconds, "s", peer, paper, 400, 1000)
     yield Row("its peak memory", ours.megabytes, "MB", target=500)
     yield Row("its file", Path("runs/bifurc.h5").stat().st_size / 1e6, "MB", target=60)
     larger = influence("sweep --kavg 1:100:1/30 --alpha 0.664:1 --workers 2", repeats=1)

@@ -95,6 +95,14 @@ def quickest(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turn(*measures: Callable[[], Any], rounds: int = 3) -> list[Any]:
+    """The least of each measure. They take turns, so that a busy spell of the machine hits all alike."""
+    return [
+        min(taken)
+        for taken in zip(*([measure() for measure in measures] for _ in range(rounds)), strict=True)
+    ]
+
+
 def system(**spec: Any) -> System:
     resolved = Spec(**spec)
     return System(resolved, Inputs(resolved))

@@ -1,9 +1,10 @@
 """Rewired networks: a step at N = 10⁴, one core."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from benchmarks import baselines
-from benchmarks.harness import Row, compute, quickest, system
+from benchmarks.harness import Row, compute, in_turn, quickest, system
 
 ALPHA, STEPS = 0.9, 4000
 
@@ -16,7 +17,11 @@ def per_step(design: str, kavg: float, nodes: int = 10**4, cells: int = 1) -> fl
 
 def measure() -> Iterator[Row]:
     for kavg in (10, 50):
-        plain = baselines.numpy_mixing(10**4, kavg, ALPHA) * 1e6
-        yield Row(f"P-R, k_avg = {kavg}", per_step("P-R", kavg, cells=8), "µs", "NumPy", plain, 150, 400)
-        yield Row(f"D-R, k_avg = {kavg}", per_step("D-R", kavg), "µs", "NumPy's P-R", plain)
+        classes, nodes, plain = in_turn(
+            partial(per_step, "P-R", kavg, cells=8),
+            partial(per_step, "D-R", kavg),
+            partial(baselines.numpy_mixing, 10**4, kavg, ALPHA),
+        )
+        yield Row(f"P-R, k_avg = {kavg}", classes, "µs", "NumPy", plain * 1e6, 150, 400)
+        yield Row(f"D-R, k_avg = {kavg}", nodes, "µs", "NumPy's P-R", plain * 1e6)
     yield Row("P-R, k_avg = 10, N = 10⁹", per_step("P-R", 10, 10**9, cells=8), "µs")

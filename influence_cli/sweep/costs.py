@@ -1,6 +1,6 @@
 """Forecasts of a task's time and memory. They size and balance the work, and never change a number.
 
-The constants are nanoseconds and bytes, measured on one core of a 2023 server.
+The constants are nanoseconds and bytes, measured on an otherwise idle core of an AMD EPYC (Zen 4).
 """
 
 import math
@@ -15,6 +15,8 @@ from influence_cli.spec.networks import Generated, Mixed, Poisson, SmallWorld
 from influence_cli.spec.unused import seeks_cycles
 from influence_cli.system import System
 
+_BUSY = 1.5  # a core that shares its caches and its sibling thread with other work is this much slower
+
 
 class Cost(NamedTuple):
     seconds: float
@@ -28,7 +30,7 @@ def task_cost(system: System, alphas: Floats, runs: int) -> Cost:
     else:
         once, per_step, memory = _theory(system, len(alphas))
         nanoseconds = once + runs * per_step * system.spec.time.steps
-    return Cost(1e-3 + nanoseconds * 1e-9, memory)
+    return Cost(2e-3 + _BUSY * nanoseconds * 1e-9, memory)
 
 
 def _classes(system: System, nodes: float) -> tuple[float, float, float]:
@@ -55,7 +57,7 @@ def _theory(system: System, alphas: int) -> tuple[float, float, float]:
         per_step = (20e3 + 5 * degrees + 1.5 * classes**2) * (6 if spec.time.continuous else 1)
         return 10 * degrees, alphas * per_step, 8 * degrees + 32 * classes**2
     tabulating = 1e6 + 0.8 * min(degrees + largest**2 / 4, largest**2 / 2)
-    return tabulating, 30e3 if spec.time.continuous else 100 + 4 * alphas, 1e7 + 100 * largest
+    return tabulating, 30e3 if spec.time.continuous else 100 + 6 * alphas, 1e7 + 100 * largest
 
 
 def _simulation(system: System, alphas: Floats, runs: int) -> tuple[float, float]:
@@ -65,7 +67,7 @@ def _simulation(system: System, alphas: Floats, runs: int) -> tuple[float, float
         swept, visits = 0, len(alphas) * nodes
     else:
         swept, visits = int((alphas >= SPARSE_BELOW).sum()), alphas[alphas < SPARSE_BELOW].sum() * nodes
-    slowdown = 1 + max(math.log10(nodes) - 5, 0) ** 2  # as the states outgrow the caches
+    slowdown = 1 + 0.6 * max(math.log10(nodes) - 4, 0) ** 2  # as the states outgrow the caches
     recording = len(alphas) * (60e3 + 8 * nodes) * spec.record.states
     realizations = 1 if spec.initial.each_node else runs
 

@@ -8,7 +8,7 @@ from influence_cli.sweep import machine
 from influence_cli.sweep.plan import Plan
 from influence_cli.units import size
 
-_START_SECONDS = 0.8
+_START_SECONDS = 1.0
 _BASE_MEMORY = 2e8  # Python and its libraries
 
 

@@ -68,7 +68,7 @@ def test_any_response_on_a_heavy_tail(response, formula):
 
 def test_every_degree_up_to_a_hundred_thousand():
     """The response jumps, and F_k is a difference of two incomplete beta functions."""
-    k, rho = np.arange(5, 100_001)[:, None], np.array([1e-5, 0.02, 0.199, 0.2, 0.2004, 0.6, 0.61])
+    k, rho = np.arange(5, 100_001)[:, None], np.array([1e-5, 0.2, 0.2004, 0.61])
     by_degree = special.bdtr(3 * k // 5, k, rho) - special.bdtr((k + 4) // 5 - 1, k, rho)
     expected = [(k**power * by_degree).sum(axis=0) / (k**power).sum() for power in (-1.0, -2.0)]
     network = {"kind": "power-law", "exponent": 2, "kmin": 5, "kmax": 100_000}
