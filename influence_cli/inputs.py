@@ -91,7 +91,7 @@ class Inputs:
         if len(sizes := self._sizes()) > 1:
             raise InputError(f"sweep.nodes: {path} names its nodes, so their number cannot be swept")
         if unused := table.unused(self.labels, sizes[0]):
-            self.notes.append(f"{path}: ignored {unused:,} rows for nodes that are not in the network")
+            self.notes.append(f"{path}: rows ignored, for nodes that are not in the network: {unused:,}")
         return Tabled(Thresholds(*table.for_nodes(self.labels, sizes[0])), per_node=True)
 
     def _check_start(self) -> None:
@@ -100,6 +100,10 @@ class Inputs:
             from influence_cli.networks.labels import find_nodes
 
             self.active = np.unique(find_nodes(self.labels, nodes, spec.initial.active, "initial.active"))
+        if spec.initial.each_node and spec.engine in ("mean-field", "dense"):
+            self.notes.append(
+                f"the {spec.engine} map has no nodes, so each_node is one run from the share 1/N"
+            )
         count = max(values_of(spec, "count")) if "count" in spec.sweep else spec.initial.count
         if count and count > nodes:
             raise InputError(f"initial.count: {count} is more than the {nodes} nodes")

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from influence_cli.arrays import Array, Ints
+from influence_cli.arrays import Array, Floats, Ints
 from influence_cli.inputs import Inputs
 from influence_cli.networks.degrees import mean_degree
 from influence_cli.networks.generators import generate
@@ -90,13 +90,30 @@ class System:
         return self.response.draw(self.stream("rules", self.realization(run)), self.nodes)
 
     def start_share(self, run: int) -> float:
-        """The active share at step 0, as the maps take it."""
+        """The active share of nodes at step 0, before any rounding."""
         initial = self.spec.initial
         if initial.fraction == "random":
             return float(self.common_stream("fraction", run).random())
         if initial.fraction is not None:
             return initial.fraction
         return self.start_count(run) / self.nodes
+
+    def start_by_type(self, run: int) -> Floats | float:
+        """The active share of each type at step 0. Only nodes named in a given network make it uneven."""
+        active = self.inputs.active
+        if active is None or not self.inputs.network or self.spec.engine == "dense":
+            return self.start_share(run)
+        types, type_of = self.measured_types()
+        return np.bincount(type_of[active], minlength=len(types.share)) / np.bincount(type_of)
+
+    def start_shares(self, run: int) -> Floats:
+        """ρ and φ at step 0, where there are edges."""
+        phi, by_type = self.start_share(run), self.start_by_type(run)
+        if isinstance(by_type, float):
+            return np.array([phi, phi])
+        types = self.types()
+        ends = types.share * types.weights
+        return np.array([(ends * by_type).sum() / (ends.sum() or 1), phi])
 
     def start_count(self, run: int) -> int:
         """A fraction rounds to the nearest number of nodes, but never from something to none."""

@@ -33,7 +33,7 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
     bound = ", or less where cycles are found" if seeks_cycles(resolved) and 1 in plan.grid.alphas else ""
     print(to_toml(as_dict(resolved)))
     print(f"# cells:  {plan.grid.cells:,}" + (f" ({axes})" if axes else ""))
-    print(f"# runs:   {plan.layout.runs:,} a cell, in {plan.units:,} work units")
+    print(f"# runs:   {plan.layout.runs:,} a cell; work units: {plan.units:,}")
     print(f"# time:   about {duration(cost.seconds)} ({duration(cost.core_seconds)} on one core){bound}")
     print(f"# memory: about {size(cost.memory)}")
     print(f"# disk:   about {size(cost.disk)}, and twice that while it is merged")

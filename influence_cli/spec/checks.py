@@ -53,7 +53,7 @@ def _swept_values(spec: Spec, name: str) -> str | None:
     adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
     values = _values(spec, name)
     # Fields ask only for bounds, wholeness and evenness, so the worst value of each sort stands for all.
-    fractional = max(values, key=lambda value: value % 1)
+    fractional = max(values, key=lambda value: value % 1 > 0)
     for value in (fractional, max(values, key=lambda value: value % 2), min(values), max(values)):
         try:
             adapter.validate_python(value)
@@ -100,7 +100,7 @@ def _buildable(spec: Spec) -> Iterator[str]:
         key, degrees = "types", tuple(t.undirected + max(t.incoming, t.outgoing) for t in network.types)
     if degrees and max(degrees) > min(sizes) - 1:
         yield (
-            f"network.{key}: degree {max(degrees):g} needs more than {min(sizes):.0f} nodes; "
+            f"network.{key}: degree {max(degrees):g} is impossible with nodes = {min(sizes):.0f}; "
             "it can be at most nodes − 1"
         )
     has_edges = spec.design.endswith("F") or network.rewiring == "redraw"

@@ -15,6 +15,7 @@ KINDS: dict[str, dict[str, type[Section]]] = {
     section: {model.model_fields["kind"].default: model for model in get_args(union)}
     for section, union in (("network", NetworkSpec), ("response", ResponseSpec))
 }
+_SECTIONS = (*KINDS, "initial", "time", "record", "sweep")
 _ALIASES = {"k_avg": "kavg", "k_min": "kmin", "k_max": "kmax", "α": "alpha"}
 
 
@@ -24,7 +25,7 @@ def canonical_key(key: Any) -> str:
 
 
 def canonical(data: Mapping[Any, Any], place: str = "") -> dict[str, Any]:
-    """A copy with each key in its one spelling, and without keys that are left empty."""
+    """A copy with each key in its one spelling, and without sections that are left empty."""
     result: dict[str, Any] = {}
     for key, value in data.items():
         name = canonical_key(key)
@@ -40,9 +41,11 @@ def canonical(data: Mapping[Any, Any], place: str = "") -> dict[str, Any]:
             value = canonical(value, f"{place}{name}.")
         elif isinstance(value, os.PathLike):
             value = os.fspath(value)
+        elif name == "network" and hasattr(value, "tolist"):
+            raise InputError("network: a matrix must be sparse; pass scipy.sparse.csr_array(matrix)")
         elif hasattr(value, "tolist"):
             value = value.tolist()
-        if value is not None:
+        if value is not None or name not in _SECTIONS:
             result[name] = value
     return result
 

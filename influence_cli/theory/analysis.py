@@ -40,6 +40,8 @@ class Analysis:
         self._spec, self.inputs = spec, Inputs(spec)
         self._ranges = {name: sorted(values) for name, values in Grid(spec).axes.items() if len(values) > 1}
         self._dynamics = cache(self._make_dynamics)
+        if self._system({}).needs_types and (types := len(self._system({}).types().share)) > 100:
+            self.inputs.notes.append(f"with {types:,} node types this is slow: its cost grows as their cube")
         if len(self._ranges) > 2:
             raise InputError(f"sweep: analysis takes at most two ranges, not {', '.join(self._ranges)}")
 
@@ -89,8 +91,12 @@ class Analysis:
         dynamics = self._dynamics()
         if dynamics.is_degenerate:
             self._notes.append("whole intervals are fixed; only their ends are listed")
-        if not dynamics.fixed_points:
-            self._notes.append("there is no fixed point: the map jumps across the diagonal")
+        if isinstance(dynamics, OneVariable) and dynamics.traps:
+            places = ", ".join(f"{x:.10g}" for x in dynamics.traps[:5])
+            self._notes.append(
+                f"the map also jumps down across the diagonal, at ρ = {places}. That is no fixed point, "
+                "but a flow comes to rest there and small steps hover round it"
+            )
         orbit = engine.compute(Task(self._system({}), np.array([self._spec.alpha]), range(1)), Pace())
         lyapunov = float(orbit["lyapunov"][0, 0])
         if lyapunov == -np.inf:
@@ -109,7 +115,7 @@ class Analysis:
             "rho": float(point.rho),
             "phi": float(point.phi),
             "slope": float(multipliers[growth.argmax()].real),
-            "stable": bool(growth.max() < 1),
+            "stable": bool(growth.max() < 1 - 1e-9),
         }
         return found | ({"types": point.state.tolist()} if self._system({}).needs_types else {})
 

@@ -49,8 +49,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
     system, time, everyone = task.system, task.system.spec.time, np.arange(len(task.alphas))
     the_map, tally, attractors = make_map(system), Tally(task, pace), Attractors(task, pace)
     for run in pace.each(len(task.runs)):
-        start = system.start_share(task.runs[run])
-        state = pace.keep(np.array([start * the_map.has_edges, start]))
+        state = pace.keep(system.start_shares(task.runs[run]) * [the_map.has_edges, 1])
         for times in blocks(time.steps, _BLOCK, pace):
             path, rates = _solve(the_map, state, len(times))
             state[:] = path[-1]

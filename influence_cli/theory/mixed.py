@@ -69,7 +69,7 @@ def compute(task: Task, pace: Pace) -> Outputs:
     the_map, tally, attractors = TypedMap(system), Tally(task, pace), Attractors(task, pace)
     for index in pace.each(len(task.runs) * len(task.alphas)):
         run, lane = divmod(index, len(task.alphas))
-        x = np.full(the_map.size, system.start_share(task.runs[run]))
+        x = np.full(the_map.size, system.start_by_type(task.runs[run]))
         state = pace.keep(np.stack([x, the_map.generic_direction()]))
         for steps in blocks(time.steps, _BLOCK, pace):
             if time.continuous:

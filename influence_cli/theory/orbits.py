@@ -25,8 +25,8 @@ def compute(task: Task, pace: Pace) -> Outputs:
     shares = np.empty((longest, 2, count))
 
     for run in pace.each(len(task.runs)):
-        start = system.start_share(task.runs[run])
-        state = pace.keep(np.outer([start * the_map.has_edges, start], np.ones(count)))
+        start = system.start_shares(task.runs[run]) * [the_map.has_edges, 1]
+        state = pace.keep(np.outer(start, np.ones(count)))
         noise = np.zeros((0, 4), np.uint64)
         if spec.engine == "dense":
             noise = pace.keep(np.tile(new_state(system.common_stream("noise", task.runs[run])), (count, 1)))

@@ -43,6 +43,14 @@ class OneVariable:
         return bool((still[:-2] & still[1:-1] & still[2:]).any())
 
     @cached_property
+    def traps(self) -> list[float]:
+        """The jumps that both sides point to."""
+        table = self._map.table
+        after = table.jumps()
+        before = np.nextafter(after, 0)
+        return [float(x) for x in after[(table(before)[:, 0] > before) & (table(after)[:, 0] < after)]]
+
+    @cached_property
     def fixed_points(self) -> list[FixedPoint]:
         """All of them: between two turning points of g(x) − x there is at most one."""
 

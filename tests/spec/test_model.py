@@ -68,6 +68,8 @@ def test_all_errors_come_together():
         ({"network": {"path": "x"}}, "belongs to kind file, not poisson"),
         ({"network": {"kind": "poison"}}, "did you mean 'poisson'?"),
         ({"engine": "exact"}, "engine: must be 'mean-field', 'dense', 'master' or 'simulation'"),
+        ({"alpha": None}, "alpha: must be a number"),
+        ({"engine": None}, "engine: must be"),
         ({"alpha": True}, "alpha: must be a number"),
         ({"alpha": "0.6:1"}, "a range goes under [sweep]"),
         ({"alpha": "0,9"}, "with a point for decimals"),
@@ -100,7 +102,7 @@ def test_all_errors_come_together():
         ({"response": {"kind": "table", "points": [[0, 0], [1, 1.5]]}}, "points[1][1]: must be at most 1"),
         ({"response": {"kind": "table", "points": [[0, 0], [0.9, 1]]}}, "rises from 0 to 1"),
         ({"response": {"kind": "thresholds", "off": 0.5}, "sweep": {"on": "0:1"}}, "1 is above off = 0.5"),
-        (SIMULATION | {"network": {"kavg": 10, "nodes": 10}}, "degree 10 needs more than 10 nodes"),
+        (SIMULATION | {"network": {"kavg": 10, "nodes": 10}}, "degree 10 is impossible with nodes = 10"),
         (SIMULATION | {"network": {"kind": "regular", "kavg": 3, "nodes": 11}}, "leave an edge end over"),
         (
             SIMULATION | {"sweep": {"nodes": [50, 60]}, "record": {"states": True}},

@@ -111,3 +111,10 @@ def test_tables_and_refusal(cli):
     assert "0.8691864" in cli("analyze --kavg 10,20 --alpha 0.7:1").out
     answer = cli("analyze --kavg 1:9 --alpha 0:1 --set sweep.conformists=0,1")
     assert (answer.status, "at most two ranges" in answer.err) == (2, True)
+
+
+def test_a_jump_that_traps_the_orbit_is_named_and_a_slope_of_one_is_not_stable(analyze):
+    jumping = "--engine dense --set response.kind=thresholds --set response.on=0.05 --set response.off=0.6"
+    assert "across the diagonal, at ρ = 0.6." in analyze(jumping)["notes"][0]
+    identity = analyze("--engine dense --set response.kind=table --set response.points=[[0,0],[1,1]]")
+    assert [(point["rho"], point["stable"]) for point in identity["fixed_points"]] == [(0, False), (1, False)]

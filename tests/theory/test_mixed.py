@@ -87,3 +87,17 @@ def test_a_given_network_lends_its_degrees_and_if_asked_its_correlations(run, tm
     result = run(network={"kind": "file", "path": "n.txt", "correlations": correlations}, time=steps(3, 1))
     assert result["phi_mean"] == pytest.approx(x @ [3, 8] / 11, abs=1e-10)
     assert result["rho_mean"] == pytest.approx(x.mean(), abs=1e-10)
+
+
+@pytest.mark.parametrize(("correlations", "rho"), [(False, [0.5, 0.5]), (True, [0.5, 0.5, 0.5, 0.5])])
+def test_named_first_nodes_bring_their_degrees(run, correlations, rho):
+    """The hub of a star holds half of the edge ends, and with correlations trades places with the leaves."""
+    result = run(
+        network={"kind": "graph", "graph": nx.star_graph(9), "correlations": correlations},
+        response={"kind": "thresholds", "on": 0.5},
+        initial={"active": [0]},
+        time=steps(0, len(rho) - 1),
+        record=TRAJECTORY,
+    )
+    np.testing.assert_allclose(result["rho"][0], rho, atol=1e-10)
+    assert result["phi"][0, :2] == pytest.approx([0.1, 0.9 if correlations else 0.5])

@@ -133,3 +133,9 @@ def test_a_flow_that_jumps_slides_and_does_not_hang(run, start, expected):
     response = {"kind": "thresholds", "on": 0.1, "off": 0.95}
     result = flow(run, engine="dense", response=response, initial={"fraction": start})
     np.testing.assert_allclose(result["phi"][0], expected(np.arange(41.0)), atol=1e-11)
+
+
+def test_a_map_says_that_it_cannot_start_from_each_node(run, caplog):
+    result = run(network={"kavg": 5, "nodes": 50}, initial={"each_node": True}, record=TRAJECTORY)
+    assert result["phi"][:, 0].tolist() == [0.02]
+    assert "each_node is one run from the share 1/N" in caplog.text
