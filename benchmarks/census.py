@@ -5,12 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks import baselines
-from benchmarks.harness import Row, influence
+from benchmarks.harness import Row, influence, system
 from influence_cli import open_result
-from influence_cli.inputs import Inputs
-from influence_cli.system import System
 
-LIMIT = 200_000
+LIMIT, SHARDS = 200_000, 5
 WORDS = (
     "sweep --engine simulation --design D-F --kavg 30 --set initial.each_node=true --workers 1 --overwrite "
     f"--set time.transient=0 --set time.measure=100 --set time.cycle_limit={LIMIT} -o census.h5"
@@ -18,10 +16,19 @@ WORDS = (
 
 
 def measure() -> Iterator[Row]:
-    """Only the steps to each seed's first repeat count, which any method must take."""
+    """Only the steps to each seed's first repeat count, which any method must take.
+
+    It runs in shards, with graph-tool timed between them, so that a busy spell of the machine hits both.
+    """
     influence(WORDS, "--nodes", 600, repeats=1)
-    usage, result = influence(WORDS, repeats=1), open_result("census.h5")
+    network, seconds, peer = system(engine="simulation", network={"kavg": 30}).network(0), 0.0, []
+    for index in range(SHARDS):
+        seconds += influence(WORDS, "--shard", f"{index}/{SHARDS}", repeats=1).seconds
+        peer.append(baselines.graph_tool(network, 500))
+    seconds += influence("merge census.h5", repeats=1).seconds
+    result = open_result("census.h5")
     steps = np.where(result["macroperiod"] > 0, result["collapse_time"] + result["macroperiod"], LIMIT).sum()
-    peer = baselines.graph_tool(System(result.spec, Inputs(result.spec)).network(0), 200)
-    yield Row(f"whole process, {steps:,} seed-steps", usage.seconds, "s")
-    yield Row("a seed-step", usage.seconds / steps * 1e6, "µs", "graph-tool", peer and peer * 1e6, 200, 1000)
+    yield Row(f"whole processes, {steps:,} seed-steps", seconds, "s")
+    yield Row(
+        "a seed-step", seconds / steps * 1e6, "µs", "graph-tool", peer[0] and np.mean(peer) * 1e6, 200, 1000
+    )

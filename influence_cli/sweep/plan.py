@@ -136,7 +136,7 @@ class Plan:
 
         alphas = runs = 1
         if spec.initial.each_node and seeks_cycles(spec):
-            runs = 16 * LANES
+            runs = 32 * LANES  # enough that lanes seldom stand idle while the last runs collapse
         elif spec.engine == "simulation" and spec.design.endswith("F") and not spec.time.continuous:
             alphas = LANES
         elif spec.engine in ("mean-field", "dense") and not system.needs_types:

@@ -43,7 +43,7 @@ class Crew:
         self._interval = save_interval()
         self._workers = max(min(forecast(plan, cores).workers, len(units)), 1)
         self._threads_each = max(cores // self._workers, 1)
-        self._waiting = iter(units)
+        self._waiting = iter(sorted(units, key=lambda unit: -plan.seconds[unit]))  # so all end together
         self._lock = threading.Lock()
         self._paces: dict[int, Pace] = {}
         self._stop = threading.Event()
