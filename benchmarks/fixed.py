@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import baselines
 from benchmarks.harness import Row, compute, in_turn, influence, quickest, system
-from influence_cli.system import System
+from influence_cli.model.system import System
 
 SWEEP, ONE = np.linspace(0.7, 0.99, 64), np.array([0.9])
 

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from influence_cli import Spec
-from influence_cli.inputs import Inputs
-from influence_cli.pace import Pace
+from influence_cli.engines.pace import Pace
+from influence_cli.engines.task import Outputs, Task
+from influence_cli.model.inputs import Inputs
+from influence_cli.model.system import System
 from influence_cli.sweep import engines
-from influence_cli.system import System
-from influence_cli.task import Outputs, Task
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "influence_cli"]

@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks import fixed, rewired
 from benchmarks.harness import Row, compute, quickest, system
-from influence_cli import simd, streams
-from influence_cli.simulation.mixing import Population
-from influence_cli.simulation.wiring import wire
-from influence_cli.theory.maps import make_map
+from influence_cli.engines.simulation.mixing import Population
+from influence_cli.engines.simulation.wiring import wire
+from influence_cli.engines.theory.maps import make_map
+from influence_cli.numerics import simd, streams
 
 TURNS = 500
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.harness import Row, Usage, process
 
-_OURS = "from influence_cli.networks.files import read_network as read; edges = read(path).summary()['edges']"
+_OURS = "from influence_cli.readers import read_network as read; edges = read(path).summary()['edges']"
 _NETWORKX = (
     "import networkx; graph = networkx.read_edgelist(path, nodetype=int); "
     "edges = graph.number_of_edges() - networkx.number_of_selfloops(graph)"

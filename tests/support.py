@@ -8,8 +8,8 @@ import h5py
 import numpy as np
 
 from influence_cli import Spec
-from influence_cli.inputs import Inputs
-from influence_cli.system import System
+from influence_cli.model.inputs import Inputs
+from influence_cli.model.system import System
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "influence_cli"]

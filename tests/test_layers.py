@@ -1,35 +1,27 @@
+"""The folders of the package are its layers, and imports point down their list."""
+
 import ast
 
 from tests.support import ROOT
 
 PACKAGE = ROOT / "influence_cli"
 LAYERS = [
-    {"__init__", "__main__"},
-    {"cli"},
-    {"api"},
-    {"plots", "sweep"},
-    {"theory", "simulation", "results"},
-    {"task", "tally", "realization", "system", "inputs"},
-    {"networks", "responses"},
-    {"spec"},
+    *("__main__", "__init__", "cli", "api", "plots", "cluster", "sweep", "analysis", "results", "engines"),
+    *("model", "readers", "networks", "spec", "rules", "numerics", "text", "errors", "version"),
 ]
 
 
-def depth(name):
-    return next((i for i, layer in enumerate(LAYERS) if name in layer), len(LAYERS))
-
-
 def imports():
+    """Each module, with each module or name of the package that it imports, as tuples of dotted parts."""
     for path in PACKAGE.rglob("*.py"):
-        importer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        importer = path.relative_to(PACKAGE).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("influence_cli"):
-                for imported in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
-                    yield importer, imported
+                for alias in node.names:
+                    yield importer, (*node.module.split(".")[1:], alias.name)
 
 
-def test_imports_point_one_way():
-    pairs = {(a, b) for a, b in imports() if a != b}
+def test_imports_point_down():
+    pairs = {(a[0], b[0]) for a, b in imports()}
     assert ("sweep", "results") in pairs
-    assert not {(a, b) for a, b in pairs if depth(a) > depth(b) or (b, a) in pairs}
-    assert not {(a, b) for a, b in pairs if {a, b} <= {"theory", "simulation", "results"}}
+    assert not {(a, b) for a, b in pairs if LAYERS.index(a) > LAYERS.index(b)}

@@ -5,33 +5,25 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from influence_cli.cli import analyzing, batch, exchanging, inspecting, rendering, running, terminal
+from influence_cli.cli import terminal
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.version import __version__
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
+# In the order of --help. Each is the function of its name in the module of its name.
+_COMMANDS = "run sweep render check info example analyze compare export submit merge"
+
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for command in (
-    running.run,
-    running.sweep,
-    rendering.render,
-    inspecting.check,
-    inspecting.info,
-    inspecting.example,
-    analyzing.analyze,
-    exchanging.compare,
-    exchanging.export,
-    batch.submit,
-    batch.merge,
-):
-    app.command()(command)
+for name in _COMMANDS.split():
+    app.command()(getattr(import_module(f"influence_cli.cli.{name}"), name))
 
 
 def _show_version(asked: bool) -> None:

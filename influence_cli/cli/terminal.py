@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from influence_cli.units import duration
+from influence_cli.text.units import duration
 
 _LOG = logging.getLogger("influence_cli")
 

@@ -1,1 +1,1 @@
-"""Networks: degree distributions, generators and file readers."""
+"""The network type, node labels, degree distributions and random networks."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from influence_cli.arrays import Floats, Ints
+from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.spec.networks import Degrees, Generated, Mixed, Poisson, PowerLaw, Regular, SmallWorld
 
 

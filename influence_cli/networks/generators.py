@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from influence_cli.arrays import Array, Floats, Ints
 from influence_cli.errors import InputError
-from influence_cli.jit import kernel
 from influence_cli.networks.degrees import degree_distribution
 from influence_cli.networks.network import Network, no_edges
 from influence_cli.networks.types import apportion, edge_matrices, generated_types, type_counts
+from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.jit import kernel
+from influence_cli.numerics.streams import new_state, uniform
 from influence_cli.spec.networks import Generated, Mixed, Poisson, SmallWorld
-from influence_cli.streams import new_state, uniform
 
 _PARITY_TRIES = 10_000
 

@@ -7,9 +7,9 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from influence_cli.arrays import Array, Ints
 from influence_cli.errors import InputError
-from influence_cli.text import quote
+from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.text.decoding import quote
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from influence_cli.arrays import Array, Ints
+from influence_cli.numerics.arrays import Array, Ints
 
 
 def no_edges() -> Ints:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.arrays import Array, Floats, Ints
 from influence_cli.errors import InputError
 from influence_cli.networks.degrees import degree_distribution
 from influence_cli.networks.network import Network
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.spec.networks import Generated, Mixed, Poisson
 
 

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from influence_cli.arrays import Floats
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, even_spans, is_logarithmic, lay_out, spans_of
 from influence_cli.plots.lattice import without_stripes

@@ -13,7 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.cm import ScalarMappable
 
-from influence_cli.arrays import Array, Floats
+from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.style import number, symbol
 
 Pooling = Literal["max", "mean", "nearest"]

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from influence_cli.arrays import Array, Floats, Ints
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.plots import style
 from influence_cli.plots.cells import lay_out
 from influence_cli.plots.view import Place, Request, View

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from influence_cli.arrays import Floats
+from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.view import View
 from influence_cli.spec.model import at
 from influence_cli.spec.networks import Generated

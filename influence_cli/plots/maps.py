@@ -7,9 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from influence_cli.arrays import Floats
+from influence_cli.engines.theory.maps import make_map
 from influence_cli.errors import InputError
-from influence_cli.inputs import Inputs
+from influence_cli.model.inputs import Inputs
+from influence_cli.model.system import System
+from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.sources import check_source
@@ -18,8 +20,6 @@ from influence_cli.spec.model import at
 from influence_cli.spec.networks import Poisson
 from influence_cli.spec.ranges import SWEEPABLE
 from influence_cli.spec.settings import Initial
-from influence_cli.system import System
-from influence_cli.theory.maps import make_map
 
 _GRID = np.linspace(0, 1, 1001)
 _MOST_CURVES = 6

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from influence_cli.arrays import Floats, Ints
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.plots import style
 from influence_cli.plots.bifurcation import Slice, add_colour_bar, greys, show_slice
 from influence_cli.plots.saving import Movie

@@ -10,8 +10,8 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize, TwoSlopeN
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from influence_cli.arrays import Floats
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, lay_out
 from influence_cli.plots.sources import check_source
@@ -159,7 +159,7 @@ def _add_doublings(axes: Axes, view: View, place: Place, plane: list[str]) -> No
     except InputError as error:
         view.note(f"no doubling curves: {str(error).removeprefix(f'{view.result.path}: ')}")
         return
-    from influence_cli.theory.analysis import Analysis
+    from influence_cli.analysis.findings import Analysis
 
     sweep = {name: _thinned(view.along(name)) for name in plane}
     curves = Analysis(at(spec, view.values(place)).model_copy(update={"sweep": sweep})).curves(3)

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from influence_cli.arrays import Array, Ints
+from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots import style
 from influence_cli.plots.bifurcation import greys
 from influence_cli.plots.cells import Cells, even_spans

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from influence_cli.arrays import Array
+from influence_cli.numerics.arrays import Array
 from influence_cli.plots import style
 from influence_cli.plots.view import Place, Request, View
 

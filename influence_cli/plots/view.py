@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from influence_cli.arrays import Array, Ints
 from influence_cli.errors import InputError, suggest
+from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots.style import equations, number, plain
 from influence_cli.results.densities import Indices
 from influence_cli.results.result import Result, fixed_values, read
-from influence_cli.spec.fields import exact
 from influence_cli.spec.ranges import range_values, resolve_range
+from influence_cli.text.fields import exact
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from isal import isal_zlib
 
-from influence_cli.arrays import Array
+from influence_cli.numerics.arrays import Array
 from influence_cli.results.layout import Layout, chunk_shape
 
 

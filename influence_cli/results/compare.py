@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from influence_cli.arrays import Array, Floats, Ints
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.densities import Indices, living_mean, living_samples
 from influence_cli.results.result import Result, fixed_values, stored_spec
 from influence_cli.spec.ranges import SWEEPABLE

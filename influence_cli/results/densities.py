@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.arrays import Array, Floats
+from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.results.result import Result, read
 
 Indices = dict[str, int | slice]

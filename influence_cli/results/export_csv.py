@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from influence_cli.arrays import Array
+from influence_cli.numerics.arrays import Array
 from influence_cli.results.result import Result
 
 log = logging.getLogger(__name__)

@@ -9,7 +9,7 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.results.result import Result, stored_spec
-from influence_cli.units import size
+from influence_cli.text.units import size
 
 _LARGEST = 2**31  # bytes in one variable, in the format that SciPy writes
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from isal import isal_zlib
 
-from influence_cli.arrays import Array, Floats
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.results.densities import living_samples
 from influence_cli.results.result import Result
 

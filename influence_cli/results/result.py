@@ -11,8 +11,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from influence_cli.arrays import Array
 from influence_cli.errors import InputError, suggest
+from influence_cli.numerics.arrays import Array
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION
 from influence_cli.spec.model import Spec
 from influence_cli.spec.ranges import SWEEPABLE

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from influence_cli.arrays import Array
+from influence_cli.numerics.arrays import Array
 from influence_cli.results.chunks import Chunk
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION, Layout, chunk_shape
 from influence_cli.spec.model import as_dict

@@ -9,13 +9,13 @@ from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_va
 
 from influence_cli.errors import InputError
 from influence_cli.spec.checks import conflicts
-from influence_cli.spec.fields import Section, Share, Whole, spelled
 from influence_cli.spec.messages import explain
 from influence_cli.spec.networks import NetworkSpec, Poisson
 from influence_cli.spec.ranges import SWEEPABLE, WHOLE, Range, range_values
 from influence_cli.spec.responses import ResponseSpec, Tent
 from influence_cli.spec.settings import Initial, Record, Time
 from influence_cli.spec.shorthand import expand
+from influence_cli.text.fields import Section, Share, Whole, spelled
 
 _ENGINES = ("mean-field", "dense", "master", "simulation")
 _DESIGNS = ("P-R", "P-F", "D-R", "D-F")

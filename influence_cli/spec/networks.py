@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from influence_cli.spec.fields import MAX_DEGREE, Degree, NonNegative, Real, Section, Share, Whole, spelled
+from influence_cli.text.fields import MAX_DEGREE, Degree, NonNegative, Real, Section, Share, Whole, spelled
 
 # How far shares may be from summing to 1, and edge counts from the degrees, as if rounded by hand.
 ROUNDING = 0.0101

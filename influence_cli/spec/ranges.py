@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from influence_cli.spec.fields import exact
+from influence_cli.text.fields import exact
 
 MAX_AXIS = 10**6
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from influence_cli.errors import InputError
-from influence_cli.text import decode
+from influence_cli.text.decoding import decode
 
 MAX_BYTES = 8 * 2**20
 MAX_DEPTH = 16

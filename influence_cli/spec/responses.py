@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from influence_cli.spec.fields import Real, Section, Share
+from influence_cli.text.fields import Real, Section, Share
 
 _Shape = Annotated[Real, Field(gt=0, le=10**6)]
 

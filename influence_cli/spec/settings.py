@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from influence_cli.spec.fields import Section, Share, Whole, spelled
+from influence_cli.text.fields import Section, Share, Whole, spelled
 
 _Steps = Annotated[Whole, Field(le=10**12)]
 _Fraction = Annotated[

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from influence_cli.errors import InputError, suggest
-from influence_cli.spec.fields import Section, respell
 from influence_cli.spec.networks import NetworkSpec
 from influence_cli.spec.ranges import SWEEPABLE, range_values, resolve_range
 from influence_cli.spec.responses import ResponseSpec
+from influence_cli.text.fields import Section, respell
 
 # The models of each section that has a `kind`. The first is the default.
 KINDS: dict[str, dict[str, type[Section]]] = {

@@ -1,1 +1,1 @@
-"""From a spec to a result: work units, workers, saved pieces, shards and SLURM."""
+"""From a spec to a result: the grid is cut into work units, which workers compute, save and merge."""

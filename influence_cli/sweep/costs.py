@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.arrays import Floats
+from influence_cli.engines.simulation.stepper import FEWEST_LANES, SPARSE_BELOW
+from influence_cli.model.system import System
 from influence_cli.networks.degrees import degree_distribution
-from influence_cli.simulation.stepper import FEWEST_LANES, SPARSE_BELOW
+from influence_cli.numerics.arrays import Floats
 from influence_cli.spec.networks import Generated, Mixed, Poisson, SmallWorld
 from influence_cli.spec.unused import seeks_cycles
-from influence_cli.system import System
 
 _BUSY = 1.5  # a core that shares its caches and its sibling thread with other work is this much slower
 

@@ -2,14 +2,14 @@
 
 from importlib import import_module
 
-from influence_cli.pace import Pace
-from influence_cli.task import Outputs, Task
+from influence_cli.engines.pace import Pace
+from influence_cli.engines.task import Outputs, Task
 
 _ENGINES = {
-    "mean-field": "theory.engine",
-    "dense": "theory.engine",
-    "master": "theory.master",
-    "simulation": "simulation.engine",
+    "mean-field": "engines.theory.engine",
+    "dense": "engines.theory.engine",
+    "master": "engines.theory.master",
+    "simulation": "engines.simulation.engine",
 }
 
 

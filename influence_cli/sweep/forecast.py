@@ -6,7 +6,7 @@ from pathlib import Path
 from influence_cli.errors import InputError
 from influence_cli.sweep import machine
 from influence_cli.sweep.plan import Plan
-from influence_cli.units import size
+from influence_cli.text.units import size
 
 _START_SECONDS = 1.0
 _BASE_MEMORY = 2e8  # Python and its libraries

@@ -7,17 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from influence_cli.arrays import Array, Floats, Ints
+from influence_cli.engines.task import Task
 from influence_cli.errors import InputError
-from influence_cli.inputs import Inputs
+from influence_cli.model.inputs import Inputs
+from influence_cli.model.system import System
+from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.simd import LANES
 from influence_cli.results.layout import Layout
-from influence_cli.simd import LANES
 from influence_cli.spec.model import Grid, Spec, at
 from influence_cli.spec.ranges import SWEEPABLE
 from influence_cli.spec.unused import seeks_cycles
 from influence_cli.sweep.costs import Cost, task_cost
-from influence_cli.system import System
-from influence_cli.task import Task
 
 MAX_UNITS = 2 * 10**7
 

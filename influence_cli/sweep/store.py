@@ -14,7 +14,7 @@ from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from influence_cli.arrays import Array
+from influence_cli.numerics.arrays import Array
 from influence_cli.results.chunks import Chunk, cut, join
 from influence_cli.sweep.identity import Identity, fingerprint
 from influence_cli.sweep.records import Record, list_records, write_record

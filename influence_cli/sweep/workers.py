@@ -7,8 +7,8 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
+from influence_cli.engines.pace import Pace
 from influence_cli.errors import InputError
-from influence_cli.pace import Pace
 from influence_cli.results.chunks import Chunk, encode
 from influence_cli.sweep import engines
 from influence_cli.sweep.forecast import forecast

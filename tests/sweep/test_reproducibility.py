@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from influence_cli import pace as pace_module
-from influence_cli.pace import Pace
+from influence_cli.engines import pace as pace_module
+from influence_cli.engines.pace import Pace
+from influence_cli.engines.task import Task
 from influence_cli.sweep import engines, plan
 from influence_cli.sweep.store import Store
-from influence_cli.task import Task
 from tests.support import ASYMMETRIC, assert_same_data, command, steps, system
 
 SMALL = {"nodes": 60, "kavg": 12}

@@ -1,0 +1,1 @@
+"""Fixed points, cycles and bifurcations of a theory, solved for and not read off its orbits."""

@@ -1,0 +1,31 @@
+"""`influence check`: print a spec with its defaults, and forecast its cost."""
+
+from pathlib import Path
+
+from influence_cli.cli import options
+from influence_cli.text.toml import to_toml
+from influence_cli.text.units import duration, size
+
+
+def check(spec: options.SpecFile, settings: options.Settings = None, workers: options.Workers = None) -> None:
+    """Print the resolved spec, and what it will cost."""
+    resolved = options.make_spec(spec, settings)
+    from influence_cli.spec.model import as_dict
+    from influence_cli.spec.unused import seeks_cycles
+    from influence_cli.sweep import machine, runner
+    from influence_cli.sweep.forecast import check_disk, check_memory, forecast
+    from influence_cli.sweep.plan import Plan
+
+    plan = Plan(resolved)
+    runner.tell_notes(plan)
+    cost = forecast(plan, workers or machine.usable_cores())
+    axes = " × ".join(f"{len(values):,} {name}" for name, values in plan.grid.axes.items())
+    bound = ", or less where cycles are found" if seeks_cycles(resolved) and 1 in plan.grid.alphas else ""
+    print(to_toml(as_dict(resolved)))
+    print(f"# cells:  {plan.grid.cells:,}" + (f" ({axes})" if axes else ""))
+    print(f"# runs:   {plan.layout.runs:,} a cell; work units: {plan.units:,}")
+    print(f"# time:   about {duration(cost.seconds)} ({duration(cost.core_seconds)} on one core){bound}")
+    print(f"# memory: about {size(cost.memory)}")
+    print(f"# disk:   about {size(cost.disk)}, and twice that while it is merged")
+    check_memory(plan)
+    check_disk(plan, Path("runs", "result.h5"))

@@ -1,0 +1,22 @@
+"""`influence example`: list or print the configs that come with the package."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from influence_cli.errors import InputError, suggest
+from influence_cli.version import PACKAGE
+
+
+def example(name: Annotated[str | None, Argument(metavar="[NAME]", help="The one to print.")] = None) -> None:
+    """List the shipped configs, or print one."""
+    folder = next(path for path in (PACKAGE / "configs", PACKAGE.parent / "configs") if path.is_dir())
+    files = {path.stem: path for path in sorted(folder.iterdir()) if path.is_file()}
+    if name is None:
+        for stem, path in files.items():
+            print(f"{stem:24} {path.read_text('utf-8').splitlines()[0].lstrip('# ')}")
+    elif (stem := Path(name).stem) in files:
+        print(files[stem].read_text("utf-8"), end="")
+    else:
+        raise InputError(f"there is no example '{name}'; {suggest(name, files)}")

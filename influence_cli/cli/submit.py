@@ -1,0 +1,68 @@
+"""`influence submit`: send a run to SLURM."""
+
+import math
+from typing import Annotated
+
+from typer import Option
+
+from influence_cli.cli import options, terminal
+from influence_cli.text.units import duration
+
+
+def submit(
+    spec: options.SpecFile,
+    tasks: Annotated[int, Option(min=1, metavar="N", help="How many array tasks share the work.")],
+    output: options.Output = None,
+    settings: options.Settings = None,
+    partition: Annotated[str | None, Option(metavar="NAME", help="The SLURM partition.")] = None,
+    time: Annotated[str, Option(metavar="LIMIT", help="For each task: minutes, or [D-]HH:MM:SS.")] = "60",
+    cpus: Annotated[int, Option(min=1, metavar="N", help="Cores for each task.")] = 1,
+    memory: Annotated[
+        str | None,
+        Option("--memory", "--mem", metavar="SIZE", help="For each task. By default twice the forecast."),
+    ] = None,
+    account: Annotated[str | None, Option(metavar="NAME", help="The account to charge.")] = None,
+    sbatch: Annotated[
+        list[str] | None, Option(metavar="NAME[=VALUE]", help="Any other option of sbatch. Repeatable.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show what would be sent, and write nothing.")] = False,
+    wait: Annotated[bool, Option("--wait", help="Return only when the result is written.")] = False,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Send a run to SLURM, as a job array and a merge job. Prints their ids."""
+    resolved = options.make_spec(spec, settings)
+    from influence_cli.cluster import slurm
+    from influence_cli.sweep import runner
+    from influence_cli.sweep.forecast import forecast
+
+    limit = slurm.minutes(time)
+    plan, store = runner.prepare(resolved, spec, output)
+    if memory is None and not any(option.lstrip("-").startswith("mem") for option in sbatch or ()):
+        memory = f"{math.ceil(2 * forecast(plan, cpus, math.inf).memory / 2**20) + 256}M"
+    named = {"partition": partition, "cpus-per-task": cpus, "mem": memory, "account": account}
+    chosen = slurm.sbatch_options(named, sbatch or [])
+
+    if dry_run:
+        if not runner.is_done(store, overwrite):
+            shards = slurm.missing_shards(plan, store, tasks)
+            each = duration(plan.seconds.sum() / min(tasks * cpus, plan.units))
+            print(
+                f"{len(shards)} of {tasks} tasks have work, about {each} each; a merge writes {store.output}"
+            )
+            for name, value in ({"time": limit} | chosen).items():
+                print(f"#SBATCH --{name}" + ("" if value is True else f"={value}"))
+        return
+    slurm.require_slurm()
+    if runner.claim(plan, store, overwrite):
+        jobs = slurm.submit(plan, store, tasks, limit, chosen)
+        print(*jobs, sep="\n", flush=True)
+        if not wait:
+            return
+        try:
+            with terminal.progress(store.output.name) as progress:
+                slurm.wait(plan, store, jobs, progress)
+        except KeyboardInterrupt:
+            terminal.say(f"no longer waiting; the jobs go on. `scancel {' '.join(jobs)}` stops them.")
+            raise
+        runner.tell_outcomes(store.output)
+    print(store.output)

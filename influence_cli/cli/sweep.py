@@ -1,0 +1,34 @@
+"""`influence sweep`: run a spec that is given, or changed, by flags."""
+
+from typing import Annotated
+
+from typer import Option
+
+from influence_cli.cli import options, terminal
+from influence_cli.cli.run import run_spec
+
+
+def sweep(
+    spec: options.OptionalSpecFile = None,
+    kavg: options.Kavg = None,
+    alpha: options.Alpha = None,
+    engine: options.Engine = None,
+    design: Annotated[str | None, Option(metavar="NAME", help="P-R, P-F, D-R or D-F.")] = None,
+    nodes: Annotated[str | None, Option(metavar="R", help="The number of nodes, or a range of them.")] = None,
+    network: options.NetworkPath = None,
+    seed: Annotated[str | None, Option(metavar="N", help="The seed of the random numbers.")] = None,
+    replicates: Annotated[str | None, Option(metavar="N", help="Independent runs of each cell.")] = None,
+    output: options.Output = None,
+    settings: options.Settings = None,
+    workers: options.Workers = None,
+    shard: options.ShardText = None,
+    overwrite: options.Overwrite = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Run a sweep given by flags, which override the spec if there is one."""
+    terminal.be_quiet(quiet)
+    ranges = {"kavg": kavg, "alpha": alpha, "nodes": nodes}
+    resolved = options.make_spec(
+        spec, settings, network, engine=engine, design=design, seed=seed, replicates=replicates, **ranges
+    )
+    run_spec(resolved, spec, output, workers, options.parse_shard(shard), overwrite)

@@ -1,0 +1,66 @@
+"""Confirm on the states a cycle that hashes have found, and take it apart into microperiods."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from influence_cli.engines.simulation.fixed import FixedStepper
+from influence_cli.numerics.arrays import Array, Ints
+
+
+class HashCollisionError(Exception):
+    """Two different states had one hash. The search must be repeated with another salt."""
+
+
+def cycle_anatomy(
+    stepper: FixedStepper, approaches: Array, leads: Ints, period: int
+) -> Iterator[tuple[Array, Ints]]:
+    """For runs of one period, at most one to a lane: each one's state at collapse and its microperiods.
+
+    A node's microperiod divides the period. For each prime power q that does too, a copy of the run that is
+    period / q steps ahead shows which nodes repeat that soon. So memory does not grow with the period.
+    """
+    nodes = len(stepper.state)
+
+    def stepped(state: Array, steps: int) -> Array:
+        stepper.state[:] = state
+        for done in range(0, steps, 4096):
+            span = range(min(4096, steps - done))
+            stepper.advance(span, np.zeros((stepper.lanes, len(span), 3), np.int64))
+        return stepper.state.copy()
+
+    for lane, packed in enumerate(approaches):
+        stepper.set_lane(lane, np.unpackbits(packed, count=nodes))
+    state, clock = stepper.state.copy(), 0
+    collapsed = np.zeros_like(state)
+    for lane in np.argsort(leads):
+        state, clock = stepped(state, leads[lane] - clock), leads[lane]
+        collapsed |= state & state.dtype.type(1 << int(lane))
+
+    factors = list(_prime_powers(period))
+    state, copies = collapsed, [stepped(collapsed, period // power) for _, power in factors]
+    differs = [np.zeros_like(state) for _ in factors]
+    for _ in range(period):
+        for i, copy in enumerate(copies):
+            differs[i] |= state ^ copy
+            copies[i] = stepped(copy, 1)
+        state = stepped(state, 1)
+
+    for lane in range(len(leads)):
+        if stepper.lane(lane, state ^ collapsed).any():
+            raise HashCollisionError
+        microperiods = np.full(nodes, period)
+        for (prime, _), words in zip(factors, differs, strict=True):
+            microperiods[stepper.lane(lane, words) == 0] //= prime
+        yield stepper.lane(lane, collapsed), microperiods
+
+
+def _prime_powers(number: int) -> Iterator[tuple[int, int]]:
+    """Each prime p with each of its powers that divide the number: 12 gives (2, 2), (2, 4), (3, 3)."""
+    prime = 2
+    while number > 1:
+        power = 1
+        while number % prime == 0:
+            number, power = number // prime, power * prime
+            yield prime, power
+        prime += 1

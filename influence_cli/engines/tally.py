@@ -1,0 +1,136 @@
+"""`Tally`: the histograms, moments and trajectories of a task, fed a few steps at a time."""
+
+import numpy as np
+from numpy import uint64
+
+from influence_cli.engines.pace import Pace
+from influence_cli.engines.task import Outputs, Task
+from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.jit import kernel
+
+_ABREAST = 16  # histograms filled in turn: few enough to stay in the cache, and enough to overlap
+
+
+class Tally:
+    """A lane is one run at one α; `lanes` lists their indices within the task, as (alpha, run) pairs.
+
+    Sums are taken in step order, so they do not depend on how the steps were cut into spans.
+    """
+
+    def __init__(self, task: Task, pace: Pace) -> None:
+        spec = task.system.spec
+        cells = (len(task.alphas), len(task.runs))
+        counter = np.promote_types(np.min_scalar_type(spec.time.measure * len(task.runs)), np.uint16)
+        recorded = spec.time.steps + 1 if spec.record.trajectory else 0
+        self._time = spec.time
+        # The first dimension of these three is ρ, φ.
+        self._histograms = pace.keep(np.zeros((2, cells[0], spec.record.bins), counter))
+        self._moments = pace.keep(np.zeros((2, *cells, 3)))  # first sample x₀, Σ(x − x₀), Σ(x − x₀)²
+        self._trajectories = pace.keep(np.zeros((2, *cells, recorded)))
+        self.last_alive = pace.keep(np.full(cells, -1, np.int64))
+
+    def add_shares(self, lanes: Ints, steps: range, shares: Floats) -> None:
+        """shares[i, :, lane] is ρ and φ at steps[i]."""
+        shares = np.ascontiguousarray(shares)
+        _bin_shares(self._histograms, lanes, shares[self._skipped(steps) :])
+        self._add_series(lanes, steps, shares)
+
+    def add_counts(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
+        """counts[lane, i] is the active nodes, their weight and the weight of all nodes at steps[i]."""
+        if max(int(counts[0, 0, 2]), nodes) * self._histograms.shape[-1] >= 2**62:
+            raise InputError("record.bins: too many to count exactly on a network this large; use fewer")
+        shares = np.empty((len(steps), 2, len(lanes)))
+        _bin_counts(
+            self._histograms, self.last_alive, lanes, steps.start, self._skipped(steps), counts, nodes, shares
+        )
+        self._add_series(lanes, steps, shares)
+
+    def _skipped(self, steps: range) -> int:
+        """How many of these steps come before the first sample."""
+        return max(self._time.transient + 1 - steps.start, 0)
+
+    def _add_series(self, lanes: Ints, steps: range, shares: Floats) -> None:
+        if self._trajectories.size:
+            self._trajectories[:, lanes[:, 0], lanes[:, 1], steps.start : steps.stop] = np.moveaxis(
+                shares, 0, -1
+            )
+        _add_moments(self._moments, lanes, shares[self._skipped(steps) :], self._time.transient + 1 in steps)
+
+    def outputs(self) -> Outputs:
+        first, drift, square = np.moveaxis(self._moments, -1, 0)
+        drift, square = drift / self._time.measure, square / self._time.measure
+        outputs = {}
+        for i, name in enumerate(("rho", "phi")):
+            outputs[f"{name}_histogram"] = self._histograms[i]
+            outputs[f"{name}_mean"] = first[i] + drift[i]
+            outputs[f"{name}_std"] = np.sqrt(np.maximum(square[i] - drift[i] ** 2, 0))
+            if self._trajectories.size:
+                outputs[name] = self._trajectories[i]
+        return outputs
+
+
+def lanes_of(alphas: Ints | int, runs: Ints | int) -> Ints:
+    return np.column_stack(np.broadcast_arrays(alphas, runs)).astype(np.int64)
+
+
+@kernel
+def _add_moments(moments: Floats, lanes: Ints, samples: Floats, are_first: bool) -> None:
+    if not len(samples):
+        return
+    first, drift, square = np.empty(len(lanes)), np.empty(len(lanes)), np.empty(len(lanes))
+    for i in range(2):
+        for lane in range(len(lanes)):
+            kept = moments[i, lanes[lane, 0], lanes[lane, 1]]
+            first[lane], drift[lane], square[lane] = (
+                samples[0, i, lane] if are_first else kept[0],
+                kept[1],
+                kept[2],
+            )
+        for t in range(len(samples)):
+            for lane in range(len(lanes)):
+                offset = samples[t, i, lane] - first[lane]
+                drift[lane] += offset
+                square[lane] += offset * offset
+        for lane in range(len(lanes)):
+            kept = moments[i, lanes[lane, 0], lanes[lane, 1]]
+            kept[0], kept[1], kept[2] = first[lane], drift[lane], square[lane]
+
+
+@kernel
+def _bin_shares(histograms: Array, lanes: Ints, samples: Floats) -> None:
+    bins, counts = histograms.shape[2], histograms.reshape(-1)
+    scale = bins * (1 + 2.0**-51)  # so that the double nearest to a bin's lower edge falls in that bin
+    places = np.empty(len(lanes), np.uint32)
+    for i in range(2):
+        for first in range(0, len(lanes), _ABREAST):
+            block = range(uint64(first), uint64(min(first + _ABREAST, len(lanes))))
+            for lane in block:
+                places[lane] = (i * histograms.shape[1] + lanes[lane, 0]) * bins
+            for t in range(len(samples)):
+                for lane in block:
+                    counts[uint64(places[lane] + min(int(samples[t, i, lane] * scale), bins - 1))] += 1
+
+
+@kernel
+def _bin_counts(
+    histograms: Array,
+    last_alive: Ints,
+    lanes: Ints,
+    start: int,
+    skipped: int,
+    counts: Ints,
+    nodes: int,
+    shares: Floats,
+) -> None:
+    bins = histograms.shape[2]
+    for lane in range(len(lanes)):
+        alpha, run = lanes[lane, 0], lanes[lane, 1]
+        for t in range(len(shares)):
+            for i in range(2):
+                part, whole = counts[lane, t, 1 - i], nodes if i else max(counts[lane, t, 2], 1)
+                shares[t, i, lane] = part / whole
+                if t >= skipped:
+                    histograms[i, alpha, min(part * bins // whole, bins - 1)] += 1
+            if counts[lane, t, 0]:
+                last_alive[alpha, run] = start + t

@@ -1,0 +1,61 @@
+"""`Attractors`: the Lyapunov exponent and the period of each orbit in a task."""
+
+import math
+
+import numpy as np
+
+from influence_cli.engines.pace import Pace
+from influence_cli.engines.task import Outputs, Task
+from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.jit import inline, kernel
+
+LONGEST_PERIOD = 128
+REPEATS_WITHIN = 1e-9
+DISTINCT_BEYOND = 1e-5
+
+
+class Attractors:
+    def __init__(self, task: Task, pace: Pace) -> None:
+        self._time = task.system.spec.time
+        cells = (len(task.runs), len(task.alphas))
+        # The growth of a small disturbance over the sampled steps, as a logarithm and a factor left over.
+        self.growth = pace.keep(np.stack([np.zeros(cells), np.ones(cells)], axis=1))
+        self._tails = pace.keep(np.zeros((*cells, min(2 * LONGEST_PERIOD, self._time.measure))))
+
+    def watch(self, alphas: Ints | slice, run: int, steps: range, series: Floats) -> None:
+        """Keep what falls in the last stretch of the run. series[i, lane] is the orbit at steps[i]."""
+        first = self._time.steps + 1 - self._tails.shape[-1]
+        if (start := max(steps.start, first)) < steps.stop:
+            part = series[start - steps.start : len(steps)].T
+            self._tails[run, alphas, start - first : steps.stop - first] = part
+
+    def outputs(self) -> Outputs:
+        with np.errstate(divide="ignore"):
+            growth = self.growth[:, 0] + np.log(self.growth[:, 1])
+        periods = np.zeros(self._tails.shape[:2], np.int64)
+        _find_periods(self._tails.reshape(periods.size, -1), periods.reshape(-1))
+        return {"lyapunov": growth.T / self._time.measure, "period": periods.T}
+
+
+@kernel
+def _find_periods(tails: Floats, periods: Ints) -> None:
+    """The least shift under which the whole tail repeats.
+
+    An orbit that is still spiralling in repeats after two turns before it does after one, so a divisor of
+    that shift is preferred if it comes close.
+    """
+    for i in range(len(tails)):
+        for shift in range(1, tails.shape[1] // 2 + 1):
+            if _repeats(tails[i], shift, REPEATS_WITHIN):
+                periods[i] = 1
+                while shift % periods[i] or not _repeats(tails[i], periods[i], DISTINCT_BEYOND):
+                    periods[i] += 1
+                break
+
+
+@inline
+def _repeats(tail: Floats, shift: int, tolerance: float) -> bool:
+    for t in range(len(tail) - shift):  # noqa: SIM110 (Numba has no generator expressions)
+        if not math.fabs(tail[t + shift] - tail[t]) <= tolerance:
+            return False
+    return True

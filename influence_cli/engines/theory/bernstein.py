@@ -1,0 +1,86 @@
+"""Sums over degrees of F_k(ρ) = Σ_j C(k, j) ρʲ (1 − ρ)ᵏ⁻ʲ f̄(j/k), as one polynomial.
+
+F_k is a Bernstein polynomial, and raising its degree takes only weighted averages. So Σ_k w_k F_k is one
+Bernstein polynomial of the largest degree K, found without cancellation or truncation in K²/2 steps. A
+value then costs about √K terms, however many degrees there are.
+"""
+
+import numpy as np
+
+from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.binomial import UNDERFLOW, binomial_pmf
+from influence_cli.numerics.jit import inline, kernel
+from influence_cli.numerics.piecewise import Piecewise, piece_of
+
+
+def combine(degrees: Ints, weights: Floats, response: Piecewise) -> Floats:
+    """The coefficients of Σ_i weights[c, i] F_degrees[i], a row for each c."""
+    by_degree = np.array([np.bincount(degrees, row, minlength=2) for row in weights], float)
+    return np.clip(_combine(by_degree, int(degrees.min()), response.breaks, response.coefficients), 0, 1)
+
+
+def derivative(coefficients: Floats) -> Floats:
+    return np.diff(coefficients) * float(coefficients.shape[1] - 1)
+
+
+def evaluate(coefficients: Floats, x: Floats, cut: float = UNDERFLOW) -> Floats:
+    """The values of each row's polynomial, as (point, row)."""
+    values = np.empty((len(x), len(coefficients)))
+    _evaluate(coefficients, x, cut, values)
+    return values
+
+
+@kernel
+def _evaluate(coefficients: Floats, x: Floats, cut: float, values: Floats) -> None:
+    pmf = np.empty(coefficients.shape[1])
+    for i in range(len(x)):
+        first, last = binomial_pmf(len(pmf) - 1, x[i], cut, pmf)
+        for row in range(len(coefficients)):
+            total = 0.0
+            for j in range(np.uint64(first), np.uint64(last)):
+                total += pmf[j] * coefficients[row, j]
+            values[i, row] = total
+
+
+@kernel
+def _combine(weights: Floats, lowest: int, breaks: Floats, quintics: Floats) -> Floats:
+    rows, size = weights.shape
+    old, new, values = np.zeros((rows, size)), np.zeros((rows, size)), np.zeros(size)
+    for k in range(lowest, size):
+        present = False
+        for row in range(rows):
+            present |= weights[row, k] != 0
+        if present:
+            _sample(breaks, quintics, k, values)
+        for row in range(rows):
+            _raise_and_add(old[row], k, weights[row, k], values, new[row])
+        old, new = new, old
+    return old
+
+
+@inline
+def _raise_and_add(old: Floats, k: int, weight: float, values: Floats, new: Floats) -> None:
+    new[0], step = old[0] + weight * values[0], 1.0 / max(k, 1)
+    for j in range(k - 1):
+        new[j + 1] = ((j + 1) * old[j] + (k - 1 - j) * old[j + 1]) * step + weight * values[j + 1]
+    if k:
+        new[k] = old[k - 1] + weight * values[k]
+
+
+@inline
+def _sample(breaks: Floats, quintics: Floats, k: int, values: Floats) -> None:
+    """values[j] = f̄(j/k). Which piece holds j is decided by the same quotient that nodes compare."""
+    first, divisor = 0, max(k, 1)
+    while first <= k:
+        piece = piece_of(breaks, first / divisor)
+        left, right = breaks[piece], breaks[piece + 1]
+        last = max(min(int(right * divisor) - 1, k), first) + 1
+        while last <= k and last / divisor < right:
+            last += 1
+        c, run = quintics[piece, :, 0], values[first:last]
+        c0, c1, c2, c3, c4, c5 = c[0], c[1], c[2], c[3], c[4], c[5]
+        origin, step = (first / divisor - left) / (right - left), 1.0 / (divisor * (right - left))
+        for i in range(len(run)):
+            t = origin + i * step
+            run[i] = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))))
+        first = last

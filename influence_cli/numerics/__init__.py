@@ -1,0 +1,1 @@
+"""Compiling, vectors, random streams and polynomials. Nothing here knows the model."""

@@ -1,0 +1,81 @@
+"""GML: nested lists of keys and values. NetworkX's reader refuses the repeated edges that real files have."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from influence_cli.errors import InputError
+from influence_cli.readers.draft import Builder, Draft
+from influence_cli.readers.limits import MAX_DEPTH
+from influence_cli.readers.table import refusal
+from influence_cli.text.decoding import line_at, quote
+
+# One step of the grammar: a key with its value or opening bracket, a closing bracket, the end, or a fault.
+_GAP = r"(?:\s++|#.*+)*+"
+_STEP = re.compile(rf'{_GAP}(?:([^\W\d][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s\[\]"]++)|(\])|\Z|(.+))')
+_ENTITY = re.compile(r"&#?\w{1,10};")
+_FLAGS = {"0": False, "1": True, "false": False, "true": True}
+_NEEDED: dict[tuple[str, ...], tuple[str, ...]] = {
+    ("graph", "node"): ("id",),
+    ("graph", "edge"): ("source", "target"),
+}
+_READ = ("id", "label", "name", "source", "target", "directed", "weight", "value")
+
+
+def read_gml(text: str, name: str) -> Draft:
+    builder = Builder(name)
+    graphs: list[bool | None] = []
+    for path, fields, line in _lists(text, name):
+        for needed in _NEEDED.get(path, ()):
+            if needed not in fields:
+                raise refusal(name, line, f"this {path[-1]} has no {needed}")
+        if path == ("graph", "node"):
+            builder.node(fields["id"], fields.get("label") or fields.get("name"), line)
+        elif path == ("graph", "edge"):
+            builder.edge(fields["source"], fields["target"], _directed(fields, name, line), line)
+            builder.weighted |= "weight" in fields or "value" in fields
+        elif path == ("graph",):
+            if graphs:
+                raise refusal(name, line, "a second graph starts here; keep one in each file")
+            graphs.append(_directed(fields, name, line))
+        elif path[-1] in ("node", "edge") and path[:-1] in ((), ("graph", "node"), ("graph", "edge")):
+            raise refusal(name, line, f"this {path[-1]} is not directly inside the graph; check the brackets")
+    if not graphs:
+        raise InputError(f"{name} has no 'graph [ … ]', so it is not GML")
+    return builder.draft(graphs[0])
+
+
+def _directed(fields: dict[str, str], name: str, line: int) -> bool | None:
+    if "directed" not in fields:
+        return None
+    if (flag := _FLAGS.get(fields["directed"].lower())) is None:
+        raise refusal(name, line, f"directed must be 0 or 1, not {quote(fields['directed'])}")
+    return flag
+
+
+def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
+    """Each list as it closes: the keys that lead to it, the fields we read, and the line it opened on."""
+    path: tuple[str, ...] = ()
+    stack: list[tuple[dict[str, str], int]] = []
+    line, counted = 1, 0
+    for step in _STEP.finditer(text):
+        key, value, closing, fault = step.groups()
+        if fault or (closing and not stack):
+            where = line_at(text, step.end() - 1)
+            raise refusal(name, where, f"expected a key and its value, not {quote(fault or closing)}")
+        if closing:
+            yield path, *stack.pop()
+            path = path[:-1]
+        elif value == "[":
+            line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
+            path += (key.lower(),)
+            stack.append(({}, line))
+            if len(stack) > MAX_DEPTH:
+                raise refusal(name, line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
+        elif key and stack and (key := key.lower()) in _READ:
+            fields = stack[-1][0]
+            if key in fields and key in _NEEDED.get(path, ()):
+                raise refusal(name, line_at(text, step.start(1)), f"'{key}' is given twice")
+            fields.setdefault(key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), value.strip('"')))
+    if stack:
+        raise refusal(name, stack[-1][1], f"the list {quote(path[-1])} is never closed; is the file whole?")

@@ -1,0 +1,129 @@
+"""GraphML and GEXF, streamed through Expat.
+
+Both declare <node id> and <edge source target> inside a <graph>. Reading just those keeps repeated edges
+and mixed directions, which NetworkX merges or refuses, and lets us forbid entities.
+"""
+
+import re
+from xml.parsers import expat
+
+from influence_cli.errors import InputError
+from influence_cli.readers.draft import Builder, Draft
+from influence_cli.readers.limits import MAX_DEPTH
+from influence_cli.readers.table import refusal
+from influence_cli.text.decoding import quote
+
+_DIRECTIONS = {"directed": True, "true": True, "1": True} | dict.fromkeys(
+    ("undirected", "mutual", "false", "0"), False
+)
+
+
+def read_markup(text: str, name: str) -> Draft:
+    return _Reader(name).read(text)
+
+
+class _Reader:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.builder = Builder(name)
+        self.parser = expat.ParserCreate()
+        self.skipped = 0  # blank lines before the declaration, which XML forbids
+        self.path: list[str] = []
+        self.defaults: list[bool | None] = []  # of the open graphs, which GraphML may nest
+        self.graphs = 0
+        self.notes: dict[str, None] = {}
+        self.keys: dict[str, str] = {}  # GraphML's attribute names, by id
+        self.node = ""
+        self.title: list[str] | None = None  # the text of a GraphML node's name, while it is being read
+
+    def read(self, text: str) -> Draft:
+        self.parser.StartElementHandler = self.start
+        self.parser.EndElementHandler = self.end
+        self.parser.CharacterDataHandler = self.characters
+        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self.entity
+        body = text.lstrip()
+        self.skipped = text.count("\n", 0, len(text) - len(body))
+        try:
+            self.parser.Parse(body, True)
+        except expat.ExpatError as error:
+            problem = f"not valid XML ({expat.ErrorString(error.code)}); is the file whole?"
+            raise refusal(self.name, self.skipped + error.lineno, problem) from None
+        draft = self.builder.draft(None)
+        draft.notes += self.notes
+        return draft
+
+    @property
+    def line(self) -> int:
+        return self.skipped + self.parser.CurrentLineNumber
+
+    def refuse(self, problem: str) -> InputError:
+        return refusal(self.name, self.line, problem)
+
+    def entity(self, *_: object) -> None:
+        raise self.refuse("XML entities are not read, as they can pull in other files; write out their text")
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        parent = self.path[-1] if self.path else None
+        self.path.append(tag)
+        if parent is None and tag not in ("graphml", "gexf"):
+            raise self.refuse(f"the document is {quote(tag)}, not GraphML or GEXF")
+        if len(self.path) > MAX_DEPTH:
+            raise self.refuse(f"elements are nested deeper than the limit of {MAX_DEPTH}")
+        if "data" in self.path[:-1]:
+            return  # another program's markup
+        if tag == "graph":
+            self.start_graph(attributes)
+        elif tag == "node" and self.defaults:
+            self.node = self.builder.node(self.need(attributes, "id"), attributes.get("label"), self.line)
+        elif tag == "edge" and self.defaults:
+            ends = self.need(attributes, "source"), self.need(attributes, "target")
+            own = self.direction(attributes.get("directed", attributes.get("type")))
+            self.builder.edge(*ends, self.defaults[-1] if own is None else own, self.line)
+            self.builder.weighted |= "weight" in attributes
+        elif tag == "key":
+            self.keys[attributes.get("id", "")] = attributes.get("attr.name", "").lower()
+        elif tag == "data":
+            self.start_data(self.keys.get(attributes.get("key", "")) or attributes.get("key", ""), parent)
+        elif tag in ("hyperedge", "locator", "include"):
+            raise self.refuse(f"<{tag}> is not read; list every edge in this file, with two ends")
+
+    def start_graph(self, attributes: dict[str, str]) -> None:
+        if self.defaults:
+            self.notes["nested graphs are flattened: a group is a node beside its members"] = None
+        elif self.graphs:
+            raise self.refuse("a second graph starts here; keep one in each file")
+        if attributes.get("mode") == "dynamic":
+            self.notes["times are ignored: every node and edge that ever exists is kept"] = None
+        self.graphs += 1
+        self.defaults.append(self.direction(attributes.get("edgedefault", attributes.get("defaultedgetype"))))
+
+    def start_data(self, key: str, parent: str | None) -> None:
+        self.builder.weighted |= parent == "edge" and key == "weight"
+        # A GraphML id is the node's name, unless a program such as igraph made it up.
+        if parent == "node" and key in ("name", "label") and re.fullmatch("n[0-9]+", self.node):
+            self.title = []
+
+    def characters(self, text: str) -> None:
+        if self.title is not None:
+            self.title.append(text)
+
+    def end(self, _: str) -> None:
+        tag = self.path.pop()
+        if tag == "graph" and "data" not in self.path:
+            self.defaults.pop()
+        elif tag == "data" and self.title is not None:
+            self.builder.names[self.node] = self.builder.names[self.node] or "".join(self.title)
+            self.title = None
+
+    def need(self, attributes: dict[str, str], attribute: str) -> str:
+        if not attributes.get(attribute, "").strip():
+            raise self.refuse(f"this {self.path[-1]} has no {attribute}")
+        return attributes[attribute]
+
+    def direction(self, word: str | None) -> bool | None:
+        if word is None:
+            return None
+        if (directed := _DIRECTIONS.get(word.strip().lower())) is None:
+            raise self.refuse(f"{quote(word)} is no direction; expected directed or undirected")
+        return directed

@@ -1,0 +1,94 @@
+"""Networks that other libraries hold: NetworkX graphs, and SciPy sparse matrices, also from .npz files."""
+
+import io
+import warnings
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from influence_cli.errors import InputError
+from influence_cli.networks.labels import as_labels
+from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.readers.draft import WEIGHTS_IGNORED, Draft, two_mode
+from influence_cli.readers.limits import check_bytes, check_nodes
+from influence_cli.readers.loaded import counted
+from influence_cli.text.decoding import quote
+
+
+def from_object(graph: object) -> Draft:
+    import networkx
+    import scipy.sparse
+
+    if isinstance(graph, networkx.Graph):
+        return _from_networkx(graph)
+    if scipy.sparse.issparse(graph):
+        return _from_sparse(graph, "the matrix")
+    raise InputError(
+        f"a network must be a NetworkX graph or a SciPy sparse matrix, not {type(graph).__name__}"
+    )
+
+
+def read_npz(data: bytes, name: str) -> Draft:
+    import scipy.sparse
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_bytes(sum(member.file_size for member in archive.infolist()), len(data), name)
+        with warnings.catch_warnings(action="error"):
+            matrix = scipy.sparse.load_npz(io.BytesIO(data))  # it loads no pickles
+            if matrix.format in ("csr", "csc", "bsr"):  # compiled code is about to trust these indices
+                matrix.check_format(full_check=True)
+                if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+                    raise ValueError("its index pointers decrease")
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # zipfile, NumPy and SciPy each fail in many ways
+        reason = quote(str(error))
+        raise InputError(f"{name} is not a sparse matrix saved by scipy.sparse.save_npz: {reason}") from None
+    return _from_sparse(matrix, name)
+
+
+def from_entries(shape: tuple[int, int], pairs: Ints, values: Array | None, first: int, name: str) -> Draft:
+    """A matrix with `values` at the 0-based `pairs`, as arcs between nodes labelled from `first`."""
+    rows, columns = shape
+    check_nodes(rows if rows == columns else rows + columns, name)
+    pairs = pairs.astype(np.int32)
+    notes = []
+    if values is not None:
+        if (values != values).any():
+            raise InputError(f"{name} has entries that are not a number; make each 0 or 1")
+        if zeros := int(np.count_nonzero(values == 0)):
+            notes.append(f"left out {counted(zeros, 'stored zero')}, as a zero is no edge")
+            pairs = pairs[values != 0]
+        if ((values != 0) & (values != 1)).any():
+            notes.append(WEIGHTS_IGNORED)
+    if rows == columns:
+        return Draft(np.arange(first, first + rows), arcs=pairs, notes=notes)
+    draft = two_mode(np.arange(first, first + rows), np.arange(first, first + columns), pairs)
+    draft.notes += notes
+    return draft
+
+
+def _from_sparse(matrix: Any, name: str) -> Draft:
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biufc":
+        raise InputError(f"{name} must have two dimensions and hold numbers")
+    check_nodes(max(matrix.shape), name)
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    return from_entries(matrix.shape, np.column_stack([entries.row, entries.col]), entries.data, 0, name)
+
+
+def _from_networkx(graph: Any) -> Draft:
+    labels = as_labels(graph)
+    seen: dict[object, object] = {}
+    for node, label in zip(graph, labels.tolist(), strict=True):
+        if label in seen:
+            raise InputError(f"nodes {seen[label]!r} and {node!r} of the graph read alike; relabel one")
+        seen[label] = node
+    index = {node: at for at, node in enumerate(graph)}
+    pairs = np.fromiter((index[end] for edge in graph.edges() for end in edge), np.int32).reshape(-1, 2)
+    notes = [WEIGHTS_IGNORED] if any(edge[2] != 1 for edge in graph.edges(data="weight", default=1)) else []
+    if graph.is_directed():
+        return Draft(labels, arcs=pairs, notes=notes)
+    return Draft(labels, np.sort(pairs, axis=1), notes=notes, ordered=False)

@@ -1,0 +1,129 @@
+"""Pajek networks (.net) and projects (.paj): *Vertices, then any of *Edges, *Arcs, their lists, *Matrix."""
+
+import re
+from array import array
+from collections.abc import Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from influence_cli.errors import InputError
+from influence_cli.readers.draft import WEIGHTS_IGNORED, Draft, as_pairs, choose_labels
+from influence_cli.readers.layout import NUMBER
+from influence_cli.readers.limits import check_nodes
+from influence_cli.readers.table import Line, lines, refusal
+from influence_cli.text.decoding import quote
+
+_VERTEX = re.compile(r'\s*+(\S++)\s*+(?:"(.*?)"(?!\S)|(?!")(\S*))')
+_COUNT = re.compile("[0-9]{1,30}")
+_PROJECT_PARTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
+_MOST_UNNAMED = 10**6  # beside named vertices, each costs a string that the file did not pay for
+
+
+def read_pajek(text: str, name: str) -> Draft:
+    reader = _Reader(name)
+    in_network = True
+    for section, heading, body in _sections(text):
+        if section == "network" or section in _PROJECT_PARTS:
+            in_network = section == "network"
+        elif section == "vertices":
+            if in_network:
+                reader.read_vertices(heading, body)
+        elif section in ("edges", "arcs", "edgeslist", "arcslist", "matrix"):
+            reader.read_links(section, heading, body)
+        elif section != "description":
+            raise refusal(name, heading.number, f"unknown section {quote(heading.text)}")
+    return reader.draft()
+
+
+def _sections(text: str) -> Iterator[tuple[str, Line, Iterator[Line]]]:
+    """Each section's keyword, its heading, and its lines without comments."""
+    number, counted = 1, 0
+    for match in re.finditer(r"^[^\S\n]*\*[ \t]*(\w*).*", text, re.MULTILINE):
+        number, counted = number + text.count("\n", counted, match.start()), match.start()
+        body = takewhile(lambda line: line.text.lstrip()[0] != "*", lines(text, match.end(), number))
+        yield match[1].lower(), Line(number, counted, match[0]), (line for line in body if not line.marked)
+
+
+class _Reader:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.nodes: int | None = None
+        self.first_mode = 0  # in a two-mode network, how many vertices are of the first kind
+        self.names: dict[int, str] = {}
+        self.edges, self.arcs = array("i"), array("i")
+        self.relations: set[str] = set()
+        self.weighted = False
+
+    def read_vertices(self, heading: Line, body: Iterator[Line]) -> None:
+        if self.nodes is not None:
+            raise refusal(self.name, heading.number, "a second network starts here; keep one in each file")
+        counts = [int(word) for word in takewhile(_COUNT.fullmatch, heading.text.lstrip("* \t").split()[1:3])]
+        if not counts or counts[-1] > counts[0]:
+            raise refusal(self.name, heading.number, "*Vertices must be followed by the number of vertices")
+        self.nodes, self.first_mode = counts[0], sum(counts[1:])
+        check_nodes(self.nodes, self.name)
+        for line in body:
+            if not (match := _VERTEX.match(line.text)):
+                raise refusal(self.name, line.number, f"unpaired quote in {quote(line.text)}")
+            if (vertex := self.vertex(match[1], line)) in self.names:
+                raise refusal(self.name, line.number, f"vertex {vertex + 1} is declared twice")
+            self.names[vertex] = match[2] or match[3] or ""
+
+    def read_links(self, section: str, heading: Line, body: Iterator[Line]) -> None:
+        if self.nodes is None:
+            raise refusal(self.name, heading.number, "*Vertices must come before the edges")
+        self.relations.update(re.findall(r":\s*([0-9]+)", heading.text))
+        if section == "matrix":
+            self.read_matrix(self.nodes, heading, body)
+            return
+        ends = self.arcs if section.startswith("arcs") else self.edges
+        for line in body:
+            words = line.text.split()
+            if len(words) > 1 and words[0].endswith(":"):
+                self.relations.add(words.pop(0)[:-1])
+            source = self.vertex(words[0], line)
+            if section.endswith("list"):
+                targets = words[1:]
+            elif not (targets := words[1:2]):
+                raise refusal(self.name, line.number, "an edge needs two vertices")
+            else:
+                self.weighted |= len(words) > 2 and NUMBER.fullmatch(words[2]) is not None
+            for target in targets:
+                ends.extend((source, self.vertex(target, line)))
+
+    def read_matrix(self, nodes: int, heading: Line, body: Iterator[Line]) -> None:
+        """A two-mode matrix has a row for each vertex of the first kind and a column for each other."""
+        rows, columns = self.first_mode or nodes, nodes - self.first_mode
+        ends = self.edges if self.first_mode else self.arcs
+        count = 0
+        for line in body:
+            for word in line.text.split():
+                if not NUMBER.fullmatch(word):
+                    raise refusal(self.name, line.number, f"{quote(word)} in the matrix is not a number")
+                if (value := float(word.replace(",", "."))) and count < rows * columns:
+                    ends.extend((count // columns, self.first_mode + count % columns))
+                    self.weighted |= value != 1
+                count += 1
+        if count != rows * columns:
+            raise refusal(self.name, heading.number, f"expected {rows} × {columns} values, found {count:,}")
+
+    def vertex(self, word: str, line: Line) -> int:
+        if not _COUNT.fullmatch(word) or not 1 <= int(word) <= (self.nodes or 0):
+            raise refusal(self.name, line.number, f"{quote(word)} is no vertex number from 1 to {self.nodes}")
+        return int(word) - 1
+
+    def draft(self) -> Draft:
+        if self.nodes is None:
+            raise InputError(f"{self.name} has no *Vertices, so it is not a Pajek network")
+        notes = [WEIGHTS_IGNORED] if self.weighted else []
+        if len(self.relations) > 1:
+            notes.append(f"the file's {len(self.relations)} relations are merged into one network")
+        if self.names and self.nodes - len(self.names) <= _MOST_UNNAMED:
+            numbers = [str(vertex + 1) for vertex in range(self.nodes)]
+            labels = choose_labels(numbers, [self.names.get(vertex) for vertex in range(self.nodes)], notes)
+        else:
+            labels = np.arange(1, self.nodes + 1)
+            if self.names:
+                notes.append("nodes are labelled by their numbers, because very many have no name")
+        return Draft(labels, as_pairs(self.edges), as_pairs(self.arcs), notes)

@@ -1,0 +1,116 @@
+"""The table of per-node thresholds: columns `node`, `on` and `off`, of which only `on` is required."""
+
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+
+import numpy as np
+
+from influence_cli.errors import InputError
+from influence_cli.networks.labels import as_labels, locate, some, spell
+from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.readers.limits import within_memory
+from influence_cli.readers.source import read_bytes
+from influence_cli.readers.table import Table, find_header, key, refusal
+from influence_cli.text.decoding import decode, quote
+
+_ROLES = {"node": "node"} | {
+    spelling.format(role): role
+    for role in ("on", "off")
+    for spelling in ("{}", "phi{}", "{}threshold", "threshold{}")
+}
+_DECIMAL = re.compile(r"([+-]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?)\s*(%?)")
+_FRACTION = re.compile(r"([0-9]{1,15})/([1-9][0-9]{0,14})")
+
+
+@dataclass(frozen=True, eq=False)
+class ThresholdTable:
+    """One pair of thresholds a row. Without `labels` the rows are a sample of their joint distribution."""
+
+    labels: Array | None
+    on: Floats
+    off: Floats
+    name: str = "the threshold table"
+
+    def for_nodes(self, labels: Array | None, nodes: int) -> tuple[Floats, Floats]:
+        """The on- and off-thresholds of a network's nodes, in its order."""
+        if self.labels is None:
+            raise InputError(f"{self.name} cannot be matched to nodes: add a column 'node'")
+        names = np.arange(nodes) if labels is None else labels
+        rows = locate(self.labels, len(self.labels), names)
+        if (rows < 0).any():
+            spare = np.delete(self.labels, rows[rows >= 0])
+            hint = f" Its rows for {some(spare)} match no node." if len(spare) else ""
+            raise InputError(
+                f"{self.name} has no row for node {some(names[rows < 0])}; each needs one.{hint}"
+            )
+        return self.on[rows], self.off[rows]
+
+    def unused(self, labels: Array | None, nodes: int) -> int:
+        """How many rows name no node of the network."""
+        return 0 if self.labels is None else int((locate(labels, nodes, self.labels) < 0).sum())
+
+
+def read_thresholds(path: Path) -> ThresholdTable:
+    """Read and validate a threshold table. A missing off-threshold is 1, which φ never exceeds."""
+    name = str(path)
+    with within_memory(name):
+        table = find_header(decode(read_bytes(path), name), name, _ROLES, required={"on"})
+        if table is None:
+            raise InputError(f"{name}: found no header with a column 'on'; start with the row node,on,off")
+        return _read_rows(table)
+
+
+def _read_rows(table: Table) -> ThresholdTable:
+    columns = _columns(table)
+    lines: dict[str, int] = {}
+    pairs = []
+    for line, cells in table.rows():
+        row = {role: cells[column] for role, column in columns.items()}
+        if "node" in row:
+            label = spell(row["node"])
+            if not label:
+                raise refusal(table.name, line, "the cell 'node' is empty")
+            if lines.setdefault(label, line) != line:
+                raise refusal(
+                    table.name, line, f"node {quote(label)} has a row already, on line {lines[label]}"
+                )
+        elif cells[0] and not table.header[0]:
+            raise refusal(table.name, line, "the first column has no name; call it 'node', or remove it")
+        on = _threshold(row["on"], "on", table.name, line)
+        off = _threshold(row.get("off") or "1", "off", table.name, line)
+        if on > off:
+            raise refusal(
+                table.name, line, f"on = {on} is above off = {off}, so the node could never be active"
+            )
+        pairs.append((on, off))
+    if not pairs:
+        raise InputError(f"{table.name} has no rows below its header")
+    ons, offs = np.array(pairs).T.copy()
+    return ThresholdTable(as_labels(lines) if lines else None, ons, offs, table.name)
+
+
+def _columns(table: Table) -> dict[str, int]:
+    """Other columns are ignored, unless one of them could be a misnamed `node` or `off`."""
+    columns = table.columns(_ROLES)
+    unknown = [title for title in table.header if title and key(title) not in _ROLES]
+    if unknown and (absent := [role for role in ("node", "off") if role not in columns]):
+        raise refusal(
+            table.name,
+            table.line - 1,
+            f"unknown column {some(unknown)}, and no column {some(absent)}; rename or remove it",
+        )
+    return columns
+
+
+def _threshold(cell: str, column: str, name: str, line: int) -> float:
+    if decimal := _DECIMAL.fullmatch(cell.replace(",", ".")):  # in [0, 1] a comma never marks thousands
+        value = float(Decimal(decimal[1]).scaleb(-2)) if decimal[2] else float(decimal[1])
+    elif fraction := _FRACTION.fullmatch(cell):
+        value = int(fraction[1]) / int(fraction[2])
+    else:
+        raise refusal(name, line, f"{column} = {quote(cell)} is not a number; give one from 0 to 1")
+    if not 0 <= value <= 1:
+        raise refusal(name, line, f"{column} = {quote(cell)} is not from 0 to 1; a threshold is a share")
+    return value
