@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks import baselines
-from benchmarks.harness import Row, influence, system
+from benchmarks.harness import Row, Study, influence
 from influence_cli import open_result
 
 LIMIT, SHARDS = 200_000, 5
@@ -21,7 +21,7 @@ def measure() -> Iterator[Row]:
     It runs in shards, with graph-tool timed between them, so that a busy spell of the machine hits both.
     """
     influence(WORDS, "--nodes", 600, repeats=1)
-    network, seconds, peer = system(engine="simulation", network={"kavg": 30}).network(0), 0.0, []
+    network, seconds, peer = Study(engine="simulation", network={"kavg": 30}).realization().network, 0.0, []
     for index in range(SHARDS):
         seconds += influence(WORDS, "--shard", f"{index}/{SHARDS}", repeats=1).seconds
         peer.append(baselines.graph_tool(network, 500))

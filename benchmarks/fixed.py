@@ -6,21 +6,20 @@ from functools import partial
 import numpy as np
 
 from benchmarks import baselines
-from benchmarks.harness import Row, compute, in_turn, influence, quickest, system
-from influence_cli.model.system import System
+from benchmarks.harness import Row, Study, in_turn, influence, quickest
 
 SWEEP, ONE = np.linspace(0.7, 0.99, 64), np.array([0.9])
 
 
-def fixed(design: str, kavg: float, nodes: int = 10**4, steps: int = 4000) -> System:
+def fixed(design: str, kavg: float, nodes: int = 10**4, steps: int = 4000) -> Study:
     time = {"transient": steps * 3 // 4, "measure": steps // 4}
-    return system(engine="simulation", design=design, network={"kavg": kavg, "nodes": nodes}, time=time)
+    return Study(engine="simulation", design=design, network={"kavg": kavg, "nodes": nodes}, time=time)
 
 
-def per_step(studied: System, alphas: np.ndarray, threads: int = 1, repeats: int = 3) -> float:
+def per_step(studied: Study, alphas: np.ndarray, threads: int = 1, repeats: int = 3) -> float:
     """In µs. It includes drawing the network."""
-    seconds = quickest(lambda: compute(studied, alphas, threads=threads), repeats)
-    return seconds / studied.spec.time.steps / len(alphas) * 1e6
+    seconds = quickest(lambda: studied.compute(alphas, threads=threads), repeats)
+    return seconds / studied.sampling.steps / len(alphas) * 1e6
 
 
 def micro(seconds: float | None) -> float | None:
@@ -29,7 +28,7 @@ def micro(seconds: float | None) -> float | None:
 
 def measure() -> Iterator[Row]:
     for kavg in (10, 50):
-        network = fixed("D-F", kavg).network(0)
+        network = fixed("D-F", kavg).realization().network
         peer = micro(baselines.graph_tool(network, 100))
         for design in ("P-F", "D-F"):
             for name, alphas, of_peer, of_scipy in (
@@ -52,7 +51,7 @@ def measure() -> Iterator[Row]:
     large = fixed("D-F", 10, 10**6, 1000)
     alone, together = in_turn(*(partial(per_step, large, ONE, threads, 1) for threads in (1, 2)), rounds=2)
     alone, together = alone / 1000, together / 1000
-    peer = baselines.graph_tool(large.network(0), 3)
+    peer = baselines.graph_tool(large.realization().network, 3)
     yield Row("D-F, k_avg = 10, N = 10⁶, one cell", alone, "ms", "graph-tool", peer and peer * 1000, aim=20)
     yield Row("the same on 2 cores", together, "ms", "1 core", alone)
     words = "sweep --engine simulation --design D-F --nodes 1e7 --kavg 10 --set time.transient=0"

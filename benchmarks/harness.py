@@ -11,11 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from influence_cli import Spec
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.task import Outputs, Task
-from influence_cli.model.inputs import Inputs
-from influence_cli.model.system import System
-from influence_cli.sweep import engines
+from influence_cli.engines import Datasets, Pace, Task, load_engine
+from influence_cli.model import Inputs, Realization
+from influence_cli.spec.engines import engine_of
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "influence_cli"]
@@ -103,11 +101,18 @@ def in_turn(*measures: Callable[[], Any], rounds: int = 3) -> list[Any]:
     ]
 
 
-def system(**spec: Any) -> System:
-    resolved = Spec(**spec)
-    return System(resolved, Inputs(resolved))
+class Study:
+    """A spec without a sweep, as its engine gets it."""
 
+    def __init__(self, **keys: Any) -> None:
+        spec = Spec(**keys)
+        inputs, self._engine = Inputs(spec), load_engine(engine_of(spec).module)
+        self.system, self.sampling = inputs.system({}), inputs.sampling
 
-def compute(studied: System, alphas: Sequence[float], runs: int = 1, threads: int = 1) -> Outputs:
-    """All that an engine does for a work unit: drawing, stepping and tallying."""
-    return engines.compute(Task(studied, np.array(alphas, float), range(runs)), Pace(threads=threads))
+    def realization(self) -> Realization:
+        return Realization(self.system, 0)
+
+    def compute(self, alphas: Sequence[float], runs: int = 1, threads: int = 1) -> Datasets:
+        """All that the engine does for a work unit: drawing, stepping and tallying."""
+        task = Task(self.system, self.sampling, np.array(alphas, float), range(runs))
+        return self._engine.compute(task, Pace(threads=threads))

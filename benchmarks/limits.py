@@ -6,10 +6,9 @@ import numba
 import numpy as np
 
 from benchmarks import fixed, rewired
-from benchmarks.harness import Row, compute, quickest, system
-from influence_cli.engines.simulation.mixing import Population
+from benchmarks.harness import Row, Study, quickest
 from influence_cli.engines.simulation.wiring import wire
-from influence_cli.engines.theory.maps import make_map
+from influence_cli.engines.theory.mean_field import OneVariableField
 from influence_cli.numerics import simd, streams
 
 TURNS = 500
@@ -50,18 +49,16 @@ def measure() -> Iterator[Row]:
     def floor(kernel: object, *arguments: object) -> float:
         return quickest(lambda: kernel(*arguments)) / TURNS * 1e6
 
-    theory = system(network={"kavg": 50})
-    rows = make_map(theory).lookup.slots
+    theory = Study(network={"kavg": 50})
+    rows = OneVariableField(theory.realization()).map.lookup.slots
     chosen = np.random.default_rng(0).integers(len(rows), size=337, dtype=np.uint64)
-    ours = quickest(lambda: compute(theory, np.linspace(0.664, 1, 337)), 20) / 337 / 4000 * 1e9
+    ours = quickest(lambda: theory.compute(np.linspace(0.664, 1, 337)), 20) / 337 / 4000 * 1e9
     lookups = floor(_evaluate_rows, rows, chosen, np.zeros((337, 4))) / 337 * 1000
     yield Row("mean field, a cell-step", ours, "ns", "one table row of 192 bytes", lookups)
 
     random = streams.new_state(np.random.default_rng(0))
     for kavg in (10, 50):
-        sizes = np.repeat(
-            Population(system(engine="simulation", network={"kavg": kavg}), 0).classes.sizes // 2, 2
-        )
+        sizes = np.repeat(Study(engine="simulation", network={"kavg": kavg}).realization().classes[1] // 2, 2)
         draws = floor(_draw_binomials, random, sizes, 0.4)
         yield Row(
             f"P-R, k_avg = {kavg}",
@@ -75,7 +72,7 @@ def measure() -> Iterator[Row]:
 
     for kavg in (10, 50):
         studied = fixed.fixed("D-F", kavg)
-        sources = wire(studied.network(0)).sources
+        sources = wire(studied.realization()).edges.sources
         for name, alphas, kind in (("64 lanes", fixed.SWEEP, np.uint64), ("one cell", fixed.ONE, np.uint8)):
             moved = f"{len(sources):,} loads of 2 + {np.dtype(kind).itemsize} bytes"
             loads = floor(_load_inputs, sources, np.ones(10**4, kind))

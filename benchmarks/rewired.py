@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from benchmarks import baselines
-from benchmarks.harness import Row, compute, in_turn, quickest, system
+from benchmarks.harness import Row, Study, in_turn, quickest
 
 ALPHA, STEPS = 0.9, 4000
 
 
 def per_step(design: str, kavg: float, nodes: int = 10**4, cells: int = 1) -> float:
-    studied = system(engine="simulation", design=design, network={"kavg": kavg, "nodes": nodes})
+    studied = Study(engine="simulation", design=design, network={"kavg": kavg, "nodes": nodes})
     alphas = [ALPHA + i / 1000 for i in range(cells)]
-    return quickest(lambda: compute(studied, alphas), 5) / STEPS / cells * 1e6
+    return quickest(lambda: studied.compute(alphas), 5) / STEPS / cells * 1e6
 
 
 def measure() -> Iterator[Row]:

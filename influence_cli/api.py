@@ -35,7 +35,6 @@ def run(
     """
     from influence_cli.results.result import Result
     from influence_cli.sweep import runner
-    from influence_cli.sweep.forecast import check_memory
 
     if workers is not None and workers < 1:
         raise InputError(f"workers: must be at least 1 (got {workers})")
@@ -44,14 +43,12 @@ def run(
         source, spec = Path(spec), load_spec(spec)
     elif isinstance(spec, Mapping):
         spec = resolve(spec, Path())
-    plan, store = runner.prepare(Spec.model_validate(spec), source, None if output is None else Path(output))
-    check_memory(plan)
-    if runner.claim(plan, store, overwrite):
-        runner.work(plan, store, workers, None)
-    return Result(store.output)
+    path = None if output is None else Path(output)
+    return Result(runner.run(Spec.model_validate(spec), source, path, workers, overwrite))
 
 
 def load_with(path: Path | None, overrides: Iterable[tuple[str, Any]]) -> Spec:
+    """The spec in a file, or the default one, with these dotted keys set over it."""
     if path is None:
         return resolve({}, Path(), overrides)
     if is_hdf5(path):

@@ -8,8 +8,9 @@ import h5py
 import numpy as np
 
 from influence_cli import Spec
-from influence_cli.model.inputs import Inputs
-from influence_cli.model.system import System
+from influence_cli.engines import Task, load_engine
+from influence_cli.model import Inputs, Realization
+from influence_cli.spec.engines import engine_of
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "influence_cli"]
@@ -38,8 +39,18 @@ RING = {
 
 
 def system(**spec):
+    return Inputs(Spec(**spec)).system({})
+
+
+def realization(**spec):
+    return Realization(system(**spec), 0)
+
+
+def engine_and_task(alphas, runs, **spec):
     resolved = Spec(**spec)
-    return System(resolved, Inputs(resolved))
+    inputs = Inputs(resolved)
+    task = Task(inputs.system({}), inputs.sampling, np.array(alphas, float), range(runs))
+    return load_engine(engine_of(resolved).module), task
 
 
 def steps(transient, measure, **more):

@@ -1,6 +1,7 @@
 """The folders of the package are its layers, and imports point down their list."""
 
 import ast
+import re
 
 from tests.support import ROOT
 
@@ -25,3 +26,16 @@ def test_imports_point_down():
     pairs = {(a[0], b[0]) for a, b in imports()}
     assert ("sweep", "results") in pairs
     assert not {(a, b) for a, b in pairs if LAYERS.index(a) > LAYERS.index(b)}
+
+
+def test_engines_know_neither_the_spec_nor_each_other():
+    pairs = {(a, b) for a, b in imports() if a[0] == "engines"}
+    assert not {(a, b) for a, b in pairs if b[0] == "spec" or b[-1] == "Inputs"}
+    assert not {(a, b) for a, b in pairs if {a[1], b[1]} == {"theory", "simulation"}}
+
+
+def test_only_the_spec_compares_an_engine_or_a_design_with_text():
+    comparison = re.compile(r"""(engine|design)["\]]* *([=!]=|(not )?in) *\(?"|design\.(starts|ends)with""")
+    assert comparison.search('spec.engine in ("dense", "master")')
+    sources = (path for path in PACKAGE.rglob("*.py") if path.parent.name != "spec")
+    assert not [path.name for path in sources if comparison.search(path.read_text("utf-8"))]

@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import brentq
 
 from influence_cli.analysis.mixed_stability import STARTS, ManyVariables
-from influence_cli.analysis.stability import FixedPoint, OneVariable
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.task import Task
-from influence_cli.engines.theory import engine
+from influence_cli.analysis.stability import FixedPoint, MapStability
+from influence_cli.engines import Pace, Task, load_engine
+from influence_cli.engines.theory.engine import TheoryEngine
+from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.errors import InputError
-from influence_cli.model.inputs import Inputs
-from influence_cli.model.system import System
+from influence_cli.model import Inputs, Realization, Rewiring, System
 from influence_cli.numerics.arrays import Floats
-from influence_cli.spec.model import Grid, Spec, at
+from influence_cli.spec.engines import engine_of
+from influence_cli.spec.model import Grid, Spec, with_map_theory
 from influence_cli.spec.networks import Poisson
 from influence_cli.spec.ranges import WHOLE
 
@@ -25,6 +25,8 @@ _BRACKETS = 64  # a range is searched for sign changes in this many parts, whate
 
 
 class Doubling(NamedTuple):
+    """A value of the parameter at which an orbit's period doubles."""
+
     value: float
     level: int  # the orbit that doubles has period 2 ** level
 
@@ -34,13 +36,15 @@ class Analysis:
 
     def __init__(self, spec: Spec) -> None:
         self._notes: list[str] = []
-        if spec.engine not in ("mean-field", "dense"):
+        if engine_of(spec).has_nodes:
             self._notes.append(f"this analyzes the mean field of the spec, not its {spec.engine} engine")
-            spec = spec.model_copy(update={"engine": "mean-field"})
+            spec = with_map_theory(spec)
         self._spec, self.inputs = spec, Inputs(spec)
         self._ranges = {name: sorted(values) for name, values in Grid(spec).axes.items() if len(values) > 1}
+        self._engine = cast(TheoryEngine, load_engine(engine_of(spec).module))
+        self._by_type = self._engine.theory_for(self._system({})) is NodeTypeField
         self._dynamics = cache(self._make_dynamics)
-        if self._system({}).needs_types and (types := len(self._system({}).types().share)) > 100:
+        if self._by_type and (types := len(self._system({}).ensemble.types().share)) > 100:
             self.inputs.notes.append(f"with {types:,} node types this is slow: its cost grows as their cube")
         if len(self._ranges) > 2:
             raise InputError(f"sweep: analysis takes at most two ranges, not {', '.join(self._ranges)}")
@@ -56,7 +60,7 @@ class Analysis:
             found = {"parameters": names, "curves": self.curves(depth or 3)}
         if names and not any(found.get("doublings") or found.get("curves", [])):
             self._notes.append("there is no period doubling in this range")
-        if self._system({}).needs_types:
+        if self._by_type:
             self._notes.append(
                 f"fixed points of node types are sought from {STARTS} starts; there may be others"
             )
@@ -78,11 +82,15 @@ class Analysis:
         return [sorted(curve, key=lambda point: point[names.index(outer)]) for curve in curves]
 
     def _system(self, values: dict[str, float]) -> System:
-        return System(at(self._spec, values), self.inputs)
+        return self.inputs.system(values)
 
-    def _make_dynamics(self, *values: tuple[str, float]) -> OneVariable | ManyVariables:
-        system = self._system(dict(values))
-        return ManyVariables(system) if system.needs_types else OneVariable(system)
+    def _make_dynamics(self, *values: tuple[str, float]) -> MapStability | ManyVariables:
+        theory = self._theory(dict(values))
+        return ManyVariables(theory) if isinstance(theory, NodeTypeField) else MapStability(theory.map)
+
+    def _theory(self, values: dict[str, float]) -> Any:
+        system = self._system(values)
+        return self._engine.theory_for(system)(Realization(system, 0))
 
     def _is_whole(self, name: str) -> bool:
         return name in WHOLE or (name == "kavg" and not isinstance(self._spec.network, Poisson))
@@ -91,13 +99,14 @@ class Analysis:
         dynamics = self._dynamics()
         if dynamics.is_degenerate:
             self._notes.append("whole intervals are fixed; only their ends are listed")
-        if isinstance(dynamics, OneVariable) and dynamics.traps:
+        if isinstance(dynamics, MapStability) and dynamics.traps:
             places = ", ".join(f"{x:.10g}" for x in dynamics.traps[:5])
             self._notes.append(
                 f"the map also jumps down across the diagonal, at ρ = {places}. That is no fixed point, "
                 "but a flow comes to rest there and small steps hover round it"
             )
-        orbit = engine.compute(Task(self._system({}), np.array([self._spec.alpha]), range(1)), Pace())
+        task = Task(self._system({}), self.inputs.sampling, np.array([self._spec.alpha]), range(1))
+        orbit = self._engine.compute(task, Pace())
         lyapunov = float(orbit["lyapunov"][0, 0])
         if lyapunov == -np.inf:
             self._notes.append("the orbit is superstable: its Lyapunov exponent is −∞")
@@ -117,7 +126,7 @@ class Analysis:
             "slope": float(multipliers[growth.argmax()].real),
             "stable": bool(growth.max() < 1 - 1e-9),
         }
-        return found | ({"types": point.state.tolist()} if self._system({}).needs_types else {})
+        return found | ({"types": point.state.tolist()} if self._by_type else {})
 
     def _along(self, name: str, depth: int) -> dict[str, Any]:
         doublings = sorted(self._doublings(name, {}, depth))
@@ -141,7 +150,7 @@ class Analysis:
             self._notes.append("in continuous time there are no steps whose period could double")
             return []
 
-        def dynamics(value: float) -> OneVariable | ManyVariables:
+        def dynamics(value: float) -> MapStability | ManyVariables:
             return self._dynamics(*(item for item in (held | {name: value}).items() if item[0] != "alpha"))
 
         def margins(value: float, levels: int) -> Floats:
@@ -178,18 +187,16 @@ class Analysis:
     def _takeoff(self) -> dict[str, Any] | None:
         """Where the state with no activity changes stability, which does not depend on α."""
         names = [name for name in self._ranges if name != "alpha"]
-        if not names and isinstance(self._spec.network, Poisson) and self._spec.engine != "dense":
+        if not names and isinstance(self._spec.network, Poisson) and engine_of(self._spec).has_network:
             names = ["kavg"]
         if len(names) != 1:
             return None
         name, whole = names[0], self._is_whole(names[0])
         samples = self._samples(name) if name != "kavg" or whole else np.geomspace(1e-3, 1e3, 241).tolist()
-        if any(self._system({name: value}).response(np.zeros(1))[0] for value in samples):
+        if any(self._system({name: value}).rule.response.mean(np.zeros(1))[0] for value in samples):
             self._notes.append("activity needs no take-off here: some nodes turn on with no active input")
             return None
-        excess: Callable[[float], float] = cache(
-            lambda value: _growth_from_rest(self._system({name: value})) - 1
-        )
+        excess: Callable[[float], float] = cache(lambda value: self._growth_from_rest({name: value}) - 1)
         brackets = [
             pair for pair in pairwise(samples) if (excess(pair[0]) > 1e-12) != (excess(pair[1]) > 1e-12)
         ]
@@ -199,16 +206,16 @@ class Analysis:
         ]
         return {"parameter": name, "values": values}
 
-
-def _growth_from_rest(system: System) -> float:
-    """How a little activity grows in a step at α = 1: g′(0) = Σ_k (k p_k / k_avg) k f̄(1/k)."""
-    if system.spec.engine == "dense":
-        return float(system.response.pieces.derivative()(np.zeros(1))[0, 0])
-    types = system.types(exact_weights=False)
-    if system.needs_types:
-        jacobian = ManyVariables(system).follow(np.zeros(len(types.share)), 1.0, 1)[1]
-        return float(np.abs(np.linalg.eigvals(jacobian)).max())
-    weights = types.share * (types.weights if system.spec.network.rewiring == "mixing" else 1)
-    return float(
-        weights @ (types.inputs * system.response(1 / np.maximum(types.inputs, 1))) / (weights.sum() or 1)
-    )
+    def _growth_from_rest(self, values: dict[str, float]) -> float:
+        """How a little activity grows in a step at α = 1: g′(0) = Σ_k (k p_k / k_avg) k f̄(1/k)."""
+        system = self._system(values)
+        if not engine_of(self._spec).has_network:
+            return float(system.rule.pieces.derivative()(np.zeros(1))[0, 0])
+        types = system.ensemble.types(exact_audience=False)
+        if self._by_type:
+            jacobian = ManyVariables(self._theory(values)).follow(np.zeros(len(types.share)), 1.0, 1)[1]
+            return float(np.abs(np.linalg.eigvals(jacobian)).max())
+        ends = types.share * (types.audience if system.rewiring is Rewiring.MIXING else 1)
+        return float(
+            ends @ (types.inputs * system.rule.chance_on(0, np.ones(1), types.inputs)) / (ends.sum() or 1)
+        )

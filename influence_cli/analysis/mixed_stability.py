@@ -7,8 +7,7 @@ from scipy.linalg import eig
 from scipy.optimize import root
 
 from influence_cli.analysis.stability import LONG_PAST, UNBORN, FixedPoint
-from influence_cli.engines.theory.mixed import TypedMap
-from influence_cli.model.system import System
+from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.numerics.arrays import Floats
 
 STARTS = 11
@@ -19,10 +18,12 @@ _OUT_OF_REACH = -4.0
 
 
 class ManyVariables:
+    """The fixed points and cycles of a theory with a vector state."""
+
     is_kinked = is_degenerate = False
 
-    def __init__(self, system: System) -> None:
-        self._map = TypedMap(system)
+    def __init__(self, theory: NodeTypeField) -> None:
+        self._map = theory
 
     @cached_property
     def fixed_points(self) -> list[FixedPoint]:
@@ -36,6 +37,7 @@ class ManyVariables:
         return sorted(points, key=lambda point: point.rho)
 
     def margins(self, alpha: float, depth: int) -> Floats:
+        """1 + the multiplier of each orbit of period 1, 2, 4, …."""
         margins = np.full(depth, UNBORN)
         steepest = min(self.fixed_points, key=lambda point: point.multipliers.real.min(), default=None)
         x = steepest.state if steepest else None
@@ -58,8 +60,7 @@ class ManyVariables:
         """Where x goes in so many steps, and the Jacobian of that."""
         tangents = np.eye(len(x) * jacobian, len(x))
         for _ in range(steps):
-            value, pushed = self._map(x, tangents)
-            x, tangents = alpha * value + (1 - alpha) * x, alpha * pushed + (1 - alpha) * tangents
+            x, tangents = self._map.equations.step(alpha, np.clip(x, 0, 1), tangents)
         return x, tangents.T
 
     def _doubled(self, x: Floats, along: Floats, across: Floats, alpha: float, period: int) -> Floats | None:

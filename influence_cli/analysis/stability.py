@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from influence_cli.engines.theory.maps import Lookup, look_up, make_map
-from influence_cli.model.system import System
+from influence_cli.engines.theory.maps import Lookup, Map, look_up
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.jit import inline, kernel
 
@@ -18,18 +17,23 @@ TOO_UNSTABLE = -1e4
 
 
 class FixedPoint(NamedTuple):
+    """A state that the map leaves as it is."""
+
     rho: float
     phi: float
     multipliers: "np.ndarray[tuple[int], np.dtype[np.complex128]]"  # of the map at α = 1
     state: Floats
 
 
-class OneVariable:
-    def __init__(self, system: System) -> None:
-        self._map = make_map(system)
+class MapStability:
+    """The fixed points and cycles of a map of one variable."""
+
+    def __init__(self, the_map: Map) -> None:
+        self._map = the_map
 
     @cached_property
     def is_kinked(self) -> bool:
+        """Does the map or its slope jump anywhere?"""
         table = self._map.table
         return self._map.polynomials is None and bool(
             len(table.jumps()) or len(table.derivative().jumps(1e-6))

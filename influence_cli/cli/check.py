@@ -10,8 +10,8 @@ from influence_cli.text.units import duration, size
 def check(spec: options.SpecFile, settings: options.Settings = None, workers: options.Workers = None) -> None:
     """Print the resolved spec, and what it will cost."""
     resolved = options.make_spec(spec, settings)
+    from influence_cli.spec.engines import seeks_cycles
     from influence_cli.spec.model import as_dict
-    from influence_cli.spec.unused import seeks_cycles
     from influence_cli.sweep import machine, runner
     from influence_cli.sweep.forecast import check_disk, check_memory, forecast
     from influence_cli.sweep.plan import Plan

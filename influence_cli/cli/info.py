@@ -56,7 +56,7 @@ def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
     return facts, [
         f"{path}: {facts['cells']:,} cells × {facts['replicates']:,} replicates, {size(path.stat().st_size)}",
         *axes,
-        *describe_outcomes(result),
+        *describe_outcomes(facts, result.spec.time),
         f"datasets: {', '.join(facts['datasets'])}",
         f"made {made['time']} by influence {made['program']} on {made['cpu']}",
         f"command: {made['command']}",

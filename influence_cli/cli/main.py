@@ -64,6 +64,7 @@ def invoke(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    """The `influence` command: set up the process, run the command line and exit."""
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # the workers are the only threads
     gc.set_threshold(100_000)  # the imports make many objects and no garbage

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from influence_cli.errors import InputError
+from influence_cli.spec.engines import ENGINES
 
 if TYPE_CHECKING:
     from influence_cli.spec.model import Spec
@@ -18,9 +19,7 @@ SpecFile = Annotated[Path, Argument(metavar="SPEC", help=_SPEC)]
 OptionalSpecFile = Annotated[Path | None, Argument(metavar="[SPEC]", help=_SPEC)]
 Kavg = Annotated[str | None, Option("--kavg", metavar="R", help=f"Mean degree: {_RANGE}")]
 Alpha = Annotated[str | None, Option("--alpha", metavar="R", help=f"Update probability: {_RANGE}")]
-Engine = Annotated[
-    str | None, Option("--engine", metavar="NAME", help="mean-field, dense, master or simulation.")
-]
+Engine = Annotated[str | None, Option("--engine", metavar="NAME", help=f"One of {', '.join(ENGINES)}.")]
 NetworkPath = Annotated[Path | None, Option("--network", metavar="FILE", help="Use this network file.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a dotted key of the spec. Repeatable.")
@@ -60,6 +59,7 @@ def make_spec(
 
 
 def parse_shard(text: str | None) -> tuple[int, int] | None:
+    """The index and the number of shards that `--shard I/N` gives."""
     if text is None:
         return None
     found = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)

@@ -1,17 +1,12 @@
 """`influence run`: run a spec."""
 
-import logging
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from influence_cli.cli import options, terminal
-from influence_cli.text.units import duration
 
 if TYPE_CHECKING:
     from influence_cli.spec.model import Spec
-
-log = logging.getLogger(__name__)
 
 
 def run(
@@ -36,26 +31,11 @@ def run_spec(
     shard: tuple[int, int] | None,
     overwrite: bool,
 ) -> None:
-    began, written = time.monotonic(), None
+    """What `run` and `sweep` do once they have their spec."""
     try:
         from influence_cli.sweep import runner
-        from influence_cli.sweep.forecast import check_memory
 
-        plan, store = runner.prepare(spec, source, output)
-        check_memory(plan)
-        written = store.output
-        if runner.claim(plan, store, overwrite):
-            with terminal.progress(store.output.name) as progress:
-                runner.work(plan, store, workers, shard, progress)
-            took = duration(time.monotonic() - began)
-            if shard:
-                log.info(
-                    f"shard {shard[0]} of {shard[1]} took {took}; after the last, `influence merge {written}`"
-                )
-                written = store.folder.parent
-            else:
-                log.info(f"{plan.grid.cells:,} {'cell' if plan.grid.cells == 1 else 'cells'} in {took}")
+        print(runner.run(spec, source, output, workers, overwrite, shard, terminal.progress))
     except KeyboardInterrupt:
         terminal.say("interrupted; finished work is kept. Run the same command again to resume.")
         raise
-    print(written)

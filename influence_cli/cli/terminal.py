@@ -19,14 +19,17 @@ def printable(text: str) -> str:
 
 
 def say(text: str) -> None:
+    """Print a note on standard error."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
 def print_json(value: Any) -> None:
+    """Print an answer as strict JSON."""
     print(json.dumps(value, indent=2, allow_nan=False))
 
 
 def print_table(title: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Print an answer as a table, with real numbers to ten digits."""
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
@@ -44,6 +47,7 @@ class _Notes(logging.Handler):
 
 @contextmanager
 def notes_to_stderr() -> Iterator[None]:
+    """While this is active, whatever the package logs is printed as a note."""
     handler = _Notes()
     _LOG.addHandler(handler)
     _LOG.setLevel(logging.INFO)
@@ -55,6 +59,7 @@ def notes_to_stderr() -> Iterator[None]:
 
 
 def be_quiet(quiet: bool) -> None:
+    """If asked, show neither notes nor progress."""
     if quiet:
         _LOG.setLevel(logging.ERROR)
 

@@ -81,11 +81,13 @@ def sbatch_options(named: Mapping[str, Any], extra: list[str]) -> dict[str, Any]
 
 
 def missing_shards(plan: Plan, store: Store, tasks: int) -> list[int]:
+    """Which of so many shards still have work to do."""
     missing = np.setdiff1d(np.arange(plan.units), list(store.finished())).astype(int)
     return [int(shard) for shard in np.unique(plan.owners(tasks)[missing])]
 
 
 def require_slurm() -> None:
+    """Raise unless both submitit and SLURM's commands are there."""
     _submitit()
     if not all(shutil.which(command) for command in ("sbatch", "srun", "squeue")):
         raise InfluenceError(
@@ -126,6 +128,7 @@ def submit(plan: Plan, store: Store, tasks: int, limit: int, options: dict[str, 
 
 
 def wait(plan: Plan, store: Store, jobs: list[str], progress: Progress) -> None:
+    """Return once the jobs have left the queue, or raise if they left no result."""
     began = time.monotonic()
     while _queued(jobs):
         progress(len(store.finished(verify=False)) / plan.units if store.folder.exists() else 1)
@@ -138,6 +141,7 @@ def wait(plan: Plan, store: Store, jobs: list[str], progress: Progress) -> None:
 
 
 def logs_folder(output: Path) -> Path:
+    """Where the jobs of a run write their logs."""
     return output.with_name(output.name + ".logs")
 
 

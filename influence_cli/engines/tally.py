@@ -4,7 +4,7 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines.pace import Pace
-from influence_cli.engines.task import Outputs, Task
+from influence_cli.engines.task import Datasets, Task
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
@@ -19,13 +19,12 @@ class Tally:
     """
 
     def __init__(self, task: Task, pace: Pace) -> None:
-        spec = task.system.spec
+        sampling = self._sampling = task.sampling
         cells = (len(task.alphas), len(task.runs))
-        counter = np.promote_types(np.min_scalar_type(spec.time.measure * len(task.runs)), np.uint16)
-        recorded = spec.time.steps + 1 if spec.record.trajectory else 0
-        self._time = spec.time
+        counter = np.promote_types(np.min_scalar_type(sampling.measure * len(task.runs)), np.uint16)
+        recorded = sampling.steps + 1 if sampling.trajectory else 0
         # The first dimension of these three is ρ, φ.
-        self._histograms = pace.keep(np.zeros((2, cells[0], spec.record.bins), counter))
+        self._histograms = pace.keep(np.zeros((2, cells[0], sampling.bins), counter))
         self._moments = pace.keep(np.zeros((2, *cells, 3)))  # first sample x₀, Σ(x − x₀), Σ(x − x₀)²
         self._trajectories = pace.keep(np.zeros((2, *cells, recorded)))
         self.last_alive = pace.keep(np.full(cells, -1, np.int64))
@@ -37,7 +36,7 @@ class Tally:
         self._add_series(lanes, steps, shares)
 
     def add_counts(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
-        """counts[lane, i] is the active nodes, their weight and the weight of all nodes at steps[i]."""
+        """counts[lane, i] is the active nodes, their audience and the audience of all nodes at steps[i]."""
         if max(int(counts[0, 0, 2]), nodes) * self._histograms.shape[-1] >= 2**62:
             raise InputError("record.bins: too many to count exactly on a network this large; use fewer")
         shares = np.empty((len(steps), 2, len(lanes)))
@@ -48,29 +47,33 @@ class Tally:
 
     def _skipped(self, steps: range) -> int:
         """How many of these steps come before the first sample."""
-        return max(self._time.transient + 1 - steps.start, 0)
+        return max(self._sampling.transient + 1 - steps.start, 0)
 
     def _add_series(self, lanes: Ints, steps: range, shares: Floats) -> None:
-        if self._trajectories.size:
+        if self._sampling.trajectory:
             self._trajectories[:, lanes[:, 0], lanes[:, 1], steps.start : steps.stop] = np.moveaxis(
                 shares, 0, -1
             )
-        _add_moments(self._moments, lanes, shares[self._skipped(steps) :], self._time.transient + 1 in steps)
+        _add_moments(
+            self._moments, lanes, shares[self._skipped(steps) :], self._sampling.transient + 1 in steps
+        )
 
-    def outputs(self) -> Outputs:
+    def datasets(self) -> Datasets:
+        """The histograms, means and deviations, and the trajectories if they were kept."""
         first, drift, square = np.moveaxis(self._moments, -1, 0)
-        drift, square = drift / self._time.measure, square / self._time.measure
-        outputs = {}
+        drift, square = drift / self._sampling.measure, square / self._sampling.measure
+        datasets = {}
         for i, name in enumerate(("rho", "phi")):
-            outputs[f"{name}_histogram"] = self._histograms[i]
-            outputs[f"{name}_mean"] = first[i] + drift[i]
-            outputs[f"{name}_std"] = np.sqrt(np.maximum(square[i] - drift[i] ** 2, 0))
-            if self._trajectories.size:
-                outputs[name] = self._trajectories[i]
-        return outputs
+            datasets[f"{name}_histogram"] = self._histograms[i]
+            datasets[f"{name}_mean"] = first[i] + drift[i]
+            datasets[f"{name}_std"] = np.sqrt(np.maximum(square[i] - drift[i] ** 2, 0))
+            if self._sampling.trajectory:
+                datasets[name] = self._trajectories[i]
+        return datasets
 
 
 def lanes_of(alphas: Ints | int, runs: Ints | int) -> Ints:
+    """Pairs (alpha, run), from an index or an array of each."""
     return np.column_stack(np.broadcast_arrays(alphas, runs)).astype(np.int64)
 
 

@@ -1,1 +1,7 @@
 """A spec resolved into a `System`: a rule, a network and a start, and the random draws that they make."""
+
+from influence_cli.model.ensemble import RandomNetworks
+from influence_cli.model.inputs import Inputs
+from influence_cli.model.realization import Realization
+from influence_cli.model.rule import NodeRules, RuleTable, Traits
+from influence_cli.model.system import Rewiring, Sampling, System

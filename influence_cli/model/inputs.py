@@ -1,28 +1,34 @@
-"""`Inputs`: what a spec refers to, read and checked once, before any work starts."""
+"""`Inputs`: the files that a spec refers to, read and checked once, and the systems that it describes.
+
+This is the last module on the way to an engine that reads the spec.
+"""
 
 import hashlib
-import threading
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.model.responses import Response, Tabled, Thresholds, make_response
+from influence_cli.model.ensemble import GivenNetwork, RandomNetworks
+from influence_cli.model.rule import Rule
+from influence_cli.model.system import Rewiring, Sampling, Start, System
+from influence_cli.model.threshold_table import TabledThresholds
+from influence_cli.networks.labels import find_nodes
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.spec import responses
-from influence_cli.spec.model import Spec, values_of
+from influence_cli.numerics.latest import Latest
+from influence_cli.rules.kind import Response
+from influence_cli.spec.engines import design_of, engine_of
+from influence_cli.spec.model import Spec, at, values_of
 from influence_cli.spec.networks import Generated, Given, Graph, NetworkFile
 
 if TYPE_CHECKING:
-    from influence_cli.networks.network import Network
     from influence_cli.readers import Loaded
-
-T = TypeVar("T")
 
 
 def load_network(given: Given) -> "Loaded":
+    """Read the network of a `[network]` section that names a file or holds a graph."""
     from influence_cli.readers import convert_network, read_network
 
     options = given.model_dump(include={"directed", "reverse", "simple", "largest_component"})
@@ -34,76 +40,71 @@ def load_network(given: Given) -> "Loaded":
 
 
 class Inputs:
+    """Making one reads every file, so that a bad one is refused before any work starts."""
+
     def __init__(self, spec: Spec) -> None:
         self.notes: list[str] = []
         self.hashes: dict[str, str] = {}  # the SHA-256 of each file, by its path
-        self.network: Network | None = None
+        self.labels: Array | None = None
         self.network_facts: Mapping[str, object] = {}
-        self.response: Response | None = None  # one that is the same in every cell and costly to make
-        self.active: Ints | None = None
-        self._spec = spec
-        self._latest: dict[str, tuple[Hashable, threading.Lock, list[Any]]] = {}
+        self._spec, self._shared = spec, Latest()
+        time, record, has_nodes = spec.time, spec.record, engine_of(spec).has_nodes
+        steps = time.transient, time.measure, time.cycle_limit or time.steps
+        by_node = record.states and has_nodes, record.realization and has_nodes
+        self.sampling = Sampling(*steps, record.bins, record.trajectory, *by_node)
 
-        if isinstance(spec.network, Given):
+        if isinstance(spec.network, Generated):
+            self._sizes = values_of(spec, "nodes") if "nodes" in spec.sweep else (spec.network.nodes,)
+        else:
             loaded = load_network(spec.network)
-            if isinstance(spec.network, NetworkFile):
-                self._hash(Path(spec.network.path))
-            self.network, self.network_facts = loaded.network, loaded.summary()
+            self._given = GivenNetwork(loaded.network, spec.network.correlations)
+            self._sizes, self.labels = (loaded.network.nodes,), loaded.network.labels
+            self.network_facts = loaded.summary()
             self.notes += [loaded.describe(), *loaded.notes]
-        if isinstance(spec.response, responses.Thresholds) and spec.response.path:
-            self.response = self._read_table(Path(spec.response.path))
-        elif isinstance(spec.response, responses.Function):
-            self.response = make_response(spec.response)
-        self._check_start()
+        path = getattr(spec.response, "path", None)
+        self._table = self._read_table(Path(path)) if path else None
+        for name in filter(None, (getattr(spec.network, "path", None), path)):
+            with Path(name).open("rb") as file:
+                self.hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        self._active = self._check_start(int(min(self._sizes)))
 
-    @property
-    def labels(self) -> Array | None:
-        return self.network.labels if self.network else None
-
-    def shared(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
-        """Compute something once for the consecutive work units that ask for it with the same key."""
-        entry = self._latest.get(name)
-        if entry is None or entry[0] != key:
-            entry = self._latest[name] = (key, threading.Lock(), [])
-        _, lock, box = entry
-        with lock:
-            if not box:
-                box.append(compute())
-        return box[0]  # type: ignore[no-any-return]
-
-    def _sizes(self) -> tuple[int, ...]:
-        if isinstance(self._spec.network, Generated) and "nodes" not in self._spec.sweep:
-            return (self._spec.network.nodes,)
-        return (self.network.nodes,) if self.network else tuple(map(int, values_of(self._spec, "nodes")))
-
-    def _hash(self, path: Path) -> None:
-        with path.open("rb") as file:
-            self.hashes[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+    def system(self, values: Mapping[str, float]) -> System:
+        """The system at these values of the swept parameters."""
+        spec = at(self._spec, values)
+        network, initial, design = spec.network, spec.initial, design_of(spec)
+        rule = self._shared.get(
+            "rule", spec.response, lambda: Rule(self._table or spec.response.resolve(), design.keeps_traits)
+        )
+        return System(
+            RandomNetworks(network) if isinstance(network, Generated) else self._given,
+            Rewiring.NONE if design.is_fixed else Rewiring(network.rewiring),
+            rule,
+            Start(initial.fraction, initial.count, self._active, initial.each_node),
+            spec.time.continuous,
+            spec.seed,
+            self._shared,
+        )
 
     def _read_table(self, path: Path) -> Response:
         from influence_cli.readers.thresholds import read_thresholds
 
-        table = read_thresholds(path)
-        self._hash(path)
-        has_nodes = self.network or self._spec.engine in ("simulation", "master")
-        if table.labels is None or not has_nodes:
-            return Tabled(Thresholds(table.on, table.off), per_node=False)
-        if len(sizes := self._sizes()) > 1:
+        table, nodes = read_thresholds(path), int(self._sizes[0])
+        if table.labels is None or not (self.network_facts or engine_of(self._spec).has_nodes):
+            return TabledThresholds(table.on, table.off, per_node=False)
+        if len(self._sizes) > 1:
             raise InputError(f"sweep.nodes: {path} names its nodes, so their number cannot be swept")
-        if unused := table.unused(self.labels, sizes[0]):
+        if unused := table.unused(self.labels, nodes):
             self.notes.append(f"{path}: rows ignored, for nodes that are not in the network: {unused:,}")
-        return Tabled(Thresholds(*table.for_nodes(self.labels, sizes[0])), per_node=True)
+        return TabledThresholds(*table.for_nodes(self.labels, nodes), per_node=True)
 
-    def _check_start(self) -> None:
-        spec, nodes = self._spec, min(self._sizes())
-        if spec.initial.active is not None:
-            from influence_cli.networks.labels import find_nodes
-
-            self.active = np.unique(find_nodes(self.labels, nodes, spec.initial.active, "initial.active"))
-        if spec.initial.each_node and spec.engine in ("mean-field", "dense"):
+    def _check_start(self, nodes: int) -> Ints | None:
+        """Return the nodes that the start names, if it does."""
+        spec, named = self._spec, self._spec.initial.active
+        if spec.initial.each_node and not engine_of(spec).has_nodes:
             self.notes.append(
                 f"the {spec.engine} map has no nodes, so each_node is one run from the share 1/N"
             )
         count = max(values_of(spec, "count")) if "count" in spec.sweep else spec.initial.count
         if count and count > nodes:
             raise InputError(f"initial.count: {count} is more than the {nodes} nodes")
+        return None if named is None else np.unique(find_nodes(self.labels, nodes, named, "initial.active"))

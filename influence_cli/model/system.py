@@ -1,134 +1,108 @@
-"""`System`: one point of the grid, and all that is drawn at random for it. Engines start from here."""
+"""`System`: a rule, a network and a start, resolved from the spec at one point of its grid."""
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
+from enum import Enum
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from influence_cli.model.inputs import Inputs
-from influence_cli.model.responses import Response, Rules, make_response
-from influence_cli.networks.degrees import mean_degree
-from influence_cli.networks.generators import generate
-from influence_cli.networks.network import Network
-from influence_cli.networks.types import NodeTypes, generated_types, measured_types
+from influence_cli.model.ensemble import Ensemble
+from influence_cli.model.rule import Rule
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.spec.model import Spec
-from influence_cli.spec.networks import Generated, Given, Mixed
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.numerics.latest import Latest
+
+
+class Rewiring(Enum):
+    """What becomes of the edges from one step to the next."""
+
+    NONE = "none"  # the F designs
+    MIXING = "mixing"  # nodes keep their degrees, and each input picks a new source
+    REDRAW = "redraw"  # a whole new network is drawn, and the nodes are placed on it at random
+
+
+class Start(NamedTuple):
+    """Which nodes are active at step 0. One of the four says so."""
+
+    fraction: float | Literal["random"] | None
+    size: int | None  # so many random nodes
+    active: Ints | None
+    each_node: bool  # run i starts from node i, and all runs share realization 0
+
+
+class Sampling(NamedTuple):
+    """How long to follow a system, and what to keep. The fields mean what the spec's keys do."""
+
+    transient: int
+    measure: int
+    cycle_limit: int
+    bins: int
+    trajectory: bool
+    states: bool
+    realization: bool
+
+    @property
+    def steps(self) -> int:
+        """The last step."""
+        return self.transient + self.measure
 
 
 @dataclass(frozen=True)
 class System:
-    """A run is a replicate, or with `each_node` a seed. Runs of `each_node` share realization 0."""
+    """All that an engine knows of the model. α is not part of it, so that cells along α can share work."""
 
-    spec: Spec
-    inputs: Inputs
+    ensemble: Ensemble
+    rewiring: Rewiring
+    rule: Rule
+    start: Start
+    continuous: bool  # in continuous time nodes update one by one, and α has no meaning
+    seed: int
+    shared: Latest  # costly things that the work units of one run of the program have in common
 
     @property
     def nodes(self) -> int:
-        return self.spec.network.nodes if isinstance(self.spec.network, Generated) else self._given.nodes
+        """N."""
+        return self.ensemble.nodes
 
     @property
-    def runs(self) -> int:
-        has_nodes = self.spec.engine in ("simulation", "master")
-        return self.nodes if self.spec.initial.each_node and has_nodes else self.spec.replicates
+    def is_fixed(self) -> bool:
+        """Do the edges stay as they are?"""
+        return self.rewiring is Rewiring.NONE
 
-    @property
-    def needs_types(self) -> bool:
-        """Does mixing, and so the mean field, follow each node type's share and not ρ alone?"""
-        network = self.spec.network
-        typed = isinstance(network, Mixed) or (isinstance(network, Given) and network.correlations)
-        return typed and self.spec.engine != "dense" and network.rewiring == "mixing"
-
-    @cached_property
-    def mean_degree(self) -> float:
-        if isinstance(self.spec.network, Generated):
-            return mean_degree(self.spec.network)
-        return (2 * len(self._given.undirected) + len(self._given.directed)) / self.nodes
-
-    @cached_property
-    def response(self) -> Response:
-        given = self.spec.response
-        return self.inputs.response or self.inputs.shared("response", given, lambda: make_response(given))
-
-    @cached_property
-    def network_key(self) -> tuple[float, ...]:
-        """What tells this point's network from that of another point."""
-        names = [name for name, section in SWEEPABLE.items() if section == "network"]
-        return tuple(float(getattr(self.spec.network, name, None) or 0) for name in names)
-
-    def stream(self, purpose: str, run: int, alpha: float = -1.0) -> np.random.Generator:
+    def stream(self, purpose: str, run: int, alpha: float | None = None) -> np.random.Generator:
         """Random numbers that depend on the seed, the network's parameters and the arguments alone."""
-        return _generator(self.spec.seed, self.network_key, purpose, run, float(alpha))
+        # Seeded numbers depend on the text that is hashed, in which a stream without an α has -1.0.
+        named = -1.0 if alpha is None or self.continuous else float(alpha)
+        return _generator(self.seed, self.ensemble.stream_key, purpose, run, named)
 
     def common_stream(self, purpose: str, run: int) -> np.random.Generator:
         """Random numbers that are the same in every cell, and under every engine."""
-        return _generator(self.spec.seed, purpose, run)
-
-    def realization(self, run: int) -> int:
-        return 0 if self.spec.initial.each_node else run
-
-    def network(self, run: int) -> Network:
-        if isinstance(self.spec.network, Generated):
-            return generate(self.spec.network, self.stream("network", self.realization(run)))
-        return self._given
-
-    def types(self, exact_weights: bool = True) -> NodeTypes:
-        if isinstance(self.spec.network, Generated):
-            return generated_types(self.spec.network, exact_weights)
-        return self.measured_types()[0]
-
-    def measured_types(self) -> tuple[NodeTypes, Ints]:
-        correlations = isinstance(self.spec.network, Given) and self.spec.network.correlations
-        return self.inputs.shared("types", None, lambda: measured_types(self._given, correlations))
-
-    def rules(self, run: int) -> Rules | None:
-        """Each node's own response, in the D designs."""
-        if self.spec.design.startswith("P"):
-            return None
-        return self.response.draw(self.stream("rules", self.realization(run)), self.nodes)
+        return _generator(self.seed, purpose, run)
 
     def start_share(self, run: int) -> float:
         """The active share of nodes at step 0, before any rounding."""
-        initial = self.spec.initial
-        if initial.fraction == "random":
+        if self.start.fraction == "random":
             return float(self.common_stream("fraction", run).random())
-        if initial.fraction is not None:
-            return initial.fraction
-        return self.start_count(run) / self.nodes
+        return self.start_count(run) / self.nodes if self.start.fraction is None else self.start.fraction
 
     def start_by_type(self, run: int) -> Floats | float:
         """The active share of each type at step 0. Only nodes named in a given network make it uneven."""
-        active = self.inputs.active
-        if active is None or not self.inputs.network or self.spec.engine == "dense":
-            return self.start_share(run)
-        types, type_of = self.measured_types()
-        return np.bincount(type_of[active], minlength=len(types.share)) / np.bincount(type_of)
-
-    def start_shares(self, run: int) -> Floats:
-        """ρ and φ at step 0, where there are edges."""
-        phi, by_type = self.start_share(run), self.start_by_type(run)
-        if isinstance(by_type, float):
-            return np.array([phi, phi])
-        types = self.types()
-        ends = types.share * types.weights
-        return np.array([(ends * by_type).sum() / (ends.sum() or 1), phi])
+        named = self.start.active
+        return self.start_share(run) if named is None else self.ensemble.shares_by_type(named)
 
     def start_count(self, run: int) -> int:
-        """A fraction rounds to the nearest number of nodes, but never from something to none."""
-        initial = self.spec.initial
-        if initial.fraction is not None:
+        """How many nodes are active at step 0. A fraction is rounded, but never from something to none."""
+        if self.start.fraction is not None:
             share = self.start_share(run)
             return max(round(share * self.nodes), int(share > 0))
         named = self.named_start(run)
-        return int(initial.count or 0) if named is None else len(named)
+        return int(self.start.size or 0) if named is None else len(named)
 
     def named_start(self, run: int) -> Ints | None:
-        """The first active nodes, where the spec says which."""
-        return np.array([run]) if self.spec.initial.each_node else self.inputs.active
+        """The first active nodes, where they are not chosen at random."""
+        return np.array([run]) if self.start.each_node else self.start.active
 
-    def start(self, run: int) -> Array:
+    def start_state(self, run: int) -> Array:
         """Every node's state at step 0."""
         active = self.named_start(run)
         if active is None:
@@ -136,11 +110,6 @@ class System:
         state = np.zeros(self.nodes, np.uint8)
         state[active] = 1
         return state
-
-    @property
-    def _given(self) -> Network:
-        assert self.inputs.network
-        return self.inputs.network
 
 
 def _generator(*identity: object) -> np.random.Generator:

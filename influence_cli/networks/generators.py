@@ -17,6 +17,7 @@ _PARITY_TRIES = 10_000
 
 
 def generate(network: Generated, rng: np.random.Generator) -> Network:
+    """Draw one network of a generated kind."""
     nodes = network.nodes
     if isinstance(network, Poisson):
         edges = poisson_edges(nodes, edge_chance(network), network.directed, rng)
@@ -32,6 +33,7 @@ def generate(network: Generated, rng: np.random.Generator) -> Network:
 
 
 def edge_chance(network: Poisson) -> float:
+    """p of G(N, p)."""
     return (network.kavg or 0.0) / max(network.nodes - 1, 1)
 
 

@@ -9,6 +9,7 @@ from influence_cli.numerics.arrays import Array, Ints
 
 
 def no_edges() -> Ints:
+    """An empty list of edges."""
     return np.empty((0, 2), np.int32)
 
 
@@ -28,14 +29,17 @@ class Network:
 
     @cached_property
     def undirected_degree(self) -> Ints:
+        """How many ends of undirected edges each node has."""
         return self._count(self.undirected.ravel())
 
     @cached_property
     def in_degree(self) -> Ints:
+        """How many directed edges point to each node."""
         return self._count(self.directed[:, 1])
 
     @cached_property
     def out_degree(self) -> Ints:
+        """How many directed edges leave each node."""
         return self._count(self.directed[:, 0])
 
     @property
@@ -44,7 +48,7 @@ class Network:
         return self.undirected_degree + self.in_degree
 
     @property
-    def weights(self) -> Ints:
+    def audience(self) -> Ints:
         """w: how many edges read each node."""
         return self.undirected_degree + self.out_degree
 

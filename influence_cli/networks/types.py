@@ -9,6 +9,7 @@ from influence_cli.errors import InputError
 from influence_cli.networks.degrees import degree_distribution
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.jit import method
 from influence_cli.spec.networks import Generated, Mixed, Poisson
 
 
@@ -16,38 +17,51 @@ class Sources(NamedTuple):
     """Where inputs come from, as a sparse matrix in CSR form whose rows sum to 1.
 
     With T types, row a holds P(other end is b | an undirected edge of a), and row T + a holds
-    P(source is b | a directed edge into a). With no rows, every input picks a node in proportion to w.
+    P(source is b | a directed edge into a).
     """
 
-    starts: Ints = np.zeros(1, np.int64)
-    types: Ints = np.zeros(0, np.int64)
-    chances: Floats = np.zeros(0)
+    starts: Ints
+    types: Ints
+    chances: Floats
+
+    @method
+    def mix(self, row: int, x: Floats) -> float:
+        """The mean of x, a number for each type, over the sources of one row. Where all x are 1, so is it."""
+        total = whole = 0.0
+        for entry in range(np.uint64(self.starts[row]), np.uint64(self.starts[row + 1])):
+            total += self.chances[entry] * x[np.uint64(self.types[entry])]
+            whole += self.chances[entry]
+        return total / whole if whole else 0.0
 
 
 @dataclass(frozen=True)
 class NodeTypes:
+    """The three degrees of each type of node, and its share of the nodes."""
+
     undirected: Ints
     incoming: Ints
     outgoing: Ints
     share: Floats
-    sources: Sources = Sources()  # noqa: RUF009 (never changed)
+    sources: Sources | None = None  # without them, every input picks a node in proportion to its audience
 
     @property
     def inputs(self) -> Ints:
+        """k: how many edges a node of each type reads."""
         return self.undirected + self.incoming
 
     @property
-    def weights(self) -> Ints:
+    def audience(self) -> Ints:
+        """How many edges read a node of each type."""
         return self.undirected + self.outgoing
 
-    @property
-    def correlated(self) -> bool:
-        """Does it matter of what type an input's reader is?"""
-        return len(self.sources.starts) > 1
+    def select(self, present: Array) -> "NodeTypes":
+        """Some of the types. Where there are correlations, all are present."""
+        degrees = self.undirected[present], self.incoming[present], self.outgoing[present]
+        return NodeTypes(*degrees, self.share[present], self.sources)
 
 
-def generated_types(network: Generated, exact_weights: bool = True) -> NodeTypes:
-    """Without `exact_weights`, out-degrees that are independent of all else are replaced by a constant."""
+def generated_types(network: Generated, exact_audience: bool = True) -> NodeTypes:
+    """Without `exact_audience`, out-degrees that are independent of all else are replaced by a constant."""
     if isinstance(network, Mixed):
         rows = np.array([(t.undirected, t.incoming, t.outgoing) for t in network.types]).T.copy()
         share = np.array([t.share for t in network.types])
@@ -60,7 +74,7 @@ def generated_types(network: Generated, exact_weights: bool = True) -> NodeTypes
     none = np.zeros_like(degrees)
     if not (isinstance(network, Poisson) and network.directed):
         return NodeTypes(degrees, none, none, share)
-    if not exact_weights:
+    if not exact_audience:
         return NodeTypes(none, degrees, none + bool(network.kavg), share)
     incoming, outgoing = np.repeat(degrees, len(degrees)), np.tile(degrees, len(degrees))
     return NodeTypes(np.zeros_like(incoming), incoming, outgoing, np.outer(share, share).ravel())

@@ -8,6 +8,7 @@ CPU. Whatever cannot be read or written is compiled again.
 
 import contextlib
 import hashlib
+import inspect
 import os
 import pickle
 import sys
@@ -39,6 +40,31 @@ def inline(function: F) -> F:
     """Compile a function that only kernels call. It cannot allocate, and so counts no references."""
     register = numba.extending.register_jitable(error_model="numpy", forceinline=True, _nrt=False)
     return cast(F, register(function))
+
+
+def method(function: F) -> F:
+    """Let kernels call a method of a `NamedTuple`. It is inlined, and cannot allocate.
+
+    A kernel is compiled anew for each class that it is given, so choosing between classes costs nothing.
+    Methods of one name must have the same parameters in every class.
+    """
+    _overload_method(function, {"forceinline": True, "_nrt": False})
+    return function
+
+
+def allocating_method(function: F) -> F:
+    """Like `method`, for one that makes arrays."""
+    _overload_method(function, {})
+    return function
+
+
+def _overload_method(function: Callable[..., Any], options: dict[str, bool]) -> None:
+    def choose(self: Any, *_: Any) -> Any:
+        return getattr(self.instance_class, function.__name__, None)
+
+    choose.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    settings = {"jit_options": {"error_model": "numpy", **options}, "strict": False}
+    numba.extending.overload_method(numba.types.BaseNamedTuple, function.__name__, **settings)(choose)
 
 
 @cache

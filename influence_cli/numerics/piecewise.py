@@ -32,6 +32,7 @@ class Piecewise:
 
     @property
     def scales(self) -> Floats:
+        """One over the width of each piece."""
         return 1 / np.diff(self.breaks)
 
     def __call__(self, x: Floats) -> Floats:
@@ -67,6 +68,7 @@ class Piecewise:
 
 @inline
 def piece_of(breaks: Floats, x: float) -> int:
+    """The index of the piece that holds x."""
     low, high = 0, len(breaks) - 1
     while high - low > 1:
         middle = (low + high) // 2

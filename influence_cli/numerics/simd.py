@@ -69,11 +69,13 @@ def _vector_at(builder: Any, address: Any, kind: Any) -> Any:
 
 @_operation(types.int64(types.uint64))
 def count_ones(builder: Any, word: Any) -> Any:
+    """How many bits of the word are set."""
     return builder.ctpop(word)
 
 
 @_operation(_COUNTERS())
 def zeros(builder: Any) -> Any:
+    """Counters that all stand at 0."""
     return _BYTES(None)
 
 

@@ -14,6 +14,7 @@ DRAW_RANGE = 2**31
 
 
 def cutoff(probability: Array | float) -> Array:
+    """The whole number that a draw is below with this probability."""
     return np.ceil(np.multiply(probability, DRAW_RANGE)).astype(np.uint32)
 
 
@@ -37,7 +38,9 @@ def philox(
 
 
 @kernel
-def fill_draws(draws: Array, first: int, last: int, key: uint64, step: int, purpose: int) -> None:
+def fill_draws(
+    draws: Array, first: int | np.int64, last: int, key: uint64, step: int, purpose: int | np.int64
+) -> None:
     """Set draws[first:last], each a function of the key, its index, the step and the purpose alone.
 
     The range is widened to multiples of 4, as the length of `draws` must be.

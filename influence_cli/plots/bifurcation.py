@@ -26,23 +26,28 @@ _FEW = 6  # an axis this short gets a panel for each value
 
 
 class Columns(NamedTuple):
+    """The columns of one diagram."""
+
     density: Floats  # (value, bin), with each value's maximum at 1
     died: Floats  # the values at which runs died
 
 
 class Slice(NamedTuple):
+    """A line through a result: along one axis, at one place on the others."""
+
     view: View
     along: str
     place: Place
 
     def columns(self, quantity: str) -> Columns:
+        """The densities of ρ or φ along the line, without the samples of dead runs."""
         view = self.view
         samples = living_samples(view.result, quantity, view.indices(self.place))
         counts, dead_share = (view.arrange(part, self.place) for part in samples)
         held = view.values(self.place)
         for row, value in zip(counts, view.along(self.along).tolist(), strict=True):
             row[:] = without_stripes(view, quantity, held | {self.along: value}, row)
-        marked = (dead_share > 0) & ((dead_share < 1) | (view.spec.engine == "simulation"))
+        marked = (dead_share > 0) & ((dead_share < 1) | view.engine.is_random)
         if marked.any():
             view.note("crosses mark where runs died; dead samples are left out if there are living ones")
         return Columns(by_maximum(counts), view.along(self.along)[marked])
@@ -50,7 +55,7 @@ class Slice(NamedTuple):
 
 def draw(request: Request) -> Figure:
     """A row of slices for each result; but one theory among simulations is laid over each of them."""
-    simulations = [view for view in request.views if view.spec.engine == "simulation"]
+    simulations = [view for view in request.views if view.engine.is_random]
     others = [view for view in request.views if view not in simulations]
     theory = others[0] if simulations and len(others) == 1 else None
     slices = [one for view in request.views if view is not theory for one in slices_of(view)]
@@ -118,7 +123,7 @@ def _counterpart(theory: View, one: Slice) -> Slice:
     if one.along not in theory.shown:
         raise InputError(f"{theory.result.path}: does not sweep {one.along}, so it cannot be laid over it")
     held = fixed_values(one.view.result) | one.view.values(one.place)
-    unused = ("nodes", "kavg") if theory.spec.engine == "dense" else ("nodes",)
+    unused = ("nodes",) if theory.engine.has_network else ("nodes", "kavg")
     found = {
         name: theory.nearest(name, value)
         for name, value in held.items()
@@ -155,4 +160,5 @@ def _overlay(axes: Axes, one: Slice, quantity: str) -> None:
 
 
 def add_colour_bar(figure: Figure, grid: list[Axes], pale: bool = False) -> None:
+    """Add the key to the greys."""
     style.colour_bar(figure, grid, greys(pale), "density / column maximum")

@@ -76,11 +76,13 @@ def pool(values: Array, spans: Floats, pixels: int, pooling: Pooling, thinnest: 
 
 
 def even_spans(count: int, start: float, stop: float) -> Floats:
+    """Cut an interval into so many equal (low, high) spans."""
     edges = np.linspace(start, stop, count + 1)
     return np.column_stack([edges[:-1], edges[1:]])
 
 
 def is_logarithmic(name: str, values: Array) -> bool:
+    """Should this parameter get a logarithmic axis? Only a wide range of sizes does."""
     return name == "nodes" and bool(values[-1] >= 20 * values[0])
 
 

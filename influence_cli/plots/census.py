@@ -28,6 +28,7 @@ class Census(NamedTuple):
 
 
 def take_census(view: View, place: Place) -> Census:
+    """The collapse times and macroperiods of one cell."""
     times, periods, deaths = (
         view.read(n, place) for n in ("collapse_time", "macroperiod", "extinction_time")
     )
@@ -40,10 +41,12 @@ def take_census(view: View, place: Place) -> Census:
 
 
 def search_limit(view: View) -> int:
+    """The last step that was searched for a repeat."""
     return view.spec.time.cycle_limit or view.spec.time.steps
 
 
 def draw(request: Request) -> Figure:
+    """Three panels for one cell: collapse times, macroperiods and microperiods."""
     (view,) = request.views
     place = view.place()
     census = take_census(view, place)

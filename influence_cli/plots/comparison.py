@@ -16,6 +16,7 @@ _MOST_CURVES = 4
 
 
 def draw(comparison: Comparison) -> Figure:
+    """The distances in one panel, and the two densities of the worst cell in another."""
     sizes = {name: len(values) for name, values in comparison.axes.items() if len(values) > 1}
     longest = sorted(sizes, key=lambda name: -sizes[name])[:2]
     (worst,) = comparison.worst(1)

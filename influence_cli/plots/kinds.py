@@ -42,6 +42,7 @@ KINDS = {
 
 
 def fitting_kind(request: "Request", moving: bool = False) -> str:
+    """The kind of figure to draw when none was asked for."""
     view, alone = request.views[0], len(request.views) == 1
     result = view.result
     if moving:
@@ -67,12 +68,14 @@ def _has_census(view: "View") -> bool:
 
 
 def find_kind(name: str) -> Kind:
+    """The kind of this name, or an error that suggests one."""
     if name not in KINDS:
         raise InputError(f"--kind: there is no '{name}'; {suggest(name, KINDS)}")
     return KINDS[name]
 
 
 def draw(name: str, request: "Request") -> "Figure | Movie":
+    """Draw one kind of figure, unless the request has something that it cannot show."""
     from influence_cli.plots.style import house_style
 
     kind = find_kind(name)

@@ -17,7 +17,7 @@ _ENOUGH = 10  # possible values to a bin, for one more or less not to show
 
 def without_stripes(view: View, quantity: str, values: dict[str, float], counts: Floats) -> Floats:
     """One cell's histogram, with each sample spread over about one node's worth of the axis."""
-    if view.spec.engine != "simulation" or not counts[1:].any():
+    if not view.engine.is_random or not counts[1:].any():
         return counts
     network, bins = at(view.spec, values).network, len(counts)
     nodes = network.nodes if isinstance(network, Generated) else view.result.provenance["network"]["nodes"]

@@ -7,16 +7,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from influence_cli.engines.theory.maps import make_map
+from influence_cli.engines.theory.dense import DenseLimit
+from influence_cli.engines.theory.mean_field import OneVariableField
+from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.errors import InputError
-from influence_cli.model.inputs import Inputs
-from influence_cli.model.system import System
+from influence_cli.model import Inputs, Realization, System
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.sources import check_source
 from influence_cli.plots.view import Place, Request, View
-from influence_cli.spec.model import at
+from influence_cli.spec.model import at, with_map_theory
 from influence_cli.spec.networks import Poisson
 from influence_cli.spec.ranges import SWEEPABLE
 from influence_cli.spec.settings import Initial
@@ -28,6 +29,7 @@ _MOST_POINTS = 50_000
 
 
 def draw_response(request: Request) -> Figure:
+    """f̄ against φ, with a curve for each of a few values of its parameters."""
     (view,) = request.views
     figure, axes = _square(request, "", r"$\phi$", r"$\bar f(\phi)$", aspect=0.55)
     places = _family(view, [name for name in view.shown if SWEEPABLE[name] == "response"])
@@ -50,7 +52,7 @@ def draw_map(request: Request) -> Figure:
     (view,) = request.views
     shaping = [name for name in view.shown if SWEEPABLE[name] in ("network", "response") and name != "nodes"]
     places = _family(view, shaping)
-    x = "phi" if view.spec.engine == "dense" else "rho"
+    x = "rho" if view.engine.has_network else "phi"
     if len(places) == 1:
         places = [view.place(shaping) | places[0]]
     title = view.describe(places[0]) if len(places) == 1 else ""
@@ -59,7 +61,7 @@ def draw_map(request: Request) -> Figure:
     if all(SWEEPABLE[name] != "response" or len({place[name] for place in places}) == 1 for name in shaping):
         axes.plot(*_response(view, places[0]), color="black", label=r"$\bar f$")
     if len(places) > 1:
-        name = r"$\bar f$" if view.spec.engine == "dense" else "$g$"
+        name = "$g$" if view.engine.has_network else r"$\bar f$"
         for i, place in enumerate(places):
             label = f"{name}, {style.equations(view.values(place))}"
             axes.plot(_GRID, _edge_map(view, place)[1](_GRID), label=label, **style.line_style(i))
@@ -72,7 +74,7 @@ def draw_map(request: Request) -> Figure:
 
 def _cobweb(axes: Axes, view: View, place: Place) -> None:
     system, g = _edge_map(view, place)
-    alpha, dense = system.spec.alpha, view.spec.engine == "dense"
+    alpha, dense = _alpha(view, place), not view.engine.has_network
     if not dense:
         axes.plot(_GRID, g(_GRID), label="$g$", **style.line_style(0))
     if view.spec.time.continuous:
@@ -90,6 +92,7 @@ def _cobweb(axes: Axes, view: View, place: Place) -> None:
 
 
 def draw_return(request: Request) -> Figure:
+    """Each step's share against the one before, over the map that theory predicts."""
     (view,) = request.views
     place, name = view.place(), request.quantity
     run = place | {"replicate": view.run(place)}
@@ -112,14 +115,14 @@ def draw_return(request: Request) -> Figure:
     try:
         if view.spec.time.continuous:
             raise InputError("continuous time has no map")
-        if name == "phi" and view.spec.engine != "dense" and view.spec.network.rewiring != "redraw":
+        if name == "phi" and view.engine.has_network and view.spec.network.rewiring != "redraw":
             raise InputError("φ has no map of its own; it follows ρ")
-        system, g = _edge_map(view, place)
+        g = _edge_map(view, place)[1]
     except InputError as error:
         view.note(f"no mean-field curve: {str(error).removeprefix(f'{view.result.path}: ')}")
     else:
-        label = "dense map" if view.spec.engine == "dense" else "mean-field map"
-        axes.plot(_GRID, _stepped(g, system.spec.alpha)(_GRID), color="black", lw=0.6, label=label)
+        label = "mean-field map" if view.engine.has_network else "dense map"
+        axes.plot(_GRID, _stepped(g, _alpha(view, place))(_GRID), color="black", lw=0.6, label=label)
     _legend(figure, axes)
     return figure
 
@@ -154,23 +157,27 @@ def _family(view: View, names: list[str]) -> list[Place]:
 def _response(view: View, place: Place) -> tuple[Floats, Floats]:
     """φ and f̄(φ), with points on both sides of each jump. It needs no network."""
     check_source(view, "response")
-    alone = {"engine": "dense", "network": Poisson(), "initial": Initial()}
-    spec = at(view.spec, view.values(place)).model_copy(update=alone)
-    response = System(spec, Inputs(spec)).response
+    alone = {"network": Poisson(), "initial": Initial()}
+    spec = with_map_theory(at(view.spec, view.values(place))).model_copy(update=alone)
+    response = Inputs(spec).system({}).rule.response
     corners = np.clip(response.corners(), 0, 1)
     phi = np.unique(np.concatenate([_GRID, corners, np.nextafter(corners, 0)]))
-    return phi, response(phi)
+    return phi, response.mean(phi)
 
 
 def _edge_map(view: View, place: Place) -> tuple[System, Callable[[Floats], Floats]]:
     for section in ("response", "network"):
         check_source(view, section)
-    spec = at(view.spec, view.values(place))
-    system = System(spec, Inputs(spec))
-    if system.needs_types:
+    spec = with_map_theory(at(view.spec, view.values(place)))
+    system = Inputs(spec).system({})
+    if NodeTypeField.takes(system) and view.engine.has_network:
         view.note("its mean field follows each type of node; the map drawn leaves out their correlations")
-    table = make_map(system).table
+    table = (OneVariableField if view.engine.has_network else DenseLimit)(Realization(system, 0)).map.table
     return system, lambda x: np.clip(table(x)[:, 0], 0, 1)
+
+
+def _alpha(view: View, place: Place) -> float:
+    return view.values(place).get("alpha", view.spec.alpha)
 
 
 def _stepped(g: Callable[[Floats], Floats], alpha: float) -> Callable[[Floats], Floats]:

@@ -10,6 +10,7 @@ from influence_cli.plots.bifurcation import Slice, add_colour_bar, greys, show_s
 from influence_cli.plots.saving import Movie
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.view import Place, Request, View
+from influence_cli.spec.engines import design_of
 from influence_cli.spec.ranges import SWEEPABLE
 
 _DIAL_FRAMES = 120  # unless the values are picked
@@ -46,6 +47,7 @@ def dial(request: Request) -> Movie:
 
 
 def network(request: Request) -> Movie:
+    """A small network whose nodes turn on and off, a frame for each step."""
     (view,) = request.views
     place = view.place()
     run = place | {"replicate": view.run(place)}
@@ -81,7 +83,7 @@ def network(request: Request) -> Movie:
 
 def recorded_edges(view: View, run: Place) -> Ints:
     """From the result, so that it does not matter what has become of a network file."""
-    if view.spec.design.endswith("R"):
+    if not design_of(view.spec).is_fixed:
         view.note("its edges change at every step, so the nodes are drawn without them")
         return np.empty((0, 2), np.int64)
     if not view.spec.record.realization:

@@ -32,6 +32,7 @@ def draw(request: Request) -> Figure:
 
 
 def draw_period(request: Request) -> Figure:
+    """The period of each cell's orbit."""
     # No two of them are alike in grey.
     shades = ["0.62", "#fcfed1", "#cdebb4", "#86d0bb", "#2a9ec1", "#2166ac", "#8c2d04", "#0a0c1a"]
     norm = BoundaryNorm(np.arange(len(_PERIODS) + 1) - 0.5, len(_PERIODS))
@@ -39,6 +40,8 @@ def draw_period(request: Request) -> Figure:
 
 
 def draw_lyapunov(request: Request) -> Figure:
+    """Each cell's Lyapunov exponent, which is positive where the orbit is chaotic."""
+
     def colours(values: Floats) -> ScalarMappable:
         finite = values[np.isfinite(values)]
         low = float(np.clip(np.percentile(finite, 2) if finite.size else 0, -3, -0.05))
@@ -48,6 +51,8 @@ def draw_lyapunov(request: Request) -> Figure:
 
 
 def draw_amplitude(request: Request) -> Figure:
+    """Each cell's standard deviation over time."""
+
     def colours(values: Floats) -> ScalarMappable:
         top = values[np.isfinite(values)].max(initial=1e-3)
         return ScalarMappable(Normalize(0, top), colormaps["viridis"])
@@ -151,7 +156,7 @@ def _add_doublings(axes: Axes, view: View, place: Place, plane: list[str]) -> No
     spec = view.spec
     typed = isinstance(spec.network, Mixed) or getattr(spec.network, "correlations", False)
     relevant = {"fraction", "count", "nodes"}.isdisjoint(plane)
-    if spec.engine == "dense" or spec.time.continuous or typed or not relevant:
+    if not view.engine.has_network or spec.time.continuous or typed or not relevant:
         return
     try:
         for section in ("response",) if isinstance(spec.network, Generated) else ("response", "network"):

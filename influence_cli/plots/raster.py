@@ -15,6 +15,7 @@ _LEGIBLE_STEPS = 1000
 
 
 def draw(request: Request) -> Figure:
+    """The raster of one run."""
     (view,) = request.views
     place = view.place()
     run = place | {"replicate": view.run(place)}

@@ -21,6 +21,8 @@ _MOVIE_DPI = 150
 
 
 class Movie(NamedTuple):
+    """A figure, and how to turn it into each of its frames."""
+
     figure: Figure
     frames: Sequence[int]
     show: Callable[[int], None]  # makes the figure show a frame
@@ -28,6 +30,7 @@ class Movie(NamedTuple):
 
 
 def save(drawn: Figure | Movie, path: Path) -> None:
+    """Write a figure or a movie, in the format that the suffix names."""
     with house_style(), warnings.catch_warnings(record=True) as caught, drafting(path) as draft:
         warnings.simplefilter("always", UserWarning)  # such as a label's letter that no font has
         if isinstance(drawn, Movie):
@@ -39,6 +42,7 @@ def save(drawn: Figure | Movie, path: Path) -> None:
 
 
 def check_encoder(path: Path) -> None:
+    """Refuse a movie that nothing here can encode, before any frame is drawn."""
     from matplotlib.animation import FFMpegWriter
 
     if path.suffix.lower() == ".mp4" and not FFMpegWriter.isAvailable():

@@ -12,6 +12,7 @@ _LINE_STEPS = 400  # beyond this, a line that zigzags at every step fills in sol
 
 
 def draw(request: Request) -> Figure:
+    """A panel for each cell of each result."""
     parts = [(view, place) for view in request.views for place in view.places()]
     titles = [request.title(*part) for part in parts]
     figure, grid = style.panels(titles, request.width, aspect=0.5)
@@ -25,6 +26,7 @@ def draw(request: Request) -> Figure:
 
 
 def show_series(axes: Axes, steps: range, values: Array) -> None:
+    """Plot values against steps: as a line if they are few, and otherwise as dots."""
     if len(steps) <= _LINE_STEPS:
         axes.plot(steps, values, color="black", linewidth=0.6)
     else:

@@ -80,14 +80,17 @@ def house_style() -> AbstractContextManager[None]:
 
 
 def symbol(name: str) -> str:
+    """The paper's symbol for a parameter or a quantity, or else its name."""
     return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else name
 
 
 def number(value: float) -> str:
+    """A value, as short as a title needs it."""
     return f"{value:.0f}" if value == round(value) else f"{value:.5g}"
 
 
 def equations(values: Mapping[str, float]) -> str:
+    """Parameters and their values, for a title."""
     return ", ".join(f"{symbol(name)} = {number(value)}" for name, value in values.items())
 
 
@@ -98,6 +101,7 @@ def plain(text: object) -> str:
 
 
 def line_style(index: int) -> dict[str, Any]:
+    """The colour and dashes of the line with this index."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
@@ -153,5 +157,6 @@ def colour_bar(
 
 
 def starts_row(axes: Axes) -> bool:
+    """Is this panel the leftmost of its row?"""
     place = axes.get_subplotspec()
     return place is None or place.is_first_col()

@@ -13,6 +13,7 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots.style import equations, number, plain
 from influence_cli.results.densities import Indices
 from influence_cli.results.result import Result, fixed_values, read
+from influence_cli.spec.engines import engine_of
 from influence_cli.spec.ranges import range_values, resolve_range
 from influence_cli.text.fields import exact
 
@@ -30,7 +31,7 @@ class View:
     """A result, with some axes cut down to a window (START:STOP) and some to picked values."""
 
     def __init__(self, result: Result, asked: Mapping[str, str], replicate: int | None = None) -> None:
-        self.result, self.spec = result, result.spec
+        self.result, self.spec, self.engine = result, result.spec, engine_of(result.spec)
         self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in result.axes.items()}
         self.picks: dict[str, list[int]] = {}
         self._replicate = replicate
@@ -75,11 +76,13 @@ class View:
         return self._steps
 
     def note(self, text: str) -> None:
+        """Tell the user something about this result, once."""
         if text not in self._said:
             self._said.add(text)
             log.warning(f"{self.result.path}: {text}")
 
     def nearest(self, name: str, value: float) -> int:
+        """The index of the grid's value nearest to this one, with a note if they differ."""
         values = self.parameters[name]
         index = int(np.abs(values - value).argmin())
         if values[index] != value:
@@ -88,6 +91,7 @@ class View:
 
     @property
     def varying(self) -> list[str]:
+        """The axes that show more than one value."""
         return [name for name, shown in self.shown.items() if len(shown) > 1]
 
     @property
@@ -117,6 +121,7 @@ class View:
         return first
 
     def values(self, place: Place) -> dict[str, float]:
+        """The values of the parameters at a place."""
         return {name: self.result.axes[name][index].item() for name, index in place.items()}
 
     def run(self, place: Place) -> int:
@@ -148,13 +153,13 @@ class View:
 
     @property
     def method(self) -> str:
-        names = {"mean-field": "mean field", "dense": "dense limit", "master": "master equation"}
-        return names.get(self.spec.engine, self.spec.design)
+        """What made the result, in a word or two."""
+        return self.spec.design if self.engine.is_random else self.engine.title
 
     def describe(self, place: Place) -> str:
         """The parameters that hold at a place: α and k_avg where they are fixed, and the swept ones."""
         fixed = fixed_values(self.result)
-        unused = {"kavg": self.spec.engine == "dense", "alpha": self.spec.time.continuous}
+        unused = {"kavg": not self.engine.has_network, "alpha": self.spec.time.continuous}
         held = {name: fixed[name] for name in unused if name in fixed and not unused[name]}
         held |= self.values(place)
         return equations({name: held[name] for name in dict.fromkeys([*unused, *held]) if name in held})
@@ -162,6 +167,8 @@ class View:
 
 @dataclass
 class Request:
+    """Everything that a kind of figure is given."""
+
     views: list[View]
     quantity: str = "rho"
     width: float | None = None  # in cm
@@ -174,6 +181,7 @@ class Request:
         self.names = {view: view.method if distinct else plain(view.result.path.stem) for view in self.views}
 
     def title(self, view: View, place: Place) -> str:
+        """The title of a panel. It names the result only if there are several."""
         return ", ".join(filter(None, [self.names[view] * (len(self.views) > 1), view.describe(place)]))
 
 
@@ -184,6 +192,7 @@ def make_request(
     replicate: int | None = None,
     width: float | None = None,
 ) -> Request:
+    """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
         raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
     if width is not None and not 6 <= width <= 50:
@@ -193,7 +202,7 @@ def make_request(
     for name in asked:
         if name not in known:
             raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
-    dense = all(view.spec.engine == "dense" for view in views)  # where ρ is φ, and the paper calls it φ
+    dense = not any(view.engine.has_network for view in views)  # where ρ is φ, and the paper calls it φ
     return Request(
         views, quantity or ("phi" if dense else "rho"), width, replicate is not None or "step" in asked
     )

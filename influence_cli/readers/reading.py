@@ -1,40 +1,20 @@
 """Telling a file's format, and sending it through its reader and the cleaning."""
 
 import re
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path, PurePosixPath
 
 from influence_cli.errors import InputError, suggest
 from influence_cli.readers.cleaning import clean
 from influence_cli.readers.draft import Draft
-from influence_cli.readers.edgelist import add_nodes, read_edgelist
-from influence_cli.readers.gml import read_gml
+from influence_cli.readers.edgelist import add_nodes
 from influence_cli.readers.limits import within_memory
 from influence_cli.readers.loaded import Loaded
-from influence_cli.readers.markup import read_markup
-from influence_cli.readers.matrix_market import read_matrix_market
 from influence_cli.readers.objects import from_object, read_npz
-from influence_cli.readers.pajek import read_pajek
 from influence_cli.readers.source import is_npz, read_bytes, unpack
+from influence_cli.spec.formats import FORMATS, TEXT_FORMATS
 from influence_cli.text.decoding import decode
 
-_READERS: dict[str, Callable[[str, str], Draft]] = {
-    "edgelist": read_edgelist,
-    "mtx": read_matrix_market,
-    "gml": read_gml,
-    "graphml": read_markup,
-    "gexf": read_markup,
-    "pajek": read_pajek,
-}
-FORMATS = (*_READERS, "npz")
-
-_SIGNATURES = {
-    "mtx": r"^[ \t]*%+[ \t]*MatrixMarket",
-    "graphml": r"\A\s*<(\?xml|!--|!doctype|graphml|gexf|html)",  # its reader tells the XML formats apart
-    "pajek": r"^[ \t]*\*(vertices[ \t]+[0-9]|network\b)",
-    "gml": r"""(^[ \t]*|["0-9][ \t])graph\s*\[""",
-}
-_SUFFIXES = {".mtx": "mtx", ".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".paj": "pajek"}
 _FOREIGN = {
     "JSON": r"""\s*(\{\s*"|\[\s*[\[{])""",
     "Graphviz": r"\s*(strict\s+)?(di)?graph\b[^\n{]*\{",
@@ -80,18 +60,19 @@ def _read_draft(path: Path, format: str | None) -> Draft:
     name, data, node_table = unpack(data, str(path))
     text = decode(data, name)
     del data  # as large as the text
-    draft = _READERS[format or _detect(text[:65536], name)](text, name)
+    module, function = TEXT_FORMATS[format or _detect(text[:65536], name)].reader.split(".")
+    draft: Draft = getattr(import_module(f"{__package__}.{module}"), function)(text, name)
     if node_table is not None:
         add_nodes(draft, decode(node_table, f"{path}/nodes.csv"), f"{path}/nodes.csv")
     return draft
 
 
 def _detect(head: str, name: str) -> str:
-    for format, signature in _SIGNATURES.items():
-        if re.search(signature, head, re.IGNORECASE | re.MULTILINE):
+    for format, facts in TEXT_FORMATS.items():
+        if facts.signature and re.search(facts.signature, head, re.IGNORECASE | re.MULTILINE):
             return format
     for kind, signature in _FOREIGN.items():
         if re.match(signature, head, re.IGNORECASE):
             raise InputError(f"{name} looks like {kind}, which is not read; use an edge list or GraphML")
     suffix = PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
-    return _SUFFIXES.get(suffix, "edgelist")
+    return next((format for format, facts in TEXT_FORMATS.items() if suffix in facts.suffixes), "edgelist")

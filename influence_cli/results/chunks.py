@@ -22,6 +22,7 @@ class Chunk(NamedTuple):
     data: bytes
 
     def decode(self) -> Array:
+        """The chunk's part of the array."""
         planes = np.frombuffer(isal_zlib.decompress(self.data), np.uint8)
         items = planes.reshape(np.dtype(self.dtype).itemsize, -1).T.copy()
         return items.view(self.dtype).reshape(self.shape)
@@ -49,16 +50,16 @@ def join(chunks: list[Chunk]) -> Array:
     return array
 
 
-def encode(layout: Layout, outputs: Mapping[str, Array]) -> list[Chunk]:
-    """The chunks of a unit's outputs: every field of the layout, and whatever realizations it has."""
+def encode(layout: Layout, datasets: Mapping[str, Array]) -> list[Chunk]:
+    """The chunks of a unit's datasets: every field of the layout, and whatever realizations it has."""
     chunks: list[Chunk] = []
     for name, field in layout.fields.items():
-        array = outputs[name].astype(field.dtype, copy=False)
+        array = datasets[name].astype(field.dtype, copy=False)
         if layout.is_summed(field):
             chunks += cut(name, array, tuple(max(size, 1) for size in array.shape))
         else:
             chunks += cut(name, array, chunk_shape(layout.block(field), array.itemsize))
-    for name, array in outputs.items():
+    for name, array in datasets.items():
         if name.startswith("realization/"):
             chunks += cut(name, array)
     return chunks

@@ -16,6 +16,7 @@ from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.densities import Indices, living_mean, living_samples
 from influence_cli.results.result import Result, fixed_values, stored_spec
+from influence_cli.spec.engines import engine_of
 from influence_cli.spec.ranges import SWEEPABLE
 
 _NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
@@ -24,6 +25,8 @@ _LONGEST_LINE = 2048  # cells read at once
 
 @dataclass(frozen=True)
 class Comparison:
+    """Two results, and the distances between them in the cells that they share."""
+
     results: tuple[Result, Result]
     quantity: str
     axes: dict[str, Array]  # the shared values of each parameter, rising
@@ -33,9 +36,11 @@ class Comparison:
 
     @cached_property
     def mean_gap(self) -> Floats:
+        """The absolute difference of the means in each cell."""
         return np.asarray(np.abs(self.means[0] - self.means[1]))
 
     def cell(self, place: tuple[int, ...]) -> dict[str, Any]:
+        """One cell's parameters and distances, as `--json` prints them."""
         return {
             name: values[i].item() for (name, values), i in zip(self.axes.items(), place, strict=True)
         } | {
@@ -46,9 +51,11 @@ class Comparison:
         }
 
     def cells(self) -> list[dict[str, Any]]:
+        """Every shared cell."""
         return [self.cell(place) for place in np.ndindex(self.wasserstein.shape)]
 
     def worst(self, count: int) -> list[dict[str, Any]]:
+        """The cells with the greatest distance, the worst first."""
         order = np.argsort(-self.wasserstein.ravel(), kind="stable")[:count]
         return [self.cell(tuple(map(int, np.unravel_index(i, self.wasserstein.shape)))) for i in order]
 
@@ -77,6 +84,7 @@ class Comparison:
 
 
 def compare(first: Result, second: Result, quantity: str = "rho") -> Comparison:
+    """Compare the densities of ρ or of φ."""
     if quantity not in ("rho", "phi"):
         raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
     results, axes = (first, second), shared_axes(first, second)
@@ -134,9 +142,9 @@ def _parameters(result: Result) -> dict[str, Array]:
     """Its axes, and the single values that its engine makes use of."""
     spec, fixed = result.spec, fixed_values(result)
     unused = {"alpha"} if spec.time.continuous else set()
-    if spec.engine in ("mean-field", "dense"):
+    if not engine_of(spec).has_nodes:
         unused |= {"nodes"}
-    if spec.engine == "dense":
+    if not engine_of(spec).has_network:
         unused |= {name for name, section in SWEEPABLE.items() if section == "network"}
     return {name: np.array([value]) for name, value in fixed.items() if name not in unused} | result.axes
 
@@ -144,7 +152,7 @@ def _parameters(result: Result) -> dict[str, Array]:
 def _system(result: Result) -> dict[str, Any]:
     """The keys of the spec that say which system was studied."""
     data, used = stored_spec(result), _parameters(result)
-    sections = ("response", "initial") if data["engine"] == "dense" else ("network", "response", "initial")
+    sections = ("network",) * engine_of(result.spec).has_network + ("response", "initial")
     return {"time.continuous": data["time"]["continuous"]} | {
         f"{section}.{name}": value
         for section in sections

@@ -13,6 +13,8 @@ _NOTHING = 1e-9  # a map only tends to 0; its orbit is dead if all its samples a
 
 
 class Samples(NamedTuple):
+    """Histograms, and how much of each came from dead runs."""
+
     counts: Floats  # (…, bin): of living runs, or of the dead where nothing else was sampled
     dead_share: Floats  # (…): of all the samples
 

@@ -17,6 +17,7 @@ _STARTS_FORMULA = tuple("=+-@\t\r\n")
 
 
 def write_csv(result: Result, path: Path) -> None:
+    """Write the table. Its numbers read back exactly."""
     dimensions = (*result.axes, "replicate")
     scales = [result[name] for name in dimensions]
     shape = tuple(map(len, scales))

@@ -15,6 +15,7 @@ _LARGEST = 2**31  # bytes in one variable, in the format that SciPy writes
 
 
 def write_mat(result: Result, path: Path) -> None:
+    """Write the file, or refuse a dataset that the format cannot hold."""
     from scipy.io import savemat
 
     def append(name: str, value: Any) -> None:

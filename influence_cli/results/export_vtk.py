@@ -16,6 +16,7 @@ from influence_cli.results.result import Result
 
 
 def write_vti(result: Result, path: Path) -> None:
+    """Write an image, or refuse axes that are unevenly spaced."""
     coordinates = _coordinates(result)
     origin, spacing = [], []
     for name, values in coordinates.items():
@@ -31,6 +32,7 @@ def write_vti(result: Result, path: Path) -> None:
 
 
 def write_vtr(result: Result, path: Path) -> None:
+    """Write a rectilinear grid."""
     _write(result, path, "RectilinearGrid", "")
 
 

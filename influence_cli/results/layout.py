@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from influence_cli.spec.engines import engine_of, seeks_cycles
 from influence_cli.spec.model import Grid
-from influence_cli.spec.unused import seeks_cycles
 
 FORMAT = "influence"
 FORMAT_VERSION = 1
@@ -44,6 +44,7 @@ class Layout:
 
     @cached_property
     def fields(self) -> dict[str, Field]:
+        """The datasets that this spec's result holds, by name."""
         spec, each = self.grid.spec, ("replicate",)
         counter = np.promote_types(np.min_scalar_type(spec.time.measure * self.runs), np.uint16)
         fields = {}
@@ -53,14 +54,14 @@ class Layout:
             fields[f"{name}_std"] = Field(each, float, f"standard deviation of the {share}")
             if spec.record.trajectory:
                 fields[name] = Field((*each, "step"), float, share)
-        if spec.engine in ("mean-field", "dense"):
+        if not engine_of(spec).has_nodes:
             fields["lyapunov"] = Field(each, float, "largest Lyapunov exponent")
             fields["period"] = Field(each, np.int32, "period of the orbit; 0: none found")
             return fields
         if spec.record.states:
-            kind = float if spec.engine == "master" else np.uint8
+            kind = np.uint8 if engine_of(spec).is_random else float
             fields["states"] = Field((*each, "step", "node"), kind, "state of each node")
-        if spec.engine == "simulation":
+        if engine_of(spec).is_random:
             fields["extinction_time"] = Field(each, np.int64, "step from which no node is active; -1: none")
         if seeks_cycles(spec) and 1 in self.grid.alphas:
             codes = "; -1: no cycle reached; -2: alpha < 1"
@@ -92,6 +93,7 @@ class Layout:
 
     @property
     def block_bytes(self) -> int:
+        """The size of one unit's datasets, before compression."""
         return sum(math.prod(self.block(f)) * np.dtype(f.dtype).itemsize for f in self.fields.values())
 
     def is_summed(self, field: Field) -> bool:

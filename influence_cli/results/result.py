@@ -56,6 +56,7 @@ class Result:
 
     @cached_property
     def spec(self) -> Spec:
+        """The spec that made it, with every default filled in."""
         return Spec.model_validate(self._stored_spec)
 
     def __repr__(self) -> str:
@@ -129,6 +130,7 @@ def read(result: Result, name: str, indices: dict[str, int | slice]) -> Array:
 
 
 def stored_spec(result: Result) -> dict[str, Any]:
+    """A copy of the spec as the file holds it, as plain data."""
     return dict(json.loads(json.dumps(result._stored_spec)))
 
 

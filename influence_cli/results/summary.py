@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 
 from influence_cli.results.result import Result, stored_spec
+from influence_cli.spec.settings import Time
 
 
 def outcomes(result: Result) -> dict[str, Any]:
+    """How many runs died, collapsed onto a cycle or reached none."""
     found: dict[str, Any] = {}
     if "extinction_time" in result:
         died = result["extinction_time"] >= 0
@@ -26,12 +28,12 @@ def outcomes(result: Result) -> dict[str, Any]:
     return found
 
 
-def describe_outcomes(result: Result) -> list[str]:
-    found, lines = outcomes(result), []
+def describe_outcomes(found: dict[str, Any], time: Time) -> list[str]:
+    """The `outcomes` of a result, in sentences."""
+    lines = []
     if "died" in found:
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
     if "collapsed" in found:
-        time = result.spec.time
         lines.append(
             f"of the living runs at α = 1, {found['collapsed']:,} collapsed onto a cycle and "
             f"{found['no_cycle']:,} reached none within {time.cycle_limit or time.steps:,} steps "
@@ -44,6 +46,7 @@ def describe_outcomes(result: Result) -> list[str]:
 
 
 def summary(result: Result) -> dict[str, Any]:
+    """What `influence info --json` prints for a result."""
     return {
         "kind": "result",
         "cells": math.prod(map(len, result.axes.values())),

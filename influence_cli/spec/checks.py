@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from influence_cli.spec.engines import DESIGNS, design_of, engine_of
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Degrees, Generated, Given, Mixed, PowerLaw, Regular
 from influence_cli.spec.ranges import SWEEPABLE, WHOLE, range_length, range_values
@@ -65,13 +66,14 @@ def _swept_values(spec: Spec, name: str) -> str | None:
 
 
 def _design(spec: Spec) -> Iterator[str]:
-    if spec.engine == "master" and spec.design.endswith("R"):
-        yield f"design: the master engine needs a fixed network, so P-F or D-F (got {spec.design})"
+    if (designs := engine_of(spec).designs) and spec.design not in designs:
+        fitting = " or ".join(name for name in DESIGNS if name in designs)
+        yield f"design: the {spec.engine} engine needs a fixed network, so {fitting} (got {spec.design})"
 
 
 def _network(spec: Spec) -> Iterator[str]:
     network = spec.network
-    if spec.engine == "dense":
+    if not engine_of(spec).has_network:
         return
     if hasattr(network, "kavg") and network.kavg is None:
         yield "network.kavg: is required; give it there, under [sweep] or with --kavg"
@@ -84,7 +86,7 @@ def _network(spec: Spec) -> Iterator[str]:
 def _buildable(spec: Spec) -> Iterator[str]:
     """Can the network exist with this many nodes? The maps do not ask."""
     network = spec.network
-    if spec.engine not in ("simulation", "master") or not isinstance(network, Generated):
+    if not engine_of(spec).has_nodes or not isinstance(network, Generated):
         return
     sizes = _values(spec, "nodes")
     key, degrees, all_odd = "kavg", _values(spec, "kavg"), False
@@ -103,7 +105,7 @@ def _buildable(spec: Spec) -> Iterator[str]:
             f"network.{key}: degree {max(degrees):g} is impossible with nodes = {min(sizes):.0f}; "
             "it can be at most nodes − 1"
         )
-    has_edges = spec.design.endswith("F") or network.rewiring == "redraw"
+    has_edges = design_of(spec).is_fixed or network.rewiring == "redraw"
     if has_edges and all_odd and any(size % 2 for size in sizes):
         yield f"network.{key}: odd degrees on an odd number of nodes leave an edge end over; make nodes even"
     if has_edges and max(sizes) >= 2**31:
@@ -114,9 +116,7 @@ def _buildable(spec: Spec) -> Iterator[str]:
 
 
 def _response(spec: Spec) -> Iterator[str]:
-    on, off = _values(spec, "on"), _values(spec, "off")
-    if on and off and max(on) > min(off):
-        yield f"response.on: {max(on):g} is above off = {min(off):g}, so no node could turn on"
+    return spec.response.conflicts(lambda key: _values(spec, key))
 
 
 def _start(spec: Spec) -> Iterator[str]:

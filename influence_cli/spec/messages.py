@@ -37,6 +37,7 @@ def describe(detail: Mapping[str, Any]) -> str:
 
 
 def explain(root: type[BaseModel], data: Mapping[str, Any], detail: Mapping[str, Any]) -> str:
+    """One of pydantic's findings, as "key: what is wrong"."""
     path = [part for part in detail["loc"] if not str(part).startswith("<")]
     kind = path.pop(1) if path[0] in KINDS and len(path) > 1 else None
     place = re.sub(r"\.(\d+)", r"[\1]", ".".join(map(str, path)))

@@ -3,22 +3,26 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, Union
 
 from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
 
 from influence_cli.errors import InputError
+from influence_cli.rules import RULE_KINDS
+from influence_cli.rules.kind import Kind
 from influence_cli.spec.checks import conflicts
+from influence_cli.spec.engines import DESIGNS, ENGINES
 from influence_cli.spec.messages import explain
 from influence_cli.spec.networks import NetworkSpec, Poisson
 from influence_cli.spec.ranges import SWEEPABLE, WHOLE, Range, range_values
-from influence_cli.spec.responses import ResponseSpec, Tent
 from influence_cli.spec.settings import Initial, Record, Time
 from influence_cli.spec.shorthand import expand
-from influence_cli.text.fields import Section, Share, Whole, spelled
+from influence_cli.text.fields import Section, Share, Whole, one_of
 
-_ENGINES = ("mean-field", "dense", "master", "simulation")
-_DESIGNS = ("P-R", "P-F", "D-R", "D-F")
+if TYPE_CHECKING:
+    ResponseSpec = Kind
+else:
+    ResponseSpec = Union[RULE_KINDS]  # noqa: UP007 (the table is a tuple)
 
 
 class Spec(Section):
@@ -28,15 +32,13 @@ class Spec(Section):
     value in its own section.
     """
 
-    engine: Annotated[Literal["mean-field", "dense", "master", "simulation"], spelled(*_ENGINES)] = (
-        "mean-field"
-    )
-    design: Annotated[Literal["P-R", "P-F", "D-R", "D-F"], spelled(*_DESIGNS)] = "P-R"
+    engine: Annotated[str, one_of(*ENGINES)] = "mean-field"
+    design: Annotated[str, one_of(*DESIGNS)] = "P-R"
     alpha: Share = 1.0
     seed: Annotated[Whole, Field(ge=0, lt=2**128)] = 0
     replicates: Annotated[Whole, Field(ge=1, le=10**7)] = 1
     network: NetworkSpec = Field(default_factory=Poisson, discriminator="kind")
-    response: ResponseSpec = Field(default_factory=Tent, discriminator="kind")
+    response: ResponseSpec = Field(default_factory=RULE_KINDS[0], discriminator="kind")
     initial: Initial = Field(default_factory=Initial)
     time: Time = Field(default_factory=Time)
     record: Record = Field(default_factory=Record)
@@ -72,14 +74,17 @@ class Grid:
 
     @property
     def alphas(self) -> tuple[float, ...]:
+        """The values of α, whether or not it is swept."""
         return self.axes.get("alpha", (self.spec.alpha,))
 
     @property
     def cells(self) -> int:
+        """How many cells there are."""
         return math.prod(map(len, self.axes.values()))
 
     @property
     def points(self) -> int:
+        """How many points there are."""
         return self.cells // len(self.alphas)
 
     def place(self, point: int) -> dict[str, int]:
@@ -91,10 +96,12 @@ class Grid:
         return dict(reversed(place.items()))
 
     def values(self, point: int) -> dict[str, float]:
+        """The values of the swept parameters at a point."""
         return {name: self.axes[name][index] for name, index in self.place(point).items()}
 
 
 def values_of(spec: Spec, name: str) -> tuple[float, ...]:
+    """The values of a swept parameter."""
     values = range_values(spec.sweep[name])
     return tuple(map(int, values)) if name in WHOLE else values
 
@@ -108,6 +115,11 @@ def at(spec: Spec, values: Mapping[str, float]) -> Spec:
         else:
             update[section] = update.get(section, getattr(spec, section)).model_copy(update={name: value})
     return spec.model_copy(update=update)
+
+
+def with_map_theory(spec: Spec) -> Spec:
+    """The spec under its own engine if that is a map of a few shares, and otherwise under the mean field."""
+    return spec.model_copy(update={"engine": "mean-field"}) if ENGINES[spec.engine].has_nodes else spec
 
 
 def as_dict(spec: Spec) -> dict[str, Any]:

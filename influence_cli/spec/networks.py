@@ -4,13 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from influence_cli.text.fields import MAX_DEGREE, Degree, NonNegative, Real, Section, Share, Whole, spelled
+from influence_cli.spec.formats import FORMATS
+from influence_cli.text.fields import MAX_DEGREE, Degree, NonNegative, Real, Section, Share, Whole, one_of
 
 # How far shares may be from summing to 1, and edge counts from the degrees, as if rounded by hand.
 ROUNDING = 0.0101
 
 Matrix = tuple[tuple[NonNegative, ...], ...]
-_FORMATS = ("edgelist", "mtx", "gml", "graphml", "gexf", "pajek", "npz")
 
 
 def _sum_to_one(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -27,31 +27,41 @@ def _even(value: int) -> int:
 
 class _Network(Section):
     kind: str
-    rewiring: Annotated[Literal["mixing", "redraw"], spelled("mixing", "redraw")] = "mixing"
+    rewiring: Annotated[str, one_of("mixing", "redraw")] = "mixing"
 
 
 class Generated(_Network):
+    """A network that is drawn at random."""
+
     nodes: Annotated[Whole, Field(ge=1, le=10**12)] = 10_000
 
 
 class Poisson(Generated):
+    """An Erdős–Rényi network, in which every pair of nodes is an edge with the same chance."""
+
     kind: Literal["poisson"] = "poisson"
     kavg: Annotated[Real, Field(ge=0, le=MAX_DEGREE // 10)] | None = None
     directed: bool = False
 
 
 class Regular(Generated):
+    """A random network in which every node has the degree `kavg`."""
+
     kind: Literal["regular"] = "regular"
     kavg: Degree | None = None
 
 
 class SmallWorld(Generated):
+    """A Watts–Strogatz ring, each of whose edges is moved with the chance `shortcuts`."""
+
     kind: Literal["small-world"] = "small-world"
     kavg: Annotated[Degree, AfterValidator(_even)] | None = None
     shortcuts: Share
 
 
 class PowerLaw(Generated):
+    """A configuration model with p_k ∝ k^−exponent, for k from `kmin` to `kmax`."""
+
     kind: Literal["power-law"] = "power-law"
     exponent: Annotated[Real, Field(ge=0, le=20)]
     kmin: Annotated[Degree, Field(ge=1)] = 1
@@ -59,6 +69,8 @@ class PowerLaw(Generated):
 
 
 class Degrees(Generated):
+    """A configuration model with any degree distribution."""
+
     kind: Literal["degrees"] = "degrees"
     probabilities: Annotated[
         tuple[NonNegative, ...], Field(max_length=MAX_DEGREE), AfterValidator(_sum_to_one)
@@ -66,6 +78,8 @@ class Degrees(Generated):
 
 
 class NodeType(Section):
+    """The three degrees of one type of node, and its share of the nodes."""
+
     undirected: Degree = 0
     incoming: Degree = Field(0, alias="in")
     outgoing: Degree = Field(0, alias="out")
@@ -73,6 +87,8 @@ class NodeType(Section):
 
 
 class Mixed(Generated):
+    """A network with undirected and directed edges, and matrices that say which types they join."""
+
     kind: Literal["mixed"] = "mixed"
     types: tuple[NodeType, ...]
     undirected_edges: Matrix | None = None
@@ -127,11 +143,11 @@ class Given(_Network):
 
 
 class NetworkFile(Given):
+    """A network that is read from a file."""
+
     kind: Literal["file"] = "file"
     path: str
-    format: Annotated[
-        Literal["edgelist", "mtx", "gml", "graphml", "gexf", "pajek", "npz"] | None, spelled(*_FORMATS)
-    ] = None
+    format: Annotated[str, one_of(*FORMATS)] | None = None
 
 
 class Graph(Given):

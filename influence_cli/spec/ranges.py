@@ -4,7 +4,8 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from influence_cli.text.fields import exact
+from influence_cli.rules import RULE_KINDS
+from influence_cli.text.fields import exact, numeric_keys
 
 MAX_AXIS = 10**6
 
@@ -12,7 +13,7 @@ MAX_AXIS = 10**6
 SWEEPABLE = {
     "alpha": None,
     **dict.fromkeys(("kavg", "nodes", "exponent", "kmin", "kmax", "shortcuts"), "network"),
-    **dict.fromkeys(("conformists", "r", "on", "off"), "response"),
+    **dict.fromkeys((key for kind in RULE_KINDS for key in numeric_keys(kind)), "response"),
     **dict.fromkeys(("fraction", "count"), "initial"),
 }
 WHOLE = ("nodes", "kmin", "kmax", "count")
@@ -48,6 +49,7 @@ def resolve_range(name: str, given: Any) -> Range | float:
 
 
 def range_length(resolved: Range) -> int:
+    """How many values a range has, without listing them."""
     return _progression(resolved)[2] if isinstance(resolved, str) else len(resolved)
 
 

@@ -19,6 +19,7 @@ _YAML_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 
 
 def read_spec_file(path: Path) -> dict[str, Any]:
+    """The keys and values of a spec file, not yet validated."""
     parsers = {".toml": _toml, ".yaml": _yaml, ".yml": _yaml, ".json": _json}
     try:
         with path.open("rb") as file:
@@ -42,6 +43,7 @@ def read_spec_file(path: Path) -> dict[str, Any]:
 
 
 def is_hdf5(path: Path) -> bool:
+    """Does the file start as an HDF5 file does? This needs no h5py."""
     try:
         with path.open("rb") as file:
             return file.read(8) == b"\x89HDF\r\n\x1a\n"

@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from influence_cli.text.fields import Section, Share, Whole, spelled
+from influence_cli.text.fields import Section, Share, Whole
 
 _Steps = Annotated[Whole, Field(le=10**12)]
 _Fraction = Annotated[
-    Annotated[Share, Tag("<number>")] | Annotated[Literal["random"], spelled("random"), Tag("<word>")],
+    Annotated[Share, Tag("<number>")]
+    | Annotated[Literal["random"], BeforeValidator(lambda _: "random"), Tag("<word>")],
     Discriminator(lambda value: "<word>" if str(value).lower() == "random" else "<number>"),
 ]
 
@@ -21,6 +22,8 @@ def _label(value: Any) -> str:
 
 
 class Initial(Section):
+    """Which nodes are active at step 0."""
+
     fraction: _Fraction | None = None
     count: Annotated[Whole, Field(ge=0)] | None = None
     active: tuple[Annotated[str, BeforeValidator(_label)], ...] | None = None
@@ -37,6 +40,8 @@ class Initial(Section):
 
 
 class Time(Section):
+    """How many steps are taken and sampled, and whether time is continuous."""
+
     transient: Annotated[_Steps, Field(ge=0)] = 3000
     measure: Annotated[_Steps, Field(ge=1)] = 1000
     continuous: bool = False
@@ -44,10 +49,13 @@ class Time(Section):
 
     @property
     def steps(self) -> int:
+        """The last step."""
         return self.transient + self.measure
 
 
 class Record(Section):
+    """What the result keeps, besides means and deviations."""
+
     bins: Annotated[Whole, Field(ge=1, le=10**6)] = 1000
     trajectory: bool = False
     states: bool = False

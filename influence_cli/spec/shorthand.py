@@ -5,21 +5,23 @@ from collections.abc import Mapping
 from typing import Any, get_args
 
 from influence_cli.errors import InputError, suggest
+from influence_cli.rules import RULE_KINDS
+from influence_cli.spec.engines import ENGINES
 from influence_cli.spec.networks import NetworkSpec
 from influence_cli.spec.ranges import SWEEPABLE, range_values, resolve_range
-from influence_cli.spec.responses import ResponseSpec
 from influence_cli.text.fields import Section, respell
 
 # The models of each section that has a `kind`. The first is the default.
 KINDS: dict[str, dict[str, type[Section]]] = {
-    section: {model.model_fields["kind"].default: model for model in get_args(union)}
-    for section, union in (("network", NetworkSpec), ("response", ResponseSpec))
+    section: {model.model_fields["kind"].default: model for model in models}
+    for section, models in (("network", get_args(NetworkSpec)), ("response", RULE_KINDS))
 }
 _SECTIONS = (*KINDS, "initial", "time", "record", "sweep")
 _ALIASES = {"k_avg": "kavg", "k_min": "kmin", "k_max": "kmax", "α": "alpha"}
 
 
 def canonical_key(key: Any) -> str:
+    """A key in its one spelling: "K-avg" and "k_avg" are "kavg"."""
     name = str(key).strip().lower().replace("-", "_")
     return _ALIASES.get(name, name)
 
@@ -51,6 +53,7 @@ def canonical(data: Mapping[Any, Any], place: str = "") -> dict[str, Any]:
 
 
 def kind_of(section: str, data: Mapping[str, Any]) -> Any:
+    """The kind that a section names, or else its default."""
     kinds = tuple(KINDS[section])
     return respell(data.get("kind", kinds[0]), kinds)
 
@@ -60,8 +63,8 @@ def expand(given: Any) -> tuple[dict[str, Any], list[str], set[str]]:
     if not isinstance(given, Mapping):
         raise InputError(f"a spec must be a table of keys and values, not {type(given).__name__}")
     data = canonical(given)
-    if respell(data.get("engine"), ("master",)) == "master":
-        data.setdefault("design", "D-F")
+    if (engine := ENGINES.get(str(respell(data.get("engine"), tuple(ENGINES))))) and engine.designs:
+        data.setdefault("design", engine.designs[0])
     for section in KINDS:
         if isinstance(table := data.setdefault(section, {}), dict):
             table["kind"] = kind_of(section, table)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from influence_cli.errors import InputError
+from influence_cli.spec.engines import engine_of
 from influence_cli.sweep import machine
 from influence_cli.sweep.plan import Plan
 from influence_cli.text.units import size
@@ -14,6 +15,8 @@ _BASE_MEMORY = 2e8  # Python and its libraries
 
 @dataclass(frozen=True)
 class Forecast:
+    """The time, memory and disk that a run is expected to need."""
+
     core_seconds: float
     workers: int  # those that have a unit to work on, and fit in memory together
     memory: float
@@ -21,10 +24,12 @@ class Forecast:
 
     @property
     def seconds(self) -> float:
+        """From the start of the command to its end."""
         return _START_SECONDS + self.core_seconds / self.workers
 
 
 def forecast(plan: Plan, workers: int, available_memory: float | None = None) -> Forecast:
+    """The forecast for up to so many workers."""
     fitting = ((available_memory or machine.usable_memory()) - _BASE_MEMORY) / plan.unit_memory
     workers = max(int(min(workers, plan.units, fitting)), 1)
     memory = _BASE_MEMORY + workers * plan.unit_memory
@@ -32,6 +37,7 @@ def forecast(plan: Plan, workers: int, available_memory: float | None = None) ->
 
 
 def check_memory(plan: Plan) -> None:
+    """Refuse a run that would not fit in memory with even one worker, and name the key to change."""
     spec, needs, memory = plan.spec, forecast(plan, 1), machine.usable_memory()
     if needs.memory > memory:
         if plan.layout.block_bytes > plan.unit_memory / 3:
@@ -47,6 +53,7 @@ def check_memory(plan: Plan) -> None:
 
 
 def check_disk(plan: Plan, output: Path) -> None:
+    """Refuse a run whose pieces and result would not fit on the output's disk."""
     by_key = _disk_by_key(plan)
     if (missing := 2 * sum(by_key.values())) > (free := machine.free_disk(output)):
         raise InputError(
@@ -61,8 +68,8 @@ def _disk_by_key(plan: Plan) -> dict[str, float]:
     runs, steps = plan.grid.cells * layout.runs, spec.time.steps + 1
     occupied = min(spec.record.bins, spec.time.measure * layout.runs)
     realizations = plan.grid.points * spec.replicates * spec.record.realization
-    has_nodes = spec.engine in ("simulation", "master")
-    edges = plan.heaviest.mean_degree / 2 if has_nodes and spec.design.endswith("F") else 0
+    has_nodes = engine_of(spec).has_nodes
+    edges = plan.heaviest.ensemble.mean_degree / 2 if plan.heaviest.is_fixed else 0
     return {
         "the cells of [sweep] and their record.bins": 3e4
         + plan.grid.cells * 0.3 * occupied
@@ -72,7 +79,7 @@ def _disk_by_key(plan: Plan) -> dict[str, float]:
         "record.states": runs
         * steps
         * layout.nodes
-        * (0.15 if spec.engine == "simulation" else 4)
+        * (0.15 if engine_of(spec).is_random else 4)
         * ("states" in layout.fields),
         "record.realization": realizations * layout.nodes * (14 + 3 * edges) * has_nodes,
     }

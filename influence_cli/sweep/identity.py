@@ -22,6 +22,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "h5py")
 
 
 def identify(plan: Plan) -> Identity:
+    """The identity of the run that a plan makes."""
     identity = {
         "spec": as_dict(plan.spec),
         "inputs": plan.inputs.hashes,
@@ -33,6 +34,7 @@ def identify(plan: Plan) -> Identity:
 
 
 def identity_of(result: Result) -> Identity:
+    """The identity of the run that made a result."""
     kept: Identity = {
         key: result.provenance[key] for key in ("inputs", "program", "object") if key in result.provenance
     }
@@ -40,6 +42,7 @@ def identity_of(result: Result) -> Identity:
 
 
 def fingerprint(value: Mapping[str, Any]) -> str:
+    """A short hash of plain data, for the name of a file or folder."""
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
 
 

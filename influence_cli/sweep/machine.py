@@ -37,6 +37,7 @@ def usable_memory() -> float:
 
 
 def free_disk(path: Path) -> int:
+    """The bytes that are free where this path is, or will be."""
     return shutil.disk_usage(next(folder for folder in path.absolute().parents if folder.exists())).free
 
 

@@ -84,6 +84,7 @@ def replan(store: Store) -> Plan:
 
 
 def is_result_of(store: Store) -> bool:
+    """Does the store's output hold the finished result of this very run?"""
     try:
         return not differences(identity_of(Result(store.output)), store.identity)
     except InputError:
@@ -91,6 +92,7 @@ def is_result_of(store: Store) -> bool:
 
 
 def resume_command(store: Store, shard: str = "") -> str:
+    """The command that goes on with an unfinished run, or with one of its shards."""
     words = ["influence", "run", store.spec_file, "-o", store.output, *(["--shard", shard] if shard else [])]
     return shlex.join(map(str, words))
 

@@ -7,23 +7,23 @@ from functools import cached_property
 
 import numpy as np
 
-from influence_cli.engines.task import Task
+from influence_cli.engines import Task, load_engine
 from influence_cli.errors import InputError
-from influence_cli.model.inputs import Inputs
-from influence_cli.model.system import System
+from influence_cli.model import Inputs, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.simd import LANES
 from influence_cli.results.layout import Layout
-from influence_cli.spec.model import Grid, Spec, at
+from influence_cli.spec.engines import engine_of
+from influence_cli.spec.model import Grid, Spec
 from influence_cli.spec.ranges import SWEEPABLE
-from influence_cli.spec.unused import seeks_cycles
-from influence_cli.sweep.costs import Cost, task_cost
 
 MAX_UNITS = 2 * 10**7
 
 _UNIT_SECONDS = 0.25
 _UNIT_BYTES = 2**27
 _COST_SAMPLES = 48
+_MOST_UNSHARED = 64  # values of α in a unit, where they share no work
+_UNIT_OVERHEAD = 2e-3  # seconds
+_BUSY = 1.5  # a core that shares its caches and its sibling thread with other work is this much slower
 
 
 class Plan:
@@ -32,6 +32,7 @@ class Plan:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.grid, self.inputs = spec, Grid(spec), Inputs(spec)
         self._alphas = np.array(self.grid.alphas, float)
+        self.engine, self._sampling = load_engine(engine_of(spec).module), self.inputs.sampling
         self.layout = self._choose_blocks()
         self.shape = (
             self.grid.points,
@@ -51,13 +52,13 @@ class Plan:
         return point, alphas * self.layout.alpha_block, runs * self.layout.run_block
 
     def task(self, unit: int) -> Task:
+        """A unit as its engine gets it."""
         point, alpha, run = self.locate(unit)
-        system, layout = self._system(self.grid.values(point)), self.layout
-        if alpha:  # the first block of α reports the realization for all
-            record = system.spec.record.model_copy(update={"realization": False})
-            system = replace(system, spec=system.spec.model_copy(update={"record": record}))
-        runs = range(run, min(run + layout.run_block, layout.runs))
-        return Task(system, self._alphas[alpha : alpha + layout.alpha_block].copy(), runs)
+        runs = range(run, min(run + self.layout.run_block, self.layout.runs))
+        # The first block of α reports the realization for all.
+        sampling = self._sampling._replace(realization=self._sampling.realization and not alpha)
+        alphas = self._alphas[alpha : alpha + self.layout.alpha_block].copy()
+        return Task(self.inputs.system(self.grid.values(point)), sampling, alphas, runs)
 
     def shard(self, index: int, count: int) -> Ints:
         """The units of one shard."""
@@ -83,9 +84,7 @@ class Plan:
         last_runs = layout.runs - (self.shape[2] - 1) * layout.run_block
         table = np.array(
             [
-                task_cost(
-                    system, self._alphas[block * layout.alpha_block :][: layout.alpha_block], runs
-                ).seconds
+                self._cost(system, self._alphas[block * layout.alpha_block :][: layout.alpha_block], runs)[0]
                 for system in systems
                 for block in blocks
                 for runs in dict.fromkeys((layout.run_block, last_runs))
@@ -97,10 +96,14 @@ class Plan:
     @cached_property
     def unit_memory(self) -> float:
         """The most bytes that a worker needs: the engine's own, and its outputs raw and compressed."""
-        return self._heaviest_cost(self.layout).memory + 1.5 * self.layout.block_bytes
+        return self._heaviest_cost(self.layout)[1] + 1.5 * self.layout.block_bytes
 
-    def _system(self, values: dict[str, float]) -> System:
-        return System(at(self.spec, values), self.inputs)
+    def _cost(self, system: System, alphas: Floats, runs: int) -> tuple[float, float]:
+        """The seconds and the bytes that such a task takes."""
+        cost = self.engine.cost(Task(system, self._sampling, alphas, range(runs)))
+        return _UNIT_OVERHEAD + _BUSY * (
+            cost.setup + runs * self._sampling.steps * cost.step
+        ) * 1e-9, cost.memory
 
     @cached_property
     def _networks(self) -> tuple[list[System], Ints]:
@@ -114,36 +117,31 @@ class Plan:
             sample, closest = _sample(np.array(values), wanted)
             chosen = [earlier | {name: value.item()} for earlier in chosen for value in sample]
             nearest = np.add.outer(nearest * len(sample), closest).ravel()
-        return [self._system(values) for values in chosen], nearest
+        return [self.inputs.system(values) for values in chosen], nearest
 
     @cached_property
     def heaviest(self) -> System:
-        return max(self._networks[0], key=lambda system: task_cost(system, self._alphas[-1:], 1))
+        """The system of the grid that takes longest."""
+        return max(self._networks[0], key=lambda system: self._cost(system, self._alphas[-1:], 1))
 
-    def _heaviest_cost(self, layout: Layout) -> Cost:
-        return task_cost(self.heaviest, np.sort(self._alphas)[-layout.alpha_block :], layout.run_block)
+    def _heaviest_cost(self, layout: Layout) -> tuple[float, float]:
+        return self._cost(self.heaviest, np.sort(self._alphas)[-layout.alpha_block :], layout.run_block)
 
     def _choose_blocks(self) -> Layout:
         """As much as shares its work, or else takes a fraction of a second; less if memory demands it."""
         spec, system = self.spec, self.heaviest
-        whole = Layout(self.grid, system.runs, system.nodes)
+        by_node = spec.initial.each_node and engine_of(spec).has_nodes
+        whole = Layout(self.grid, system.nodes if by_node else spec.replicates, system.nodes)
 
         def cut(alphas: int, runs: int) -> Layout:
             return replace(whole, alpha_block=min(alphas, len(self._alphas)), run_block=min(runs, whole.runs))
 
         def quick(alphas: int, runs: int) -> bool:
-            return self._heaviest_cost(cut(alphas, runs)).seconds < _UNIT_SECONDS
+            return self._heaviest_cost(cut(alphas, runs))[0] < _UNIT_SECONDS
 
-        alphas = runs = 1
-        if spec.initial.each_node and seeks_cycles(spec):
-            runs = 32 * LANES  # enough that lanes seldom stand idle while the last runs collapse
-        elif spec.engine == "simulation" and spec.design.endswith("F") and not spec.time.continuous:
-            alphas = LANES
-        elif spec.engine in ("mean-field", "dense") and not system.needs_types:
-            alphas = 512
-        else:
-            while alphas < min(len(self._alphas), LANES) and quick(2 * alphas, 1):
-                alphas *= 2
+        alphas, runs = self.engine.batch(Task(system, self._sampling, self._alphas, range(whole.runs)))
+        while runs == 1 and alphas < min(len(self._alphas), _MOST_UNSHARED) and quick(2 * alphas, 1):
+            alphas *= 2
         while runs < whole.runs and quick(alphas, 2 * runs):
             runs *= 2
         while cut(alphas, runs).block_bytes > _UNIT_BYTES and alphas * runs > 1:

@@ -19,10 +19,12 @@ _MARK = b"inf1"
 
 
 class DamagedRecordError(Exception):
-    pass
+    """A record cannot be read, or does not match its checksum."""
 
 
 class Record(NamedTuple):
+    """Where one unit's chunks are kept."""
+
     path: Path
     offset: int
 
@@ -44,6 +46,7 @@ class Record(NamedTuple):
             raise DamagedRecordError(self.path)
 
     def is_sound(self) -> bool:
+        """Can it be read whole, and does it match its checksum?"""
         try:
             for _ in self.chunks():
                 pass
@@ -53,6 +56,7 @@ class Record(NamedTuple):
 
 
 def write_record(file: BinaryIO, unit: int, chunks: list[Chunk]) -> None:
+    """Append one unit's chunks to a file."""
     index = json.dumps([[*chunk[:-1], len(chunk.data)] for chunk in chunks]).encode()
     checksum = crc32(index, unit % 2**32)
     for chunk in chunks:

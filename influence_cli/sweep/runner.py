@@ -3,8 +3,10 @@
 import contextlib
 import logging
 import os
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from influence_cli.errors import InfluenceError, InputError
@@ -14,7 +16,7 @@ from influence_cli.spec.model import Spec
 from influence_cli.spec.reading import is_hdf5
 from influence_cli.spec.unused import unused_keys
 from influence_cli.sweep import machine
-from influence_cli.sweep.forecast import check_disk
+from influence_cli.sweep.forecast import check_disk, check_memory
 from influence_cli.sweep.identity import (
     Identity,
     differences,
@@ -26,7 +28,8 @@ from influence_cli.sweep.identity import (
 from influence_cli.sweep.merge import is_result_of, merge, replan, unfinished
 from influence_cli.sweep.plan import Plan
 from influence_cli.sweep.store import Store, parts_folder
-from influence_cli.sweep.workers import Crew, Progress, save_interval
+from influence_cli.sweep.workers import Progress, WorkerPool, save_interval
+from influence_cli.text.units import duration
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +37,7 @@ Shard = tuple[int, int]  # its index, from 0, and the number of shards
 
 
 def tell_notes(plan: Plan) -> None:
+    """Log what was noticed in the inputs, and which keys the engine has no use for."""
     for note in plan.inputs.notes:
         log.warning(note)
     if unused := unused_keys(plan.spec):
@@ -110,6 +114,36 @@ def claim(plan: Plan, store: Store, overwrite: bool) -> bool:
     return True
 
 
+def run(
+    spec: Spec,
+    source: Path | None,
+    output: Path | None,
+    workers: int | None,
+    overwrite: bool,
+    shard: Shard | None = None,
+    showing: Callable[[str], AbstractContextManager[Progress]] = lambda _: nullcontext(lambda _: None),
+) -> Path:
+    """Run a spec or one shard of it, unless its result exists, and return the path that holds the work.
+
+    `source` is the file that the spec came from. `showing(name)` yields what to tell of the progress.
+    """
+    began = time.monotonic()
+    plan, store = prepare(spec, source, output)
+    check_memory(plan)
+    if not claim(plan, store, overwrite):
+        return store.output
+    with showing(store.output.name) as progress:
+        work(plan, store, workers, shard, progress)
+    took = duration(time.monotonic() - began)
+    if shard:
+        log.info(
+            f"shard {shard[0]} of {shard[1]} took {took}; after the last, `influence merge {store.output}`"
+        )
+        return store.folder.parent
+    log.info(f"{plan.grid.cells:,} {'cell' if plan.grid.cells == 1 else 'cells'} in {took}")
+    return store.output
+
+
 def work(
     plan: Plan, store: Store, workers: int | None, shard: Shard | None, progress: Progress = lambda _: None
 ) -> None:
@@ -121,7 +155,7 @@ def work(
             log.info(f"resuming: {len(saved):,} of {len(wanted):,} work units are saved")
         store.write_json(f"process-{uuid.uuid4().hex}.json", this_process() | {"shard": shard})
         if missing := [unit for unit in wanted if unit not in saved]:
-            Crew(plan, store, missing, workers or machine.usable_cores()).work(progress)
+            WorkerPool(plan, store, missing, workers or machine.usable_cores()).work(progress)
         if not shard:
             merge(plan, store)
     if not shard:
@@ -142,9 +176,9 @@ def merge_output(output: Path) -> None:
 def tell_outcomes(output: Path) -> None:
     """Runs that died change what a density means, so they are a warning."""
     result = Result(output)
-    level = logging.WARNING if outcomes(result).get("died") else logging.INFO
-    for line in describe_outcomes(result):
-        log.log(level, line)
+    found = outcomes(result)
+    for line in describe_outcomes(found, result.spec.time):
+        log.log(logging.WARNING if found.get("died") else logging.INFO, line)
 
 
 @contextlib.contextmanager

@@ -21,10 +21,13 @@ from influence_cli.sweep.records import Record, list_records, write_record
 
 
 def parts_folder(output: Path) -> Path:
+    """The folder that holds the unfinished work for an output."""
     return output.with_name(output.name + ".parts")
 
 
 class Store:
+    """The finished units of a run, snapshots of those under way, and what identifies it."""
+
     def __init__(self, output: Path, identity: Identity) -> None:
         self.output, self.identity = output, identity
         self.folder = parts_folder(output) / fingerprint(identity)
@@ -40,9 +43,11 @@ class Store:
         return stores
 
     def rivals(self) -> list["Store"]:
+        """The stores of other runs that are aimed at the same output."""
         return [other for other in self.beside(self.output) if other.folder != self.folder]
 
     def create(self, units: int, overwrite: bool) -> None:
+        """Make the folder, and record the run in it."""
         self.folder.mkdir(parents=True, exist_ok=True)
         self.write_json(self.spec_file.name, self.identity["spec"])
         self.write_json("run.json", {"identity": self.identity, "units": units})
@@ -51,10 +56,12 @@ class Store:
 
     @property
     def units(self) -> int:
+        """How many work units the run has."""
         return int(json.loads((self.folder / "run.json").read_bytes())["units"])
 
     @property
     def may_overwrite(self) -> bool:
+        """Was the run started with `--overwrite`?"""
         return (self.folder / "overwrite.json").exists()
 
     def remove(self) -> None:
@@ -68,6 +75,7 @@ class Store:
             self.folder.parent.rmdir()
 
     def draft(self) -> Path:
+        """A new name, under which a file can be written before it is renamed into place."""
         return self.folder / f"{uuid.uuid4().hex}.draft"
 
     @contextlib.contextmanager
@@ -81,10 +89,12 @@ class Store:
             draft.unlink(missing_ok=True)
 
     def write_json(self, name: str, value: Any) -> None:
+        """Write a small file, whole or not at all."""
         with self._replacing(name) as file:
             file.write(json.dumps(value, indent=1).encode())
 
     def read_json(self, pattern: str) -> list[Any]:
+        """The content of every readable file whose name matches."""
         values = []
         for path in self.folder.glob(pattern):
             with contextlib.suppress(OSError, ValueError):
@@ -103,9 +113,11 @@ class Store:
         return found
 
     def has_work(self) -> bool:
+        """Has anything been saved that it would take time to compute again?"""
         return any(self.folder.glob("*.piece")) or any(self.folder.glob("*.state"))
 
     def save_state(self, unit: int, arrays: list[Array]) -> None:
+        """Save a snapshot of an unfinished unit."""
         chunks = [chunk for i, array in enumerate(arrays) for chunk in cut(str(i), array)]
         with self._replacing(f"{unit}.state") as file:
             write_record(file, unit, chunks)
@@ -118,6 +130,7 @@ class Store:
         return [join(list(group)) for _, group in itertools.groupby(record.chunks(), lambda c: c.name)]
 
     def drop_state(self, unit: int) -> None:
+        """Remove a unit's snapshot."""
         (self.folder / f"{unit}.state").unlink(missing_ok=True)
 
 
@@ -131,12 +144,14 @@ class PieceWriter:
         self._began = 0.0
 
     def add(self, unit: int, chunks: list[Chunk]) -> None:
+        """Append a finished unit."""
         if self._file is None:
             self._file, self._began = self._store.draft().open("xb"), time.monotonic()
         write_record(self._file, unit, chunks)
         self._units.append(unit)
 
     def save_if_due(self) -> None:
+        """Turn the draft into a piece if it is old enough."""
         if time.monotonic() - self._began >= self._interval:
             self.save()
 

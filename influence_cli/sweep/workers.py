@@ -7,10 +7,9 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
-from influence_cli.engines.pace import Pace
+from influence_cli.engines import Pace
 from influence_cli.errors import InputError
 from influence_cli.results.chunks import Chunk, encode
-from influence_cli.sweep import engines
 from influence_cli.sweep.forecast import forecast
 from influence_cli.sweep.interrupts import deferred_interrupts
 from influence_cli.sweep.plan import Plan
@@ -23,6 +22,7 @@ _GRACE_SECONDS = 1.2  # how long a stopping run waits for its workers to save
 
 
 def save_interval() -> float:
+    """The seconds between saves, which the environment may set."""
     text = os.environ.get("INFLUENCE_SAVE_SECONDS", "20")
     with contextlib.suppress(ValueError):
         if float(text) >= 0:
@@ -34,7 +34,7 @@ class _StoppedError(Exception):
     pass
 
 
-class Crew:
+class WorkerPool:
     """Threads serve as workers because kernels release the GIL. They are daemons, so that one that is deep
     in compiling or in drawing a huge network cannot hold up an interrupt."""
 
@@ -48,15 +48,18 @@ class Crew:
         self._paces: dict[int, Pace] = {}
         self._stop = threading.Event()
         # A worker sends each unit's chunks, and at its end None or what went wrong.
-        self._mail: queue.Queue[tuple[int, list[Chunk]] | BaseException | None] = queue.Queue(self._workers)
+        self._results: queue.Queue[tuple[int, list[Chunk]] | BaseException | None] = queue.Queue(
+            self._workers
+        )
         self._alive = self._workers
 
     def work(self, progress: Progress) -> None:
+        """Compute all the units. If anything goes wrong, save what can be saved before raising."""
         pieces, seconds = PieceWriter(self._store, self._interval), self._plan.seconds
         total, done, reported = seconds[self._units].sum(), 0.0, 0.0
         with deferred_interrupts() as check_interrupt:
             for _ in range(self._workers):
-                threading.Thread(target=self._serve, daemon=True).start()
+                threading.Thread(target=self._work_through_units, daemon=True).start()
             try:
                 while self._alive:
                     check_interrupt()
@@ -76,16 +79,16 @@ class Crew:
 
     def _receive(self, pieces: PieceWriter) -> int | None:
         try:
-            letter = self._mail.get(timeout=_POLL_SECONDS)
+            message = self._results.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             return None
-        if isinstance(letter, tuple):
-            del self._paces[letter[0]]
-            pieces.add(*letter)
-            return letter[0]
+        if isinstance(message, tuple):
+            del self._paces[message[0]]
+            pieces.add(*message)
+            return message[0]
         self._alive -= 1
-        if letter is not None:
-            raise letter
+        if message is not None:
+            raise message
         return None
 
     def _wind_down(self, pieces: PieceWriter) -> None:
@@ -100,7 +103,7 @@ class Crew:
         with contextlib.suppress(OSError):
             pieces.save()
 
-    def _serve(self) -> None:
+    def _work_through_units(self) -> None:
         failure = None
         try:
             while not self._stop.is_set():
@@ -108,12 +111,12 @@ class Crew:
                     unit = next(self._waiting, None)
                 if unit is None:
                     break
-                self._mail.put((unit, self._compute(unit)))
+                self._results.put((unit, self._compute(unit)))
         except _StoppedError:
             pass
         except BaseException as error:
             failure = error
-        self._mail.put(failure)
+        self._results.put(failure)
 
     def _compute(self, unit: int) -> list[Chunk]:
         saved_at = time.monotonic()
@@ -128,6 +131,6 @@ class Crew:
                 raise _StoppedError
 
         pace = self._paces[unit] = Pace(self._store.load_state(unit), on_turn, self._threads_each)
-        outputs = engines.compute(self._plan.task(unit), pace)
+        datasets = self._plan.engine.compute(self._plan.task(unit), pace)
         pace.kept.clear()
-        return encode(self._plan.layout, outputs)
+        return encode(self._plan.layout, datasets)

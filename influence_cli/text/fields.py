@@ -3,7 +3,8 @@
 import numbers
 import re
 from fractions import Fraction
-from typing import Annotated, Any
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -13,7 +14,19 @@ _DECIMAL = r"[+-]?(\d[\d_]{0,60}\.?\d{0,60}|\.\d{1,60})([eE][+-]?\d{1,3})?"
 
 
 class Section(BaseModel):
+    """A table of a spec. It cannot be changed, and an unknown key is an error."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, serialize_by_alias=True)
+
+
+def numeric_keys(section: type[Section]) -> list[str]:
+    """The keys of a section that can hold one number."""
+
+    def is_number(kind: Any) -> bool:
+        wraps = get_origin(kind) in (Annotated, Union, UnionType)
+        return kind in (float, int) or (wraps and any(map(is_number, get_args(kind))))
+
+    return [key for key, field in section.model_fields.items() if is_number(field.annotation)]
 
 
 def exact(value: Any) -> Fraction:
@@ -44,12 +57,20 @@ def _whole(value: Any) -> int:
     return int(number)
 
 
-def spelled(*names: str) -> BeforeValidator:
-    """Accept any of `names` whatever its letter case and punctuation: "pr" and "p_r" are "P-R"."""
-    return BeforeValidator(lambda value: respell(value, names))
+def one_of(*names: str) -> BeforeValidator:
+    """Accept only `names`, in any of the spellings that `respell` knows."""
+
+    def check(value: Any) -> Any:
+        if (name := respell(value, names)) not in names:
+            raise ValueError(f"must be {', '.join(map(repr, names[:-1]))} or {names[-1]!r}")
+        return name
+
+    return BeforeValidator(check)
 
 
 def respell(value: Any, names: tuple[str, ...]) -> Any:
+    """The one of `names` that `value` is, but for letter case and punctuation: "pr" and "p_r" are "P-R"."""
+
     def bare(word: str) -> str:
         return re.sub(r"[\s_–-]", "", word.lower())
 

@@ -2,6 +2,7 @@
 
 
 def size(count: float) -> str:
+    """A number of bytes, such as "19.7 MB"."""
     for unit in ("B", "kB", "MB", "GB", "TB"):
         if count < 999.5:
             return f"{count:.3g} {unit}"
@@ -10,6 +11,7 @@ def size(count: float) -> str:
 
 
 def duration(seconds: float) -> str:
+    """A time, such as "40 min"."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
             return f"{seconds / length:,.0f} {unit}"

@@ -38,22 +38,29 @@ RESPONSES = {
 def test_the_mean_response_its_pieces_and_its_nodes_agree_with_the_formula(name):
     given, formula = RESPONSES[name]
     formula = formula or np.vectorize(given)
-    response = system(engine="dense", response=given).response
-    np.testing.assert_allclose(response(PHI), formula(PHI), rtol=0, atol=1e-14)
-    np.testing.assert_allclose(response.pieces(PHI)[:, 0], formula(PHI), rtol=0, atol=1e-11)
+    rule = system(engine="simulation", design="D-F", network={"kavg": 1}, response=given).rule
+    np.testing.assert_allclose(rule.response.mean(PHI), formula(PHI), rtol=0, atol=1e-14)
+    np.testing.assert_allclose(rule.pieces(PHI)[:, 0], formula(PHI), rtol=0, atol=1e-11)
 
     nodes, phi = 40_000, np.arange(11) / 10
-    rules = response.draw(np.random.default_rng(1), nodes)
-    shares, expected = np.array([response.apply(rules, x).mean() for x in phi[:, None]]), 1.0 * formula(phi)
+    traits = rule.draw(np.random.default_rng(1), nodes)
+    shares, expected = (
+        np.array([traits.admit(rule.score(0, x, 1)).mean() for x in phi[:, None]]),
+        1.0 * formula(phi),
+    )
     assert (abs(shares - expected) <= SIGMAS * np.sqrt(expected * (1 - expected) / nodes)).all()
 
 
 def test_a_table_without_nodes_is_a_sample_of_pairs(tmp_path):
     (tmp_path / "t.csv").write_text("on,off\n0.1,0.2\n0.5,0.9\n0.5,0.5\n")
-    response = system(engine="dense", response={"kind": "thresholds", "path": "t.csv"}).response
-    assert list(response(np.array([0, 0.1, 0.2, 0.3, 0.5, 0.9, 1])) * 3) == [0, 1, 1, 0, 2, 1, 0]
-    rules = response.draw(np.random.default_rng(0), 100)
-    assert set(zip(rules.on, rules.off, strict=True)) == {(0.1, 0.2), (0.5, 0.9), (0.5, 0.5)}
+    rule = system(engine="dense", response={"kind": "thresholds", "path": "t.csv"}).rule
+    assert list(rule.response.mean(np.array([0, 0.1, 0.2, 0.3, 0.5, 0.9, 1])) * 3) == [0, 1, 1, 0, 2, 1, 0]
+    traits = rule.draw(np.random.default_rng(0), 100)
+    assert set(zip(traits.drawn["on"], traits.drawn["off"], strict=True)) == {
+        (0.1, 0.2),
+        (0.5, 0.9),
+        (0.5, 0.5),
+    }
 
 
 @pytest.mark.parametrize(

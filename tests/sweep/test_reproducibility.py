@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from influence_cli import Spec
+from influence_cli.engines import Pace
 from influence_cli.engines import pace as pace_module
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.task import Task
-from influence_cli.sweep import engines, plan
+from influence_cli.model import ensemble
+from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.sweep import plan
 from influence_cli.sweep.store import Store
-from tests.support import ASYMMETRIC, assert_same_data, command, steps, system
+from tests.support import ASYMMETRIC, assert_same_data, command, engine_and_task, steps
 
 SMALL = {"nodes": 60, "kavg": 12}
 REDRAWN = SMALL | {"rewiring": "redraw"}
@@ -66,21 +68,21 @@ def test_workers_and_the_size_of_work_units_change_nothing(run, monkeypatch, cas
 @pytest.mark.parametrize("case", CASES)
 def test_resuming_from_any_turn_changes_nothing(monkeypatch, tmp_path, case, record):
     monkeypatch.setattr(pace_module, "_STRIDE_SECONDS", 1e-4)
-    task = Task(system(**spec_of(case, record=record)), np.array(ALPHAS), range(3))
+    engine, task = engine_and_task(ALPHAS, 3, **spec_of(case, record=record))
     snapshots, shares = [], []
 
     def remember(pace):
         snapshots.append([array.copy() for array in pace.kept])
         shares.append(pace.share_done)
 
-    expected = engines.compute(task, Pace(on_turn=remember))
+    expected = engine.compute(task, Pace(on_turn=remember))
     assert shares == sorted(shares)
     assert shares[-1] == pytest.approx(1)
     store = Store(tmp_path / "out.h5", {"spec": {}})
     store.create(1, overwrite=False)
     for turn in [*np.random.default_rng(0).integers(len(snapshots), size=5), -3]:
         store.save_state(0, snapshots[turn])
-        np.testing.assert_equal(engines.compute(task, Pace(store.load_state(0))), expected)
+        np.testing.assert_equal(engine.compute(task, Pace(store.load_state(0))), expected)
 
 
 @pytest.mark.parametrize("case", ["dense", "P-R", "P-F", "D-R", "redraw"])
@@ -112,8 +114,22 @@ def test_any_number_of_shards_gives_the_same_data(cli, case):
 
 
 def test_shards_are_balanced_by_cost():
-    spec = system(engine="simulation", design="P-F", sweep={"kavg": "1:100:1", "nodes": [1000, 30_000]}).spec
+    spec = Spec(engine="simulation", design="P-F", sweep={"kavg": "1:100:1", "nodes": [1000, 30_000]})
     work = plan.Plan(spec)
     loads = np.bincount(work.owners(7), work.seconds)
     assert work.seconds.max() > 100 * work.seconds.min()
     assert loads.max() < 1.01 * loads.min()
+
+
+def test_a_new_sweepable_network_key_changes_no_random_stream(run, monkeypatch):
+    before = run(**spec_of("P-F"))
+    monkeypatch.setitem(SWEEPABLE, "directed", "network")
+    assert_same_data(run(**spec_of("P-F")).path, before.path)
+
+
+@pytest.mark.parametrize("case", ["D-F", "master"])
+def test_a_recorded_network_is_drawn_once(run, monkeypatch, case):
+    drawn, generate = [], ensemble.generate
+    monkeypatch.setattr(ensemble, "generate", lambda *given: drawn.append(given) or generate(*given))
+    run(**spec_of(case, record=EVERYTHING))
+    assert len(drawn) == 3

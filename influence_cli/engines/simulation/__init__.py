@@ -1,1 +1,1 @@
-"""The simulation engine: a module for each way of stepping, and the search for cycles."""
+"""The simulation: `plain` states the model, and each entry of `table` steps some systems faster."""

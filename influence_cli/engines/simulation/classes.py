@@ -4,88 +4,112 @@ An active node turns off with probability α (1 − F) and an inactive one on wi
 f̄(J / k) over the class's binomial number J of active inputs. The cost does not depend on N.
 """
 
+import itertools
+from typing import NamedTuple
+
 import numpy as np
 
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.simulation.mixing import Classes, Population, input_chances, observe
-from influence_cli.model.system import System
+from influence_cli.engines import Cost
+from influence_cli.engines.simulation.neighbours import Classes
+from influence_cli.engines.simulation.stepper import Stepper
+from influence_cli.model import Realization, Rewiring, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.binomial import NEGLIGIBLE, sum_pmf
 from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.streams import binomial, new_state, uniform
+from influence_cli.numerics.streams import binomial, uniform
 
 _HORNER_DEGREE = 512  # C(k, j) and 2⁻ᵏ stay far from overflow and underflow
 
 
-class ClassChances:
-    """What the kernel needs to find F for each class. It serves every α."""
+class ClassChances(NamedTuple):
+    """How to find F for each class, for nodes in one state. It serves every α.
 
-    def __init__(self, system: System, population: Population) -> None:
-        inputs = population.inputs
-        table, offsets = system.response.by_degree(inputs)
-        # Classes with the same F share a reader. The readers of low degree come first, as polynomials.
-        if len(population.classes.sources.starts) > 1:
-            readers = reader_of = np.arange(len(inputs))
-            degrees = inputs[:0]
-        else:
-            degrees, readers, reader_of = np.unique(inputs, return_index=True, return_inverse=True)
-            degrees = degrees[degrees <= _HORNER_DEGREE]
-        polynomials = np.zeros((2, degrees.max(initial=0) // 4 * 4 + 4, -(-len(degrees) // 8) * 8))
-        for column, k in enumerate(degrees):
-            ways = np.cumprod(np.append(1, np.arange(k, 0, -1) / np.arange(1, k + 1)))
-            terms = ways * table[offsets[k] :][: k + 1]
-            polynomials[:, : k + 1, column] = terms, terms[::-1]
-        self.arrays = (readers, reader_of, degrees, polynomials, table, offsets)
+    Classes with the same F share an entry: `entry_of` names each class's, and `examples` a class of each.
+    The entries of low degree come first, and have their F as polynomials.
+    """
+
+    examples: Ints
+    entry_of: Ints
+    degrees: Ints
+    polynomials: Floats
+    table: RuleTable
+
+    @classmethod
+    def of(cls, realization: Realization) -> "ClassChances":
+        """`polynomials` is indexed by own state, mirroring, power and entry."""
+        types, rule = realization.classes[0], realization.system.rule
+        table = rule.chances(types.inputs)
+        degrees, examples, entry_of = np.unique(types.inputs, return_index=True, return_inverse=True)
+        if types.sources:
+            examples = entry_of = np.arange(len(types.share))
+        degrees = degrees[(degrees <= _HORNER_DEGREE) & (not types.sources)]
+        states, powers = 1 + rule.reads_own_state, degrees.max(initial=0) // 4 * 4 + 4
+        polynomials = np.zeros((states, 2, powers, -(-len(degrees) // 8) * 8))
+        for own, (column, k) in itertools.product(range(states), enumerate(degrees)):
+            terms = (
+                np.cumprod(np.append(1, np.arange(k, 0, -1) / np.arange(1, k + 1)))
+                * table.values[table.row(own, k)]
+            )
+            polynomials[own, :, : k + 1, column] = terms, terms[::-1]
+        return cls(examples, entry_of, degrees, polynomials, table)
 
 
-class ClassStepper:
-    """A `Stepper`. Which nodes flip is drawn only if states are asked for, and from a second stream."""
+class ClassStepper(Stepper):
+    """It has a `state` only if it `follows_nodes`. Which nodes flip is then drawn from a second stream."""
 
-    def __init__(
-        self,
-        system: System,
-        population: Population,
-        chances: ClassChances,
-        run: int,
-        alpha: float,
-        pace: Pace,
-    ) -> None:
-        self._population, self._chances, self._alpha = population, chances, alpha
-        sizes, named = population.classes.sizes, system.named_start(run)
+    @staticmethod
+    def takes(system: System, alphas: Floats) -> Array | bool:
+        return system.rewiring is Rewiring.MIXING and not (system.continuous or system.rule.keeps_traits)
+
+    @staticmethod
+    def cost(system: System, alphas: Floats) -> Cost:
+        classes, degrees, largest = system.ensemble.expected_classes(system.nodes)
+        per_term = 0.3 if largest <= _HORNER_DEGREE and not system.ensemble.has_correlations else 3
+        return Cost(
+            setup=1e6, step=len(alphas) * (100 + 60 * classes + per_term * degrees), memory=16 * degrees
+        )
+
+    def begin(self) -> None:
+        self._classes, self._chances = (
+            self.realization.derived(Classes.of),
+            self.realization.derived(ClassChances.of),
+        )
+        sizes, named = self._classes.sizes, self.system.named_start(self.run)
         if named is None:
-            active = draw_without_replacement(sizes, system.start_count(run), system.stream("start", run))
+            rng = self.system.stream("start", self.run)
+            active = draw_without_replacement(sizes, self.system.start_count(self.run), rng)
         else:
-            active = population.active_in_classes(named)
-        self._active = pace.keep(active)
-        self._random = pace.keep(new_state(system.stream("steps", run, alpha)))
-        self._stayed = np.zeros_like(active)
-
-        self._state = np.zeros(system.nodes if system.spec.record.states else 0, np.uint8)
-        if len(self._state):
-            self._picks = new_state(system.stream("picks", run, alpha))
+            active = np.bincount(self.realization.class_of[named], minlength=len(sizes))
+        self._active, self._stayed = active, np.zeros_like(active)
+        if self.follows_nodes:
+            self.state, self._picks = (
+                np.zeros(self.system.nodes, np.uint8),
+                self.random_state(self.alphas[0], "picks"),
+            )
             if named is None:
                 self._pick(np.zeros_like(active))
             else:
-                self._state[named] = 1
-            pace.keep(self._picks)
-            pace.keep(self._state)
+                self.state[named] = 1
+            self.pace.keep(self._picks)
+            self.pace.keep(self.state)
+        self.pace.keep(active)
+        self._random = self.pace.keep(self.random_state(self.alphas[0]))
 
     def advance(self, steps: range, counts: Ints) -> None:
-        classes, chances = self._population.classes, self._chances.arrays
-        before = self._active.copy()
-        _advance(classes, *chances, self._alpha, self._active, self._stayed, self._random, counts[0])
-        if len(self._state):
-            if self._alpha == 1:  # the new state owes nothing to the old
-                self._state[:], before[:] = 0, 0
+        before, alpha = self._active.copy(), self.alphas[0]
+        forgets = alpha == 1 and not self.system.rule.reads_own_state  # the new state owes nothing to the old
+        _advance(
+            self._classes, self._chances, alpha, forgets, self._active, self._stayed, self._random, counts[0]
+        )
+        if self.follows_nodes:
+            if forgets:
+                self.state[:], before[:] = 0, 0
             self._pick(before)
 
-    def states(self) -> Array:
-        return self._state[None]
-
     def _pick(self, before: Ints) -> None:
-        candidates = np.stack([self._population.classes.sizes - before, before])
+        candidates = np.stack([self._classes.sizes - before, before])
         winners = np.stack([self._active - self._stayed, self._stayed])
-        _select(self._population.class_of, candidates, winners, self._state, self._picks)
+        _select(self.realization.class_of, candidates, winners, self.state, self._picks)
 
 
 def draw_without_replacement(sizes: Ints, count: int, rng: np.random.Generator) -> Ints:
@@ -103,37 +127,41 @@ def draw_without_replacement(sizes: Ints, count: int, rng: np.random.Generator) 
 @kernel
 def _advance(
     classes: Classes,
-    readers: Ints,
-    reader_of: Ints,
-    degrees: Ints,
-    polynomials: Floats,
-    table: Floats,
-    offsets: Ints,
+    chances: ClassChances,
     alpha: float,
+    forgets: bool,
     active: Ints,
     stayed: Ints,
     random: Array,
     counts: Ints,
 ) -> None:
-    chance, work = np.empty(len(readers) + polynomials.shape[2]), np.empty((3, len(offsets)))
+    chance = np.empty((len(chances.polynomials), len(chances.examples) + chances.polynomials.shape[3]))
+    work, shares = np.empty((3, chances.table.offsets.shape[1])), np.empty(len(active))
     for t in range(len(counts)):
-        rho = observe(classes, active, counts[t])
-        _horner(polynomials, degrees, rho, chance)
-        for reader in range(len(degrees), len(readers)):
-            c = readers[reader]
-            p, q = input_chances(classes, active, c, rho)
-            first, last = sum_pmf(classes.undirected[c], p, classes.incoming[c], q, NEGLIGIBLE, work)
-            values, total = table[offsets[classes.undirected[c] + classes.incoming[c]] :], 0.0
-            for j in range(first, last):
-                total += work[0, j] * values[j]
-            chance[reader] = total
+        rho = classes.observe(active, shares, counts[t])
+        for own in range(len(chance)):
+            _horner(chances.polynomials[own], chances.degrees, rho, chance[own])
+            for entry in range(len(chances.degrees), len(chances.examples)):
+                c = chances.examples[entry]
+                p, q = classes.input_chances(c, shares, rho)
+                first, last = sum_pmf(classes.undirected[c], p, classes.incoming[c], q, NEGLIGIBLE, work)
+                values, total = (
+                    chances.table.values[chances.table.row(own, classes.undirected[c] + classes.incoming[c])],
+                    0.0,
+                )
+                for j in range(first, last):
+                    total += work[0, j] * values[j]
+                chance[own, entry] = total
         for c in range(len(active)):
-            on = min(chance[reader_of[c]], 1.0)
-            if alpha == 1:
-                active[c] = binomial(random, classes.sizes[c], on)
+            if_off, if_on = (
+                min(chance[0, chances.entry_of[c]], 1.0),
+                min(chance[-1, chances.entry_of[c]], 1.0),
+            )
+            if forgets:
+                active[c] = binomial(random, classes.sizes[c], if_off)
             else:
-                stayed[c] = active[c] - binomial(random, active[c], alpha * (1 - on))
-                active[c] = stayed[c] + binomial(random, classes.sizes[c] - active[c], alpha * on)
+                stayed[c] = active[c] - binomial(random, active[c], alpha * (1 - if_on))
+                active[c] = stayed[c] + binomial(random, classes.sizes[c] - active[c], alpha * if_off)
 
 
 @inline

@@ -3,140 +3,128 @@
 An edge costs one load of 8 bytes and one vector addition, which counts the input in all lanes.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines.simulation.sweeps import Sweep, draw, passes
-from influence_cli.engines.simulation.wiring import BYTE, Wiring
+from influence_cli.engines import Cost, by_size
+from influence_cli.engines.simulation.passes import Hashing, PassStepper, Update
+from influence_cli.engines.simulation.plain import LEVEL, UPDATE
+from influence_cli.engines.simulation.stepper import cache_slowdown
+from influence_cli.engines.simulation.windows import SLOT, level_windows
+from influence_cli.engines.simulation.wiring import BYTE, Wiring, wiring_cost
+from influence_cli.model import System
 from influence_cli.numerics import simd
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.simd import LANES
-from influence_cli.numerics.streams import DRAW_RANGE, cutoff
-
-_SLOT = 2**19  # draws that share an entry of `windows`
-_UNSURE = 2  # with the upper bound 0, marks an entry that cannot answer
+from influence_cli.numerics.streams import DRAW_RANGE
 
 
-def make_windows(table: Floats, offsets: Ints, degrees: Ints) -> Array:
-    """windows[k, draw // _SLOT] is the range of j that such a draw turns on, so that lanes can test it as
-    they do thresholds. It is unsure where the slot straddles a value of f̄, or those j are not one range."""
-    degrees = degrees[degrees <= BYTE]
-    windows = np.zeros((degrees.max(initial=0) + 1, DRAW_RANGE // _SLOT, 2), np.uint8)
-    least = np.arange(0, DRAW_RANGE, _SLOT, dtype=np.uint32)
-    for k in degrees:
-        limits = cutoff(table[offsets[k] :][: k + 1])
-        low = np.searchsorted(np.maximum.accumulate(limits), least, side="right")
-        high = k - np.searchsorted(np.maximum.accumulate(limits[::-1]), least, side="right")
-        most, fewest = k + 1 - np.searchsorted(np.sort(limits), [least, least + (_SLOT - 1)], side="right")
-        windows[k] = np.column_stack([low, high])
-        windows[k, most == 0] = 1, 0
-        windows[k, (most != fewest) | (most < high - low + 1)] = _UNSURE, 0
-    return windows
+class LaneStepper(PassStepper):
+    """Up to 64 values of α. One pass costs about as much as three of `single`."""
+
+    lane_counts = range(3, LANES + 1)
+
+    @staticmethod
+    def cost(system: System, alphas: Floats) -> Cost:
+        step = by_size(system, per_node=5, per_edge=0.6) * cache_slowdown(system) ** 1.3
+        return wiring_cost(system, -(-len(alphas) // LANES) * step)
+
+    def _pass(self, groups: Ints, step: int, counts: Ints, hashing: Hashing) -> None:
+        windows = self.realization.derived(level_windows)
+        _advance(self._wiring, groups, self._update, windows, self._buffers, step, counts, hashing)
 
 
 @kernel
-def advance(
-    wiring: Wiring, groups: Ints, sweep: Sweep, buffers: Array, step: int, counts: Ints, hashes: Array
+def _advance(
+    wiring: Wiring,
+    groups: Ints,
+    update: Update,
+    windows: Array,
+    buffers: Array,
+    step: int,
+    counts: Ints,
+    hashing: Hashing,
 ) -> None:
-    """Step the positions of `groups` from one buffer to the other and back, once for each row of counts."""
+    starts, sources = wiring.edges
     narrow, wide = np.empty(LANES, np.uint8), np.empty(LANES, np.int64)
     totals = np.empty((2, LANES), np.int64)
     for t in range(counts.shape[1]):
         old, new = buffers[t % 2], buffers[1 - t % 2]
-        if len(hashes):
-            _hash(old, sweep.salt, wide.view(np.uint64))
-            for lane in range(len(hashes)):
-                hashes[lane, t] = wide[lane]
-        draw(sweep, groups[0], groups[-1], step + t)
+        if hashing.wanted:
+            _hash(old, hashing.salt, wide.view(np.uint64))
+            for lane in range(len(counts)):
+                hashing.hashes[lane, t] = wide[lane]
+        update.draw(groups[0], groups[-1], step + t)
         totals[:] = 0
         for group in range(len(groups) - 1):
             first, last = uint64(groups[group]), uint64(groups[group + 1])
-            start = wiring.starts[first]
-            k = wiring.starts[groups[group] + 1] - start
-            if k <= BYTE:
-                _respond(sweep, wiring.sources, uint64(start), uint64(k), old, new, first, last, narrow)
-            else:
-                _respond_hubs(sweep, wiring, old, new, first, last, narrow, wide)
+            start = starts[first]
+            k = starts[groups[group] + 1] - start
+            edge = uint64(start)
+            for node in range(first, last if k <= BYTE else first):
+                seen = simd.zeros()
+                for e in range(edge, edge + uint64(k)):
+                    seen = simd.add_bits(seen, old[sources[e]])
+                edge += uint64(k)
+                new[node] = _respond(update, windows, node, 0, seen, k, narrow)
+                if len(windows) == 2:
+                    new[node] ^= (new[node] ^ _respond(update, windows, node, 1, seen, k, narrow)) & old[node]
+            for node in range(first, last if k > BYTE else first):
+                _count_hub(sources[starts[node] :][:k], old, narrow, wide)
+                if_off = _lane_by_lane(update, node, 0, wide, k)
+                new[node] = if_off ^ (if_off ^ _lane_by_lane(update, node, 1, wide, k)) & old[node]
 
             active = simd.zeros()
             for node in range(first, last):
                 active = simd.add_bits(active, old[node])
-                if not sweep.synchronous:
-                    updating = simd.below_each(sweep.update_draws[node], sweep.cutoffs)
+                if not update.synchronous:
+                    updating = simd.below_each(update.draws[UPDATE, node], update.cutoffs)
                     new[node] = new[node] & updating | old[node] & ~updating
             simd.spill(active, narrow)
-            weight = wiring.weights[first]
+            audience = wiring.audience[first]
             for lane in range(LANES):
                 totals[0, lane] += narrow[lane]
-                totals[1, lane] += narrow[lane] * weight
+                totals[1, lane] += narrow[lane] * audience
         for lane in range(len(counts)):
             counts[lane, t, 0], counts[lane, t, 1] = totals[0, lane], totals[1, lane]
 
 
 @inline
-def _respond(
-    sweep: Sweep,
-    sources: Array,
-    edge: uint64,
-    k: uint64,
-    old: Array,
-    new: Array,
-    first: uint64,
-    last: uint64,
-    narrow: Array,
-) -> None:
-    for node in range(first, last):
-        seen = simd.zeros()
-        for e in range(edge, edge + k):
-            seen = simd.add_bits(seen, old[sources[e]])
-        edge += k
-        if len(sweep.low):
-            new[node] = simd.within(seen, np.uint8(sweep.low[node]), np.uint8(sweep.high[node]))
-            continue
-        slot = uint64(sweep.response_draws[node] // _SLOT)
-        low, high = sweep.windows[k, slot, 0], sweep.windows[k, slot, 1]
-        if (low == _UNSURE) & (high == 0):
-            simd.spill(seen, narrow)
-            new[node] = _lane_by_lane(sweep, node, k, narrow)
-        else:
-            new[node] = simd.within(seen, low, high)
+def _respond(update: Update, windows: Array, node: int, own: int, seen: Any, k: int, narrow: Array) -> uint64:
+    """The lanes in which the node would be on after an update, if its state were `own`."""
+    if update.rules.keeps_traits:
+        window = update.node_windows[own, :, node]
+        first, last, exact = np.uint8(window[0]), np.uint8(window[1]), np.uint8(window[2])
+    else:
+        window = windows[own, uint64(k), uint64(update.draws[LEVEL, node] // SLOT)]
+        first, last, exact = window[0], window[1], window[2]
+    if exact:
+        return simd.within(seen, first, last)  # type: ignore[no-any-return]
+    simd.spill(seen, narrow)
+    return _lane_by_lane(update, node, own, narrow, k)
 
 
 @inline
-def _respond_hubs(
-    sweep: Sweep,
-    wiring: Wiring,
-    old: Array,
-    new: Array,
-    first: uint64,
-    last: uint64,
-    narrow: Array,
-    wide: Ints,
-) -> None:
+def _count_hub(sources: Array, old: Array, narrow: Array, wide: Ints) -> None:
     """Byte counters would overflow, so they are emptied into wide ones as they fill."""
-    for node in range(int(first), int(last)):
-        start, stop = wiring.starts[node], wiring.starts[node + 1]
-        wide[:] = 0
-        for part in range(start, stop, BYTE):
-            seen = simd.zeros()
-            for source in wiring.sources[part : min(part + BYTE, stop)]:
-                seen = simd.add_bits(seen, old[source])
-            simd.spill(seen, narrow)
-            for lane in range(LANES):
-                wide[lane] += narrow[lane]
-        new[node] = _lane_by_lane(sweep, node, stop - start, wide)
+    wide[:] = 0
+    for part in range(0, len(sources), BYTE):
+        seen = simd.zeros()
+        for source in sources[part : part + BYTE]:
+            seen = simd.add_bits(seen, old[source])
+        simd.spill(seen, narrow)
+        for lane in range(LANES):
+            wide[lane] += narrow[lane]
 
 
 @inline
-def _lane_by_lane(sweep: Sweep, node: int, k: int | uint64, seen: Array) -> uint64:
-    word = uint64(0)
+def _lane_by_lane(update: Update, node: int, own: int, seen: Array, k: int) -> uint64:
+    word, level = uint64(0), update.draws[LEVEL, node] / DRAW_RANGE
     for lane in range(LANES):
-        if len(sweep.low):
-            on = sweep.low[node] <= seen[lane] <= sweep.high[node]
-        else:
-            on = passes(sweep.response_draws[node], sweep.table[uint64(sweep.offsets[k] + seen[lane])])
-        word |= uint64(on) << uint64(lane)
+        word |= uint64(update.rules.is_on(node, own, seen[lane], k, level)) << uint64(lane)
     return word
 
 

@@ -3,19 +3,36 @@
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines.simulation.sweeps import Sweep, draw, passes
-from influence_cli.engines.simulation.wiring import BYTE, Wiring
-from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.engines import Cost, by_size
+from influence_cli.engines.simulation.passes import Hashing, PassStepper, Update
+from influence_cli.engines.simulation.plain import LEVEL, UPDATE
+from influence_cli.engines.simulation.stepper import cache_slowdown, hash_words
+from influence_cli.engines.simulation.wiring import BYTE, Wiring, wiring_cost
+from influence_cli.model import System
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
+from influence_cli.numerics.streams import DRAW_RANGE
 
 PACKED_ABOVE = 2**18  # beyond this many nodes, only a bit for each stays in the cache
 
 
+class SingleStepper(PassStepper):
+    """One value of α."""
+
+    @staticmethod
+    def cost(system: System, alphas: Floats) -> Cost:
+        step = by_size(system, per_node=2, per_edge=0.35) * cache_slowdown(system)
+        return wiring_cost(system, len(alphas) * step)
+
+    def _pass(self, groups: Ints, step: int, counts: Ints, hashing: Hashing) -> None:
+        _advance(self._wiring, groups, self._update, self._buffers, step, counts, hashing)
+
+
 @kernel
-def advance(
-    wiring: Wiring, groups: Ints, sweep: Sweep, buffers: Array, step: int, counts: Ints, hashes: Array
+def _advance(
+    wiring: Wiring, groups: Ints, update: Update, buffers: Array, step: int, counts: Ints, hashing: Hashing
 ) -> None:
-    """Step the positions of `groups` from one buffer to the other and back, once for each row of counts."""
+    starts, sources = wiring.edges
     seen = np.empty(BYTE, np.int32)
     bits = np.empty(buffers.shape[1] // 8 if buffers.shape[1] > PACKED_ABOVE else 0, np.uint8)
     for t in range(counts.shape[1]):
@@ -23,23 +40,23 @@ def advance(
         words = old.view(np.uint64)
         for i in range(len(bits)):
             bits[i] = words[i] * uint64(0x0102040810204080) >> uint64(56)  # gathers bit 0 of each byte
-        if len(hashes):
-            hashes[0, t] = _hash(words, sweep.salt)
-        draw(sweep, groups[0], groups[-1], step + t)
+        if hashing.wanted:
+            hashing.hashes[0, t] = hash_words(words, hashing.salt)
+        update.draw(groups[0], groups[-1], step + t)
         for group in range(len(groups) - 1):
             first, last = uint64(groups[group]), uint64(groups[group + 1])
-            start = wiring.starts[first]
-            k = wiring.starts[groups[group] + 1] - start
-            if len(bits):
-                _count_inputs(bits, uint64(3), wiring.sources, uint64(start), uint64(k), seen, last - first)
+            start = starts[first]
+            k = starts[groups[group] + 1] - start
+            if buffers.shape[1] > PACKED_ABOVE:
+                _count_inputs(bits, uint64(3), sources, uint64(start), uint64(k), seen, last - first)
             else:
-                _count_inputs(old, uint64(0), wiring.sources, uint64(start), uint64(k), seen, last - first)
-            _respond(sweep, k, seen, old, new, first, last)
+                _count_inputs(old, uint64(0), sources, uint64(start), uint64(k), seen, last - first)
+            _respond(update, k, seen, old, new, first, last)
             active = 0
             for node in range(first, last):
                 active += old[node]
             counts[0, t, 0] += active
-            counts[0, t, 1] += active * wiring.weights[first]
+            counts[0, t, 1] += active * wiring.audience[first]
 
 
 @inline
@@ -72,29 +89,17 @@ def _count_inputs(
 
 
 @inline
-def _respond(sweep: Sweep, k: int, seen: Ints, old: Array, new: Array, first: uint64, last: uint64) -> None:
-    if len(sweep.low):
+def _respond(update: Update, k: int, seen: Ints, old: Array, new: Array, first: uint64, last: uint64) -> None:
+    windows = update.node_windows
+    if update.all_exact and len(windows) == 1:
         for node in range(first, last):
             j = seen[uint64(node) - first]
-            new[node] = (sweep.low[node] <= j) & (j <= sweep.high[node])
+            new[node] = (windows[0, 0, node] <= j) & (j <= windows[0, 1, node])
     else:
-        offset = sweep.offsets[k]
         for node in range(first, last):
-            chance = sweep.table[uint64(offset + seen[uint64(node) - first])]
-            new[node] = passes(sweep.response_draws[node], chance)
-    if not sweep.synchronous:
-        cutoff = sweep.cutoffs[0]
+            level = update.draws[LEVEL, node] / DRAW_RANGE
+            new[node] = update.rules.is_on(node, old[node], seen[uint64(node) - first], k, level)
+    if not update.synchronous:
+        cutoff = update.cutoffs[0]
         for node in range(first, last):
-            new[node] ^= (new[node] ^ old[node]) & (sweep.update_draws[node] >= cutoff)
-
-
-@inline
-def _hash(words: Array, salt: int) -> uint64:
-    """The sum of SplitMix64's mix of every eight nodes, each offset by its place."""
-    total, stride = uint64(0), uint64(0x9E3779B97F4A7C15) * uint64(2 * salt + 1)
-    for i in range(len(words)):
-        z = words[i] + uint64(i) * stride
-        z = (z ^ z >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
-        z = (z ^ z >> uint64(27)) * uint64(0x94D049BB133111EB)
-        total += z ^ z >> uint64(31)
-    return total
+            new[node] ^= (new[node] ^ old[node]) & (update.draws[UPDATE, node] >= cutoff)

@@ -1,21 +1,104 @@
-"""What every way of stepping offers."""
+"""`Stepper`: what every way of stepping the nodes offers."""
 
-from typing import Protocol
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar
 
-from influence_cli.numerics.arrays import Array, Ints
+import numpy as np
+from numpy import uint64
 
-# Below this α, it is cheaper to visit the nodes that update than to sweep over all.
+from influence_cli.engines import Cost, Pace
+from influence_cli.model import Realization, System
+from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.jit import kernel
+from influence_cli.numerics.streams import new_state
+
+# Below this α, it is cheaper to visit the nodes that update than to pass over all.
 SPARSE_BELOW = 1 / 32
-# One sweep of all 64 lanes costs about as much as this many single cells.
-FEWEST_LANES = 3
 
 
-class Stepper(Protocol):
-    """One run, at one or more values of α (lanes). All that changes is kept in the `Pace` it was given."""
+class Stepper(ABC):
+    """Steps one run, at one or several values of α, its lanes. All that changes is kept in the `Pace`.
 
+    `state` has a word for each position and in it a bit for each lane. Position i holds node order[i].
+    """
+
+    lane_counts: ClassVar[range] = range(1, 2)  # how many lanes it takes at once
+    state: Array
+    order: Ints | slice = slice(None)
+
+    @staticmethod
+    @abstractmethod
+    def takes(system: System, alphas: Floats) -> Array | bool:
+        """Can it step this system? The answer is for all these values of α, or for each."""
+
+    @staticmethod
+    @abstractmethod
+    def cost(system: System, alphas: Floats) -> Cost:
+        """What it needs for these values of α, in as many steppers as that takes."""
+
+    def __init__(
+        self, realization: Realization, run: int, alphas: Floats, pace: Pace, follows_nodes: bool = False
+    ) -> None:
+        self.realization, self.system, self.run = realization, realization.system, run
+        self.alphas, self.lanes, self.pace = alphas, len(alphas), pace
+        self.follows_nodes = follows_nodes  # will `states` be called, before every step?
+        self.begin()
+
+    @abstractmethod
+    def begin(self) -> None:
+        """Set the state of step 0, and prepare what the steps need."""
+
+    @abstractmethod
     def advance(self, steps: range, counts: Ints) -> None:
-        """At each step, observe and then update. counts[lane, i], zero on entry, receives the active
-        nodes, their weight and the weight of all nodes at steps[i]."""
+        """At each step, observe and then update.
+
+        counts[lane, i] is zero on entry. It receives the number of active nodes at steps[i], their
+        audience, and the audience of all nodes.
+        """
+
+    def advance_hashing(self, steps: range, counts: Ints, hashes: Array, salt: int) -> None:
+        """Like `advance`, and hashes[lane, i] receives a hash of the state at steps[i]."""
+        for i in range(len(steps)):
+            hashes[0, i] = hash_words(np.pad(self.state, (0, -len(self.state) % 8)).view(uint64), salt)
+            self.advance(steps[i : i + 1], counts[:, i : i + 1])
+
+    def load(self, words: Array) -> None:
+        """Replace the state."""
+        self.state[:] = words
+
+    def lane(self, index: int, words: Array | None = None) -> Array:
+        """One lane of `words`, or of the state, as 0 and 1."""
+        return ((self.state if words is None else words) >> int(index) & 1).astype(np.uint8)
+
+    def set_lane(self, index: int, bits: Array) -> None:
+        """Replace the state of one lane."""
+        self.load(self.state ^ (self.lane(index) ^ bits).astype(self.state.dtype) << int(index))
 
     def states(self) -> Array:
-        """The present state of every node, as (lane, node). If used, it is called before every step."""
+        """The state of every node, as (lane, node)."""
+        states = np.empty((self.lanes, len(self.state)), np.uint8)
+        for index in range(self.lanes):
+            states[index, self.order] = self.lane(index)
+        return states
+
+    def random_state(self, alpha: float, purpose: str = "steps") -> Array:
+        """The state of this run's random stream for one α. Its first word is the key of counted draws."""
+        return new_state(self.system.stream(purpose, self.run, alpha))
+
+
+def cache_slowdown(system: System) -> float:
+    """For forecasts: how much slower a step gets, for each node, once the states outgrow the CPU's caches."""
+    return 1 + 0.6 * max(math.log10(system.nodes) - 4, 0) ** 2
+
+
+@kernel
+def hash_words(words: Array, salt: int) -> uint64:
+    """The sum of SplitMix64's mix of every word, each offset by its place."""
+    total, stride = uint64(0), uint64(0x9E3779B97F4A7C15) * uint64(2 * salt + 1)
+    for i in range(len(words)):
+        z = words[i] + uint64(i) * stride
+        z = (z ^ z >> uint64(30)) * uint64(0xBF58476D1CE4E5B9)
+        z = (z ^ z >> uint64(27)) * uint64(0x94D049BB133111EB)
+        total += z ^ z >> uint64(31)
+    return total

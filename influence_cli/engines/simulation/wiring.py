@@ -1,9 +1,13 @@
-"""`Wiring`: a fixed network laid out for speed."""
+"""`Wiring`: a fixed network laid out for kernels."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from influence_cli.engines import Cost, by_size
+from influence_cli.engines.simulation.neighbours import Edges
+from influence_cli.engines.simulation.stepper import cache_slowdown
+from influence_cli.model import NodeRules, Realization, System
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline, kernel
@@ -14,32 +18,48 @@ BYTE = 255
 class Wiring(NamedTuple):
     """Nodes are sorted by degree, so that the loop over a node's inputs has a length the CPU can predict.
 
-    Position i holds node order[i], which reads the positions sources[starts[i]:starts[i + 1]]. `groups`
-    cuts the positions into runs of one degree and one weight, short enough to be counted in a byte.
+    Position i holds node order[i]. `groups` cuts the positions into runs of one degree and one audience,
+    short enough to be counted in a byte.
     """
 
     order: Ints
-    starts: Ints
-    sources: Array
-    weights: Ints
+    edges: Edges
+    audience: Ints
     groups: Ints
 
 
-def wire(network: Network) -> Wiring:
-    inputs, weights = network.inputs, network.weights
-    key = inputs * (weights.max() + 1) + weights if len(network.directed) else inputs
+def wire(realization: Realization) -> Wiring:
+    """Lay out the network. Counted draws go by position, so seeded numbers rest on the order."""
+    network = realization.network
+    inputs, audience = network.inputs, network.audience
+    key = inputs * (audience.max() + 1) + audience if len(network.directed) else inputs
     order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")  # a radix sort if narrow
+    changes = np.flatnonzero(np.diff(key[order])) + 1
+    groups = np.unique(np.concatenate([changes, np.arange(0, network.nodes, BYTE), [network.nodes]]))
+    return Wiring(order, wire_in_order(network, order), audience[order], groups)
+
+
+def wire_in_order(network: Network, order: Ints) -> Edges:
+    """Each position's inputs, when position i holds node order[i]."""
     position = np.empty(network.nodes, np.int32)
     position[order] = np.arange(network.nodes)
-
-    starts = np.append(0, np.cumsum(inputs[order]))
+    starts = np.append(0, np.cumsum(network.inputs[order]))
     sources = np.empty(starts[-1], np.uint16 if network.nodes <= 2**16 else np.uint32)
     undirected, directed = (np.ascontiguousarray(e, np.int32) for e in (network.undirected, network.directed))
     _fill(undirected, directed, position, starts[:-1].copy(), sources)
+    return Edges(starts, sources)
 
-    changes = np.flatnonzero(np.diff(key[order])) + 1
-    groups = np.unique(np.concatenate([changes, np.arange(0, network.nodes, BYTE), [network.nodes]]))
-    return Wiring(order, starts, sources, weights[order], groups)
+
+def fixed_rules(realization: Realization) -> NodeRules:
+    """The nodes' rules, by position."""
+    wiring = realization.derived(wire)
+    return realization.system.rule.for_kernels(realization.traits, np.diff(wiring.edges.starts), wiring.order)
+
+
+def wiring_cost(system: System, step: float) -> Cost:
+    """The cost of drawing and wiring a fixed network, together with that of a step on it."""
+    setup = by_size(system, fixed=1e6, per_node=80, per_edge=15) * cache_slowdown(system)
+    return Cost(setup, step, by_size(system, per_node=130, per_edge=9))
 
 
 @kernel

@@ -1,1 +1,1 @@
-"""The deterministic engines (dense, mean-field, master), and bifurcations solved for."""
+"""The theories: each gives a state, a step and its observables, and `engine` follows the orbits of any."""

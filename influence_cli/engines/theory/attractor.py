@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.task import Outputs, Task
+from influence_cli.engines import Datasets, Pace, Task
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
 
@@ -15,26 +14,29 @@ DISTINCT_BEYOND = 1e-5
 
 
 class Attractors:
+    """The exponent is the mean log growth of a small disturbance. The period is read off the last samples."""
+
     def __init__(self, task: Task, pace: Pace) -> None:
-        self._time = task.system.spec.time
+        self._sampling = task.sampling
         cells = (len(task.runs), len(task.alphas))
         # The growth of a small disturbance over the sampled steps, as a logarithm and a factor left over.
         self.growth = pace.keep(np.stack([np.zeros(cells), np.ones(cells)], axis=1))
-        self._tails = pace.keep(np.zeros((*cells, min(2 * LONGEST_PERIOD, self._time.measure))))
+        self._tails = pace.keep(np.zeros((*cells, min(2 * LONGEST_PERIOD, self._sampling.measure))))
 
-    def watch(self, alphas: Ints | slice, run: int, steps: range, series: Floats) -> None:
+    def watch(self, alphas: slice, run: int, steps: range, series: Floats) -> None:
         """Keep what falls in the last stretch of the run. series[i, lane] is the orbit at steps[i]."""
-        first = self._time.steps + 1 - self._tails.shape[-1]
+        first = self._sampling.steps + 1 - self._tails.shape[-1]
         if (start := max(steps.start, first)) < steps.stop:
             part = series[start - steps.start : len(steps)].T
             self._tails[run, alphas, start - first : steps.stop - first] = part
 
-    def outputs(self) -> Outputs:
+    def datasets(self) -> Datasets:
+        """`lyapunov` and `period`."""
         with np.errstate(divide="ignore"):
             growth = self.growth[:, 0] + np.log(self.growth[:, 1])
         periods = np.zeros(self._tails.shape[:2], np.int64)
         _find_periods(self._tails.reshape(periods.size, -1), periods.reshape(-1))
-        return {"lyapunov": growth.T / self._time.measure, "period": periods.T}
+        return {"lyapunov": growth.T / self._sampling.measure, "period": periods.T}
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Sums over degrees of F_k(ρ) = Σ_j C(k, j) ρʲ (1 − ρ)ᵏ⁻ʲ f̄(j/k), as one polynomial.
 
-F_k is a Bernstein polynomial, and raising its degree takes only weighted averages. So Σ_k w_k F_k is one
+F_k is a Bernstein polynomial, and raising its degree takes only shareed averages. So Σ_k w_k F_k is one
 Bernstein polynomial of the largest degree K, found without cancellation or truncation in K²/2 steps. A
 value then costs about √K terms, however many degrees there are.
 """
@@ -13,13 +13,14 @@ from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.piecewise import Piecewise, piece_of
 
 
-def combine(degrees: Ints, weights: Floats, response: Piecewise) -> Floats:
-    """The coefficients of Σ_i weights[c, i] F_degrees[i], a row for each c."""
-    by_degree = np.array([np.bincount(degrees, row, minlength=2) for row in weights], float)
+def combine(degrees: Ints, mixtures: Floats, response: Piecewise) -> Floats:
+    """The coefficients of Σ_i mixtures[c, i] F_degrees[i], a row for each c."""
+    by_degree = np.array([np.bincount(degrees, row, minlength=2) for row in mixtures], float)
     return np.clip(_combine(by_degree, int(degrees.min()), response.breaks, response.coefficients), 0, 1)
 
 
 def derivative(coefficients: Floats) -> Floats:
+    """The Bernstein coefficients of each row's derivative."""
     return np.diff(coefficients) * float(coefficients.shape[1] - 1)
 
 
@@ -43,28 +44,28 @@ def _evaluate(coefficients: Floats, x: Floats, cut: float, values: Floats) -> No
 
 
 @kernel
-def _combine(weights: Floats, lowest: int, breaks: Floats, quintics: Floats) -> Floats:
-    rows, size = weights.shape
+def _combine(mixtures: Floats, lowest: int, breaks: Floats, quintics: Floats) -> Floats:
+    rows, size = mixtures.shape
     old, new, values = np.zeros((rows, size)), np.zeros((rows, size)), np.zeros(size)
     for k in range(lowest, size):
         present = False
         for row in range(rows):
-            present |= weights[row, k] != 0
+            present |= mixtures[row, k] != 0
         if present:
             _sample(breaks, quintics, k, values)
         for row in range(rows):
-            _raise_and_add(old[row], k, weights[row, k], values, new[row])
+            _raise_and_add(old[row], k, mixtures[row, k], values, new[row])
         old, new = new, old
     return old
 
 
 @inline
-def _raise_and_add(old: Floats, k: int, weight: float, values: Floats, new: Floats) -> None:
-    new[0], step = old[0] + weight * values[0], 1.0 / max(k, 1)
+def _raise_and_add(old: Floats, k: int, share: float, values: Floats, new: Floats) -> None:
+    new[0], step = old[0] + share * values[0], 1.0 / max(k, 1)
     for j in range(k - 1):
-        new[j + 1] = ((j + 1) * old[j] + (k - 1 - j) * old[j + 1]) * step + weight * values[j + 1]
+        new[j + 1] = ((j + 1) * old[j] + (k - 1 - j) * old[j + 1]) * step + share * values[j + 1]
     if k:
-        new[k] = old[k - 1] + weight * values[k]
+        new[k] = old[k - 1] + share * values[k]
 
 
 @inline

@@ -1,8 +1,4 @@
-"""The one-variable maps: ρ' = α g(ρ) + (1 − α) ρ, followed by φ' = α h(ρ) + (1 − α) φ.
-
-The mean field under mixing has g = Σ (k p_k / k_avg) F_k and h = Σ p_k F_k. Under redraw g = h, and in the
-dense limit both are f̄. Neither depends on α, so one table serves a whole sweep over it.
-"""
+"""`Map`: the functions g and h of a one-variable theory, tabulated so that kernels can look them up."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines.theory import bernstein
-from influence_cli.model.system import System
 from influence_cli.numerics import simd
 from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.numerics.binomial import NEGLIGIBLE, UNDERFLOW
 from influence_cli.numerics.jit import inline
-from influence_cli.numerics.piecewise import Piecewise, fit, piece_of
+from influence_cli.numerics.piecewise import Piecewise, piece_of
 
 _MOST_SLOTS = 1024
 
@@ -32,12 +26,15 @@ class Lookup(NamedTuple):
 
 @dataclass(frozen=True)
 class Map:
+    """A table of g and h, and where there is one, the exact form that it was made from."""
+
     table: Piecewise  # g and h
     polynomials: Floats | None = None  # their Bernstein coefficients, unless the map is the dense one
     has_edges: bool = True
 
     @cached_property
     def lookup(self) -> Lookup:
+        """The table as kernels read it."""
         breaks = self.table.breaks
         both = Piecewise(
             breaks, np.concatenate([self.table.coefficients, self.table.derivative().coefficients], 2)
@@ -56,30 +53,6 @@ class Map:
         if self.polynomials is None:
             return self.table.derivative()(x)[:, 0]
         return bernstein.evaluate(bernstein.derivative(self.polynomials[:1]), x)[:, 0]
-
-
-def make_map(system: System) -> Map:
-    key = (system.network_key, system.spec.response)
-    return system.inputs.shared("map", key, lambda: _build(system))
-
-
-def _build(system: System) -> Map:
-    pieces = system.response.pieces
-    if system.spec.engine == "dense":
-        return Map(Piecewise(pieces.breaks, np.repeat(pieces.coefficients, 2, axis=2)))
-
-    types = system.types(exact_weights=False)
-    ends = types.share * types.weights
-    has_edges = bool(ends.any())
-    redraw = system.spec.network.rewiring == "redraw" and has_edges
-    weights = np.stack([types.share if redraw else ends / (ends.sum() or 1), types.share])
-    polynomials = bernstein.combine(types.inputs, weights, pieces)
-
-    # Where 0 repels, an orbit that crashes to 1e-40 comes back, and when depends on that tiny number.
-    deep = bernstein.derivative(polynomials)[0, 0] > 1 and polynomials[0, 1:-1].min(initial=1) < 1e-5
-    cut, relative = (UNDERFLOW, 1e-6) if deep else (NEGLIGIBLE, np.inf)
-    table = fit(lambda x: bernstein.evaluate(polynomials, x, cut), np.arange(32) / 32, 1e-11, relative)
-    return Map(table, polynomials, has_edges)
 
 
 @inline

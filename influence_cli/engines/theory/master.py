@@ -1,78 +1,74 @@
-"""The master equation x' = α f(Tx) + (1 − α) x, on the network that the simulation draws from the same seed.
-
-T averages over a node's inputs. This is exact for D-F at α = 1. Elsewhere it puts a mean inside the
-nonlinear f, and is an approximation.
-"""
+"""The paper's master equation, which gives every node of one fixed network a share of its own."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.realization import realization_outputs
-from influence_cli.engines.tally import Tally, lanes_of
-from influence_cli.engines.task import Outputs, Task
-from influence_cli.engines.theory.flow import blocks, integrate
-from influence_cli.model.system import System
+from influence_cli.engines import Cost, by_size
+from influence_cli.engines.theory.engine import TheoryEngine
+from influence_cli.engines.theory.theory import Theory, integrate
+from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Floats
 
 SUBSTEPS = 64  # to a unit of time, where the right side jumps
+_SMOOTH_SUBSTEPS = 10  # about what the adaptive integrator takes where it does not
 
 
-class _Equation:
-    def __init__(self, system: System, run: int) -> None:
-        network, self._rules, self._response = system.network(run), system.rules(run), system.response
-        undirected = network.undirected
-        source, target = np.concatenate([undirected, undirected[:, ::-1], network.directed]).T
-        self._adjacency = csr_array((np.ones(len(source)), (target, source)), shape=(system.nodes,) * 2)
-        self._inputs, self._weights = np.maximum(network.inputs, 1), network.weights
+class MasterEquation(Theory):
+    """x′ = α f(Tx) + (1 − α) x, where T averages over a node's inputs and f is its response.
 
-    def respond(self, x: Floats) -> Floats:
-        phi = np.clip(self._adjacency @ x / self._inputs, 0, 1)
-        return self._response(phi) if self._rules is None else self._response.apply(self._rules, phi)
+    The network is the one that the simulation draws from the same seed. The equation is exact for D-F at
+    α = 1. Elsewhere it puts a mean inside the nonlinear f, which ignores the spread of what a node sees.
+    """
+
+    has_tangents = False
+
+    @staticmethod
+    def cost(system: System, alphas: int) -> Cost:
+        substeps = 1 if not system.continuous else SUBSTEPS if system.rule.keeps_traits else _SMOOTH_SUBSTEPS
+        step = alphas * substeps * by_size(system, fixed=20e3, per_node=9, per_edge=0.8)
+        return Cost(by_size(system, per_edge=150), step, by_size(system, per_node=200, per_edge=50))
+
+    def __init__(self, realization: Realization) -> None:
+        super().__init__(realization)
+        network, self._traits = realization.network, realization.traits
+        self._rule, self._start = realization.system.rule, realization.start
+        source, target = np.concatenate([network.undirected, network.undirected[:, ::-1], network.directed]).T
+        self._adjacency = csr_array((np.ones(len(source)), (target, source)), shape=(network.nodes,) * 2)
+        self._inputs, self._audience = network.inputs, network.audience
+        self.block = int(np.clip(10**6 // network.nodes, 1, 16))
+
+    @property
+    def equations(self) -> "MasterEquation":  # type: ignore[override]
+        """Its step is plain NumPy, so it needs no separate form for kernels."""
+        return self
+
+    def start(self, run: int) -> Floats:
+        return self._start(run).astype(float)
+
+    def step(self, alpha: float, x: Floats, tangents: Floats) -> tuple[Floats, Floats]:
+        """One step. It carries no tangents."""
+        x = alpha * self._respond(x) + (1 - alpha) * x
+        return np.where(x < 1e-300, 0, x), tangents  # subnormal numbers are slow
 
     def shares(self, path: Floats) -> Floats:
-        rho = (path * self._weights).sum(axis=1) / max(self._weights.sum(), 1)
+        rho = (path * self._audience).sum(axis=1) / max(self._audience.sum(), 1)
         return np.asarray(np.clip(np.column_stack([rho, path.mean(axis=1)]), 0, 1))
 
-    def iterate(self, x: Floats, alpha: float, steps: int, substeps: int = 1) -> Floats:
-        path = np.empty((steps + 1, len(x)))
-        path[0] = x
-        for step in range(steps):
-            for _ in range(substeps):
-                x = alpha * self.respond(x) + (1 - alpha) * x
-            path[step + 1] = x = np.where(x < 1e-300, 0, x)  # subnormal numbers are slow
-        return path
+    def flow(self, state: Floats, units: int) -> tuple[Floats, Floats]:
+        if self._traits is None and not len(self._rule.pieces.jumps()):
+            path = np.clip(integrate(lambda x: self._respond(x) - x, state[0], units), 0, 1)
+        else:  # fixed steps cannot hang, and each is exact unless a node crosses a threshold during it
+            path = np.tile(state, (units + 1, 1))
+            for unit in range(1, units + 1):
+                path[unit] = path[unit - 1]
+                for _ in range(SUBSTEPS):
+                    path[unit] = self.step(-np.expm1(-1 / SUBSTEPS), path[unit], state[1:])[0]
+        state[0] = path[-1]
+        return path[:-1], np.zeros(units)
 
-    def flow(self, x: Floats, units: int) -> Floats:
-        if self._rules is None and not len(self._response.pieces.jumps()):
-            return np.clip(integrate(lambda y: self.respond(y) - y, x, units), 0, 1)
-        # Fixed steps cannot hang. Each is exact unless a node crosses a threshold during it.
-        return self.iterate(x, -np.expm1(-1 / SUBSTEPS), units, SUBSTEPS)
+    def _respond(self, x: Floats) -> Floats:
+        scores = self._rule.score(0, np.clip(self._adjacency @ x, 0, self._inputs), self._inputs)
+        return self._traits.admit(scores) if self._traits else scores
 
 
-def compute(task: Task, pace: Pace) -> Outputs:
-    system, spec = task.system, task.system.spec
-    tally = Tally(task, pace)
-    recorded = spec.time.steps + 1 if spec.record.states else 0
-    states = pace.keep(np.zeros((len(task.alphas), len(task.runs), recorded, system.nodes)))
-    block = int(np.clip(10**6 // system.nodes, 1, 16))
-
-    for run in pace.each(len(task.runs)):
-        equation = _Equation(system, task.runs[run])
-        for lane in pace.each(len(task.alphas)):
-            x = pace.keep(system.start(task.runs[run]).astype(float))
-            for steps in blocks(spec.time.steps, block, pace):
-                if spec.time.continuous:
-                    path = equation.flow(x, len(steps))
-                else:
-                    path = equation.iterate(x, task.alphas[lane], len(steps))
-                x[:] = path[-1]
-                tally.add_shares(lanes_of(lane, run), steps, equation.shares(path[:-1])[..., None])
-                if recorded:
-                    states[lane, run, steps] = path[:-1]
-
-    outputs = tally.outputs() | ({"states": states} if recorded else {})
-    for run in task.runs:
-        if spec.record.realization and run == system.realization(run):
-            outputs |= realization_outputs(run, system.network(run), system.rules(run))
-    return outputs
+ENGINE = TheoryEngine(MasterEquation)

@@ -1,46 +1,49 @@
 """Orbits of a one-variable map, for many values of α side by side."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.tally import Tally, lanes_of
-from influence_cli.engines.task import Outputs, Task
-from influence_cli.engines.theory.attractor import Attractors
-from influence_cli.engines.theory.maps import Lookup, look_up_many, make_map
+from influence_cli.engines import Pace
+from influence_cli.engines.theory.maps import Lookup, look_up_many
+from influence_cli.engines.theory.theory import Orbit, Stretch
+from influence_cli.model import Sampling
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.streams import new_state, uniform
 
+if TYPE_CHECKING:
+    from influence_cli.engines.theory.one_variable import OneVariable
+
 _BUFFERED = 2**17  # samples of ρ between tallies
 
 
-def compute(task: Task, pace: Pace) -> Outputs:
-    system, spec, count = task.system, task.system.spec, len(task.alphas)
-    the_map, tally, attractors = make_map(system), Tally(task, pace), Attractors(task, pace)
-    first_sampled = spec.time.transient + 1
-    first_seen = 0 if spec.record.trajectory else first_sampled
-    longest = _BUFFERED // count + 1
-    shares = np.empty((longest, 2, count))
+class MapOrbits(Orbit):
+    """The faster orbit of a `OneVariable` in discrete time. `state` is ρ and φ for each lane."""
 
-    for run in pace.each(len(task.runs)):
-        start = system.start_shares(task.runs[run]) * [the_map.has_edges, 1]
-        state = pace.keep(np.outer(start, np.ones(count)))
-        noise = np.zeros((0, 4), np.uint64)
-        if spec.engine == "dense":
-            noise = pace.keep(np.tile(new_state(system.common_stream("noise", task.runs[run])), (count, 1)))
-        orbits = (the_map.lookup, task.alphas, state, noise, attractors.growth[run])
-        lanes = lanes_of(np.arange(count), run)
+    def __init__(
+        self, theory: "OneVariable", run: int, alphas: Floats, sampling: Sampling, pace: Pace
+    ) -> None:
+        self._theory, self.alphas, self.sampling = theory, alphas, sampling
+        self.block = _BUFFERED // len(alphas) + 1
+        self._shares = np.zeros((min(self.block, sampling.steps + 1), 2, len(alphas)))
+        self.state = pace.keep(np.outer(theory.start(run), np.ones(len(alphas))))
+        noise = new_state(theory.system.common_stream("noise", run))
+        self._noise = pace.keep(np.tile(noise, (len(alphas), 1)))
 
-        for span in pace.strides(first_seen, 10**9):
-            _iterate(*orbits, len(span), len(span), len(span), shares)
-        for span in pace.strides(spec.time.steps + 1 - first_seen, longest):
-            steps = range(first_seen + span.start, first_seen + span.stop)
-            _iterate(*orbits, len(steps), 0, first_sampled - steps.start, shares)
-            tally.add_shares(lanes, steps, shares[: len(steps)])
-            attractors.watch(slice(None), run, steps, shares[:, 0])
-    return tally.outputs() | attractors.outputs()
+    def advance(self, steps: range, growth: Floats) -> Stretch:
+        first_sampled, shares = self.sampling.transient + 1 - steps.start, self._shares[: len(steps)]
+        orbits = self._theory.map.lookup, self.alphas, self.state, self._theory.refills_bits, self._noise
+        _iterate(
+            *orbits,
+            growth[0],
+            growth[1],
+            0 if self.sampling.trajectory else first_sampled,
+            first_sampled,
+            shares,
+        )
+        return Stretch(shares, shares[:, 0], shares[..., 0])
 
 
 @kernel
@@ -48,34 +51,35 @@ def _iterate(
     lookup: Lookup,
     alphas: Floats,
     state: Floats,
+    refilling: bool,
     noise: Array,
-    growth: Floats,
-    steps: int,
+    logarithms: Floats,
+    factors: Floats,
     first_seen: int,
     first_sampled: int,
     shares: Floats,
 ) -> None:
-    """Take `steps` steps; from `first_seen` on note each state, and from `first_sampled` on its slope."""
+    """One step for each row of `shares`. States count from `first_seen`, and slopes from `first_sampled`."""
     lanes = len(alphas)
     rho, phi = state[0], state[1]
     g, h, stretch = np.empty(lanes), np.empty(lanes), np.empty(lanes)
     slots = np.empty(lanes, np.int32)
-    for step in range(steps):
+    for step in range(len(shares)):
         if step >= first_seen:
             for lane in range(lanes):
                 shares[step, 0, lane], shares[step, 1, lane] = rho[lane], phi[lane]
         look_up_many(lookup, rho, g, h, stretch, slots)
-        if len(noise) or step >= first_sampled:
+        if refilling or step >= first_sampled:
             for lane in range(lanes):
                 stretch[lane] = abs(alphas[lane] * stretch[lane] + (1 - alphas[lane]))
         _blend(phi, h, alphas)
-        if len(noise):  # the dense map, in which ρ is φ
+        if refilling:  # the dense map, in which ρ is φ
             for lane in range(lanes):
                 phi[lane] = rho[lane] = _refill(phi[lane], rho[lane], stretch[lane], noise[lane])
         else:
             _blend(rho, g, alphas)
         if step >= first_sampled:
-            _grow(growth[0], growth[1], stretch)
+            _grow(logarithms, factors, stretch)
 
 
 @inline

@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from influence_cli.engines.simulation import cycles, fixed
+from influence_cli.engines.simulation import cycles, passes
 from tests import twins
 from tests.support import assert_same_data, steps
 
@@ -69,14 +69,14 @@ def test_a_long_cycle_is_found_at_its_first_repeat_and_no_sooner(run):
 @pytest.mark.parametrize("initial", [{"each_node": True}, {"fraction": 0.1}])
 def test_a_false_hash_match_is_caught_on_the_states(run, monkeypatch, initial):
     spec = CENSUS | {"initial": initial, "time": steps(0, 300)}
-    honest, advance, salts = run(**spec), fixed.FixedStepper.advance, set()
+    honest, advance, salts = run(**spec), passes.PassStepper.advance_hashing, set()
 
-    def weakened(self, span, counts, *hashes):
-        advance(self, span, counts, *hashes)
-        salts.add(self._sweep.salt)
-        if hashes and self._sweep.salt == 0:
-            hashes[0][...] %= 3
+    def weakened(self, span, counts, hashes, salt):
+        advance(self, span, counts, hashes, salt)
+        salts.add(salt)
+        if salt == 0:
+            hashes %= 3
 
-    monkeypatch.setattr(fixed.FixedStepper, "advance", weakened)
+    monkeypatch.setattr(passes.PassStepper, "advance_hashing", weakened)
     assert_same_data(run(**spec).path, honest.path)
     assert salts == {0, 1}

@@ -1,19 +1,22 @@
 """The kernels for fixed networks against a plain twin, from the same random numbers."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from influence_cli.engines.pace import Pace
-from influence_cli.engines.simulation import fixed, single
-from influence_cli.engines.simulation.rule import make_rule
-from influence_cli.engines.simulation.wiring import wire
-from influence_cli.model.responses import Custom, Levels, Tent, Thresholds
+from influence_cli.engines import Pace
+from influence_cli.engines.simulation import lanes, passes, plain, single
+from influence_cli.model import Realization
+from influence_cli.model.ensemble import GivenNetwork
+from influence_cli.model.rule import Rule
+from influence_cli.model.threshold_table import TabledThresholds
 from influence_cli.networks.network import Network
 from tests import twins
+from tests.support import system
 
-KEY = 0x0123456789ABCDEF
 KINDS = ["thresholds", "levels", "tent", "wavy"]
 
 
@@ -21,7 +24,7 @@ def wavy(phi):
     return np.cos(9 * phi) ** 2
 
 
-def check(nodes, undirected, directed, kind, alphas, seed, threads=1, spans=(1, 4, 3)):
+def check(nodes, undirected, directed, kind, alphas, seed, threads=1, spans=(1, 4, 3), stepping=None):
     rng = np.random.default_rng(seed)
     network = Network(nodes, *(np.array(e, np.int32).reshape(-1, 2) for e in (undirected, directed)))
     edges = twins.arrows(undirected, directed)
@@ -30,23 +33,28 @@ def check(nodes, undirected, directed, kind, alphas, seed, threads=1, spans=(1, 
     # Thresholds lie exactly on some j/k, or on the double to either side.
     on, off = np.sort(rng.integers(0, k + 1, (2, nodes)) / k, axis=0)
     on, off = (np.clip(np.nextafter(x, x + rng.integers(-1, 2, nodes)), 0, 1) for x in (on, off))
-    level = rng.integers(2**31, size=nodes) / 2**31
-    rules = {"thresholds": Thresholds(on, off), "levels": Levels(level)}.get(kind)
-    response, formula = (Tent(0), twins.tent) if kind == "tent" else (Custom(wavy), wavy)
-
-    start, wiring = (rng.random(nodes) < 0.6).astype(np.uint8), wire(network)
-    rule = make_rule(response, rules, network.inputs, wiring.order)
-    stepper = fixed.FixedStepper(
-        wiring, rule, np.array(alphas), Pace(threads=threads), start[wiring.order], KEY
+    formula, start = twins.tent if kind == "tent" else wavy, (rng.random(nodes) < 0.6).astype(np.uint8)
+    design, response = "D-F" if kind in KINDS[:2] else "P-F", {} if kind == "tent" else wavy
+    studied = system(engine="simulation", design=design, network={"kavg": 1}, response=response, seed=seed)
+    studied = replace(
+        studied,
+        ensemble=GivenNetwork(network, correlations=False),
+        rule=Rule(TabledThresholds(on, off, per_node=True), True) if kind == "thresholds" else studied.rule,
+        start=studied.start._replace(fraction=None, active=np.flatnonzero(start)),
     )
+    drawn = Realization(studied, 0)
+    level = drawn.traits and drawn.traits.low
+    stepping = stepping or (single.SingleStepper if len(alphas) == 1 else lanes.LaneStepper)
+    stepper = stepping(drawn, 0, np.array(alphas), Pace(threads=threads))
+    key = int(stepper.random_state(1)[0])
 
-    states, position, step = np.tile(start, (len(alphas), 1)), np.argsort(wiring.order), 0
+    states, position, step = np.tile(start, (len(alphas), 1)), np.argsort(stepper.order), 0
     for length in spans:
         counts = np.zeros((len(alphas), length, 3), np.int64)
         stepper.advance(range(step, step + length), counts)
         for i in range(length):
             assert counts[:, i].tolist() == [[x.sum(), x @ weights, len(edges)] for x in states]
-            update, respond = (twins.uniforms(KEY, step, purpose, nodes)[position] for purpose in (0, 1))
+            update, respond = (twins.uniforms(key, step, purpose, nodes)[position] for purpose in (0, 1))
             phi = np.array([twins.seen_share(edges, x) for x in states])
             if kind == "thresholds":
                 wanted = (on <= phi) & (phi <= off)
@@ -72,6 +80,7 @@ ALPHAS = st.sampled_from([1, 2, 7, 63, 64]).flatmap(
 @given(networks(), st.sampled_from(KINDS), ALPHAS, st.integers(0, 1000))
 def test_small_networks_with_isolated_nodes_loops_and_repeats(network, kind, alphas, seed):
     check(*network, kind, alphas, seed)
+    check(*network, kind, alphas[:1], seed, stepping=plain.PlainStepper)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -87,7 +96,7 @@ def test_hubs_whose_counts_overflow_narrow_integers(hubs, alphas, kind):
 @pytest.mark.parametrize("alphas", [[1.0], [0.7], [1.0] * 5, [0.2, 0.4, 1.0]])
 @pytest.mark.parametrize("threads", [1, 3])
 def test_long_runs_of_one_degree_on_several_threads(monkeypatch, kind, alphas, threads):
-    monkeypatch.setattr(fixed, "EDGES_PER_THREAD", 100)
+    monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)
     undirected, directed = np.random.default_rng(0).integers(3001, size=(2, 5000, 2))
     check(3001, undirected, directed[: 5000 * (threads > 1)], kind, alphas, seed=2, threads=threads)
 

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from influence_cli.engines.theory.maps import look_up_many, make_map
+from influence_cli.engines.theory.maps import look_up_many
+from influence_cli.engines.theory.mean_field import OneVariableField
 from tests import twins
-from tests.support import system
+from tests.support import realization
 
 RHO = np.concatenate([[0, 1e-7, 1e-4, 0.5, 1 - 1e-5, 1], np.random.default_rng(0).random(25)])
 
@@ -19,7 +20,7 @@ def _look_up_all(lookup, rho):
 
 def in_kernel(rho, **spec):
     """g, h and g′, as the orbits get them."""
-    return np.array(_look_up_all(make_map(system(**spec)).lookup, np.array(rho, float)))
+    return np.array(_look_up_all(OneVariableField(realization(**spec)).map.lookup, np.array(rho, float)))
 
 
 @pytest.mark.parametrize("kavg", [0.1, 0.7, 1, 3.3, 10, 42, 100, 1000])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from influence_cli.engines.simulation.fixed import FixedStepper
+from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
 
 
@@ -12,8 +12,8 @@ class HashCollisionError(Exception):
     """Two different states had one hash. The search must be repeated with another salt."""
 
 
-def cycle_anatomy(
-    stepper: FixedStepper, approaches: Array, leads: Ints, period: int
+def confirm_cycles(
+    stepper: Stepper, approaches: Array, leads: Ints, period: int
 ) -> Iterator[tuple[Array, Ints]]:
     """For runs of one period, at most one to a lane: each one's state at collapse and its microperiods.
 
@@ -23,7 +23,7 @@ def cycle_anatomy(
     nodes = len(stepper.state)
 
     def stepped(state: Array, steps: int) -> Array:
-        stepper.state[:] = state
+        stepper.load(state)
         for done in range(0, steps, 4096):
             span = range(min(4096, steps - done))
             stepper.advance(span, np.zeros((stepper.lanes, len(span), 3), np.int64))

@@ -1,0 +1,43 @@
+"""`Engine`: what the sweep asks of a way to study a system, and `Cost`, in which it answers."""
+
+from importlib import import_module
+from typing import NamedTuple, Protocol
+
+from influence_cli.engines.pace import Pace
+from influence_cli.engines.task import Datasets, Task
+from influence_cli.model import System
+
+
+class Cost(NamedTuple):
+    """A forecast, for sizing and balancing the work. It never changes a number.
+
+    Times are nanoseconds on an otherwise idle core of an AMD EPYC (Zen 4).
+    """
+
+    setup: float  # before the first step
+    step: float  # for one step of one run, at all the values of α that were asked about
+    memory: float  # bytes, besides the datasets
+
+
+def by_size(system: System, fixed: float = 0, per_node: float = 0, per_edge: float = 0) -> float:
+    """A time or a number of bytes that grows with the network. An undirected edge counts twice."""
+    return fixed + system.nodes * (per_node + per_edge * system.ensemble.mean_degree)
+
+
+class Engine(Protocol):
+    """A simulation or a theory."""
+
+    def compute(self, task: Task, pace: Pace) -> Datasets:
+        """Do the task."""
+
+    def cost(self, task: Task) -> Cost:
+        """What the task will take. Here `setup` is for all of its realizations together."""
+
+    def batch(self, task: Task) -> tuple[int, int]:
+        """How many values of α, and how many runs, share their work and so should stay in one task."""
+
+
+def load_engine(module: str) -> Engine:
+    """The engine in a module that `spec.engines` names. Each is imported on first use."""
+    engine: Engine = import_module(f"{__package__}.{module}").ENGINE
+    return engine

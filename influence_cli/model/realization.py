@@ -1,0 +1,71 @@
+"""`Realization`: what is drawn at random for a run before its first step. Each part is drawn once."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from influence_cli.model.rule import Traits
+from influence_cli.model.system import Rewiring, System
+from influence_cli.networks.network import Network
+from influence_cli.networks.types import NodeTypes
+from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.latest import Latest
+
+T = TypeVar("T")
+
+
+class Realization:
+    """The network (under mixing, only the degrees) and the nodes' traits. Every engine draws the same."""
+
+    def __init__(self, system: System, index: int) -> None:
+        self.system, self.index, self._derived = system, index, Latest()
+
+    @cached_property
+    def network(self) -> Network:
+        """The network of a fixed design."""
+        return self.system.ensemble.draw(self.system.stream("network", self.index))
+
+    @cached_property
+    def traits(self) -> Traits | None:
+        """What the nodes of a D design keep."""
+        rule = self.system.rule
+        return (
+            rule.draw(self.system.stream("rules", self.index), self.system.nodes)
+            if rule.keeps_traits
+            else None
+        )
+
+    @cached_property
+    def classes(self) -> tuple[NodeTypes, Ints]:
+        """Under mixing, the types that have nodes, and how many each has. This takes no memory of size N."""
+        types = self.system.ensemble.types()
+        sizes = self.system.ensemble.type_sizes(types, self.system.stream("network", self.index))
+        return types.select(sizes > 0), sizes[sizes > 0]
+
+    @cached_property
+    def class_of(self) -> Ints:
+        """Under mixing, the class of each node."""
+        return self.system.ensemble.place(self.classes[1], self.system.stream("placement", self.index))
+
+    def start(self, run: int) -> Array:
+        """Every node's state at step 0 of a run. It must not be changed."""
+        return self._derived.get("start", run, lambda: self.system.start_state(run))
+
+    def derived(self, build: Callable[["Realization"], T]) -> T:
+        """`build(self)`, computed once for all the runs and values of α that ask for it."""
+        return self._derived.get(build, None, lambda: build(self))
+
+    def recorded(self) -> dict[str, Array]:
+        """The arrays of `record.realization`."""
+        drawn = dict(self.traits.drawn) if self.traits else {}
+        if self.system.is_fixed:
+            edges = self.network.undirected, self.network.directed
+            directed = np.repeat(np.arange(2, dtype=np.uint8), [len(part) for part in edges])
+            drawn |= {"edges": np.concatenate(edges), "directed": directed}
+        elif self.system.rewiring is Rewiring.MIXING:
+            types = self.classes[0]
+            degrees = {"undirected": types.undirected, "in": types.incoming, "out": types.outgoing}
+            drawn |= {f"{name}_degree": degree[self.class_of] for name, degree in degrees.items()}
+        return drawn

@@ -1,0 +1,25 @@
+"""`Latest`: a cache of one value for each name, which threads can share."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class Latest:
+    """It suits work that comes in order, where what an earlier key needed is not asked for again."""
+
+    def __init__(self) -> None:
+        self._entries: dict[Hashable, tuple[Hashable, threading.Lock, list[Any]]] = {}
+
+    def get(self, name: Hashable, key: Hashable, compute: Callable[[], T]) -> T:
+        """The value that was last computed under this name if its key was the same, and else a new one."""
+        entry = self._entries.get(name)
+        if entry is None or entry[0] != key:
+            entry = self._entries[name] = (key, threading.Lock(), [])
+        _, lock, box = entry
+        with lock:
+            if not box:
+                box.append(compute())
+        return box[0]  # type: ignore[no-any-return]

@@ -1,0 +1,56 @@
+"""A response that a Python program passes as a function of φ."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+from pydantic import Field
+
+from influence_cli.errors import InputError
+from influence_cli.rules.kind import Kind, Response
+from influence_cli.rules.lazy import Floats, np
+
+
+class Function(Kind):
+    """Holds the function. A spec that was stored in a result has lost it."""
+
+    kind: Literal["function"] = "function"
+    function: Callable[[Any], Any] | None = Field(None, exclude=True)
+
+    def resolve(self) -> Response:
+        if self.function is None:
+            raise InputError("response: this spec used a Python function, which is not stored; pass it again")
+        return CheckedFunction(self.function)
+
+
+class CheckedFunction(Response):
+    """A user's function as f̄. It is called on whole arrays if that gives what single numbers do."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function: Callable[[Any], Any] = np.vectorize(function, otypes=[float])
+        probe = np.arange(61) / 60
+        expected = self.mean(probe)
+        try:
+            whole = np.asarray(function(probe.copy()), float)
+        except Exception:  # it was written for single numbers
+            return
+        if whole.shape == probe.shape and np.allclose(whole, expected, rtol=0, atol=1e-14):
+            self._function = function
+
+    def mean(self, phi: Floats) -> Floats:
+        try:
+            values = np.asarray(self._function(phi.copy()), float)
+        except Exception as error:
+            raise InputError(f"response: the function raised {error!r} for a φ in [0, 1]") from error
+        if (wrong := ~(np.abs(values - 0.5) <= 0.5 + 1e-12)).any():
+            raise InputError(f"response: must lie in [0, 1], but f({phi[wrong][0]:g}) = {values[wrong][0]:g}")
+        return np.asarray(np.clip(values, 0, 1))
+
+    def corners(self) -> list[float]:
+        """Small degrees see few values of φ, so an isolated value at such a fraction matters too."""
+        from influence_cli.numerics.piecewise import fit
+
+        fractions = np.unique([j / k for k in range(1, 129) for j in range(k + 1)])
+        seen = list(np.arange(64) / 64)
+        smooth = fit(lambda phi: self.mean(phi)[:, None], seen, 1e-12)
+        missed = fractions[np.abs(smooth(fractions)[:, 0] - self.mean(fractions)) > 1e-11]
+        return [*seen, *missed, *np.nextafter(missed, 2)]

@@ -1,0 +1,19 @@
+"""NumPy for the rules, imported on first use, since a spec must be checked without waiting for it."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["Floats", "Generator", "np"]
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.random import Generator
+
+    from influence_cli.numerics.arrays import Floats
+else:
+
+    class _NumPy:
+        def __getattr__(self, name: str) -> Any:
+            return getattr(import_module("numpy"), name)
+
+    np, Floats, Generator = _NumPy(), Any, Any

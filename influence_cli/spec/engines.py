@@ -1,0 +1,55 @@
+"""The engines and designs that a spec can name, and what the rest of the program asks about each."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from influence_cli.spec.model import Spec
+
+
+class Design(NamedTuple):
+    """The two letters of a design."""
+
+    keeps_traits: bool  # D (deterministic): a node keeps its thresholds or level. P: it draws them anew
+    is_fixed: bool  # F: the network stays as it is. R: it is rewired at every step
+
+
+DESIGNS = {
+    "P-R": Design(keeps_traits=False, is_fixed=False),
+    "P-F": Design(keeps_traits=False, is_fixed=True),
+    "D-R": Design(keeps_traits=True, is_fixed=False),
+    "D-F": Design(keeps_traits=True, is_fixed=True),
+}
+
+
+class EngineFacts(NamedTuple):
+    """`module` lies in `influence_cli.engines`, and holds the engine under the name `ENGINE`."""
+
+    module: str
+    title: str  # in figures
+    has_network: bool = True
+    has_nodes: bool = False  # does it follow each node, and not only shares of them?
+    is_random: bool = False  # does it simulate? Otherwise it is a theory
+    designs: tuple[str, ...] = ()  # those that it tells apart, with its default first
+
+
+ENGINES = {
+    "mean-field": EngineFacts("theory.mean_field", "mean field"),
+    "dense": EngineFacts("theory.dense", "dense limit", has_network=False),
+    "master": EngineFacts("theory.master", "master equation", has_nodes=True, designs=("D-F", "P-F")),
+    "simulation": EngineFacts("simulation.engine", "simulation", True, True, True, tuple(DESIGNS)),
+}
+
+
+def engine_of(spec: "Spec") -> EngineFacts:
+    """The facts about a spec's engine."""
+    return ENGINES[spec.engine]
+
+
+def design_of(spec: "Spec") -> Design:
+    """The design that the engine studies. One that tells no designs apart studies P-R."""
+    return DESIGNS[spec.design if engine_of(spec).designs else "P-R"]
+
+
+def seeks_cycles(spec: "Spec") -> bool:
+    """Is this a simulation of D-F in discrete time, whose cells at α = 1 are searched for their cycle?"""
+    return engine_of(spec).is_random and all(design_of(spec)) and not spec.time.continuous
