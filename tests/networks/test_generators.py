@@ -4,13 +4,14 @@ import pytest
 from scipy import stats
 
 from influence_cli import InfluenceError
+from influence_cli.model import Realization
 from influence_cli.networks.generators import poisson_edges
 from tests import twins
 from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, system, types
 
 
 def draw(run=0, **network):
-    return system(engine="simulation", design="P-F", network=network).network(run)
+    return Realization(system(engine="simulation", design="P-F", network=network), run).network
 
 
 def is_simple(edges):
@@ -68,7 +69,7 @@ def test_a_small_world_is_that_of_networkx_and_of_its_theory():
     # Each triangle counts for three nodes, so there are a third as many independent values.
     error = np.std(clustering[1]) * np.sqrt(2 * 3 / 5000)
     assert abs(np.mean(clustering[0]) - np.mean(clustering[1])) < SIGMAS * error
-    theory = system(network=given).types()
+    theory = system(network=given).ensemble.types()
     expected = np.bincount(theory.inputs, theory.share)
     assert twins.fits(np.bincount(network.inputs, minlength=len(expected)), expected) > P_VALUE
 
@@ -99,6 +100,6 @@ def test_rounding_costs_a_mixed_network_only_a_few_stubs():
 
 @pytest.mark.parametrize("kavg", [0, 0.1, 7.5, 1000])
 def test_poisson_degrees_leave_out_no_mass(kavg):
-    found = system(network={"kavg": kavg}).types()
+    found = system(network={"kavg": kavg}).ensemble.types()
     np.testing.assert_allclose(found.share, stats.poisson.pmf(found.inputs, kavg), rtol=1e-10)
     assert stats.poisson.sf(found.inputs[-1], kavg) + stats.poisson.cdf(found.inputs[0] - 1, kavg) < 1e-18

@@ -73,8 +73,9 @@ class CycleSearch:
         def finished() -> bool:
             return bool(self._started == runs and not self._busy.any())
 
-        longest = max(128, 2**20 // len(stepper.state))
-        for span in self._pace.strides(runs * (self._horizon + 1), longest, until=finished):
+        # A lane whose run ends within a span idles for the rest of it, which at most doubles its steps.
+        longest = min(max(128, 2**20 // len(stepper.state)), self._horizon + 1)
+        for span in self._pace.strides((2 * runs - 1) * (self._horizon + 1), longest, until=finished):
             for lane in np.flatnonzero(~self._busy)[: runs - self._started]:
                 stepper.set_lane(lane, start(int(self._started)))
                 self._run[lane], self._clock[lane], self._snapshot_clocks[:, lane] = self._started, 0, -1

@@ -80,3 +80,10 @@ def test_a_false_hash_match_is_caught_on_the_states(run, monkeypatch, initial):
     monkeypatch.setattr(passes.PassStepper, "advance_hashing", weakened)
     assert_same_data(run(**spec).path, honest.path)
     assert salts == {0, 1}
+
+
+def test_a_census_of_many_short_runs_follows_every_one(run):
+    result = run(
+        **CENSUS | {"network": {"nodes": 2048, "kavg": 3}}, time=steps(0, 2), record={"trajectory": True}
+    )
+    assert (result["phi"][:, 0] == 1 / 2048).all()
