@@ -31,7 +31,7 @@ def load_network(given: Given) -> "Loaded":
     """Read the network of a `[network]` section that names a file or holds a graph."""
     from influence_cli.readers import convert_network, read_network
 
-    options = given.model_dump(include={"directed", "reverse", "simple", "largest_component"})
+    options = given.model_dump(include={"directed", "reverse", "simple", "largest_component", "weighted"})
     if isinstance(given, NetworkFile):
         return read_network(Path(given.path), format=given.format, **options)
     if isinstance(given, Graph) and given.graph is not None:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.arrays import Array, Floats, Ints
 
 
 def no_edges() -> Ints:
@@ -19,13 +19,15 @@ class Network:
 
     A directed edge (u, v) means that u influences v. An undirected edge is listed once. Repeated edges
     count as often as they are listed, and an undirected self-loop gives its node two inputs.
-    `labels` names the nodes, as int64 or as an object array of str; None means their numbers.
+    `labels` names the nodes, as int64 or as an object array of str; None means their numbers. `weights`,
+    if the network has any, holds one for each undirected edge and then one for each directed edge.
     """
 
     nodes: int
     undirected: Ints = field(default_factory=no_edges)
     directed: Ints = field(default_factory=no_edges)
     labels: Array | None = None
+    weights: Floats | None = None
 
     @cached_property
     def undirected_degree(self) -> Ints:

@@ -140,6 +140,7 @@ class Given(_Network):
     simple: bool = True
     largest_component: bool = False
     correlations: bool = False
+    weighted: bool = False
 
 
 class NetworkFile(Given):
