@@ -16,6 +16,7 @@ from influence_cli.readers.loaded import Loaded, counted
 def clean(
     draft: Draft, name: str, directed: bool | None, reverse: bool, simple: bool, largest_component: bool
 ) -> Loaded:
+    """Turn a draft into a network, following the options of `read_network`. Errors call the source `name`."""
     if len(draft.labels) == 0:
         raise InputError(f"{name} has no nodes")
     notes = list(draft.notes)

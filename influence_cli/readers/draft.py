@@ -28,6 +28,7 @@ class Draft:
 
 
 def as_pairs(ends: "array[int]") -> Ints:
+    """Turn a flat list of ends (source, target, source, …) into an array with one row for each edge."""
     return np.asarray(ends, np.int32).reshape(-1, 2)
 
 
@@ -63,6 +64,7 @@ class Builder:
         self.weighted = False
 
     def node(self, id_: str, name: str | None, line: int) -> str:
+        """Declare a node and return its id in its standard spelling. A second declaration is refused."""
         id_ = spell(id_)
         if id_ in self.names:
             raise refusal(self._name, line, f"node {quote(id_)} is declared twice")
@@ -72,6 +74,7 @@ class Builder:
         return id_
 
     def edge(self, source: str, target: str, directed: bool | None, line: int) -> None:
+        """Add an edge between two ids. `directed` is None if the edge has no direction of its own."""
         ends = self._unmarked if directed is None else self._ends[directed]
         for id_ in (spell(source), spell(target)):
             if id_ not in self._index:

@@ -25,6 +25,7 @@ _KONECT_SIZE = re.compile(r"%\s*(?P<edges>[0-9]{1,18})\s+(?P<nodes>[0-9]{1,18})\
 
 
 def read_edgelist(text: str, name: str) -> Draft:
+    """Read a table with one edge in each row. Errors call the file `name`."""
     layout = find_layout(text, name)
     kinds = _direction_column(layout)
     notes = layout.notes + _ignored_columns(layout, kinds)

@@ -23,6 +23,7 @@ _READ = ("id", "label", "name", "source", "target", "directed", "weight", "value
 
 
 def read_gml(text: str, name: str) -> Draft:
+    """Read the nodes and edges of the one graph in a GML file. Errors call the file `name`."""
     builder = Builder(name)
     graphs: list[bool | None] = []
     for path, fields, line in _lists(text, name):

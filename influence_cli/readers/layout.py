@@ -32,6 +32,12 @@ _SPACED_ROW = re.compile(r"\s*[^\s,]+ +[^\s,]+ +(-?[0-9]+(,[0-9]+)?|\{.*\})\s*")
 
 @dataclass(frozen=True)
 class Layout:
+    """What the first lines of an edge list show about the whole of it.
+
+    `ends` are the columns of the sources and the targets, counted from 0. `sample` holds the cells of the
+    first rows, and `notes` tell the user what had to be guessed.
+    """
+
     table: Table
     ends: tuple[int, int]
     comments: list[Line]  # with the title, which may say as much
@@ -40,6 +46,7 @@ class Layout:
 
 
 def find_layout(text: str, name: str) -> Layout:
+    """Work out where an edge list's rows start, what separates their cells and which cells are the ends."""
     comments, rows = head(text, name)
     notes: list[str] = []
     table = find_header(text, name, _ROLES, required={"source", "target"})

@@ -16,6 +16,7 @@ FREE_BYTES = 32 << 20
 
 
 def check_nodes(nodes: int, name: str) -> None:
+    """Refuse a file that declares more nodes than the limit, before memory is set aside for them."""
     if nodes > MAX_NODES:
         raise InputError(f"{name} declares {nodes:,} nodes, and the limit is {MAX_NODES:,}")
 
@@ -33,6 +34,7 @@ def check_bytes(size: int, stored: int, name: str) -> None:
 
 @contextmanager
 def within_memory(name: str) -> Iterator[None]:
+    """Turn running out of memory inside the `with` block into an error that names the file."""
     try:
         yield
     except MemoryError:

@@ -8,11 +8,14 @@ from influence_cli.networks.network import Network
 
 
 def counted(count: int, noun: str) -> str:
+    """Write a count with its noun in the right number, such as "1 edge" or "1,200 edges"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @dataclass(frozen=True)
 class Loaded:
+    """A network, the counts of what was dropped from it, and notes on each guess made in reading it."""
+
     network: Network
     self_loops_dropped: int = 0
     repeats_dropped: int = 0

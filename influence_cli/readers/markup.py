@@ -19,6 +19,7 @@ _DIRECTIONS = {"directed": True, "true": True, "1": True} | dict.fromkeys(
 
 
 def read_markup(text: str, name: str) -> Draft:
+    """Read the nodes and edges of a GraphML or GEXF document. Errors call the file `name`."""
     return _Reader(name).read(text)
 
 
@@ -37,6 +38,7 @@ class _Reader:
         self.title: list[str] | None = None  # the text of a GraphML node's name, while it is being read
 
     def read(self, text: str) -> Draft:
+        """Parse the whole document and return its nodes and edges."""
         self.parser.StartElementHandler = self.start
         self.parser.EndElementHandler = self.end
         self.parser.CharacterDataHandler = self.characters
@@ -54,15 +56,19 @@ class _Reader:
 
     @property
     def line(self) -> int:
+        """The line of the file that the parser has reached."""
         return self.skipped + self.parser.CurrentLineNumber
 
     def refuse(self, problem: str) -> InputError:
+        """Make the error for a problem on the current line. The caller raises it."""
         return refusal(self.name, self.line, problem)
 
     def entity(self, *_: object) -> None:
+        """Refuse an XML entity, which could pull in another file or expand without limit."""
         raise self.refuse("XML entities are not read, as they can pull in other files; write out their text")
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """Handle an opening tag."""
         tag = tag.rpartition(":")[2]
         parent = self.path[-1] if self.path else None
         self.path.append(tag)
@@ -89,6 +95,7 @@ class _Reader:
             raise self.refuse(f"<{tag}> is not read; list every edge in this file, with two ends")
 
     def start_graph(self, attributes: dict[str, str]) -> None:
+        """Open a graph and remember the direction that its edges have by default."""
         if self.defaults:
             self.notes["nested graphs are flattened: a group is a node beside its members"] = None
         elif self.graphs:
@@ -99,16 +106,19 @@ class _Reader:
         self.defaults.append(self.direction(attributes.get("edgedefault", attributes.get("defaultedgetype"))))
 
     def start_data(self, key: str, parent: str | None) -> None:
+        """Open a GraphML <data> element, which gives the attribute `key` of a node or an edge."""
         self.builder.weighted |= parent == "edge" and key == "weight"
         # A GraphML id is the node's name, unless a program such as igraph made it up.
         if parent == "node" and key in ("name", "label") and re.fullmatch("n[0-9]+", self.node):
             self.title = []
 
     def characters(self, text: str) -> None:
+        """Collect the text between tags, where it is wanted. It may arrive in several pieces."""
         if self.title is not None:
             self.title.append(text)
 
     def end(self, _: str) -> None:
+        """Handle a closing tag."""
         tag = self.path.pop()
         if tag == "graph" and "data" not in self.path:
             self.defaults.pop()
@@ -117,11 +127,13 @@ class _Reader:
             self.title = None
 
     def need(self, attributes: dict[str, str], attribute: str) -> str:
+        """Return an attribute of the current element, and refuse the element if it has none."""
         if not attributes.get(attribute, "").strip():
             raise self.refuse(f"this {self.path[-1]} has no {attribute}")
         return attributes[attribute]
 
     def direction(self, word: str | None) -> bool | None:
+        """Tell whether a word means directed (True) or undirected (False). No word gives None."""
         if word is None:
             return None
         if (directed := _DIRECTIONS.get(word.strip().lower())) is None:

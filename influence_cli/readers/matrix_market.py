@@ -21,6 +21,7 @@ _NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def read_matrix_market(text: str, name: str) -> Draft:
+    """Read a matrix as a network with an edge for each entry that is not zero."""
     banner = _BANNER.search(text[:65536])
     form, symmetry = "coordinate", None
     if banner:

@@ -17,6 +17,7 @@ from influence_cli.text.decoding import quote
 
 
 def from_object(graph: object) -> Draft:
+    """Take the nodes and edges of a NetworkX graph or a SciPy sparse matrix, and refuse anything else."""
     import networkx
     import scipy.sparse
 
@@ -30,6 +31,7 @@ def from_object(graph: object) -> Draft:
 
 
 def read_npz(data: bytes, name: str) -> Draft:
+    """Read a sparse matrix that `scipy.sparse.save_npz` wrote, after checking that it is sound."""
     import scipy.sparse
 
     try:

@@ -21,6 +21,7 @@ _MOST_UNNAMED = 10**6  # beside named vertices, each costs a string that the fil
 
 
 def read_pajek(text: str, name: str) -> Draft:
+    """Read the one network in a Pajek file, skipping a project's partitions, vectors and the like."""
     reader = _Reader(name)
     in_network = True
     for section, heading, body in _sections(text):
@@ -56,6 +57,7 @@ class _Reader:
         self.weighted = False
 
     def read_vertices(self, heading: Line, body: Iterator[Line]) -> None:
+        """Read the section *Vertices, which gives the number of vertices and may name them."""
         if self.nodes is not None:
             raise refusal(self.name, heading.number, "a second network starts here; keep one in each file")
         counts = [int(word) for word in takewhile(_COUNT.fullmatch, heading.text.lstrip("* \t").split()[1:3])]
@@ -71,6 +73,7 @@ class _Reader:
             self.names[vertex] = match[2] or match[3] or ""
 
     def read_links(self, section: str, heading: Line, body: Iterator[Line]) -> None:
+        """Read one section of edges or arcs. `section` is its keyword in lower case."""
         if self.nodes is None:
             raise refusal(self.name, heading.number, "*Vertices must come before the edges")
         self.relations.update(re.findall(r":\s*([0-9]+)", heading.text))
@@ -109,11 +112,13 @@ class _Reader:
             raise refusal(self.name, heading.number, f"expected {rows} × {columns} values, found {count:,}")
 
     def vertex(self, word: str, line: Line) -> int:
+        """Turn a vertex number, which counts from 1, into an index, which counts from 0."""
         if not _COUNT.fullmatch(word) or not 1 <= int(word) <= (self.nodes or 0):
             raise refusal(self.name, line.number, f"{quote(word)} is no vertex number from 1 to {self.nodes}")
         return int(word) - 1
 
     def draft(self) -> Draft:
+        """Label the vertices and return all that was read."""
         if self.nodes is None:
             raise InputError(f"{self.name} has no *Vertices, so it is not a Pajek network")
         notes = [WEIGHTS_IGNORED] if self.weighted else []

@@ -39,6 +39,8 @@ _ASIDE_NAME = re.compile(r"\..*|(readme|licen[cs]e|meta\.).*|.*\.(html?|md|pdf)"
 
 
 class Content(NamedTuple):
+    """The bytes of one network file, with the name by which errors call it."""
+
     name: str
     data: bytes
     node_table: bytes | None = None  # Netzschleuder lists the nodes beside the edges

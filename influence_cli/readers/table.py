@@ -31,6 +31,7 @@ _CELLS = {
 
 
 def refusal(name: str, line: int, problem: str) -> InputError:
+    """Make the error for a problem on one line of the file `name`. The caller raises it."""
     return InputError(f"{name}, line {line}: {problem}")
 
 
@@ -40,12 +41,15 @@ def key(title: str) -> str:
 
 
 class Line(NamedTuple):
+    """One line of a text. Its `number` counts from 1, and `start` is the offset of its first character."""
+
     number: int
     start: int
     text: str
 
     @property
     def marked(self) -> bool:
+        """Whether the line starts with a comment mark. It may still be a row, with a label like #tag."""
         return self.text.lstrip().startswith(("#", "%", "// "))
 
     def cells(self, delimiter: str) -> list[str]:
@@ -100,6 +104,7 @@ class Table:
 
     @classmethod
     def below(cls, line: Line, header: list[str], text: str, name: str, delimiter: str) -> "Table":
+        """Make the table whose rows start just below `line`, which holds the column names `header`."""
         start = line.start + len(line.text) + 1
         return cls(text, name, delimiter, start, line.number + 1, len(header), header)
 
