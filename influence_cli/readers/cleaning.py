@@ -1,15 +1,15 @@
 """From a draft to a network: node order, direction, self-loops, repeats and the largest component.
 
-Nodes are sorted by label and edges by their ends, so nothing depends on the order of the source. An edge
-(u, v) is handled as one int64 key, u · 2³² + v, which makes each step a sort or a pass over sorted keys.
+Nodes are sorted by label and edges by their ends, so nothing depends on the order of the source.
 """
 
 import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.networks.network import Network
-from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.arrays import Ints
 from influence_cli.readers.draft import Draft
+from influence_cli.readers.keys import distinct, ends, flipped, in_label_order, joined, shared, to_pairs
 from influence_cli.readers.loaded import Loaded, counted
 
 
@@ -20,57 +20,47 @@ def clean(
     if len(draft.labels) == 0:
         raise InputError(f"{name} has no nodes")
     notes = list(draft.notes)
-    labels, edges, arcs = _in_label_order(draft)
+    labels, edges, arcs = in_label_order(draft)
     (edges, edge_loops), (arcs, arc_loops) = _split_loops(edges), _split_loops(arcs)
     loops = len(edge_loops) + len(arc_loops)
     if directed:
         if len(edges) and draft.stated and draft.ordered and not len(arcs):
             notes.append("the file says it is undirected; as directed = true, each edge runs as it is listed")
         elif draft.stated:
-            edges = np.concatenate([edges, _flipped(edges)])
+            edges = np.concatenate([edges, flipped(edges)])
         edges, arcs = edges[:0], np.concatenate([arcs, edges])
-        edge_loops, arc_loops = edge_loops[:0], _joined(arc_loops, edge_loops)
+        edge_loops, arc_loops = edge_loops[:0], joined(arc_loops, edge_loops)
 
     listed = len(edges) + len(arcs)
     up, down = _by_slope(edges)
     arcs.sort()
     if simple:
-        up, down, arcs = _distinct(up), _distinct(down), _distinct(arcs)
+        up, down, arcs = distinct(up), distinct(down), distinct(arcs)
     repeats = listed - len(up) - len(down) - len(arcs)
     if not directed:
         edges, arcs = _settle_direction(up, down, arcs, draft.stated, directed, notes)
         if not len(arcs):
-            edge_loops, arc_loops = _joined(edge_loops, arc_loops), arc_loops[:0]
+            edge_loops, arc_loops = joined(edge_loops, arc_loops), arc_loops[:0]
 
     if simple:
         listed = len(edges) + len(arcs)
-        edges = _distinct(edges)
+        edges = distinct(edges)
         if len(edges) and len(arcs):
-            arcs = arcs[~np.isin(np.minimum(arcs, _flipped(arcs)), edges)]
+            arcs = arcs[~np.isin(np.minimum(arcs, flipped(arcs)), edges)]
         repeats += listed - len(edges) - len(arcs)
     else:
-        edges, arcs, loops = _joined(edges, edge_loops), _joined(arcs, arc_loops), 0
+        edges, arcs, loops = joined(edges, edge_loops), joined(arcs, arc_loops), 0
         if len(edge_loops):
             notes.append(f"kept {counted(len(edge_loops), 'self-loop')}; each gives its node two inputs")
     if reverse:
-        arcs = np.sort(_flipped(arcs))
+        arcs = np.sort(flipped(arcs))
         if not len(arcs):
             notes.append("reverse = true changes nothing, as the network is undirected")
 
-    network = Network(len(labels), _pairs(edges), _pairs(arcs), labels)
+    network = Network(len(labels), to_pairs(edges), to_pairs(arcs), labels)
     if largest_component:
         network = _largest_component(network, notes)
     return Loaded(network, loops, repeats, tuple(notes))
-
-
-def _in_label_order(draft: Draft) -> tuple[Array, Ints, Ints]:
-    labels, edges, arcs = draft.labels, draft.edges, draft.arcs
-    if not (labels[:-1] < labels[1:]).all():
-        order = np.argsort(labels, kind="stable")
-        rank = np.empty(len(labels), np.int32)
-        rank[order] = np.arange(len(labels))
-        labels, edges, arcs = labels[order], rank[edges], rank[arcs]
-    return labels, _keys(*edges.T), _keys(*arcs.T)
 
 
 def _settle_direction(
@@ -81,72 +71,34 @@ def _settle_direction(
     if len(up) and np.array_equal(up, down):
         down = down[:0]
         notes.append(both_ways)
-    elif not stated and directed is None and (mutual := _shared(up, down)):
+    elif not stated and directed is None and (mutual := shared(up, down)):
         notes.append(
             f"read as undirected, but the file looks directed: {counted(mutual, 'pair')} of nodes listed in "
             "both directions, and others in one. Set directed = true or directed = false"
         )
-    if directed is None and 2 * np.count_nonzero(np.less(*_ends(arcs))) != len(arcs):
-        return _joined(up, down), arcs  # not every arc can have a reverse, which spares two sorts
+    if directed is None and 2 * np.count_nonzero(np.less(*ends(arcs))) != len(arcs):
+        return joined(up, down), arcs  # not every arc can have a reverse, which spares two sorts
     arcs_up, arcs_down = _by_slope(arcs)
     if len(arcs) and np.array_equal(arcs_up, arcs_down):
         notes.append(both_ways)
-        return _joined(up, down, arcs_up), arcs[:0]
+        return joined(up, down, arcs_up), arcs[:0]
     if directed is False:
-        return _joined(up, down, arcs_up, arcs_down), arcs[:0]
-    return _joined(up, down), arcs
+        return joined(up, down, arcs_up, arcs_down), arcs[:0]
+    return joined(up, down), arcs
 
 
 def _by_slope(keys: Ints) -> tuple[Ints, Ints]:
     """The edges with u < v, and the reverses of those with u > v, each sorted."""
-    rising = np.less(*_ends(keys))
-    up, down = keys[rising], _flipped(keys[~rising])
+    rising = np.less(*ends(keys))
+    up, down = keys[rising], flipped(keys[~rising])
     up.sort()
     down.sort()
     return up, down
 
 
-def _shared(first: Ints, second: Ints) -> int:
-    both = _joined(_distinct(first), _distinct(second))
-    return int(np.count_nonzero(both[1:] == both[:-1]))
-
-
 def _split_loops(keys: Ints) -> tuple[Ints, Ints]:
-    loop = np.equal(*_ends(keys))
+    loop = np.equal(*ends(keys))
     return keys[~loop], np.sort(keys[loop])
-
-
-def _distinct(keys: Ints) -> Ints:
-    first = np.ones(len(keys), bool)
-    first[1:] = keys[1:] != keys[:-1]
-    return keys if first.all() else keys[first]
-
-
-def _flipped(keys: Ints) -> Ints:
-    return _keys(*_ends(keys)[::-1])
-
-
-def _joined(*parts: Ints) -> Ints:
-    """Merge sorted keys."""
-    keys = np.concatenate(parts)
-    keys.sort(kind="stable")  # finds the sorted runs, so it takes linear time
-    return keys
-
-
-def _keys(sources: Ints, targets: Ints) -> Ints:
-    halves = np.empty((len(sources), 2), "<i4")
-    halves[:, 0], halves[:, 1] = targets, sources
-    return halves.view("<i8").ravel()
-
-
-def _ends(keys: Ints) -> tuple[Ints, Ints]:
-    """Sources and targets, as views of the keys' halves."""
-    halves = keys.astype("<i8", copy=False).view("<i4")
-    return halves[1::2], halves[::2]
-
-
-def _pairs(keys: Ints) -> Ints:
-    return np.stack(_ends(keys), axis=1, dtype=np.int32)
 
 
 def _largest_component(network: Network, notes: list[str]) -> Network:
