@@ -8,11 +8,9 @@ import numpy as np
 
 from influence_cli.networks.labels import as_labels, spell
 from influence_cli.networks.network import no_edges
-from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.table import refusal
 from influence_cli.text.decoding import quote
-
-WEIGHTS_IGNORED = "edge weights are ignored: every edge counts once, whatever its weight"
 
 
 @dataclass(eq=False)
@@ -25,6 +23,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     stated: bool = True  # False: the source does not say whether `edges` have a direction
     ordered: bool = True  # False: the order of an edge's ends is an accident of storage
+    weights: Floats | None = None  # if they were asked for: one for each edge, then one for each arc
 
 
 def as_pairs(ends: "array[int]") -> Ints:
@@ -61,7 +60,6 @@ class Builder:
         self._ends = {False: array("i"), True: array("i")}
         self._unmarked = array("i")
         self.names: dict[str, str | None] = {}
-        self.weighted = False
 
     def node(self, id_: str, name: str | None, line: int) -> str:
         """Declare a node and return its id in its standard spelling. A second declaration is refused."""
@@ -89,6 +87,6 @@ class Builder:
             raise refusal(self._name, line, f"an edge names node {quote(id_)}, which is never declared")
         stated = directed is not None or not self._unmarked
         self._ends[bool(directed)] += self._unmarked
-        notes = [WEIGHTS_IGNORED] if self.weighted else []
+        notes: list[str] = []
         labels = choose_labels(list(self._index), [self.names.get(id_) for id_ in self._index], notes)
         return Draft(labels, as_pairs(self._ends[False]), as_pairs(self._ends[True]), notes, stated)

@@ -6,12 +6,14 @@ from array import array
 import numpy as np
 
 from influence_cli.networks.labels import as_labels, locate, spell
-from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.draft import Draft, as_pairs, two_mode
-from influence_cli.readers.integers import renumber, take_integers
+from influence_cli.readers.integers import Kept, renumber, take_integers
 from influence_cli.readers.layout import Layout, find_layout
 from influence_cli.readers.names import check_names, whole_numbers
 from influence_cli.readers.table import find_header, key, refusal
+from influence_cli.readers.weight_column import WeightColumn
+from influence_cli.readers.weights import HOW_TO_WEIGH, Weighing
 from influence_cli.text.decoding import quote
 
 _KINDS = {"directed": True, "undirected": False, "mutual": False}
@@ -24,12 +26,20 @@ _SNAP_SIZE = re.compile(r"\W*Nodes:\s*(?P<nodes>[0-9]{1,18})\s+Edges:\s*(?P<edge
 _KONECT_SIZE = re.compile(r"%\s*(?P<edges>[0-9]{1,18})\s+(?P<nodes>[0-9]{1,18})\s+[0-9]+\s*")
 
 
-def read_edgelist(text: str, name: str) -> Draft:
+def read_edgelist(text: str, name: str, weighing: Weighing | None) -> Draft:
     """Read a table with one edge in each row. Errors call the file `name`."""
     layout = find_layout(text, name)
     kinds = _direction_column(layout)
-    notes = layout.notes + _ignored_columns(layout, kinds)
-    labels, pairs, is_arc = _read_rows(layout, kinds, notes)
+    spare = _spare_columns(layout, kinds)
+    if weighing is None:
+        column = None
+        advice = f": every row is one edge, whatever its weight, sign or time; {HOW_TO_WEIGH}"
+        notes = layout.notes + _ignored(layout, spare, advice)
+    else:
+        konect = any(_KONECT.match(line.text) for line in layout.comments)
+        column = WeightColumn(layout, spare, konect, weighing)
+        notes = layout.notes + column.notes + _ignored(layout, [at for at in spare if not column.uses(at)])
+    labels, pairs, is_arc, weights = _read_rows(layout, kinds, column, notes)
     if not len(pairs):
         raise refusal(name, layout.table.line - 1, "there are no edges below this header")
 
@@ -39,10 +49,12 @@ def read_edgelist(text: str, name: str) -> Draft:
         draft = two_mode(labels[left], labels[right], np.column_stack([sources, targets]))
     elif kinds is not None:
         draft = Draft(labels, pairs[~is_arc], pairs[is_arc])
+        weights = None if weights is None else weights[np.argsort(is_arc, kind="stable")]
     elif declared == "asym":
         draft = Draft(labels, arcs=pairs)
     else:
         draft = Draft(labels, pairs, stated=declared == "sym")
+    draft.weights = weights
     draft.notes += notes + _check_size(layout, None if declared == "bip" else len(labels), len(pairs))
     return draft
 
@@ -59,17 +71,23 @@ def add_nodes(draft: Draft, text: str, name: str) -> None:
     draft.labels = as_labels([*draft.labels.tolist(), *isolated.tolist()])
 
 
-def _read_rows(layout: Layout, kinds: int | None, notes: list[str]) -> tuple[Array, Ints, Array]:
-    """The labels, the rows as pairs of indices into them, and which rows column `kinds` calls directed."""
+def _read_rows(
+    layout: Layout, kinds: int | None, column: WeightColumn | None, notes: list[str]
+) -> tuple[Array, Ints, Array, Floats | None]:
+    """The labels, the rows as pairs of indices into them, which rows column `kinds` calls directed, and
+    the weights in `column`."""
     table, (source, target) = layout.table, layout.ends
-    numbers, start = renumber(take_integers(table, layout.ends) if kinds is None else np.empty((0, 2), int))
+    kept = Kept(column.column, column.words) if column else None
+    numbers, start = renumber(
+        take_integers(table, layout.ends, kept) if kinds is None else np.empty((0, 2), int)
+    )
     if table.start >= len(table.text):
-        return numbers, start, np.empty(0, bool)
+        return numbers, start, np.empty(0, bool), column.values() if column else None
 
     index = {str(number): at for at, number in enumerate(numbers.tolist())}
     first_lines = array("q", [0]) * len(index)
     ends, is_arc = array("i"), array("b")
-    for line, cells in table.rows():
+    for line, cells in column.watch(table.rows()) if column else table.rows():
         for word in (cells[source], cells[target]):
             if word not in index:
                 if not word or "\n" in word:
@@ -83,12 +101,13 @@ def _read_rows(layout: Layout, kinds: int | None, notes: list[str]) -> tuple[Arr
                 raise refusal(table.name, line, f"{quote(cells[kinds])} should be Directed or Undirected")
             is_arc.append(kind)
 
+    weights = column.values() if column else None
     labels = as_labels(whole_numbers(list(index), notes))
     pairs = np.concatenate([start, as_pairs(ends)])
     if labels.dtype == object:
         notes += check_names(layout, labels.tolist(), first_lines, pairs)
     labels, merged = np.unique(labels, return_inverse=True)  # two spellings may be one label
-    return labels, merged.astype(np.int32)[pairs], np.asarray(is_arc, bool)
+    return labels, merged.astype(np.int32)[pairs], np.asarray(is_arc, bool), weights
 
 
 def _direction_column(layout: Layout) -> int | None:
@@ -101,18 +120,23 @@ def _direction_column(layout: Layout) -> int | None:
     return None
 
 
-def _ignored_columns(layout: Layout, kinds: int | None) -> list[str]:
-    table = layout.table
-    ignored = [
-        quote(table.header[column]) if table.header else str(column + 1)
-        for column in range(table.width)
+def _spare_columns(layout: Layout, kinds: int | None) -> list[int]:
+    """The columns that hold something besides the ends and the direction."""
+    return [
+        column
+        for column in range(layout.table.width)
         if column not in (*layout.ends, kinds)
         and any(cells[column] not in ("", "{}") for cells in layout.sample if len(cells) > column)
     ]
+
+
+def _ignored(layout: Layout, unused: list[int], advice: str = "") -> list[str]:
+    header = layout.table.header
+    ignored = [quote(header[column]) if header else str(column + 1) for column in unused]
     if not ignored:
         return []
     columns = f"column{'s' * (len(ignored) > 1)} {', '.join(ignored[:10])}{', …' * (len(ignored) > 10)}"
-    return [f"ignored {columns}: every row is one edge, whatever its weight, sign or time"]
+    return [f"ignored {columns}{advice}"]
 
 
 def _declared_direction(layout: Layout) -> str | None:

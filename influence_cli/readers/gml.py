@@ -8,6 +8,8 @@ from influence_cli.errors import InputError
 from influence_cli.readers.draft import Builder, Draft
 from influence_cli.readers.limits import MAX_DEPTH
 from influence_cli.readers.table import refusal
+from influence_cli.readers.weight_attributes import collector
+from influence_cli.readers.weights import Weighing
 from influence_cli.text.decoding import line_at, quote
 
 # One step of the grammar: a key with its value or opening bracket, a closing bracket, the end, or a fault.
@@ -19,22 +21,28 @@ _NEEDED: dict[tuple[str, ...], tuple[str, ...]] = {
     ("graph", "node"): ("id",),
     ("graph", "edge"): ("source", "target"),
 }
-_READ = ("id", "label", "name", "source", "target", "directed", "weight", "value")
+_READ = ("id", "label", "name", "source", "target", "directed")
+_WEIGHTS = ("weight", "value")  # the second is read only from a file that never uses the first
+
+_Weights = list[tuple[str, int, int]]  # each as written, with its line and its key's place in _WEIGHTS
 
 
-def read_gml(text: str, name: str) -> Draft:
+def read_gml(text: str, name: str, weighing: Weighing | None) -> Draft:
     """Read the nodes and edges of the one graph in a GML file. Errors call the file `name`."""
-    builder = Builder(name)
+    builder, weights = Builder(name), collector(name, weighing)
     graphs: list[bool | None] = []
-    for path, fields, line in _lists(text, name):
+    for path, fields, given, line in _lists(text, name):
         for needed in _NEEDED.get(path, ()):
             if needed not in fields:
                 raise refusal(name, line, f"this {path[-1]} has no {needed}")
         if path == ("graph", "node"):
             builder.node(fields["id"], fields.get("label") or fields.get("name"), line)
         elif path == ("graph", "edge"):
-            builder.edge(fields["source"], fields["target"], _directed(fields, name, line), line)
-            builder.weighted |= "weight" in fields or "value" in fields
+            directed = _directed(fields, name, line)
+            builder.edge(fields["source"], fields["target"], directed, line)
+            edge = weights.edge(directed, line)
+            for weight in given:
+                weights.weight(edge, *weight)
         elif path == ("graph",):
             if graphs:
                 raise refusal(name, line, "a second graph starts here; keep one in each file")
@@ -43,7 +51,7 @@ def read_gml(text: str, name: str) -> Draft:
             raise refusal(name, line, f"this {path[-1]} is not directly inside the graph; check the brackets")
     if not graphs:
         raise InputError(f"{name} has no 'graph [ … ]', so it is not GML")
-    return builder.draft(graphs[0])
+    return weights.finish(builder.draft(graphs[0]), "give every edge a key 'weight'", graphs[0])
 
 
 def _directed(fields: dict[str, str], name: str, line: int) -> bool | None:
@@ -54,10 +62,10 @@ def _directed(fields: dict[str, str], name: str, line: int) -> bool | None:
     return flag
 
 
-def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], int]]:
-    """Each list as it closes: the keys that lead to it, the fields we read, and the line it opened on."""
+def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], _Weights, int]]:
+    """Each list as it closes: the keys that lead to it, the fields we read, its weights, its first line."""
     path: tuple[str, ...] = ()
-    stack: list[tuple[dict[str, str], int]] = []
+    stack: list[tuple[dict[str, str], _Weights, int]] = []
     line, counted = 1, 0
     for step in _STEP.finditer(text):
         key, value, closing, fault = step.groups()
@@ -70,7 +78,7 @@ def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, st
         elif value == "[":
             line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
             path += (key.lower(),)
-            stack.append(({}, line))
+            stack.append(({}, [], line))
             if len(stack) > MAX_DEPTH:
                 raise refusal(name, line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
         elif key and stack and (key := key.lower()) in _READ:
@@ -78,5 +86,8 @@ def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, st
             if key in fields and key in _NEEDED.get(path, ()):
                 raise refusal(name, line_at(text, step.start(1)), f"'{key}' is given twice")
             fields.setdefault(key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), value.strip('"')))
+        elif stack and key in _WEIGHTS:
+            line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
+            stack[-1][1].append((value.strip('"'), line, _WEIGHTS.index(key)))
     if stack:
-        raise refusal(name, stack[-1][1], f"the list {quote(path[-1])} is never closed; is the file whole?")
+        raise refusal(name, stack[-1][2], f"the list {quote(path[-1])} is never closed; is the file whole?")

@@ -5,6 +5,7 @@ goes on from there, so that one alone decides the doubtful cases and words the e
 """
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,14 @@ _GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for multiplicativ
 _COMMENT = re.compile(rb"^[#%] .*\n", re.MULTILINE)
 
 
-def take_integers(table: Table, columns: tuple[int, int]) -> Ints:
+class Kept(NamedTuple):
+    """A further column, and the list to which its cells are to be added as text."""
+
+    column: int
+    words: list[str]
+
+
+def take_integers(table: Table, columns: tuple[int, int], kept: Kept | None = None) -> Ints:
     """Read the two columns as far as they hold plain integers, and move the table's start past them."""
     text = table.text
     pairs = np.empty((text.count("\n", table.start) + 1, 2), np.int64)
@@ -24,7 +32,7 @@ def take_integers(table: Table, columns: tuple[int, int]) -> Ints:
     while table.start < len(text):
         end = text.find("\n", table.start + BLOCK) + 1 or len(text)
         block = text[table.start : end]
-        found = _parse(block.encode(), table.delimiter, table.width, columns)
+        found = _parse(block.encode(), table.delimiter, table.width, columns, kept)
         if found is None:
             break
         pairs[count : count + len(found)] = found
@@ -33,7 +41,9 @@ def take_integers(table: Table, columns: tuple[int, int]) -> Ints:
     return pairs[:count]
 
 
-def _parse(block: bytes, delimiter: str, width: int, columns: tuple[int, int]) -> Ints | None:
+def _parse(
+    block: bytes, delimiter: str, width: int, columns: tuple[int, int], kept: Kept | None
+) -> Ints | None:
     if b"#" in block or b"%" in block:
         block = _COMMENT.sub(b"", block)
     if not block.isascii() or any(byte in block for byte in b'"#%\v\f'):
@@ -45,7 +55,13 @@ def _parse(block: bytes, delimiter: str, width: int, columns: tuple[int, int]) -
     if delimiter == SPACE:
         block = block.replace(b"\t", b" ")
     found = _scan(block, delimiter, width, columns)
-    return _scan(_tidy(block, delimiter), delimiter, width, columns) if found is None else found
+    if found is None:
+        block = _tidy(block, delimiter)
+        found = _scan(block, delimiter, width, columns)
+    if found is not None and kept is not None:
+        cells = block.decode().replace("\n", delimiter).split(delimiter)[:-1]
+        kept.words.extend(map(str.strip, cells[kept.column :: width]))
+    return found
 
 
 def _tidy(block: bytes, delimiter: str) -> bytes:

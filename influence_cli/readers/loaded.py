@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from influence_cli.networks.network import Network
+from influence_cli.numerics.arrays import Floats
+from influence_cli.readers.sums import total
 
 
 def counted(count: int, noun: str) -> str:
@@ -22,8 +24,12 @@ class Loaded:
     notes: tuple[str, ...] = ()
 
     def summary(self) -> dict[str, int | float | bool]:
-        """The figures of `influence info`. The mean degree is the mean number of inputs to a node."""
+        """The figures of `influence info`. The mean degree is the mean number of inputs to a node.
+
+        A network with weights also has `total_weight`, to which every edge contributes once.
+        """
         network = self.network
+        weight = {} if network.weights is None else {"total_weight": total(network.weights)}
         return {
             "nodes": network.nodes,
             "edges": len(network.undirected) + len(network.directed),
@@ -32,6 +38,7 @@ class Loaded:
             "isolated": int(np.count_nonzero(network.inputs + network.out_degree == 0)),
             "self_loops_dropped": self.self_loops_dropped,
             "repeats_dropped": self.repeats_dropped,
+            **weight,
         }
 
     def describe(self) -> str:
@@ -44,8 +51,17 @@ class Loaded:
         dropped = {"self-loop": self.self_loops_dropped, "repeated edge": self.repeats_dropped}
         return (
             f"{nodes}, {_listed(kinds) or 'no edges'}, mean degree {summary['mean_degree']:.2f}; "
-            f"dropped {_listed(dropped) or 'nothing'}"
+            f"{_weight_range(self.network.weights)}dropped {_listed(dropped) or 'nothing'}"
         )
+
+
+def _weight_range(weights: Floats | None) -> str:
+    if weights is None:
+        return ""
+    if not len(weights):
+        return "weights are used; "
+    low, high = (repr(float(end)).removesuffix(".0") for end in (weights.min(), weights.max()))
+    return f"weights are used, {f'all {low}' if low == high else f'from {low} to {high}'}; "
 
 
 def _listed(counts: dict[str, int]) -> str:

@@ -5,26 +5,42 @@ and mixed directions, which NetworkX merges or refuses, and lets us forbid entit
 """
 
 import re
+from typing import NamedTuple
 from xml.parsers import expat
 
 from influence_cli.errors import InputError
 from influence_cli.readers.draft import Builder, Draft
 from influence_cli.readers.limits import MAX_DEPTH
 from influence_cli.readers.table import refusal
+from influence_cli.readers.weight_attributes import collector
+from influence_cli.readers.weights import Weighing
 from influence_cli.text.decoding import quote
 
 _DIRECTIONS = {"directed": True, "true": True, "1": True} | dict.fromkeys(
     ("undirected", "mutual", "false", "0"), False
 )
+_NAMED = 1  # the rank of an attribute that is named weight, below the weight that GEXF has built in
+_REMEDIES = {
+    "graphml": "give every edge <data> for a <key> named 'weight', or give that key a <default>",
+    "gexf": 'give every <edge> a weight="…" (Gephi leaves out weights of 1, but its CSV export has them all)',
+}
 
 
-def read_markup(text: str, name: str) -> Draft:
+class _OpenWeight(NamedTuple):
+    """An element whose text is a weight, while it is being read."""
+
+    depth: int
+    line: int
+    pieces: list[str]
+
+
+def read_markup(text: str, name: str, weighing: Weighing | None) -> Draft:
     """Read the nodes and edges of a GraphML or GEXF document. Errors call the file `name`."""
-    return _Reader(name).read(text)
+    return _Reader(name, weighing).read(text)
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, weighing: Weighing | None) -> None:
         self.name = name
         self.builder = Builder(name)
         self.parser = expat.ParserCreate()
@@ -36,6 +52,13 @@ class _Reader:
         self.keys: dict[str, str] = {}  # GraphML's attribute names, by id
         self.node = ""
         self.title: list[str] | None = None  # the text of a GraphML node's name, while it is being read
+        self.root = ""
+        self.weights = collector(name, weighing)
+        self.edges: list[int] = []  # the open edges, by their numbers in `weights`
+        self.weight: _OpenWeight | None = None
+        self.of_edges = False  # whether GEXF's open <attributes> are those of edges
+        self.weight_ids = {"weight"}  # the ids of GEXF's edge attributes that are named weight
+        self.declares_weight = False  # whether the latest <key> or <attribute> is the weight of edges
 
     def read(self, text: str) -> Draft:
         """Parse the whole document and return its nodes and edges."""
@@ -50,7 +73,7 @@ class _Reader:
         except expat.ExpatError as error:
             problem = f"not valid XML ({expat.ErrorString(error.code)}); is the file whole?"
             raise refusal(self.name, self.skipped + error.lineno, problem) from None
-        draft = self.builder.draft(None)
+        draft = self.weights.finish(self.builder.draft(None), _REMEDIES[self.root])
         draft.notes += self.notes
         return draft
 
@@ -74,6 +97,7 @@ class _Reader:
         self.path.append(tag)
         if parent is None and tag not in ("graphml", "gexf"):
             raise self.refuse(f"the document is {quote(tag)}, not GraphML or GEXF")
+        self.root = self.path[0]
         if len(self.path) > MAX_DEPTH:
             raise self.refuse(f"elements are nested deeper than the limit of {MAX_DEPTH}")
         if "data" in self.path[:-1]:
@@ -83,12 +107,14 @@ class _Reader:
         elif tag == "node" and self.defaults:
             self.node = self.builder.node(self.need(attributes, "id"), attributes.get("label"), self.line)
         elif tag == "edge" and self.defaults:
-            ends = self.need(attributes, "source"), self.need(attributes, "target")
-            own = self.direction(attributes.get("directed", attributes.get("type")))
-            self.builder.edge(*ends, self.defaults[-1] if own is None else own, self.line)
-            self.builder.weighted |= "weight" in attributes
-        elif tag == "key":
-            self.keys[attributes.get("id", "")] = attributes.get("attr.name", "").lower()
+            self.start_edge(attributes)
+        elif tag in ("key", "attributes", "attribute"):
+            self.declare(tag, attributes)
+        elif tag == "default" and parent in ("key", "attribute") and self.declares_weight:
+            self.weight = _OpenWeight(len(self.path), self.line, [])
+        elif tag == "attvalue" and self.edges and self.path[-3] == "edge":
+            if attributes.get("for", attributes.get("id")) in self.weight_ids:
+                self.weights.weight(self.edges[-1], attributes.get("value", ""), self.line, _NAMED)
         elif tag == "data":
             self.start_data(self.keys.get(attributes.get("key", "")) or attributes.get("key", ""), parent)
         elif tag in ("hyperedge", "locator", "include"):
@@ -105,9 +131,34 @@ class _Reader:
         self.graphs += 1
         self.defaults.append(self.direction(attributes.get("edgedefault", attributes.get("defaultedgetype"))))
 
+    def start_edge(self, attributes: dict[str, str]) -> None:
+        """Add an edge, with the weight that GEXF writes in its opening tag."""
+        ends, line = (self.need(attributes, "source"), self.need(attributes, "target")), self.line
+        own = self.direction(attributes.get("directed", attributes.get("type")))
+        directed = self.defaults[-1] if own is None else own
+        self.builder.edge(*ends, directed, line)
+        self.edges.append(self.weights.edge(directed, line))
+        if "weight" in attributes:
+            self.weights.weight(self.edges[-1], attributes["weight"], line)
+
+    def declare(self, tag: str, attributes: dict[str, str]) -> None:
+        """Learn the name of an attribute from GraphML's <key>, or from GEXF's <attribute> and its group."""
+        id_ = attributes.get("id", "")
+        if tag == "key":
+            self.keys[id_] = attributes.get("attr.name", "").lower()
+            of_edges = attributes.get("for", "all") in ("edge", "all")
+            self.declares_weight = of_edges and (self.keys[id_] or id_.lower()) == "weight"
+        elif tag == "attributes":
+            self.of_edges = attributes.get("class") == "edge"
+        else:
+            self.declares_weight = self.of_edges and attributes.get("title", id_).lower() == "weight"
+            if self.declares_weight:
+                self.weight_ids.add(id_)
+
     def start_data(self, key: str, parent: str | None) -> None:
         """Open a GraphML <data> element, which gives the attribute `key` of a node or an edge."""
-        self.builder.weighted |= parent == "edge" and key == "weight"
+        if parent == "edge" and self.edges and key.lower() == "weight":
+            self.weight = _OpenWeight(len(self.path), self.line, [])
         # A GraphML id is the node's name, unless a program such as igraph made it up.
         if parent == "node" and key in ("name", "label") and re.fullmatch("n[0-9]+", self.node):
             self.title = []
@@ -116,12 +167,22 @@ class _Reader:
         """Collect the text between tags, where it is wanted. It may arrive in several pieces."""
         if self.title is not None:
             self.title.append(text)
+        if self.weight is not None:
+            self.weight.pieces.append(text)
 
     def end(self, _: str) -> None:
         """Handle a closing tag."""
         tag = self.path.pop()
+        if self.weight is not None and len(self.path) < self.weight.depth:
+            word, line, self.weight = "".join(self.weight.pieces), self.weight.line, None
+            if tag == "default":
+                self.weights.default(word, line, _NAMED)
+            else:
+                self.weights.weight(self.edges[-1], word, line, _NAMED)
         if tag == "graph" and "data" not in self.path:
             self.defaults.pop()
+        elif tag == "edge" and self.defaults and "data" not in self.path:
+            self.edges.pop()
         elif tag == "data" and self.title is not None:
             self.builder.names[self.node] = self.builder.names[self.node] or "".join(self.title)
             self.title = None

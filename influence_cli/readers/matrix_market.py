@@ -13,6 +13,7 @@ from influence_cli.readers.draft import Draft
 from influence_cli.readers.limits import check_nodes
 from influence_cli.readers.objects import from_entries
 from influence_cli.readers.table import Line, lines, refusal
+from influence_cli.readers.weights import Weighing, no_weights
 from influence_cli.text.decoding import quote
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
@@ -20,7 +21,7 @@ _KIND = re.compile(r"matrix (coordinate|array) \w+ (general|symmetric|skew-symme
 _NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
-def read_matrix_market(text: str, name: str) -> Draft:
+def read_matrix_market(text: str, name: str, weighing: Weighing | None) -> Draft:
     """Read a matrix as a network with an edge for each entry that is not zero."""
     banner = _BANNER.search(text[:65536])
     form, symmetry = "coordinate", None
@@ -55,12 +56,37 @@ def read_matrix_market(text: str, name: str) -> Draft:
             raise refusal(name, line.number, problem)
     if count and form == "array" and values.shape[1] > 1 and banner and "complex" not in banner[1].lower():
         raise refusal(name, size.number + 1, "expected one value a line")
-    magnitudes = np.abs(values).max(axis=1) if values.size else None
-    draft = from_entries((rows, columns), pairs.astype(np.int32), magnitudes, 1, name)
+    if weighing is None:
+        magnitudes = np.abs(values).max(axis=1) if values.size else None
+    else:
+        magnitudes = _weights(values, symmetry, weighing, text, size, name)
+    draft = from_entries((rows, columns), pairs.astype(np.int32), magnitudes, 1, name, weighing is not None)
+    if weighing and count and banner and "pattern" in banner[1].lower():
+        draft.notes.append("weights are read from column 3, though the banner says 'pattern'")
     if symmetry != "general" and rows == columns:
         draft.edges, draft.arcs = draft.arcs, draft.edges
         draft.stated, draft.ordered = symmetry is not None, symmetry is None
     return draft
+
+
+def _weights(
+    values: Floats, symmetry: str | None, weighing: Weighing, text: str, size: Line, name: str
+) -> Floats:
+    """The entries' values as weights. `values` has a row for each line below the size line."""
+
+    def blame(entry: int, problem: str) -> InputError:
+        return refusal(name, next(islice(_body(text, size), entry, None)).number, problem)
+
+    if not len(values):
+        return np.empty(0)
+    if not values.size:
+        raise no_weights(name, "save it as a real matrix, with a value after each row and column")
+    if values.shape[1] > 1:
+        raise blame(0, f"a weight is one real number, not {values.shape[1]}; save the matrix as a real one")
+    if symmetry == "skew-symmetric" and values.any():
+        problem = "in a skew-symmetric matrix, this weight or its mirror image is negative; none may be"
+        raise blame(int((values != 0).argmax()), problem)
+    return weighing.check(values[:, 0], blame)
 
 
 def _sizes(size: Line, form: str, symmetry: str | None, name: str) -> tuple[int, int, int]:

@@ -10,27 +10,29 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.readers.draft import WEIGHTS_IGNORED, Draft, two_mode
+from influence_cli.readers.draft import Draft, two_mode
 from influence_cli.readers.limits import check_bytes, check_nodes
 from influence_cli.readers.loaded import counted
+from influence_cli.readers.weight_objects import graph_weights, matrix_weights
+from influence_cli.readers.weights import WEIGHTS_IGNORED, Weighing
 from influence_cli.text.decoding import quote
 
 
-def from_object(graph: object) -> Draft:
+def from_object(graph: object, weighing: Weighing | None) -> Draft:
     """Take the nodes and edges of a NetworkX graph or a SciPy sparse matrix, and refuse anything else."""
     import networkx
     import scipy.sparse
 
     if isinstance(graph, networkx.Graph):
-        return _from_networkx(graph)
+        return _from_networkx(graph, weighing)
     if scipy.sparse.issparse(graph):
-        return _from_sparse(graph, "the matrix")
+        return _from_sparse(graph, "the matrix", weighing)
     raise InputError(
         f"a network must be a NetworkX graph or a SciPy sparse matrix, not {type(graph).__name__}"
     )
 
 
-def read_npz(data: bytes, name: str) -> Draft:
+def read_npz(data: bytes, name: str, weighing: Weighing | None) -> Draft:
     """Read a sparse matrix that `scipy.sparse.save_npz` wrote, after checking that it is sound."""
     import scipy.sparse
 
@@ -48,40 +50,55 @@ def read_npz(data: bytes, name: str) -> Draft:
     except Exception as error:  # zipfile, NumPy and SciPy each fail in many ways
         reason = quote(str(error))
         raise InputError(f"{name} is not a sparse matrix saved by scipy.sparse.save_npz: {reason}") from None
-    return _from_sparse(matrix, name)
+    return _from_sparse(matrix, name, weighing)
 
 
-def from_entries(shape: tuple[int, int], pairs: Ints, values: Array | None, first: int, name: str) -> Draft:
-    """A matrix with `values` at the 0-based `pairs`, as arcs between nodes labelled from `first`."""
+def from_entries(
+    shape: tuple[int, int], pairs: Ints, values: Array | None, first: int, name: str, weighted: bool
+) -> Draft:
+    """A matrix with `values` at the 0-based `pairs`, as arcs between nodes labelled from `first`.
+
+    If `weighted`, the values have been checked, and become the weights.
+    """
     rows, columns = shape
     check_nodes(rows if rows == columns else rows + columns, name)
     pairs = pairs.astype(np.int32)
-    notes = []
+    notes, weights = [], None
     if values is not None:
         if (values != values).any():
             raise InputError(f"{name} has entries that are not a number; make each 0 or 1")
         if zeros := int(np.count_nonzero(values == 0)):
             notes.append(f"left out {counted(zeros, 'stored zero')}, as a zero is no edge")
             pairs = pairs[values != 0]
-        if ((values != 0) & (values != 1)).any():
+        if weighted:
+            weights = values[values != 0]
+        elif ((values != 0) & (values != 1)).any():
             notes.append(WEIGHTS_IGNORED)
     if rows == columns:
-        return Draft(np.arange(first, first + rows), arcs=pairs, notes=notes)
+        return Draft(np.arange(first, first + rows), arcs=pairs, notes=notes, weights=weights)
     draft = two_mode(np.arange(first, first + rows), np.arange(first, first + columns), pairs)
     draft.notes += notes
+    draft.weights = weights
     return draft
 
 
-def _from_sparse(matrix: Any, name: str) -> Draft:
+def _from_sparse(matrix: Any, name: str, weighing: Weighing | None) -> Draft:
     if matrix.ndim != 2 or matrix.dtype.kind not in "biufc":
         raise InputError(f"{name} must have two dimensions and hold numbers")
     check_nodes(max(matrix.shape), name)
     entries = matrix.tocoo(copy=True)
-    entries.sum_duplicates()
-    return from_entries(matrix.shape, np.column_stack([entries.row, entries.col]), entries.data, 0, name)
+    if weighing is None:
+        entries.sum_duplicates()
+        pairs, values = np.column_stack([entries.row, entries.col]), entries.data
+    else:
+        pairs, values = matrix_weights(entries, name, weighing)
+    draft = from_entries(matrix.shape, pairs, values, 0, name, weighing is not None)
+    if repeats := entries.nnz - len(values):
+        draft.notes.append(f"added {counted(repeats, 'value')} to another stored in its place, as SciPy does")
+    return draft
 
 
-def _from_networkx(graph: Any) -> Draft:
+def _from_networkx(graph: Any, weighing: Weighing | None) -> Draft:
     labels = as_labels(graph)
     seen: dict[object, object] = {}
     for node, label in zip(graph, labels.tolist(), strict=True):
@@ -90,7 +107,12 @@ def _from_networkx(graph: Any) -> Draft:
         seen[label] = node
     index = {node: at for at, node in enumerate(graph)}
     pairs = np.fromiter((index[end] for edge in graph.edges() for end in edge), np.int32).reshape(-1, 2)
-    notes = [WEIGHTS_IGNORED] if any(edge[2] != 1 for edge in graph.edges(data="weight", default=1)) else []
     if graph.is_directed():
-        return Draft(labels, arcs=pairs, notes=notes)
-    return Draft(labels, np.sort(pairs, axis=1), notes=notes, ordered=False)
+        draft = Draft(labels, arcs=pairs)
+    else:
+        draft = Draft(labels, np.sort(pairs, axis=1), ordered=False)
+    if weighing is not None:
+        draft.weights = graph_weights(graph, weighing)
+    elif any(edge[2] != 1 for edge in graph.edges(data="weight", default=1)):
+        draft.notes.append(WEIGHTS_IGNORED)
+    return draft

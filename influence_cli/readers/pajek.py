@@ -8,10 +8,12 @@ from itertools import takewhile
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.readers.draft import WEIGHTS_IGNORED, Draft, as_pairs, choose_labels
+from influence_cli.readers.draft import Draft, as_pairs, choose_labels
 from influence_cli.readers.layout import NUMBER
 from influence_cli.readers.limits import check_nodes
 from influence_cli.readers.table import Line, lines, refusal
+from influence_cli.readers.weight_attributes import collector
+from influence_cli.readers.weights import Weighing
 from influence_cli.text.decoding import quote
 
 _VERTEX = re.compile(r'\s*+(\S++)\s*+(?:"(.*?)"(?!\S)|(?!")(\S*))')
@@ -20,9 +22,9 @@ _PROJECT_PARTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _MOST_UNNAMED = 10**6  # beside named vertices, each costs a string that the file did not pay for
 
 
-def read_pajek(text: str, name: str) -> Draft:
+def read_pajek(text: str, name: str, weighing: Weighing | None) -> Draft:
     """Read the one network in a Pajek file, skipping a project's partitions, vectors and the like."""
-    reader = _Reader(name)
+    reader = _Reader(name, weighing)
     in_network = True
     for section, heading, body in _sections(text):
         if section == "network" or section in _PROJECT_PARTS:
@@ -47,14 +49,15 @@ def _sections(text: str) -> Iterator[tuple[str, Line, Iterator[Line]]]:
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, weighing: Weighing | None) -> None:
         self.name = name
         self.nodes: int | None = None
         self.first_mode = 0  # in a two-mode network, how many vertices are of the first kind
         self.names: dict[int, str] = {}
         self.edges, self.arcs = array("i"), array("i")
         self.relations: set[str] = set()
-        self.weighted = False
+        self.weights = collector(name, weighing)
+        self.weighing = weighing
 
     def read_vertices(self, heading: Line, body: Iterator[Line]) -> None:
         """Read the section *Vertices, which gives the number of vertices and may name them."""
@@ -80,20 +83,24 @@ class _Reader:
         if section == "matrix":
             self.read_matrix(self.nodes, heading, body)
             return
-        ends = self.arcs if section.startswith("arcs") else self.edges
+        directed = section.startswith("arcs")
+        ends = self.arcs if directed else self.edges
         for line in body:
             words = line.text.split()
             if len(words) > 1 and words[0].endswith(":"):
                 self.relations.add(words.pop(0)[:-1])
             source = self.vertex(words[0], line)
             if section.endswith("list"):
-                targets = words[1:]
+                targets, rest = words[1:], []
             elif not (targets := words[1:2]):
                 raise refusal(self.name, line.number, "an edge needs two vertices")
             else:
-                self.weighted |= len(words) > 2 and NUMBER.fullmatch(words[2]) is not None
+                rest = words[2:]
             for target in targets:
                 ends.extend((source, self.vertex(target, line)))
+                edge = self.weights.edge(directed, line.number)
+                if len(rest) == 1 or (rest and NUMBER.fullmatch(rest[0])):  # not a style, such as c Blue
+                    self.weights.weight(edge, rest[0], line.number)
 
     def read_matrix(self, nodes: int, heading: Line, body: Iterator[Line]) -> None:
         """A two-mode matrix has a row for each vertex of the first kind and a column for each other."""
@@ -106,7 +113,9 @@ class _Reader:
                     raise refusal(self.name, line.number, f"{quote(word)} in the matrix is not a number")
                 if (value := float(word.replace(",", "."))) and count < rows * columns:
                     ends.extend((count // columns, self.first_mode + count % columns))
-                    self.weighted |= value != 1
+                    edge = self.weights.edge(not self.first_mode, line.number)
+                    if self.weighing or value != 1:  # a matrix of 0 and 1 needs no note on ignored weights
+                        self.weights.weight(edge, word, line.number)
                 count += 1
         if count != rows * columns:
             raise refusal(self.name, heading.number, f"expected {rows} × {columns} values, found {count:,}")
@@ -121,7 +130,7 @@ class _Reader:
         """Label the vertices and return all that was read."""
         if self.nodes is None:
             raise InputError(f"{self.name} has no *Vertices, so it is not a Pajek network")
-        notes = [WEIGHTS_IGNORED] if self.weighted else []
+        notes: list[str] = []
         if len(self.relations) > 1:
             notes.append(f"the file's {len(self.relations)} relations are merged into one network")
         if self.names and self.nodes - len(self.names) <= _MOST_UNNAMED:
@@ -131,4 +140,5 @@ class _Reader:
             labels = np.arange(1, self.nodes + 1)
             if self.names:
                 notes.append("nodes are labelled by their numbers, because very many have no name")
-        return Draft(labels, as_pairs(self.edges), as_pairs(self.arcs), notes)
+        draft = Draft(labels, as_pairs(self.edges), as_pairs(self.arcs), notes)
+        return self.weights.finish(draft, "list every edge under *Edges or *Arcs, with a third number")

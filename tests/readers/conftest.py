@@ -25,3 +25,14 @@ def links():
         return " ".join(f"{u}{sign}{v}" for sign, pairs in kinds.items() for u, v in network.labels[pairs])
 
     return links
+
+
+@pytest.fixture
+def weighed(links):
+    """A loaded network's edges with their weights, as "a-b:2 b>c:0.5"."""
+
+    def weighed(loaded):
+        weights = (repr(weight).removesuffix(".0") for weight in loaded.network.weights.tolist())
+        return " ".join(f"{link}:{w}" for link, w in zip(links(loaded).split(), weights, strict=True))
+
+    return weighed

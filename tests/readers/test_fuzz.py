@@ -42,6 +42,14 @@ SAMPLES = {
     "graphml": b'<graphml><graph><node id="n0"><data key="name">a</data></node><node id="b"/>'
     b'<edge source="n0" target="b" directed="true"/></graph></graphml>',
     "pajek": b'*Vertices 2\n1 "a"\n*Arcs :1\n1 2 3\n*Edgeslist\n2 1\n*Matrix\n0 1\n1 0\n',
+    "networkx": b"1 2 {'weight': 0.5, 'a': [1]}\n2 1 {'weight': np.float64(1.0)}\n",
+    "weighted csv": b"source,target,weight,type\n1,2,0.5,directed\n2,1,1,undirected\n1,2,0,directed\n",
+    "weighted gml": b"graph [ edge [ source 1 target 2 weight 0.5 ] edge [ source 2 target 1 weight 1 ] ]",
+    "weighted graphml": b'<graphml><key id="w" attr.name="weight"><default>1</default></key><graph><edge '
+    b'source="a" target="b"><data key="w">0.5</data></edge><edge source="b" target="a"/></graph></graphml>',
+    "weighted gexf": b'<gexf><graph><attributes class="edge"><attribute id="0" title="weight"/></attributes>'
+    b'<edge source="a" target="b"><attvalues><attvalue for="0" value="1"/></attvalues></edge></graph></gexf>',
+    "weighted pajek": b"*Vertices 2\n*Edges\n1 2 0.5\n*Matrix\n0 1\n0,5 0\n",
     "gzip": gzip.compress(b"1 2\n", mtime=0),
     "xz": lzma.compress(b"1 2\n"),
 } | archives()
@@ -49,7 +57,7 @@ PIECES = [bytes([byte]) for byte in b'\n\n \t,;"#%*[]<>/{-.012a\0\xff'] + [b"", 
 EDITS = st.lists(st.tuples(st.integers(0, 1200), st.integers(0, 3), st.sampled_from(PIECES)), max_size=4)
 OPTIONS = st.fixed_dictionaries(
     {"directed": st.sampled_from([None, True, False])}
-    | dict.fromkeys(["reverse", "simple", "largest_component"], st.booleans())
+    | dict.fromkeys(["reverse", "simple", "largest_component", "as_chances"], st.booleans())
 )
 
 
@@ -64,7 +72,14 @@ def outcome(read, data, **options):
     for pairs in (network.undirected, network.directed):
         assert pairs.dtype == np.int32
         assert ((pairs >= 0) & (pairs < network.nodes)).all()
-    return network.labels.tolist(), network.undirected.tolist(), network.directed.tolist(), loaded.describe()
+    weights = network.weights
+    assert (weights is not None) == options.get("weighted", False)
+    if weights is not None:
+        assert (weights.dtype, weights.shape) == (np.float64, (loaded.summary()["edges"],))
+        assert ((weights >= 0) & (weights <= (1 if options.get("as_chances") else np.finfo(float).max))).all()
+        weights = weights.tolist()
+    edges = network.undirected.tolist(), network.directed.tolist()
+    return network.labels.tolist(), edges, weights, loaded.describe()
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
@@ -76,12 +91,14 @@ def test_damaged_files(read, sample, edits, options):
         start = place % (len(data) + 1)
         data[start : start + length] = piece
     outcome(read, bytes(data), **options)
+    outcome(read, bytes(data), weighted=True, **options)
 
 
 @fuzz
 @given(st.lists(st.sampled_from(PIECES[:-6]), max_size=30))
 def test_random_text(read, pieces):
     outcome(read, b"".join(pieces))
+    outcome(read, b"".join(pieces), weighted=True)
 
 
 CELLS = st.sampled_from(["0", "1", "23", "456"] * 8 + ["07", "-1", "", " 1", "1 ", "#", "x", '"1"', "9" * 19])
@@ -96,6 +113,21 @@ def test_the_fast_path_agrees_with_the_row_reader(read, rows, delimiter):
         fast = outcome(read, text, simple=False)
         patch.setattr(edgelist, "take_integers", lambda *_: np.empty((0, 2), np.int64))
         assert outcome(read, text, simple=False) == fast
+
+
+WEIGHTS = st.sampled_from(["1", "0.5", "2e3", "0"] * 8 + ["", " 3", "-1", "0,5", "{}", '"2"', "x", "1 # y"])
+
+
+@settings(fuzz, max_examples=150)
+@given(st.lists(st.tuples(CELLS, CELLS, WEIGHTS), max_size=6), st.sampled_from(" \t,;"), st.booleans())
+def test_the_fast_path_agrees_on_weights(read, rows, delimiter, header):
+    rows = [("source", "target", "weight")] * header + [("1", "2", "3")] * 3 + rows
+    text = "".join(delimiter.join(row) + "\n" for row in rows)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(integers, "BLOCK", 8)
+        fast = outcome(read, text, simple=False, weighted=True)
+        patch.setattr(edgelist, "take_integers", lambda *_: np.empty((0, 2), np.int64))
+        assert outcome(read, text, simple=False, weighted=True) == fast
 
 
 NAMES = st.sampled_from(
