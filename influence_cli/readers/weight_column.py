@@ -86,7 +86,8 @@ class WeightColumn:
         if header and not header[0]:
             spare = [column for column in spare if column]  # without the row numbers of pandas or R
         if not spare:
-            raise no_weights(table.name, f"add {'a column named weight' if header else 'a third column'}")
+            place = "a column named 'weight'" if header else "a third column"
+            raise no_weights(table.name, f"put them in {place}")
         if _holds_dictionaries(layout, spare[0]) and (len(spare) == 1 or not header):
             return spare[0]
         if len(spare) > 1:

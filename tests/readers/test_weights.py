@@ -176,8 +176,9 @@ def test_a_bad_weight_is_refused_with_its_line(read, place, word, problem):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1 2\n", "no edge weights; add a third column"),
-        (",source,target\n0,a,b\n", "no edge weights; add a column named weight"),
+        ("1 2\n", "no edge weights; put them in a third column"),
+        ("1,2,\n2,3,\n", "no edge weights; put them in a third column"),
+        (",source,target\n0,a,b\n", "no edge weights; put them in a column named 'weight'"),
         ("1 2 {'colour': 2}\n", "no edge weights"),
         (MTX + "coordinate pattern general\n2 2 1\n1 2\n", "no edge weights"),
         ("graph [ edge [ source 1 target 2 ] ]", "no edge weights"),
