@@ -5,7 +5,7 @@ import time
 
 import graph_tool
 import numpy as np
-from graph_tool.dynamics import BinaryThresholdState
+from graph_tool.dynamics import BinaryThresholdState, IsingGlauberState, SISState, VoterState
 
 
 def seconds_per_step(graph, given):
@@ -33,6 +33,26 @@ def trajectory(graph, given):
     return np.array(states, np.uint8)
 
 
+def final_shares(graph, given):
+    """The active share after some synchronous steps of a named model, in each of many runs from one start."""
+    model, first, second = str(given["model"]), *given["parameters"]
+    graph_tool.seed_rng(1)
+    shares = []
+    for _ in range(int(given["runs"])):
+        start = graph.new_vp(
+            "int", vals=2 * given["start"].astype(int) - 1 if model == "ising" else given["start"]
+        )
+        if model == "sis":
+            dynamics = SISState(graph, beta=first, gamma=second, s=start)
+        elif model == "voter":
+            dynamics = VoterState(graph, q=2, r=first, s=start)
+        else:
+            dynamics = IsingGlauberState(graph, beta=1 / first, h=second / first, s=start)
+        dynamics.iterate_sync(int(given["steps"]))
+        shares.append(np.mean(dynamics.get_state().a == 1))
+    return shares
+
+
 if __name__ == "__main__":
     job, question, answer = sys.argv[1:]
     arrays = np.load(question)
@@ -40,4 +60,7 @@ if __name__ == "__main__":
     network = graph_tool.Graph(directed=bool(arrays["directed"]))
     network.add_vertex(int(arrays["nodes"]))
     network.add_edge_list(arrays["edges"])
-    np.save(answer, {"time": seconds_per_step, "trajectory": trajectory}[job](network, arrays))
+    np.save(
+        answer,
+        {"time": seconds_per_step, "trajectory": trajectory, "shares": final_shares}[job](network, arrays),
+    )

@@ -76,3 +76,19 @@ def command(*words, **options):
     return subprocess.run(
         [*COMMAND, *map(str, words)], capture_output=True, text=True, check=False, **options
     )
+
+
+# One of each kind of rule that is not in the paper, and a paper's response made permanent.
+RULES = {
+    "sis": {"kind": "sis", "infection": 0.6, "recovery": 0.4},
+    "voter": {"kind": "voter", "noise": 0.1, "q": 2},
+    "majority": {"kind": "majority", "noise": 0.2},
+    "ising": {"kind": "ising", "temperature": 2.5, "field": 0.3},
+    "cascade": {"kind": "cascade", "probability": 0.3},
+    "permanent ising": {"kind": "ising", "temperature": 2.5, "permanent": True},
+    "permanent tent": {"kind": "tent", "permanent": True},
+}
+
+
+def graph_spec(graph, **keys):
+    return {"kind": "graph", "graph": graph, **keys}

@@ -97,6 +97,7 @@ def test_the_spec_reference_has_every_key_with_its_default():
     for section, models in KINDS.items():
         models = {kind: model for kind, model in models.items() if kind not in ("graph", "function")}
         groups = {"all": list(models), "generated": [kind for kind in models if kind != "file"]}
+        groups["all but cascade"] = [kind for kind in models if kind != "cascade"]
         rows = documented(f"[{section}]")
         assert rows[0] == ["kind", "all", shown(next(iter(models)))]
         assert {

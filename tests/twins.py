@@ -4,7 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from scipy import stats
+from scipy import linalg, stats
 
 
 def tent(phi):
@@ -116,3 +116,45 @@ def fits(observed, chances):
             statistic, freedom = statistic + ((found - wanted) ** 2 / wanted).sum(), freedom + len(found) - 1
     assert freedom > 0
     return stats.chi2.sf(statistic, freedom)
+
+
+def rule_twin(response, continuous=False):
+    """turn_on(j, k) and turn_off(j, k) of a named kind, on arrays, as the manual states them."""
+    keys = {"noise": 0, "q": 1, "field": 0} | response
+
+    def share(part, k):
+        return np.divide(part, k, out=np.zeros(np.broadcast(part, k).shape), where=np.asarray(k) > 0)
+
+    def flips(s):
+        return (1 - keys["noise"]) * s ** keys["q"] + keys["noise"] / 2
+
+    def ends_on(j, k):
+        if keys["kind"] == "majority":
+            return np.select([2 * j > k, 2 * j == k], [1 - keys["noise"], 0.5], keys["noise"])
+        if keys["kind"] == "ising":
+            return 1 / (1 + np.exp(-2 * (2 * j - k + keys["field"]) / keys["temperature"]))
+        if keys["kind"] == "cascade":
+            return 1 - (1 - keys["probability"]) ** j
+        return tent(share(j, k))
+
+    def turn_on(j, k):
+        if keys["kind"] == "sis":
+            return keys["infection"] * j if continuous else 1 - (1 - keys["infection"]) ** j
+        return flips(share(j, k)) if keys["kind"] == "voter" else ends_on(j, k)
+
+    def turn_off(j, k):
+        if keys.get("permanent") or keys["kind"] == "cascade":
+            return 0.0 * j
+        if keys["kind"] == "sis":
+            return keys["recovery"] + 0.0 * j
+        return flips(share(k - j, k)) if keys["kind"] == "voter" else 1 - ends_on(j, k)
+
+    return turn_on, turn_off
+
+
+def chain_of_rates(rates):
+    """One unit of time of the continuous Markov chain in which nodes flip at rates[state, node]."""
+    count, nodes = rates.shape
+    generator = -np.diag(rates.sum(axis=1))
+    generator[np.arange(count)[:, None], np.arange(count)[:, None] ^ 1 << np.arange(nodes)] = rates
+    return np.maximum(linalg.expm(generator), 0)

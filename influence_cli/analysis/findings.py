@@ -19,7 +19,7 @@ from influence_cli.numerics.arrays import Floats
 from influence_cli.spec.engines import engine_of
 from influence_cli.spec.model import Grid, Spec, with_map_theory
 from influence_cli.spec.networks import Poisson
-from influence_cli.spec.ranges import WHOLE
+from influence_cli.spec.parameters import WHOLE
 
 _BRACKETS = 64  # a range is searched for sign changes in this many parts, whatever its step
 
@@ -193,7 +193,7 @@ class Analysis:
             return None
         name, whole = names[0], self._is_whole(names[0])
         samples = self._samples(name) if name != "kavg" or whole else np.geomspace(1e-3, 1e3, 241).tolist()
-        if any(self._system({name: value}).rule.response.mean(np.zeros(1))[0] for value in samples):
+        if any(self._system({name: value}).rule.chance_on(0, 0, 1) for value in samples):
             self._notes.append("activity needs no take-off here: some nodes turn on with no active input")
             return None
         excess: Callable[[float], float] = cache(lambda value: self._growth_from_rest({name: value}) - 1)

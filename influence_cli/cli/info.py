@@ -96,7 +96,7 @@ def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], li
     from influence_cli.model.inputs import load_network
     from influence_cli.spec.networks import Given
 
-    network = options.make_spec(None, settings, path).network
+    network = options.make_spec(None, settings, path, engine="simulation", design="D-F").network
     if not isinstance(network, Given):
         raise InputError("--set: network.kind cannot be changed here")
     loaded = load_network(network)

@@ -1,5 +1,6 @@
 """`Engine`: what the sweep asks of a way to study a system, and `Cost`, in which it answers."""
 
+import math
 from importlib import import_module
 from typing import NamedTuple, Protocol
 
@@ -22,6 +23,11 @@ class Cost(NamedTuple):
 def by_size(system: System, fixed: float = 0, per_node: float = 0, per_edge: float = 0) -> float:
     """A time or a number of bytes that grows with the network. An undirected edge counts twice."""
     return fixed + system.nodes * (per_node + per_edge * system.ensemble.mean_degree)
+
+
+def cache_slowdown(system: System) -> float:
+    """For forecasts: how much slower a step gets, for each node, once the states outgrow the CPU's caches."""
+    return 1 + 0.6 * max(math.log10(system.nodes) - 4, 0) ** 2
 
 
 class Engine(Protocol):

@@ -5,9 +5,12 @@ from numpy import uint64
 
 from influence_cli.engines.pace import Pace
 from influence_cli.engines.task import Datasets, Task
-from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
+
+# What is counted at a step: the active nodes, their audience, the audience of all nodes, and a number that is
+# 0 only if the step changed no node.
+ACTIVE, HEARD, TOTAL, CHANGED = range(4)
 
 _ABREAST = 16  # histograms filled in turn: few enough to stay in the cache, and enough to overlap
 
@@ -27,7 +30,6 @@ class Tally:
         self._histograms = pace.keep(np.zeros((2, cells[0], sampling.bins), counter))
         self._moments = pace.keep(np.zeros((2, *cells, 3)))  # first sample x₀, Σ(x − x₀), Σ(x − x₀)²
         self._trajectories = pace.keep(np.zeros((2, *cells, recorded)))
-        self.last_alive = pace.keep(np.full(cells, -1, np.int64))
 
     def add_shares(self, lanes: Ints, steps: range, shares: Floats) -> None:
         """shares[i, :, lane] is ρ and φ at steps[i]."""
@@ -36,13 +38,9 @@ class Tally:
         self._add_series(lanes, steps, shares)
 
     def add_counts(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
-        """counts[lane, i] is the active nodes, their audience and the audience of all nodes at steps[i]."""
-        if max(int(counts[0, 0, 2]), nodes) * self._histograms.shape[-1] >= 2**62:
-            raise InputError("record.bins: too many to count exactly on a network this large; use fewer")
+        """counts[lane, i] is what a stepper counted at steps[i]."""
         shares = np.empty((len(steps), 2, len(lanes)))
-        _bin_counts(
-            self._histograms, self.last_alive, lanes, steps.start, self._skipped(steps), counts, nodes, shares
-        )
+        _bin_counts(self._histograms, lanes, self._skipped(steps), counts, nodes, shares)
         self._add_series(lanes, steps, shares)
 
     def _skipped(self, steps: range) -> int:
@@ -70,6 +68,11 @@ class Tally:
             if self._sampling.trajectory:
                 datasets[name] = self._trajectories[i]
         return datasets
+
+
+def new_counts(*shape: int) -> Ints:
+    """Zeros for a stepper to count into: an array of this shape, of one step's counts each."""
+    return np.zeros((*shape, CHANGED + 1), np.int64)
 
 
 def lanes_of(alphas: Ints | int, runs: Ints | int) -> Ints:
@@ -117,23 +120,17 @@ def _bin_shares(histograms: Array, lanes: Ints, samples: Floats) -> None:
 
 @kernel
 def _bin_counts(
-    histograms: Array,
-    last_alive: Ints,
-    lanes: Ints,
-    start: int,
-    skipped: int,
-    counts: Ints,
-    nodes: int,
-    shares: Floats,
+    histograms: Array, lanes: Ints, skipped: int, counts: Ints, nodes: int, shares: Floats
 ) -> None:
     bins = histograms.shape[2]
     for lane in range(len(lanes)):
-        alpha, run = lanes[lane, 0], lanes[lane, 1]
         for t in range(len(shares)):
             for i in range(2):
-                part, whole = counts[lane, t, 1 - i], nodes if i else max(counts[lane, t, 2], 1)
-                shares[t, i, lane] = part / whole
+                seen = counts[lane, t]
+                part, whole = (seen[ACTIVE], nodes) if i else (seen[HEARD], max(seen[TOTAL], 1))
+                shares[t, i, lane] = share = part / whole
                 if t >= skipped:
-                    histograms[i, alpha, min(part * bins // whole, bins - 1)] += 1
-            if counts[lane, t, 0]:
-                last_alive[alpha, run] = start + t
+                    # ⌊part × bins / whole⌋ exactly. The products may overflow, but their difference is small.
+                    guess = int(share * bins)
+                    rest = np.int64(uint64(part) * uint64(bins) - uint64(guess) * uint64(whole))
+                    histograms[i, lanes[lane, 0], min(guess + (rest >= whole) - (rest < 0), bins - 1)] += 1

@@ -2,6 +2,9 @@
 
 from influence_cli.model.ensemble import RandomNetworks
 from influence_cli.model.inputs import Inputs
+from influence_cli.model.node_rules import NodeRules, RuleTable, Traits
+from influence_cli.model.program import Program
 from influence_cli.model.realization import Realization
-from influence_cli.model.rule import NodeRules, RuleTable, Traits
+from influence_cli.model.rule import Rule
+from influence_cli.model.rule_classes import RuleClasses, expected_count
 from influence_cli.model.system import Rewiring, Sampling, System

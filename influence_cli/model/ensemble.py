@@ -9,6 +9,7 @@ from influence_cli.networks.degrees import degree_distribution, mean_degree
 from influence_cli.networks.generators import generate
 from influence_cli.networks.network import Network
 from influence_cli.networks.types import NodeTypes, generated_types, measured_types, type_counts
+from influence_cli.networks.weights import Weighting, as_repeats
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.spec.networks import Degrees, Generated, Mixed, Poisson, PowerLaw, Regular
 
@@ -24,6 +25,8 @@ class Ensemble(ABC):
     mean_degree: float
     has_correlations: bool  # does it say which types of node are linked to which?
     stream_key: tuple[float, ...] = (0.0,) * len(_STREAM_KEYS)
+    as_given: Network | None = None  # the user's network, with its weights
+    weighting: Weighting | None = None  # without one, every edge that `draw` returns counts once
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Network:
@@ -91,7 +94,12 @@ class RandomNetworks(Ensemble):
 class GivenNetwork(Ensemble):
     """The user's own network, which every draw returns. Its types are measured on it."""
 
-    def __init__(self, network: Network, correlations: bool) -> None:
+    def __init__(self, network: Network, correlations: bool, weights_are_chances: bool = False) -> None:
+        self.as_given = network
+        if not weights_are_chances and (repeated := as_repeats(network)):
+            network = repeated
+        elif network.weights is not None:
+            self.weighting = Weighting.of(network, weights_are_chances)
         self.network, self.nodes, self.has_correlations = network, network.nodes, correlations
         self.mean_degree = (2 * len(network.undirected) + len(network.directed)) / network.nodes
 

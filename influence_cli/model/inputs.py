@@ -4,6 +4,7 @@ This is the last module on the way to an engine that reads the spec.
 """
 
 import hashlib
+import itertools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,14 +13,15 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.model.ensemble import GivenNetwork, RandomNetworks
-from influence_cli.model.rule import Rule
+from influence_cli.model.rule import make_rule
 from influence_cli.model.system import Rewiring, Sampling, Start, System
 from influence_cli.model.threshold_table import TabledThresholds
 from influence_cli.networks.labels import find_nodes
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
-from influence_cli.rules.kind import Response
-from influence_cli.spec.engines import design_of, engine_of
+from influence_cli.rules.kind import Transitions
+from influence_cli.rules.response import Response
+from influence_cli.spec.engines import design_of, engine_of, setting_of
 from influence_cli.spec.model import Spec, at, values_of
 from influence_cli.spec.networks import Generated, Given, Graph, NetworkFile
 
@@ -27,11 +29,16 @@ if TYPE_CHECKING:
     from influence_cli.readers import Loaded
 
 
-def load_network(given: Given) -> "Loaded":
+_MOST_CORNERS, _MOST_DEGREES = 32, 300
+_SURE = 20  # a degree that so many nodes are expected to have
+
+
+def load_network(given: Given, as_chances: bool = False) -> "Loaded":
     """Read the network of a `[network]` section that names a file or holds a graph."""
     from influence_cli.readers import convert_network, read_network
 
     options = given.model_dump(include={"directed", "reverse", "simple", "largest_component", "weighted"})
+    options["as_chances"] = as_chances
     if isinstance(given, NetworkFile):
         return read_network(Path(given.path), format=given.format, **options)
     if isinstance(given, Graph) and given.graph is not None:
@@ -56,8 +63,9 @@ class Inputs:
         if isinstance(spec.network, Generated):
             self._sizes = values_of(spec, "nodes") if "nodes" in spec.sweep else (spec.network.nodes,)
         else:
-            loaded = load_network(spec.network)
-            self._given = GivenNetwork(loaded.network, spec.network.correlations)
+            as_chances = isinstance(spec.response, Transitions) and spec.response.weights_are_chances()
+            loaded = load_network(spec.network, as_chances)
+            self._given = GivenNetwork(loaded.network, spec.network.correlations, as_chances)
             self._sizes, self.labels = (loaded.network.nodes,), loaded.network.labels
             self.network_facts = loaded.summary()
             self.notes += [loaded.describe(), *loaded.notes]
@@ -72,13 +80,21 @@ class Inputs:
         """The system at these values of the swept parameters."""
         spec = at(self._spec, values)
         network, initial, design = spec.network, spec.initial, design_of(spec)
+        ensemble = RandomNetworks(network) if isinstance(network, Generated) else self._given
+        keys, scale = spec.response, ensemble.weighting.scale if ensemble.weighting else 1.0
         rule = self._shared.get(
-            "rule", spec.response, lambda: Rule(self._table or spec.response.resolve(), design.keeps_traits)
+            "rule",
+            keys,
+            lambda: make_rule(
+                keys, self._table or keys.resolve(), setting_of(spec), design.keeps_traits, scale
+            ),
         )
         return System(
-            RandomNetworks(network) if isinstance(network, Generated) else self._given,
+            ensemble,
             Rewiring.NONE if design.is_fixed else Rewiring(network.rewiring),
+            network.rewire * design.is_fixed,
             rule,
+            keys.resample * design.keeps_traits,
             Start(initial.fraction, initial.count, self._active, initial.each_node),
             spec.time.continuous,
             spec.seed,
@@ -88,14 +104,38 @@ class Inputs:
     def _read_table(self, path: Path) -> Response:
         from influence_cli.readers.thresholds import read_thresholds
 
-        table, nodes = read_thresholds(path), int(self._sizes[0])
+        absolute = getattr(self._spec.response, "absolute", False)
+        table, nodes = read_thresholds(path, absolute), int(self._sizes[0])
         if table.labels is None or not (self.network_facts or engine_of(self._spec).has_nodes):
-            return TabledThresholds(table.on, table.off, per_node=False)
+            return TabledThresholds(table.on, table.off, per_node=False, absolute=absolute)
         if len(self._sizes) > 1:
             raise InputError(f"sweep.nodes: {path} names its nodes, so their number cannot be swept")
         if unused := table.unused(self.labels, nodes):
             self.notes.append(f"{path}: rows ignored, for nodes that are not in the network: {unused:,}")
-        return TabledThresholds(*table.for_nodes(self.labels, nodes), per_node=True)
+        return TabledThresholds(*table.for_nodes(self.labels, nodes), per_node=True, absolute=absolute)
+
+    def check_rule(self) -> None:
+        """Try a formula at the corners of the grid, on degrees that are sure to occur.
+
+        The rest of the grid and rarer degrees are checked when they are met.
+        """
+        spec = self._spec
+        if not isinstance(spec.response, Transitions) or setting_of(spec).weighted:
+            return
+        ends = [
+            [(name, end(values_of(spec, name))) for end in (min, max)]
+            for name in spec.sweep
+            if name != "alpha"
+        ]
+        for corner in itertools.islice(itertools.product(*ends), _MOST_CORNERS):
+            system = self.system(dict(corner))
+            if not engine_of(spec).has_network:
+                system.rule.dense_map(np.linspace(0, 1, 65))
+                continue
+            types = system.ensemble.types(exact_audience=False)
+            sure = types.inputs[types.share * system.nodes >= (0 if self.network_facts else _SURE)]
+            if len(sure):
+                system.rule.scores(np.unique(sure)[:_MOST_DEGREES])
 
     def _check_start(self, nodes: int) -> Ints | None:
         """Return the nodes that the start names, if it does."""

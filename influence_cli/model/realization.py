@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from influence_cli.model.rule import Traits
+from influence_cli.model.node_rules import Traits
 from influence_cli.model.system import Rewiring, System
 from influence_cli.networks.network import Network
 from influence_cli.networks.types import NodeTypes
@@ -32,7 +32,7 @@ class Realization:
         """What the nodes of a D design keep."""
         rule = self.system.rule
         return (
-            rule.draw(self.system.stream("rules", self.index), self.system.nodes)
+            rule.draw(self.system.stream("rules", self.index), self.system.nodes, at_start=True)
             if rule.keeps_traits
             else None
         )
@@ -61,7 +61,9 @@ class Realization:
         """The arrays of `record.realization`."""
         drawn = dict(self.traits.drawn) if self.traits else {}
         if self.system.is_fixed:
-            edges = self.network.undirected, self.network.directed
+            network = self.system.ensemble.as_given or self.network
+            edges = network.undirected, network.directed
+            drawn |= {} if network.weights is None else {"weights": network.weights}
             directed = np.repeat(np.arange(2, dtype=np.uint8), [len(part) for part in edges])
             drawn |= {"edges": np.concatenate(edges), "directed": directed}
         elif self.system.rewiring is Rewiring.MIXING:

@@ -1,135 +1,269 @@
-"""`Rule`: how an updating node decides, in the one form that every engine reads.
+"""`Rule`: a kind of rule under a design and a kind of time. Every engine asks it for its numbers."""
 
-A node in the state `own` (0 or 1) that has k inputs, j of them active, gets a *score*. It is on after its
-update when low < score ≤ high. The two bounds are the node's *traits*:
-
-    design               score                       low                        high
-    P                    the chance to end up on     a new level u each time    ∞
-    D, with levels       the same                    its level u                ∞
-    D, with thresholds   j / k                       just below `on`            `off`
-
-Levels are uniform on [0, 1). So a kernel needs a table of scores and two numbers a node, whatever the rule.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from influence_cli.errors import InputError
+from influence_cli.model.node_rules import NodeRules, RuleTable, Traits
+from influence_cli.model.program import SLACK, Program, evaluate
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import method
-from influence_cli.numerics.piecewise import Piecewise
+from influence_cli.numerics.piecewise import Piecewise, fit
 from influence_cli.numerics.streams import DRAW_RANGE
-from influence_cli.rules.kind import Response
+from influence_cli.rules.expression import Expression, Step, jumps_with_j, parse
+from influence_cli.rules.kind import Kind, Setting, Transitions
+from influence_cli.rules.response import OnOffResponse, Response, corners_at_fractions
+
+Numbers = Array | float
+Scoring = Callable[[Numbers, Numbers, Numbers], Floats]  # of own, j and k
 
 _BATCH = 2**20  # table entries computed at once
 
 
-class Traits(NamedTuple):
-    """The bounds of some nodes, and what they were drawn as, under the names that a result records."""
+@dataclass(frozen=True, eq=False)
+class Rule(ABC):
+    """What every rule has. `make_rule` gives one of its two forms.
 
-    low: Floats
-    high: Floats
-    drawn: dict[str, Array]
-
-    @classmethod
-    def of_levels(cls, level: Floats) -> "Traits":
-        """For nodes that are on when their level is below the chance to end up on."""
-        return cls(level, np.full(len(level), np.inf), {"level": level})
-
-    def admit(self, scores: Floats, nodes: Array | slice = slice(None)) -> Array:
-        """Are these nodes on, when they get these scores?"""
-        return np.asarray((self.low[nodes] < scores) & (scores <= self.high[nodes]))
-
-
-class RuleTable(NamedTuple):
-    """A function of (own, j, k) for the degrees k that occur: values[offsets[own, k] + j].
-
-    Where the rule ignores the node's own state, both rows of `offsets` point to the same values.
+    j and k are sums of weights times `scale`, which is 1 unless `networks.weights` has made them whole.
     """
 
-    values: Floats
-    offsets: Ints
+    keys: Kind
+    setting: Setting
+    keeps_traits: bool  # D; in a P design nodes draw anew at each update
+    scale: float
 
-    @method
-    def at(self, own: int, j: int, k: int) -> float:
-        """One value."""
-        return self.values[np.uint64(self.offsets[np.uint64(own), np.uint64(k)] + j)]  # type: ignore[no-any-return]
+    @cached_property
+    def reads_own_state(self) -> bool:
+        """Does what a node becomes depend on what it was?"""
+        return self.keys.reads_own_state(self.setting)
 
-    @method
-    def row(self, own: int, k: int) -> slice:
-        """Where `values` holds those for j = 0 … k."""
-        return slice(self.offsets[own, k], self.offsets[own, k] + k + 1)
+    @property
+    def has_rates(self) -> bool:
+        """Do nodes flip at rates? If not, a unit of continuous time is N updates of random nodes."""
+        return False
 
+    @property
+    def is_mean_response(self) -> bool:
+        """Is the chance to end up on just f̄(j / k), as in the paper? Then `pieces` says all about it."""
+        return False
 
-class NodeRules(NamedTuple):
-    """The rule of every node, for kernels. `low` and `high` are read only if `keeps_traits`."""
+    @property
+    def thresholds(self) -> OnOffResponse | None:
+        """Their distribution, if the nodes keep thresholds."""
+        return None
 
-    scores: RuleTable
-    keeps_traits: bool
-    low: Floats
-    high: Floats
-
-    @method
-    def is_on(self, node: int, own: int, j: int, k: int, level: float) -> bool:
-        """The node's state after an update. `level` is its new random number, which only P designs read."""
-        score = self.scores.at(own, j, k)
-        if self.keeps_traits:
-            return (self.low[node] < score) & (score <= self.high[node])  # type: ignore[no-any-return]
-        return level < score
-
-
-@dataclass(frozen=True, eq=False)
-class Rule:
-    """A kind of rule under a design: `keeps_traits` is D, and otherwise nodes draw anew at each update."""
-
-    response: Response
-    keeps_traits: bool
-
-    reads_own_state = False
+    @property
+    @abstractmethod
+    def jumps(self) -> bool:
+        """Can the chance to end up on jump as j changes?"""
 
     @cached_property
     def pieces(self) -> Piecewise:
-        """The mean response f̄, for the theories that are maps of one variable."""
-        return self.response.pieces()
+        """`dense_map`, in the form that kernels can evaluate."""
+        return self._fit_dense_map()
 
-    def chance_on(self, own: Array | int, j: Array, k: Array | int) -> Floats:
-        """The chance that a random node with these inputs is on after an update."""
-        return self.response.mean(j / np.maximum(k, 1))
+    @abstractmethod
+    def _fit_dense_map(self) -> Piecewise: ...
 
-    def score(self, own: Array | int, j: Array, k: Array | int) -> Floats:
+    @abstractmethod
+    def program(self) -> Program:
+        """`score`, for a kernel on a weighted network."""
+
+    def unchecked(self) -> "Rule":
+        """The same rule, for asking about j and k that may never occur. A value out of range is no error."""
+        return self
+
+    @abstractmethod
+    def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
+        """The chance that a random node is on after an update: turn_on if it was off, else 1 − turn_off."""
+
+    def score(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
         """What a node compares with its traits."""
-        by_thresholds = self.keeps_traits and self.response.has_thresholds
-        return np.asarray(j / np.maximum(k, 1)) if by_thresholds else self.chance_on(own, j, k)
+        return self.chance_on(own, j, k)
 
-    def draw(self, rng: np.random.Generator, nodes: int) -> Traits:
+    def is_on(self, traits: Traits, nodes: Array | slice, own: Numbers, j: Numbers, k: Numbers) -> Array:
+        """The state of these nodes after an update."""
+        score = self.score(own, j, k)
+        admitted = (traits.low[nodes] < score) & (score <= traits.high[nodes])
+        return np.asarray(admitted | (self.keys.permanent & np.equal(own, 1)))
+
+    def draw(self, rng: np.random.Generator, nodes: int, at_start: bool = False) -> Traits:
         """Traits for so many nodes of a D design. Levels are multiples of 2⁻³¹, as counted draws are."""
-        if not self.response.has_thresholds:
-            return Traits.of_levels(rng.integers(DRAW_RANGE, size=nodes) / DRAW_RANGE)
-        on, off = self.response.draw_thresholds(rng, nodes)
-        return Traits(np.nextafter(on, -1), off, {"on": on, "off": off})
+        return Traits.of_levels(rng.integers(DRAW_RANGE, size=nodes) / DRAW_RANGE)
 
     def chances(self, inputs: Ints) -> RuleTable:
         """`chance_on` for every degree in `inputs`."""
         return self._tabulate(self.chance_on, inputs)
 
-    def for_kernels(
-        self, traits: Traits | None, inputs: Ints, order: Ints | slice = slice(None)
-    ) -> NodeRules:
-        """The rules of the nodes in `order`, able to serve every degree in `inputs`."""
-        low, high = (traits.low[order], traits.high[order]) if traits else np.empty((2, 0))
-        return NodeRules(self._tabulate(self.score, inputs), self.keeps_traits, low, high)
+    def scores(self, inputs: Ints) -> RuleTable:
+        """`score` for every degree in `inputs`."""
+        return self._tabulate(self.score, inputs)
 
-    def _tabulate(self, function: Callable[[int, Array, Array], Floats], inputs: Ints) -> RuleTable:
+    def for_kernels(
+        self, scores: RuleTable | Program, traits: Traits | None, order: Ints | slice = slice(None)
+    ) -> NodeRules:
+        """The rules of the nodes in `order`."""
+        low, high = (traits.low[order], traits.high[order]) if traits else np.empty((2, 0))
+        return NodeRules(scores, self.keeps_traits, self.keys.permanent, low, high)
+
+    def dense_map(self, phi: Floats) -> Floats:
+        """The share that is on after all nodes update, if a share φ was on and each node saw exactly that."""
+        if_off = self.chance_on(0, phi, 1.0)
+        return (1 - phi) * if_off + phi * self.chance_on(1, phi, 1.0) if self.reads_own_state else if_off
+
+    def _tabulate(self, function: Scoring, inputs: Ints) -> RuleTable:
         degrees = np.flatnonzero(np.bincount(inputs))
         starts, states = np.cumsum(degrees + 1) - (degrees + 1), 1 + self.reads_own_state
         values, offsets = np.empty((states, (degrees + 1).sum())), np.zeros((2, degrees[-1] + 1), np.int64)
         offsets[:, degrees] = starts, starts + values.shape[1] * self.reads_own_state
-        for batch in np.split(degrees, np.flatnonzero(np.diff(starts // _BATCH)) + 1):
+        for batch in in_batches(degrees):
             k = np.repeat(batch, batch + 1)
             places = offsets[0, batch[0]] + np.arange(len(k))
             for own in range(states):
                 values[own, places] = function(own, places - offsets[0, k], k)
-        return RuleTable(values.ravel(), offsets)
+        return RuleTable(values.ravel(), offsets, degrees)
+
+
+def in_batches(degrees: Ints) -> Iterator[Ints]:
+    """Cut rising degrees into runs whose tables have about a million entries."""
+    return iter(np.split(degrees, np.flatnonzero(np.diff((np.cumsum(degrees + 1) - degrees) // _BATCH)) + 1))
+
+
+def _share(j: Numbers, k: Numbers) -> Floats:
+    return np.asarray(j / np.where(k, k, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseRule(Rule):
+    """A rule in the paper's form."""
+
+    response: Response
+
+    @cached_property
+    def curve(self) -> Piecewise:
+        """The mean response f̄, in pieces."""
+        return self.response.pieces()
+
+    def _fit_dense_map(self) -> Piecewise:
+        if not self.keys.permanent:
+            return self.curve
+        return fit(lambda phi: self.dense_map(phi)[:, None], self.curve.breaks, 1e-12)
+
+    @property
+    def jumps(self) -> bool:
+        return bool(len(self.curve.jumps()))
+
+    @property
+    def thresholds(self) -> OnOffResponse | None:
+        return self.response if self.keeps_traits and isinstance(self.response, OnOffResponse) else None
+
+    @property
+    def is_mean_response(self) -> bool:
+        return not (self.keys.permanent or self.response.count_range())
+
+    def seen(self, j: Numbers, k: Numbers) -> Floats:
+        """What the response is a function of: φ, or for absolute thresholds j."""
+        return np.asarray(np.divide(j, self.scale) + 0 * k) if self.response.count_range() else _share(j, k)
+
+    def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
+        chance = self.response.mean(self.seen(j, k))
+        return np.where(own, 1.0, chance) if self.keys.permanent else chance
+
+    def score(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
+        return self.seen(j, k) if self.thresholds else self.chance_on(own, j, k)
+
+    def draw(self, rng: np.random.Generator, nodes: int, at_start: bool = False) -> Traits:
+        if not (source := self.thresholds):
+            return super().draw(rng, nodes)
+        on, off = (source.first_thresholds if at_start else source.draw_thresholds)(rng, nodes)
+        return Traits(np.nextafter(on, -1), off, {"on": on, "off": off})
+
+    def program(self) -> Program:
+        counts = self.response.count_range()
+        if self.thresholds:
+            formulas: tuple[Expression, Expression | None] = parse("j" if counts else "phi"), None
+        else:
+            chance = (*parse(f"j / {counts!r}" if counts else "phi"), Step("curve", 1))
+            formulas = chance, parse("0") if self.keys.permanent else None
+        return Program.of(formulas, {}, np.inf, self.scale, self.curve)
+
+
+@dataclass(frozen=True, eq=False)
+class FormulaRule(Rule):
+    """A rule that is given by turn_on and turn_off. Each value is checked as it is computed."""
+
+    formulas: tuple[Expression, Expression | None]
+    checked: bool = True
+
+    @property
+    def has_rates(self) -> bool:
+        return self.setting.continuous
+
+    @property
+    def jumps(self) -> bool:
+        return any(map(jumps_with_j, filter(None, self.formulas)))
+
+    def _fit_dense_map(self) -> Piecewise:
+        return fit(lambda phi: self.dense_map(phi)[:, None], corners_at_fractions(self.dense_map), 1e-12)
+
+    @property
+    def _limit(self) -> float:
+        unbounded = self.has_rates and self.reads_own_state and not self.keeps_traits
+        return float(np.finfo(float).max) if unbounded else 1.0
+
+    def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
+        own, j, k = np.broadcast_arrays(np.asarray(own, bool) & self.reads_own_state, j, k)
+        if not own.any():
+            return self._value("turn_on", self.formulas[0], j, k)
+        chance = np.empty(own.shape)
+        chance[~own] = self._value("turn_on", self.formulas[0], j[~own], k[~own])
+        if self.formulas[1]:
+            chance[own] = 1 - self._value("turn_off", self.formulas[1], j[own], k[own])
+        return chance
+
+    def program(self) -> Program:
+        no_curve = Piecewise(np.zeros(2), np.zeros((1, 1, 1)))
+        return Program.of(self.formulas, self.keys.parameter_values(), self._limit, self.scale, no_curve)
+
+    def unchecked(self) -> Rule:
+        return replace(self, checked=False)
+
+    def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
+        variables = {"j": j / self.scale, "k": k / self.scale, "phi": _share(j, k)}
+        values = np.broadcast_to(evaluate(formula, self.keys.parameter_values() | variables), j.shape)
+        if self.checked and (wrong := ~((values >= -SLACK) & (values <= self._limit + SLACK))).any():
+            first = np.unravel_index(wrong.argmax(), wrong.shape)
+            raise InputError(
+                self._complaint(key, values[first], j[first] / self.scale, k[first] / self.scale)
+            )
+        return np.clip(np.nan_to_num(values, nan=0.5), 0, self._limit)
+
+    def _complaint(self, key: str, value: float, j: float, k: float) -> str:
+        parameters = {"j": j, "k": k} | self.keys.parameter_values()
+        place = ", ".join(
+            f"{name} = {v:.9g}" for name, v in parameters.items() if name != "resample" and v is not None
+        )
+        found = f"response: {key} is {'not a number' if np.isnan(value) else f'{value:.9g}'} at {place}"
+        if not np.isfinite(value):
+            return found + "; a node without inputs has k = 0, and phi is 0 there" * int(k == 0)
+        if value < 0 or not self.has_rates:
+            return found + (
+                "; a rate cannot be negative" if self.has_rates else "; a probability must lie in [0, 1]"
+            )
+        if not self.reads_own_state:
+            return found + ", so the default turn_off = 1 − turn_on is negative; give turn_off"
+        return (
+            found + "; a rate above 1 needs a P design, since a node of a D design compares it with its level"
+        )
+
+
+def make_rule(
+    keys: Kind, form: Response | Transitions, setting: Setting, keeps_traits: bool, scale: float
+) -> Rule:
+    """The rule that these keys describe. `form` is their mathematics."""
+    if isinstance(form, Response):
+        return ResponseRule(keys, setting, keeps_traits, scale, form)
+    return FormulaRule(keys, setting, keeps_traits, scale, form.expressions(setting))

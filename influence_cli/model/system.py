@@ -53,7 +53,9 @@ class System:
 
     ensemble: Ensemble
     rewiring: Rewiring
+    rewire: float  # in an F design, the chance (or rate) that an edge is rewired after a step
     rule: Rule
+    resample: float  # in a D design, the same for a node to draw new traits
     start: Start
     continuous: bool  # in continuous time nodes update one by one, and α has no meaning
     seed: int
@@ -66,8 +68,13 @@ class System:
 
     @property
     def is_fixed(self) -> bool:
-        """Do the edges stay as they are?"""
+        """Is it an F design, in which a run has one network? `rewire` may still change that bit by bit."""
         return self.rewiring is Rewiring.NONE
+
+    @property
+    def has_turnover(self) -> bool:
+        """Do some of the edges or traits that a run keeps get replaced as it goes?"""
+        return bool(self.rewire or self.resample)
 
     def stream(self, purpose: str, run: int, alpha: float | None = None) -> np.random.Generator:
         """Random numbers that depend on the seed, the network's parameters and the arguments alone."""

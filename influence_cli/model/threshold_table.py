@@ -4,26 +4,40 @@ import numpy as np
 
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.piecewise import TERMS, Piecewise, bounded
-from influence_cli.rules.kind import Response
+from influence_cli.rules.response import OnOffResponse, Windows
+from influence_cli.rules.thresholds import range_above
 
 
-class TabledThresholds(Response):
-    """f̄(φ) is the share of rows with on ≤ φ ≤ off. If not `per_node`, each node draws a row at random."""
+class TabledThresholds(OnOffResponse):
+    """f̄(φ) is the share of rows with on ≤ φ ≤ off. With `per_node` node i starts with row i, and otherwise
+    with a random one. If `absolute`, the thresholds count active inputs."""
 
-    has_thresholds = True
-
-    def __init__(self, on: Floats, off: Floats, per_node: bool) -> None:
+    def __init__(self, on: Floats, off: Floats, per_node: bool, absolute: bool = False) -> None:
         self._on, self._off, self._per_node = on, off, per_node
+        self._range = range_above(np.unique([on, off])[-2:]) if absolute else None
+        on, off = np.sort(on) / (self._range or 1), np.sort(off) / (self._range or 1)
         self._breaks = bounded(np.append(on, np.nextafter(off, 2)))
-        begun = np.searchsorted(np.sort(on), self._breaks[:-1], side="right")
-        self._shares = (begun - np.searchsorted(np.sort(off), self._breaks[:-1])) / len(on)
+        begun = np.searchsorted(on, self._breaks[:-1], side="right")
+        self._shares = (begun - np.searchsorted(off, self._breaks[:-1])) / len(on)
+
+    def count_range(self) -> float | None:
+        return self._range
 
     def mean(self, phi: Floats) -> Floats:
-        return np.asarray(self._shares[np.searchsorted(self._breaks, phi, side="right") - 1])
+        piece = np.searchsorted(self._breaks[:-1], phi / (self._range or 1), side="right") - 1
+        return np.asarray(self._shares[piece])
 
     def pieces(self) -> Piecewise:
         return Piecewise(self._breaks, np.pad(self._shares[:, None, None], ((0, 0), (0, TERMS - 1), (0, 0))))
 
     def draw_thresholds(self, rng: np.random.Generator, nodes: int) -> tuple[Floats, Floats]:
-        rows = slice(None) if self._per_node else rng.integers(len(self._on), size=nodes)
+        rows = rng.integers(len(self._on), size=nodes)
         return self._on[rows], self._off[rows]
+
+    def first_thresholds(self, rng: np.random.Generator, nodes: int) -> tuple[Floats, Floats]:
+        return (self._on, self._off) if self._per_node else self.draw_thresholds(rng, nodes)
+
+    def windows(self, phi: Floats) -> Windows:
+        first, stop = np.searchsorted(phi, self._on), np.searchsorted(phi, self._off, side="right")
+        pairs, rows = np.unique((first * (len(phi) + 1) + stop)[first < stop], return_counts=True)
+        return Windows(pairs // (len(phi) + 1), pairs % (len(phi) + 1) - 1, rows / len(self._on))

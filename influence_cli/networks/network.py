@@ -54,6 +54,10 @@ class Network:
         """w: how many edges read each node."""
         return self.undirected_degree + self.out_degree
 
+    def arrows(self) -> Ints:
+        """The sources and the targets of all edges: the undirected, their reverses, and then the directed."""
+        return np.concatenate([self.undirected, self.undirected[:, ::-1], self.directed]).T
+
     def _count(self, ends: Ints) -> Ints:
         counts = np.zeros(self.nodes, np.int64)
         block = 1 << 24  # bincount copies its argument to int64

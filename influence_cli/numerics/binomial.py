@@ -10,6 +10,7 @@ UNDERFLOW = 1e-300  # keeps even a tiny sum accurate to its own size
 @kernel
 def binomial_pmf(n: int, p: float, cut: float, pmf: Floats) -> tuple[int, int]:
     """Fill pmf[first:last] with Bin(n, p) where it is above `cut` times its peak; return first, last."""
+    p = min(p, 1.0) if p > 0 else 0.0  # whatever a solver passes, even NaN, no index leaves the array
     mode = min(int((n + 1) * p), n)
     pmf[mode] = total = 1.0
     last, term, odds = mode + 1, 1.0, p / (1.0 - p)

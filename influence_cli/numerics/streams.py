@@ -11,6 +11,7 @@ from influence_cli.numerics.jit import inline, kernel
 
 # A draw is a 31-bit integer. It is below `cutoff(p)` exactly when draw / DRAW_RANGE < p.
 DRAW_RANGE = 2**31
+UPDATE, LEVEL = np.int64(0), np.int64(1)  # the purposes of a node's two counted draws at each step
 
 
 def cutoff(probability: Array | float) -> Array:

@@ -33,7 +33,9 @@ def take_census(view: View, place: Place) -> Census:
         view.read(n, place) for n in ("collapse_time", "macroperiod", "extinction_time")
     )
     if (times == -2).any():
-        raise InputError(f"{view.result.path}: only runs at α = 1 collapse; give --alpha 1")
+        raise InputError(
+            f"{view.result.path}: only runs at α = 1, without rewire or resample, collapse; give --alpha 1"
+        )
     living = deaths < 0
     return Census(
         np.where(times < 0, np.inf, times)[living], periods[living & (periods > 0)], int((~living).sum())

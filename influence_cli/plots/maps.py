@@ -11,15 +11,17 @@ from influence_cli.engines.theory.dense import DenseLimit
 from influence_cli.engines.theory.mean_field import OneVariableField
 from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.errors import InputError
-from influence_cli.model import Inputs, Realization, System
+from influence_cli.model import Inputs, Realization, Rule, System
+from influence_cli.networks.degrees import mean_degree
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.sources import check_source
 from influence_cli.plots.view import Place, Request, View
+from influence_cli.spec.engines import setting_of
 from influence_cli.spec.model import at, with_map_theory
-from influence_cli.spec.networks import Poisson
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.networks import Generated, Poisson
+from influence_cli.spec.parameters import section_of
 from influence_cli.spec.settings import Initial
 
 _GRID = np.linspace(0, 1, 1001)
@@ -29,10 +31,12 @@ _MOST_POINTS = 50_000
 
 
 def draw_response(request: Request) -> Figure:
-    """f̄ against φ, with a curve for each of a few values of its parameters."""
+    """f̄ against φ, with a curve for each of a few values of its parameters. Other rules get `_draw_rule`."""
     (view,) = request.views
+    places = _family(view, [name for name in view.shown if section_of(name) == "response"])
+    if not _rule(view, places[0]).is_mean_response:
+        return _draw_rule(request, places)
     figure, axes = _square(request, "", r"$\phi$", r"$\bar f(\phi)$", aspect=0.55)
-    places = _family(view, [name for name in view.shown if SWEEPABLE[name] == "response"])
     for i, place in enumerate(places):
         look = style.line_style(i - 1) if i else {"color": "black"}
         axes.plot(*_response(view, place), label=style.equations(view.values(place)), **look)
@@ -47,10 +51,37 @@ def draw_response(request: Request) -> Figure:
     return figure
 
 
+def _draw_rule(request: Request, places: list[Place]) -> Figure:
+    """turn_on and turn_off against j, for a node of about the mean degree."""
+    (view,) = request.views
+    network = at(view.spec, view.values(view.place(places[0]))).network
+    mean = (
+        mean_degree(network)
+        if isinstance(network, Generated)
+        else view.result.provenance["network"]["mean_degree"]
+    )
+    k = max(round(mean), 1) if view.engine.has_network else 100
+    figure, grid = style.panels([f"{name}, $k$ = {k}" for name in ("turn on", "turn off")], request.width)
+    j, marker = np.arange(k + 1), "o" if k <= 30 else ""
+    for own, axes in enumerate(grid):
+        for i, place in enumerate(places):
+            flips = np.abs(own - _rule(view, place).unchecked().chance_on(own, j, k))
+            axes.plot(
+                j, flips, marker=marker, label=style.equations(view.values(place)), **style.line_style(i)
+            )
+        axes.set(xlabel="active inputs $j$", ylabel="rate" if view.spec.time.continuous else "probability")
+        axes.locator_params(axis="x", integer=True)
+        axes.update_datalim([(0, 0), (0, 1)])
+        axes.autoscale()
+    if len(places) > 1:
+        figure.legend(handles=list(grid[0].lines), loc="outside lower center", ncols=3, handlelength=2.2)
+    return figure
+
+
 def draw_map(request: Request) -> Figure:
     """Several cells give a family of g. One gives the whole step at its α, with a cobweb from the start."""
     (view,) = request.views
-    shaping = [name for name in view.shown if SWEEPABLE[name] in ("network", "response") and name != "nodes"]
+    shaping = [name for name in view.shown if section_of(name) in ("network", "response") and name != "nodes"]
     places = _family(view, shaping)
     x = "rho" if view.engine.has_network else "phi"
     if len(places) == 1:
@@ -58,7 +89,10 @@ def draw_map(request: Request) -> Figure:
     title = view.describe(places[0]) if len(places) == 1 else ""
     figure, axes = _square(request, title, style.symbol(x), f"next {style.symbol(x)}")
     axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.5)
-    if all(SWEEPABLE[name] != "response" or len({place[name] for place in places}) == 1 for name in shaping):
+    one_rule = all(
+        section_of(name) != "response" or len({each[name] for each in places}) == 1 for name in shaping
+    )
+    if one_rule and view.spec.response.sees_only_phi(setting_of(view.spec)):
         axes.plot(*_response(view, places[0]), color="black", label=r"$\bar f$")
     if len(places) > 1:
         name = "$g$" if view.engine.has_network else r"$\bar f$"
@@ -154,23 +188,33 @@ def _family(view: View, names: list[str]) -> list[Place]:
     return places
 
 
-def _response(view: View, place: Place) -> tuple[Floats, Floats]:
-    """φ and f̄(φ), with points on both sides of each jump. It needs no network."""
+def _rule(view: View, place: Place) -> Rule:
+    """The rule at a place. This needs no network."""
     check_source(view, "response")
     alone = {"network": Poisson(), "initial": Initial()}
-    spec = with_map_theory(at(view.spec, view.values(place))).model_copy(update=alone)
-    response = Inputs(spec).system({}).rule.response
-    corners = np.clip(response.corners(), 0, 1)
+    return Inputs(with_map_theory(at(view.spec, view.values(place))).model_copy(update=alone)).system({}).rule
+
+
+def _response(view: View, place: Place) -> tuple[Floats, Floats]:
+    """φ and the dense map at φ, with points on both sides of each jump."""
+    rule = _rule(view, place)
+    corners = np.clip(rule.pieces.breaks, 0, 1)
     phi = np.unique(np.concatenate([_GRID, corners, np.nextafter(corners, 0)]))
-    return phi, response.mean(phi)
+    return phi, rule.dense_map(phi)
 
 
 def _edge_map(view: View, place: Place) -> tuple[System, Callable[[Floats], Floats]]:
     for section in ("response", "network"):
         check_source(view, section)
+    if setting_of(view.spec).weighted:
+        raise InputError(f"{view.result.path}: its network has weights, which the mean field cannot use")
     spec = with_map_theory(at(view.spec, view.values(place)))
     system = Inputs(spec).system({})
-    if NodeTypeField.takes(system) and view.engine.has_network:
+    if NodeTypeField.takes(system) and view.engine.has_network and system.rule.reads_own_state:
+        raise InputError(
+            f"{view.result.path}: its mean field has a share for each degree, so it is no map of ρ"
+        )
+    if system.ensemble.has_correlations and view.engine.has_network:
         view.note("its mean field follows each type of node; the map drawn leaves out their correlations")
     table = (OneVariableField if view.engine.has_network else DenseLimit)(Realization(system, 0)).map.table
     return system, lambda x: np.clip(table(x)[:, 0], 0, 1)

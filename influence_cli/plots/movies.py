@@ -11,7 +11,7 @@ from influence_cli.plots.saving import Movie
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.view import Place, Request, View
 from influence_cli.spec.engines import design_of
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.parameters import section_of
 
 _DIAL_FRAMES = 120  # unless the values are picked
 _MOST_FRAMES = 400
@@ -88,7 +88,11 @@ def recorded_edges(view: View, run: Place) -> Ints:
         return np.empty((0, 2), np.int64)
     if not view.spec.record.realization:
         raise InputError(f"{view.result.path}: holds no edges; run again with record.realization = true")
-    shaping = {name: index for name, index in run.items() if SWEEPABLE.get(name) in ("network", "response")}
+    shaping = {
+        name: index
+        for name, index in run.items()
+        if name in view.shown and section_of(name) in ("network", "response")
+    }
     key = view.values(shaping) | {"replicate": 0 if view.spec.initial.each_node else run["replicate"]}
     return view.result[
         "realization/" + ",".join(f"{name}={value:.15g}" for name, value in key.items()) + "/edges"

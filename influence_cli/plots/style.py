@@ -42,6 +42,7 @@ _SYMBOLS = {
     "off": r"\phi_\mathrm{off}",
     "fraction": r"\phi_0",
 }
+_GREEK = "beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi sigma tau chi psi omega Gamma Delta"
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -81,7 +82,9 @@ def house_style() -> AbstractContextManager[None]:
 
 def symbol(name: str) -> str:
     """The paper's symbol for a parameter or a quantity, or else its name."""
-    return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else name
+    if name in _GREEK.split():
+        return f"$\\{name}$"
+    return f"${_SYMBOLS.get(name, name)}$" if name in _SYMBOLS or len(name) == 1 else name
 
 
 def number(value: float) -> str:

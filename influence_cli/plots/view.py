@@ -13,6 +13,7 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots.style import equations, number, plain
 from influence_cli.results.densities import Indices
 from influence_cli.results.result import Result, fixed_values, read
+from influence_cli.rules.expression import spelled_out
 from influence_cli.spec.engines import engine_of
 from influence_cli.spec.ranges import range_values, resolve_range
 from influence_cli.text.fields import exact
@@ -197,6 +198,7 @@ def make_request(
         raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
     if width is not None and not 6 <= width <= 50:
         raise InputError(f"--width: must be from 6 to 50 cm; a journal's column is 8.6 (got {width:g})")
+    asked = {spelled_out(name): text for name, text in asked.items()}
     views = [View(result, asked, replicate) for result in results]
     known = list(dict.fromkeys(name for view in views for name in (*view.parameters, "step")))
     for name in asked:

@@ -52,17 +52,20 @@ class ThresholdTable:
         return 0 if self.labels is None else int((locate(labels, nodes, self.labels) < 0).sum())
 
 
-def read_thresholds(path: Path) -> ThresholdTable:
-    """Read and validate a threshold table. A missing off-threshold is 1, which φ never exceeds."""
+def read_thresholds(path: Path, absolute: bool = False) -> ThresholdTable:
+    """Read and validate a threshold table. With `absolute` its values count active inputs.
+
+    A missing off-threshold is one that is never exceeded: 1 for a share, and ∞ for a count.
+    """
     name = str(path)
     with within_memory(name):
         table = find_header(decode(read_bytes(path), name), name, _ROLES, required={"on"})
         if table is None:
             raise InputError(f"{name}: found no header with a column 'on'; start with the row node,on,off")
-        return _read_rows(table)
+        return _read_rows(table, absolute)
 
 
-def _read_rows(table: Table) -> ThresholdTable:
+def _read_rows(table: Table, absolute: bool) -> ThresholdTable:
     columns = _columns(table)
     lines: dict[str, int] = {}
     pairs = []
@@ -78,8 +81,10 @@ def _read_rows(table: Table) -> ThresholdTable:
                 )
         elif cells[0] and not table.header[0]:
             raise refusal(table.name, line, "the first column has no name; call it 'node', or remove it")
-        on = _threshold(row["on"], "on", table.name, line)
-        off = _threshold(row.get("off") or "1", "off", table.name, line)
+        read = _count if absolute else _threshold
+        on, off = read(row["on"], "on", table.name, line), np.inf if absolute else 1.0
+        if row.get("off"):
+            off = read(row["off"], "off", table.name, line)
         if on > off:
             raise refusal(
                 table.name, line, f"on = {on} is above off = {off}, so the node could never be active"
@@ -104,6 +109,13 @@ def _columns(table: Table) -> dict[str, int]:
     return columns
 
 
+def _count(cell: str, column: str, name: str, line: int) -> float:
+    decimal = _DECIMAL.fullmatch(cell if re.fullmatch(r"[0-9]+,[0-9]{3}", cell) else cell.replace(",", "."))
+    if not decimal or decimal[2] or not 0 <= float(decimal[1]) < np.inf:
+        raise refusal(name, line, f"{column} = {quote(cell)} is no count of inputs; write it like 2 or 0.5")
+    return float(decimal[1])
+
+
 def _threshold(cell: str, column: str, name: str, line: int) -> float:
     if decimal := _DECIMAL.fullmatch(cell.replace(",", ".")):  # in [0, 1] a comma never marks thousands
         value = float(Decimal(decimal[1]).scaleb(-2)) if decimal[2] else float(decimal[1])
@@ -112,5 +124,7 @@ def _threshold(cell: str, column: str, name: str, line: int) -> float:
     else:
         raise refusal(name, line, f"{column} = {quote(cell)} is not a number; give one from 0 to 1")
     if not 0 <= value <= 1:
-        raise refusal(name, line, f"{column} = {quote(cell)} is not from 0 to 1; a threshold is a share")
+        raise refusal(
+            name, line, f"{column} = {quote(cell)} is not from 0 to 1; unless absolute, it is a share"
+        )
     return value

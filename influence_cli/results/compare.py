@@ -15,9 +15,10 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.densities import Indices, living_mean, living_samples
-from influence_cli.results.result import Result, fixed_values, stored_spec
+from influence_cli.results.result import Result, fixed_values
 from influence_cli.spec.engines import engine_of
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.model import as_dict
+from influence_cli.spec.parameters import section_of
 
 _NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _LONGEST_LINE = 2048  # cells read at once
@@ -145,13 +146,13 @@ def _parameters(result: Result) -> dict[str, Array]:
     if not engine_of(spec).has_nodes:
         unused |= {"nodes"}
     if not engine_of(spec).has_network:
-        unused |= {name for name, section in SWEEPABLE.items() if section == "network"}
+        unused |= {name for name in fixed if section_of(name) == "network"}
     return {name: np.array([value]) for name, value in fixed.items() if name not in unused} | result.axes
 
 
 def _system(result: Result) -> dict[str, Any]:
     """The keys of the spec that say which system was studied."""
-    data, used = stored_spec(result), _parameters(result)
+    data, used = as_dict(result.spec), _parameters(result)
     sections = ("network",) * engine_of(result.spec).has_network + ("response", "initial")
     return {"time.continuous": data["time"]["continuous"]} | {
         f"{section}.{name}": value

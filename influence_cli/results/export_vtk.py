@@ -47,7 +47,11 @@ def _coordinates(result: Result) -> dict[str, Floats]:
             "export to .mat or .csv"
         )
     plane = {name: np.sort(result.axes[name]).astype(float) for name in names}
-    return plane | ({"y": np.zeros(1)} if len(names) == 1 else {}) | {"bin": result["bin"]}
+    return (
+        plane
+        | ({"x" if "y" in plane else "y": np.zeros(1)} if len(names) == 1 else {})
+        | {"bin": result["bin"]}
+    )
 
 
 def _layers(result: Result, quantity: str) -> Iterator[Array]:

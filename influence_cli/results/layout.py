@@ -63,8 +63,9 @@ class Layout:
             fields["states"] = Field((*each, "step", "node"), kind, "state of each node")
         if engine_of(spec).is_random:
             fields["extinction_time"] = Field(each, np.int64, "step from which no node is active; -1: none")
+            fields["absorption_time"] = Field(each, np.int64, "step from which no node can change; -1: none")
         if seeks_cycles(spec) and 1 in self.grid.alphas:
-            codes = "; -1: no cycle reached; -2: alpha < 1"
+            codes = "; -1: no cycle reached; -2: not deterministic"
             fields["collapse_time"] = Field(each, np.int64, "first step on the cycle" + codes)
             fields["macroperiod"] = Field(each, np.int64, "length of the cycle" + codes)
             fields["frozen_on"] = Field(each, float, "share of nodes that are on all through the cycle")

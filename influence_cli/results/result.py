@@ -14,15 +14,14 @@ import numpy as np
 from influence_cli.errors import InputError, suggest
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION
-from influence_cli.spec.model import Spec
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.model import Spec, parameter_values
 
 _RECORDED_BY = {"rho": "trajectory", "phi": "trajectory", "states": "states", "microperiod": "states"}
 _CYCLE_FIELDS = ("collapse_time", "macroperiod", "frozen_on", "frozen_off", "microperiod_histogram")
 _MADE_BY = {
     **dict.fromkeys(("lyapunov", "period"), 'engine = "mean-field" or "dense"'),
     **dict.fromkeys(_CYCLE_FIELDS, 'engine = "simulation", design = "D-F" and alpha = 1'),
-    "extinction_time": 'engine = "simulation"',
+    **dict.fromkeys(("extinction_time", "absorption_time"), 'engine = "simulation"'),
     "states": 'engine = "simulation" and record.states = true',
     "realization": 'engine = "simulation" and record.realization = true',
 }
@@ -136,6 +135,5 @@ def stored_spec(result: Result) -> dict[str, Any]:
 
 def fixed_values(result: Result) -> dict[str, float]:
     """The parameters that could have been swept, but have one value in this result."""
-    data = result._stored_spec
-    values = {name: (data[section] if section else data).get(name) for name, section in SWEEPABLE.items()}
+    values = {name: value for name, value in parameter_values(result.spec).items() if name not in result.axes}
     return {name: value for name, value in values.items() if isinstance(value, int | float)}

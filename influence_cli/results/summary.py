@@ -15,6 +15,8 @@ def outcomes(result: Result) -> dict[str, Any]:
     if "extinction_time" in result:
         died = result["extinction_time"] >= 0
         found |= {"runs": died.size, "died": int(died.sum())}
+    if "absorption_time" in result:
+        found["absorbed"] = int(((result["absorption_time"] >= 0) & ~died).sum())
     if "macroperiod" in result:
         periods, frozen = result["macroperiod"], result["frozen_on"] + result["frozen_off"]
         living = (periods > 0) & ~died
@@ -33,6 +35,12 @@ def describe_outcomes(found: dict[str, Any], time: Time) -> list[str]:
     lines = []
     if "died" in found:
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
+    if found.get("absorbed"):
+        lines.append(
+            f"{found['absorbed']:,} of {found['runs']:,} runs came to rest for good, with active nodes"
+        )
+    if found.get("absorbed") and found["absorbed"] + found["died"] == found["runs"]:
+        return lines  # a state of rest is a cycle of length 1, which is no news
     if "collapsed" in found:
         lines.append(
             f"of the living runs at α = 1, {found['collapsed']:,} collapsed onto a cycle and "

@@ -6,8 +6,9 @@ from typing import Any, Literal
 from pydantic import Field
 
 from influence_cli.errors import InputError
-from influence_cli.rules.kind import Kind, Response
+from influence_cli.rules.kind import Kind
 from influence_cli.rules.lazy import Floats, np
+from influence_cli.rules.response import Response, corners_at_fractions
 
 
 class Function(Kind):
@@ -46,11 +47,4 @@ class CheckedFunction(Response):
         return np.asarray(np.clip(values, 0, 1))
 
     def corners(self) -> list[float]:
-        """Small degrees see few values of φ, so an isolated value at such a fraction matters too."""
-        from influence_cli.numerics.piecewise import fit
-
-        fractions = np.unique([j / k for k in range(1, 129) for j in range(k + 1)])
-        seen = list(np.arange(64) / 64)
-        smooth = fit(lambda phi: self.mean(phi)[:, None], seen, 1e-12)
-        missed = fractions[np.abs(smooth(fractions)[:, 0] - self.mean(fractions)) > 1e-11]
-        return [*seen, *missed, *np.nextafter(missed, 2)]
+        return corners_at_fractions(self.mean)

@@ -3,17 +3,17 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["Floats", "Generator", "np"]
+__all__ = ["Floats", "Generator", "Ints", "np"]
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.random import Generator
 
-    from influence_cli.numerics.arrays import Floats
+    from influence_cli.numerics.arrays import Floats, Ints
 else:
 
     class _NumPy:
         def __getattr__(self, name: str) -> Any:
             return getattr(import_module("numpy"), name)
 
-    np, Floats, Generator = _NumPy(), Any, Any
+    np, Floats, Ints, Generator = _NumPy(), Any, Any, Any

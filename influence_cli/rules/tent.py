@@ -1,13 +1,14 @@
 """The paper's response, whose mean is the tent map."""
 
-from typing import ClassVar, Literal
+from typing import Literal
 
-from influence_cli.rules.kind import Kind, Response
+from influence_cli.rules.kind import Kind
 from influence_cli.rules.lazy import Floats, Generator, np
+from influence_cli.rules.response import OnOffResponse, Windows
 from influence_cli.text.fields import Share
 
 
-class Tent(Kind, Response):
+class Tent(Kind, OnOffResponse):
     """The on-threshold is uniform on [0, ½) and the off-threshold on [½, 1), but conformists have none.
 
     With a share c of conformists, f̄(φ) = 2φ below ½, and c + 2 (1 − c) (1 − φ) from there on.
@@ -15,7 +16,6 @@ class Tent(Kind, Response):
 
     kind: Literal["tent"] = "tent"
     conformists: Share = 0.0
-    has_thresholds: ClassVar[bool] = True
 
     def mean(self, phi: Floats) -> Floats:
         return np.where(phi < 0.5, 2 * phi, self.conformists + 2 * (1 - self.conformists) * (1 - phi))
@@ -27,3 +27,6 @@ class Tent(Kind, Response):
         on, off = rng.uniform(0, 0.5, nodes), rng.uniform(0.5, 1, nodes)
         off[rng.random(nodes) < self.conformists] = 1
         return on, off
+
+    def windows(self, phi: Floats) -> Windows:
+        return Windows.of_independent(np.minimum(2 * phi, 1), self.mean(np.maximum(phi, 0.5)))

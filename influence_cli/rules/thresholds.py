@@ -1,14 +1,15 @@
 """On-off responses, whose two thresholds are numbers, distributions or the rows of a table."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import Annotated, ClassVar, Literal, Self
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from influence_cli.rules.kind import Kind, Response
+from influence_cli.rules.kind import Kind, Setting
 from influence_cli.rules.lazy import Floats, Generator, np
-from influence_cli.text.fields import Real, Section, Share
+from influence_cli.rules.response import OnOffResponse, Windows
+from influence_cli.text.fields import NonNegative, Real, Section
 
 _Shape = Annotated[Real, Field(gt=0, le=10**6)]
 
@@ -22,7 +23,7 @@ def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
 class Distribution(Section):
     """How a threshold varies between nodes."""
 
-    uniform: Annotated[tuple[Share, Share], AfterValidator(_rising)] | None = None
+    uniform: Annotated[tuple[NonNegative, NonNegative], AfterValidator(_rising)] | None = None
     beta: tuple[_Shape, _Shape] | None = None
 
     @model_validator(mode="after")
@@ -33,14 +34,15 @@ class Distribution(Section):
 
 
 Threshold = Annotated[
-    Annotated[Share, Tag("<number>")] | Annotated[Distribution, Tag("<distribution>")],
+    Annotated[NonNegative, Tag("<number>")] | Annotated[Distribution, Tag("<distribution>")],
     Discriminator(lambda value: "<distribution>" if isinstance(value, dict | Distribution) else "<number>"),
 ]
 
 
-class Thresholds(Kind, Response):
+class Thresholds(Kind, OnOffResponse):
     """A node is on when on ≤ φ ≤ off. The two are drawn independently, so f̄(φ) = P(on ≤ φ) P(off ≥ φ).
 
+    If `absolute`, they are compared with the number j of active inputs, and not with the share φ.
     With `path` they come from a table, and `model.threshold_table` stands in for this class.
     """
 
@@ -48,7 +50,7 @@ class Thresholds(Kind, Response):
     on: Threshold | None = None
     off: Threshold | None = None
     path: str | None = None
-    has_thresholds: ClassVar[bool] = True
+    absolute: bool = False
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -56,12 +58,32 @@ class Thresholds(Kind, Response):
             raise ValueError("thresholds need either 'on' (with or without 'off') or the 'path' of a table")
         return self
 
-    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
+    def conflicts(self, values: Callable[[str], Sequence[float]], setting: Setting) -> Iterator[str]:
+        for key in ("on", "off"):
+            given = getattr(self, key)
+            if not self.absolute and (most := max([*values(key), *_ends(given)], default=0)) > 1:
+                yield f"response.{key}: must be at most 1 (got {most:g}); to count inputs, set absolute"
+            if self.absolute and isinstance(given, Distribution) and given.beta:
+                yield f"response.{key}: a beta distribution gives shares, so it cannot be absolute"
         if (on := values("on")) and (off := values("off")) and max(on) > min(off):
             yield f"response.on: {max(on):g} is above off = {min(off):g}, so no node could turn on"
 
     def _both(self) -> tuple[float | Distribution, float | Distribution]:
-        return self.on or 0.0, 1.0 if self.off is None else self.off
+        never = math.inf if self.absolute else 1.0
+        return self.on or 0.0, never if self.off is None else self.off
+
+    def sees_only_phi(self, setting: Setting) -> bool:
+        return not self.absolute
+
+    def is_sharp(self) -> bool:
+        return not (self.path or any(isinstance(side, Distribution) for side in self._both()))
+
+    def count_range(self) -> float | None:
+        return range_above([end for side in self._both() for end in _ends(side)]) if self.absolute else None
+
+    def windows(self, phi: Floats) -> Windows:
+        on, off = self._both()
+        return Windows.of_independent(_tail(on, phi, below=True), _tail(off, phi, below=False))
 
     def mean(self, phi: Floats) -> Floats:
         on, off = self._both()
@@ -71,7 +93,7 @@ class Thresholds(Kind, Response):
         corners: list[float] = []
         for threshold, closed_above in zip(self._both(), (False, True), strict=True):
             if not isinstance(threshold, Distribution):
-                corners.append(math.nextafter(threshold, 2) if closed_above else threshold)
+                corners.append(math.nextafter(threshold, math.inf) if closed_above else threshold)
             elif threshold.beta:
                 corners.append(threshold.beta[0] / sum(threshold.beta))  # a narrow peak must not be missed
             else:
@@ -81,6 +103,15 @@ class Thresholds(Kind, Response):
     def draw_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
         on, off = self._both()
         return _sample(on, rng, nodes), _sample(off, rng, nodes)
+
+
+def range_above(counts: Iterable[float]) -> float:
+    """A power of two above every finite count. Dividing by it rounds nothing."""
+    return math.ldexp(1, min(math.frexp(max([1, *filter(math.isfinite, counts)]))[1], 1023))
+
+
+def _ends(threshold: float | Distribution | None) -> tuple[float, ...]:
+    return threshold.uniform or () if isinstance(threshold, Distribution) else (threshold or 0,)
 
 
 def _tail(threshold: float | Distribution, phi: Floats, below: bool) -> Floats:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from influence_cli.spec.engines import DESIGNS, design_of, engine_of
+from influence_cli.spec.abilities import refusals
+from influence_cli.spec.engines import DESIGNS, design_of, engine_of, setting_of
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Degrees, Generated, Given, Mixed, PowerLaw, Regular
-from influence_cli.spec.ranges import SWEEPABLE, WHOLE, range_length, range_values
+from influence_cli.spec.parameters import WHOLE, section_of, why_reserved
+from influence_cli.spec.ranges import range_length, range_values
 
 if TYPE_CHECKING:
     from influence_cli.spec.model import Spec
@@ -26,14 +29,18 @@ def conflicts(spec: Spec, broken: set[str]) -> Iterator[str]:
         yield f"sweep: the grid has {cells:,} cells, and the limit is {MAX_CELLS:,}; use larger steps"
         return
     for name in spec.sweep:
-        if (SWEEPABLE[name] or name) not in broken and (problem := _swept_values(spec, name)):
-            broken = broken | {SWEEPABLE[name] or name}
+        if (section_of(name) or name) not in broken and (problem := _swept_values(spec, name)):
+            broken = broken | {section_of(name) or name}
             yield problem
     for check, reads in (
         (_design, {"engine", "design"}),
         (_network, {"engine", "network"}),
         (_buildable, {"engine", "network"}),
-        (_response, {"response"}),
+        (_response, {"response", "time", "network"}),
+        (_parameter_names, {"response"}),
+        (_chances, {"response", "time", "network"}),
+        (_weights, {"design", "network"}),
+        (_abilities, {"engine", "design", "network", "response", "time"}),
         (_start, {"engine", "network", "initial"}),
     ):
         if not reads & broken:
@@ -44,12 +51,15 @@ def _values(spec: Spec, name: str) -> tuple[Any, ...]:
     """All the numbers that a parameter takes: none where it is absent or is not a number."""
     if name in spec.sweep:
         return range_values(spec.sweep[name])
-    value = getattr(getattr(spec, str(SWEEPABLE[name])), name, None)
+    section = getattr(spec, str(section_of(name)))
+    value = (section.parameter_values() if section is spec.response else dict(section)).get(name)
     return (value,) if isinstance(value, int | float) else ()
 
 
 def _swept_values(spec: Spec, name: str) -> str | None:
-    section = SWEEPABLE[name]
+    section = section_of(name)
+    if name in getattr(spec.response, "parameters", ()):  # a formula's parameter can be any number
+        return None
     field = type(getattr(spec, section) if section else spec).model_fields[name]
     adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
     values = _values(spec, name)
@@ -116,7 +126,39 @@ def _buildable(spec: Spec) -> Iterator[str]:
 
 
 def _response(spec: Spec) -> Iterator[str]:
-    return spec.response.conflicts(lambda key: _values(spec, key))
+    return spec.response.conflicts(lambda key: _values(spec, key), setting_of(spec))
+
+
+def _parameter_names(spec: Spec) -> Iterator[str]:
+    for name in getattr(spec.response, "parameters", ()):
+        if not re.fullmatch(r"[A-Za-z]\w{0,30}", name, re.ASCII):
+            yield f"response.parameters: {name[:40]!r} must be a letter and up to 30 letters, digits or _"
+        elif reason := why_reserved(name):
+            yield f"response.parameters.{name}: this name is reserved, since {reason}; choose another"
+
+
+def _chances(spec: Spec) -> Iterator[str]:
+    """Some keys are probabilities in discrete time, and rates in continuous time."""
+    for name in () if spec.time.continuous else ("rewire", "resample", *spec.response.probabilities):
+        if (most := max(_values(spec, name))) > 1:
+            yield (
+                f"{'sweep' if name in spec.sweep else section_of(name)}.{name}: is a probability, so it must "
+                f"be at most 1 (got {most:g}); with time.continuous = true it is a rate"
+            )
+
+
+def _weights(spec: Spec) -> Iterator[str]:
+    if setting_of(spec).weighted and not DESIGNS[spec.design].is_fixed:
+        yield (
+            f"network.weighted: weights belong to edges that stay, so they need design P-F or D-F (got "
+            f"{spec.design})"
+        )
+    elif setting_of(spec).weighted and any(_values(spec, "rewire")):
+        yield "network.rewire: must be 0 on a weighted network, since weights belong to edges that stay"
+
+
+def _abilities(spec: Spec) -> Iterator[str]:
+    return refusals(spec, lambda key: _values(spec, key))
 
 
 def _start(spec: Spec) -> Iterator[str]:

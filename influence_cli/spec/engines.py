@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
+    from influence_cli.rules.kind import Setting
     from influence_cli.spec.model import Spec
 
 
@@ -46,10 +47,18 @@ def engine_of(spec: "Spec") -> EngineFacts:
 
 
 def design_of(spec: "Spec") -> Design:
-    """The design that the engine studies. One that tells no designs apart studies P-R."""
-    return DESIGNS[spec.design if engine_of(spec).designs else "P-R"]
+    """The design that the engine studies. To one that tells no designs apart, every network is rewired."""
+    design = DESIGNS[spec.design]
+    return design if engine_of(spec).designs else design._replace(is_fixed=False)
+
+
+def setting_of(spec: "Spec") -> "Setting":
+    """What the spec's rule may need to know of the rest of it."""
+    from influence_cli.rules.kind import Setting
+
+    return Setting(spec.time.continuous, getattr(spec.network, "weighted", False))
 
 
 def seeks_cycles(spec: "Spec") -> bool:
-    """Is this a simulation of D-F in discrete time, whose cells at α = 1 are searched for their cycle?"""
+    """Is this a simulation of D-F in discrete time? Its cells at α = 1 are searched for cycles."""
     return engine_of(spec).is_random and all(design_of(spec)) and not spec.time.continuous

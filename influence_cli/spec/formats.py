@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 
 class Format(NamedTuple):
-    """`reader` is "module.function" in `influence_cli.readers`. It takes the text and the file's name."""
+    """`reader` is "module.function" in `influence_cli.readers`.
+
+    It takes the file's text, its name, and a `Weighing` if weights were asked for.
+    """
 
     reader: str
     signature: str = ""  # a pattern that shows the format in a file's first lines

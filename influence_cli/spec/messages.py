@@ -46,15 +46,19 @@ def explain(root: type[BaseModel], data: Mapping[str, Any], detail: Mapping[str,
         kinds = [kind for kind in KINDS[place] if kind not in _PYTHON_ONLY]
         return f"{place}.kind: unknown kind '{tag}'; {suggest(tag, kinds)}"
     if detail["type"] == "extra_forbidden":
-        return f"{place}: unknown key; {_advice(root, path, kind)}"
+        return f"{place}: unknown key; {_advice(root, path, kind, data.get(path[0]))}"
     if len(path) <= 2 and path[-1] in data["sweep"]:
         place = f"sweep.{path[-1]}"
     return f"{place}: {describe(detail)}"
 
 
-def _advice(root: type[BaseModel], path: list[Any], kind: str | None) -> str:
+def _advice(root: type[BaseModel], path: list[Any], kind: str | None, table: Any) -> str:
     *parents, key = path
     if kind and len(parents) == 1:
+        if "parameters" in KINDS[parents[0]][kind].model_fields and re.search(
+            rf"\b{re.escape(key)}\b", f"{table.get('turn_on')} {table.get('turn_off')}", re.IGNORECASE
+        ):
+            return "a formula's parameters belong under response.parameters"
         owners = [name for name, model in KINDS[parents[0]].items() if key in model.model_fields]
         if owners := [name for name in owners if name not in _PYTHON_ONLY]:
             return f"it belongs to kind {' or '.join(owners)}, not {kind}"

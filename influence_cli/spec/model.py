@@ -14,7 +14,8 @@ from influence_cli.spec.checks import conflicts
 from influence_cli.spec.engines import DESIGNS, ENGINES
 from influence_cli.spec.messages import explain
 from influence_cli.spec.networks import NetworkSpec, Poisson
-from influence_cli.spec.ranges import SWEEPABLE, WHOLE, Range, range_values
+from influence_cli.spec.parameters import SWEEPABLE, WHOLE, section_of
+from influence_cli.spec.ranges import Range, range_values
 from influence_cli.spec.settings import Initial, Record, Time
 from influence_cli.spec.shorthand import expand
 from influence_cli.text.fields import Section, Share, Whole, one_of
@@ -110,11 +111,20 @@ def at(spec: Spec, values: Mapping[str, float]) -> Spec:
     """The spec of a single cell: these values in their sections, and nothing swept."""
     update: dict[str, Any] = {"sweep": {}}
     for name, value in values.items():
-        if (section := SWEEPABLE[name]) is None:
+        if (section := section_of(name)) is None:
             update[name] = value
+        elif section == "response":
+            update[section] = update.get(section, spec.response).with_values({name: value})
         else:
             update[section] = update.get(section, getattr(spec, section)).model_copy(update={name: value})
     return spec.model_copy(update=update)
+
+
+def parameter_values(spec: Spec) -> dict[str, Any]:
+    """The value of everything that can be swept in this spec. One that is swept has its first."""
+    sections = {name: getattr(spec, section) if section else spec for name, section in SWEEPABLE.items()}
+    others = {name: getattr(part, name, None) for name, part in sections.items() if part is not spec.response}
+    return others | spec.response.parameter_values()
 
 
 def with_map_theory(spec: Spec) -> Spec:
@@ -126,6 +136,6 @@ def as_dict(spec: Spec) -> dict[str, Any]:
     """The resolved spec as plain data, as it is printed and stored. A swept key appears under sweep only."""
     data = spec.model_dump(mode="json", exclude_none=True)
     for name in spec.sweep:
-        section = SWEEPABLE[name]
-        del (data[section] if section else data)[name]
+        table = data[section] if (section := section_of(name)) else data
+        del (table["parameters"] if name in table.get("parameters", ()) else table)[name]
     return data

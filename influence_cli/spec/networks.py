@@ -28,6 +28,7 @@ def _even(value: int) -> int:
 class _Network(Section):
     kind: str
     rewiring: Annotated[str, one_of("mixing", "redraw")] = "mixing"
+    rewire: NonNegative = 0.0
 
 
 class Generated(_Network):

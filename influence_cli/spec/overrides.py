@@ -3,15 +3,17 @@
 from typing import Any
 
 from influence_cli.errors import InputError
-from influence_cli.spec.ranges import SWEEPABLE
-from influence_cli.spec.shorthand import KINDS, canonical_key, kind_of
+from influence_cli.spec.parameters import SWEEPABLE, section_of
+from influence_cli.spec.shorthand import KINDS, canonical_key, key_in, kind_of
 
 _STARTS = ("fraction", "count", "active", "each_node")
 
 
 def override(data: dict[str, Any], dotted: str, value: Any) -> None:
     """Set one dotted key of `data`, whose keys are canonical."""
-    *parents, key = map(canonical_key, dotted.split("."))
+    *path, last = dotted.split(".")
+    parents = [canonical_key(name) for name in path]
+    key = key_in("".join(f"{name}." for name in parents), last, data)
     table = data
     for name in parents:
         if name in ("on", "off"):
@@ -36,7 +38,13 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> None:
 
 def _drop(data: dict[str, Any], section: str, key: str) -> None:
     """Remove a key, and the axis that sweeps it."""
-    places = [section, "sweep"] if key in SWEEPABLE and (SWEEPABLE[key] or "") == section else [section]
-    for place in places:
-        if isinstance(table := data.get(place), dict):
-            table.pop(key, None)
+    axes = data["sweep"] if isinstance(data.get("sweep"), dict) else {}
+    if (section, key) == ("response", "parameters"):  # all of a formula's
+        swept = [name for name in axes if section_of(name) == "response" and name != "resample"]
+    else:
+        is_parameter = key in SWEEPABLE and (section_of(key) or "") == section
+        swept = [key] if is_parameter or section == "response.parameters" else []
+    for name in swept:
+        axes.pop(name, None)
+    if isinstance(table := data.get(section), dict):
+        table.pop(key, None)

@@ -4,19 +4,10 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from influence_cli.rules import RULE_KINDS
-from influence_cli.text.fields import exact, numeric_keys
+from influence_cli.text.fields import exact
 
 MAX_AXIS = 10**6
 
-# The section that holds each parameter that can be swept.
-SWEEPABLE = {
-    "alpha": None,
-    **dict.fromkeys(("kavg", "nodes", "exponent", "kmin", "kmax", "shortcuts"), "network"),
-    **dict.fromkeys((key for kind in RULE_KINDS for key in numeric_keys(kind)), "response"),
-    **dict.fromkeys(("fraction", "count"), "initial"),
-}
-WHOLE = ("nodes", "kmin", "kmax", "count")
 _PAPER_STEPS = {"kavg": "1/3", "alpha": "0.001"}
 
 Range = str | tuple[float, ...]

@@ -1,37 +1,62 @@
-"""The keys of a spec that its engine has no use for, so that the user can be told once."""
+"""The keys of a spec that change nothing, and other things that a user should be told once."""
 
-from influence_cli.spec.engines import design_of, engine_of, seeks_cycles
+from influence_cli.spec.engines import DESIGNS, design_of, engine_of, seeks_cycles, setting_of
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.networks import Given
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.parameters import section_of
+
+
+def notes(spec: Spec) -> list[str]:
+    """What a user would want to know before a run of this spec."""
+    found = []
+    if unused := unused_keys(spec):
+        found.append(f"not used by this {spec.engine} run: {', '.join(unused)}")
+    if "network.rewire" in unused:
+        found.append(f"{spec.design} rewires every edge at every step; rewire is for P-F and D-F")
+    if "response.resample" in unused:
+        found.append(f"in {spec.design} every update draws a new rule; resample is for D-R and D-F")
+    by_default = "design" not in spec.model_fields_set
+    if by_default and engine_of(spec).is_random and isinstance(spec.network, Given):
+        found.append(
+            f"the default design {spec.design} keeps only this network's degrees, and rewires its edges at "
+            "every step. To simulate on the edges themselves, choose design P-F or D-F"
+        )
+    return found
 
 
 def unused_keys(spec: Spec) -> list[str]:
     """Those that are swept or differ from their default, and change nothing."""
-    data = as_dict(spec)
-    defaults = as_dict(Spec.model_construct())
-    swept = {f"{SWEEPABLE[name]}.{name}".removeprefix("None.") for name in spec.sweep}
+    data, defaults = as_dict(spec), as_dict(Spec.model_construct())
+    defaults["design"] = spec.response.default_design or defaults["design"]
+    swept = {f"{section_of(name)}.{name}".removeprefix("None.") for name in spec.sweep}
     unused = []
-    for key in _irrelevant(spec):
+    for key in dict.fromkeys(_irrelevant(spec)):
         section, _, name = key.rpartition(".")
         given, default = (data[section], defaults[section]) if section else (data, defaults)
         value = given.get(name, False)
         if key in swept or (value is not False and value != default.get(name)):
             unused.append(key)
-    return unused
+    return unused + [f"response.{key}" for key in spec.response.idle_keys(setting_of(spec))]
 
 
 def _irrelevant(spec: Spec) -> list[str]:
+    engine, design = engine_of(spec), DESIGNS[spec.design]
     keys = ["alpha"] if spec.time.continuous else []
     if not seeks_cycles(spec):
         keys.append("time.cycle_limit")
-    if not engine_of(spec).has_nodes:
-        keys += ["design", "record.states", "record.realization"]
-        if not engine_of(spec).has_network:
+    if not design.is_fixed:
+        keys.append("network.rewire")
+    if not design.keeps_traits:
+        keys.append("response.resample")
+    if not (engine.designs or (engine.has_network and spec.response.reads_own_state(setting_of(spec)))):
+        keys.append("design")
+    if not engine.has_nodes:
+        keys += ["record.states", "record.realization"]
+        if not engine.has_network:
             keys += [f"network.{name}" for name in type(spec.network).model_fields if name != "nodes"]
         if spec.initial.fraction is not None:
             keys.append("network.nodes")
-    elif design_of(spec).is_fixed:
+    if design_of(spec).is_fixed:
         keys.append("network.rewiring")
         if isinstance(spec.network, Given):
             keys.append("network.correlations")

@@ -14,7 +14,7 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.layout import Layout
 from influence_cli.spec.engines import engine_of
 from influence_cli.spec.model import Grid, Spec
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.parameters import section_of
 
 MAX_UNITS = 2 * 10**7
 
@@ -31,6 +31,7 @@ class Plan:
 
     def __init__(self, spec: Spec) -> None:
         self.spec, self.grid, self.inputs = spec, Grid(spec), Inputs(spec)
+        self.inputs.check_rule()
         self._alphas = np.array(self.grid.alphas, float)
         self.engine, self._sampling = load_engine(engine_of(spec).module), self.inputs.sampling
         self.layout = self._choose_blocks()
@@ -109,7 +110,7 @@ class Plan:
     def _networks(self) -> tuple[list[System], Ints]:
         """A sample of the grid's networks that includes its extremes, and the nearest one to each point."""
         axes = {name: values for name, values in self.grid.axes.items() if name != "alpha"}
-        varied = [name for name in axes if SWEEPABLE[name] == "network"]
+        varied = [name for name in axes if section_of(name) == "network"]
         chosen: list[dict[str, float]] = [{}]
         nearest = np.zeros(1, int)
         for name, values in axes.items():

@@ -14,7 +14,7 @@ from influence_cli.results.result import Result
 from influence_cli.results.summary import describe_outcomes, outcomes
 from influence_cli.spec.model import Spec
 from influence_cli.spec.reading import is_hdf5
-from influence_cli.spec.unused import unused_keys
+from influence_cli.spec.unused import notes
 from influence_cli.sweep import machine
 from influence_cli.sweep.forecast import check_disk, check_memory
 from influence_cli.sweep.identity import (
@@ -38,10 +38,8 @@ Shard = tuple[int, int]  # its index, from 0, and the number of shards
 
 def tell_notes(plan: Plan) -> None:
     """Log what was noticed in the inputs, and which keys the engine has no use for."""
-    for note in plan.inputs.notes:
+    for note in (*plan.inputs.notes, *notes(plan.spec)):
         log.warning(note)
-    if unused := unused_keys(plan.spec):
-        log.warning(f"not used by this {plan.spec.engine} run: {', '.join(unused)}")
 
 
 def prepare(spec: Spec, source: Path | None, output: Path | None) -> tuple[Plan, Store]:

@@ -11,7 +11,7 @@ from influence_cli import Spec
 from influence_cli.engines import Pace
 from influence_cli.engines import pace as pace_module
 from influence_cli.model import ensemble
-from influence_cli.spec.ranges import SWEEPABLE
+from influence_cli.spec.parameters import SWEEPABLE
 from influence_cli.sweep import plan
 from influence_cli.sweep.store import Store
 from tests.support import ASYMMETRIC, assert_same_data, command, engine_and_task, steps
@@ -28,6 +28,16 @@ CASES = {
     **{design: {"engine": "simulation", "design": design} for design in ("P-R", "P-F", "D-R", "D-F")},
     "redraw": {"engine": "simulation", "design": "D-R", "network": REDRAWN, "time": steps(5, 10)},
     "continuous": {"engine": "simulation", "design": "P-F", "time": FLOW},
+    "turnover": {"engine": "simulation", "design": "D-F", "network": SMALL | {"rewire": 0.2}}
+    | {"response": {"resample": 0.1}, "time": steps(5, 10)},
+    "turnover in continuous time": {
+        "engine": "simulation",
+        "design": "D-F",
+        "network": SMALL | {"rewire": 0.2},
+    }
+    | {"response": {"resample": 0.1}, "time": steps(5, 10, continuous=True)},
+    "permanent": {"engine": "simulation", "design": "P-F", "response": {"permanent": True}},
+    "permanent mean field": {"design": "D-F", "response": {"permanent": True}, "time": steps(5, 70)},
     "census": {"engine": "simulation", "design": "D-F", "initial": {"each_node": True}, "replicates": 1},
 }
 EVERYTHING = {"trajectory": True, "states": True, "realization": True}

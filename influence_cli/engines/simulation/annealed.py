@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import Cost
+from influence_cli.engines import CHANGED, Cost
 from influence_cli.engines.simulation.neighbours import Mixing
-from influence_cli.engines.simulation.plain import mixing_rules
+from influence_cli.engines.simulation.plain import rewired_rules
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import Realization, Rewiring, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -31,7 +31,8 @@ class RankedRules(NamedTuple):
     def of(cls, realization: Realization) -> "RankedRules":
         """It serves every α."""
         (types, sizes), order = realization.classes, np.argsort(realization.class_of, kind="stable")
-        rules = realization.derived(mixing_rules)
+        rules = realization.derived(rewired_rules)
+        assert isinstance(rules.scores, RuleTable)
         ranked = rules.scores._replace(values=np.empty(len(rules.scores.values), np.int64))
         low, stop = np.empty((2, len(order)), np.uint32)
         for k, end, size in zip(types.inputs, np.cumsum(sizes), sizes, strict=True):
@@ -47,7 +48,7 @@ class AnnealedStepper(Stepper):
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
-        mixing = system.rewiring is Rewiring.MIXING and not system.continuous
+        mixing = system.rewiring is Rewiring.MIXING and not (system.continuous or system.has_turnover)
         return mixing and system.rule.keeps_traits and not system.rule.reads_own_state
 
     @staticmethod
@@ -88,9 +89,12 @@ def _advance(
             for rank in range(k + 1):
                 j = int(rules.ranked.at(0, rank, k))
                 below[rank + 1] = below[rank] + (work[0, j] if first <= j < last else 0.0)
-            count = 0
+            count = changed = 0
             for node in range(uint64(start), uint64(start + classes.sizes[c])):
                 chance = alpha * (below[stop[node]] - below[low[node]]) + (1 - alpha) * state[node]
-                state[node] = draws[node] < chance * DRAW_RANGE
+                on = np.uint8(draws[node] < chance * DRAW_RANGE)
+                changed |= state[node] ^ on
+                state[node] = on
                 count += state[node]
+            counts[t, CHANGED] |= changed
             active[c], start = count, start + classes.sizes[c]

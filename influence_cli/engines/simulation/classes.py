@@ -1,7 +1,7 @@
 """P-R under mixing. Nodes of one class are exchangeable, so two binomial draws a class are an exact step.
 
-An active node turns off with probability α (1 − F) and an inactive one on with α F, where F is the mean of
-f̄(J / k) over the class's binomial number J of active inputs. The cost does not depend on N.
+An active node turns off with the chance α (1 − F₁) and an inactive one on with α F₀. Each F is the chance to
+end up on, averaged over the class's binomial number of active inputs. The cost does not depend on N.
 """
 
 import itertools
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import Cost
+from influence_cli.engines import CHANGED, Cost
+from influence_cli.engines.simulation.absorption import classes_are_absorbing
 from influence_cli.engines.simulation.neighbours import Classes
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import Realization, Rewiring, RuleTable, System
@@ -103,8 +104,11 @@ class ClassStepper(Stepper):
         )
         if self.follows_nodes:
             if forgets:
-                self.state[:], before[:] = 0, 0
+                self.state[:], before[:], self._stayed[:] = 0, 0, 0
             self._pick(before)
+
+    def is_absorbed(self, lane: int) -> bool:
+        return classes_are_absorbing(self.realization, self._active)
 
     def _pick(self, before: Ints) -> None:
         candidates = np.stack([self._classes.sizes - before, before])
@@ -157,11 +161,13 @@ def _advance(
                 min(chance[0, chances.entry_of[c]], 1.0),
                 min(chance[-1, chances.entry_of[c]], 1.0),
             )
-            if forgets:
-                active[c] = binomial(random, classes.sizes[c], if_off)
+            before = active[c]
+            if forgets:  # a class whose count stays is at rest only if it is all on or all off
+                active[c] = stayed[c] = binomial(random, classes.sizes[c], if_off)
             else:
                 stayed[c] = active[c] - binomial(random, active[c], alpha * (1 - if_on))
                 active[c] = stayed[c] + binomial(random, classes.sizes[c] - active[c], alpha * if_off)
+            counts[t, CHANGED] |= (active[c] != before) | (stayed[c] != before)
 
 
 @inline

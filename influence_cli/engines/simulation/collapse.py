@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from influence_cli.engines import Datasets, Pace, Task
-from influence_cli.engines.simulation.cycles import NOT_REACHED, CycleSearch
+from influence_cli.engines.simulation.cycles import NOT_REACHED, CycleSearch, is_deterministic
 from influence_cli.engines.simulation.microperiods import confirm_cycles
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
@@ -19,7 +19,7 @@ class Collapses:
     def __init__(self, task: Task, pace: Pace) -> None:
         sampling, runs = task.sampling, len(task.runs)
         self._sampling, self._pace = sampling, pace
-        self._deterministic = task.alphas == 1
+        self._deterministic = is_deterministic(task.system, task.alphas)
         longest = sampling.cycle_limit if self._deterministic.any() else 0
         self._times, self._periods = pace.keep(np.full((2, runs), NOT_REACHED, np.int64))
         self._on, self._off = pace.keep(np.full((2, runs), np.nan))
@@ -58,8 +58,8 @@ class Collapses:
                 if self._sampling.states:
                     self._microperiods[run, stepper.order] = microperiods
 
-    def datasets(self, extinction_time: Ints) -> Datasets:
-        """The search may see a run die after the last sampled step, so it completes `extinction_time`."""
+    def datasets(self, absorption_time: Ints, extinction_time: Ints) -> Datasets:
+        """The search may see a run come to rest after the last sampled step, so it completes those two."""
 
         def by_alpha(values: Array, elsewhere: float) -> Array:
             return np.where(self._deterministic.reshape(-1, *[1] * values.ndim), values, elsewhere)
@@ -71,6 +71,8 @@ class Collapses:
             "frozen_off": by_alpha(self._off, np.nan),
             "microperiod_histogram": by_alpha(np.trim_zeros(self._by_length[1:], "b"), 0),
         }
+        still = datasets["macroperiod"] == 1
+        datasets["absorption_time"] = np.where(still, datasets["collapse_time"], absorption_time)
         died = datasets["frozen_off"] == 1
         datasets["extinction_time"] = np.where(died, datasets["collapse_time"], extinction_time)
         if self._sampling.states:

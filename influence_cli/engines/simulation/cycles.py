@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from influence_cli.engines import Cost, Pace, Task
+from influence_cli.engines import Cost, Pace, Task, new_counts
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.table import batches
 from influence_cli.model import Sampling, System
@@ -22,9 +22,8 @@ _SNAPSHOTS = 16  # recent states kept, so that confirming a cycle rarely replays
 
 def is_deterministic(system: System, alphas: Floats) -> Array:
     """At which of these values of α does nothing random happen after the start?"""
-    return np.asarray(
-        (alphas == 1) & (system.is_fixed and system.rule.keeps_traits and not system.continuous)
-    )
+    frozen = system.is_fixed and system.rule.keeps_traits and not system.has_turnover
+    return np.asarray((alphas == 1) & (frozen and not system.continuous))
 
 
 def searching_stepper(system: System, runs: int) -> tuple[type[Stepper], int]:
@@ -38,7 +37,7 @@ def search_cost(task: Task) -> Cost:
     sampling, runs, nodes = task.sampling, len(task.groups()[0]), task.system.nodes
     kind, lanes = searching_stepper(task.system, runs)
     cost, horizon = kind.cost(task.system, np.ones(lanes)), max(sampling.cycle_limit, sampling.steps)
-    history = lanes * (8 * horizon + 24 * sampling.steps)
+    history = lanes * (8 * horizon + 32 * sampling.steps)
     states = nodes * (runs / 8 + (_SNAPSHOTS + 3) * 8 * (lanes > 1))
     return Cost(cost.setup, cost.step / lanes * horizon / sampling.steps, cost.memory + history + states)
 
@@ -61,7 +60,7 @@ class CycleSearch:
         self._run, self._busy = pace.keep(np.zeros(lanes, np.int64)), pace.keep(np.zeros(lanes, bool))
         self._clock = pace.keep(np.zeros(lanes, np.int64))
         self._hashes = pace.keep(np.zeros((lanes, self._horizon + 1), np.uint64))
-        self._series = pace.keep(np.zeros((lanes, sampling.steps + 1, 3), np.int64))
+        self._series = pace.keep(new_counts(lanes, sampling.steps + 1))
         self._rounds = pace.keep(np.zeros((), np.int64))
         self._snapshots = pace.keep(np.zeros((_SNAPSHOTS, nodes), stepper.state.dtype))
         self._snapshot_clocks = pace.keep(np.full((_SNAPSHOTS, lanes), -1, np.int64))
@@ -85,7 +84,7 @@ class CycleSearch:
             self._snapshots[slot], self._snapshot_clocks[slot] = stepper.state, self._clock
             self._rounds += 1
 
-            counts = np.zeros((stepper.lanes, len(span), 3), np.int64)
+            counts = new_counts(stepper.lanes, len(span))
             hashes = np.zeros((stepper.lanes, len(span)), np.uint64)
             stepper.advance_hashing(span, counts, hashes, self._salt)
             repeats = np.full((stepper.lanes, 2), NOT_REACHED, np.int64)
@@ -127,7 +126,7 @@ def _extend(
         for i in range(min(hashes.shape[1], len(seen) - clock[lane])):
             seen[clock[lane]] = hashes[lane, i]
             if clock[lane] < series.shape[1]:
-                for column in range(3):
+                for column in range(series.shape[2]):
                     series[lane, clock[lane], column] = counts[lane, i, column]
             clock[lane] += 1
         now = clock[lane] - 1

@@ -4,12 +4,23 @@ import itertools
 
 import numpy as np
 
-from influence_cli.engines import Cost, Datasets, Pace, Tally, Task, by_size, lanes_of
+from influence_cli.engines import (
+    CHANGED,
+    Cost,
+    Datasets,
+    Pace,
+    Tally,
+    Task,
+    by_size,
+    lanes_of,
+    new_counts,
+)
 from influence_cli.engines.simulation import table
 from influence_cli.engines.simulation.collapse import Collapses
 from influence_cli.engines.simulation.cycles import is_deterministic, search_cost, searching_stepper
 from influence_cli.engines.simulation.microperiods import HashCollisionError
 from influence_cli.engines.simulation.stepper import Stepper
+from influence_cli.engines.simulation.watch import NEVER, RestWatch, last_change, rest_times
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.simd import LANES
@@ -57,26 +68,23 @@ class _Runs:
         self._task, self._pace, self._salt = task, pace, salt
         self._system, self._sampling = task.system, task.sampling
         self._tally = Tally(task, pace)
-        self._can_die = pace.keep(np.zeros((len(task.alphas), len(task.runs)), bool))
+        self._absorption, self._extinction = pace.keep(np.full((2, len(task.alphas), len(task.runs)), NEVER))
         recorded = task.sampling.steps + 1 if task.sampling.states else 0
-        self._states = pace.keep(np.zeros((*self._can_die.shape, recorded, task.system.nodes), np.uint8))
-        self._collapses = Collapses(task, pace) if is_deterministic(task.system, np.ones(1)).any() else None
+        self._states = pace.keep(np.zeros((*self._absorption.shape, recorded, task.system.nodes), np.uint8))
+        is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
+        self._collapses = Collapses(task, pace) if is_d_f else None
 
     def follow(self) -> Datasets:
         """Do every run, or what is left of them."""
         datasets: Datasets = {}
         for realization, runs in self._task.realizations(self._pace, datasets):
             self._follow_on(realization, runs)
-        last_alive = self._tally.last_alive
-        extinction = np.where(self._can_die & (last_alive < self._sampling.steps), last_alive + 1, -1)
-        datasets |= self._tally.datasets() | {"extinction_time": extinction, "states": self._states}
-        return datasets | (self._collapses.datasets(extinction) if self._collapses else {})
+        times = {"absorption_time": self._absorption, "extinction_time": self._extinction}
+        datasets |= self._tally.datasets() | times | {"states": self._states}
+        return datasets | (self._collapses.datasets(**times) if self._collapses else {})
 
     def _follow_on(self, realization: Realization, runs: range) -> None:
-        alphas, rule, traits = self._task.alphas, self._system.rule, realization.traits
-        at_rest = rule.score(0, np.zeros(1), 1)
-        revives = traits.admit(at_rest).any() if traits else at_rest.any()
-        self._can_die[:, runs] = ((not revives) | ((alphas == 0) & (not self._system.continuous)))[:, None]
+        alphas = self._task.alphas
         searched = is_deterministic(self._system, alphas)
         # The search delivers a run's counts without taking every step, but recording states takes them all.
         stepped = np.flatnonzero(~searched | self._sampling.states)
@@ -93,16 +101,18 @@ class _Runs:
                 self._step(stepper, run, lanes)
 
     def _step(self, stepper: Stepper, run: int, batch: Ints) -> None:
-        lanes, can_die = lanes_of(batch, run), self._can_die[batch, run].all()
-        for span in self._pace.strides(
-            self._sampling.steps + 1, 1 if self._sampling.states else _LONGEST_SPAN
-        ):
-            counts = np.zeros((len(batch), len(span), 3), np.int64)
-            if not (can_die and self._tally.last_alive[batch, run].max() < span.start - 1):
-                if self._sampling.states:
-                    self._states[batch, run, span.start] = stepper.states()
+        sampling, lanes, watch = self._sampling, lanes_of(batch, run), RestWatch(stepper, self._pace)
+        for span in self._pace.strides(sampling.steps + 1, 1 if sampling.states else _LONGEST_SPAN):
+            counts = new_counts(len(batch), len(span))
+            if sampling.states:
+                self._states[batch, run, span.start] = stepper.states()
+            if watch.may_stop():
+                counts[:] = watch.last_counts[:, None]
+            else:
                 stepper.advance(span, counts)
+                watch.follow(span, counts, is_last=span.stop > sampling.steps)
             self._tally.add_counts(lanes, span, counts, self._system.nodes)
+        self._absorption[batch, run], self._extinction[batch, run] = watch.times()
 
     def _search(self, realization: Realization, runs: range, alpha: int) -> None:
         kind, lanes = searching_stepper(self._system, len(runs))
@@ -116,6 +126,8 @@ class _Runs:
                 self._tally.add_counts(
                     lanes_of(alpha, run), range(len(counts)), counts[None], self._system.nodes
                 )
+                times = rest_times(counts[-1, CHANGED] == 0, last_change(counts, 0, 0), counts[-1])
+                self._absorption[alpha, run], self._extinction[alpha, run] = times
 
         assert self._collapses
         self._collapses.follow(stepper, self._salt, runs, start, deliver)

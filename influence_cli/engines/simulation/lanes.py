@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import Cost, by_size
+from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
 from influence_cli.engines.simulation.passes import Hashing, PassStepper, Update
-from influence_cli.engines.simulation.plain import LEVEL, UPDATE
-from influence_cli.engines.simulation.stepper import cache_slowdown
 from influence_cli.engines.simulation.windows import SLOT, level_windows
 from influence_cli.engines.simulation.wiring import BYTE, Wiring, wiring_cost
 from influence_cli.model import System
@@ -19,7 +17,7 @@ from influence_cli.numerics import simd
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.simd import LANES
-from influence_cli.numerics.streams import DRAW_RANGE
+from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE
 
 
 class LaneStepper(PassStepper):
@@ -48,7 +46,7 @@ def _advance(
     counts: Ints,
     hashing: Hashing,
 ) -> None:
-    starts, sources = wiring.edges
+    starts, sources = wiring.edges.starts, wiring.edges.sources
     narrow, wide = np.empty(LANES, np.uint8), np.empty(LANES, np.int64)
     totals = np.empty((2, LANES), np.int64)
     for t in range(counts.shape[1]):
@@ -58,7 +56,7 @@ def _advance(
             for lane in range(len(counts)):
                 hashing.hashes[lane, t] = wide[lane]
         update.draw(groups[0], groups[-1], step + t)
-        totals[:] = 0
+        totals[:], changed = 0, uint64(0)
         for group in range(len(groups) - 1):
             first, last = uint64(groups[group]), uint64(groups[group + 1])
             start = starts[first]
@@ -83,13 +81,15 @@ def _advance(
                 if not update.synchronous:
                     updating = simd.below_each(update.draws[UPDATE, node], update.cutoffs)
                     new[node] = new[node] & updating | old[node] & ~updating
+                changed |= old[node] ^ new[node]
             simd.spill(active, narrow)
             audience = wiring.audience[first]
             for lane in range(LANES):
                 totals[0, lane] += narrow[lane]
                 totals[1, lane] += narrow[lane] * audience
         for lane in range(len(counts)):
-            counts[lane, t, 0], counts[lane, t, 1] = totals[0, lane], totals[1, lane]
+            counts[lane, t, ACTIVE], counts[lane, t, HEARD] = totals[0, lane], totals[1, lane]
+            counts[lane, t, CHANGED] = changed >> uint64(lane) & uint64(1)
 
 
 @inline

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from influence_cli.engines import new_counts
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
 
@@ -26,7 +27,7 @@ def confirm_cycles(
         stepper.load(state)
         for done in range(0, steps, 4096):
             span = range(min(4096, steps - done))
-            stepper.advance(span, np.zeros((stepper.lanes, len(span), 3), np.int64))
+            stepper.advance(span, new_counts(stepper.lanes, len(span)))
         return stepper.state.copy()
 
     for lane, packed in enumerate(approaches):

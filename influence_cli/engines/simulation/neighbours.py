@@ -1,4 +1,4 @@
-"""The three ways in which an updating node finds its inputs, and the running totals that they read.
+"""The ways in which an updating node finds its inputs, and the running totals that they read.
 
 Each way has `read`, which gives a node's active inputs j and all its inputs k, and `flipped`, which is told
 when a node changes.
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from influence_cli.engines import ACTIVE, CHANGED, HEARD, TOTAL
 from influence_cli.model import Realization
 from influence_cli.networks.types import Sources
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -30,11 +31,12 @@ class Activity(NamedTuple):
     @method
     def report(self, counts: Ints) -> None:
         """Copy the totals into one step's counts."""
-        counts[0], counts[1], counts[2] = self.totals[0], self.totals[1], self.totals[2]
+        counts[ACTIVE], counts[HEARD], counts[TOTAL] = self.totals[0], self.totals[1], self.totals[2]
 
     @method
-    def flip(self, node: int, neighbours: "Neighbours") -> None:
-        """Change one node's state."""
+    def flip(self, node: int, neighbours: "Neighbours", counts: Ints) -> None:
+        """Change one node's state, in the step that `counts` belongs to."""
+        counts[CHANGED] += 1
         change = -1 if self.state[node] else 1
         self.state[node] ^= 1
         self.totals[0] += change
@@ -55,6 +57,27 @@ class Edges(NamedTuple):
         for edge in range(self.starts[node], self.starts[node + 1]):
             j += activity.state[self.sources[np.uint64(edge)]]
         return j, self.starts[node + 1] - self.starts[node]
+
+    @method
+    def flipped(self, node: int, change: int) -> None:
+        """There is nothing to keep up to date."""
+
+
+class WeightedEdges(NamedTuple):
+    """A network in which j and k add up what each edge carries."""
+
+    starts: Ints
+    sources: Array
+    carried: Floats
+
+    @method
+    def read(self, node: int, activity: Activity, random: Array) -> tuple[float, float]:
+        """Both sums are taken in one order, so j is exactly k when all inputs are active."""
+        j = k = 0.0
+        for edge in range(np.uint64(self.starts[node]), np.uint64(self.starts[node + 1])):
+            j += self.carried[edge] * activity.state[np.uint64(self.sources[edge])]
+            k += self.carried[edge]
+        return j, k
 
     @method
     def flipped(self, node: int, change: int) -> None:
@@ -89,7 +112,7 @@ class Classes(NamedTuple):
             nodes += active[c]
             heard += active[c] * self.audience[c]
             total += self.sizes[c] * self.audience[c]
-        counts[0], counts[1], counts[2] = nodes, heard, total
+        counts[ACTIVE], counts[HEARD], counts[TOTAL] = nodes, heard, total
         return heard / max(total, 1)
 
     @method
@@ -154,4 +177,4 @@ class Strangers(NamedTuple):
         """There is nothing to keep up to date."""
 
 
-Neighbours = Edges | Mixing | Strangers
+Neighbours = Edges | WeightedEdges | Mixing | Strangers

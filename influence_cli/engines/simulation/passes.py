@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines.simulation.plain import LEVEL, UPDATE
+from influence_cli.engines import TOTAL, new_counts
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.windows import node_windows
 from influence_cli.engines.simulation.wiring import fixed_rules, wire
@@ -17,7 +17,7 @@ from influence_cli.model import NodeRules, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import method
 from influence_cli.numerics.simd import LANES
-from influence_cli.numerics.streams import cutoff, fill_draws
+from influence_cli.numerics.streams import LEVEL, UPDATE, cutoff, fill_draws
 
 EDGES_PER_THREAD = 500_000  # with fewer, handing over each step costs more than it saves
 
@@ -57,7 +57,7 @@ class PassStepper(Stepper):
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
-        return system.is_fixed and not system.continuous
+        return system.is_fixed and not (system.continuous or system.has_turnover or system.ensemble.weighting)
 
     def begin(self) -> None:
         wiring = self._wiring = self.realization.derived(wire)
@@ -103,10 +103,10 @@ class PassStepper(Stepper):
                         self._step_in_parts(pool, step, now),
                         now.hashes,
                     )
-        counts[..., 2] = len(self._wiring.edges.sources)
+        counts[..., TOTAL] = len(self._wiring.edges.sources)
 
     def _step_in_parts(self, pool: ThreadPoolExecutor, step: int, hashing: Hashing) -> Ints:
-        counts = np.zeros((len(self._parts), self.lanes, 1, 3), np.int64)
+        counts = new_counts(len(self._parts), self.lanes, 1)
         others = pool.map(
             lambda i: self._pass(self._parts[i], step, counts[i], Hashing()), range(1, len(counts))
         )

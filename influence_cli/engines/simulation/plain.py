@@ -1,76 +1,26 @@
-"""The model, node by node. This stepper takes every system, and the faster ones are tested against it.
-
-In discrete time each node updates with the chance α, and all read the state before the step. In continuous
-time one random node updates, N times to a step.
-"""
+"""The plain stepper, which takes every system. It sets the scene for the kernels of `steps`."""
 
 import numpy as np
 
-from influence_cli.engines import Cost, by_size
-from influence_cli.engines.simulation.neighbours import Activity, Edges, Mixing, Neighbours, Strangers
-from influence_cli.engines.simulation.stepper import Stepper, cache_slowdown
+from influence_cli.engines import Cost, by_size, cache_slowdown
+from influence_cli.engines.simulation.neighbours import Activity, Mixing, Neighbours, Strangers
+from influence_cli.engines.simulation.rates import fastest_rates, typical_rates
+from influence_cli.engines.simulation.stepper import Stepper
+from influence_cli.engines.simulation.steps import step_at_rates, step_in_turn, step_together
+from influence_cli.engines.simulation.turnover import Events, Turnover
 from influence_cli.engines.simulation.wiring import fixed_rules, wire, wire_in_order, wiring_cost
-from influence_cli.model import NodeRules, Realization, Rewiring, System
+from influence_cli.errors import InputError
+from influence_cli.model import NodeRules, Program, Realization, Rewiring, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.streams import DRAW_RANGE, fill_draws, new_state, uniform
-
-UPDATE, LEVEL = np.int64(0), np.int64(1)  # the purposes of a node's two counted draws at each step
-
-
-@kernel
-def step_together(
-    activity: Activity,
-    neighbours: Neighbours,
-    rules: NodeRules,
-    alpha: float,
-    key: np.uint64,
-    first_step: int,
-    random: Array,
-    counts: Ints,
-) -> None:
-    """Discrete time. A counted draw depends only on the key, the step, the position and its purpose."""
-    state, nodes = activity.state, len(activity.state)
-    draws, flips = np.empty((2, (nodes + 3) // 4 * 4), np.uint32), np.empty(nodes, np.bool_)
-    for t in range(len(counts)):
-        activity.report(counts[t])
-        for purpose in (UPDATE, LEVEL):
-            fill_draws(draws[purpose], np.int64(0), nodes, key, first_step + t, purpose)
-        for node in range(nodes):
-            flips[node] = False
-            if draws[UPDATE, node] < alpha * DRAW_RANGE:
-                j, k = neighbours.read(node, activity, random)
-                level = draws[LEVEL, node] / DRAW_RANGE
-                flips[node] = rules.is_on(node, state[node], j, k, level) != state[node]
-        for node in range(nodes):  # only now, since all have read the old state
-            if flips[node]:
-                activity.flip(node, neighbours)
-
-
-@kernel
-def step_in_turn(
-    activity: Activity, neighbours: Neighbours, rules: NodeRules, random: Array, counts: Ints
-) -> None:
-    """Continuous time."""
-    nodes = len(activity.state)
-    for t in range(len(counts)):
-        activity.report(counts[t])
-        for _ in range(nodes):
-            node = int(uniform(random) * nodes)
-            if changes(node, activity, neighbours, rules, random):
-                activity.flip(node, neighbours)
-
-
-@inline
-def changes(node: int, activity: Activity, neighbours: Neighbours, rules: NodeRules, random: Array) -> bool:
-    """Does an update change this node? Its random numbers are the next in the stream."""
-    j, k = neighbours.read(node, activity, random)
-    level = 0.0 if rules.keeps_traits else uniform(random)
-    return bool(rules.is_on(node, activity.state[node], j, k, level) != activity.state[node])
+from influence_cli.numerics.streams import new_state
 
 
 class PlainStepper(Stepper):
-    """Gives the kernels above the activity, neighbours and rules of its system."""
+    """Where the network or the traits change, it takes one step at a time, each with its own generator."""
+
+    _activity: Activity
+    _neighbours: Neighbours
+    _rules: NodeRules
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
@@ -81,62 +31,97 @@ class PlainStepper(Stepper):
         return visiting_cost(system, np.ones(len(alphas)))
 
     def begin(self) -> None:
-        if self.system.is_fixed:
-            self.order = self.realization.derived(wire).order
-        self.state = self.pace.keep(self.realization.start(self.run)[self.order].copy())
+        system, realization = self.system, self.realization
+        if system.is_fixed:
+            self.order, self._neighbours = realization.derived(wire)[:2]
+        self.state = self.pace.keep(realization.start(self.run)[self.order].copy())
         # Counted draws are the same at every α, so that lanes can share them.
-        self._key = self.random_state(self.alphas[0] if self.system.continuous else 1)[0]
+        self._key = self.random_state(self.alphas[0] if system.continuous else 1)[0]
         self._random = self.pace.keep(self.random_state(self.alphas[0]))
+        self._rules = realization.derived(fixed_rules if system.is_fixed else rewired_rules)
+        if system.has_turnover:
+            self._turnover = Turnover(realization, self._rules, self.pace)
+            self._rules = self._turnover.rules
+            if system.rewire:
+                self._neighbours = self._turnover.edges
         self.load(self.state)
 
     def load(self, words: Array) -> None:
         super().load(words)
-        self._setting: tuple[Activity, Neighbours, NodeRules]
         if self.system.is_fixed:
-            wiring = self.realization.derived(wire)
-            rules = self.realization.derived(fixed_rules)
-            self._setting = Activity.of(self.state, wiring.audience), wiring.edges, rules
+            self._activity = Activity.of(self.state, self.realization.derived(wire).audience)
         elif self.system.rewiring is Rewiring.MIXING:
-            mixing = Mixing.of(self.realization, self.state)
-            activity = Activity.of(self.state, mixing.classes.audience[mixing.class_of])
-            self._setting = activity, mixing, self.realization.derived(mixing_rules)
+            mixing = self._neighbours = Mixing.of(self.realization, self.state)
+            self._activity = Activity.of(self.state, mixing.classes.audience[mixing.class_of])
 
     def advance(self, steps: range, counts: Ints) -> None:
-        if self.system.rewiring is not Rewiring.REDRAW:
-            return self._step(steps.start, self._random, counts[0])
-        for i, step in enumerate(steps):
+        system, redrawn = self.system, self.system.rewiring is Rewiring.REDRAW
+        if not (redrawn or system.has_turnover):
+            self._step(steps.start, None, self._random, counts[0])
+        for i, step in enumerate(steps if redrawn or system.has_turnover else ()):
             rng = np.random.default_rng([int(self._key), step])
-            self._redraw(rng)
-            self._step(step, new_state(rng), counts[0, i : i + 1])
-        return None
+            random = self._redraw(rng) if redrawn else self._random
+            events = self._turnover.during_step(rng) if system.has_turnover and system.continuous else None
+            self._step(step, events, random, counts[0, i : i + 1])
+            if system.has_turnover and not system.continuous:
+                self._turnover.after_step(rng)
+        if isinstance(self._rules.scores, Program) and self._rules.scores.fault[0]:
+            system.rule.score(*self._rules.scores.fault[1:])  # this raises the error that names the value
+            raise InputError("response: a formula left the range of its values by a rounding error; clip it")
 
-    def _step(self, step: int, random: Array, counts: Ints) -> None:
-        if self.system.continuous:
-            step_in_turn(*self._setting, random, counts)
-        else:
-            step_together(*self._setting, self.alphas[0], self._key, step, random, counts)
+    def _step(self, step: int, events: Events | None, random: Array, counts: Ints) -> None:
+        scene = self._activity, self._neighbours, self._rules
+        if not self.system.continuous:
+            step_together(*scene, self.alphas[0], self._key, step, random, counts)
+        elif not self.system.rule.has_rates:
+            step_in_turn(*scene, events, random, counts)
+        elif not step_at_rates(*scene, self._fastest(), events, random, counts):
+            raise InputError(
+                "response: a rate has a peak in j that is too narrow to be found beforehand, which "
+                "continuous time on a weighted network needs; widen the peak"
+            )
 
-    def _redraw(self, rng: np.random.Generator) -> None:
-        network, place = self.system.ensemble.draw(rng), rng.permutation(self.system.nodes)
-        inputs = network.inputs
-        neighbours: Edges | Strangers = (
-            Strangers(inputs) if self.system.continuous else wire_in_order(network, place)
+    def _fastest(self) -> Floats:
+        if not isinstance(self._neighbours, Strangers):
+            return self.realization.derived(fastest_rates)
+        assert isinstance(self._rules.scores, RuleTable)
+        return np.full(
+            len(self.state), 1.0 if self._rules.keeps_traits else self._rules.scores.fastest().max()
         )
-        rules = self.system.rule.for_kernels(self.realization.traits, inputs)
-        self._setting = Activity.of(self.state, network.audience[place]), neighbours, rules
+
+    def _redraw(self, rng: np.random.Generator) -> Array:
+        """Place the nodes on a new network, and return the random state for the step."""
+        network, place = self.system.ensemble.draw(rng), rng.permutation(self.system.nodes)
+        self._neighbours = (
+            Strangers(network.inputs) if self.system.continuous else wire_in_order(network, place)
+        )
+        self._rules = self._rules._replace(scores=self.system.rule.scores(network.inputs))
+        self._activity = Activity.of(self.state, network.audience[place])
+        return new_state(rng)
 
 
-def mixing_rules(realization: Realization) -> NodeRules:
-    """The nodes' rules under mixing."""
-    return realization.system.rule.for_kernels(realization.traits, realization.classes[0].inputs)
+def rewired_rules(realization: Realization) -> NodeRules:
+    """The nodes' rules in an R design. Under redraw, each network brings its own table of scores."""
+    rule, mixing = realization.system.rule, realization.system.rewiring is Rewiring.MIXING
+    inputs = realization.classes[0].inputs if mixing else np.ones(1, np.int64)
+    return rule.for_kernels((rule if mixing else rule.unchecked()).scores(inputs), realization.traits)
 
 
 def visiting_cost(system: System, visited: Floats) -> Cost:
     """The cost of updating nodes one at a time, in runs that visit these shares of them at each step."""
+    per_node, per_edge = typical_rates(system)
     visits = visited.sum() * cache_slowdown(system)
+    per_visit = 30 + 60 * system.rule.has_rates + 40 * bool(system.ensemble.weighting)
+    replacing = by_size(system, fixed=100e3, per_node=60 * system.resample, per_edge=25 * system.rewire)
+    replacing *= len(visited) * system.has_turnover
     if system.is_fixed:
-        return wiring_cost(system, visits * by_size(system, per_node=30, per_edge=1))
+        cost = wiring_cost(system, replacing + visits * by_size(system, 0, per_visit * per_node, per_edge))
+        return cost._replace(
+            memory=cost.memory
+            + by_size(system, per_edge=50) * bool(system.rewire or system.ensemble.weighting)
+        )
     if system.rewiring is Rewiring.MIXING:
-        return Cost(by_size(system, per_node=150), visits * by_size(system, per_node=80), 100 * system.nodes)
-    drawing = by_size(system, fixed=150e3, per_node=50, per_edge=30)
-    return Cost(0, len(visited) * drawing, by_size(system, per_node=100, per_edge=30))
+        step = replacing + visits * by_size(system, per_node=(per_visit + 50) * per_node)
+        return Cost(by_size(system, per_node=150), step, by_size(system, per_node=100))
+    drawing = by_size(system, fixed=150e3, per_node=50 * per_node, per_edge=30)
+    return Cost(0, replacing + len(visited) * drawing, by_size(system, per_node=100, per_edge=30))

@@ -15,7 +15,7 @@ class RedrawStepper(Stepper):
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
-        return system.rewiring is Rewiring.REDRAW and not system.continuous
+        return system.rewiring is Rewiring.REDRAW and not (system.continuous or system.has_turnover)
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
@@ -46,12 +46,10 @@ class RedrawStepper(Stepper):
                 j, k, heard, total = read_stubs(*ensemble.stub_degrees, nodes, old, self._active, rng)
             else:
                 j, k, heard, total = read_network(ensemble.draw(rng), self.state, updating, rng)
-            row[:] = self._active, heard, total
-            scores = self.system.rule.score(old, j, k)
-            new = (
-                traits.admit(scores, updating)
-                if traits
-                else Traits.of_levels(rng.random(len(j))).admit(scores)
-            )
+            if traits:
+                new = self.system.rule.is_on(traits, updating, old, j, k)
+            else:
+                new = self.system.rule.is_on(Traits.of_levels(rng.random(len(j))), slice(None), old, j, k)
+            row[:] = self._active, heard, total, (new != old).any()
             self.state[updating] = new
             self._active += int(np.count_nonzero(new) - np.count_nonzero(old))

@@ -3,15 +3,14 @@
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import Cost, by_size
+from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
 from influence_cli.engines.simulation.passes import Hashing, PassStepper, Update
-from influence_cli.engines.simulation.plain import LEVEL, UPDATE
-from influence_cli.engines.simulation.stepper import cache_slowdown, hash_words
+from influence_cli.engines.simulation.stepper import hash_words
 from influence_cli.engines.simulation.wiring import BYTE, Wiring, wiring_cost
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.streams import DRAW_RANGE
+from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE
 
 PACKED_ABOVE = 2**18  # beyond this many nodes, only a bit for each stays in the cache
 
@@ -32,7 +31,7 @@ class SingleStepper(PassStepper):
 def _advance(
     wiring: Wiring, groups: Ints, update: Update, buffers: Array, step: int, counts: Ints, hashing: Hashing
 ) -> None:
-    starts, sources = wiring.edges
+    starts, sources = wiring.edges.starts, wiring.edges.sources
     seen = np.empty(BYTE, np.int32)
     bits = np.empty(buffers.shape[1] // 8 if buffers.shape[1] > PACKED_ABOVE else 0, np.uint8)
     for t in range(counts.shape[1]):
@@ -52,11 +51,13 @@ def _advance(
             else:
                 _count_inputs(old, uint64(0), sources, uint64(start), uint64(k), seen, last - first)
             _respond(update, k, seen, old, new, first, last)
-            active = 0
+            active = changed = 0
             for node in range(first, last):
                 active += old[node]
-            counts[0, t, 0] += active
-            counts[0, t, 1] += active * wiring.audience[first]
+                changed |= old[node] ^ new[node]
+            counts[0, t, CHANGED] |= changed
+            counts[0, t, ACTIVE] += active
+            counts[0, t, HEARD] += active * wiring.audience[first]
 
 
 @inline

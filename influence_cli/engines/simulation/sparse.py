@@ -6,8 +6,10 @@ import numpy as np
 
 from influence_cli.engines import Cost
 from influence_cli.engines.simulation.neighbours import Activity, Neighbours
-from influence_cli.engines.simulation.plain import PlainStepper, changes, visiting_cost
+from influence_cli.engines.simulation.plain import PlainStepper, visiting_cost
 from influence_cli.engines.simulation.stepper import SPARSE_BELOW
+from influence_cli.engines.simulation.steps import changes
+from influence_cli.engines.simulation.turnover import Events
 from influence_cli.model import NodeRules, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
@@ -32,8 +34,9 @@ class SparseStepper(PlainStepper):
             np.empty(len(self.state), np.int64),
         )
 
-    def _step(self, step: int, random: Array, counts: Ints) -> None:
-        _advance(*self._setting, self.alphas[0], step == 0, self._upcoming, self._flips, random, counts)
+    def _step(self, step: int, events: Events | None, random: Array, counts: Ints) -> None:
+        scene = self._activity, self._neighbours, self._rules
+        _advance(*scene, self.alphas[0], step == 0, self._upcoming, self._flips, random, counts)
 
 
 @kernel
@@ -59,7 +62,7 @@ def _advance(
             node += 1 + _gap(random, alpha)
         node -= nodes
         for flipped in flips[:flipping]:  # only now, since all have read the old state
-            activity.flip(flipped, neighbours)
+            activity.flip(flipped, neighbours, counts[t])
     upcoming[0] = node
 
 

@@ -1,6 +1,5 @@
 """`Stepper`: what every way of stepping the nodes offers."""
 
-import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import Cost, Pace
+from influence_cli.engines.simulation.absorption import is_absorbing
 from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
@@ -51,11 +51,11 @@ class Stepper(ABC):
 
     @abstractmethod
     def advance(self, steps: range, counts: Ints) -> None:
-        """At each step, observe and then update.
+        """At each step, observe and then update. counts[lane, i], zero on entry, is for steps[i]."""
 
-        counts[lane, i] is zero on entry. It receives the number of active nodes at steps[i], their
-        audience, and the audience of all nodes.
-        """
+    def is_absorbed(self, lane: int) -> bool:
+        """Is it certain that no node of this lane can change again?"""
+        return is_absorbing(self.realization, self.by_node(lane))
 
     def advance_hashing(self, steps: range, counts: Ints, hashes: Array, salt: int) -> None:
         """Like `advance`, and hashes[lane, i] receives a hash of the state at steps[i]."""
@@ -77,19 +77,17 @@ class Stepper(ABC):
 
     def states(self) -> Array:
         """The state of every node, as (lane, node)."""
-        states = np.empty((self.lanes, len(self.state)), np.uint8)
-        for index in range(self.lanes):
-            states[index, self.order] = self.lane(index)
-        return states
+        return np.stack([self.by_node(lane) for lane in range(self.lanes)])
+
+    def by_node(self, lane: int) -> Array:
+        """The state of every node in one lane."""
+        state = np.empty(len(self.state), np.uint8)
+        state[self.order] = self.lane(lane)
+        return state
 
     def random_state(self, alpha: float, purpose: str = "steps") -> Array:
         """The state of this run's random stream for one α. Its first word is the key of counted draws."""
         return new_state(self.system.stream(purpose, self.run, alpha))
-
-
-def cache_slowdown(system: System) -> float:
-    """For forecasts: how much slower a step gets, for each node, once the states outgrow the CPU's caches."""
-    return 1 + 0.6 * max(math.log10(system.nodes) - 4, 0) ** 2
 
 
 @kernel

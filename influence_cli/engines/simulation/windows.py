@@ -19,27 +19,35 @@ def node_windows(realization: Realization) -> Array:
     """D designs: windows[own, :, position]."""
     rule, starts = realization.system.rule, realization.derived(wire).edges.starts
     windows = np.empty((1 + rule.reads_own_state, 3, (len(starts) - 1) * rule.keeps_traits), np.int32)
-    _fill_by_node(realization.derived(fixed_rules), starts, windows)
+    _fill_by_node(realization.derived(fixed_rules), _table(realization), starts, windows)
     return windows
 
 
 def level_windows(realization: Realization) -> Array:
     """P designs: windows[own, k, draw // SLOT, :], for the degrees that a byte can count."""
-    rule, degrees = realization.system.rule, np.unique(realization.network.inputs)
+    rule, degrees = realization.system.rule, _table(realization).degrees
     degrees = degrees[(degrees <= BYTE) & (not rule.keeps_traits)]
     windows = np.zeros(
         (1 + rule.reads_own_state, degrees.max(initial=0) + 1, DRAW_RANGE // SLOT, 3), np.uint8
     )
-    _fill_by_level(realization.derived(fixed_rules).scores, degrees, windows)
+    _fill_by_level(_table(realization), degrees, windows)
     return windows
 
 
+def _table(realization: Realization) -> RuleTable:
+    scores = realization.derived(fixed_rules).scores
+    assert isinstance(scores, RuleTable)
+    return scores
+
+
 @kernel
-def _fill_by_node(rules: NodeRules, starts: Ints, windows: Array) -> None:
+def _fill_by_node(rules: NodeRules, table: RuleTable, starts: Ints, windows: Array) -> None:
     for own in range(len(windows)):
         for node in range(windows.shape[2]):
-            scores = rules.scores.values[rules.scores.row(own, starts[node + 1] - starts[node])]
+            scores = table.values[table.row(own, starts[node + 1] - starts[node])]
             window = _window(scores, rules.low[node], rules.high[node])
+            if own and rules.permanent:
+                window = 0, len(scores) - 1, 1
             windows[own, 0, node], windows[own, 1, node], windows[own, 2, node] = window
 
 

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import Cost, by_size
-from influence_cli.engines.simulation.neighbours import Edges
-from influence_cli.engines.simulation.stepper import cache_slowdown
+from influence_cli.engines import Cost, by_size, cache_slowdown
+from influence_cli.engines.simulation.neighbours import Edges, WeightedEdges
 from influence_cli.model import NodeRules, Realization, System
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Ints
@@ -23,20 +22,41 @@ class Wiring(NamedTuple):
     """
 
     order: Ints
-    edges: Edges
+    edges: Edges | WeightedEdges
+    inputs: Array  # k, which on a weighted network is what the edges carry
     audience: Ints
     groups: Ints
 
 
 def wire(realization: Realization) -> Wiring:
-    """Lay out the network. Counted draws go by position, so seeded numbers rest on the order."""
-    network = realization.network
-    inputs, audience = network.inputs, network.audience
-    key = inputs * (audience.max() + 1) + audience if len(network.directed) else inputs
+    """Lay out the network. Counted draws go by position, so seeded numbers rest on the order.
+
+    Weights give the order that so many repeated edges would.
+    """
+    network, weighting = realization.network, realization.system.ensemble.weighting
+    inputs, audience = ranks = network.inputs, network.audience
+    if weighting:
+        inputs, audience = (
+            np.bincount(network.arrows()[1], weighting.carried, network.nodes),
+            weighting.audience,
+        )
+        ranks = np.unique(inputs, return_inverse=True)[1], np.unique(audience, return_inverse=True)[1]
+    key = ranks[0] * (ranks[1].max() + 1) + ranks[1] if len(network.directed) else ranks[0]
     order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")  # a radix sort if narrow
     changes = np.flatnonzero(np.diff(key[order])) + 1
     groups = np.unique(np.concatenate([changes, np.arange(0, network.nodes, BYTE), [network.nodes]]))
-    return Wiring(order, wire_in_order(network, order), audience[order], groups)
+    edges: Edges | WeightedEdges = wire_in_order(network, order)
+    if weighting:
+        slots, sources = arrow_slots(network, order)
+        edges = WeightedEdges(edges.starts, sources, weighting.carried[np.argsort(slots)])
+    return Wiring(order, edges, inputs[order], audience[order], groups)
+
+
+def arrow_slots(network: Network, order: Ints) -> tuple[Ints, Ints]:
+    """Where each of `network.arrows()` lies in a list of every position's sources, and that list."""
+    sources, targets = np.argsort(order)[network.arrows()]
+    by_target = np.argsort(targets, kind="stable")
+    return np.argsort(by_target), sources[by_target]
 
 
 def wire_in_order(network: Network, order: Ints) -> Edges:
@@ -52,8 +72,9 @@ def wire_in_order(network: Network, order: Ints) -> Edges:
 
 def fixed_rules(realization: Realization) -> NodeRules:
     """The nodes' rules, by position."""
-    wiring = realization.derived(wire)
-    return realization.system.rule.for_kernels(realization.traits, np.diff(wiring.edges.starts), wiring.order)
+    wiring, system = realization.derived(wire), realization.system
+    scores = system.rule.program() if system.ensemble.weighting else system.rule.scores(wiring.inputs)
+    return system.rule.for_kernels(scores, realization.traits, wiring.order)
 
 
 def wiring_cost(system: System, step: float) -> Cost:

@@ -7,6 +7,8 @@ value then costs about √K terms, however many degrees there are.
 
 import numpy as np
 
+from influence_cli.model import Rule, RuleTable
+from influence_cli.model.rule import in_batches
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.binomial import UNDERFLOW, binomial_pmf
 from influence_cli.numerics.jit import inline, kernel
@@ -17,6 +19,29 @@ def combine(degrees: Ints, mixtures: Floats, response: Piecewise) -> Floats:
     """The coefficients of Σ_i mixtures[c, i] F_degrees[i], a row for each c."""
     by_degree = np.array([np.bincount(degrees, row, minlength=2) for row in mixtures], float)
     return np.clip(_combine(by_degree, int(degrees.min()), response.breaks, response.coefficients), 0, 1)
+
+
+def combine_tables(degrees: Ints, mixtures: Floats, rule: Rule) -> Floats:
+    """The same for any rule, whose chances are tabulated for a few degrees at a time.
+
+    If it reads the node's own state, that is taken to be on with the same chance ρ as an input is. Then F is
+    (1 − ρ) F₀ + ρ F₁, which is a Bernstein polynomial of one degree more.
+    """
+    by_degree = np.array([np.bincount(degrees, row, minlength=2) for row in mixtures], float)
+    sums, begun = np.zeros((1 + rule.reads_own_state, 2, *by_degree.shape)), int(degrees.min())
+    for batch in in_batches(np.unique(degrees)):
+        table, end = rule.chances(batch), int(batch[-1]) + 1
+        for own, buffers in enumerate(sums):
+            _add_degrees(by_degree, begun, end, table, own, buffers)
+        begun = end
+    for own, buffers in enumerate(sums):  # only where no node has an input
+        _add_degrees(by_degree, begun, by_degree.shape[1], table, own, buffers)
+    if_off, if_on = sums[[0, -1], by_degree.shape[1] % 2]
+    if not rule.reads_own_state:
+        return np.asarray(np.clip(if_off, 0, 1))
+    rising = np.linspace(0, 1, if_off.shape[1] + 1)
+    if_off, if_on = np.pad(if_off, ((0, 0), (0, 1))), np.pad(if_on, ((0, 0), (1, 0)))
+    return np.asarray(if_off * (1 - rising) + if_on * rising)
 
 
 def derivative(coefficients: Floats) -> Floats:
@@ -57,6 +82,18 @@ def _combine(mixtures: Floats, lowest: int, breaks: Floats, quintics: Floats) ->
             _raise_and_add(old[row], k, mixtures[row, k], values, new[row])
         old, new = new, old
     return old
+
+
+@kernel
+def _add_degrees(
+    mixtures: Floats, first: int, stop: int, table: RuleTable, own: int, buffers: Floats
+) -> None:
+    """Degree k reads buffers[k % 2] and writes the other."""
+    nothing = np.zeros(stop)
+    for k in range(first, stop):
+        for row in range(len(mixtures)):
+            values = table.values[table.row(own, k)] if mixtures[row, k] else nothing
+            _raise_and_add(buffers[k % 2, row], k, mixtures[row, k], values, buffers[1 - k % 2, row])
 
 
 @inline

@@ -11,10 +11,11 @@ from influence_cli.numerics.piecewise import Piecewise
 
 
 class DenseLimit(OneVariable):
-    """φ′ = α f̄(φ) + (1 − α) φ.
+    """φ′ = α f̄(φ) + (1 − α) φ. For any other rule, f̄ is (1 − φ) turn_on(φ) + φ (1 − turn_off(φ)).
 
     It assumes so many inputs that every node sees the network's own active share, so ρ = φ. At finite degree
-    sampling noise rounds off the corners of f̄, and with them the period doublings that this map lacks appear.
+    sampling noise rounds off the corners of f̄, and with them the period doublings that this map lacks
+    appear.
     """
 
     refills_bits = True

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.special import exprel
 
 from influence_cli.engines import Cost, by_size
 from influence_cli.engines.theory.engine import TheoryEngine
@@ -14,10 +15,11 @@ _SMOOTH_SUBSTEPS = 10  # about what the adaptive integrator takes where it does 
 
 
 class MasterEquation(Theory):
-    """x′ = α f(Tx) + (1 − α) x, where T averages over a node's inputs and f is its response.
+    """x_i′ = x_i + α [(1 − x_i) turn_on(j_i, k_i) − x_i turn_off(j_i, k_i)], with j_i = Σ_n A_ni x_n.
 
+    For the paper's responses that is x′ = α f(Tx) + (1 − α) x, and for `sis` the quenched mean field.
     The network is the one that the simulation draws from the same seed. The equation is exact for D-F at
-    α = 1. Elsewhere it puts a mean inside the nonlinear f, which ignores the spread of what a node sees.
+    α = 1. Elsewhere it puts a mean inside a nonlinear rule, which ignores the spread of what a node sees.
     """
 
     has_tangents = False
@@ -25,16 +27,24 @@ class MasterEquation(Theory):
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
         substeps = 1 if not system.continuous else SUBSTEPS if system.rule.keeps_traits else _SMOOTH_SUBSTEPS
-        step = alphas * substeps * by_size(system, fixed=20e3, per_node=9, per_edge=0.8)
+        step = (
+            alphas
+            * substeps
+            * by_size(system, fixed=20e3, per_node=9 if system.rule.is_mean_response else 50, per_edge=0.8)
+        )
         return Cost(by_size(system, per_edge=150), step, by_size(system, per_node=200, per_edge=50))
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
         network, self._traits = realization.network, realization.traits
         self._rule, self._start = realization.system.rule, realization.start
-        source, target = np.concatenate([network.undirected, network.undirected[:, ::-1], network.directed]).T
-        self._adjacency = csr_array((np.ones(len(source)), (target, source)), shape=(network.nodes,) * 2)
-        self._inputs, self._audience = network.inputs, network.audience
+        (source, target), weighting = network.arrows(), self.system.ensemble.weighting
+        carried = weighting.carried if weighting else np.ones(len(source))
+        self._adjacency = csr_array((carried, (target, source)), shape=(network.nodes,) * 2)
+        self._inputs, self._audience = (
+            self._adjacency @ np.ones(network.nodes),
+            (weighting or network).audience,
+        )
         self.block = int(np.clip(10**6 // network.nodes, 1, 16))
 
     @property
@@ -55,20 +65,38 @@ class MasterEquation(Theory):
         return np.asarray(np.clip(np.column_stack([rho, path.mean(axis=1)]), 0, 1))
 
     def flow(self, state: Floats, units: int) -> tuple[Floats, Floats]:
-        if self._traits is None and not len(self._rule.pieces.jumps()):
+        if self._traits is None and not self._rule.jumps:
             path = np.clip(integrate(lambda x: self._respond(x) - x, state[0], units), 0, 1)
-        else:  # fixed steps cannot hang, and each is exact unless a node crosses a threshold during it
+        else:  # fixed steps cannot hang, and each is exact unless a node's rates change during it
             path = np.tile(state, (units + 1, 1))
             for unit in range(1, units + 1):
                 path[unit] = path[unit - 1]
                 for _ in range(SUBSTEPS):
-                    path[unit] = self.step(-np.expm1(-1 / SUBSTEPS), path[unit], state[1:])[0]
+                    path[unit] = self._relax(path[unit])
         state[0] = path[-1]
         return path[:-1], np.zeros(units)
 
+    def _relax(self, x: Floats) -> Floats:
+        """One substep: each share decays towards turn_on / (turn_on + turn_off), at the sum of the rates."""
+        if not self._rule.reads_own_state:
+            return self.step(-np.expm1(-1 / SUBSTEPS), x, x)[0]
+        if_off, if_on = self._chances(x)
+        both = if_off + (1 - if_on)
+        return np.asarray(np.clip(x + (if_off - both * x) * exprel(-both / SUBSTEPS) / SUBSTEPS, 0, 1))
+
     def _respond(self, x: Floats) -> Floats:
-        scores = self._rule.score(0, np.clip(self._adjacency @ x, 0, self._inputs), self._inputs)
-        return self._traits.admit(scores) if self._traits else scores
+        chances = self._chances(x)
+        return (1 - x) * chances[0] + x * chances[1] if self._rule.reads_own_state else chances[0]
+
+    def _chances(self, x: Floats) -> list[Floats]:
+        """Each node's chance to end up on if it is off and, where that differs, if it is on."""
+        j, k, rule = np.clip(self._adjacency @ x, 0, self._inputs), self._inputs, self._rule
+        return [
+            1.0 * rule.is_on(self._traits, slice(None), own, j, k)
+            if self._traits
+            else rule.chance_on(own, j, k)
+            for own in range(1 + rule.reads_own_state)
+        ]
 
 
 ENGINE = TheoryEngine(MasterEquation)

@@ -17,6 +17,7 @@ from influence_cli.numerics.piecewise import fit
 class OneVariableField(OneVariable):
     """g = Σ (k p_k / k_avg) F_k and h = Σ p_k F_k, with F_k(ρ) = Σ_j C(k, j) ρʲ (1 − ρ)ᵏ⁻ʲ f̄(j/k).
 
+    Any other rule that ignores the node's own state has its chance to end up on in place of f̄(j/k).
     It assumes that each input is active with the chance ρ, independently of the others and of the past. That
     is exact under mixing as N → ∞, and under redraw with g = h. On a fixed network neighbours remember each
     other, which delays the doublings; the error is largest at low degree.
@@ -26,7 +27,8 @@ class OneVariableField(OneVariable):
     def cost(system: System, alphas: int) -> Cost:
         _, degrees, largest = system.ensemble.expected_classes(1e30)
         terms, cost = min(degrees + largest**2 / 4, largest**2 / 2), OneVariable.cost(system, alphas)
-        return Cost(cost.setup + 0.8 * terms, cost.step, cost.memory + 100 * largest)
+        tabulating = 0 if system.rule.is_mean_response else 60 * degrees
+        return Cost(cost.setup + 0.8 * terms + tabulating, cost.step, cost.memory + 100 * largest)
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
@@ -49,12 +51,20 @@ def _build(system: System) -> Map:
     has_edges = bool(ends.any())
     redraw = system.rewiring is Rewiring.REDRAW and has_edges
     mixtures = np.stack([types.share if redraw else ends / (ends.sum() or 1), types.share])
-    polynomials = bernstein.combine(types.inputs, mixtures, system.rule.pieces)
+    if system.rule.is_mean_response:
+        polynomials = bernstein.combine(types.inputs, mixtures, system.rule.pieces)
+    else:
+        polynomials = bernstein.combine_tables(types.inputs, mixtures, system.rule)
 
     # Where 0 repels, an orbit that crashes to 1e-40 comes back, and when depends on that tiny number.
     deep = bernstein.derivative(polynomials)[0, 0] > 1 and polynomials[0, 1:-1].min(initial=1) < 1e-5
     cut, relative = (UNDERFLOW, 1e-6) if deep else (NEGLIGIBLE, np.inf)
-    table = fit(lambda x: bernstein.evaluate(polynomials, x, cut), np.arange(32) / 32, 1e-11, relative)
+    table = fit(
+        lambda x: bernstein.evaluate(polynomials, x, cut),
+        np.arange(32) / 32,
+        1e-11 * max(np.abs(polynomials).max(), 1),
+        relative,
+    )
     return Map(table, polynomials, has_edges)
 
 

@@ -65,8 +65,8 @@ def _slide(lookup: Lookup, x: float, path: Floats) -> int:
             low, high = lookup.breaks[piece], np.nextafter(lookup.breaks[piece + 1], 0.0)
             step = min(left, _SLIDE_STEP)
             halfway = x + (look_up(lookup, x)[0] - x) * step / 2
-            target = min(max(look_up(lookup, min(max(halfway, low), high, 1.0))[0], 0.0), 1.0)
-            after = target + (x - target) * math.exp(-step)
+            target = look_up(lookup, min(max(halfway, low), high, 1.0))[0]
+            after = min(max(target + (x - target) * math.exp(-step), 0.0), 1.0)
             if not low <= after <= high:
                 way, edge = (1, high) if after > high else (-1, low)
                 step = math.log((x - target) / (edge - target)) if edge != target else step

@@ -7,11 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from influence_cli.engines import Pace
+from influence_cli.engines import Pace, new_counts
 from influence_cli.engines.simulation import lanes, passes, plain, single
 from influence_cli.model import Realization
 from influence_cli.model.ensemble import GivenNetwork
-from influence_cli.model.rule import Rule
 from influence_cli.model.threshold_table import TabledThresholds
 from influence_cli.networks.network import Network
 from tests import twins
@@ -39,7 +38,9 @@ def check(nodes, undirected, directed, kind, alphas, seed, threads=1, spans=(1, 
     studied = replace(
         studied,
         ensemble=GivenNetwork(network, correlations=False),
-        rule=Rule(TabledThresholds(on, off, per_node=True), True) if kind == "thresholds" else studied.rule,
+        rule=replace(studied.rule, response=TabledThresholds(on, off, per_node=True))
+        if kind == "thresholds"
+        else studied.rule,
         start=studied.start._replace(fraction=None, active=np.flatnonzero(start)),
     )
     drawn = Realization(studied, 0)
@@ -50,17 +51,18 @@ def check(nodes, undirected, directed, kind, alphas, seed, threads=1, spans=(1, 
 
     states, position, step = np.tile(start, (len(alphas), 1)), np.argsort(stepper.order), 0
     for length in spans:
-        counts = np.zeros((len(alphas), length, 3), np.int64)
+        counts = new_counts(len(alphas), length)
         stepper.advance(range(step, step + length), counts)
         for i in range(length):
-            assert counts[:, i].tolist() == [[x.sum(), x @ weights, len(edges)] for x in states]
+            assert counts[:, i, :3].tolist() == [[x.sum(), x @ weights, len(edges)] for x in states]
             update, respond = (twins.uniforms(key, step, purpose, nodes)[position] for purpose in (0, 1))
             phi = np.array([twins.seen_share(edges, x) for x in states])
             if kind == "thresholds":
                 wanted = (on <= phi) & (phi <= off)
             else:
                 wanted = (level if kind == "levels" else respond) < formula(phi)
-            states, step = np.where(update < np.array(alphas)[:, None], wanted, states), step + 1
+            old, states, step = states, np.where(update < np.array(alphas)[:, None], wanted, states), step + 1
+            assert ((counts[:, i, 3] != 0) == (old != states).any(axis=1)).all()
         np.testing.assert_array_equal(stepper.states(), states)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from influence_cli.engines import Pace
+from influence_cli.engines import Pace, new_counts
 from influence_cli.engines.simulation import table
 from influence_cli.engines.simulation.plain import PlainStepper
 from influence_cli.model import Realization
@@ -22,6 +22,8 @@ NETWORKS = {
 RULES = {
     "tent": {},
     "wavy": {"kind": "table", "points": [[0, 0.25], [0.3, 0.9], [0.6, 0.2], [0.8, 0.7], [1, 0.1]]},
+    "sis": {"kind": "sis", "infection": 0.15, "recovery": 0.4},
+    "permanent": {"kind": "thresholds", "on": {"uniform": [1, 4]}, "absolute": True, "permanent": True},
 }
 TIMES = {"α = 0.02": 0.02, "α = 0.6": 0.6, "α = 1": 1.0, "continuous": None}
 
@@ -60,8 +62,9 @@ CASES = [
 def follow(kind, realization, run, alpha, length):
     """The counts of one run, in the first of as few lanes as the stepper takes."""
     alphas = np.append(alpha, np.full(kind.lane_counts[0] - 1, 0.8))
-    stepper, counts = kind(realization, run, alphas, Pace()), np.zeros((len(alphas), length, 3), np.int64)
+    stepper, counts = kind(realization, run, alphas, Pace()), new_counts(len(alphas), length)
     stepper.advance(range(length), counts)
+    counts[..., 3] = counts[..., 3] != 0
     return counts[0]
 
 
@@ -83,6 +86,7 @@ def test_it_agrees_with_the_plain_stepper(kind, studied, alpha):
     for observed in (
         lambda counts: counts[:, 1, 0],
         lambda counts: counts[:, -1, 0],
+        lambda counts: counts[:, :, 3].sum(axis=1),
         lambda counts: counts[:, -1, 1] / counts[:, -1, 2],
         lambda counts: (np.diff(counts[..., 0]) ** 2).sum(axis=1),
     ):

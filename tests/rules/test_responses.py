@@ -45,7 +45,7 @@ def test_the_mean_response_its_pieces_and_its_nodes_agree_with_the_formula(name)
     nodes, phi = 40_000, np.arange(11) / 10
     traits = rule.draw(np.random.default_rng(1), nodes)
     shares, expected = (
-        np.array([traits.admit(rule.score(0, x, 1)).mean() for x in phi[:, None]]),
+        np.array([rule.is_on(traits, slice(None), 0, x, 1).mean() for x in phi[:, None]]),
         1.0 * formula(phi),
     )
     assert (abs(shares - expected) <= SIGMAS * np.sqrt(expected * (1 - expected) / nodes)).all()
@@ -53,7 +53,7 @@ def test_the_mean_response_its_pieces_and_its_nodes_agree_with_the_formula(name)
 
 def test_a_table_without_nodes_is_a_sample_of_pairs(tmp_path):
     (tmp_path / "t.csv").write_text("on,off\n0.1,0.2\n0.5,0.9\n0.5,0.5\n")
-    rule = system(engine="dense", response={"kind": "thresholds", "path": "t.csv"}).rule
+    rule = system(engine="dense", design="D-R", response={"kind": "thresholds", "path": "t.csv"}).rule
     assert list(rule.response.mean(np.array([0, 0.1, 0.2, 0.3, 0.5, 0.9, 1])) * 3) == [0, 1, 1, 0, 2, 1, 0]
     traits = rule.draw(np.random.default_rng(0), 100)
     assert set(zip(traits.drawn["on"], traits.drawn["off"], strict=True)) == {

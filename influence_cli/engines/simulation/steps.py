@@ -1,0 +1,113 @@
+"""The model, node by node. These kernels take every system, and all faster ones are tested against them.
+
+In discrete time each node updates with the chance α, and all read the state before the step. In continuous
+time nodes change one at a time: under the paper's responses a random node updates N times to a step, and
+under any other rule each node flips at its rate.
+"""
+
+import math
+
+import numpy as np
+
+from influence_cli.engines.simulation.neighbours import Activity, Neighbours
+from influence_cli.engines.simulation.turnover import Events
+from influence_cli.model import NodeRules
+from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.jit import inline, kernel
+from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, fill_draws, uniform
+
+
+@kernel
+def step_together(
+    activity: Activity,
+    neighbours: Neighbours,
+    rules: NodeRules,
+    alpha: float,
+    key: np.uint64,
+    first_step: int,
+    random: Array,
+    counts: Ints,
+) -> None:
+    """Discrete time. A counted draw depends only on the key, the step, the position and its purpose."""
+    state, nodes = activity.state, len(activity.state)
+    draws, flips = np.empty((2, (nodes + 3) // 4 * 4), np.uint32), np.empty(nodes, np.bool_)
+    for t in range(len(counts)):
+        activity.report(counts[t])
+        for purpose in (UPDATE, LEVEL):
+            fill_draws(draws[purpose], np.int64(0), nodes, key, first_step + t, purpose)
+        for node in range(nodes):
+            flips[node] = False
+            if draws[UPDATE, node] < alpha * DRAW_RANGE:
+                j, k = neighbours.read(node, activity, random)
+                level = draws[LEVEL, node] / DRAW_RANGE
+                flips[node] = rules.is_on(node, state[node], j, k, level) != state[node]
+        for node in range(nodes):  # only now, since all have read the old state
+            if flips[node]:
+                activity.flip(node, neighbours, counts[t])
+
+
+@kernel
+def step_in_turn(
+    activity: Activity,
+    neighbours: Neighbours,
+    rules: NodeRules,
+    events: Events | None,
+    random: Array,
+    counts: Ints,
+) -> None:
+    """Continuous time as the paper has it."""
+    nodes = len(activity.state)
+    for t in range(len(counts)):
+        activity.report(counts[t])
+        for turn in range(nodes):
+            node = int(uniform(random) * nodes)
+            if changes(node, activity, neighbours, rules, random):
+                activity.flip(node, neighbours, counts[t])
+            if events is not None:
+                events.until((turn + 1) / nodes)
+
+
+@kernel
+def step_at_rates(
+    activity: Activity,
+    neighbours: Neighbours,
+    rules: NodeRules,
+    fastest: Floats,
+    events: Events | None,
+    random: Array,
+    counts: Ints,
+) -> bool:
+    """The continuous-time Markov chain, by thinning. Return whether `fastest` held.
+
+    Each node is visited at the rate fastest[node], which its own rate must never exceed, and flips with the
+    ratio of the two. A node of a D design is visited at the rate 1, and follows its traits.
+    """
+    running, held = np.cumsum(fastest), True
+    for t in range(len(counts)):
+        activity.report(counts[t])
+        time = 0.0
+        while True:
+            time -= math.log(1.0 - uniform(random)) / running[-1]
+            if events is not None:
+                events.until(min(time, 1.0))
+            if not time < 1:
+                break
+            node = np.searchsorted(running[:-1], uniform(random) * running[-1], side="right")
+            if rules.keeps_traits:
+                flips = changes(node, activity, neighbours, rules, random)
+            else:
+                j, k = neighbours.read(node, activity, random)
+                own = activity.state[node]
+                rate = abs(own - rules.scores.at(own, j, k))
+                flips, held = uniform(random) * fastest[node] < rate, held and rate <= fastest[node]
+            if flips:
+                activity.flip(node, neighbours, counts[t])
+    return held
+
+
+@inline
+def changes(node: int, activity: Activity, neighbours: Neighbours, rules: NodeRules, random: Array) -> bool:
+    """Does an update change this node? Its random numbers are the next in the stream."""
+    j, k = neighbours.read(node, activity, random)
+    level = 0.0 if rules.keeps_traits else uniform(random)
+    return bool(rules.is_on(node, activity.state[node], j, k, level) != activity.state[node])

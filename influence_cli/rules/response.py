@@ -1,0 +1,76 @@
+"""`Response`: the paper's form of a rule, a function of the active share of a node's inputs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from influence_cli.rules.lazy import Floats, Generator, Ints, np
+
+if TYPE_CHECKING:
+    from influence_cli.numerics.piecewise import Piecewise
+
+
+class Windows(NamedTuple):
+    """The distinct on-off rules among nodes of one degree. A share `mass` is on for first ≤ j ≤ last."""
+
+    first: Ints
+    last: Ints
+    mass: Floats
+
+    @classmethod
+    def of_independent(cls, on_at_most: Floats, off_at_least: Floats) -> "Windows":
+        """From P(on ≤ φ) and P(off ≥ φ) at each φ = j / k, where the two are drawn independently."""
+        begins, ends = np.diff(on_at_most, prepend=0), -np.diff(off_at_least, append=0)
+        first, last = np.meshgrid(np.flatnonzero(begins), np.flatnonzero(ends), indexing="ij")
+        first, last = first[first <= last], last[first <= last]
+        return cls(first, last, begins[first] * ends[last])
+
+
+class Response(ABC):
+    """An updating node ends up on with the chance f̄(φ), whatever it was. Without inputs it sees φ = 0."""
+
+    @abstractmethod
+    def mean(self, phi: Floats) -> Floats:
+        """f̄(φ), the mean response."""
+
+    def corners(self) -> list[float]:
+        """The first double of each stretch on which f̄ is smooth, as far as is known."""
+        return []
+
+    def count_range(self) -> float | None:
+        """If f̄ is a function of j and not of φ, a power of two beyond which it no longer changes."""
+        return None
+
+    def pieces(self) -> "Piecewise":
+        """f̄ to within 10⁻¹², in the form that kernels can evaluate. A function of j is scaled into [0, 1]."""
+        from influence_cli.numerics.piecewise import fit
+
+        scale = self.count_range() or 1.0
+        return fit(lambda x: self.mean(x * scale)[:, None], np.divide(self.corners(), scale), 1e-12)
+
+
+class OnOffResponse(Response):
+    """Each node has two thresholds, and f̄(φ) = P(on ≤ φ ≤ off)."""
+
+    @abstractmethod
+    def draw_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
+        """Random on- and off-thresholds for so many nodes."""
+
+    def first_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
+        """Those that all the nodes have at step 0."""
+        return self.draw_thresholds(rng, nodes)
+
+    @abstractmethod
+    def windows(self, phi: Floats) -> Windows:
+        """The rules that these rising values of φ tell apart. Nodes that are never on are left out."""
+
+
+def corners_at_fractions(function: Callable[[Floats], Floats]) -> list[float]:
+    """Corners for any function. Small degrees see few φ, so an isolated value at one matters too."""
+    from influence_cli.numerics.piecewise import fit
+
+    fractions = np.unique([j / k for k in range(1, 129) for j in range(k + 1)])
+    seen = list(np.arange(64) / 64)
+    smooth = fit(lambda phi: function(phi)[:, None], seen, 1e-12)
+    missed = fractions[np.abs(smooth(fractions)[:, 0] - function(fractions)) > 1e-11]
+    return [*seen, *missed, *np.nextafter(missed, 2)]

@@ -1,0 +1,36 @@
+"""The parameters of a spec: the keys that can be swept, where each is kept, and the names that are taken."""
+
+from influence_cli.rules import RULE_KINDS
+from influence_cli.rules.expression import WORDS
+from influence_cli.text.fields import numeric_keys
+
+# The section that holds each. A formula's parameters can be swept too, under any name that is not reserved.
+SWEEPABLE = {
+    "alpha": None,
+    **dict.fromkeys(("kavg", "nodes", "exponent", "kmin", "kmax", "shortcuts", "rewire"), "network"),
+    **dict.fromkeys((key for kind in RULE_KINDS for key in numeric_keys(kind)), "response"),
+    **dict.fromkeys(("fraction", "count"), "initial"),
+}
+WHOLE = ("nodes", "kmin", "kmax", "count")
+
+# A swept parameter becomes a dataset, a column and a JSON key beside these.
+_IN_RESULTS = """
+    rho phi rho_histogram phi_histogram rho_mean phi_mean rho_std phi_std lyapunov period states realization
+    extinction_time absorption_time collapse_time macroperiod frozen_on frozen_off microperiod activity
+    first_on microperiod_histogram replicate bin step node cycle_length seed_node spec provenance dimensions
+    wasserstein mean_gap means dead_shares name self
+"""
+
+
+def section_of(name: str) -> str | None:
+    """The section that holds a parameter. α has none."""
+    return SWEEPABLE.get(name, "response")
+
+
+def why_reserved(name: str) -> str | None:
+    """Why a formula cannot have a parameter of this name, if it cannot."""
+    if name in WORDS:
+        return "it has a meaning in every formula"
+    if section_of(key := name.lower().replace("k_", "k")) != "response" or key in ("resample", "design"):
+        return "it is a key of the spec"
+    return "results use it" if name in _IN_RESULTS.split() else None
