@@ -26,8 +26,6 @@ class Cascade(Transitions):
     def weights_are_chances(self) -> bool:
         return self.probability is None
 
-    def conflicts(self, values: Callable[[str], Sequence[float]], setting: Setting) -> Iterator[str]:
-        if self.probability is None and not setting.weighted:
-            yield "response.probability: is required, unless network.weighted = true gives each edge its own"
+    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
         if not self.permanent:
             yield "response.permanent: a cascade is always permanent; for nodes that recover, use kind 'sis'"

@@ -45,7 +45,7 @@ class Formula(Transitions):
     def idle_keys(self, setting: Setting) -> list[str]:
         return ["turn_off"] * (self.permanent and self.turn_off is not None) + super().idle_keys(setting)
 
-    def conflicts(self, values: Callable[[str], Sequence[float]], setting: Setting) -> Iterator[str]:
+    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
         steps = [
             (key, step) for key in ("turn_on", "turn_off") for step in names(parse(getattr(self, key) or "0"))
         ]

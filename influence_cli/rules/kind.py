@@ -42,7 +42,7 @@ class Kind(Section):
         """A copy with other values of some of those parameters."""
         return self.model_copy(update=values)
 
-    def conflicts(self, values: Callable[[str], Sequence[float]], setting: Setting) -> Iterator[str]:
+    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
         """What is wrong between keys. `values(key)` gives all the numbers that a key takes in the sweep."""
         return iter(())
 

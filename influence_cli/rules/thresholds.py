@@ -58,7 +58,7 @@ class Thresholds(Kind, OnOffResponse):
             raise ValueError("thresholds need either 'on' (with or without 'off') or the 'path' of a table")
         return self
 
-    def conflicts(self, values: Callable[[str], Sequence[float]], setting: Setting) -> Iterator[str]:
+    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
         for key in ("on", "off"):
             given = getattr(self, key)
             if not self.absolute and (most := max([*values(key), *_ends(given)], default=0)) > 1:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.engines import DESIGNS, design_of, engine_of, setting_of
 from influence_cli.spec.messages import describe
@@ -36,7 +37,7 @@ def conflicts(spec: Spec, broken: set[str]) -> Iterator[str]:
         (_design, {"engine", "design"}),
         (_network, {"engine", "network"}),
         (_buildable, {"engine", "network"}),
-        (_response, {"response", "time", "network"}),
+        (_response, {"response"}),
         (_parameter_names, {"response"}),
         (_chances, {"response", "time", "network"}),
         (_weights, {"design", "network"}),
@@ -126,7 +127,7 @@ def _buildable(spec: Spec) -> Iterator[str]:
 
 
 def _response(spec: Spec) -> Iterator[str]:
-    return spec.response.conflicts(lambda key: _values(spec, key), setting_of(spec))
+    return spec.response.conflicts(lambda key: _values(spec, key))
 
 
 def _parameter_names(spec: Spec) -> Iterator[str]:
@@ -148,6 +149,12 @@ def _chances(spec: Spec) -> Iterator[str]:
 
 
 def _weights(spec: Spec) -> Iterator[str]:
+    if (
+        isinstance(spec.response, Transitions)
+        and spec.response.weights_are_chances()
+        and not setting_of(spec).weighted
+    ):
+        yield "response.probability: is required, unless network.weighted = true gives each edge its own"
     if setting_of(spec).weighted and not DESIGNS[spec.design].is_fixed:
         yield (
             f"network.weighted: weights belong to edges that stay, so they need design P-F or D-F (got "

@@ -20,8 +20,9 @@ def test_defaults_are_those_of_the_interface():
         "alpha": 1,
         "seed": 0,
         "replicates": 1,
-        "network": {"kind": "poisson", "rewiring": "mixing", "nodes": 10_000, "kavg": 30, "directed": False},
-        "response": {"kind": "tent", "conformists": 0},
+        "network": {"kind": "poisson", "rewiring": "mixing", "rewire": 0, "nodes": 10_000, "kavg": 30}
+        | {"directed": False},
+        "response": {"kind": "tent", "permanent": False, "resample": 0, "conformists": 0},
         "initial": {"fraction": 0.1, "each_node": False},
         "time": {"transient": 3000, "measure": 1000, "continuous": False},
         "record": {"bins": 1000, "trajectory": False, "states": False, "realization": False},

@@ -97,7 +97,7 @@ class NodeTypeField(Theory):
         classes_of = np.append(0, np.cumsum(sizes)), within
         self.equations = _Field(*network, *classes_of, table, 1 + rule.reads_own_state, by_rank, low, stop)
         self.size, self._type_of = len(within), np.repeat(np.arange(count), sizes)
-        self._mixtures = np.stack([ends / (ends.sum() or 1), types.share])[:, self._type_of] * within
+        self._mixtures = np.stack([ends / (ends.sum() or 1), types.share]).take(self._type_of, 1) * within
 
     def start(self, run: int) -> Floats:
         by_type = np.full(self._type_of[-1] + 1, self.system.start_by_type(run))
