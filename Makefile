@@ -28,11 +28,14 @@ INFLUENCE = $(BIN)/influence
 FIGURES := $(RUNS)/figures
 DESIGNS := $(foreach design,P-R P-F D-R D-F,$(RUNS)/designs-$(design).h5)
 ENGINES := $(shell find influence_cli -name '*.py' -not -path '*/cli/*' -not -path '*/plots/*')
+BESIDE_THEORY := fixed watts sis ising
+with_theories = $(RUNS)/$(1).h5 $(RUNS)/$(1)-theory.h5 $(RUNS)/$(1)-ame.h5
 draw = $(INFLUENCE) render -o $(FIGURES)/$(1).$(FORMAT)
 
 .PHONY: figures gallery
 figures: $(DESIGNS) $(patsubst %,$(RUNS)/%.h5,on-off maps dense raster bifurc slices-kavg slices-alpha \
-		heavy-tail heavy-tail-theory transient census collapse)
+		heavy-tail heavy-tail-theory transient census collapse) \
+		$(foreach name,$(BESIDE_THEORY),$(call with_theories,$(name)))
 	$(call draw,on-off) $(RUNS)/on-off.h5 --kind response
 	$(call draw,maps) $(RUNS)/maps.h5 --kind map
 	$(call draw,dense) $(RUNS)/dense.h5
@@ -50,6 +53,11 @@ figures: $(DESIGNS) $(patsubst %,$(RUNS)/%.h5,on-off maps dense raster bifurc sl
 	$(call draw,return) $(RUNS)/transient.h5 --kind return
 	$(call draw,census) $(RUNS)/census.h5
 	$(call draw,collapse) $(RUNS)/collapse.h5
+	$(call draw,fixed) $(RUNS)/fixed.h5 $(RUNS)/fixed-theory.h5 $(RUNS)/fixed-ame.h5
+	$(call draw,watts) $(RUNS)/watts.h5 $(RUNS)/watts-theory.h5 $(RUNS)/watts-ame.h5 --quantity phi
+	$(call draw,sis) $(RUNS)/sis.h5 $(RUNS)/sis-theory.h5 $(RUNS)/sis-ame.h5 --quantity phi
+	$(call draw,ising) $(RUNS)/ising.h5 $(RUNS)/ising-theory.h5 $(RUNS)/ising-ame.h5 --quantity phi
+	$(INFLUENCE) analyze --kavg 0.1:20 -o $(FIGURES)/branches.$(FORMAT)
 
 # The small copies that docs/gallery.md shows.
 gallery: figures
@@ -63,6 +71,9 @@ $(RUNS)/designs-%.h5: configs/designs.toml $(ENGINES) | $(VENV)/.installed
 
 $(RUNS)/%-theory.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite --set engine=mean-field
+
+$(RUNS)/%-ame.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
+	$(INFLUENCE) run $< -o $@ --overwrite --set engine=ame
 
 clean:
 	rm -rf $(VENV) build dist

@@ -1,15 +1,18 @@
 """`influence analyze`."""
 
 import logging
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from influence_cli.cli import options, terminal
+from influence_cli.errors import InputError
 
 log = logging.getLogger(__name__)
 
 _CURVE_ROWS = 12
+_NAMES = {"doubling": "doubling", "fold": "fold", "branch": "branch point", "hopf": "Hopf point"}
 
 
 def analyze(
@@ -23,21 +26,38 @@ def analyze(
         int | None, Option(min=1, max=10, metavar="N", help="How many to seek: 6 along a range, 3 over two.")
     ] = None,
     as_json: options.AsJson = False,
+    design: options.Design = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FIGURE", help="Draw the branches: .png, .pdf or .svg.")
+    ] = None,
 ) -> None:
-    """Solve for fixed points, the take-off threshold and period doublings.
+    """Solve a theory for its fixed points, cycles and bifurcations.
 
-    At a point: every fixed point and its stability. Along one range: the doublings and their Feigenbaum
-    ratios. Over two: the doubling curves. Range over another parameter with --set sweep.NAME=R.
+    At a point: the fixed points and their stability. Along one range: the period doublings, folds, branch
+    points and Hopf points. Over two: their curves. Range over another parameter with --set sweep.NAME=R.
     """
-    resolved = options.make_spec(spec, settings, network, engine=engine, kavg=kavg, alpha=alpha)
+    resolved = options.make_spec(
+        spec, settings, network, engine=engine, design=design, kavg=kavg, alpha=alpha
+    )
     from influence_cli.analysis.findings import Analysis
 
     analysis = Analysis(resolved)
+    if output:
+        from influence_cli.plots import branches, saving
+        from influence_cli.results.outputs import check_output
+
+        check_output(output, saving.STILL, ())
+        if not analysis.spans:
+            raise InputError("-o: a single point has no branches to draw; give a range, such as --kavg 1:30")
     for note in analysis.inputs.notes:
         log.warning(note)
     found = analysis.findings(doublings)
     for note in found["notes"]:
         log.warning(note)
+    if output and analysis.diagram:
+        saving.save(branches.draw_branches(analysis.diagram, found, analysis.title), output)
+    elif output:
+        saving.save(branches.draw_curves(found, analysis.spans, analysis.title), output)
     if as_json:
         terminal.print_json(found)
         return
@@ -45,16 +65,43 @@ def analyze(
         _print_point(found)
     elif found.get("doublings"):
         _print_cascade(found)
-    for level, curve in enumerate(found.get("curves", [])):
-        if curve:
-            rows = [*curve[: -1 : len(curve) // _CURVE_ROWS + 1], curve[-1]]
-            title = (
-                f"Doubling to period {2 ** (level + 1)}: {len(rows)} of {len(curve)} points (--json has all)"
-            )
-            terminal.print_table(title, found["parameters"], rows)
+    if others := [each for each in found.get("bifurcations", ()) if not _is_in_cascade(each)]:
+        _print_others(found["parameter"], others)
+    if ends := found.get("end_states"):
+        rows = [
+            (end["value"], end["rho"], end["phi"], "" if end["settled"] else "still moving") for end in ends
+        ]
+        terminal.print_table("End states from the start", (found["parameter"], "ρ", "φ", ""), rows)
+    for level, curve in enumerate(found.get("curves", ())):
+        _print_curve(f"Doubling to period {2 ** (level + 1)}", found["parameters"], curve)
+    for curve in found.get("other_curves", ()):
+        _print_curve(
+            f"A {_NAMES[curve['kind']]} of period {curve['period']}", found["parameters"], curve["points"]
+        )
     if takeoff := found["takeoff"]:
         places = ", ".join(f"{value:.10g}" for value in takeoff["values"])
         print(f"Take-off threshold in {takeoff['parameter']}: {places or 'none'}")
+    if output:
+        print(output)
+
+
+def _is_in_cascade(found: dict[str, Any]) -> bool:
+    return bool(found["kind"] == "doubling" and found["stable_on_one_side"])
+
+
+def _print_others(parameter: str, found: list[dict[str, Any]]) -> None:
+    sides = {True: "stable on one side", False: "unstable on both sides"}
+    rows = [
+        (_NAMES[each["kind"]], each["value"], round(each["rho"], 6), each["period"], sides[each["stable_on_one_side"]])
+        for each in found
+    ]
+    terminal.print_table("Other bifurcations", ("", parameter, "ρ", "period", "the orbit is"), rows)
+
+
+def _print_curve(title: str, names: list[str], points: list[list[float]]) -> None:
+    if points:
+        rows = [*points[: -1 : len(points) // _CURVE_ROWS + 1], points[-1]]
+        terminal.print_table(f"{title}: {len(rows)} of {len(points)} points (--json has all)", names, rows)
 
 
 def _print_point(found: dict[str, Any]) -> None:
@@ -65,6 +112,9 @@ def _print_point(found: dict[str, Any]) -> None:
     terminal.print_table("Fixed points", ("ρ", "φ", "slope", ""), rows)
     lyapunov = "−∞" if found["lyapunov"] is None else f"{found['lyapunov']:.4f}"
     print(f"The orbit from the start: period {found['period'] or 'none found'}, Lyapunov exponent {lyapunov}")
+    if end := found.get("end_state"):
+        fate = "ends" if end["settled"] else "is still moving"
+        print(f"It {fate} at ρ = {end['rho']:.10g}, φ = {end['phi']:.10g}")
 
 
 def _print_cascade(found: dict[str, Any]) -> None:

@@ -20,6 +20,7 @@ OptionalSpecFile = Annotated[Path | None, Argument(metavar="[SPEC]", help=_SPEC)
 Kavg = Annotated[str | None, Option("--kavg", metavar="R", help=f"Mean degree: {_RANGE}")]
 Alpha = Annotated[str | None, Option("--alpha", metavar="R", help=f"Update probability: {_RANGE}")]
 Engine = Annotated[str | None, Option("--engine", metavar="NAME", help=f"One of {', '.join(ENGINES)}.")]
+Design = Annotated[str | None, Option("--design", metavar="NAME", help="P-R, P-F, D-R or D-F.")]
 NetworkPath = Annotated[Path | None, Option("--network", metavar="FILE", help="Use this network file.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a dotted key of the spec. Repeatable.")

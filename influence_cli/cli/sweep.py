@@ -13,7 +13,7 @@ def sweep(
     kavg: options.Kavg = None,
     alpha: options.Alpha = None,
     engine: options.Engine = None,
-    design: Annotated[str | None, Option(metavar="NAME", help="P-R, P-F, D-R or D-F.")] = None,
+    design: options.Design = None,
     nodes: Annotated[str | None, Option(metavar="R", help="The number of nodes, or a range of them.")] = None,
     network: options.NetworkPath = None,
     seed: Annotated[str | None, Option(metavar="N", help="The seed of the random numbers.")] = None,

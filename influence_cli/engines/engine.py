@@ -36,6 +36,9 @@ class Engine(Protocol):
     def compute(self, task: Task, pace: Pace) -> Datasets:
         """Do the task."""
 
+    def check(self, system: System) -> None:
+        """Raise `InputError` for a system that it does not cover, where the spec alone does not show it."""
+
     def cost(self, task: Task) -> Cost:
         """What the task will take. Here `setup` is for all of its realizations together."""
 

@@ -8,7 +8,8 @@ from influence_cli.model import Realization, Sampling, System
 from influence_cli.numerics.arrays import Array, Floats
 
 # Arrays by dataset name, with dimensions (alpha, run, …), or (alpha, …) where runs are pooled.
-# A name of the form "realization/RUN/…" holds something that was drawn, for all values of α.
+# A name of the form "realization/RUN/…" holds something that was drawn, for all values of α. One of the
+# form "caution/REASON" counts the runs whose numbers need a warning.
 Datasets = dict[str, Array]
 
 

@@ -33,8 +33,12 @@ class Ensemble(ABC):
         """One network."""
 
     @abstractmethod
-    def types(self, exact_audience: bool = True) -> NodeTypes:
-        """Its types of node. Without `exact_audience`, independent out-degrees are taken as constant."""
+    def types(self, for_theory: bool = False) -> NodeTypes:
+        """Its types of node. `for_theory` is as in `generated_types`."""
+
+    def likely_types(self) -> NodeTypes:
+        """The types for a costly theory: without the degrees whose share is below rounding error."""
+        return self.types(for_theory=True)
 
     @abstractmethod
     def type_sizes(self, types: NodeTypes, rng: np.random.Generator) -> Ints:
@@ -50,7 +54,7 @@ class Ensemble(ABC):
 
     def expected_classes(self, nodes: float) -> tuple[float, float, float]:
         """For forecasts: how many types so many nodes show, the sum of their degrees, and the largest."""
-        types = self.types(exact_audience=False)
+        types = self.types(for_theory=True)
         present = -np.expm1(-types.share * nodes)
         return float(present.sum()), float(present @ types.inputs), float(types.inputs.max())
 
@@ -63,6 +67,9 @@ class RandomNetworks(Ensemble):
         self.has_correlations = isinstance(parameters, Mixed)
         self.poisson = parameters if isinstance(parameters, Poisson) else None
         self.stream_key = tuple(float(getattr(parameters, key, None) or 0) for key in _STREAM_KEYS)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is RandomNetworks and other.parameters == self.parameters
 
     @cached_property
     def mean_degree(self) -> float:  # type: ignore[override]
@@ -78,8 +85,13 @@ class RandomNetworks(Ensemble):
     def draw(self, rng: np.random.Generator) -> Network:
         return generate(self.parameters, rng)
 
-    def types(self, exact_audience: bool = True) -> NodeTypes:
-        return generated_types(self.parameters, exact_audience)
+    def types(self, for_theory: bool = False) -> NodeTypes:
+        return generated_types(self.parameters, for_theory)
+
+    def likely_types(self) -> NodeTypes:
+        types = self.types(for_theory=True)
+        ends = types.share * np.maximum(types.inputs, 1)
+        return types if types.sources else types.select(ends > 1e-16 * ends.sum())
 
     def type_sizes(self, types: NodeTypes, rng: np.random.Generator) -> Ints:
         exact = isinstance(self.parameters, Mixed)
@@ -110,7 +122,7 @@ class GivenNetwork(Ensemble):
     def draw(self, rng: np.random.Generator) -> Network:
         return self.network
 
-    def types(self, exact_audience: bool = True) -> NodeTypes:
+    def types(self, for_theory: bool = False) -> NodeTypes:
         return self._measured[0]
 
     def type_sizes(self, types: NodeTypes, rng: np.random.Generator) -> Ints:

@@ -54,7 +54,7 @@ class Inputs:
         self.hashes: dict[str, str] = {}  # the SHA-256 of each file, by its path
         self.labels: Array | None = None
         self.network_facts: Mapping[str, object] = {}
-        self._spec, self._shared = spec, Latest()
+        self._spec, self._shared, self.is_generated = spec, Latest(), isinstance(spec.network, Generated)
         time, record, has_nodes = spec.time, spec.record, engine_of(spec).has_nodes
         steps = time.transient, time.measure, time.cycle_limit or time.steps
         by_node = record.states and has_nodes, record.realization and has_nodes
@@ -132,7 +132,7 @@ class Inputs:
             if not engine_of(spec).has_network:
                 system.rule.dense_map(np.linspace(0, 1, 65))
                 continue
-            types = system.ensemble.types(exact_audience=False)
+            types = system.ensemble.types(for_theory=True)
             sure = types.inputs[types.share * system.nodes >= (0 if self.network_facts else _SURE)]
             if len(sure):
                 system.rule.scores(np.unique(sure)[:_MOST_DEGREES])

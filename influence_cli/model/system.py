@@ -90,7 +90,9 @@ class System:
         """The active share of nodes at step 0, before any rounding."""
         if self.start.fraction == "random":
             return float(self.common_stream("fraction", run).random())
-        return self.start_count(run) / self.nodes if self.start.fraction is None else self.start.fraction
+        if self.start.fraction is not None:
+            return self.start.fraction
+        return (self.start.size or self.start_count(run)) / self.nodes
 
     def start_by_type(self, run: int) -> Floats | float:
         """The active share of each type at step 0. Only nodes named in a given network make it uneven."""

@@ -8,11 +8,15 @@ from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.spec.networks import Degrees, Generated, Mixed, Poisson, PowerLaw, Regular, SmallWorld
 
 
-def degree_distribution(network: Generated) -> tuple[Ints, Floats]:
-    """The degrees that occur, rising, and their probabilities. For a directed network, either degree."""
+def degree_distribution(network: Generated, rarest: bool = False) -> tuple[Ints, Floats]:
+    """The degrees that occur, rising, and their probabilities. For a directed network, either degree.
+
+    With `rarest`, low Poisson degrees are kept until they underflow. They are all that keeps activity alive
+    after a dense network has overshot.
+    """
     match network:
         case Poisson(kavg=float() | int() as kavg):
-            first, mass = _poisson(kavg)
+            first, mass = _poisson(kavg, rarest)
         case Regular(kavg=float() | int() as kavg):
             first, mass = int(kavg), np.ones(1)
         case PowerLaw():
@@ -44,9 +48,10 @@ def mean_degree(network: Generated) -> float:
     return float(degrees @ share)
 
 
-def _poisson(mean: float) -> tuple[int, Floats]:
+def _poisson(mean: float, rarest: bool = False) -> tuple[int, Floats]:
     """The first count and the masses from it on, by ratios from the mode, which cannot overflow."""
     mode, reach = int(mean), int(9.5 * math.sqrt(mean)) + 25
-    below = np.cumprod(np.arange(mode, max(mode - reach, 0), -1) / (mean or 1))[::-1]
+    below = np.cumprod(np.arange(mode, 0 if rarest else max(mode - reach, 0), -1) / (mean or 1))[::-1]
+    below = below[below > 1e-300]
     above = np.cumprod(mean / np.arange(mode + 1, mode + reach))
     return mode - len(below), np.concatenate([below, [1], above])

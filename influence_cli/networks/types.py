@@ -54,14 +54,22 @@ class NodeTypes:
         """How many edges read a node of each type."""
         return self.undirected + self.outgoing
 
+    def is_uncorrelated(self) -> bool:
+        """Does every undirected edge meet each type in proportion to that type's edge ends?"""
+        if not self.sources:
+            return True
+        ends, rows = self.share * self.undirected, self.sources.starts[: len(self.share) + 1]
+        expected = ends[self.sources.types[: rows[-1]]] / (ends.sum() or 1)
+        return bool(np.allclose(self.sources.chances[: rows[-1]], expected, rtol=1e-9, atol=0))
+
     def select(self, present: Array) -> "NodeTypes":
         """Some of the types. Where there are correlations, all are present."""
         degrees = self.undirected[present], self.incoming[present], self.outgoing[present]
         return NodeTypes(*degrees, self.share[present], self.sources)
 
 
-def generated_types(network: Generated, exact_audience: bool = True) -> NodeTypes:
-    """Without `exact_audience`, out-degrees that are independent of all else are replaced by a constant."""
+def generated_types(network: Generated, for_theory: bool = False) -> NodeTypes:
+    """`for_theory` keeps the rarest degrees, and takes independent out-degrees as constant."""
     if isinstance(network, Mixed):
         rows = np.array([(t.undirected, t.incoming, t.outgoing) for t in network.types]).T.copy()
         share = np.array([t.share for t in network.types])
@@ -70,11 +78,11 @@ def generated_types(network: Generated, exact_audience: bool = True) -> NodeType
         into = np.concatenate([undirected, directed.T])
         row, column = np.nonzero(into)
         return replace(types, sources=_sources(row, column, into[row, column], len(into)))
-    degrees, share = degree_distribution(network)
+    degrees, share = degree_distribution(network, rarest=for_theory)
     none = np.zeros_like(degrees)
     if not (isinstance(network, Poisson) and network.directed):
         return NodeTypes(degrees, none, none, share)
-    if not exact_audience:
+    if for_theory:
         return NodeTypes(none, degrees, none + bool(network.kavg), share)
     incoming, outgoing = np.repeat(degrees, len(degrees)), np.tile(degrees, len(degrees))
     return NodeTypes(np.zeros_like(incoming), incoming, outgoing, np.outer(share, share).ravel())

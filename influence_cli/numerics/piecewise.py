@@ -60,6 +60,13 @@ class Piecewise:
         change = _PASCAL * shifts * np.vander(width, TERMS, increasing=True)[:, :, None]
         return np.asarray(change @ self.coefficients[piece])
 
+    def kinks(self) -> Floats:
+        """The places at which the first function's slope jumps by more than the fit could make it."""
+        slopes, widths = self.derivative(), np.diff(self.breaks)
+        jumps = np.abs(slopes.coefficients[1:, 0, 0] - slopes.coefficients[:-1, :, 0].sum(axis=1))
+        noise = 1e-6 + 1e-10 / np.minimum(widths[1:], widths[:-1]).clip(1e-100)
+        return np.asarray(self.breaks[1:-1][jumps > noise])
+
     def jumps(self, least: float = 1e-9) -> Floats:
         """The places at which the first function is discontinuous."""
         starts, ends = self.coefficients[1:, 0, 0], self.coefficients[:-1, :, 0].sum(axis=1)

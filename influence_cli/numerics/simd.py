@@ -12,6 +12,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 64
+ROW = 16  # doubles that `blend_row` takes at once
 
 _BYTES = ir.VectorType(ir.IntType(8), LANES)
 _BITS = ir.VectorType(ir.IntType(1), LANES)
@@ -52,6 +53,7 @@ def _operation(signature: Any) -> Callable[[Callable[..., Any]], Any]:
             lambda _, a: (signature, generate),
             lambda _, a, b: (signature, generate),
             lambda _, a, b, c: (signature, generate),
+            lambda _, a, b, c, d: (signature, generate),
         )
         return intrinsic(typers[len(signature.args)])
 
@@ -119,3 +121,20 @@ def four_quintics(builder: Any, coefficients: Any, piece: Any, t: Any) -> Any:
     for row in lower:
         total = builder.call(multiply_add, [total, _splat(builder, t, 4), row])
     return cgutils.pack_array(builder, [builder.extract_element(total, ir.IntType(32)(i)) for i in range(4)])
+
+
+@_operation(
+    types.none(types.float64[:, ::1], types.int64, types.float64[::1], types.UniTuple(types.float64, 3))
+)
+def blend_row(builder: Any, rows: Any, index: Any, extra: Any, factors: Any) -> Any:
+    """rows[index] = a × rows[index] + b × rows[index − 1] + c × extra, for rows of `ROW` numbers."""
+    row = ir.VectorType(ir.DoubleType(), ROW)
+    multiply_add = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(row, [row] * 3), f"llvm.fmuladd.v{ROW}f64"
+    )
+    here = builder.gep(_vector_at(builder, rows, row), [index])
+    a, b, c = (_splat(builder, builder.extract_value(factors, i), ROW) for i in range(3))
+    total = builder.fmul(c, builder.load(_vector_at(builder, extra, row), align=8))
+    total = builder.call(multiply_add, [b, builder.load(builder.gep(here, [index.type(-1)]), align=8), total])
+    builder.store(builder.call(multiply_add, [a, builder.load(here, align=8), total]), here, align=8)
+    return cgutils.voidptr_t(None)

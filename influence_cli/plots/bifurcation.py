@@ -21,7 +21,8 @@ from influence_cli.results.densities import by_maximum, living_samples
 from influence_cli.results.result import fixed_values
 
 _PAPER = {"kavg": (10, 50, 100), "alpha": (0.68, 0.92, 1)}
-_PALE, _NAVY = 0.55, "#002a7a"  # a simulation at its darkest, and the theory laid over it
+_PALE = 0.55  # a simulation at its darkest, under a theory
+_THEORY_COLOURS = ("#002a7a", style.VERMILION, "#009e73")
 _FEW = 6  # an axis this short gets a panel for each value
 
 
@@ -54,28 +55,30 @@ class Slice(NamedTuple):
 
 
 def draw(request: Request) -> Figure:
-    """A row of slices for each result; but one theory among simulations is laid over each of them."""
+    """A row of slices for each result; but up to three theories are laid over each simulation instead."""
     simulations = [view for view in request.views if view.engine.is_random]
     others = [view for view in request.views if view not in simulations]
-    theory = others[0] if simulations and len(others) == 1 else None
-    slices = [one for view in request.views if view is not theory for one in slices_of(view)]
+    are_told_apart = len({view.method for view in others}) == len(others) <= len(_THEORY_COLOURS)
+    theories = dict(zip(others, _THEORY_COLOURS, strict=False)) if simulations and are_told_apart else {}
+    slices = [one for view in request.views if view not in theories for one in slices_of(view)]
     named = len({one.view.method for one in slices}) > 1 or len({_title(one) for one in slices}) < len(slices)
     titles = [", ".join(filter(None, [request.names[one.view] * named, _title(one)])) for one in slices]
     figure, grid = style.panels(titles, request.width)
 
     key: dict[str, Artist] = {}
-    if theory:
+    if theories:
         label = f"{simulations[0].method} simulation" if len(simulations) == 1 else "simulation"
-        key = {label: Patch(color=str(_PALE)), theory.method: Line2D([], [], color=_NAVY)}
+        key = {label: Patch(color=str(_PALE))}
+        key |= {theory.method: Line2D([], [], color=colour) for theory, colour in theories.items()}
     for axes, one in zip(grid, slices, strict=True):
-        _, marks = show_slice(axes, one, request.quantity, pale=bool(theory))
+        _, marks = show_slice(axes, one, request.quantity, pale=bool(theories))
         if np.size(marks.get_xdata()):
             key["runs died"] = marks
-        if theory:
-            _overlay(axes, _counterpart(theory, one), request.quantity)
-    add_colour_bar(figure, grid, pale=bool(theory))
+        for theory, colour in theories.items():
+            _overlay(axes, _counterpart(theory, one), request.quantity, colour)
+    add_colour_bar(figure, grid, pale=bool(theories))
     if key:
-        figure.legend(key.values(), key, loc="outside upper center", ncols=len(key))
+        figure.legend(key.values(), key, loc="outside upper center", ncols=len(key) if len(key) < 4 else 2)
     return figure
 
 
@@ -151,9 +154,9 @@ def show_slice(axes: Axes, one: Slice, quantity: str, pale: bool = False) -> tup
     return cells, marks
 
 
-def _overlay(axes: Axes, one: Slice, quantity: str) -> None:
+def _overlay(axes: Axes, one: Slice, quantity: str, colour: str) -> None:
     values, density = one.view.along(one.along), one.columns(quantity).density
-    fading: Floats = np.column_stack([np.tile(to_rgb(_NAVY), (256, 1)), np.linspace(0, 1, 256)])
+    fading: Floats = np.column_stack([np.tile(to_rgb(colour), (256, 1)), np.linspace(0, 1, 256)])
     spans = spans_of(values, is_logarithmic(one.along, values))
     colours = ScalarMappable(Normalize(0, 1), ListedColormap(fading))
     Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), colours, "max")

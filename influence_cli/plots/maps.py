@@ -18,7 +18,7 @@ from influence_cli.plots import style
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.sources import check_source
 from influence_cli.plots.view import Place, Request, View
-from influence_cli.spec.engines import setting_of
+from influence_cli.spec.engines import engine_of, setting_of
 from influence_cli.spec.model import at, with_map_theory
 from influence_cli.spec.networks import Generated, Poisson
 from influence_cli.spec.parameters import section_of
@@ -209,6 +209,9 @@ def _edge_map(view: View, place: Place) -> tuple[System, Callable[[Floats], Floa
     if setting_of(view.spec).weighted:
         raise InputError(f"{view.result.path}: its network has weights, which the mean field cannot use")
     spec = with_map_theory(at(view.spec, view.values(place)))
+    if engine_of(spec).designs:
+        view.note(f"the {view.engine.title} are no map of ρ, so the curve is that of the mean field")
+        spec = spec.model_copy(update={"engine": "mean-field"})
     system = Inputs(spec).system({})
     if NodeTypeField.takes(system) and view.engine.has_network and system.rule.reads_own_state:
         raise InputError(

@@ -1,6 +1,7 @@
 """Phase diagrams: one number for each cell, over a plane of two parameters or as a curve along one."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, patheffects
@@ -18,10 +19,18 @@ from influence_cli.plots.sources import check_source
 from influence_cli.plots.view import Place, Request, View
 from influence_cli.results.densities import dead_samples
 from influence_cli.spec.model import at
-from influence_cli.spec.networks import Generated, Mixed
+from influence_cli.spec.networks import Generated
 
 _PERIODS = ("died", "1", "2", "4", "8", "16", "other", "none")
 _CURVE_POINTS = 48  # along each axis
+_DOUBLINGS: dict[int, Any] = {
+    period: {"color": "black", "ls": ls} for period, ls in ((1, "-"), (2, "--"), (4, ":"))
+}
+_OTHERS: dict[str, Any] = {
+    "fold": {"color": style.VERMILION, "ls": "-"},
+    "branch": {"color": style.VERMILION, "ls": "-."},
+    "hopf": {"color": style.VERMILION, "ls": ":"},
+}
 
 
 def draw(request: Request) -> Figure:
@@ -121,7 +130,7 @@ def _draw(
             continue
         y = lay_out(axes, "y", plane[1], view.along(plane[1]))
         Cells(axes, np.maximum(table, least), x, y, colours, "nearest")
-        _add_doublings(axes, view, place, plane)
+        _add_curves(axes, view, place, plane)
     if len(plane) == 2:
         below = any((table < least).any() for table in tables)
         bar = style.colour_bar(figure, grid, colours, label, extend="min" if below else "neither")
@@ -131,9 +140,11 @@ def _draw(
         else:
             bar.ax.set_yscale("linear")
     if drawn := next((axes for axes in grid if len(plane) == 2 and axes.lines), None):
-        heading = Line2D([], [], linestyle="", label="mean field:")
+        engine = parts[grid.index(drawn)][0].engine
+        heading = Line2D([], [], linestyle="", label=f"{'mean field' if engine.has_nodes else engine.title}:")
+        lines = {line.get_label(): line for axes in grid for line in axes.lines}
         look = {"ncols": 4, "handlelength": 1.6, "columnspacing": 0.9}
-        figure.legend(handles=[heading, *drawn.lines], loc="outside upper center", **look)
+        figure.legend(handles=[heading, *lines.values()], loc="outside upper center", **look)
     return figure
 
 
@@ -151,29 +162,36 @@ def _curve(axes: Axes, x: Floats, y: Floats, label: str) -> None:
         axes.legend()
 
 
-def _add_doublings(axes: Axes, view: View, place: Place, plane: list[str]) -> None:
-    """The first three, solved for. Only a one-variable mean field is cheap enough."""
-    spec = view.spec
-    typed = isinstance(spec.network, Mixed) or getattr(spec.network, "correlations", False)
-    relevant = {"fraction", "count", "nodes"}.isdisjoint(plane)
-    if not view.engine.has_network or spec.time.continuous or typed or not relevant:
-        return
+def _add_curves(axes: Axes, view: View, place: Place, plane: list[str]) -> None:
+    """The first three doublings and the other bifurcations, solved for in the result's theory."""
+    from influence_cli.analysis.findings import Analysis
+
+    spec = at(view.spec, view.values(place))
     try:
         for section in ("response",) if isinstance(spec.network, Generated) else ("response", "network"):
             check_source(view, section)
+        analysis = Analysis(
+            spec.model_copy(update={"sweep": {name: _thinned(view.along(name)) for name in plane}})
+        )
+        curves = analysis.curves(3, sparingly=True)
     except InputError as error:
-        view.note(f"no doubling curves: {str(error).removeprefix(f'{view.result.path}: ')}")
+        view.note(f"no bifurcation curves: {str(error).removeprefix(f'{view.result.path}: ')}")
         return
-    from influence_cli.analysis.findings import Analysis
-
-    sweep = {name: _thinned(view.along(name)) for name in plane}
-    curves = Analysis(at(spec, view.values(place)).model_copy(update={"sweep": sweep})).curves(3)
+    for problem in analysis.problems[:3]:
+        view.note(problem)
     halo = [patheffects.withStroke(linewidth=1.8, foreground="white")]
-    for level, (curve, dashes) in enumerate(zip(curves, ("-", "--", ":"), strict=True)):
-        if curve:
-            label = rf"${2**level}\to{2 ** (level + 1)}$"
-            dashes += "o" * (len(curve) == 1)
-            axes.plot(*np.transpose(curve), dashes, color="black", lw=0.8, path_effects=halo, label=label)
+    for (kind, period), lines in curves.items():
+        label = rf"${period}\to{2 * period}$" if kind == "doubling" else style.BIFURCATIONS[kind][0]
+        look = _DOUBLINGS[period] if kind == "doubling" else _OTHERS[kind]
+        for line in lines:
+            axes.plot(
+                *np.transpose(line),
+                marker="o" * (len(line) == 1),
+                lw=0.8,
+                path_effects=halo,
+                label=label,
+                **look,
+            )
 
 
 def _thinned(values: Floats) -> tuple[float, ...]:

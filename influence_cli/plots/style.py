@@ -26,6 +26,13 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 _DASHES = ("--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)))
 MARKERS = "os^Dv<>"
+# The name and the marker of each kind.
+BIFURCATIONS = {
+    "doubling": ("period doubling", "o"),
+    "fold": ("fold", "s"),
+    "branch": ("branch point", "^"),
+    "hopf": ("Hopf point", "D"),
+}
 
 _SYMBOLS = {
     "rho": r"\rho",

@@ -51,7 +51,7 @@ def join(chunks: list[Chunk]) -> Array:
 
 
 def encode(layout: Layout, datasets: Mapping[str, Array]) -> list[Chunk]:
-    """The chunks of a unit's datasets: every field of the layout, and whatever realizations it has."""
+    """The chunks of a unit's datasets: every field of the layout, and its realizations and cautions."""
     chunks: list[Chunk] = []
     for name, field in layout.fields.items():
         array = datasets[name].astype(field.dtype, copy=False)
@@ -60,7 +60,7 @@ def encode(layout: Layout, datasets: Mapping[str, Array]) -> list[Chunk]:
         else:
             chunks += cut(name, array, chunk_shape(layout.block(field), array.itemsize))
     for name, array in datasets.items():
-        if name.startswith("realization/"):
+        if name.startswith(("realization/", "caution/")):
             chunks += cut(name, array)
     return chunks
 

@@ -19,7 +19,7 @@ from influence_cli.spec.model import Spec, parameter_values
 _RECORDED_BY = {"rho": "trajectory", "phi": "trajectory", "states": "states", "microperiod": "states"}
 _CYCLE_FIELDS = ("collapse_time", "macroperiod", "frozen_on", "frozen_off", "microperiod_histogram")
 _MADE_BY = {
-    **dict.fromkeys(("lyapunov", "period"), 'engine = "mean-field" or "dense"'),
+    **dict.fromkeys(("lyapunov", "period"), 'engine = "mean-field", "dense" or "ame"'),
     **dict.fromkeys(_CYCLE_FIELDS, 'engine = "simulation", design = "D-F" and alpha = 1'),
     **dict.fromkeys(("extinction_time", "absorption_time"), 'engine = "simulation"'),
     "states": 'engine = "simulation" and record.states = true',

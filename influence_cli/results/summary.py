@@ -8,10 +8,17 @@ import numpy as np
 from influence_cli.results.result import Result, stored_spec
 from influence_cli.spec.settings import Time
 
+CAUTIONS = {
+    "threshold": "only approach a threshold, and never reach it. The noise of a finite network would carry "
+    "them across, so a simulation will differ",
+    "underflow": "fell below the smallest number that can be held, and count as dead. In exact arithmetic "
+    "they would grow again; in a finite network they would die",
+}
+
 
 def outcomes(result: Result) -> dict[str, Any]:
     """How many runs died, collapsed onto a cycle or reached none."""
-    found: dict[str, Any] = {}
+    found: dict[str, Any] = {key: result.provenance[key] for key in ["cautions"] if key in result.provenance}
     if "extinction_time" in result:
         died = result["extinction_time"] >= 0
         found |= {"runs": died.size, "died": int(died.sum())}
@@ -32,7 +39,9 @@ def outcomes(result: Result) -> dict[str, Any]:
 
 def describe_outcomes(found: dict[str, Any], time: Time) -> list[str]:
     """The `outcomes` of a result, in sentences."""
-    lines = []
+    lines = [
+        f"{count:,} of the orbits {CAUTIONS[reason]}" for reason, count in found.get("cautions", {}).items()
+    ]
     if "died" in found:
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
     if found.get("absorbed"):

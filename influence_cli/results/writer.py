@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -45,13 +46,14 @@ def write_result(
         file.attrs["format"] = FORMAT
         file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["spec"] = json.dumps(as_dict(layout.grid.spec))
-        file.attrs["provenance"] = json.dumps(provenance)
         writer = _Writer(file, layout, labels, longest_cycle)
         for part in parts:
             writer.add(part)
             if raw.error:
                 break
         writer.write_sums()
+        cautions = {"cautions": writer.cautions} if writer.cautions else {}
+        file.attrs["provenance"] = json.dumps({**provenance, **cautions})
 
 
 class _ForgivingFile(io.FileIO):
@@ -90,6 +92,7 @@ class _Writer:
         self._file, self._layout = file, layout
         self._sums: dict[str, Array] = {}
         self._summing = (0, 0)
+        self.cautions: Counter[str] = Counter()
         sizes = layout.sizes | {"cycle_length": max(longest_cycle, 1)}
         ones = dict.fromkeys(layout.grid.axes, 1)
         self._datasets = {}
@@ -133,7 +136,9 @@ class _Writer:
         place = layout.grid.place(part.point)
         for chunk in part.chunks:
             field = layout.fields.get(chunk.name)
-            if field is None:
+            if chunk.name.startswith("caution/"):
+                self.cautions[chunk.name.removeprefix("caution/")] += int(chunk.decode())
+            elif field is None:
                 self._add_realization(part.point, chunk)
             elif layout.is_summed(field):
                 self._sums[chunk.name] = _padded_sum(chunk.decode(), self._sums.get(chunk.name))

@@ -69,7 +69,8 @@ def corners_at_fractions(function: Callable[[Floats], Floats]) -> list[float]:
     """Corners for any function. Small degrees see few φ, so an isolated value at one matters too."""
     from influence_cli.numerics.piecewise import fit
 
-    fractions = np.unique([j / k for k in range(1, 129) for j in range(k + 1)])
+    k, j = np.tril_indices(129)
+    fractions = np.unique(j[1:] / k[1:])
     seen = list(np.arange(64) / 64)
     smooth = fit(lambda phi: function(phi)[:, None], seen, 1e-12)
     missed = fractions[np.abs(smooth(fractions)[:, 0] - function(fractions)) > 1e-11]

@@ -48,7 +48,7 @@ def conflicts(spec: Spec, broken: set[str]) -> Iterator[str]:
             yield from check(spec)
 
 
-def _values(spec: Spec, name: str) -> tuple[Any, ...]:
+def values_taken(spec: Spec, name: str) -> tuple[Any, ...]:
     """All the numbers that a parameter takes: none where it is absent or is not a number."""
     if name in spec.sweep:
         return range_values(spec.sweep[name])
@@ -63,7 +63,7 @@ def _swept_values(spec: Spec, name: str) -> str | None:
         return None
     field = type(getattr(spec, section) if section else spec).model_fields[name]
     adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
-    values = _values(spec, name)
+    values = values_taken(spec, name)
     # Fields ask only for bounds, wholeness and evenness, so the worst value of each sort stands for all.
     fractional = max(values, key=lambda value: value % 1 > 0)
     for value in (fractional, max(values, key=lambda value: value % 2), min(values), max(values)):
@@ -90,7 +90,7 @@ def _network(spec: Spec) -> Iterator[str]:
         yield "network.kavg: is required; give it there, under [sweep] or with --kavg"
     if isinstance(network, Given) and network.rewiring == "redraw":
         yield "network.rewiring: a given network has no generator to redraw it from; use 'mixing'"
-    if isinstance(network, PowerLaw) and max(_values(spec, "kmin")) > min(_values(spec, "kmax")):
+    if isinstance(network, PowerLaw) and max(values_taken(spec, "kmin")) > min(values_taken(spec, "kmax")):
         yield "network.kmin: must not exceed kmax"
 
 
@@ -99,13 +99,13 @@ def _buildable(spec: Spec) -> Iterator[str]:
     network = spec.network
     if not engine_of(spec).has_nodes or not isinstance(network, Generated):
         return
-    sizes = _values(spec, "nodes")
-    key, degrees, all_odd = "kavg", _values(spec, "kavg"), False
+    sizes = values_taken(spec, "nodes")
+    key, degrees, all_odd = "kavg", values_taken(spec, "kavg"), False
     if isinstance(network, Regular):
         all_odd = any(k % 2 for k in degrees)
     elif isinstance(network, PowerLaw):
-        key, degrees = "kmax", _values(spec, "kmax")
-        all_odd = any(k % 2 for k in set(degrees) & set(_values(spec, "kmin")))
+        key, degrees = "kmax", values_taken(spec, "kmax")
+        all_odd = any(k % 2 for k in set(degrees) & set(values_taken(spec, "kmin")))
     elif isinstance(network, Degrees):
         key, degrees = "probabilities", tuple(k for k, p in enumerate(network.probabilities) if p)
         all_odd = all(k % 2 for k in degrees)
@@ -127,7 +127,7 @@ def _buildable(spec: Spec) -> Iterator[str]:
 
 
 def _response(spec: Spec) -> Iterator[str]:
-    return spec.response.conflicts(lambda key: _values(spec, key))
+    return spec.response.conflicts(lambda key: values_taken(spec, key))
 
 
 def _parameter_names(spec: Spec) -> Iterator[str]:
@@ -141,7 +141,7 @@ def _parameter_names(spec: Spec) -> Iterator[str]:
 def _chances(spec: Spec) -> Iterator[str]:
     """Some keys are probabilities in discrete time, and rates in continuous time."""
     for name in () if spec.time.continuous else ("rewire", "resample", *spec.response.probabilities):
-        if (most := max(_values(spec, name))) > 1:
+        if (most := max(values_taken(spec, name))) > 1:
             yield (
                 f"{'sweep' if name in spec.sweep else section_of(name)}.{name}: is a probability, so it must "
                 f"be at most 1 (got {most:g}); with time.continuous = true it is a rate"
@@ -160,16 +160,16 @@ def _weights(spec: Spec) -> Iterator[str]:
             f"network.weighted: weights belong to edges that stay, so they need design P-F or D-F (got "
             f"{spec.design})"
         )
-    elif setting_of(spec).weighted and any(_values(spec, "rewire")):
+    elif setting_of(spec).weighted and any(values_taken(spec, "rewire")):
         yield "network.rewire: must be 0 on a weighted network, since weights belong to edges that stay"
 
 
 def _abilities(spec: Spec) -> Iterator[str]:
-    return refusals(spec, lambda key: _values(spec, key))
+    return refusals(spec, lambda key: values_taken(spec, key))
 
 
 def _start(spec: Spec) -> Iterator[str]:
-    counts, sizes = _values(spec, "count"), _values(spec, "nodes")
+    counts, sizes = values_taken(spec, "count"), values_taken(spec, "nodes")
     if counts and sizes and max(counts) > min(sizes):
         yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"
     if spec.initial.each_node and spec.replicates > 1:

@@ -37,6 +37,7 @@ ENGINES = {
     "mean-field": EngineFacts("theory.mean_field", "mean field"),
     "dense": EngineFacts("theory.dense", "dense limit", has_network=False),
     "master": EngineFacts("theory.master", "master equation", has_nodes=True, designs=("D-F", "P-F")),
+    "ame": EngineFacts("theory.ame", "AME", designs=("P-F", "D-F")),
     "simulation": EngineFacts("simulation.engine", "simulation", True, True, True, tuple(DESIGNS)),
 }
 

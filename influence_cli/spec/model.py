@@ -128,7 +128,7 @@ def parameter_values(spec: Spec) -> dict[str, Any]:
 
 
 def with_map_theory(spec: Spec) -> Spec:
-    """The spec under its own engine if that is a map of a few shares, and otherwise under the mean field."""
+    """The spec under its own engine if that has no nodes, and otherwise under the mean field."""
     return spec.model_copy(update={"engine": "mean-field"}) if ENGINES[spec.engine].has_nodes else spec
 
 

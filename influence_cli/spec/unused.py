@@ -15,6 +15,11 @@ def notes(spec: Spec) -> list[str]:
         found.append(f"{spec.design} rewires every edge at every step; rewire is for P-F and D-F")
     if "response.resample" in unused:
         found.append(f"in {spec.design} every update draws a new rule; resample is for D-R and D-F")
+    if DESIGNS[spec.design].is_fixed and engine_of(spec).has_network and not engine_of(spec).designs:
+        found.append(
+            f"the mean field cannot tell the fixed network of {spec.design} from a rewired one; "
+            "engine ame can"
+        )
     by_default = "design" not in spec.model_fields_set
     if by_default and engine_of(spec).is_random and isinstance(spec.network, Given):
         found.append(

@@ -34,6 +34,7 @@ class Plan:
         self.inputs.check_rule()
         self._alphas = np.array(self.grid.alphas, float)
         self.engine, self._sampling = load_engine(engine_of(spec).module), self.inputs.sampling
+        self.engine.check(self.heaviest)
         self.layout = self._choose_blocks()
         self.shape = (
             self.grid.points,

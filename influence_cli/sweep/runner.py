@@ -176,7 +176,7 @@ def tell_outcomes(output: Path) -> None:
     result = Result(output)
     found = outcomes(result)
     for line in describe_outcomes(found, result.spec.time):
-        log.log(logging.WARNING if found.get("died") else logging.INFO, line)
+        log.log(logging.WARNING if found.get("died") or "cautions" in found else logging.INFO, line)
 
 
 @contextlib.contextmanager

@@ -68,7 +68,7 @@ def test_all_errors_come_together():
         ({"time": {"alpha": 1}}, "it belongs at the top"),
         ({"network": {"path": "x"}}, "belongs to kind file, not poisson"),
         ({"network": {"kind": "poison"}}, "did you mean 'poisson'?"),
-        ({"engine": "exact"}, "engine: must be 'mean-field', 'dense', 'master' or 'simulation'"),
+        ({"engine": "exact"}, "engine: must be 'mean-field', 'dense', 'master', 'ame' or 'simulation'"),
         ({"alpha": None}, "alpha: must be a number"),
         ({"engine": None}, "engine: must be"),
         ({"alpha": True}, "alpha: must be a number"),

@@ -24,6 +24,7 @@ CASES = {
     "dense": {"engine": "dense"},
     "mixed": {"network": ASYMMETRIC},
     "flow": {"time": steps(1, 2, continuous=True), "replicates": 1},
+    "ame": {"engine": "ame", "network": {"kind": "regular", "kavg": 5}, "time": steps(30, 70)},
     "master": {"engine": "master", "design": "P-F"},
     **{design: {"engine": "simulation", "design": design} for design in ("P-R", "P-F", "D-R", "D-F")},
     "redraw": {"engine": "simulation", "design": "D-R", "network": REDRAWN, "time": steps(5, 10)},

@@ -93,7 +93,7 @@ def _stub_ranges(reading: Ints, read: Ints, state: Array) -> Ints:
 def _changes_on_some_network(
     realization: Realization, rule: Rule, traits: Traits | None, state: Array
 ) -> bool:
-    degrees = np.unique(realization.system.ensemble.types(exact_audience=False).inputs)
+    degrees = np.unique(realization.system.ensemble.types(for_theory=True).inputs)
     if state.min() == state.max() and rule.keys.sees_only_phi(rule.setting):
         degrees = degrees[:2]  # they all see the same, except those without inputs
     own, share = state if traits else np.unique(state), np.array([state.min(), state.max(), 1])

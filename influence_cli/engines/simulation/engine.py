@@ -21,7 +21,7 @@ from influence_cli.engines.simulation.cycles import is_deterministic, search_cos
 from influence_cli.engines.simulation.microperiods import HashCollisionError
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.watch import NEVER, RestWatch, last_change, rest_times
-from influence_cli.model import Realization
+from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.simd import LANES
 
@@ -40,6 +40,9 @@ class Simulation:
             except HashCollisionError:
                 salt += 1
                 del pace.kept[1:]
+
+    def check(self, system: System) -> None:
+        """It takes every system."""
 
     def cost(self, task: Task) -> Cost:
         """A search for cycles is taken to run to its limit, so there the time is an upper bound."""

@@ -1,9 +1,12 @@
 """Sums over degrees of F_k(ρ) = Σ_j C(k, j) ρʲ (1 − ρ)ᵏ⁻ʲ f̄(j/k), as one polynomial.
 
-F_k is a Bernstein polynomial, and raising its degree takes only shareed averages. So Σ_k w_k F_k is one
+F_k is a Bernstein polynomial, and raising its degree takes only weighted averages. So Σ_k w_k F_k is one
 Bernstein polynomial of the largest degree K, found without cancellation or truncation in K²/2 steps. A
 value then costs about √K terms, however many degrees there are.
 """
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -21,27 +24,38 @@ def combine(degrees: Ints, mixtures: Floats, response: Piecewise) -> Floats:
     return np.clip(_combine(by_degree, int(degrees.min()), response.breaks, response.coefficients), 0, 1)
 
 
-def combine_tables(degrees: Ints, mixtures: Floats, rule: Rule) -> Floats:
+def combine_table(degrees: Ints, mixtures: Floats, table: RuleTable) -> Floats:
+    """The same, where a table holds what stands in place of f̄(j/k)."""
+    return np.asarray(_combine_batches(degrees, mixtures, [(table, degrees.max())], 1)[0])
+
+
+def combine_rule(degrees: Ints, mixtures: Floats, rule: Rule) -> Floats:
     """The same for any rule, whose chances are tabulated for a few degrees at a time.
 
     If it reads the node's own state, that is taken to be on with the same chance ρ as an input is. Then F is
     (1 − ρ) F₀ + ρ F₁, which is a Bernstein polynomial of one degree more.
     """
+    tables = ((rule.chances(batch), batch[-1]) for batch in in_batches(np.unique(degrees)))
+    sums = _combine_batches(degrees, mixtures, tables, 1 + rule.reads_own_state)
+    if not rule.reads_own_state:
+        return np.asarray(np.clip(sums[0], 0, 1))
+    rising = np.linspace(0, 1, sums.shape[2] + 1)
+    if_off, if_on = np.pad(sums[0], ((0, 0), (0, 1))), np.pad(sums[1], ((0, 0), (1, 0)))
+    return np.asarray(if_off * (1 - rising) + if_on * rising)
+
+
+def _combine_batches(
+    degrees: Ints, mixtures: Floats, tables: Iterable[tuple[RuleTable, Any]], states: int
+) -> Floats:
+    """Each table serves the degrees up to the one beside it. The polynomial has at least degree 1."""
     by_degree = np.array([np.bincount(degrees, row, minlength=2) for row in mixtures], float)
-    sums, begun = np.zeros((1 + rule.reads_own_state, 2, *by_degree.shape)), int(degrees.min())
-    for batch in in_batches(np.unique(degrees)):
-        table, end = rule.chances(batch), int(batch[-1]) + 1
+    sums, begun = np.zeros((states, 2, *by_degree.shape)), int(degrees.min())
+    for table, last in tables:
+        end = by_degree.shape[1] if last == degrees.max() else int(last) + 1
         for own, buffers in enumerate(sums):
             _add_degrees(by_degree, begun, end, table, own, buffers)
         begun = end
-    for own, buffers in enumerate(sums):  # only where no node has an input
-        _add_degrees(by_degree, begun, by_degree.shape[1], table, own, buffers)
-    if_off, if_on = sums[[0, -1], by_degree.shape[1] % 2]
-    if not rule.reads_own_state:
-        return np.asarray(np.clip(if_off, 0, 1))
-    rising = np.linspace(0, 1, if_off.shape[1] + 1)
-    if_off, if_on = np.pad(if_off, ((0, 0), (0, 1))), np.pad(if_on, ((0, 0), (1, 0)))
-    return np.asarray(if_off * (1 - rising) + if_on * rising)
+    return sums[:, by_degree.shape[1] % 2]
 
 
 def derivative(coefficients: Floats) -> Floats:
@@ -52,12 +66,13 @@ def derivative(coefficients: Floats) -> Floats:
 def evaluate(coefficients: Floats, x: Floats, cut: float = UNDERFLOW) -> Floats:
     """The values of each row's polynomial, as (point, row)."""
     values = np.empty((len(x), len(coefficients)))
-    _evaluate(coefficients, x, cut, values)
+    evaluate_into(coefficients, x, cut, values)
     return values
 
 
 @kernel
-def _evaluate(coefficients: Floats, x: Floats, cut: float, values: Floats) -> None:
+def evaluate_into(coefficients: Floats, x: Floats, cut: float, values: Floats) -> None:
+    """`evaluate`, for kernels."""
     pmf = np.empty(coefficients.shape[1])
     for i in range(len(x)):
         first, last = binomial_pmf(len(pmf) - 1, x[i], cut, pmf)

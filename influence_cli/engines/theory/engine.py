@@ -7,6 +7,8 @@ from influence_cli.engines.theory.attractor import Attractors
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import System
 
+CAUTIONS = ("threshold", "underflow")
+
 
 class TheoryEngine:
     """An `Engine` made of one or more theories. The first that takes a system is used for it."""
@@ -26,6 +28,7 @@ class TheoryEngine:
         width = len(task.alphas) if system.continuous else kind.lanes  # a flow is the same at every α
         batches = [slice(first, first + width) for first in range(0, len(task.alphas), width)]
 
+        cautioned = {reason: pace.keep(np.zeros(states.shape[:2], bool)) for reason in CAUTIONS}
         datasets: Datasets = {}
         for realization, runs in task.realizations(pace, datasets):
             theory = kind(realization)
@@ -40,7 +43,17 @@ class TheoryEngine:
                     attractors.watch(batch, run, steps, stretch.signal)
                     if sampling.states:
                         states[batch, run, steps.start : steps.stop] = stretch.path
+                for reason, lanes_hit in theory.cautions(
+                    task.runs[run], orbit.ends(), task.alphas[batch]
+                ).items():
+                    cautioned[reason][batch, run] = lanes_hit
+        datasets |= {
+            f"caution/{reason}": np.array(hit.sum()) for reason, hit in cautioned.items() if hit.any()
+        }
         return datasets | tally.datasets() | attractors.datasets() | {"states": states}
+
+    def check(self, system: System) -> None:
+        self.theory_for(system).check(system)
 
     def cost(self, task: Task) -> Cost:
         return self.theory_for(task.system).cost(

@@ -9,8 +9,9 @@ import numpy as np
 from influence_cli.engines.theory import bernstein
 from influence_cli.numerics import simd
 from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.numerics.jit import inline
-from influence_cli.numerics.piecewise import Piecewise, piece_of
+from influence_cli.numerics.binomial import NEGLIGIBLE, UNDERFLOW
+from influence_cli.numerics.jit import allocating_method, inline, kernel
+from influence_cli.numerics.piecewise import Piecewise, fit, piece_of
 
 _MOST_SLOTS = 1024
 
@@ -24,13 +25,98 @@ class Lookup(NamedTuple):
     slots: Floats
 
 
-@dataclass(frozen=True)
-class Map:
-    """A table of g and h, and where there is one, the exact form that it was made from."""
+class PolynomialEquations(NamedTuple):
+    """The `Equations` of a map whose g, h, g′ and h′ are Bernstein polynomials."""
 
-    table: Piecewise  # g and h
-    polynomials: Floats | None = None  # their Bernstein coefficients, unless the map is the dense one
+    values: Floats
+    derivatives: Floats
+
+    @allocating_method
+    def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
+        """See `Equations`."""
+        image, slopes = np.empty((1, 2)), np.empty((1, 2))
+        bernstein.evaluate_into(self.values, x[:1], UNDERFLOW, image)
+        bernstein.evaluate_into(self.derivatives, x[:1], NEGLIGIBLE, slopes)
+        return _blend(alpha, image[0, 0], image[0, 1], x), slopes[0]
+
+    @allocating_method
+    def push(self, alpha: float, slopes: Floats, tangent: Floats) -> Floats:
+        """See `Equations`."""
+        return _blend(alpha, slopes[0] * tangent[0], slopes[1] * tangent[0], tangent)
+
+    @allocating_method
+    def restrict(self, tangent: Floats) -> Floats:
+        """φ only follows ρ, so it has no say in stability."""
+        return np.array([tangent[0], 0.0])
+
+
+class PiecewiseEquations(NamedTuple):
+    """The `Equations` of the dense map."""
+
+    lookup: Lookup
+
+    @allocating_method
+    def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
+        """See `Equations`."""
+        g, slope = _value_and_slope(self.lookup, x[0])
+        return _blend(alpha, g, g, x), np.array([slope])
+
+    @allocating_method
+    def push(self, alpha: float, slopes: Floats, tangent: Floats) -> Floats:
+        """See `Equations`."""
+        return _blend(alpha, slopes[0] * tangent[0], slopes[0] * tangent[0], tangent)
+
+    @allocating_method
+    def restrict(self, tangent: Floats) -> Floats:
+        """φ is ρ."""
+        return np.array([tangent[0], 0.0])
+
+
+@kernel
+def _blend(alpha: float, rho: float, phi: float, old: Floats) -> Floats:
+    return np.array([alpha * rho + (1 - alpha) * old[0], alpha * phi + (1 - alpha) * old[1]])
+
+
+@kernel
+def _value_and_slope(lookup: Lookup, x: float) -> tuple[float, float]:
+    g, _, slope = look_up(lookup, min(x, 1.0) if x > 0 else 0.0)
+    return g, slope
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """g and h: as Bernstein polynomials, or for the dense map in pieces."""
+
+    form: Floats | Piecewise
     has_edges: bool = True
+
+    @cached_property
+    def dives_deep(self) -> bool:
+        """Where 0 repels, an orbit that crashes to 10⁻⁴⁰ comes back, and when depends on that tiny number."""
+        if isinstance(self.form, Piecewise):
+            return False
+        return bool(bernstein.derivative(self.form)[0, 0] > 1 and self.form[0, 1:-1].min(initial=1) < 1e-5)
+
+    @cached_property
+    def table(self) -> Piecewise:
+        """g and h in pieces, to within 10⁻¹¹. Neither depends on α, so one table serves a sweep over it."""
+        if isinstance(form := self.form, Piecewise):
+            return form
+        cut, relative = (UNDERFLOW, 1e-6) if self.dives_deep else (NEGLIGIBLE, np.inf)
+        tolerance = 1e-11 * max(np.abs(form).max(), 1)
+        return fit(lambda x: bernstein.evaluate(form, x, cut), np.arange(32) / 32, tolerance, relative)
+
+    @cached_property
+    def jumps(self) -> Floats:
+        """The first value of ρ after each jump of g."""
+        return self.form.jumps() if isinstance(self.form, Piecewise) else np.empty(0)
+
+    @cached_property
+    def equations(self) -> PolynomialEquations | PiecewiseEquations:
+        """The step of (ρ, φ)."""
+        if isinstance(self.form, Piecewise):
+            return PiecewiseEquations(self.lookup)
+        return PolynomialEquations(self.form, bernstein.derivative(self.form))
 
     @cached_property
     def lookup(self) -> Lookup:
@@ -46,13 +132,13 @@ class Map:
 
     def values(self, x: Floats) -> Floats:
         """g and h as (point, 2), by the direct sum where there is one."""
-        return self.table(x) if self.polynomials is None else bernstein.evaluate(self.polynomials, x)
+        return self.form(x) if isinstance(self.form, Piecewise) else bernstein.evaluate(self.form, x)
 
     def slopes(self, x: Floats) -> Floats:
         """g′."""
-        if self.polynomials is None:
-            return self.table.derivative()(x)[:, 0]
-        return bernstein.evaluate(bernstein.derivative(self.polynomials[:1]), x)[:, 0]
+        if isinstance(self.form, Piecewise):
+            return self.form.derivative()(x)[:, 0]
+        return bernstein.evaluate(bernstein.derivative(self.form[:1]), x)[:, 0]
 
 
 @inline

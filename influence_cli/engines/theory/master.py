@@ -6,9 +6,10 @@ from scipy.special import exprel
 
 from influence_cli.engines import Cost, by_size
 from influence_cli.engines.theory.engine import TheoryEngine
-from influence_cli.engines.theory.theory import Theory, integrate
+from influence_cli.engines.theory.orbits import integrate
+from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, System
-from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.arrays import Array, Floats
 
 SUBSTEPS = 64  # to a unit of time, where the right side jumps
 _SMOOTH_SUBSTEPS = 10  # about what the adaptive integrator takes where it does not
@@ -45,6 +46,9 @@ class MasterEquation(Theory):
             self._adjacency @ np.ones(network.nodes),
             (weighting or network).audience,
         )
+        self._jumps = self._traits is not None or self._rule.jumps
+        self._is_graded = self._traits is None and not self._rule.keys.is_sharp()  # may its targets be tiny?
+        self._gap = 2.0**-50 * max(network.inputs.max(), 1)
         self.block = int(np.clip(10**6 // network.nodes, 1, 16))
 
     @property
@@ -55,18 +59,33 @@ class MasterEquation(Theory):
     def start(self, run: int) -> Floats:
         return self._start(run).astype(float)
 
-    def step(self, alpha: float, x: Floats, tangents: Floats) -> tuple[Floats, Floats]:
-        """One step. It carries no tangents."""
-        x = alpha * self._respond(x) + (1 - alpha) * x
-        return np.where(x < 1e-300, 0, x), tangents  # subnormal numbers are slow
+    def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
+        """One step. It has no slopes."""
+        target = self._respond(x)
+        return self._short_of(target, x, alpha * target + (1 - alpha) * x) if alpha < 1 else target, x[:0]
+
+    def cautions(self, run: int, ends: Floats, alphas: Floats) -> dict[str, Array]:
+        """An orbit only approaches a threshold if some node would decide otherwise at its limit."""
+        if not self._jumps or (alphas[0] == 1 and not self.system.continuous):
+            return {}
+        x, target = ends[0], self._target(ends[0])
+        on_the_way, there = self._target(target + 1e-9 * np.sign(x - target)), self._target(target)
+        is_drawn = np.allclose(on_the_way, target, rtol=0, atol=1e-6)
+        return {
+            "threshold": np.full(len(alphas), is_drawn and not np.allclose(there, target, rtol=0, atol=1e-6))
+        }
 
     def shares(self, path: Floats) -> Floats:
+        if self._jumps and not self._is_graded:  # what is only held away from 0 or 1 counts as there
+            path = np.where(np.minimum(path, 1 - path) <= self._gap, np.rint(path), path)
         rho = (path * self._audience).sum(axis=1) / max(self._audience.sum(), 1)
         return np.asarray(np.clip(np.column_stack([rho, path.mean(axis=1)]), 0, 1))
 
     def flow(self, state: Floats, units: int) -> tuple[Floats, Floats]:
-        if self._traits is None and not self._rule.jumps:
-            path = np.clip(integrate(lambda x: self._respond(x) - x, state[0], units), 0, 1)
+        if not self._jumps:
+            path = np.clip(
+                integrate(lambda x: self._respond(x) - x, state[0], units, self.system.start_share(0)), 0, 1
+            )
         else:  # fixed steps cannot hang, and each is exact unless a node's rates change during it
             path = np.tile(state, (units + 1, 1))
             for unit in range(1, units + 1):
@@ -79,10 +98,32 @@ class MasterEquation(Theory):
     def _relax(self, x: Floats) -> Floats:
         """One substep: each share decays towards turn_on / (turn_on + turn_off), at the sum of the rates."""
         if not self._rule.reads_own_state:
-            return self.step(-np.expm1(-1 / SUBSTEPS), x, x)[0]
+            return self.step(-np.expm1(-1 / SUBSTEPS), x)[0]
         if_off, if_on = self._chances(x)
         both = if_off + (1 - if_on)
-        return np.asarray(np.clip(x + (if_off - both * x) * exprel(-both / SUBSTEPS) / SUBSTEPS, 0, 1))
+        new = np.clip(x + (if_off - both * x) * exprel(-both / SUBSTEPS) / SUBSTEPS, 0, 1)
+        return self._short_of(np.divide(if_off, both, out=x.copy(), where=both > 0), x, new)
+
+    def _short_of(self, target: Floats, old: Floats, new: Floats) -> Floats:
+        """A share never reaches its target. Where the rule jumps, rounding must not take it there.
+
+        So it is held a little away, by enough to show in the sum over any node's inputs.
+        """
+        if not self._jumps:
+            return np.where(new < 1e-300, 0, new)  # subnormal numbers are slow
+        gap = self._gap * (target if self._is_graded else 1)
+        held = np.where(
+            old < target,
+            np.minimum(new, np.maximum(target - gap, old)),
+            np.maximum(new, np.minimum(target + gap, old)),
+        )
+        return np.where(old == target, old, np.where(held < 1e-300, 0, held))
+
+    def _target(self, x: Floats) -> Floats:
+        """Where each share would end if its inputs stayed as they are."""
+        chances = self._chances(x)
+        both = chances[0] + (1 - chances[-1])
+        return np.asarray(np.divide(chances[0], both, out=x.copy(), where=both > 0))
 
     def _respond(self, x: Floats) -> Floats:
         chances = self._chances(x)

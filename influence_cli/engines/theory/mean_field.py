@@ -10,8 +10,6 @@ from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.model import Realization, Rewiring, System
 from influence_cli.numerics.arrays import Floats
-from influence_cli.numerics.binomial import NEGLIGIBLE, UNDERFLOW
-from influence_cli.numerics.piecewise import fit
 
 
 class OneVariableField(OneVariable):
@@ -33,7 +31,7 @@ class OneVariableField(OneVariable):
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
         system = self.system
-        self.map = system.shared.get("map", (system.ensemble.stream_key, system.rule), lambda: _build(system))
+        self.map = system.shared.get("map", (system.ensemble, system.rule), lambda: _build(system))
 
     def start(self, run: int) -> Floats:
         rho = phi = self.system.start_share(run)
@@ -45,8 +43,7 @@ class OneVariableField(OneVariable):
 
 
 def _build(system: System) -> Map:
-    """Neither g nor h depends on α, so one table serves a whole sweep over it."""
-    types = system.ensemble.types(exact_audience=False)
+    types = system.ensemble.types(for_theory=True)
     ends = types.share * types.audience
     has_edges = bool(ends.any())
     redraw = system.rewiring is Rewiring.REDRAW and has_edges
@@ -54,18 +51,8 @@ def _build(system: System) -> Map:
     if system.rule.is_mean_response:
         polynomials = bernstein.combine(types.inputs, mixtures, system.rule.pieces)
     else:
-        polynomials = bernstein.combine_tables(types.inputs, mixtures, system.rule)
-
-    # Where 0 repels, an orbit that crashes to 1e-40 comes back, and when depends on that tiny number.
-    deep = bernstein.derivative(polynomials)[0, 0] > 1 and polynomials[0, 1:-1].min(initial=1) < 1e-5
-    cut, relative = (UNDERFLOW, 1e-6) if deep else (NEGLIGIBLE, np.inf)
-    table = fit(
-        lambda x: bernstein.evaluate(polynomials, x, cut),
-        np.arange(32) / 32,
-        1e-11 * max(np.abs(polynomials).max(), 1),
-        relative,
-    )
-    return Map(table, polynomials, has_edges)
+        polynomials = bernstein.combine_rule(types.inputs, mixtures, system.rule)
+    return Map(polynomials, has_edges)
 
 
 ENGINE = TheoryEngine(NodeTypeField, OneVariableField)

@@ -35,10 +35,16 @@ class _Field(NamedTuple):
     stop: Ints
 
     @allocating_method
-    def step(self, alpha: float, x: Floats, tangents: Floats) -> tuple[Floats, Floats]:
-        value, pushed = np.empty_like(x), np.zeros_like(tangents)
-        _apply(self, x, tangents, value, pushed)
-        return alpha * value + (1 - alpha) * x, alpha * pushed + (1 - alpha) * tangents
+    def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
+        return _step(self, alpha, x)
+
+    @allocating_method
+    def push(self, alpha: float, slopes: Floats, tangent: Floats) -> Floats:
+        return _push(self, alpha, slopes, tangent)
+
+    @allocating_method
+    def restrict(self, tangent: Floats) -> Floats:
+        return tangent
 
 
 class NodeTypeField(Theory):
@@ -67,7 +73,7 @@ class NodeTypeField(Theory):
 
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
-        types, rule = system.ensemble.types(exact_audience=False), system.rule
+        types, rule = system.ensemble.types(for_theory=True), system.rule
         degrees, terms = types.inputs.sum() + 1.0, np.minimum(types.inputs, 75 * np.sqrt(types.inputs)).sum()
         classes = expected_count(rule, types.inputs).sum() if _has_rule_classes(system) else 0
         links = len(types.sources.types) if types.sources else 0
@@ -77,7 +83,7 @@ class NodeTypeField(Theory):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        types, rule = self.system.ensemble.types(exact_audience=False), self.system.rule
+        types, rule = self.system.ensemble.types(for_theory=True), self.system.rule
         count, ends = len(types.share), types.share * types.audience
         if types.sources:
             network = types.undirected, types.incoming, types.sources, np.arange(2 * count).reshape(2, -1)
@@ -96,12 +102,17 @@ class NodeTypeField(Theory):
             low, stop = (np.ascontiguousarray(np.hstack(bounds)) for bounds in (lows, stops))
         classes_of = np.append(0, np.cumsum(sizes)), within
         self.equations = _Field(*network, *classes_of, table, 1 + rule.reads_own_state, by_rank, low, stop)
-        self.size, self._type_of = len(within), np.repeat(np.arange(count), sizes)
+        self._type_of = np.repeat(np.arange(count), sizes)
         self._mixtures = np.stack([ends / (ends.sum() or 1), types.share]).take(self._type_of, 1) * within
+        self.mass, self.degree_of = self._mixtures[1], types.inputs[self._type_of]
 
     def start(self, run: int) -> Floats:
         by_type = np.full(self._type_of[-1] + 1, self.system.start_by_type(run))
         return np.asarray(by_type[self._type_of])
+
+    def by_type(self, x: Floats) -> Floats | None:
+        by_type = np.bincount(self._type_of, self.mass * x) / np.bincount(self._type_of, self.mass)
+        return np.asarray(by_type, float) if self.system.ensemble.has_correlations else None
 
     def shares(self, path: Floats) -> Floats:
         return np.asarray(np.clip((self._mixtures * path[:, None]).sum(axis=-1), 0, 1))
@@ -112,16 +123,17 @@ def _has_rule_classes(system: System) -> bool:
 
 
 @kernel
-def _apply(field: _Field, x: Floats, tangents: Floats, value: Floats, pushed: Floats) -> None:
-    """Single out one input of a kind. The rest give both the mean response and its slope in that kind."""
-    types, longest = len(field.undirected), field.table.offsets.shape[1]
-    seen, means = np.empty((1 + len(tangents), len(field.sources.starts) - 1)), np.empty(types)
-    for i in range(len(seen)):
-        _average(field, tangents[i - 1] if i else x, means, seen[i])
+def _step(field: _Field, alpha: float, x: Floats) -> tuple[Floats, Floats]:
+    """Single out one input of a kind. The rest give both the mean response and its slope in that kind.
+
+    The slopes are three for each class: in what each kind of input sees, and in the class's own share.
+    """
+    longest, seen = field.table.offsets.shape[1], _seen(field, x)
+    new, slopes = np.empty_like(x), np.zeros(3 * len(x))
     work, sums = np.empty((3, longest)), np.empty((2, 2, longest + 1 if field.by_rank else 1))
-    for a in range(types):
+    for a in range(len(field.undirected)):
         n, m = field.undirected[a], field.incoming[a]
-        p, q = min(seen[0, field.rows[0, a]], 1.0), min(seen[0, field.rows[1, a]], 1.0)
+        p, q = min(seen[field.rows[0, a]], 1.0), min(seen[field.rows[1, a]], 1.0)
         for kind in range(2):
             inputs, chance = (m, q) if kind else (n, p)
             if inputs == 0 and (kind or m):
@@ -133,20 +145,28 @@ def _apply(field: _Field, x: Floats, tangents: Floats, value: Floats, pushed: Fl
                 if_off, if_on = _chances(field, sums, 0, c)
                 if field.states == 2:
                     stays_off, stays_on = _chances(field, sums, 1, c)
-                    memory = (1 - chance) * (stays_off - if_off) + chance * (stays_on - if_on)
-                    if_off, if_on = (
-                        (1 - x[c]) * if_off + x[c] * stays_off,
-                        (1 - x[c]) * if_on + x[c] * stays_on,
-                    )
-                    for i in range(len(tangents) if kind or not m else 0):
-                        pushed[i, c] += memory * tangents[i, c]
-                value[c] = (1 - chance) * if_off + chance * if_on
-                for i in range(len(tangents)):
-                    pushed[i, c] += inputs * (if_on - if_off) * seen[1 + i, field.rows[kind, a]]
+                    slopes[3 * c + 2] = (1 - chance) * (stays_off - if_off) + chance * (stays_on - if_on)
+                    if_off = (1 - x[c]) * if_off + x[c] * stays_off
+                    if_on = (1 - x[c]) * if_on + x[c] * stays_on
+                new[c] = alpha * ((1 - chance) * if_off + chance * if_on) + (1 - alpha) * x[c]
+                slopes[3 * c + kind] = inputs * (if_on - if_off)
+    return new, slopes
 
 
-@inline
-def _average(field: _Field, by_class: Floats, by_type: Floats, by_row: Floats) -> None:
+@kernel
+def _push(field: _Field, alpha: float, slopes: Floats, tangent: Floats) -> Floats:
+    seen, pushed = _seen(field, tangent), np.empty_like(tangent)
+    for a in range(len(field.undirected)):
+        for c in range(field.first_class[a], field.first_class[a + 1]):
+            heard = slopes[3 * c] * seen[field.rows[0, a]] + slopes[3 * c + 1] * seen[field.rows[1, a]]
+            pushed[c] = alpha * (heard + slopes[3 * c + 2] * tangent[c]) + (1 - alpha) * tangent[c]
+    return pushed
+
+
+@kernel
+def _seen(field: _Field, by_class: Floats) -> Floats:
+    """The mean over the sources of each row."""
+    by_type, by_row = np.empty(len(field.undirected)), np.empty(len(field.sources.starts) - 1)
     for a in range(len(by_type)):
         total = whole = 0.0
         for c in range(field.first_class[a], field.first_class[a + 1]):
@@ -155,6 +175,7 @@ def _average(field: _Field, by_class: Floats, by_type: Floats, by_row: Floats) -
         by_type[a] = total / whole
     for row in range(len(by_row)):
         by_row[row] = field.sources.mix(row, by_type)
+    return by_row
 
 
 @inline

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from influence_cli.engines import Cost, Pace
+from influence_cli.engines.theory.map_orbits import MapOrbits
 from influence_cli.engines.theory.maps import Lookup, Map, look_up
-from influence_cli.engines.theory.orbits import MapOrbits
-from influence_cli.engines.theory.theory import Orbit, Theory, integrate
+from influence_cli.engines.theory.orbits import Orbit, integrate
+from influence_cli.engines.theory.theory import Equations, Theory
 from influence_cli.model import Sampling, System
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.jit import kernel
@@ -21,11 +22,17 @@ class OneVariable(Theory):
 
     lanes, block = 512, 4096
     map: Map
-    refills_bits = False  # see `orbits._refill`
+    refills_bits = False  # see `map_orbits._refill`
+    mass, degree_of = np.full(2, 0.5), np.zeros(2, np.int64)
 
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
         return Cost(setup=1e6, step=30e3 if system.continuous else 100 + 6 * alphas, memory=1e7)
+
+    @property
+    def equations(self) -> Equations:  # type: ignore[override]
+        """The exact step. Orbits use the map's table, which is faster."""
+        return self.map.equations
 
     def shares(self, path: Floats) -> Floats:
         return path
@@ -39,11 +46,17 @@ class OneVariable(Theory):
     def flow(self, state: Floats, units: int) -> tuple[Floats, Floats]:
         """With one variable, a disturbance grows at the rate g′(ρ) − 1, so no tangent need be carried."""
         stuck_from = units + 1
-        if len(self.map.table.jumps()):  # only the dense map can jump, and there ρ = φ
+        if len(self.map.jumps):  # only the dense map can jump, and there ρ = φ
             stuck_from = _slide(self.map.lookup, state[0, 0], rho := np.empty(units + 1))
             path = np.column_stack([rho, rho])
         else:  # an implicit method takes long strides once the flow has settled
-            path = integrate(lambda x: self.map.values(np.clip(x[:1], 0, 1))[0] - x, state[0], units, "Radau")
+            path = integrate(
+                lambda x: self.map.values(np.clip(x[:1], 0, 1))[0] - x,
+                state[0],
+                units,
+                state[0].max(),
+                "Radau",
+            )
             path = np.clip(path, 0, 1)
         state[0] = path[-1]
         return path[:-1], np.where(
@@ -69,7 +82,10 @@ def _slide(lookup: Lookup, x: float, path: Floats) -> int:
             after = min(max(target + (x - target) * math.exp(-step), 0.0), 1.0)
             if not low <= after <= high:
                 way, edge = (1, high) if after > high else (-1, low)
-                step = math.log((x - target) / (edge - target)) if edge != target else step
+                if (target - edge) * way <= abs(edge) * 1e-15:  # it only approaches the end of the piece
+                    path[time + 1 :] = edge
+                    return len(path)
+                step = math.log((x - target) / (edge - target))
                 after = np.nextafter(edge, float(2 * way))
                 if (look_up(lookup, after)[0] - after) * way < 0:
                     path[time + 1 :] = after if way > 0 else edge

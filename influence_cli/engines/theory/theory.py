@@ -1,45 +1,55 @@
-"""`Theory`: what every theory provides, and its orbits in discrete and in continuous time."""
+"""`Theory`: what every theory provides. `orbits` and `analysis` are written over this alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from influence_cli.engines import Cost, Pace
-from influence_cli.errors import InfluenceError
+from influence_cli.engines.theory.orbits import Orbit, flow_with_tangent, generic_direction
 from influence_cli.model import Realization, Sampling, System
-from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.numerics.jit import kernel
+from influence_cli.numerics.arrays import Array, Floats, Ints
+
+_FAINT, _TRIAL_STEPS = 1e-200, 60
 
 
 class Equations(Protocol):
-    """A theory's step. If it is a `NamedTuple` with an `allocating_method`, its orbits are compiled."""
+    """A theory's step. In continuous time, the step at α = 1 is x + dx/dt.
 
-    def step(self, alpha: float, x: Floats, tangents: Floats) -> tuple[Floats, Floats]:
-        """The next state, and the Jacobian of the step applied to each row of `tangents`."""
+    Plain NumPy will do. If the class is a `NamedTuple` with `allocating_method`s, whole orbits are compiled.
+    """
 
+    def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
+        """The next state, and whatever `push` needs to know of this one."""
 
-class Stretch(NamedTuple):
-    """Some steps of an orbit."""
+    def push(self, alpha: float, slopes: Floats, tangent: Floats) -> Floats:
+        """The Jacobian of that step, applied to a small change of the state."""
 
-    shares: Floats  # (step, ρ and φ, lane)
-    signal: Floats  # (step, lane): one number that repeats only when the state does
-    path: Floats  # (step, component): the states of a single lane
+    def restrict(self, tangent: Floats) -> Floats:
+        """The part of a change that matters for stability: that which keeps the theory's invariants."""
 
 
 class Theory(ABC):
-    """A deterministic equation for a vector of shares, x. Its orbits are written here, once."""
+    """A deterministic equation for a vector of shares, x."""
 
     lanes: ClassVar[int] = 1  # how many values of α its `Orbit` takes at once
-    has_tangents: ClassVar[bool] = True  # can `step` carry tangents? They give the Lyapunov exponent
+    has_tangents: ClassVar[bool] = True  # without `push` it has no Lyapunov exponent, and cannot be analyzed
+    is_smooth_at_rest: ClassVar[bool] = True  # has the step a Jacobian where all nodes agree?
+    steps_are_time: ClassVar[bool] = True  # if not, α has no part in them
     block = 64  # steps between saves. An adaptive integrator's result depends on it
     equations: Equations
+    mass: Floats  # for each component, the share of all nodes that it describes
+    degree_of: Ints  # and their degree, by which a state is carried over to a network with other degrees
 
     @staticmethod
     def takes(system: System) -> bool:
         """Is it the one to use for this system, where an engine has several theories?"""
         return True
+
+    @staticmethod
+    def check(system: System) -> None:
+        """Raise `InputError` for a system that it does not cover, or cannot afford. Most cover all."""
+        return
 
     @staticmethod
     @abstractmethod
@@ -57,97 +67,44 @@ class Theory(ABC):
     def shares(self, path: Floats) -> Floats:
         """The observables ρ and φ of each state, as (state, 2)."""
 
+    def uniform(self, share: float) -> Floats:
+        """The state in which every node is on with this chance, independently of all others."""
+        return np.full(len(self.mass), share, float)
+
+    def by_type(self, x: Floats) -> Floats | None:
+        """The active share of each type of node, where the network says which types are linked."""
+        return None
+
+    def without_seeds(self) -> "Theory":
+        """The theory in which to ask whether activity takes off. It differs if the start is built in."""
+        return self
+
     def signal(self, path: Floats) -> Floats:
         """Components can cycle while ρ stands still, so the period is read off an uneven mixture of them."""
         return np.asarray((path * generic_direction(path.shape[1])).sum(axis=1) / np.sqrt(path.shape[1]))
 
-    def rate(self, x: Floats, tangents: Floats) -> tuple[Floats, Floats]:
-        """dx/dt in continuous time, and its Jacobian applied to the tangents.
-
-        This holds where the step is x′ = α m(x) + (1 − α) x, whose limit is dx/dt = m(x) − x.
-        """
-        image, pushed = self.equations.step(1.0, np.clip(x, 0, 1), tangents)
-        return image - x, pushed - tangents
+    def kinks(self) -> Floats:
+        """The values of ρ at which the step or its slope jumps."""
+        return np.empty(0)
 
     def flow(self, state: Floats, units: int) -> tuple[Floats, Floats]:
-        """Advance `state` in continuous time. Return the states passed, and the tangent's log growths."""
+        """Advance an `Orbit`'s state in continuous time. Return the states passed, and their log growths."""
+        return flow_with_tangent(self, state, units)
 
-        def rate(joined: Floats) -> Floats:
-            point = joined[:-1].reshape(2, -1)
-            dx, (dv,) = self.rate(point[0], point[1:])
-            stretch = (dv * point[1]).sum() / (point[1] * point[1]).sum()
-            return np.concatenate([dx, dv - stretch * point[1], [stretch]])
-
-        solution = integrate(rate, np.append(state, 0), units, tolerance=1e-11)
-        state[:] = solution[-1, :-1].reshape(2, -1)
-        return solution[:-1, : state.shape[1]], np.diff(solution[:, -1])
-
-    def orbit(self, run: int, alphas: Floats, sampling: Sampling, pace: Pace) -> "Orbit":
+    def orbit(self, run: int, alphas: Floats, sampling: Sampling, pace: Pace) -> Orbit:
         """The orbit from the start of a run. A theory may have a faster kind."""
         return Orbit(self, run, alphas, sampling, pace)
 
+    def cautions(self, run: int, ends: Floats, alphas: Floats) -> dict[str, Array]:
+        """Which of the orbits that ended in these states should not be trusted, by the reason.
 
-class Orbit:
-    """Follows a theory block by block. `state` is the point x, above a unit tangent if there is one."""
-
-    def __init__(self, theory: Theory, run: int, alphas: Floats, sampling: Sampling, pace: Pace) -> None:
-        self.theory, self.alphas, self.sampling = theory, alphas, sampling
-        self.block, x = theory.block, theory.start(run)
-        self._direction = generic_direction(len(x))
-        self.state = pace.keep(np.stack([x, self._direction][: 1 + theory.has_tangents]))
-
-    def advance(self, steps: range, growth: Floats) -> Stretch:
-        """Take these steps. growth[0] gains the logarithm of what a disturbance grows in the sampled ones."""
-        if self.theory.system.continuous:
-            path, logarithms = self.theory.flow(self.state, len(steps))
-        else:
-            path, logarithms = np.empty((len(steps), self.state.shape[1])), np.zeros(len(steps))
-            iterate = _compiled_iterate if isinstance(self.theory.equations, tuple) else _iterate
-            iterate(self.theory.equations, self.alphas[0], self.state, self._direction, path, logarithms)
-        growth[0] += logarithms[np.array(steps) > self.sampling.transient].sum()
-        shares = np.repeat(self.theory.shares(path)[..., None], len(self.alphas), axis=2)
-        signal = self.theory.signal(path) if self.theory.has_tangents else shares[:, 0, 0]
-        return Stretch(shares, signal[:, None], path)
-
-
-def generic_direction(size: int) -> Floats:
-    """A unit vector that treats no two components alike."""
-    direction = 1 + np.cos(np.arange(size)) / 2
-    return direction / np.linalg.norm(direction)
-
-
-def integrate(
-    rate: Callable[[Floats], Floats],
-    start: Floats,
-    units: int,
-    method: str = "RK45",
-    tolerance: float = 1e-10,
-) -> Floats:
-    """The solution of a smooth equation dx/dt = rate(x) at times 0 … units, a row for each."""
-    from scipy.integrate import solve_ivp
-
-    times = np.arange(units + 1.0)
-    solution = solve_ivp(
-        lambda _, x: rate(x), (0, units), start, method, times, rtol=tolerance, atol=tolerance / 1000
-    )
-    if not solution.success:
-        raise InfluenceError(f"time.continuous: the integration failed: {solution.message}")
-    return np.asarray(solution.y.T)
-
-
-def _iterate(
-    equations: Equations, alpha: float, state: Array, fresh: Floats, path: Floats, growth: Floats
-) -> None:
-    """A tangent that the step has annihilated starts again as `fresh`."""
-    x, tangents = state[0].copy(), state[1:].copy()
-    for step in range(len(path)):
-        path[step] = x
-        x, tangents = equations.step(alpha, x, tangents)
-        x = np.minimum(x, 1.0)
-        for tangent in tangents:
-            square = (tangent**2).sum()
-            growth[step], tangent[:] = np.log(square) / 2, tangent / np.sqrt(square) if square else fresh
-    state[0], state[1:] = x, tangents
-
-
-_compiled_iterate = kernel(_iterate)
+        `results.summary` words each reason. Here an orbit has underflowed if it lies at exactly 0, although
+        it started inside and the faintest activity would grow.
+        """
+        dead = ~self.shares(ends).any(axis=1)
+        if self.system.continuous or not dead.any() or not 0 < self.system.start_share(run) < 1:
+            return {}
+        x = self.uniform(_FAINT)
+        for _ in range(_TRIAL_STEPS):
+            x = self.equations.step(alphas[dead].max(), x)[0]
+        return {"underflow": dead & (self.shares(x[None])[0, 0] > 1e3 * _FAINT)}

@@ -68,9 +68,11 @@ def test_the_mean_field_is_exact_under_mixing_and_tells_p_from_d(run, response, 
 @pytest.mark.parametrize("network", [DEGREES, ASYMMETRIC])
 def test_tangents_are_the_derivative_of_the_step(name, design, network):
     theory = NodeTypeField(realization(design=design, network=network, response=RULES[name]))
-    x, direction = np.random.default_rng(0).uniform(0.1, 0.9, (2, theory.size))
-    ahead, behind = (theory.equations.step(0.7, x + h * direction, direction[None]) for h in (1e-6, -1e-6))
-    np.testing.assert_allclose((ahead[0] - behind[0]) / 2e-6, (ahead[1] + behind[1])[0] / 2, atol=1e-8)
+    x, direction = np.random.default_rng(0).uniform(0.1, 0.9, (2, len(theory.mass)))
+    ahead, behind, here = (theory.equations.step(0.7, x + h * direction) for h in (1e-6, -1e-6, 0))
+    np.testing.assert_allclose(
+        (ahead[0] - behind[0]) / 2e-6, theory.equations.push(0.7, here[1], direction), atol=1e-8
+    )
 
 
 @pytest.mark.parametrize(
