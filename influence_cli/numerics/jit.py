@@ -4,15 +4,17 @@ Numba's own cache misses a change in a callee's module, fails where nothing is w
 index file that processes race to rewrite. This one has no index. Each compiled signature is one file,
 renamed into place, in a folder named for the package's source, the Numba and Python versions and the
 CPU. Whatever cannot be read or written is compiled again.
+
+It enters through Numba's private interface. If that changes, kernels are compiled each time, with a note.
 """
 
 import contextlib
 import hashlib
 import inspect
+import logging
 import os
 import pickle
 import sys
-import tempfile
 import uuid
 from collections.abc import Callable
 from functools import cache
@@ -20,10 +22,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, compiler, serialize
-from numba.core.runtime import rtsys
 
+from influence_cli.numerics.posix import private_temporary_folder
 from influence_cli.version import source_digest
+
+log = logging.getLogger(__name__)
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -32,7 +35,11 @@ def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, so that workers can be threads."""
     dispatcher = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     if not numba.config.DISABLE_JIT:
-        dispatcher._cache = _Cache(f"{function.__module__}.{function.__qualname__}")
+        own = getattr(dispatcher, "_cache", None)
+        if hasattr(own, "load_overload") and hasattr(own, "save_overload"):
+            dispatcher._cache = _Cache(f"{function.__module__}.{function.__qualname__}", own)
+        else:
+            _note_no_cache()
     return cast(F, dispatcher)
 
 
@@ -77,22 +84,43 @@ def _cache_root() -> Path | None:
             root.mkdir(parents=True, exist_ok=True)
             if os.access(root, os.W_OK):
                 return root
-    with contextlib.suppress(OSError, AttributeError):
-        root = Path(tempfile.gettempdir(), f"influence-{os.getuid()}")
-        root.mkdir(mode=0o700, exist_ok=True)
-        status = root.lstat()
-        if status.st_uid == os.getuid() and not status.st_mode & 0o077:  # it will hold code that we run
-            return root
-    return None
+    return private_temporary_folder("influence")  # it will hold code that we run
+
+
+@cache
+def _note_no_cache() -> None:
+    log.warning(
+        f"compiled kernels cannot be cached with Numba {numba.__version__}, so each command compiles its "
+        "own and starts more slowly. Results are the same. An older Numba or a newer influence may mend it"
+    )
+
+
+def _or_compile(step: F) -> F:
+    """Whatever Numba has changed, down to the arguments that it passes, must not stop a run."""
+
+    def guarded(*arguments: Any, **named: Any) -> Any:
+        try:
+            return step(*arguments, **named)
+        except Exception:
+            log.debug("the kernel cache failed", exc_info=True)
+            _note_no_cache()
+            return None
+
+    return cast(F, guarded)
 
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-class _Cache(caching.NullCache):  # type: ignore[misc]
-    def __init__(self, name: str) -> None:
-        self._name = name
+class _Cache:
+    """Loads and saves. Anything else that Numba asks goes to its own stand-in, which caches nothing."""
+
+    def __init__(self, name: str, stand_in: Any) -> None:
+        self._name, self._stand_in = name, stand_in
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stand_in, name)
 
     def _path(self, signature: Any, context: Any) -> Path | None:
         if (root := _cache_root()) is None:
@@ -101,9 +129,13 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
         build = _digest(source_digest(), numba.__version__, sys.version, cpu, numba.config.BOUNDSCHECK)
         return root / build / f"{self._name}-{_digest(*map(str, signature))}"
 
+    @_or_compile
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        from numba.core import compiler
+        from numba.core.runtime import rtsys
+
         path = self._path(sig, target_context)
-        if path is None or not path.exists():
+        if path is None:
             return None
         with contextlib.suppress(OSError):
             data = path.read_bytes()
@@ -112,7 +144,10 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
                 return compiler.CompileResult._rebuild(target_context, *pickle.loads(data[32:]))
         return None
 
+    @_or_compile
     def save_overload(self, sig: Any, cres: Any) -> None:
+        from numba.core import serialize
+
         if (path := self._path(sig, cres.target_context)) is None:
             return
         data = serialize.dumps(cres._reduce())

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 def deferred_interrupts() -> Iterator[Callable[[], None]]:
     """Hold back every signal that would raise KeyboardInterrupt, until the function yielded is called."""
     pending: list[int] = []
-    held = [number for number in signal.Signals if signal.getsignal(number) is signal.default_int_handler]
+    held = [each for each in signal.valid_signals() if signal.getsignal(each) is signal.default_int_handler]
     if threading.current_thread() is not threading.main_thread():
         held = []
 

@@ -1,38 +1,35 @@
 """What this process may use: cores, memory and disk."""
 
 import contextlib
+import math
 import os
 import platform
 import shutil
 from pathlib import Path
 
+import psutil
+
+from influence_cli.numerics import posix
+from influence_cli.sweep import cgroups
+
 
 def usable_cores() -> int:
-    """The least that CPU affinity, a SLURM allocation and a container's quota allow."""
-    limits = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    """The least that CPU affinity, a SLURM allocation and a control group's quota allow."""
+    limits = [psutil.cpu_count() or 1, cgroups.cores()]
+    with contextlib.suppress(AttributeError, psutil.Error):  # macOS has no affinity
+        limits.append(len(psutil.Process().cpu_affinity()))
     allocated = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE", "")
     if allocated.isdecimal():
         limits.append(int(allocated))
-    with contextlib.suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        limits.append(-(-quota // period))
-    return max(min(limits), 1)
+    return max(math.ceil(min(limits)), 1)
 
 
 def usable_memory() -> float:
-    """The least that the machine, a SLURM allocation, a container and `ulimit -v` allow, in bytes."""
-    limits = [float("inf")]
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    """The least that the machine, a SLURM allocation, a control group and `ulimit -v` allow, in bytes."""
+    limits = [psutil.virtual_memory().total, cgroups.memory(), posix.address_space()]
     for name, count in (("SLURM_MEM_PER_NODE", 1), ("SLURM_MEM_PER_CPU", usable_cores())):
         with contextlib.suppress(KeyError, ValueError):
             limits.append(int(os.environ[name]) * count * 2**20)
-    with contextlib.suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    with contextlib.suppress(ImportError):
-        import resource
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return min(limit for limit in limits if limit > 0)
 
 

@@ -20,7 +20,7 @@ print(twice({argument}), "compiled" if twice.stats.cache_misses else "cached")
 def call(tmp_path):
     package = Path("influence_cli")
     (package / "numerics").mkdir(parents=True)
-    for name in ("__init__", "errors", "numerics/jit", "version"):
+    for name in ("__init__", "errors", "numerics/jit", "numerics/posix", "version"):
         shutil.copy(ROOT / package / f"{name}.py", package / f"{name}.py")
     (package / "callee.py").write_text("from .numerics.jit import inline\n@inline\ndef one(x): return x\n")
     (package / "caller.py").write_text(
@@ -46,6 +46,34 @@ def test_it_is_never_stale_raced_or_trusted_when_damaged(call):
     callee = Path("influence_cli/callee.py")
     callee.write_text(callee.read_text().replace("return x", "return -x"))
     assert call(2) == ["-4 compiled"]
+
+
+CHANGED_NUMBA = """
+import logging, sys
+from numba.core import compiler, dispatcher
+from influence_cli.numerics import jit
+
+logging.basicConfig(stream=sys.stdout, format="%(message).33s")
+assert jit.kernel(lambda x: x)(1) == 1
+
+def again():
+    print(jit.kernel(lambda x: x)(1), jit.kernel(lambda x: x)(2.5))
+    jit._note_no_cache.cache_clear()
+
+del compiler.CompileResult._rebuild, compiler.CompileResult._reduce
+again()
+jit._Cache("any", None).load_overload("other", "arguments", than="before")
+jit._note_no_cache.cache_clear()
+dispatcher.NullCache = type("Renamed", (), {})
+jit.kernel(lambda x: x)
+"""
+
+
+def test_a_change_in_numbas_private_interface_costs_only_the_cache(call, tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    answer = subprocess.run([sys.executable, "-c", CHANGED_NUMBA], env=env, capture_output=True, text=True)
+    note = "compiled kernels cannot be cached"
+    assert answer.stdout.splitlines() == [note, "1 2.5", note, note], answer.stderr
 
 
 def test_it_falls_back_where_home_cannot_be_written(call, tmp_path):
