@@ -9,7 +9,7 @@ from typer import Argument, Option
 from influence_cli.cli import options, terminal
 
 if TYPE_CHECKING:
-    from influence_cli.results.compare import Comparison
+    from influence_cli.results.compare import Comparison, Distances
 
 log = logging.getLogger(__name__)
 
@@ -20,8 +20,7 @@ def compare(
     first: Annotated[Path, Argument(metavar="A", help="A result.")],
     second: Annotated[Path, Argument(metavar="B", help="Another, with cells in common.")],
     output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE", help="The figure. By default beside A; with --json, none."),
+        Path | None, options.output_file("The figure. By default beside A; with --json, none.")
     ] = None,
     quantity: Annotated[
         str, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")
@@ -46,26 +45,48 @@ def compare(
     if output:
         saving.save(comparison.draw(found), output)
     if as_json:
-        worst, cells = found.worst(_WORST), found.cells()
-        terminal.print_json({"quantity": quantity, "notes": found.notes(), "worst": worst, "cells": cells})
+        terminal.print_json(
+            {
+                "quantity": quantity,
+                "notes": found.notes(),
+                "worst": found.worst(_WORST, found.living),
+                "cells": found.cells(),
+                "worst_with_dead": found.worst(_WORST, found.with_dead),
+            }
+        )
     else:
         _print_summary(found)
         print(output)
 
 
 def _print_summary(found: "Comparison") -> None:
-    distances, worst = found.wasserstein, found.worst(_WORST)
-    print(
-        f"{distances.size:,} shared {'cell' if distances.size == 1 else 'cells'}. On average, the "
-        f"Wasserstein distance is {distances.mean():.3g} and the gap in means {found.mean_gap.mean():.3g}."
+    count = found.living.wasserstein.size
+    cells = f"{count:,} shared {'cell' if count == 1 else 'cells'}."
+    if found.deaths_matter:
+        print(f"{cells} On average over the living runs, {_averages(found.living)}.")
+        print(f"With the dead runs too, {_averages(found.with_dead)}.")
+        _print_worst("The worst cells, over the living runs", found, found.living, "")
+        _print_worst("The worst cells, with the dead runs too", found, found.with_dead, "_with_dead")
+    else:
+        print(f"{cells} On average, {_averages(found.living)}.")
+        _print_worst("The worst cells", found, found.living, "")
+
+
+def _averages(distances: "Distances") -> str:
+    return (
+        f"the Wasserstein distance is {distances.wasserstein.mean():.3g} "
+        f"and the gap in means {distances.mean_gap.mean():.3g}"
     )
-    columns = [*found.axes, "wasserstein", "mean gap"]
+
+
+def _print_worst(title: str, found: "Comparison", distances: "Distances", suffix: str) -> None:
+    dead = ["dead in A", "dead in B"] if found.dead_shares.any() else []
     rows = [
-        [*(cell[name] for name in found.axes), f"{cell['wasserstein']:.5f}", f"{cell['mean_gap']:.5f}"]
-        for cell in worst
+        [
+            *(cell[name] for name in found.axes),
+            *(f"{cell[key + suffix]:.5f}" for key in ("wasserstein", "mean_gap")),
+            *(f"{share:.1%}" for share in cell["dead_shares"] if dead),
+        ]
+        for cell in found.worst(_WORST, distances)
     ]
-    if found.dead_shares.any():
-        columns += ["dead in A", "dead in B"]
-        for row, cell in zip(rows, worst, strict=True):
-            row += [f"{share:.1%}" for share in cell["dead_shares"]]
-    terminal.print_table("The worst cells", columns, rows)
+    terminal.print_table(title, [*found.axes, "wasserstein", "mean gap", *dead], rows)

@@ -8,12 +8,25 @@ from typer import Argument, Option
 
 from influence_cli.errors import InputError
 from influence_cli.spec.engines import ENGINES
+from influence_cli.text.paths import file_path
 
 if TYPE_CHECKING:
     from influence_cli.spec.model import Spec
 
 _SPEC = "A .toml, .yaml or .json spec, or a result whose spec to use."
 _RANGE = "a number, a list (10,50,100), START:STOP or START:STOP:STEP."
+
+# The flags of `sweep` that stand for a key of the spec.
+SPEC_FLAGS = {
+    **{name: f"sweep.{name}" for name in ("kavg", "alpha", "nodes")},
+    **{name: name for name in ("engine", "design", "seed", "replicates")},
+}
+
+
+def output_file(purpose: str) -> Any:
+    """The flag `-o` of a command."""
+    return Option("--output", "-o", metavar="FILE", parser=file_path, help=purpose)
+
 
 SpecFile = Annotated[Path, Argument(metavar="SPEC", help=_SPEC)]
 OptionalSpecFile = Annotated[Path | None, Argument(metavar="[SPEC]", help=_SPEC)]
@@ -25,9 +38,7 @@ NetworkPath = Annotated[Path | None, Option("--network", metavar="FILE", help="U
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a dotted key of the spec. Repeatable.")
 ]
-Output = Annotated[
-    Path | None, Option("--output", "-o", metavar="FILE", help="The result. By default runs/<spec name>.h5.")
-]
+Output = Annotated[Path | None, output_file("The result. By default runs/<spec name>.h5.")]
 Workers = Annotated[int | None, Option(min=1, metavar="N", help="Cores to use. By default all that it may.")]
 ShardText = Annotated[
     str | None, Option("--shard", metavar="I/N", help="Do share I (from 0) of N, for `influence merge`.")
@@ -49,7 +60,7 @@ def make_spec(
         overrides += [("network.kind", "file"), ("network.path", str(network))]
     for name, value in flags.items():
         if value is not None:
-            overrides.append((f"sweep.{name}" if name in ("kavg", "alpha", "nodes") else name, value))
+            overrides.append((SPEC_FLAGS[name], value))
     for setting in settings or ():
         key, has_value, text = setting.partition("=")
         if not (key.strip() and has_value and text.strip()):

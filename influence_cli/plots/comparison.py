@@ -9,35 +9,47 @@ from matplotlib.figure import Figure
 from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, lay_out
 from influence_cli.plots.view import Request, View
-from influence_cli.results.compare import Comparison
+from influence_cli.results.compare import Comparison, Distances
 from influence_cli.results.densities import Indices, living_samples
+from influence_cli.results.result import read
 
 _MOST_CURVES = 4
 
 
 def draw(comparison: Comparison) -> Figure:
-    """The distances in one panel, and the two densities of the worst cell in another."""
+    """The distances in one panel, and the two densities of the worst cell in another.
+
+    Where runs died, that is drawn for the living runs, and again with the dead ones.
+    """
     sizes = {name: len(values) for name, values in comparison.axes.items() if len(values) > 1}
     longest = sorted(sizes, key=lambda name: -sizes[name])[:2]
-    (worst,) = comparison.worst(1)
-    where = style.equations({name: worst[name] for name in comparison.axes})
+    rows = {"": comparison.living}
+    if comparison.deaths_matter:
+        rows = {"living runs, ": comparison.living, "with dead runs, ": comparison.with_dead}
+    worst = [comparison.worst(1, distances)[0] for distances in rows.values()]
+    titles = []
+    for runs, cell in zip(rows, worst, strict=True):
+        where = style.equations({name: cell[name] for name in comparison.axes})
+        over = "the greatest over the other axes" if len(sizes) > 2 else "each shared cell"
+        titles += [runs + over, f"the worst: {where}"] if sizes else [runs + where]
     with style.house_style():
-        if not sizes:
-            figure, grid = style.panels([where], None)
-        else:
-            title = "the greatest over the other axes" if len(sizes) > 2 else "each shared cell"
-            figure, grid = style.panels([title, f"the worst: {where}"], None, aspect=0.62)
-            _distances(figure, grid[0], comparison, longest)
-        _distributions(grid[-1], comparison, worst)
+        figure, grid = style.panels(titles, None, aspect=0.62) if sizes else style.panels(titles, None)
+        panels = iter(grid)
+        for distances, cell in zip(rows.values(), worst, strict=True):
+            if sizes:
+                _distances(figure, next(panels), comparison, distances, longest)
+            _distributions(next(panels), comparison, cell, with_dead=distances is comparison.with_dead)
     return figure
 
 
-def _distances(figure: Figure, axes: Axes, comparison: Comparison, longest: list[str]) -> None:
+def _distances(
+    figure: Figure, axes: Axes, comparison: Comparison, distances: Distances, longest: list[str]
+) -> None:
     names = list(comparison.axes)
     order = [names.index(name) for name in longest]
     distance, gap = (
         np.moveaxis(table, order, range(len(order))).max(axis=tuple(range(len(order), len(names))))
-        for table in (comparison.wasserstein, comparison.mean_gap)
+        for table in (distances.wasserstein, distances.mean_gap)
     )
     values = [comparison.axes[name] for name in longest]
     if len(longest) == 2 and len(values[1]) > _MOST_CURVES:
@@ -61,7 +73,7 @@ def _distances(figure: Figure, axes: Axes, comparison: Comparison, longest: list
     axes.legend(loc="upper center", ncols=2 if len(curves) > 3 else 3)
 
 
-def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float]) -> None:
+def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float], with_dead: bool) -> None:
     """Cumulative, so that a fixed point and a blur share one scale, and the distance is the area between."""
     names = Request([View(result, {}) for result in comparison.results]).names.values()
     steps = np.union1d([0, 1], np.union1d(*(result["bin"] for result in comparison.results)))
@@ -70,12 +82,15 @@ def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float]) -
         comparison.results, names, ({"color": "black"}, style.line_style(0)), strict=True
     ):
         place: Indices = {axis: int((values == cell[axis]).argmax()) for axis, values in result.axes.items()}
-        below = np.append(0, living_samples(result, comparison.quantity, place).counts.cumsum())
+        if with_dead:
+            counts = read(result, f"{comparison.quantity}_histogram", place)
+        else:
+            counts = living_samples(result, comparison.quantity, place).counts
+        below = np.append(0, counts.cumsum())
         curves.append(below[np.searchsorted(result["bin"], steps, "right")] / below[-1])
         axes.step(steps, curves[-1], where="post", label=name, **look)
-    axes.fill_between(
-        steps, curves[0], curves[1], step="post", color="0.85", lw=0, label=f"area {cell['wasserstein']:.3g}"
-    )
+    area = cell["wasserstein_with_dead" if with_dead else "wasserstein"]
+    axes.fill_between(steps, curves[0], curves[1], step="post", color="0.85", lw=0, label=f"area {area:.3g}")
     axes.set(xlim=(0, 1), ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), ylabel="cumulative share")
     axes.set_xlabel(style.symbol(comparison.quantity))
     axes.legend(loc="upper center", ncols=3)

@@ -2,6 +2,8 @@
 
 The distance is Wasserstein's, W = ∫ |P(ρ ≤ x) − Q(ρ ≤ x)| dx, with each bin's samples at its centre. So it
 is within half a bin of each result from that of the samples themselves. Means do not depend on the bins.
+
+All is measured twice: between the living runs, as the figures show them, and with the dead runs too.
 """
 
 import itertools
@@ -15,13 +17,36 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.densities import Indices, living_mean, living_samples
-from influence_cli.results.result import Result, fixed_values
+from influence_cli.results.result import Result, fixed_values, read
 from influence_cli.spec.engines import engine_of
 from influence_cli.spec.model import as_dict
 from influence_cli.spec.parameters import section_of
 
 _NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _LONGEST_LINE = 2048  # cells read at once
+
+_Both = tuple[Floats, Floats]  # of the living runs, and of all
+
+
+@dataclass(frozen=True)
+class Distances:
+    """How far apart the results are in each shared cell."""
+
+    wasserstein: Floats  # along the shared axes
+    means: Floats  # likewise, after a first dimension for the two results
+
+    @cached_property
+    def mean_gap(self) -> Floats:
+        """The absolute difference of the means in each cell."""
+        return np.asarray(np.abs(self.means[0] - self.means[1]))
+
+    def at(self, place: tuple[int, ...], suffix: str = "") -> dict[str, Any]:
+        """Those of one cell, as plain data."""
+        return {
+            f"wasserstein{suffix}": float(self.wasserstein[place]),
+            f"mean_gap{suffix}": float(self.mean_gap[place]),
+            f"means{suffix}": [float(side[place]) for side in self.means],
+        }
 
 
 @dataclass(frozen=True)
@@ -31,41 +56,44 @@ class Comparison:
     results: tuple[Result, Result]
     quantity: str
     axes: dict[str, Array]  # the shared values of each parameter, rising
-    wasserstein: Floats  # along those axes
-    means: Floats  # likewise, after a first dimension for the two results
-    dead_shares: Floats  # like `means`
+    living: Distances
+    with_dead: Distances
+    dead_shares: Floats  # along the axes, after a first dimension for the two results
 
-    @cached_property
-    def mean_gap(self) -> Floats:
-        """The absolute difference of the means in each cell."""
-        return np.asarray(np.abs(self.means[0] - self.means[1]))
+    @property
+    def deaths_matter(self) -> bool:
+        """Is there a cell whose shares of dead runs differ, or from which some were left out?"""
+        dead = self.dead_shares
+        return bool((dead[0] != dead[1]).any() or ((dead > 0) & (dead < 1)).any())
 
     def cell(self, place: tuple[int, ...]) -> dict[str, Any]:
         """One cell's parameters and distances, as `--json` prints them."""
-        return {
-            name: values[i].item() for (name, values), i in zip(self.axes.items(), place, strict=True)
-        } | {
-            "wasserstein": float(self.wasserstein[place]),
-            "mean_gap": float(self.mean_gap[place]),
-            "means": [float(side[place]) for side in self.means],
-            "dead_shares": [float(side[place]) for side in self.dead_shares],
-        }
+        return (
+            {name: values[i].item() for (name, values), i in zip(self.axes.items(), place, strict=True)}
+            | self.living.at(place)
+            | {"dead_shares": [float(side[place]) for side in self.dead_shares]}
+            | self.with_dead.at(place, "_with_dead")
+        )
 
     def cells(self) -> list[dict[str, Any]]:
         """Every shared cell."""
-        return [self.cell(place) for place in np.ndindex(self.wasserstein.shape)]
+        return [self.cell(place) for place in np.ndindex(self.dead_shares.shape[1:])]
 
-    def worst(self, count: int) -> list[dict[str, Any]]:
-        """The cells with the greatest distance, the worst first."""
-        order = np.argsort(-self.wasserstein.ravel(), kind="stable")[:count]
-        return [self.cell(tuple(map(int, np.unravel_index(i, self.wasserstein.shape)))) for i in order]
+    def worst(self, count: int, distances: Distances) -> list[dict[str, Any]]:
+        """The cells in which these distances are greatest, the worst first."""
+        table = distances.wasserstein
+        order = np.argsort(-table.ravel(), kind="stable")[:count]
+        return [self.cell(tuple(map(int, np.unravel_index(i, table.shape)))) for i in order]
 
     def notes(self) -> list[str]:
         """What the numbers alone would hide."""
         notes = []
         for result, dead in zip(self.results, self.dead_shares, strict=True):
             if some := np.count_nonzero((dead > 0) & (dead < 1)):
-                notes.append(f"{result.path}: runs died in {some:,} cells; their dead samples are left out")
+                notes.append(
+                    f"{result.path}: runs died in {some:,} cells, so the distances are given both without "
+                    "and with their dead samples"
+                )
             if every := np.count_nonzero(dead == 1):
                 notes.append(f"{result.path}: every run died in {every:,} cells, which count as lying at 0")
             for name, values in self.axes.items():
@@ -92,16 +120,21 @@ def compare(first: Result, second: Result, quantity: str = "rho") -> Comparison:
     shape = tuple(map(len, axes.values()))
     found = [{name: _locate(r.axes[name], axes[name]) for name in r.axes} for r in results]
     centres = [result["bin"] for result in results]
-    distances, (means, dead) = np.empty(shape), np.empty((2, 2, *shape))
+    # The first dimension is for the living runs and for all runs.
+    distances, means, dead = np.empty((2, *shape)), np.empty((2, 2, *shape)), np.empty((2, *shape))
 
     for place in _lines(axes):
         line, counts = tuple(place.values()), []
         for side, result in enumerate(results):
             wanted = {name: indices[place[name]] for name, indices in found[side].items()}
-            histograms, dead[side, *line], means[side, *line] = _read_line(result, quantity, wanted)
+            histograms, dead[side, *line], both = _read_line(result, quantity, wanted)
+            means[0, side, *line], means[1, side, *line] = both
             counts.append(histograms)
-        distances[line] = wasserstein(centres[0], counts[0], centres[1], counts[1])
-    return Comparison(results, quantity, axes, distances, means, dead)
+        distances[:, *line] = wasserstein(centres[0], counts[0][0], centres[1], counts[1][0])
+        if dead[:, *line].any():
+            distances[1, *line] = wasserstein(centres[0], counts[0][1], centres[1], counts[1][1])
+    living, with_dead = (Distances(distances[i, ...], means[i]) for i in range(2))
+    return Comparison(results, quantity, axes, living, with_dead, dead)
 
 
 def wasserstein(first_places: Floats, first: Floats, second_places: Floats, second: Floats) -> Floats:
@@ -178,9 +211,13 @@ def _locate(values: Array, wanted: Array) -> Ints:
     return order[np.searchsorted(values, wanted, sorter=order)]
 
 
-def _read_line(result: Result, quantity: str, wanted: dict[str, Ints]) -> tuple[Floats, Floats, Floats]:
+def _read_line(result: Result, quantity: str, wanted: dict[str, Ints]) -> tuple[_Both, Floats, _Both]:
     """Histograms, dead shares and means, at an index along every axis but one, which may have several."""
     indices: Indices = {name: slice(i.min(), i.max() + 1) if i.ndim else int(i) for name, i in wanted.items()}
     rows = tuple(i - i.min() for i in wanted.values() if i.ndim)
-    counts, dead_share = living_samples(result, quantity, indices)
-    return counts[rows], dead_share[rows], living_mean(result, quantity, indices)[rows]
+    living, dead_share = (part[rows] for part in living_samples(result, quantity, indices))
+    counts = (
+        read(result, f"{quantity}_histogram", indices)[rows].astype(float) if dead_share.any() else living
+    )
+    mean = read(result, f"{quantity}_mean", indices).mean(axis=-1)
+    return (living, counts), dead_share, (living_mean(result, quantity, indices)[rows], mean[rows])

@@ -1,11 +1,13 @@
-"""Files made from results: whole or absent, and never in the place of an input."""
+"""The files that commands write: whole or absent, and never in the place of an input."""
 
+import os
 import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from influence_cli.errors import InputError
+from influence_cli.numerics.posix import sync_folder
 from influence_cli.results.result import Result
 
 
@@ -34,6 +36,9 @@ def drafting(path: Path) -> Iterator[Path]:
         raise InputError(f"{path}: cannot be written ({error.strerror}); give another name with -o") from None
     try:
         yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
         draft.replace(path)
+        sync_folder(draft.parent)
     finally:
         draft.unlink(missing_ok=True)

@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, KeysView, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,13 @@ from typing import Any
 import h5py
 import numpy as np
 
-from influence_cli.errors import InputError, suggest
+from influence_cli.errors import InfluenceError, InputError, suggest
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION
+from influence_cli.results.selection import Index, locate, take
 from influence_cli.spec.model import Spec, parameter_values
 
+_DECIDE_THE_DATA = ("inputs", "program", "object", "platforms")  # of the provenance, besides the spec
 _RECORDED_BY = {"rho": "trajectory", "phi": "trajectory", "states": "states", "microperiod": "states"}
 _CYCLE_FIELDS = ("collapse_time", "macroperiod", "frozen_on", "frozen_off", "microperiod_histogram")
 _MADE_BY = {
@@ -31,11 +33,13 @@ class Result:
     """A finished experiment. It reads from its file on demand, and holds nothing open.
 
     `result["rho_mean"]` is a whole dataset, and `result.select("rho_histogram", alpha=0.92)` a part of one.
+    Once another run has replaced the file, reading raises `InfluenceError`.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
-        with self._open() as file:
+        self._place = self.path.absolute()  # the working folder may change
+        with self._open_any() as file:
             version = file.attrs.get("format_version")
             if str(file.attrs.get("format")) != FORMAT or not isinstance(version, np.integer):
                 raise InputError(f"{self.path}: is an HDF5 file, but not a result of influence")
@@ -44,8 +48,9 @@ class Result:
                     f"{self.path}: has format {version}, and this program reads up to {FORMAT_VERSION}; "
                     "upgrade influence"
                 )
-            self._stored_spec: dict[str, Any] = json.loads(file.attrs["spec"])
-            self.provenance: dict[str, Any] = json.loads(file.attrs["provenance"])
+            self._header: tuple[str, str] = file.attrs["spec"], file.attrs["provenance"]
+            self._stored_spec: dict[str, Any] = json.loads(self._header[0])
+            self.provenance: dict[str, Any] = json.loads(self._header[1])
             self.axes: dict[str, Array] = {name: file[name][()] for name in self._stored_spec["sweep"]}
             self.dimensions: dict[str, tuple[str, ...]] = {
                 name: (name,) if item.is_scale else tuple(axis.keys()[0] for axis in item.dims)
@@ -62,57 +67,95 @@ class Result:
         axes = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
         return f"<Result {self.path}: {self._stored_spec['engine']}, {axes or 'one cell'}>"
 
-    def __contains__(self, name: str) -> bool:
-        return name in self.dimensions
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and name in self.dimensions
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.dimensions)
+
+    def __len__(self) -> int:
+        return len(self.dimensions)
+
+    def keys(self) -> KeysView[str]:
+        """The names of the datasets."""
+        return self.dimensions.keys()
 
     def __getitem__(self, name: str) -> Array:
         """A dataset, by its name or its path in the file."""
         return self._read(name, {})
 
-    def select(self, name: str, **values: float | str) -> Array:
-        """A dataset at these values of some of its dimensions, which must be on the grid."""
-        indices: dict[str, int | slice] = {}
-        for dimension, value in values.items():
+    def select(self, name: str, **values: float | str | Iterable[float | str]) -> Array:
+        """A dataset at these values of some of its dimensions, which must be on the grid but for rounding.
+
+        One value drops its dimension. A list keeps it, in the order of the list.
+        """
+        indices = {}
+        for dimension, wanted in values.items():
             if dimension not in self._dimensions_of(name):
                 advice = suggest(dimension, self.dimensions[name])
                 raise InputError(f"{name} has no dimension '{dimension}'; {advice}")
-            scale = self[dimension]
-            if not (found := np.flatnonzero(scale == value)).size:
-                raise InputError(f"{dimension} = {value!r} is not in {self.path}: {scale[0]} … {scale[-1]}")
-            indices[dimension] = int(found[0])
+            indices[dimension] = locate(wanted, self[dimension], dimension, str(self.path))
         return self._read(name, indices)
 
-    def _dimensions_of(self, name: str) -> tuple[str, ...]:
+    def _dimensions_of(self, name: object) -> tuple[str, ...]:
+        if not isinstance(name, str):
+            raise InputError(
+                f"{self.path}: a dataset is asked for by its name, such as 'rho_mean' (got {name!r:.60}); "
+                "list(result) gives the names"
+            )
         if name in self:
             return self.dimensions[name]
         key = name.split("/")[0]
+        with self._open() as file:
+            if key == "realization" and key in file:
+                group = next(iter(file[key].values()))
+                example = f"{group.name[1:]}/{next(iter(group))}"
+                raise InputError(
+                    f"{self.path}: '{name}' is no dataset; give a whole path, such as '{example}'"
+                )
         if key in _MADE_BY or key in _RECORDED_BY:
             needs = _MADE_BY.get(key) or f"record.{_RECORDED_BY[key]} = true"
             raise InputError(f"{self.path}: holds no '{name}'; run again with {needs}")
         raise InputError(f"{self.path}: holds no '{name}'; {suggest(name, self.dimensions)}")
 
-    def _read(self, name: str, indices: dict[str, int | slice]) -> Array:
+    def _read(self, name: str, indices: Mapping[str, Index]) -> Array:
         with self._open() as file:
-            if name not in self and isinstance(file.get(name), h5py.Dataset):
+            if isinstance(name, str) and name not in self and isinstance(file.get(name), h5py.Dataset):
                 return np.asarray(file[name][()])
-            where = tuple(indices.get(dimension, slice(None)) for dimension in self._dimensions_of(name))
+            where = [indices.get(dimension, slice(None)) for dimension in self._dimensions_of(name)]
             dataset = file[name]
-            return np.asarray((dataset.asstr() if dataset.dtype == object else dataset)[where])
+            return take(dataset.asstr() if dataset.dtype == object else dataset, where)
 
     @contextmanager
     def _open(self) -> Iterator[h5py.File]:
-        if not self.path.is_file():
+        """The file, provided that it still holds this run. The same run, computed again, will do."""
+        with self._open_any() as file:
+            header = file.attrs.get("spec", "{}"), file.attrs.get("provenance", "{}")
+            if header != self._header and _run_of(*header) != _run_of(*self._header):
+                raise InfluenceError(
+                    f"{self.path}: was replaced by another run after it was opened, so the earlier data are "
+                    "gone. Open it again to read the new run; to keep both, give each run its own output"
+                )
+            yield file
+
+    @contextmanager
+    def _open_any(self) -> Iterator[h5py.File]:
+        if not self._place.is_file():
             raise InputError(f"{self.path}: no such file")
         try:
             try:
-                file = h5py.File(self.path)
+                file = h5py.File(self._place)
             except OSError:  # some network file systems refuse locks
-                file = h5py.File(self.path, locking=False)
+                file = h5py.File(self._place, locking=False)
             with file:
                 yield file
         except (OSError, KeyError, RuntimeError, IndexError, json.JSONDecodeError) as error:
-            ours = "is damaged" if h5py.is_hdf5(self.path) else "is not a result, which is an HDF5 file"
+            ours = "is damaged" if h5py.is_hdf5(self._place) else "is not a result, which is an HDF5 file"
             raise InputError(f"{self.path}: {ours} ({error})") from None
+
+
+def _run_of(spec: str, provenance: str) -> list[Any]:
+    return [spec, *map(json.loads(provenance).get, _DECIDE_THE_DATA)]
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
@@ -126,6 +169,11 @@ def open_result(path: str | os.PathLike[str]) -> Result:
 def read(result: Result, name: str, indices: dict[str, int | slice]) -> Array:
     """A dataset at these indices. Those of dimensions that it lacks are ignored."""
     return result._read(name, indices)
+
+
+def opened(result: Result) -> AbstractContextManager[h5py.File]:
+    """The result's own file, for what `Result` does not tell. Any `OSError` in the block is blamed on it."""
+    return result._open()
 
 
 def stored_spec(result: Result) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The parameters of a spec: the keys that can be swept, where each is kept, and the names that are taken."""
 
+import re
+
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.expression import WORDS
 from influence_cli.text.fields import numeric_keys
@@ -13,18 +15,31 @@ SWEEPABLE = {
 }
 WHOLE = ("nodes", "kmin", "kmax", "count")
 
+SWEEP_ADVICE = re.compile(r"; [^;]* under \[sweep\]")  # what a number says when it is given several
+# For those that cannot be swept, what gives the same.
+IN_PLACE_OF_SWEEPING = {
+    "seed": "for several independent runs, keep one seed and set replicates (--replicates)"
+}
+
 # A swept parameter becomes a dataset, a column and a JSON key beside these.
 _IN_RESULTS = """
     rho phi rho_histogram phi_histogram rho_mean phi_mean rho_std phi_std lyapunov period states realization
     extinction_time absorption_time collapse_time macroperiod frozen_on frozen_off microperiod activity
     first_on microperiod_histogram replicate bin step node cycle_length seed_node spec provenance dimensions
-    wasserstein mean_gap means dead_shares name self
+    wasserstein mean_gap means dead_shares wasserstein_with_dead mean_gap_with_dead means_with_dead outcome
+    name self
 """
 
 
 def section_of(name: str) -> str | None:
     """The section that holds a parameter. α has none."""
     return SWEEPABLE.get(name, "response")
+
+
+def without_sweep_advice(message: str, key: str) -> str:
+    """The message of a number, with advice that suits a key that cannot be swept."""
+    instead = IN_PLACE_OF_SWEEPING.get(key, "it takes one value, and no list or range")
+    return SWEEP_ADVICE.sub(f"; {instead}", message, count=1)
 
 
 def why_reserved(name: str) -> str | None:

@@ -5,6 +5,8 @@ from scipy.stats import wasserstein_distance
 
 import influence_cli
 from influence_cli.cli.main import invoke
+from influence_cli.plots.comparison import draw
+from influence_cli.results.compare import compare as measure
 
 MEASURE = 200
 SIMULATION = {"engine": "simulation", "network": {"nodes": 500}}
@@ -83,6 +85,30 @@ def test_dead_runs_are_left_out_and_reported(run, compare):
         wasserstein_distance([0.648211], samples[samples > 0]), abs=1e-3
     )
     assert "runs died in 1 cells" in found["notes"][0]
+
+
+def test_distances_are_also_given_with_the_dead_runs(run, compare, cli):
+    theory = run("a", kavg=[10, 30], alpha=0.7)
+    dying = run("b", SIMULATION | {"replicates": 20, "initial": {"count": 1}}, kavg=[10, 30], alpha=0.7)
+    found = compare(theory, dying)
+    for cell in found["cells"]:
+        a, b = (at(result, "rho", cell)[:, -MEASURE:].ravel() for result in (theory, dying))
+        assert cell["means_with_dead"] == pytest.approx([a.mean(), b.mean()])
+        assert cell["mean_gap_with_dead"] == pytest.approx(abs(a.mean() - b.mean()))
+        assert cell["wasserstein_with_dead"] == pytest.approx(wasserstein_distance(a, b), abs=1e-3)
+    worst = max(found["cells"], key=lambda cell: cell["wasserstein_with_dead"])
+    assert found["worst_with_dead"][0] == worst
+    assert worst["mean_gap_with_dead"] > 3 * worst["mean_gap"]
+
+    printed = cli("compare a.h5 b.h5").out
+    for key in ("mean_gap", "mean_gap_with_dead"):
+        assert f"the gap in means {sum(cell[key] for cell in found['cells']) / 2:.3g}." in printed
+        assert f"{worst[key]:.5f}" in printed
+    legends = [axes.get_legend().texts[-1].get_text() for axes in draw(measure(theory, dying)).axes[1::2]]
+    assert legends == [
+        f"area {found['worst'][0]['wasserstein']:.3g}",
+        f"area {worst['wasserstein_with_dead']:.3g}",
+    ]
 
 
 def test_a_run_that_dies_while_sampled_loses_only_its_dead_samples(run, compare):

@@ -1,15 +1,18 @@
 import csv
+import io
+import itertools
 import json
 
 import numpy as np
 import pytest
-from scipy.io import loadmat
+from scipy.io import loadmat, savemat
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLRectilinearGridReader
 
 import influence_cli
 from influence_cli.cli.main import invoke
 from influence_cli.results import export as exporting
+from influence_cli.results import export_csv, export_mat
 
 LABELS = ["=1+1", "@home", "-a", "'quoted", "Zoë, Jr."]
 
@@ -57,6 +60,55 @@ def test_csv_names_seed_nodes_as_text(seeded):
     rows = csv.DictReader(export(seeded, ".csv").read_text("utf-8-sig").splitlines())
     died = {row["seed_node"]: row["extinction_time"] != "-1" for row in rows}
     assert died == {"'=1+1": False, "'@home": True, "'-a": True, "''quoted": True, "Zoë, Jr.": True}
+
+
+def test_csv_says_in_words_how_each_run_ended_and_keeps_the_released_columns_in_place(run, cli):
+    result = run(
+        engine="simulation",
+        design="D-F",
+        replicates=12,
+        network={"nodes": 40},
+        time={"transient": 0, "measure": 25},
+        record={"states": True},
+        sweep={"kavg": [0.3, 1.5, 12], "alpha": [0.9, 1]},
+    )
+    note = cli("export -o t.csv", result.path).err
+    header, *rows = csv.reader(result.path.with_name("t.csv").read_text().splitlines())
+    released = "kavg alpha replicate collapse_time extinction_time frozen_off frozen_on macroperiod phi_mean"
+    assert header == [*released.split(), "phi_std", "rho_mean", "rho_std", "absorption_time", "outcome"]
+    assert {row[-1] for row in rows} == {"died", "at rest", "cycle", "no cycle found", "active"}
+    for row, states in zip(rows, result["states"].reshape(len(rows), 26, -1), strict=True):
+        repeats = [(states[-1] == earlier).all() for earlier in states[:-1]]
+        if row[-1] in ("died", "at rest"):
+            assert states[-1].any() == (row[-1] == "at rest")
+        elif row[1] == "1.0":
+            assert (row[-1] == "cycle") == (any(repeats) and not repeats[-1])
+        else:
+            assert (row[-1], row[header.index("macroperiod")]) == ("active", "-2")
+    assert all(words in note for words in ("−1 in extinction_time", "−2 in macroperiod", "`outcome`"))
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_part_of_a_label_is_a_formula_under_any_separator(separator):
+    labels = ["".join(letters) for letters in itertools.product("x;='\" \t\n,", repeat=4)] + ["x;=2+2"]
+    marked = export_csv._as_text(np.array(labels, object))
+    assert (len(set(marked)), marked[-1]) == (len(labels), "x;'=2+2")
+    for label in marked:
+        csv.writer(text := io.StringIO()).writerow([0, label, 1])
+        text.seek(0)
+        cells = itertools.chain(*csv.reader(text, delimiter=separator))
+        assert not any(cell.lstrip(" ").startswith("=") for cell in cells), label
+
+
+def test_mat_counts_all_realizations_as_one_variable(run, cli, monkeypatch):
+    spec = {"engine": "simulation", "design": "P-F", "network": {"kavg": 10, "nodes": 300}, "replicates": 8}
+    result = run(**spec, time={"transient": 0, "measure": 1}, record={"realization": True, "bins": 2})
+    assert cli("export -o fits.mat", result.path).status == 0
+    savemat(plain := io.BytesIO(), {"realization": loadmat("fits.mat")["realization"]})
+    monkeypatch.setattr(export_mat, "_LARGEST", plain.tell() - 128)  # less the file's own header
+    answer = cli("export -o large.mat", result.path)
+    assert (answer.status, "realization takes" in answer.err) == (2, True)
+    assert not result.path.with_name("large.mat").exists()
 
 
 def test_mat_holds_every_dataset(seeded):
