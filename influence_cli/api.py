@@ -1,5 +1,6 @@
 """`load_spec` and `run`, for Python programs and for the command line."""
 
+import numbers
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from influence_cli.errors import InputError
 from influence_cli.spec.loading import resolve
 from influence_cli.spec.model import Spec
-from influence_cli.spec.reading import is_hdf5, read_spec_file
+from influence_cli.spec.reading import is_hdf5, odd_space, read_spec_file
+from influence_cli.text.paths import file_path
 
 if TYPE_CHECKING:
     from influence_cli.results.result import Result
@@ -36,14 +38,14 @@ def run(
     from influence_cli.results.result import Result
     from influence_cli.sweep import runner
 
-    if workers is not None and workers < 1:
-        raise InputError(f"workers: must be at least 1 (got {workers})")
+    if workers is not None and not (isinstance(workers, numbers.Real) and workers >= 1):
+        raise InputError(f"workers: must be a number, and at least 1 (got {workers!r})")
     source = None
     if isinstance(spec, str | os.PathLike):
         source, spec = Path(spec), load_spec(spec)
     elif isinstance(spec, Mapping):
         spec = resolve(spec, Path())
-    path = None if output is None else Path(output)
+    path = None if output is None else file_path(output)
     return Result(runner.run(Spec.model_validate(spec), source, path, workers, overwrite))
 
 
@@ -60,4 +62,5 @@ def load_with(path: Path | None, overrides: Iterable[tuple[str, Any]]) -> Spec:
     try:
         return resolve(data, path.parent, overrides)
     except InputError as error:
-        raise InputError(f"{path}:" + ("\n" if "\n" in str(error) else " ") + str(error)) from None
+        message = odd_space(path) or str(error)
+        raise InputError(f"{path}:" + ("\n" if "\n" in message else " ") + message) from None

@@ -87,7 +87,7 @@ def _network(spec: Spec) -> Iterator[str]:
     if not engine_of(spec).has_network:
         return
     if hasattr(network, "kavg") and network.kavg is None:
-        yield "network.kavg: is required; give it there, under [sweep] or with --kavg"
+        yield "network.kavg: is required; give it there, under [sweep], or as --kavg of sweep or analyze"
     if isinstance(network, Given) and network.rewiring == "redraw":
         yield "network.rewiring: a given network has no generator to redraw it from; use 'mixing'"
     if isinstance(network, PowerLaw) and max(values_taken(spec, "kmin")) > min(values_taken(spec, "kmax")):

@@ -1,9 +1,9 @@
 """`Spec`: the whole experiment, validated and explicit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Self, Union
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, Union
 
 from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
 
@@ -15,15 +15,18 @@ from influence_cli.spec.engines import DESIGNS, ENGINES
 from influence_cli.spec.messages import explain
 from influence_cli.spec.networks import NetworkSpec, Poisson
 from influence_cli.spec.parameters import SWEEPABLE, WHOLE, section_of
+from influence_cli.spec.problems import Problem, causes
 from influence_cli.spec.ranges import Range, range_values
 from influence_cli.spec.settings import Initial, Record, Time
-from influence_cli.spec.shorthand import expand
+from influence_cli.spec.shorthand import canonical, expand
 from influence_cli.text.fields import Section, Share, Whole, one_of
 
 if TYPE_CHECKING:
     ResponseSpec = Kind
 else:
     ResponseSpec = Union[RULE_KINDS]  # noqa: UP007 (the table is a tuple)
+
+_S = TypeVar("_S", bound="Spec")
 
 
 class Spec(Section):
@@ -50,16 +53,24 @@ class Spec(Section):
     def _resolve(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
         if isinstance(given, cls):
             return given
-        data, problems, broken = expand(given)
-        try:
-            spec = validate(data)
-        except ValidationError as error:
-            problems += [explain(cls, data, detail) for detail in error.errors()]
-            broken |= {str(detail["loc"][0]) for detail in error.errors()}
-            spec = validate({key: value for key, value in data.items() if key not in broken})
-        if problems := problems + list(conflicts(spec, broken)):
-            raise InputError("\n".join(dict.fromkeys(problems)))
+        spec, problems = _validated(given, validate)
+        if problems:
+            found = causes(canonical(given), problems, lambda data: _validated(data, validate)[1])
+            raise InputError("\n".join(found))
         return spec
+
+
+def _validated(given: Any, validate: Callable[[Any], _S]) -> tuple[_S, list[Problem]]:
+    """All that is wrong with the data, and the spec that is left without the sections at fault."""
+    data, problems, broken = expand(given)
+    try:
+        spec = validate(data)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+        problems += explain(Spec, data, details)
+        broken |= {str(detail["loc"][0]) for detail in details}
+        spec = validate({key: value for key, value in data.items() if key not in broken})
+    return spec, problems + [Problem(text) for text in conflicts(spec, broken)]
 
 
 class Grid:

@@ -1,6 +1,7 @@
 """Ranges: a number, a list, `START:STOP` or `START:STOP:STEP`, with values computed exactly."""
 
 import math
+import re
 from fractions import Fraction
 from typing import Any
 
@@ -8,6 +9,7 @@ from influence_cli.text.fields import exact
 
 MAX_AXIS = 10**6
 
+_PLAIN_NUMBER = re.compile(r" ?-?[0-9]{1,40}(\.[0-9]{1,40})?([eE][-+]?[0-9]{1,2})?")
 _PAPER_STEPS = {"kavg": "1/3", "alpha": "0.001"}
 
 Range = str | tuple[float, ...]
@@ -33,7 +35,7 @@ def resolve_range(name: str, given: Any) -> Range | float:
         return float(exact(given))
     if not 0 < len(given) <= MAX_AXIS:
         raise ValueError(f"must list from 1 to {MAX_AXIS:,} values")
-    values = tuple(float(exact(item)) for item in given)
+    values = tuple(map(_nearest_double, given))
     if len(set(values)) < len(values):
         raise ValueError("must not list a value twice")
     return values
@@ -44,6 +46,11 @@ def range_length(resolved: Range) -> int:
     return _progression(resolved)[2] if isinstance(resolved, str) else len(resolved)
 
 
+def first_value(resolved: Range | float) -> float:
+    """The first value of a range, without listing the others."""
+    return float(_progression(resolved)[0]) if isinstance(resolved, str) else range_values(resolved)[0]
+
+
 def range_values(resolved: Range | float) -> tuple[float, ...]:
     """The values, each the double nearest to the exact one, so that the grid's 0.92 is the literal 0.92."""
     if not isinstance(resolved, str):
@@ -52,6 +59,14 @@ def range_values(resolved: Range | float) -> tuple[float, ...]:
     scale = math.lcm(start.denominator, step.denominator)
     first, stride = int(start * scale), int(step * scale)
     return tuple((first + i * stride) / scale for i in range(length))
+
+
+def _nearest_double(item: Any) -> float:
+    """`float` rounds a plain number as its exact fraction would be rounded, and many times faster."""
+    kind = type(item)
+    if (kind in (int, float) and abs(item) < 1e40) or (kind is str and _PLAIN_NUMBER.fullmatch(item)):
+        return float(item) + 0.0  # which turns −0 into 0
+    return float(exact(item))
 
 
 def _progression(text: str) -> tuple[Fraction, Fraction, int]:

@@ -3,24 +3,34 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from influence_cli.errors import InputError
-from influence_cli.text.decoding import decode
+from influence_cli.spec.long_lists import Abridged
+from influence_cli.text.decoding import decode, line_at
 
 MAX_BYTES = 8 * 2**20
 MAX_DEPTH = 16
 MAX_VALUES = 2 * 10**6
 
 _TOO_DEEP = f"is nested more than {MAX_DEPTH} levels deep"
+_TOO_MANY = f"holds more than the {MAX_VALUES:,} values that a spec may"
+_STRING_OR_COMMENT = r"""\"[^"\\\n]*+(?:\\.[^"\\\n]*+)*"|'[^'\n]*+'|#.*+"""
+# Spaces that look like a plain one or like none, and come with text that is pasted from a page.
+_ODD_SPACE = "[\u00a0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000]"
 _YAML_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 
 
 def read_spec_file(path: Path) -> dict[str, Any]:
     """The keys and values of a spec file, not yet validated."""
-    parsers = {".toml": _toml, ".yaml": _yaml, ".yml": _yaml, ".json": _json}
+    parsers: dict[str, Callable[[str], Any]] = {
+        ".toml": lambda text: _quickly(text, _toml),
+        **dict.fromkeys((".yaml", ".yml"), lambda text: _quickly(text, _yaml)),
+        ".json": _json,
+    }
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -34,12 +44,34 @@ def read_spec_file(path: Path) -> dict[str, Any]:
         data = parsers[path.suffix.lower()](decode(raw, str(path)))
         _check_size(data)
     except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{path}: {odd_space(path) or error}") from None
     except RecursionError:
         raise InputError(f"{path}: {_TOO_DEEP}") from None
     if not isinstance(data, dict):
-        raise InputError(f"{path}: must hold keys and values; `influence example` shows some specs")
+        cause = odd_space(path) or "must hold keys and values; `influence example` shows some specs"
+        raise InputError(f"{path}: {cause}")
     return data
+
+
+def odd_space(path: Path) -> str | None:
+    """For a spec that was refused: the message for a space that is not a plain one, if it has such a space.
+
+    No parser takes it for a space, so it causes errors whose reason cannot be seen.
+    """
+    try:
+        text = decode(path.read_bytes(), str(path)) if path.is_file() and not is_hdf5(path) else ""
+    except (OSError, InputError):
+        return None
+    if not re.search(_ODD_SPACE, text):
+        return None
+    inside_a_name = rf"[^\W\d]{_ODD_SPACE}\w"
+    for found in re.finditer(f"{_STRING_OR_COMMENT}|{inside_a_name}|({_ODD_SPACE})", text):
+        if space := found[1]:
+            return (
+                f"line {line_at(text, found.start())}: has a {unicodedata.name(space).lower()} "
+                f"(U+{ord(space):04X}), as pasted text often does; replace each with a plain space"
+            )
+    return None
 
 
 def is_hdf5(path: Path) -> bool:
@@ -64,6 +96,35 @@ def parse_value(text: str) -> Any:
         raise InputError(f"--set: cannot read {text[:60]}: {error}") from None
 
 
+def _quickly(text: str, parse: Callable[[str], Any]) -> Any:
+    """Parse TOML or YAML. Their parsers are slow, so spare them what is past the limits, and long lists."""
+    is_yaml = parse is _yaml
+    if _fewest_values(text, is_yaml) > MAX_VALUES:
+        raise ValueError(_TOO_MANY)
+    short = Abridged(text, is_yaml)
+    if short.text != text:
+        try:
+            if short.restore(data := parse(short.text)):
+                return data
+        except ValueError as error:  # its line and column are not those of the file
+            if str(error) == _TOO_DEEP:
+                raise
+    return parse(text)
+
+
+def _fewest_values(text: str, is_yaml: bool) -> int:
+    """A count that needs no parser: each comma, dash, or bracket that closes on a value stands for one."""
+    if len(text) <= MAX_VALUES:
+        return 0
+    bare = re.sub(_STRING_OR_COMMENT, "x", text).translate(dict.fromkeys(map(ord, " \t")))
+    dashes = bare.count("\n-") - bare.count("\n---") if is_yaml else 0
+    bare = bare.replace("\n", "")
+    closing = bare.count("]") + bare.count("}")
+    on_no_value = sum(map(bare.count, ("[]", "{}", ",]", ",}")))
+    doubled = 2 * bare.count("]]")  # as in the heading of a TOML array of tables
+    return max(bare.count(",") + max(closing - on_no_value - doubled, 0), dashes)
+
+
 def _check_size(data: Any) -> None:
     """YAML aliases can make a short text stand for a huge tree, so count while walking it."""
     level, seen = [data], 0
@@ -71,7 +132,7 @@ def _check_size(data: Any) -> None:
         groups = [item for item in level if isinstance(item, dict | list)]
         seen += sum(map(len, groups))
         if seen > MAX_VALUES:
-            raise ValueError(f"holds more than the {MAX_VALUES:,} values that a spec may")
+            raise ValueError(_TOO_MANY)
         level = [item for group in groups for item in (group.values() if isinstance(group, dict) else group)]
     if level:
         raise ValueError(_TOO_DEEP)
@@ -111,7 +172,9 @@ def _yaml(text: str) -> Any:
     from ruamel.yaml import YAML, events
     from ruamel.yaml.error import YAMLError
 
-    stream: Iterator[Any] = YAML(typ="base", pure=True).parse(re.sub(r"[ \t]+$", "", text, flags=re.M))
+    stream: Iterator[Any] = YAML(typ="base", pure=True).parse(
+        re.sub(r"(?<![ \t])[ \t]++$", "", text, flags=re.M)
+    )
     anchors: dict[str, Any] = {}
 
     def build(event: Any, depth: int) -> Any:

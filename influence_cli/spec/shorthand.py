@@ -1,7 +1,9 @@
 """Terse input made explicit before validation: spellings of keys, default kinds, and `[sweep]`."""
 
+import math
 import os
-from collections.abc import Mapping
+import reprlib
+from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
 from influence_cli.errors import InputError, suggest
@@ -10,8 +12,9 @@ from influence_cli.rules.expression import spelled_out
 from influence_cli.rules.kind import Kind
 from influence_cli.spec.engines import ENGINES
 from influence_cli.spec.networks import NetworkSpec
-from influence_cli.spec.parameters import SWEEPABLE, section_of
-from influence_cli.spec.ranges import range_values, resolve_range
+from influence_cli.spec.parameters import IN_PLACE_OF_SWEEPING, SWEEP_ADVICE, SWEEPABLE, section_of
+from influence_cli.spec.problems import Move, Problem, Put, nearest
+from influence_cli.spec.ranges import first_value, resolve_range
 from influence_cli.text.fields import Section, respell
 
 # The models of each section that has a `kind`. The first is the default.
@@ -40,9 +43,13 @@ def key_in(place: str, key: Any, data: Mapping[str, Any]) -> str:
 
 def has_formulas(data: Mapping[str, Any]) -> bool:
     """Is the spec's rule of a kind whose parameters the user names?"""
-    table = data.get("response")
-    model = KINDS["response"].get(str(kind_of("response", table))) if isinstance(table, dict) else None
+    model = _model_of("response", data)
     return model is not None and "parameters" in model.model_fields
+
+
+def _model_of(section: str, data: Mapping[str, Any]) -> type[Section] | None:
+    table = data.get(section)
+    return KINDS[section].get(str(kind_of(section, table))) if isinstance(table, dict) else None
 
 
 def canonical(
@@ -81,7 +88,7 @@ def kind_of(section: str, data: Mapping[str, Any]) -> Any:
     return respell(data.get("kind", kinds[0]), kinds)
 
 
-def expand(given: Any) -> tuple[dict[str, Any], list[str], set[str]]:
+def expand(given: Any) -> tuple[dict[str, Any], list[Problem], set[str]]:
     """Return the explicit data, the problems met, and the sections that those leave in doubt."""
     if not isinstance(given, Mapping):
         raise InputError(f"a spec must be a table of keys and values, not {type(given).__name__}")
@@ -94,15 +101,25 @@ def expand(given: Any) -> tuple[dict[str, Any], list[str], set[str]]:
 
     asked, data["sweep"] = data.get("sweep", {}), {}
     if not isinstance(asked, dict):
-        return data, ['sweep: must be a table of ranges, such as kavg = "1:100"'], {"network"}
-    problems, broken = [], set()
+        return data, [Problem('sweep: must be a table of ranges, such as kavg = "1:100"')], set(KINDS)
+    problems, broken = list(_drop_long_lists(data)), set()
     for name in sorted(asked, key=lambda name: (name != "kavg", name != "alpha")):
-        try:
-            _place_range(data, name, asked[name])
-        except ValueError as error:
-            problems.append(f"sweep.{name}: {error}")
+        if problem := _place_range(data, name, asked[name]):
+            problems.append(problem._replace(text=f"sweep.{name}: {problem.text}"))
             broken.add(SWEEPABLE.get(name, "response" if has_formulas(data) else "network") or "alpha")
     return data, problems, broken
+
+
+def _drop_long_lists(data: dict[str, Any]) -> Iterator[Problem]:
+    """Validation would spend many seconds on the items of a list before it found that they are too many."""
+    for section in KINDS:
+        model = _model_of(section, data)
+        for key, field in model.model_fields.items() if model else ():
+            most = min((getattr(rule, "max_length", math.inf) for rule in field.metadata), default=math.inf)
+            if isinstance(items := data[section].get(key), list | tuple) and len(items) > most:
+                del data[section][key]
+                text = f"{section}.{key}: must hold at most {most:,} values (got {len(items):,})"
+                yield Problem(text, Put((section, key), items[:1]))
 
 
 def _default_design(data: Mapping[str, Any]) -> str | None:
@@ -115,23 +132,37 @@ def _default_design(data: Mapping[str, Any]) -> str | None:
     )
 
 
-def _place_range(data: dict[str, Any], name: str, given: Any) -> None:
-    section = section_of(name)
+def _place_range(data: dict[str, Any], name: str, given: Any) -> Problem | None:
+    """Enter an axis under `sweep`, and its first value in its own section; or say why that cannot be."""
+    section, place = section_of(name), ("sweep", name)
     is_named = section == "response" and has_formulas(data) and name != "resample"
+    if name in IN_PLACE_OF_SWEEPING and not (is_named and _formulas_read(data, name)):
+        return Problem(f"cannot be swept; {IN_PLACE_OF_SWEEPING[name]}")
     if name not in SWEEPABLE and not is_named:
-        raise ValueError(f"cannot be swept; {suggest(name, SWEEPABLE)}")
+        if _model_of("response", data) is None:
+            return None  # it may be a formula's parameter, and validation reports the rule
+        meant = nearest(name, SWEEPABLE)
+        rename = Move(place, ("sweep", meant)) if meant else None
+        return Problem(f"cannot be swept; {suggest(name, SWEEPABLE)}", rename)
     table = data.setdefault(section, {}) if section else data
-    table = table.setdefault("parameters", {}) if is_named else table
+    table = table.setdefault("parameters", {}) if is_named and isinstance(table, dict) else table
     if not isinstance(table, dict):
-        return  # validation reports the section
+        return None  # validation reports the section
     model = KINDS[section].get(str(table["kind"])) if section in KINDS and not is_named else None
     if model and name not in model.model_fields:
-        owners = " or ".join(kind for kind, m in KINDS[str(section)].items() if name in m.model_fields)
-        raise ValueError(f"belongs to a {section} of kind {owners}, not {table['kind']}")
+        owners = [kind for kind, m in KINDS[str(section)].items() if name in m.model_fields]
+        text = f"belongs to a {section} of kind {' or '.join(owners)}, not {table['kind']}"
+        return Problem(text, Put((section, "kind"), owners[0]))
     try:
         resolved = resolve_range(name, given)
     except ValueError as error:
-        raise ValueError(f"{error} (got {str(given)[:60]})") from None
-    table[name] = range_values(resolved)[0]
+        shown = given[:60] if isinstance(given, str) else reprlib.repr(given)
+        return Problem(f"{SWEEP_ADVICE.sub('', str(error))} (got {shown})", Put(place, 1))
+    table[name] = first_value(resolved)
     if not isinstance(resolved, float):
         data["sweep"][name] = resolved
+    return None
+
+
+def _formulas_read(data: Mapping[str, Any], name: str) -> bool:
+    return any(name in str(data["response"].get(key)) for key in ("turn_on", "turn_off"))
