@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
+
+from influence_cli.cli import options
 
 
 def export(
     result: Annotated[Path, Argument(metavar="RESULT", help="A result file.")],
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help=".csv, .mat, .vti or .vtr.")],
+    output: Annotated[Path, options.output_file(".csv, .mat, .vti or .vtr.")],
 ) -> None:
     """Write a result as a table, for MATLAB, or as a volume for ParaView."""
     from influence_cli.results import export

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from influence_cli.cli import terminal
+from influence_cli.cli.misplaced import refuse_flags_of_sweep
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.version import __version__
 
@@ -46,6 +47,7 @@ def invoke(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
         with terminal.notes_to_stderr():
+            refuse_flags_of_sweep(arguments)
             app(list(arguments), prog_name="influence")
     except SystemExit as ending:  # typer's own: success, a wrong flag, or Ctrl-C
         return int(ending.code or 0)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from influence_cli.cli import options
 from influence_cli.errors import InputError
 from influence_cli.plots import kinds
 
@@ -14,8 +15,7 @@ _SLICES = "a value or list to slice at, or START:STOP to show that part."
 def render(
     results: Annotated[list[Path], Argument(metavar="RESULT...", help="One result, or several together.")],
     output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE", help=".png, .pdf or .svg; for a movie, .gif or .mp4."),
+        Path | None, options.output_file(".png, .pdf or .svg; for a movie, .gif or .mp4.")
     ] = None,
     kind: Annotated[str | None, Option("--kind", metavar="K", help=f"{', '.join(kinds.KINDS)}.")] = None,
     kavg: Annotated[str | None, Option("--kavg", metavar="R", help=f"Mean degree: {_SLICES}")] = None,

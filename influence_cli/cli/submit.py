@@ -15,7 +15,9 @@ def submit(
     output: options.Output = None,
     settings: options.Settings = None,
     partition: Annotated[str | None, Option(metavar="NAME", help="The SLURM partition.")] = None,
-    time: Annotated[str, Option(metavar="LIMIT", help="For each task: minutes, or [D-]HH:MM:SS.")] = "60",
+    time: Annotated[
+        str | None, Option(metavar="LIMIT", help="For each task: minutes, or [D-]HH:MM:SS. By default 60.")
+    ] = None,
     cpus: Annotated[int, Option(min=1, metavar="N", help="Cores for each task.")] = 1,
     memory: Annotated[
         str | None,
@@ -31,16 +33,15 @@ def submit(
 ) -> None:
     """Send a run to SLURM, as a job array and a merge job. Prints their ids."""
     resolved = options.make_spec(spec, settings)
-    from influence_cli.cluster import slurm
+    from influence_cli.cluster import slurm, waiting
+    from influence_cli.cluster.options import make_request
     from influence_cli.sweep import runner
     from influence_cli.sweep.forecast import forecast
 
-    limit = slurm.minutes(time)
     plan, store = runner.prepare(resolved, spec, output)
-    if memory is None and not any(option.lstrip("-").startswith("mem") for option in sbatch or ()):
-        memory = f"{math.ceil(2 * forecast(plan, cpus, math.inf).memory / 2**20) + 256}M"
+    enough = f"{math.ceil(2 * forecast(plan, cpus, math.inf).memory / 2**20) + 256}M"
     named = {"partition": partition, "cpus-per-task": cpus, "mem": memory, "account": account}
-    chosen = slurm.sbatch_options(named, sbatch or [])
+    request = make_request(tasks, time, named, sbatch or [], enough)
 
     if dry_run:
         if not runner.is_done(store, overwrite):
@@ -49,18 +50,17 @@ def submit(
             print(
                 f"{len(shards)} of {tasks} tasks have work, about {each} each; a merge writes {store.output}"
             )
-            for name, value in ({"time": limit} | chosen).items():
+            for name, value in ({"time": request.minutes} | request.options).items():
                 print(f"#SBATCH --{name}" + ("" if value is True else f"={value}"))
         return
-    slurm.require_slurm()
-    if runner.claim(plan, store, overwrite):
-        jobs = slurm.submit(plan, store, tasks, limit, chosen)
+    if submission := slurm.submit(plan, store, request, overwrite):
+        jobs = submission.jobs
         print(*jobs, sep="\n", flush=True)
         if not wait:
             return
         try:
             with terminal.progress(store.output.name) as progress:
-                slurm.wait(plan, store, jobs, progress)
+                waiting.wait(plan, store, submission, progress)
         except KeyboardInterrupt:
             terminal.say(f"no longer waiting; the jobs go on. `scancel {' '.join(jobs)}` stops them.")
             raise

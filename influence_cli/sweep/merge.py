@@ -2,13 +2,13 @@
 
 import logging
 import os
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from influence_cli.errors import InfluenceError, InputError
+from influence_cli.numerics.posix import command_line
 from influence_cli.results.result import Result
 from influence_cli.results.writer import Part, write_result
 from influence_cli.spec.model import Spec
@@ -55,7 +55,7 @@ def merge(plan: Plan, store: Store) -> None:
             raise InfluenceError(f"{error}: was damaged during the merge; run the command again") from None
         finally:
             draft.unlink(missing_ok=True)
-    store.remove()
+    store.retire()
 
 
 def unfinished(output: Path) -> Store:
@@ -67,7 +67,7 @@ def unfinished(output: Path) -> Store:
         changes = differences(stores[0].identity, stores[1].identity)
         raise InputError(
             f"{parts_folder(output)}: holds pieces of different runs ({changes}); "
-            "repeat the one you want with --overwrite"
+            "run the spec that you want again, with --overwrite"
         )
     return stores[0]
 
@@ -78,7 +78,7 @@ def replan(store: Store) -> Plan:
     if changes := differences(store.identity, identify(plan)):
         raise InputError(
             f"{store.output}: since its pieces were made, {changes}. "
-            "Restore that to go on, or start again with --overwrite"
+            "Restore that to go on, or run the spec again with --overwrite"
         )
     return plan
 
@@ -93,8 +93,13 @@ def is_result_of(store: Store) -> bool:
 
 def resume_command(store: Store, shard: str = "") -> str:
     """The command that goes on with an unfinished run, or with one of its shards."""
-    words = ["influence", "run", store.spec_file, "-o", store.output, *(["--shard", shard] if shard else [])]
-    return shlex.join(map(str, words))
+    share = ["--shard", shard] if shard else []
+    return command_line("influence", "run", store.spec_file, "-o", store.output, *share)
+
+
+def merge_command(output: Path) -> str:
+    """The command that joins the shards of a run."""
+    return command_line("influence", "merge", output)
 
 
 def shard_count(store: Store) -> int | None:
@@ -129,7 +134,7 @@ def _publish(draft: Path, store: Store) -> None:
             if store.output.exists() and not is_result_of(store):
                 raise InfluenceError(
                     f"{store.output}: another run wrote it meanwhile. This run's work is kept; "
-                    "move that file away or add --overwrite, and run the command again"
+                    "move that file away and run the command again, or run the spec with --overwrite"
                 ) from None
         if store.output.exists():
             return

@@ -3,6 +3,7 @@
 A file that was cut short, or damaged in places, loses only the records that were hit.
 """
 
+import errno
 import json
 import struct
 from collections.abc import Iterator
@@ -16,6 +17,11 @@ from influence_cli.results.chunks import Chunk
 # A mark, the unit, the lengths of the index and of the data, and the CRC-32 of all but the mark.
 _HEADER = struct.Struct("<4sQQQI")
 _MARK = b"inf1"
+
+
+def is_gone(error: OSError) -> bool:
+    """Was the file removed? If another host did it, NFS says that the handle is stale."""
+    return isinstance(error, FileNotFoundError) or error.errno == errno.ESTALE
 
 
 class DamagedRecordError(Exception):
@@ -50,8 +56,12 @@ class Record(NamedTuple):
         try:
             for _ in self.chunks():
                 pass
-        except (DamagedRecordError, FileNotFoundError):
+        except DamagedRecordError:
             return False
+        except OSError as error:
+            if is_gone(error):
+                return False
+            raise
         return True
 
 

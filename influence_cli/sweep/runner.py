@@ -10,6 +10,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from influence_cli.errors import InfluenceError, InputError
+from influence_cli.numerics.posix import command_line
+from influence_cli.results.export import WRITERS
 from influence_cli.results.result import Result
 from influence_cli.results.summary import describe_outcomes, outcomes
 from influence_cli.spec.model import Spec
@@ -25,8 +27,9 @@ from influence_cli.sweep.identity import (
     identity_of,
     this_process,
 )
-from influence_cli.sweep.merge import is_result_of, merge, replan, unfinished
+from influence_cli.sweep.merge import is_result_of, merge, merge_command, replan, unfinished
 from influence_cli.sweep.plan import Plan
+from influence_cli.sweep.records import is_gone
 from influence_cli.sweep.store import Store, parts_folder
 from influence_cli.sweep.workers import Progress, WorkerPool, save_interval
 from influence_cli.text.units import duration
@@ -34,6 +37,14 @@ from influence_cli.text.units import duration
 log = logging.getLogger(__name__)
 
 Shard = tuple[int, int]  # its index, from 0, and the number of shards
+
+# Suffixes that promise another format than HDF5: the command that writes such a file, and its nearest suffix.
+_OTHER_FORMATS = {
+    **{suffix: ("export", suffix) for suffix in WRITERS},
+    **dict.fromkeys((".tsv", ".txt", ".dat", ".xls", ".xlsx", ".json", ".npy", ".npz"), ("export", ".csv")),
+    **{suffix: ("render", suffix) for suffix in (".png", ".pdf", ".svg", ".gif", ".mp4")},
+    **dict.fromkeys((".jpg", ".jpeg", ".eps"), ("render", ".png")),
+}
 
 
 def tell_notes(plan: Plan) -> None:
@@ -53,7 +64,7 @@ def prepare(spec: Spec, source: Path | None, output: Path | None) -> tuple[Plan,
         if plan.inputs.hashes.get(path, digest) != digest:
             raise InputError(
                 f"{path}: has changed since {source} was made. To use it as it is now, "
-                f"save the spec with `influence check {source} > spec.toml` and run that"
+                f"save the spec with `{command_line('influence', 'check', source)} > spec.toml` and run that"
             )
     if output is None:
         unique: Identity = {key: identity[key] for key in ("spec", "object") if key in identity}
@@ -66,7 +77,18 @@ def prepare(spec: Spec, source: Path | None, output: Path | None) -> tuple[Plan,
     if output.resolve() in [Path(path).resolve() for path in inputs]:
         raise InputError(f"{output}: is an input of this run; choose another output")
     tell_notes(plan)
+    _tell_format(output)
     return plan, Store(output, identity)
+
+
+def _tell_format(output: Path) -> None:
+    if output.suffix.lower() in _OTHER_FORMATS:
+        command, suffix = _OTHER_FORMATS[output.suffix.lower()]
+        made = output.with_name(f"{output.stem}-{command}{suffix}")
+        log.warning(
+            f"{output}: a result is an HDF5 file, whatever its name, and usually ends in .h5. "
+            f"To make a {suffix} file from it: {command_line('influence', command, output, '-o', made)}"
+        )
 
 
 def is_done(store: Store, overwrite: bool) -> bool:
@@ -92,11 +114,15 @@ def is_done(store: Store, overwrite: bool) -> bool:
     return False
 
 
-def claim(plan: Plan, store: Store, overwrite: bool) -> bool:
-    """Make the store ready for work, and say so, unless the result exists."""
+def claim(plan: Plan, store: Store, overwrite: bool, check: Callable[[], None] = lambda: None) -> bool:
+    """Make the store ready for work, and say so, unless the result exists.
+
+    `check` may refuse the work. It is called only if there is no result, and before anything is written.
+    """
     if is_done(store, overwrite):
-        store.remove()  # left by a process that was killed just after it had finished
+        store.retire()  # left by a process that was killed just after it had finished
         return False
+    check()
     save_interval()
     if not store.has_work():  # once work has begun, only a real failure stops it
         check_disk(plan, store.output)
@@ -127,15 +153,19 @@ def run(
     """
     began = time.monotonic()
     plan, store = prepare(spec, source, output)
-    check_memory(plan)
-    if not claim(plan, store, overwrite):
+
+    def check() -> None:
+        if len(store.finished(verify=False)) < plan.units:  # a merge needs next to no memory
+            check_memory(plan)
+
+    if not claim(plan, store, overwrite, check):
         return store.output
     with showing(store.output.name) as progress:
         work(plan, store, workers, shard, progress)
     took = duration(time.monotonic() - began)
     if shard:
         log.info(
-            f"shard {shard[0]} of {shard[1]} took {took}; after the last, `influence merge {store.output}`"
+            f"shard {shard[0]} of {shard[1]} took {took}; after the last, `{merge_command(store.output)}`"
         )
         return store.folder.parent
     log.info(f"{plan.grid.cells:,} {'cell' if plan.grid.cells == 1 else 'cells'} in {took}")
@@ -146,7 +176,7 @@ def work(
     plan: Plan, store: Store, workers: int | None, shard: Shard | None, progress: Progress = lambda _: None
 ) -> None:
     """Compute what is missing of one shard, or of the whole run and then merge it."""
-    with _explaining(store):
+    with _explaining(store, is_shared=shard is not None):
         wanted = plan.shard(*shard).tolist() if shard else range(plan.units)
         saved = store.finished(set(wanted))
         if saved:
@@ -180,23 +210,28 @@ def tell_outcomes(output: Path) -> None:
 
 
 @contextlib.contextmanager
-def _explaining(store: Store) -> Iterator[None]:
-    """Say what a failure of the disk means for the run, and leave nothing behind that cannot be resumed."""
+def _explaining(store: Store, is_shared: bool = False) -> Iterator[None]:
+    """Say what a failure of the disk means for the run, and leave nothing behind that cannot be resumed.
+
+    A store that `is_shared` with other shards stays, or they would fail for its loss and hide the cause.
+    """
     try:
         yield
-    except FileNotFoundError:
-        if not is_result_of(store):
+    except OSError as error:
+        if is_gone(error) and is_result_of(store):
+            log.warning(f"another process has finished {store.output}")
+            return
+        if isinstance(error, FileNotFoundError):
             raise InfluenceError(
                 f"{store.folder}: was removed during the run, perhaps by another run with --overwrite"
             ) from None
-        log.warning(f"another process has finished {store.output}")
-    except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
         raise InfluenceError(
             f"{store.output}: cannot be written: {cause}. Finished work is kept in "
             f"{parts_folder(store.output)}; mend the cause and run the same command again"
         ) from None
     except BaseException as error:
-        if "object" in store.identity or (isinstance(error, InputError) and not store.has_work()):
+        is_hopeless = isinstance(error, InputError) and not is_shared and not store.has_work()
+        if is_hopeless or "object" in store.identity:
             store.remove()
         raise

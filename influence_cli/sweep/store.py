@@ -2,11 +2,14 @@
 
 Every file there has one writer and a random name until it is closed and renamed, so any number of
 processes can share it, on a file system without locks. Runs that differ never share a folder.
+
+A file is on disk before it gets its name, and the name is on disk before what it replaces is removed.
 """
 
 import contextlib
 import itertools
 import json
+import os
 import shutil
 import time
 import uuid
@@ -15,9 +18,10 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from influence_cli.numerics.arrays import Array
+from influence_cli.numerics.posix import sync_folder
 from influence_cli.results.chunks import Chunk, cut, join
 from influence_cli.sweep.identity import Identity, fingerprint
-from influence_cli.sweep.records import Record, list_records, write_record
+from influence_cli.sweep.records import Record, is_gone, list_records, write_record
 
 
 def parts_folder(output: Path) -> Path:
@@ -48,11 +52,14 @@ class Store:
 
     def create(self, units: int, overwrite: bool) -> None:
         """Make the folder, and record the run in it."""
+        new = [folder for folder in (self.folder, *self.folder.parents) if not folder.exists()]
         self.folder.mkdir(parents=True, exist_ok=True)
         self.write_json(self.spec_file.name, self.identity["spec"])
         self.write_json("run.json", {"identity": self.identity, "units": units})
         if overwrite:
-            self.write_json("overwrite.json", True)
+            self.allow_overwriting()
+        for folder in new:
+            sync_folder(folder.parent)
 
     @property
     def units(self) -> int:
@@ -64,6 +71,10 @@ class Store:
         """Was the run started with `--overwrite`?"""
         return (self.folder / "overwrite.json").exists()
 
+    def allow_overwriting(self) -> None:
+        """Let whichever process merges the run replace what is at the output."""
+        self.write_json("overwrite.json", True)
+
     def remove(self) -> None:
         """Renaming first makes it vanish at once for others. Leftovers of an earlier removal go too."""
         with contextlib.suppress(OSError):
@@ -73,6 +84,12 @@ class Store:
             shutil.rmtree(removed, ignore_errors=True)
         with contextlib.suppress(OSError):
             self.folder.parent.rmdir()
+
+    def retire(self) -> None:
+        """Remove the pieces of a finished result, once its name is safely on disk."""
+        if self.folder.parent.exists():
+            sync_folder(self.output.parent)
+            self.remove()
 
     def draft(self) -> Path:
         """A new name, under which a file can be written before it is renamed into place."""
@@ -84,6 +101,7 @@ class Store:
         try:
             with draft.open("xb") as file:
                 yield file
+                _sync(file)
             draft.replace(self.folder / name)
         finally:
             draft.unlink(missing_ok=True)
@@ -105,11 +123,14 @@ class Store:
         """Where each finished unit is kept."""
         found: dict[int, Record] = {}
         for path in sorted(self.folder.glob("*.piece")):
-            with contextlib.suppress(FileNotFoundError):
+            try:
                 for unit, record in list_records(path):
                     is_new = unit not in found and (wanted is None or unit in wanted)
                     if is_new and (not verify or record.is_sound()):
                         found[unit] = record
+            except OSError as error:
+                if not is_gone(error):
+                    raise
         return found
 
     def has_work(self) -> bool:
@@ -121,6 +142,7 @@ class Store:
         chunks = [chunk for i, array in enumerate(arrays) for chunk in cut(str(i), array)]
         with self._replacing(f"{unit}.state") as file:
             write_record(file, unit, chunks)
+        sync_folder(self.folder)
 
     def load_state(self, unit: int) -> list[Array]:
         """The arrays that an unfinished unit had kept, or none if they are missing or damaged."""
@@ -161,8 +183,17 @@ class PieceWriter:
             return
         file, units, self._file, self._units = self._file, self._units, None, []
         try:
-            file.close()
+            with file:
+                _sync(file)
         finally:
             Path(file.name).replace(Path(file.name).with_suffix(".piece"))
+        sync_folder(self._store.folder)
         for unit in {int(path.stem) for path in self._store.folder.glob("*.state")} & set(units):
             self._store.drop_state(unit)
+
+
+def _sync(file: BinaryIO) -> None:
+    try:
+        file.flush()
+    finally:
+        os.fsync(file.fileno())

@@ -1,0 +1,161 @@
+"""The jobs of a run, and how submitit sends them to SLURM."""
+
+import contextlib
+import io
+import logging
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from influence_cli.cluster.environment import as_for_slurm
+from influence_cli.errors import InfluenceError
+from influence_cli.sweep import runner
+from influence_cli.sweep.identity import Identity
+from influence_cli.sweep.merge import is_result_of, replan
+from influence_cli.sweep.store import Store
+
+log = logging.getLogger(__name__)
+
+MOST_TIMEOUTS = 100  # after which a task is no longer requeued
+
+_FAILURE = "error: "  # starts the line of a log that says why its job failed
+# sbatch says these when the controller may have taken the job, and only the answer was lost.
+_ANSWER_LOST = re.compile(r"timed out|Zero Bytes|Communication|receive failure|Unexpected message", re.I)
+# SLURM and submitit each read %j and the like in a path, and the first drops backslashes.
+_MISREAD_IN_A_PATH = re.compile(r"""[%\\'"\n]""")
+
+
+class RefusedError(InfluenceError):
+    """sbatch has certainly made no job."""
+
+
+@dataclass
+class Job:
+    """What submitit pickles: one shard of a frozen spec, or without `shard` the merge."""
+
+    output: Path
+    identity: Identity
+    shard: runner.Shard | None
+
+    def __call__(self) -> None:
+        store = Store(self.output, self.identity)
+        try:
+            if self.shard is None:
+                runner.merge_output(self.output)
+            elif store.folder.exists() or not is_result_of(store):
+                runner.work(replan(store), store, None, self.shard)
+        except Exception as error:
+            is_ours = isinstance(error, InfluenceError)
+            log.error(_FAILURE + " ".join((str(error) if is_ours else repr(error)).split()))
+            if is_ours:
+                raise SystemExit(1) from None
+            raise
+
+    def checkpoint(self) -> Any:
+        """Its presence makes submitit requeue the job at a timeout. The store holds all the state."""
+        return _submitit().helpers.DelayedSubmission(self)
+
+
+def require_slurm() -> None:
+    """Raise unless both submitit and SLURM's commands are there."""
+    _submitit()
+    if not all(shutil.which(command) for command in ("sbatch", "srun", "squeue")):
+        raise InfluenceError(
+            "SLURM's sbatch, srun and squeue are not on the PATH. Under another scheduler, "
+            "give each task `influence run SPEC --shard I/N`, and then run `influence merge`"
+        )
+
+
+def logs_folder(output: Path) -> Path:
+    """Where the jobs of a run write their logs."""
+    return output.with_name(output.name + ".logs")
+
+
+def failure_of(output: Path, job: str) -> tuple[Path, str] | None:
+    """The log of the first of a job's tasks that says why it failed, and what it says."""
+    with contextlib.suppress(OSError):
+        for path in sorted(logs_folder(output).glob(f"{job}_*_log.out")):
+            for line in reversed(path.read_text("utf-8", "replace").splitlines()):
+                if line.startswith(_FAILURE):
+                    return path, line.removeprefix(_FAILURE)
+    return None
+
+
+def send(jobs: list[Job], minutes: int, options: dict[str, Any]) -> str:
+    """Submit one job, or several as an array, and return the id."""
+    submitit, logs = _submitit(), logs_folder(jobs[0].output)
+    logs.mkdir(exist_ok=True)
+    earlier = set(logs.iterdir())
+    setup = ["export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1"]
+    # Since SLURM 22.05, srun does not inherit the CPUs from sbatch. It does inherit --export=NONE.
+    srun = [f"--cpus-per-task={options.get('cpus-per-task', 1)}", "--export=ALL"]
+    try:
+        with _plainly_named(logs) as folder, as_for_slurm(options):
+            if folder != logs:  # SLURM would open the log by its full path, so the script opens it instead
+                task = "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID" if len(jobs) > 1 else "$SLURM_JOB_ID"
+                setup.append(f'exec >>"{task}"_0_log.out 2>&1')
+                srun.append("--output=all")
+                options = options | {"output": os.devnull, "chdir": "."}
+            executor = submitit.SlurmExecutor(folder, max_num_timeout=MOST_TIMEOUTS)
+            executor.update_parameters(
+                time=minutes,
+                signal_delay_s=min(90, 10 * minutes),
+                array_parallelism=len(jobs),
+                ntasks_per_node=1,
+                job_name=None,
+                wckey=None,
+                stderr_to_stdout=True,
+                setup=setup,
+                srun_args=srun,
+                additional_parameters=options,
+            )
+            with contextlib.redirect_stderr(io.StringIO()):  # submitit prints what it then raises
+                return str(executor.submit_array(jobs)[0].job_id).split("_")[0]
+    except (submitit.core.utils.FailedJobError, submitit.core.utils.FailedSubmissionError) as error:
+        _remove_unsent(logs, earlier)
+        said = str(error).strip()
+        if isinstance(error, submitit.core.utils.FailedSubmissionError) or _ANSWER_LOST.search(said):
+            raise InfluenceError(
+                f"cannot tell whether sbatch made a job:\n{said}\n"
+                "Run the same command again; it looks in the queue first"
+            ) from None
+        hint = "\nThe array may be longer than the cluster's MaxArraySize; lower --tasks"
+        raise RefusedError(f"sbatch refused the job:\n{said}{hint * ('job array' in said)}") from None
+
+
+@contextlib.contextmanager
+def _plainly_named(folder: Path) -> Iterator[Path]:
+    """A name for the folder that is not misread, here or in a job that is sent meanwhile.
+
+    Neither SLURM nor submitit can escape every character. But a job starts in the working folder of sbatch,
+    and Linux gives each process a plain name for its own.
+    """
+    if _MISREAD_IN_A_PATH.search(str(folder)):
+        with contextlib.chdir(folder):
+            yield Path("/proc/self/cwd")
+    else:
+        yield folder
+
+
+def _remove_unsent(logs: Path, earlier: set[Path]) -> None:
+    """submitit leaves its script, and a pickle for each task, under their temporary names."""
+    for path in set(logs.iterdir()) - earlier:
+        if re.fullmatch(r"[0-9a-f]{32}\.pkl|\.submission_file_\w+\.sh", path.name):
+            path.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):
+        logs.rmdir()
+
+
+def _submitit() -> Any:
+    try:
+        import submitit
+    except ImportError:
+        raise InfluenceError(
+            "submitting needs the package submitit; install it with `pip install submitit`, "
+            'or with `pip install ".[cluster]"` in a clone'
+        ) from None
+    return submitit

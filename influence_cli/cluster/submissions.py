@@ -1,0 +1,128 @@
+"""The record of a run's submissions, which keeps it from being sent twice.
+
+They are numbered files in the run's store. Each is made before sbatch is called, and only one process can
+make it. So the last one always tells of every job that the run may have in the queue.
+"""
+
+import contextlib
+import json
+import re
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from influence_cli.cluster.controller import Controller, NoAnswerError
+from influence_cli.errors import InfluenceError
+from influence_cli.numerics.posix import sync_folder
+from influence_cli.sweep.records import is_gone
+from influence_cli.sweep.store import Store
+
+_PATIENCE = 10  # seconds to wait for another `submit` of the same run
+_LONGEST_SENDING = 300  # after this, that one must have been killed
+
+
+@dataclass
+class Submission:
+    """One call of `submit`. It is "unsure" if sbatch may have made a job whose id never arrived."""
+
+    names: list[str]  # of its jobs
+    shard: tuple[int, int]  # as for any process that works on the run
+    cluster: str | None  # the name of the one that it was sent to
+    clusters: str | None  # sbatch's option of that name
+    state: Literal["sending", "unsure", "sent"] = "sending"
+    jobs: list[str] = field(default_factory=list)
+    time: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
+
+
+class Ledger:
+    """The submissions of one run."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._last = store, 0
+
+    def queued(self, cluster: str | None) -> Submission | None:
+        """The earlier submission, if some of its jobs have not ended. Raise if that cannot be told."""
+        if (earlier := self._latest()) is None:
+            return None
+        if not earlier.clusters and cluster and earlier.cluster not in (cluster, None):
+            raise self._unknown(
+                f"it was sent to the cluster {earlier.cluster}, and this is {cluster}",
+                f"Submit it there, or if its jobs have ended, delete {self._path(self._last)}",
+            )
+        controller = Controller(earlier.clusters)
+        try:
+            known = controller.entries(earlier.jobs) if earlier.jobs else []
+            others = controller.entries() if earlier.state != "sent" else []
+        except NoAnswerError as error:
+            raise self._unknown(f"SLURM does not answer ({error})", "Try again later") from None
+        alike = {entry.job for entry in others if entry.name in earlier.names and not entry.has_ended}
+        if strays := sorted(alike - set(earlier.jobs)):
+            raise self._unknown(
+                "an earlier submission was cut short, and jobs of this run's name are in the queue",
+                f"Let them end, or if they are this run's, `scancel {' '.join(strays)}`; then submit again",
+            )
+        return earlier if any(not entry.has_ended for entry in known) else None
+
+    def begin(self, submission: Submission) -> bool:
+        """Claim the submission after the one that `queued` saw. False if another process was quicker."""
+        try:
+            self._path(self._last + 1).touch(exist_ok=False)
+        except FileExistsError:
+            return False
+        self._last += 1
+        self.update(submission)
+        return True
+
+    def update(self, submission: Submission) -> None:
+        """Record how far the submission has come."""
+        with _unless_merged():
+            self._store.write_json(self._path(self._last).name, asdict(submission))
+            sync_folder(self._store.folder)
+
+    def withdraw(self) -> None:
+        """Forget a submission that made no job."""
+        with _unless_merged():
+            self._path(self._last).unlink()
+
+    def _path(self, number: int) -> Path:
+        return self._store.folder / f"submission-{number}.json"
+
+    def _latest(self) -> Submission | None:
+        deadline = time.monotonic() + _PATIENCE
+        while True:
+            names = (
+                re.fullmatch(r"submission-(\d+)", path.stem) for path in self._store.folder.glob("*.json")
+            )
+            self._last = max((int(name[1]) for name in names if name), default=0)
+            if not self._last:
+                return None
+            path = self._path(self._last)
+            try:
+                latest = Submission(**json.loads(path.read_bytes()))
+                if latest.state != "sending" or time.time() - path.stat().st_mtime > _LONGEST_SENDING:
+                    return latest
+                reason = "another `influence submit` is sending it, or was killed while it did"
+            except (OSError, ValueError, TypeError):  # it is empty for a moment, when it is new
+                reason = f"{path} cannot be read"
+            if time.monotonic() >= deadline:
+                raise self._unknown(reason, f"If `squeue --me` shows no job of this run, delete {path}")
+            time.sleep(0.1)
+
+    def _unknown(self, reason: str, advice: str) -> InfluenceError:
+        return InfluenceError(
+            f"{self._store.output}: cannot tell whether this run is in the queue, since {reason}. "
+            f"Nothing was submitted.\n{advice}"
+        )
+
+
+@contextlib.contextmanager
+def _unless_merged() -> Iterator[None]:
+    """The jobs may be so quick that the store is gone already."""
+    try:
+        yield
+    except OSError as error:
+        if not is_gone(error):
+            raise
