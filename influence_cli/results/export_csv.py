@@ -74,7 +74,8 @@ def _outcomes(runs: dict[str, Array]) -> Array:
         "no cycle found": period == -1,
         "active": np.ones_like(died),
     }
-    return np.take(np.array(list(fitting), object), np.array(list(fitting.values())).argmax(axis=0))
+    first = np.argmax(list(fitting.values()), axis=0)
+    return np.asarray(np.array(list(fitting), object)[first])
 
 
 def _tell_codes(runs: dict[str, Array]) -> None:

@@ -39,6 +39,7 @@ class Result:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         self._place = self.path.absolute()  # the working folder may change
+        self._stamp = _stamp(self._place)
         with self._open_any() as file:
             version = file.attrs.get("format_version")
             if str(file.attrs.get("format")) != FORMAT or not isinstance(version, np.integer):
@@ -48,9 +49,9 @@ class Result:
                     f"{self.path}: has format {version}, and this program reads up to {FORMAT_VERSION}; "
                     "upgrade influence"
                 )
-            self._header: tuple[str, str] = file.attrs["spec"], file.attrs["provenance"]
-            self._stored_spec: dict[str, Any] = json.loads(self._header[0])
-            self.provenance: dict[str, Any] = json.loads(self._header[1])
+            self._stored_spec: dict[str, Any] = json.loads(file.attrs["spec"])
+            self.provenance: dict[str, Any] = json.loads(file.attrs["provenance"])
+            self._run = _run_in(file)
             self.axes: dict[str, Array] = {name: file[name][()] for name in self._stored_spec["sweep"]}
             self.dimensions: dict[str, tuple[str, ...]] = {
                 name: (name,) if item.is_scale else tuple(axis.keys()[0] for axis in item.dims)
@@ -130,8 +131,8 @@ class Result:
     def _open(self) -> Iterator[h5py.File]:
         """The file, provided that it still holds this run. The same run, computed again, will do."""
         with self._open_any() as file:
-            header = file.attrs.get("spec", "{}"), file.attrs.get("provenance", "{}")
-            if header != self._header and _run_of(*header) != _run_of(*self._header):
+            is_untouched = self._stamp is not None and self._stamp == _stamp(self._place)
+            if not is_untouched and _run_in(file) != self._run:
                 raise InfluenceError(
                     f"{self.path}: was replaced by another run after it was opened, so the earlier data are "
                     "gone. Open it again to read the new run; to keep both, give each run its own output"
@@ -154,8 +155,18 @@ class Result:
             raise InputError(f"{self.path}: {ours} ({error})") from None
 
 
-def _run_of(spec: str, provenance: str) -> list[Any]:
-    return [spec, *map(json.loads(provenance).get, _DECIDE_THE_DATA)]
+def _run_in(file: h5py.File) -> list[Any]:
+    provenance = json.loads(file.attrs.get("provenance", "{}"))
+    return [file.attrs.get("spec"), *map(provenance.get, _DECIDE_THE_DATA)]
+
+
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    """It changes when the file does, and is much quicker to get than what the file says of its run."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:

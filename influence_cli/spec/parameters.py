@@ -38,8 +38,10 @@ def section_of(name: str) -> str | None:
 
 def without_sweep_advice(message: str, key: str) -> str:
     """The message of a number, with advice that suits a key that cannot be swept."""
-    instead = IN_PLACE_OF_SWEEPING.get(key, "it takes one value, and no list or range")
-    return SWEEP_ADVICE.sub(f"; {instead}", message, count=1)
+    if not (advice := SWEEP_ADVICE.search(message)):
+        return message
+    instead = IN_PLACE_OF_SWEEPING.get(key, "it cannot be swept")
+    return f"must be one number, with no commas; {instead}{message[advice.end() :]}"
 
 
 def why_reserved(name: str) -> str | None:

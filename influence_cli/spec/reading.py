@@ -116,13 +116,13 @@ def _fewest_values(text: str, is_yaml: bool) -> int:
     """A count that needs no parser: each comma, dash, or bracket that closes on a value stands for one."""
     if len(text) <= MAX_VALUES:
         return 0
-    bare = re.sub(_STRING_OR_COMMENT, "x", text).translate(dict.fromkeys(map(ord, " \t")))
-    dashes = bare.count("\n-") - bare.count("\n---") if is_yaml else 0
-    bare = bare.replace("\n", "")
+    bare = re.sub(_STRING_OR_COMMENT, "x", text)
+    dashes = len(re.findall(r"\n *+- ", bare)) if is_yaml else 0
+    bare = bare.translate(dict.fromkeys(map(ord, " \t\n")))
     closing = bare.count("]") + bare.count("}")
     on_no_value = sum(map(bare.count, ("[]", "{}", ",]", ",}")))
     doubled = 2 * bare.count("]]")  # as in the heading of a TOML array of tables
-    return max(bare.count(",") + max(closing - on_no_value - doubled, 0), dashes)
+    return bare.count(",") + dashes + max(closing - on_no_value - doubled, 0)
 
 
 def _check_size(data: Any) -> None:

@@ -113,10 +113,16 @@ def test_bad_input_is_explained_and_writes_nothing(made, tmp_path, monkeypatch, 
 
 def test_the_comparison_shades_the_distance_of_the_worst_cell(made):
     found = compare(made("dying"), made("plane"))
-    left, right = comparison.draw(found).axes
-    assert left.lines[0].get_xydata().T.tolist() == [[0.68, 0.72, 0.76], found.wasserstein[0].tolist()]
-    (x, first), (_, second) = (line.get_data() for line in right.lines)
-    assert np.abs(first - second)[:-1] @ np.diff(x) == pytest.approx(found.wasserstein.max())
+    panels = comparison.draw(found).axes
+    for left, right, distances in zip(
+        panels[::2], panels[1::2], (found.living, found.with_dead), strict=True
+    ):
+        assert left.lines[0].get_xydata().T.tolist() == [
+            [0.68, 0.72, 0.76],
+            distances.wasserstein[0].tolist(),
+        ]
+        (x, first), (_, second) = (line.get_data() for line in right.lines)
+        assert np.abs(first - second)[:-1] @ np.diff(x) == pytest.approx(distances.wasserstein.max())
 
 
 def test_the_comparison_of_planes_is_a_map(made, cells):

@@ -112,7 +112,7 @@ def short_texts_only(monkeypatch):
         ("s.toml", "a = [", "1, ", 2_000_000, "1]", "more than the 2,000,000 values"),
         ("s.toml", "a = [", "{a=''},", 1_000_001, "]", "more than the 2,000,000 values"),
         ("s.yaml", "a: [", "[0,1],", 700_000, "]", "more than the 2,000,000 values"),
-        ("s.yaml", "a:\n", "- a\n", 2_000_001, "", "more than the 2,000,000 values"),
+        ("s.yaml", "a:\n", "- [a,b]\n", 666_667, "", "more than the 2,000,000 values"),
         ("s.toml", "[sweep]\nkavg = [", "1,", 1_000_000, "1]", "from 1 to 1,000,000 values"),
         ("s.yaml", "sweep:\n kavg:\n", " - 1\n", 1_000_001, "", "from 1 to 1,000,000 values"),
         ("s.yaml", "network: {kind: degrees, probabilities: [", "0,", 10**6, "1]}", "at most 1,000,000"),
