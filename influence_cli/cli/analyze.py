@@ -27,9 +27,7 @@ def analyze(
     ] = None,
     as_json: options.AsJson = False,
     design: options.Design = None,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FIGURE", help="Draw the branches: .png, .pdf or .svg.")
-    ] = None,
+    output: Annotated[Path | None, options.output_file("Draw the branches: .png, .pdf or .svg.")] = None,
 ) -> None:
     """Solve a theory for its fixed points, cycles and bifurcations.
 

@@ -145,7 +145,7 @@ def test_every_name_in_a_result_is_reserved():
         ({"engine": "master", "response": {"resample": 0.1}}, "new rules; use engine simulation"),
         (
             {"engine": "dense", "response": RULES["sis"]},
-            "only on j / k; use engine mean-field or master or simulation",
+            "only on j / k; use engine mean-field or master or ame or simulation",
         ),
         (
             {"engine": "dense", "design": "D-F", "response": RULES["voter"]},
