@@ -1,15 +1,34 @@
-"""python -m benchmarks [NAME ...]: print the table of docs/performance.md, or the named parts of it."""
+"""python -m benchmarks [NAME ...]: print the tables of all benchmarks, or of those named."""
 
 import contextlib
 import os
+import platform
 import sys
 import tempfile
 from importlib import import_module
 
-PARTS = ("grid", "theory", "rewired", "fixed", "census", "limits", "reading", "batch", "scaling", "figures")
+from benchmarks.cpus import AVX2
+
+PARTS = (
+    "grid",
+    "theory",
+    "rewired",
+    "fixed",
+    "variety",
+    "continuous",
+    "census",
+    "limits",
+    "reading",
+    "batch",
+    "scaling",
+    "figures",
+)
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"  # core for core
+
+if platform.machine() in ("x86_64", "AMD64") and "NUMBA_CPU_NAME" not in os.environ:
+    os.environ.update(AVX2)  # as most laptops have
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(PARTS)}")

@@ -105,3 +105,54 @@ def ndlib(network: Network) -> float | None:
     model.set_initial_status(settings)
     model.iteration()  # the first only reports the start
     return quickest(lambda: model.iteration(node_status=False))
+
+
+def graph_tool_in_turn(
+    network: Network, start: np.ndarray, infection: float | None, units: int
+) -> float | None:
+    """Seconds for a unit of time of SIS with recovery 1, or without `infection` of the voter model."""
+    model = {"model": "sis", "infection": infection} if infection else {"model": "voter"}
+    graph = {"nodes": network.nodes, "edges": network.undirected, "directed": False}
+    answer = call_graph_tool("unit", **graph, **model, start=start, units=units)
+    return None if answer is None else float(answer)
+
+
+def sponet(network: Network, start: np.ndarray, infection: float | None, units: int) -> float | None:
+    """The same with SPoNet's noisy voter model. It allows no isolated node, so those read themselves."""
+    try:
+        from sponet import CNVM, CNVMParameters
+    except ImportError:
+        return None
+    sources, targets = network.arrows()
+    lists = np.split(sources[np.argsort(targets)], np.cumsum(network.inputs)[:-1])
+    lists = [each.astype(int) if len(each) else np.array([node]) for node, each in enumerate(lists)]
+    rates = {"r": [[0, infection], [0, 0]], "r_tilde": [[0, 0], [1, 0]], "alpha": 0}
+    rates = rates if infection else {"r": 1, "r_tilde": 0}
+    model = CNVM(CNVMParameters(num_opinions=2, network=lists, **rates))
+    return quickest(lambda: model.simulate(units, start, t_eval=units + 1), 2) / units
+
+
+def cynetdiff(
+    network: Network, seeds: np.ndarray, probability: float | None, runs: int = 200
+) -> float | None:
+    """Seconds for a run of the independent cascade, or without `probability` of the linear threshold model."""
+    try:
+        import networkx
+        from cynetdiff.utils import networkx_to_ic_model, networkx_to_lt_model
+    except ImportError:
+        return None
+    graph = networkx.empty_graph(network.nodes, networkx.DiGraph)
+    graph.add_edges_from(network.arrows().T.tolist())
+    model, _ = (
+        networkx_to_ic_model(graph, activation_prob=probability)
+        if probability
+        else networkx_to_lt_model(graph)
+    )
+    model.set_seeds(seeds.tolist())
+
+    def spread() -> None:
+        for _ in range(runs):
+            model.reset_model()
+            model.advance_until_completion()
+
+    return quickest(spread, 1) / runs

@@ -8,7 +8,7 @@ from benchmarks import baselines
 from benchmarks.harness import Row, Study, influence
 from influence_cli import open_result
 
-LIMIT, SHARDS = 200_000, 5
+LIMIT, SHARDS = 200_000, 3
 WORDS = (
     "sweep --engine simulation --design D-F --kavg 30 --set initial.each_node=true --workers 1 --overwrite "
     f"--set time.transient=0 --set time.measure=100 --set time.cycle_limit={LIMIT} -o census.h5"
@@ -30,5 +30,5 @@ def measure() -> Iterator[Row]:
     steps = np.where(result["macroperiod"] > 0, result["collapse_time"] + result["macroperiod"], LIMIT).sum()
     yield Row(f"whole processes, {steps:,} seed-steps", seconds, "s")
     yield Row(
-        "a seed-step", seconds / steps * 1e6, "µs", "graph-tool", peer[0] and np.mean(peer) * 1e6, 200, 1000
+        "a seed-step", seconds / steps * 1e6, "µs", "graph-tool", peer[0] and np.mean(peer) * 1e6, 700, 1500
     )

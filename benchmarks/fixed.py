@@ -1,14 +1,19 @@
 """Fixed networks: a cell-step at N = 10⁴ unless stated, one core."""
 
+import os
+import platform
+import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from benchmarks import baselines
-from benchmarks.harness import Row, Study, in_turn, influence, quickest
+from benchmarks.cpus import SSE2
+from benchmarks.harness import ROOT, Row, Study, in_turn, influence, quickest
 
-SWEEP, ONE = np.linspace(0.7, 0.99, 64), np.array([0.9])
+SWEEP, FEW, ONE = np.linspace(0.7, 0.99, 256), np.linspace(0.7, 0.99, 8), np.array([0.9])
 
 
 def fixed(design: str, kavg: float, nodes: int = 10**4, steps: int = 4000) -> Study:
@@ -26,23 +31,37 @@ def micro(seconds: float | None) -> float | None:
     return seconds and seconds * 1e6
 
 
+def _with_sse2(design: str, kavg: int) -> float:
+    """Vectors of 128 bits stand in for those of ARM. The choice of CPU needs a process of its own."""
+    code = (
+        f"from benchmarks.fixed import *; print(per_step(fixed({design!r}, {kavg}, steps=1000), SWEEP, 1, 2))"
+    )
+    words = [sys.executable, "-c", code]
+    return float(subprocess.check_output(words, env=os.environ | SSE2, cwd=ROOT))
+
+
 def measure() -> Iterator[Row]:
-    for kavg in (10, 50):
+    for kavg, (target, aim) in ((10, (400, 1000)), (50, (700, 2000))):
         network = fixed("D-F", kavg).realization().network
-        peer = micro(baselines.graph_tool(network, 100))
+        peer = partial(baselines.graph_tool, network, 100)
         for design in ("P-F", "D-F"):
-            for name, alphas, of_peer, of_scipy in (
-                ("64 values of α", SWEEP, (100, 300), (10, 25)),
-                ("one cell", ONE, (5,), (1.5,)),
-            ):
-                what = f"{design}, k_avg = {kavg}, {name}"
-                ours, product = in_turn(
-                    partial(per_step, fixed(design, kavg), alphas, repeats=1),
-                    partial(baselines.scipy_product, network, design, alphas, 300 // len(alphas) + 8),
+            cases = {"256 values of α": (SWEEP, target, aim), "8 values of α": (FEW,), "one cell": (ONE, 5)}
+            timings = [
+                partial(per_step, fixed(design, kavg, steps=2000), case[0], repeats=1)
+                for case in cases.values()
+            ]
+            *ours, theirs = in_turn(*timings, peer)
+            for (name, (_, *goals)), each in zip(cases.items(), ours, strict=True):
+                yield Row(
+                    f"{design}, k_avg = {kavg}, {name}", each, "µs", "graph-tool", micro(theirs), *goals
                 )
-                yield Row(what, ours, "µs", "graph-tool", peer, *of_peer)
-                yield Row("", ours, "µs", "SciPy CSR", micro(product), *of_scipy)
-        yield Row("", ours, "µs", "NDlib", micro(baselines.ndlib(network)))
+            product = baselines.scipy_product(network, design, ONE, 100)
+            yield Row("", each, "µs", "SciPy CSR", micro(product), 1.5)
+            if platform.machine() == "x86_64":
+                plainest, theirs = in_turn(partial(_with_sse2, design, kavg), peer, rounds=2)
+                what = f"{design}, k_avg = {kavg}, 256 values of α, SSE2 alone"
+                yield Row(what, plainest, "µs", "graph-tool", micro(theirs), 150, 400)
+        yield Row("D-F, one cell", each, "µs", "NDlib", micro(baselines.ndlib(network)))
 
     for alpha in (1e-2, 1e-3, 1e-4):
         ours = per_step(fixed("P-F", 10, steps=int(400 / alpha)), np.array([alpha])) * 1000 / (alpha * 10**4)

@@ -18,6 +18,20 @@ def seconds_per_step(graph, given):
     return min(times) / steps
 
 
+def seconds_per_unit(graph, given):
+    """A unit of continuous time, as single updates. SIS needs so many that no probability passes 1."""
+    start, nodes = graph.new_vp("int", vals=given["start"]), graph.num_vertices()
+    if str(given["model"]) == "voter":
+        state, visits = VoterState(graph, q=2, s=start), 1
+    else:
+        infection = float(given["infection"])
+        visits = max(infection * graph.get_total_degrees(graph.get_vertices()).max(), 1)
+        state = SISState(graph, beta=infection / visits, gamma=1 / visits, s=start)
+    began = time.perf_counter()
+    state.iterate_async(int(given["units"] * visits * nodes))
+    return (time.perf_counter() - began) / given["units"]
+
+
 def trajectory(graph, given):
     """D-F at α = 1: on where the share exceeds the on-threshold, and does not exceed the off-threshold."""
 
@@ -60,7 +74,10 @@ if __name__ == "__main__":
     network = graph_tool.Graph(directed=bool(arrays["directed"]))
     network.add_vertex(int(arrays["nodes"]))
     network.add_edge_list(arrays["edges"])
-    np.save(
-        answer,
-        {"time": seconds_per_step, "trajectory": trajectory, "shares": final_shares}[job](network, arrays),
-    )
+    jobs = {
+        "time": seconds_per_step,
+        "unit": seconds_per_unit,
+        "trajectory": trajectory,
+        "shares": final_shares,
+    }
+    np.save(answer, jobs[job](network, arrays))

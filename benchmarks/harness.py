@@ -14,6 +14,7 @@ from influence_cli import Spec
 from influence_cli.engines import Datasets, Pace, Task, load_engine
 from influence_cli.model import Inputs, Realization
 from influence_cli.spec.engines import engine_of
+from influence_cli.sweep.plan import Plan
 
 ROOT = Path(__file__).parents[1]
 COMMAND = [sys.executable, "-m", "influence_cli"]
@@ -21,10 +22,10 @@ COMMAND = [sys.executable, "-m", "influence_cli"]
 
 class Row(NamedTuple):
     """With a `peer`, the target is a least ratio of its figure to ours. Without, it is the most that we may
-    take. `theirs` is None where the peer is not installed."""
+    take. A figure is None where its peer or its file is absent."""
 
     what: str
-    ours: float
+    ours: float | None
     unit: str
     peer: str = ""
     theirs: float | None = None
@@ -32,6 +33,8 @@ class Row(NamedTuple):
     aim: float | None = None
 
     def markdown(self) -> str:
+        if self.ours is None:
+            return f"| {self.what} | absent | | | |"
         ratio = self.theirs / self.ours if self.theirs else None
         goals = []
         for name, goal in (("", self.target), ("aim ", self.aim)):
@@ -96,9 +99,24 @@ def quickest(work: Callable[[], object], repeats: int = 3) -> float:
 def in_turn(*measures: Callable[[], Any], rounds: int = 3) -> list[Any]:
     """The least of each measure. They take turns, so that a busy spell of the machine hits all alike."""
     return [
-        min(taken)
+        None if None in taken else min(taken)
         for taken in zip(*([measure() for measure in measures] for _ in range(rounds)), strict=True)
     ]
+
+
+def public_network(name: str) -> Path | None:
+    """A file from the folder that INFLUENCE_NETWORKS names, compressed or not. docs/performance.md has more."""
+    folder = os.environ.get("INFLUENCE_NETWORKS")
+    return next(Path(folder).glob(f"{name}*"), None) if folder else None
+
+
+def step_time(**keys: Any) -> float:
+    """The µs of a step of one run of one cell, on one core, with drawing and tallying."""
+    plan = Plan(Spec(engine="simulation", **keys))
+    seconds = quickest(
+        lambda: [plan.engine.compute(plan.task(unit), Pace()) for unit in range(plan.units)], 1
+    )
+    return seconds / plan.grid.cells / plan.layout.runs / plan.spec.time.steps * 1e6
 
 
 class Study:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
+import networkx
 import numba
 import numpy as np
 
 from benchmarks import fixed, rewired
-from benchmarks.harness import Row, Study, quickest
+from benchmarks.harness import Row, Study, quickest, step_time
 from influence_cli.engines.simulation.wiring import wire
 from influence_cli.engines.theory.mean_field import OneVariableField
-from influence_cli.numerics import simd, streams
+from influence_cli.numerics import simd, streams, words
 
 TURNS = 500
 
@@ -21,6 +22,23 @@ def _load_inputs(sources: np.ndarray, state: np.ndarray) -> None:
         for edge in range(np.uint64(0), np.uint64(len(sources) - 1), np.uint64(2)):
             a, b = a ^ state[sources[edge]], b ^ state[sources[np.uint64(edge + 1)]]
         state[0] = a ^ b
+
+
+@numba.njit
+def _load_words(sources: np.ndarray, state: np.ndarray) -> None:
+    for _ in range(TURNS):
+        a = b = words.load(state, 0)
+        for edge in range(np.uint64(0), np.uint64(len(sources) - 1), np.uint64(2)):
+            a, b = a ^ words.load(state, sources[edge]), b ^ words.load(state, sources[np.uint64(edge + 1)])
+        words.store(state, 0, a ^ b)
+
+
+@numba.njit
+def _draw_uniforms(random: np.ndarray, count: int) -> float:
+    total = 0.0
+    for _ in range(TURNS * count):
+        total += streams.uniform(random)
+    return total
 
 
 @numba.njit
@@ -71,15 +89,20 @@ def measure() -> Iterator[Row]:
     yield Row("D-R, k_avg = 10", rewired.per_step("D-R", 10), "µs", "10⁴ counted draws", draws)
 
     for kavg in (10, 50):
-        studied = fixed.fixed("D-F", kavg)
+        studied = fixed.fixed("D-F", kavg, steps=1000)
         sources = wire(studied.realization()).edges.sources
-        for name, alphas, kind in (("64 lanes", fixed.SWEEP, np.uint64), ("one cell", fixed.ONE, np.uint8)):
-            moved = f"{len(sources):,} loads of 2 + {np.dtype(kind).itemsize} bytes"
-            loads = floor(_load_inputs, sources, np.ones(10**4, kind))
-            yield Row(
-                f"D-F, k_avg = {kavg}, a step of {name}",
-                fixed.per_step(studied, alphas) * len(alphas),
-                "µs",
-                moved,
-                loads,
-            )
+        for name, alphas in (("256 lanes", fixed.SWEEP), ("8 lanes", fixed.FEW), ("one cell", fixed.ONE)):
+            if len(alphas) > 8:
+                size, loads = 32, floor(_load_words, sources, words.new_words(10**4, len(alphas)))
+            else:
+                size, loads = 1, floor(_load_inputs, sources, np.ones(10**4, np.uint8))
+            moved, ours = f"{len(sources):,} loads of 2 + {size} bytes", fixed.per_step(studied, alphas)
+            yield Row(f"D-F, k_avg = {kavg}, a step of {name}", ours * len(alphas), "µs", moved, loads)
+
+    given = {"kind": "graph", "graph": networkx.fast_gnp_random_graph(10**4, 1e-3, seed=0)}
+    ours = step_time(design="P-F", network=given, replicates=256, time={"transient": 0, "measure": 200})
+    yield Row("P-F, k_avg = 10, a step of one of 256 replicates", ours, "µs", "10⁴ counted draws", draws)
+    time = {"continuous": True, "transient": 0}
+    ours = step_time(network={"kavg": 10}, response={"kind": "voter"}, initial={"fraction": 0.5}, time=time)
+    uniforms = floor(_draw_uniforms, random, 2 * 10**4)
+    yield Row("`voter`, a unit of continuous time", ours, "µs", "20,000 sequential draws", uniforms)

@@ -90,7 +90,13 @@ def _is_in_cascade(found: dict[str, Any]) -> bool:
 def _print_others(parameter: str, found: list[dict[str, Any]]) -> None:
     sides = {True: "stable on one side", False: "unstable on both sides"}
     rows = [
-        (_NAMES[each["kind"]], each["value"], round(each["rho"], 6), each["period"], sides[each["stable_on_one_side"]])
+        (
+            _NAMES[each["kind"]],
+            each["value"],
+            round(each["rho"], 6),
+            each["period"],
+            sides[each["stable_on_one_side"]],
+        )
         for each in found
     ]
     terminal.print_table("Other bifurcations", ("", parameter, "ρ", "period", "the orbit is"), rows)

@@ -16,8 +16,16 @@ class Cost(NamedTuple):
     """
 
     setup: float  # before the first step
-    step: float  # for one step of one run, at all the values of α that were asked about
+    step: float  # for one step of one run, in all the cells that were asked about
     memory: float  # bytes, besides the datasets
+
+
+class Block(NamedTuple):
+    """The size of a task. The last two are powers of two."""
+
+    points: int
+    alphas: int
+    runs: int
 
 
 def by_size(system: System, fixed: float = 0, per_node: float = 0, per_edge: float = 0) -> float:
@@ -42,8 +50,8 @@ class Engine(Protocol):
     def cost(self, task: Task) -> Cost:
         """What the task will take. Here `setup` is for all of its realizations together."""
 
-    def batch(self, task: Task) -> tuple[int, int]:
-        """How many values of α, and how many runs, share their work and so should stay in one task."""
+    def batch(self, task: Task, variants: int) -> Block:
+        """What shares its work and so should stay in one task, where so many points have one network."""
 
 
 def load_engine(module: str) -> Engine:

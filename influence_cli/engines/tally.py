@@ -16,14 +16,14 @@ _ABREAST = 16  # histograms filled in turn: few enough to stay in the cache, and
 
 
 class Tally:
-    """A lane is one run at one α; `lanes` lists their indices within the task, as (alpha, run) pairs.
+    """A lane is one run of one cell; `lanes` lists their indices within the task, as (cell, run) pairs.
 
     Sums are taken in step order, so they do not depend on how the steps were cut into spans.
     """
 
     def __init__(self, task: Task, pace: Pace) -> None:
         sampling = self._sampling = task.sampling
-        cells = (len(task.alphas), len(task.runs))
+        cells = (task.cells, len(task.runs))
         counter = np.promote_types(np.min_scalar_type(sampling.measure * len(task.runs)), np.uint16)
         recorded = sampling.steps + 1 if sampling.trajectory else 0
         # The first dimension of these three is ρ, φ.
@@ -75,9 +75,9 @@ def new_counts(*shape: int) -> Ints:
     return np.zeros((*shape, CHANGED + 1), np.int64)
 
 
-def lanes_of(alphas: Ints | int, runs: Ints | int) -> Ints:
-    """Pairs (alpha, run), from an index or an array of each."""
-    return np.column_stack(np.broadcast_arrays(alphas, runs)).astype(np.int64)
+def lanes_of(cells: Ints | int, runs: Ints | int) -> Ints:
+    """Pairs (cell, run), from an index or an array of each."""
+    return np.column_stack(np.broadcast_arrays(cells, runs)).astype(np.int64)
 
 
 @kernel

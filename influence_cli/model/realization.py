@@ -21,11 +21,23 @@ class Realization:
 
     def __init__(self, system: System, index: int) -> None:
         self.system, self.index, self._derived = system, index, Latest()
+        ensemble = system.ensemble
+        self._of_network = system.shared.get("network", ensemble, Latest) if ensemble.as_given else Latest()
 
-    @cached_property
+    def beside(self, system: System, index: int) -> "Realization":
+        """That of another rule, start or replicate, which the caller knows to have the same network."""
+        other = Realization(system, index)
+        other._of_network = self._of_network
+        return other
+
+    def afresh(self) -> "Realization":
+        """The same, for a brief use: what it draws besides the network is not kept here."""
+        return self.beside(self.system, self.index)
+
+    @property
     def network(self) -> Network:
         """The network of a fixed design."""
-        return self.system.ensemble.draw(self.system.stream("network", self.index))
+        return self.of_network(_draw_network)
 
     @cached_property
     def traits(self) -> Traits | None:
@@ -57,6 +69,10 @@ class Realization:
         """`build(self)`, computed once for all the runs and values of α that ask for it."""
         return self._derived.get(build, None, lambda: build(self))
 
+    def of_network(self, build: Callable[["Realization"], T]) -> T:
+        """The same for what depends on the network alone. All realizations on that network share it."""
+        return self._of_network.get(build, None, lambda: build(self))
+
     def recorded(self) -> dict[str, Array]:
         """The arrays of `record.realization`."""
         drawn = dict(self.traits.drawn) if self.traits else {}
@@ -71,3 +87,7 @@ class Realization:
             degrees = {"undirected": types.undirected, "in": types.incoming, "out": types.outgoing}
             drawn |= {f"{name}_degree": degree[self.class_of] for name, degree in degrees.items()}
         return drawn
+
+
+def _draw_network(realization: Realization) -> Network:
+    return realization.system.ensemble.draw(realization.system.stream("network", realization.index))

@@ -27,7 +27,7 @@ class Start(NamedTuple):
     fraction: float | Literal["random"] | None
     size: int | None  # so many random nodes
     active: Ints | None
-    each_node: bool  # run i starts from node i, and all runs share realization 0
+    each_node: bool  # run i starts from node i mod N, on realization i div N
 
 
 class Sampling(NamedTuple):
@@ -76,6 +76,10 @@ class System:
         """Do some of the edges or traits that a run keeps get replaced as it goes?"""
         return bool(self.rewire or self.resample)
 
+    def realization_of(self, run: int) -> int:
+        """The number of a run's realization."""
+        return run // self.nodes if self.start.each_node else run
+
     def stream(self, purpose: str, run: int, alpha: float | None = None) -> np.random.Generator:
         """Random numbers that depend on the seed, the network's parameters and the arguments alone."""
         # Seeded numbers depend on the text that is hashed, in which a stream without an α has -1.0.
@@ -109,7 +113,7 @@ class System:
 
     def named_start(self, run: int) -> Ints | None:
         """The first active nodes, where they are not chosen at random."""
-        return np.array([run]) if self.start.each_node else self.start.active
+        return np.array([run % self.nodes]) if self.start.each_node else self.start.active
 
     def start_state(self, run: int) -> Array:
         """Every node's state at step 0."""

@@ -9,30 +9,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import intrinsic
 
-LANES = 64
 ROW = 16  # doubles that `blend_row` takes at once
-
-_BYTES = ir.VectorType(ir.IntType(8), LANES)
-_BITS = ir.VectorType(ir.IntType(1), LANES)
-_WORD = ir.IntType(LANES)
-
-
-class _Counters(types.Type):  # type: ignore[misc]
-    """A byte counter for each lane, held in registers."""
-
-    def __init__(self) -> None:
-        super().__init__("Counters")
-
-
-@register_model(_Counters)
-class _CountersModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _BYTES)
-
-
-_COUNTERS = _Counters()
 
 
 def _operation(signature: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -60,7 +39,8 @@ def _operation(signature: Any) -> Callable[[Callable[..., Any]], Any]:
     return define
 
 
-def _splat(builder: Any, value: Any, width: int) -> Any:
+def splat(builder: Any, value: Any, width: int) -> Any:
+    """Emit a vector that holds this value so many times."""
     first = builder.insert_element(ir.VectorType(value.type, width)(ir.Undefined), value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), width)(None))
 
@@ -75,40 +55,6 @@ def count_ones(builder: Any, word: Any) -> Any:
     return builder.ctpop(word)
 
 
-@_operation(_COUNTERS())
-def zeros(builder: Any) -> Any:
-    """Counters that all stand at 0."""
-    return _BYTES(None)
-
-
-@_operation(_COUNTERS(_COUNTERS, types.uint64))
-def add_bits(builder: Any, counters: Any, word: Any) -> Any:
-    """Add bit l of the word to counter l."""
-    return builder.sub(counters, builder.sext(builder.bitcast(word, _BITS), _BYTES))
-
-
-@_operation(types.uint64(_COUNTERS, types.uint8, types.uint8))
-def within(builder: Any, counters: Any, low: Any, high: Any) -> Any:
-    """The word whose bit l says that low ≤ counter l ≤ high."""
-    above = builder.icmp_unsigned(">=", counters, _splat(builder, low, LANES))
-    below = builder.icmp_unsigned("<=", counters, _splat(builder, high, LANES))
-    return builder.bitcast(builder.and_(above, below), _WORD)
-
-
-@_operation(types.none(_COUNTERS, types.uint8[::1]))
-def spill(builder: Any, counters: Any, array: Any) -> Any:
-    """Write the counters to an array of 64 bytes."""
-    builder.store(counters, _vector_at(builder, array, _BYTES), align=1)
-    return cgutils.voidptr_t(None)
-
-
-@_operation(types.uint64(types.uint32, types.uint32[::1]))
-def below_each(builder: Any, draw: Any, cutoffs: Any) -> Any:
-    """The word whose bit l says that draw < cutoffs[l], for 64 cutoffs."""
-    limits = builder.load(_vector_at(builder, cutoffs, ir.VectorType(draw.type, LANES)), align=4)
-    return builder.bitcast(builder.icmp_unsigned("<", _splat(builder, draw, LANES), limits), _WORD)
-
-
 @_operation(types.UniTuple(types.float64, 4)(types.float64[:, :, ::1], types.uint64, types.float64))
 def four_quintics(builder: Any, coefficients: Any, piece: Any, t: Any) -> Any:
     """Σ_i coefficients[piece, i, :] tⁱ, for an array of shape (pieces, 6, 4)."""
@@ -119,7 +65,7 @@ def four_quintics(builder: Any, coefficients: Any, piece: Any, t: Any) -> Any:
     rows = builder.gep(_vector_at(builder, coefficients, quad), [builder.mul(piece, piece.type(6))])
     total, *lower = (builder.load(builder.gep(rows, [piece.type(i)]), align=8) for i in range(5, -1, -1))
     for row in lower:
-        total = builder.call(multiply_add, [total, _splat(builder, t, 4), row])
+        total = builder.call(multiply_add, [total, splat(builder, t, 4), row])
     return cgutils.pack_array(builder, [builder.extract_element(total, ir.IntType(32)(i)) for i in range(4)])
 
 
@@ -133,7 +79,7 @@ def blend_row(builder: Any, rows: Any, index: Any, extra: Any, factors: Any) -> 
         builder.module, ir.FunctionType(row, [row] * 3), f"llvm.fmuladd.v{ROW}f64"
     )
     here = builder.gep(_vector_at(builder, rows, row), [index])
-    a, b, c = (_splat(builder, builder.extract_value(factors, i), ROW) for i in range(3))
+    a, b, c = (splat(builder, builder.extract_value(factors, i), ROW) for i in range(3))
     total = builder.fmul(c, builder.load(_vector_at(builder, extra, row), align=8))
     total = builder.call(multiply_add, [b, builder.load(builder.gep(here, [index.type(-1)]), align=8), total])
     builder.store(builder.call(multiply_add, [a, builder.load(here, align=8), total]), here, align=8)

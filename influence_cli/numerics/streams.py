@@ -54,6 +54,15 @@ def fill_draws(
         pairs[uint64(2) * uint64(block) + uint64(1)] = (c | d << half) & bits
 
 
+@kernel
+def fill_draws_of_keys(draws: Array, block: int, keys: Array, step: int, purpose: int | np.int64) -> None:
+    """draws[:, i] becomes what `fill_draws` gives for keys[i], at the indices from 4 × block on."""
+    first, second, third, fourth, bits = draws[0], draws[1], draws[2], draws[3], uint64(0x7FFFFFFF)
+    for i in range(len(keys)):
+        a, b, c, d = philox(uint64(block), uint64(step), uint64(step) >> uint64(32), uint64(purpose), keys[i])
+        first[i], second[i], third[i], fourth[i] = a & bits, b & bits, c & bits, d & bits
+
+
 @inline
 def _rotate(word: uint64, places: int) -> uint64:
     return word << uint64(places) | word >> uint64(64 - places)

@@ -20,6 +20,7 @@ class Chunk(NamedTuple):
     origin: tuple[int, ...]
     shape: tuple[int, ...]
     data: bytes
+    point: int = 0  # among those of its unit
 
     def decode(self) -> Array:
         """The chunk's part of the array."""
@@ -50,15 +51,15 @@ def join(chunks: list[Chunk]) -> Array:
     return array
 
 
-def encode(layout: Layout, datasets: Mapping[str, Array]) -> list[Chunk]:
+def encode(layout: Layout, datasets: Mapping[str, Array], points: int) -> list[Chunk]:
     """The chunks of a unit's datasets: every field of the layout, and its realizations and cautions."""
     chunks: list[Chunk] = []
     for name, field in layout.fields.items():
-        array = datasets[name].astype(field.dtype, copy=False)
-        if layout.is_summed(field):
-            chunks += cut(name, array, tuple(max(size, 1) for size in array.shape))
-        else:
-            chunks += cut(name, array, chunk_shape(layout.block(field), array.itemsize))
+        arrays = np.split(datasets[name].astype(field.dtype, copy=False), points)
+        shape = chunk_shape(layout.block(field), arrays[0].itemsize)
+        shape = tuple(max(size, 1) for size in arrays[0].shape) if layout.is_summed(field) else shape
+        for point, array in enumerate(arrays):
+            chunks += (chunk._replace(point=point) for chunk in cut(name, array, shape))
     for name, array in datasets.items():
         if name.startswith(("realization/", "caution/")):
             chunks += cut(name, array)

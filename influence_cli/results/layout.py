@@ -31,9 +31,9 @@ class Field:
 
 @dataclass(frozen=True)
 class Layout:
-    """A work unit fills `alpha_block` values of α and `run_block` runs, and no chunk spans two units.
+    """A work unit fills `alpha_block` values of α and `run_block` runs, at up to `point_block` points.
 
-    A block that does not cover its whole axis is a power of two.
+    No chunk spans two units or two points. A block of α or of runs is a whole axis or a power of two.
     """
 
     grid: Grid
@@ -41,6 +41,7 @@ class Layout:
     nodes: int
     alpha_block: int = 1
     run_block: int = 1
+    point_block: int = 1
 
     @cached_property
     def fields(self) -> dict[str, Field]:
@@ -88,14 +89,16 @@ class Layout:
         }
 
     def block(self, field: Field) -> tuple[int, ...]:
-        """The shape of a unit's part of a field: α, and then the field's own dimensions."""
+        """The shape of a unit's part of a field at one point: α, and then the field's own dimensions."""
         sizes = self.sizes | {"replicate": self.run_block}
         return (self.alpha_block, *(sizes[name] for name in field.dimensions))
 
     @property
     def block_bytes(self) -> int:
         """The size of one unit's datasets, before compression."""
-        return sum(math.prod(self.block(f)) * np.dtype(f.dtype).itemsize for f in self.fields.values())
+        return self.point_block * sum(
+            math.prod(self.block(f)) * np.dtype(f.dtype).itemsize for f in self.fields.values()
+        )
 
     def is_summed(self, field: Field) -> bool:
         """Must the writer add up or pad the units' parts? Otherwise it copies their chunks unopened."""

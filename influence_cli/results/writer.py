@@ -23,7 +23,7 @@ _FILTERS = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
 class Part(NamedTuple):
     """The chunks of one unit, and where its block begins."""
 
-    point: int
+    points: list[int]
     first_alpha: int
     first_run: int
     chunks: Iterable[Chunk]
@@ -90,7 +90,7 @@ class _ForgivingFile(io.FileIO):
 class _Writer:
     def __init__(self, file: h5py.File, layout: Layout, labels: Array | None, longest_cycle: int) -> None:
         self._file, self._layout = file, layout
-        self._sums: dict[str, Array] = {}
+        self._sums: dict[tuple[int, str], Array] = {}
         self._summing = (0, 0)
         self.cautions: Counter[str] = Counter()
         sizes = layout.sizes | {"cycle_length": max(longest_cycle, 1)}
@@ -130,27 +130,29 @@ class _Writer:
 
     def add(self, part: Part) -> None:
         layout = self._layout
-        if (part.point, part.first_alpha) != self._summing:
+        if (part.points[0], part.first_alpha) != self._summing:
             self.write_sums()
-            self._summing = (part.point, part.first_alpha)
-        place = layout.grid.place(part.point)
+            self._summing = (part.points[0], part.first_alpha)
+        places = [layout.grid.place(point) for point in part.points]
         for chunk in part.chunks:
-            field = layout.fields.get(chunk.name)
+            field, point, place = layout.fields.get(chunk.name), part.points[chunk.point], places[chunk.point]
             if chunk.name.startswith("caution/"):
                 self.cautions[chunk.name.removeprefix("caution/")] += int(chunk.decode())
             elif field is None:
-                self._add_realization(part.point, chunk)
+                self._add_realization(point, chunk)
             elif layout.is_summed(field):
-                self._sums[chunk.name] = _padded_sum(chunk.decode(), self._sums.get(chunk.name))
+                self._sums[point, chunk.name] = _padded_sum(
+                    chunk.decode(), self._sums.get((point, chunk.name))
+                )
             else:
                 alpha, second, *rest = chunk.origin
                 origin = (part.first_alpha + alpha, second + (0 if field.pooled else part.first_run), *rest)
                 self._datasets[chunk.name].id.write_direct_chunk(layout.spread(origin, place), chunk.data)
 
     def write_sums(self) -> None:
-        point, first_alpha = self._summing
-        place = self._layout.grid.place(point)
-        for name, total in self._sums.items():
+        first_alpha = self._summing[1]
+        for (point, name), total in self._sums.items():
+            place = self._layout.grid.place(point)
             alphas, length = slice(first_alpha, first_alpha + len(total)), slice(total.shape[1])
             where = [alphas if axis == "alpha" else place[axis] for axis in self._layout.grid.axes]
             self._datasets[name][(*where, length)] = total if "alpha" in self._layout.grid.axes else total[0]

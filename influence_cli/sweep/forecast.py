@@ -29,8 +29,11 @@ class Forecast:
 
 
 def forecast(plan: Plan, workers: int, available_memory: float | None = None) -> Forecast:
-    """The forecast for up to so many workers."""
-    fitting = ((available_memory or machine.usable_memory()) - _BASE_MEMORY) / plan.unit_memory
+    """The forecast for up to so many workers. If not even one fits in memory, the plan gets fewer lanes."""
+    room = (available_memory or machine.usable_memory()) - _BASE_MEMORY
+    while plan.unit_memory > room and plan.most_lanes > 1:
+        plan.most_lanes //= 4
+    fitting = room / plan.unit_memory
     workers = max(int(min(workers, plan.units, fitting)), 1)
     memory = _BASE_MEMORY + workers * plan.unit_memory
     return Forecast(float(plan.seconds.sum()), workers, memory, sum(_disk_by_key(plan).values()))

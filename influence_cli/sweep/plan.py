@@ -1,13 +1,16 @@
 """`Plan`: a spec cut into numbered work units. The cut depends on the spec alone, not on who works on it."""
 
 import heapq
+import itertools
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from influence_cli.engines import Task, load_engine
+from influence_cli.engines.task import MOST_LANES
 from influence_cli.errors import InputError
 from influence_cli.model import Inputs, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -27,7 +30,12 @@ _BUSY = 1.5  # a core that shares its caches and its sibling thread with other w
 
 
 class Plan:
-    """Units are numbered by point, then by block of α, then by block of runs."""
+    """Units are numbered by network, then by block of its points, then by block of α, then by block of runs.
+
+    The points of one network differ in their rule's parameters or their start.
+    """
+
+    most_lanes = MOST_LANES  # lowered where memory is short. The cut does not depend on it
 
     def __init__(self, spec: Spec) -> None:
         self.spec, self.grid, self.inputs = spec, Grid(spec), Inputs(spec)
@@ -35,9 +43,11 @@ class Plan:
         self._alphas = np.array(self.grid.alphas, float)
         self.engine, self._sampling = load_engine(engine_of(spec).module), self.inputs.sampling
         self.engine.check(self.heaviest)
+        self._points = self._points_by_network()
         self.layout = self._choose_blocks()
         self.shape = (
-            self.grid.points,
+            len(self._points),
+            math.ceil(self._points.shape[1] / self.layout.point_block),
             math.ceil(len(self._alphas) / self.layout.alpha_block),
             math.ceil(self.layout.runs / self.layout.run_block),
         )
@@ -48,19 +58,21 @@ class Plan:
                 f"{MAX_UNITS:,} work units; split the experiment"
             )
 
-    def locate(self, unit: int) -> tuple[int, int, int]:
-        """The point, first index of α and first run of a unit."""
-        point, alphas, runs = map(int, np.unravel_index(unit, self.shape))
-        return point, alphas * self.layout.alpha_block, runs * self.layout.run_block
+    def locate(self, unit: int) -> tuple[list[int], int, int]:
+        """The points, first index of α and first run of a unit."""
+        layout, (network, points, alphas, runs) = self.layout, map(int, np.unravel_index(unit, self.shape))
+        chosen = self._points[network, points * layout.point_block :][: layout.point_block]
+        return chosen.tolist(), alphas * layout.alpha_block, runs * layout.run_block
 
     def task(self, unit: int) -> Task:
         """A unit as its engine gets it."""
-        point, alpha, run = self.locate(unit)
+        points, alpha, run = self.locate(unit)
         runs = range(run, min(run + self.layout.run_block, self.layout.runs))
         # The first block of α reports the realization for all.
         sampling = self._sampling._replace(realization=self._sampling.realization and not alpha)
         alphas = self._alphas[alpha : alpha + self.layout.alpha_block].copy()
-        return Task(self.inputs.system(self.grid.values(point)), sampling, alphas, runs)
+        system, *variants = (self.inputs.system(self.grid.values(point)) for point in points)
+        return Task(system, sampling, alphas, runs, tuple(variants), self.most_lanes)
 
     def shard(self, index: int, count: int) -> Ints:
         """The units of one shard."""
@@ -82,30 +94,39 @@ class Plan:
     def seconds(self) -> Floats:
         """The forecast time of each unit, taken from a sample of the networks and of the blocks of α."""
         layout, (systems, nearest_system) = self.layout, self._networks
-        blocks, nearest_block = _sample(np.arange(self.shape[1]), 8)
-        last_runs = layout.runs - (self.shape[2] - 1) * layout.run_block
-        table = np.array(
-            [
-                self._cost(system, self._alphas[block * layout.alpha_block :][: layout.alpha_block], runs)[0]
-                for system in systems
-                for block in blocks
-                for runs in dict.fromkeys((layout.run_block, last_runs))
-            ]
-        ).reshape(len(systems), len(blocks), -1)
-        which_runs = -(np.arange(self.shape[2]) == self.shape[2] - 1).astype(int)
-        return np.asarray(table[np.ix_(nearest_system, nearest_block, which_runs)]).ravel()
+        blocks, nearest_block = _sample(np.arange(self.shape[2]), 8)
+        point_counts, which_points = _block_sizes(self._points.shape[1], layout.point_block)
+        run_counts, which_runs = _block_sizes(layout.runs, layout.run_block)
+        alphas = [self._alphas[block * layout.alpha_block :][: layout.alpha_block] for block in blocks]
+        sampled: tuple[list[Any], ...] = systems, point_counts, alphas, run_counts
+        table = np.reshape(
+            [self._cost(*task)[0] for task in itertools.product(*sampled)], [*map(len, sampled)]
+        )
+        which = nearest_system[self._points[:, 0]], which_points, nearest_block, which_runs
+        return np.asarray(table[np.ix_(*which)]).ravel()
 
-    @cached_property
+    @property
     def unit_memory(self) -> float:
         """The most bytes that a worker needs: the engine's own, and its outputs raw and compressed."""
-        return self._heaviest_cost(self.layout)[1] + 1.5 * self.layout.block_bytes
+        return self._heaviest_cost(self.layout, self.most_lanes)[1] + 1.5 * self.layout.block_bytes
 
-    def _cost(self, system: System, alphas: Floats, runs: int) -> tuple[float, float]:
+    def _cost(
+        self, system: System, points: int, alphas: Floats, runs: int, lanes: int = MOST_LANES
+    ) -> tuple[float, float]:
         """The seconds and the bytes that such a task takes."""
-        cost = self.engine.cost(Task(system, self._sampling, alphas, range(runs)))
-        return _UNIT_OVERHEAD + _BUSY * (
-            cost.setup + runs * self._sampling.steps * cost.step
-        ) * 1e-9, cost.memory
+        cost = self.engine.cost(
+            Task(system, self._sampling, alphas, range(runs), (system,) * (points - 1), lanes)
+        )
+        nanoseconds = cost.setup + runs * self._sampling.steps * cost.step
+        return points * _UNIT_OVERHEAD + _BUSY * nanoseconds * 1e-9, cost.memory
+
+    def _points_by_network(self) -> Ints:
+        """All points, in a row for each network."""
+        sizes = {name: len(values) for name, values in self.grid.axes.items() if name != "alpha"}
+        within = [i for i, name in enumerate(sizes) if section_of(name) in ("response", "initial")]
+        points = np.arange(self.grid.points).reshape(list(sizes.values()))
+        points = np.moveaxis(points, within, range(-len(within), 0))
+        return points.reshape(-1, math.prod(points.shape[points.ndim - len(within) :]))
 
     @cached_property
     def _networks(self) -> tuple[list[System], Ints]:
@@ -124,10 +145,11 @@ class Plan:
     @cached_property
     def heaviest(self) -> System:
         """The system of the grid that takes longest."""
-        return max(self._networks[0], key=lambda system: self._cost(system, self._alphas[-1:], 1))
+        return max(self._networks[0], key=lambda system: self._cost(system, 1, self._alphas[-1:], 1))
 
-    def _heaviest_cost(self, layout: Layout) -> tuple[float, float]:
-        return self._cost(self.heaviest, np.sort(self._alphas)[-layout.alpha_block :], layout.run_block)
+    def _heaviest_cost(self, layout: Layout, lanes: int = MOST_LANES) -> tuple[float, float]:
+        alphas = np.sort(self._alphas)[-layout.alpha_block :]
+        return self._cost(self.heaviest, layout.point_block, alphas, layout.run_block, lanes)
 
     def _choose_blocks(self) -> Layout:
         """As much as shares its work, or else takes a fraction of a second; less if memory demands it."""
@@ -136,19 +158,30 @@ class Plan:
         whole = Layout(self.grid, system.nodes if by_node else spec.replicates, system.nodes)
 
         def cut(alphas: int, runs: int) -> Layout:
-            return replace(whole, alpha_block=min(alphas, len(self._alphas)), run_block=min(runs, whole.runs))
+            alphas, runs = min(alphas, len(self._alphas)), min(runs, whole.runs)
+            return replace(whole, alpha_block=alphas, run_block=runs, point_block=points)
 
         def quick(alphas: int, runs: int) -> bool:
             return self._heaviest_cost(cut(alphas, runs))[0] < _UNIT_SECONDS
 
-        alphas, runs = self.engine.batch(Task(system, self._sampling, self._alphas, range(whole.runs)))
+        sample = Task(system, self._sampling, self._alphas, range(min(whole.runs, MOST_LANES)))
+        points, alphas, runs = self.engine.batch(sample, self._points.shape[1])
         while runs == 1 and alphas < min(len(self._alphas), _MOST_UNSHARED) and quick(2 * alphas, 1):
             alphas *= 2
         while runs < whole.runs and quick(alphas, 2 * runs):
             runs *= 2
-        while cut(alphas, runs).block_bytes > _UNIT_BYTES and alphas * runs > 1:
-            alphas, runs = (alphas, runs // 2) if runs > 1 else (alphas // 2, 1)
+        while cut(alphas, runs).block_bytes > _UNIT_BYTES and points * alphas * runs > 1:
+            if runs > 1:
+                runs //= 2
+            else:
+                points, alphas = (points // 2, alphas) if points > 1 else (1, alphas // 2)
         return cut(alphas, runs)
+
+
+def _block_sizes(count: int, block: int) -> tuple[list[int], Ints]:
+    """The sizes that blocks of so many things have, and which of those each block has."""
+    sizes, which = np.unique(np.minimum(count - np.arange(0, count, block), block), return_inverse=True)
+    return sizes.tolist(), which
 
 
 def _sample(values: Array, count: int) -> tuple[Array, Ints]:

@@ -42,10 +42,10 @@ class Record(NamedTuple):
                 _, unit, index_size, _, expected = _HEADER.unpack(file.read(_HEADER.size))
                 index = file.read(index_size)
                 checksum = crc32(index, unit % 2**32)
-                for name, dtype, whole, origin, shape, size in json.loads(index):
+                for name, dtype, whole, origin, shape, size, point in json.loads(index):
                     data = file.read(size)
                     checksum = crc32(data, checksum)
-                    yield Chunk(name, dtype, tuple(whole), tuple(origin), tuple(shape), data)
+                    yield Chunk(name, dtype, tuple(whole), tuple(origin), tuple(shape), data, point)
             except (struct.error, ValueError, TypeError, MemoryError, OverflowError):
                 raise DamagedRecordError(self.path) from None
         if checksum != expected:
@@ -67,7 +67,7 @@ class Record(NamedTuple):
 
 def write_record(file: BinaryIO, unit: int, chunks: list[Chunk]) -> None:
     """Append one unit's chunks to a file."""
-    index = json.dumps([[*chunk[:-1], len(chunk.data)] for chunk in chunks]).encode()
+    index = json.dumps([[*chunk[:-2], len(chunk.data), chunk.point] for chunk in chunks]).encode()
     checksum = crc32(index, unit % 2**32)
     for chunk in chunks:
         checksum = crc32(chunk.data, checksum)

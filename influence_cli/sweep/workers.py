@@ -131,6 +131,6 @@ class WorkerPool:
                 raise _StoppedError
 
         pace = self._paces[unit] = Pace(self._store.load_state(unit), on_turn, self._threads_each)
-        datasets = self._plan.engine.compute(self._plan.task(unit), pace)
+        datasets = self._plan.engine.compute(task := self._plan.task(unit), pace)
         pace.kept.clear()
-        return encode(self._plan.layout, datasets)
+        return encode(self._plan.layout, datasets, len(task.systems))

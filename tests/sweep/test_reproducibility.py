@@ -24,7 +24,7 @@ CASES = {
     "dense": {"engine": "dense"},
     "mixed": {"network": ASYMMETRIC},
     "flow": {"time": steps(1, 2, continuous=True), "replicates": 1},
-    "ame": {"engine": "ame", "network": {"kind": "regular", "kavg": 5}, "time": steps(30, 70)},
+    "ame": {"engine": "ame", "network": {"kind": "regular", "kavg": 12}, "time": steps(30, 70)},
     "master": {"engine": "master", "design": "P-F"},
     **{design: {"engine": "simulation", "design": design} for design in ("P-R", "P-F", "D-R", "D-F")},
     "redraw": {"engine": "simulation", "design": "D-R", "network": REDRAWN, "time": steps(5, 10)},
@@ -39,6 +39,7 @@ CASES = {
     | {"response": {"resample": 0.1}, "time": steps(5, 10, continuous=True)},
     "permanent": {"engine": "simulation", "design": "P-F", "response": {"permanent": True}},
     "permanent mean field": {"design": "D-F", "response": {"permanent": True}, "time": steps(5, 70)},
+    "visits": {"engine": "simulation", "response": {"kind": "voter", "noise": 0.1}, "time": FLOW},
     "census": {"engine": "simulation", "design": "D-F", "initial": {"each_node": True}, "replicates": 1},
 }
 EVERYTHING = {"trajectory": True, "states": True, "realization": True}
@@ -51,14 +52,13 @@ def spec_of(case, **more):
 
 @pytest.mark.parametrize("case", CASES)
 def test_a_cell_run_alone_with_more_recorded_has_the_same_numbers(run, case):
-    sweep = {"conformists": [0.1, 0], "alpha": ALPHAS} | ({} if case == "mixed" else {"kavg": [5, 12]})
+    parameter, value = ("noise", 0.1) if case == "visits" else ("conformists", 0)
+    sweep = {parameter: [0.2, value], "alpha": ALPHAS} | ({} if case == "mixed" else {"kavg": [5, 12]})
     swept = run(**spec_of(case, sweep=sweep, record={"trajectory": True}))
     for alpha in (0.02, 0.8, 1):
         alone = run(**spec_of(case, alpha=alpha, record=EVERYTHING))
         cell = {
-            name: value
-            for name, value in (("kavg", 12), ("alpha", alpha), ("conformists", 0))
-            if name in sweep
+            name: held for name, held in (("kavg", 12), ("alpha", alpha), (parameter, value)) if name in sweep
         }
         for name, dimensions in swept.dimensions.items():
             if name in alone and len(dimensions) > 1:

@@ -31,7 +31,7 @@ def is_absorbing(realization: Realization, state: Array) -> bool:
         seen = _stub_ranges(network.undirected_degree, network.undirected_degree, state)
         seen += _stub_ranges(network.in_degree, network.out_degree, state)
     else:
-        wiring, seen = realization.derived(wire), np.empty((3, system.nodes))
+        wiring, seen = realization.of_network(wire), np.empty((3, system.nodes))
         _read_all(Activity.of(state[wiring.order], wiring.audience), wiring.edges, wiring.order, seen)
     return not _can_change(rule, traits, state, seen)
 

@@ -1,42 +1,33 @@
-"""The simulation of one task: draw each realization, step it at each α, and tally what is seen."""
+"""The simulation of one task: draw each network, step each cell and run on it, and tally what is seen."""
 
-import itertools
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
-from influence_cli.engines import (
-    CHANGED,
-    Cost,
-    Datasets,
-    Pace,
-    Tally,
-    Task,
-    by_size,
-    lanes_of,
-    new_counts,
-)
-from influence_cli.engines.simulation import table
+from influence_cli.engines import CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of, new_counts
+from influence_cli.engines.engine import Block
+from influence_cli.engines.simulation import table, workload
 from influence_cli.engines.simulation.collapse import Collapses
-from influence_cli.engines.simulation.cycles import is_deterministic, search_cost, searching_stepper
 from influence_cli.engines.simulation.microperiods import HashCollisionError
-from influence_cli.engines.simulation.stepper import Stepper
+from influence_cli.engines.simulation.stepper import Lane, Stepper
 from influence_cli.engines.simulation.watch import NEVER, RestWatch, last_change, rest_times
 from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.numerics.simd import LANES
+from influence_cli.numerics.latest import Latest
 
-_LONGEST_SPAN = 4096
-_CENSUS_RUNS = 32 * LANES  # enough that lanes seldom stand idle while the last runs collapse
+_LONGEST_SPAN, _MOST_COUNTS = 4096, 2**18  # steps, and steps of all lanes together
 
 
 class Simulation:
     """An `Engine`."""
 
     def compute(self, task: Task, pace: Pace) -> Datasets:
-        salt = pace.keep(np.zeros((), np.int64))
+        # What is saved depends on the number of lanes, so a task that resumes keeps its first one.
+        salt, lanes = pace.keep(np.array([0, task.most_lanes])).reshape(2, 1)
         while True:
             try:
-                return _Runs(task, pace, int(salt)).follow()
+                return _Runs(task, pace, int(salt[0]), int(lanes[0])).follow()
             except HashCollisionError:
                 salt += 1
                 del pace.kept[1:]
@@ -45,92 +36,100 @@ class Simulation:
         """It takes every system."""
 
     def cost(self, task: Task) -> Cost:
-        """A search for cycles is taken to run to its limit, so there the time is an upper bound."""
-        system, searched = task.system, is_deterministic(task.system, task.alphas)
-        alphas = task.alphas if task.sampling.states else task.alphas[~searched]
-        costs = [kind.cost(system, alphas[taken]) for kind, taken in table.assign(system, alphas).items()]
-        setups, steps, memories = zip(*costs, *[search_cost(task)] * int(searched.any()), strict=True)
-        recording = len(alphas) * by_size(system, fixed=60e3, per_node=8) if task.sampling.states else 0
-        by_node = task.sampling.states or task.sampling.realization or system.named_start(0) is not None
-        memory = max(*memories, 50 * system.nodes * by_node)
-        return Cost(len(task.groups()) * max(setups), sum(steps) + recording, memory)
+        return workload.cost(task)
 
-    def batch(self, task: Task) -> tuple[int, int]:
-        if task.system.start.each_node and is_deterministic(task.system, np.ones(1)).any():
-            return 1, _CENSUS_RUNS
-        return max(kind.lane_counts[-1] for kind in table.assign(task.system, np.ones(LANES))), 1
+    def batch(self, task: Task, variants: int) -> Block:
+        return workload.block(task, variants)
 
 
 ENGINE = Simulation()
 
 
 class _Runs:
-    """Runs are numbered from 0 within the task here; `task.runs[i]` is the number that the system knows."""
+    """Cells and runs are numbered from 0 within the task. A *pair* is a cell and a run."""
 
-    def __init__(self, task: Task, pace: Pace, salt: int) -> None:
-        self._task, self._pace, self._salt = task, pace, salt
+    def __init__(self, task: Task, pace: Pace, salt: int, lanes: int) -> None:
+        self._task, self._pace, self._salt, self._most_lanes = task, pace, salt, lanes
         self._system, self._sampling = task.system, task.sampling
-        self._tally = Tally(task, pace)
-        self._absorption, self._extinction = pace.keep(np.full((2, len(task.alphas), len(task.runs)), NEVER))
+        self._tally, self._searched = Tally(task, pace), workload.searched_cells(task)
+        self._absorption, self._extinction = pace.keep(np.full((2, task.cells, len(task.runs)), NEVER))
         recorded = task.sampling.steps + 1 if task.sampling.states else 0
         self._states = pace.keep(np.zeros((*self._absorption.shape, recorded, task.system.nodes), np.uint8))
         is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
-        self._collapses = Collapses(task, pace) if is_d_f else None
+        self._collapses = Collapses(task, self._searched, pace) if is_d_f else None
 
     def follow(self) -> Datasets:
         """Do every run, or what is left of them."""
         datasets: Datasets = {}
-        for realization, runs in self._task.realizations(self._pace, datasets):
-            self._follow_on(realization, runs)
+        for first, runs in self._task.realizations(self._pace, datasets, workload.on_one_network(self._task)):
+            jobs = list(self._jobs(first, runs))
+            for index in self._pace.each(len(jobs)):
+                jobs[index]()
         times = {"absorption_time": self._absorption, "extinction_time": self._extinction}
         datasets |= self._tally.datasets() | times | {"states": self._states}
         return datasets | (self._collapses.datasets(**times) if self._collapses else {})
 
-    def _follow_on(self, realization: Realization, runs: range) -> None:
-        alphas = self._task.alphas
-        searched = is_deterministic(self._system, alphas)
-        # The search delivers a run's counts without taking every step, but recording states takes them all.
-        stepped = np.flatnonzero(~searched | self._sampling.states)
-        jobs = list(itertools.product(runs, table.batches(self._system, alphas[stepped])))
-        for index in self._pace.each(len(jobs) + int(searched.any())):
-            if index == len(jobs):
-                self._search(realization, runs, int(searched.argmax()))
-            else:
-                run, (kind, batch) = jobs[index]
-                lanes = stepped[batch]
-                stepper = kind(
-                    realization, self._task.runs[run], alphas[lanes], self._pace, self._sampling.states
-                )
-                self._step(stepper, run, lanes)
+    def _jobs(self, first: Realization, runs: range) -> Iterator[Callable[[], None]]:
+        """The work on one network. Each realization is let go when the next is needed."""
+        task, latest = self._task, Latest()
 
-    def _step(self, stepper: Stepper, run: int, batch: Ints) -> None:
-        sampling, lanes, watch = self._sampling, lanes_of(batch, run), RestWatch(stepper, self._pace)
-        for span in self._pace.strides(sampling.steps + 1, 1 if sampling.states else _LONGEST_SPAN):
-            counts = new_counts(len(batch), len(span))
+        def lane(cell: int, run: int) -> Lane:
+            point, alpha = divmod(cell, len(task.alphas))
+            system, run = task.systems[point], task.runs[run]
+            which = point, system.realization_of(run)
+            if which == (0, first.index):
+                return Lane(first, run, task.alphas[alpha])
+            return Lane(
+                latest.get("", which, lambda: first.beside(system, which[1])), run, task.alphas[alpha]
+            )
+
+        batches = table.batches(
+            task.systems, task.alphas, workload.stepped_cells(task), len(runs), self._most_lanes
+        )
+        for start in range(len(runs)):
+            for kind, cells, together in batches:
+                if start % together == 0:
+                    yield partial(self._step, kind, _pairs(cells, runs[start : start + together]), lane)
+        if self._searched.any():
+            pairs = _pairs(np.flatnonzero(self._searched), runs)
+            kind, width = workload.searching_stepper(task, len(pairs), self._most_lanes)
+            takes_turns = self._system.start.each_node  # its runs differ only in their start
+            for part in np.array_split(pairs, 1 if takes_turns else -(-len(pairs) // width)):
+                yield partial(self._search, kind, width, part, lane)
+
+    def _step(self, kind: type[Stepper], pairs: Ints, lane: Callable[[int, int], Lane]) -> None:
+        sampling, (cells, runs) = self._sampling, pairs.T
+        stepper = kind([lane(*pair) for pair in pairs.tolist()], self._pace, sampling.states)
+        watch, longest = RestWatch(stepper, self._pace), min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))
+        for span in self._pace.strides(sampling.steps + 1, 1 if sampling.states else longest):
+            counts = new_counts(len(pairs), len(span))
             if sampling.states:
-                self._states[batch, run, span.start] = stepper.states()
+                self._states[cells, runs, span.start] = stepper.states()
             if watch.may_stop():
                 counts[:] = watch.last_counts[:, None]
             else:
                 stepper.advance(span, counts)
                 watch.follow(span, counts, is_last=span.stop > sampling.steps)
-            self._tally.add_counts(lanes, span, counts, self._system.nodes)
-        self._absorption[batch, run], self._extinction[batch, run] = watch.times()
+            self._tally.add_counts(pairs, span, counts, self._system.nodes)
+        self._absorption[cells, runs], self._extinction[cells, runs] = watch.times()
 
-    def _search(self, realization: Realization, runs: range, alpha: int) -> None:
-        kind, lanes = searching_stepper(self._system, len(runs))
-        stepper = kind(realization, self._task.runs[runs[0]], np.ones(lanes), self._pace)
+    def _search(self, kind: type[Stepper], width: int, pairs: Ints, lane: Callable[[int, int], Lane]) -> None:
+        lanes = [lane(*pair) for pair in pairs.tolist()]
+        stepper = kind(lanes[:width], self._pace)
 
-        def start(run: int) -> Array:
-            return realization.start(self._task.runs[run])[stepper.order]
+        def start(index: int) -> Array:
+            return lanes[index].realization.system.start_state(lanes[index].run)[stepper.order]
 
-        def deliver(run: int, counts: Ints) -> None:
+        def deliver(indices: Ints, counts: Ints) -> None:
             if not self._sampling.states:
-                self._tally.add_counts(
-                    lanes_of(alpha, run), range(len(counts)), counts[None], self._system.nodes
-                )
-                times = rest_times(counts[-1, CHANGED] == 0, last_change(counts, 0, 0), counts[-1])
-                self._absorption[alpha, run], self._extinction[alpha, run] = times
+                self._tally.add_counts(pairs[indices], range(counts.shape[1]), counts, self._system.nodes)
+                times = rest_times(counts[:, -1, CHANGED] == 0, last_change(counts, 0, 0), counts[:, -1])
+                self._absorption[*pairs[indices].T], self._extinction[*pairs[indices].T] = times
 
         assert self._collapses
-        self._collapses.follow(stepper, self._salt, runs, start, deliver)
+        self._collapses.follow(stepper, self._salt, pairs, start, deliver)
+
+
+def _pairs(cells: Ints, runs: range) -> Ints:
+    """Run by run, so that those with one realization are neighbours."""
+    return lanes_of(np.tile(cells, len(runs)), np.repeat(runs, len(cells)))

@@ -1,149 +1,182 @@
-"""A fixed network, 64 cells at once: a word for each node, with a bit for each lane.
+"""A fixed network, up to 256 runs at once: a word for each node, with a bit for each lane.
 
-An edge costs one load of 8 bytes and one vector addition, which counts the input in all lanes.
+The lanes may differ in α, in the parameters of the rule, in their start and in their replicate. An edge costs
+one load and about five logical operations, which count the input in all of them.
 """
 
-from typing import Any
+import itertools
 
 import numpy as np
-from numpy import uint64
 
 from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
-from influence_cli.engines.simulation.passes import Hashing, PassStepper, Update
-from influence_cli.engines.simulation.windows import SLOT, level_windows
-from influence_cli.engines.simulation.wiring import BYTE, Wiring, wiring_cost
+from influence_cli.engines.simulation.lane_draws import Draws, Scratch
+from influence_cli.engines.simulation.lane_rules import LaneRules, lane_rules
+from influence_cli.engines.simulation.passes import Hashing, PassStepper
+from influence_cli.engines.simulation.stepper import Variety
+from influence_cli.engines.simulation.wiring import LONGEST_GROUP, Wiring, wiring_cost
 from influence_cli.model import System
-from influence_cli.numerics import simd
+from influence_cli.numerics import bitslice
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.simd import LANES
-from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE
+from influence_cli.numerics.words import NARROW, WIDE, load, new_words, repeated, store, word_of
+
+_HASHED_AT_ONCE = 256  # words
 
 
 class LaneStepper(PassStepper):
-    """Up to 64 values of α. One pass costs about as much as three of `single`."""
+    """One pass costs about as much as three of `single`."""
 
-    lane_counts = range(3, LANES + 1)
+    lane_counts = range(4, WIDE + 1)
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
-        step = by_size(system, per_node=5, per_edge=0.6) * cache_slowdown(system) ** 1.3
-        return wiring_cost(system, -(-len(alphas) // LANES) * step)
+        is_wide, slowdown = len(alphas) > NARROW, cache_slowdown(system) ** 1.3
+        step = by_size(system, 30 * len(alphas), per_node=12, per_edge=0.9 if is_wide else 0.6) * slowdown
+        cost = wiring_cost(system, step)
+        return cost._replace(memory=cost.memory + by_size(system, per_node=50 * is_wide))
 
-    def _pass(self, groups: Ints, step: int, counts: Ints, hashing: Hashing) -> None:
-        windows = self.realization.derived(level_windows)
-        _advance(self._wiring, groups, self._update, windows, self._buffers, step, counts, hashing)
+    @staticmethod
+    def cost_of_variety(system: System, alphas: Floats, variety: Variety) -> Cost:
+        width, states = WIDE if len(alphas) > NARROW else NARROW, 1 + system.rule.reads_own_state
+        drawn = (variety.runs > 1) * (int((alphas < 1).any()) + (not system.rule.keeps_traits))
+        step = by_size(system, per_node=0.6 * drawn * width)
+        if variety.rules == variety.realizations == 1:
+            return Cost(0, step, 0)
+        tables = 12 * states * variety.rules * system.ensemble.expected_classes(system.nodes)[1]
+        setup = len(alphas) * by_size(system, fixed=100e3, per_node=40 * system.rule.keeps_traits) + tables
+        if not system.rule.keeps_traits:
+            return Cost(setup, step + by_size(system, per_node=0.5 * width), tables)
+        bounds = by_size(system, per_node=states * width / 4 * np.log2(4 + 2 * system.ensemble.mean_degree))
+        return Cost(setup, step + bounds / 30, bounds + tables)
+
+    def _new_state(self, nodes: int) -> Array:
+        state = new_words(2 * nodes, len(self.lanes))
+        starts = itertools.groupby(enumerate(self.lanes), lambda item: item[1][:2])
+        for (realization, run), lanes in starts:
+            active = np.flatnonzero(realization.system.start_state(run)[self.order])
+            state[active] |= word_of((index for index, _ in lanes), state)
+        return state.reshape(2, nodes, *state.shape[1:])
+
+    def _prepare(self) -> None:
+        realizations, runs = [lane.realization for lane in self.lanes], [lane.run for lane in self.lanes]
+        self._rules = lane_rules(realizations, self._wiring, is_one_run=len(set(runs)) == 1)
+        is_random = self._rules.draws_levels or (self.alphas < 1).any()
+        key_of = {run: self.key(run) if is_random else 0 for run in set(runs)}
+        keys = np.array([key_of[run] for run in runs], np.uint64)
+        self._draws = Draws.of(keys, self.alphas, len(self.order), self._rules.draws_levels)
+        place = np.min_scalar_type(max(2 * len(runs) * (self._wiring.degrees[-1] + 1), 2**31))
+        self._scratches = [Scratch.of(len(runs), place) for _ in self._parts]
+
+    def _pass(self, part: int, step: int, counts: Ints, hashing: Hashing) -> int:
+        scene = self._wiring, self._parts[part], self._rules, self.system.rule.keys.permanent, self._draws
+        work = self._scratches[part], new_words(64 + _HASHED_AT_ONCE, len(self.lanes))
+        return _advance(*scene, *work, self._buffers, step, counts, hashing)
 
 
 @kernel
 def _advance(
     wiring: Wiring,
     groups: Ints,
-    update: Update,
-    windows: Array,
+    rules: LaneRules,
+    permanent: bool,
+    draws: Draws,
+    scratch: Scratch,
+    work: Array,
     buffers: Array,
     step: int,
     counts: Ints,
     hashing: Hashing,
-) -> None:
-    starts, sources = wiring.edges.starts, wiring.edges.sources
-    narrow, wide = np.empty(LANES, np.uint8), np.empty(LANES, np.int64)
-    totals = np.empty((2, LANES), np.int64)
+) -> int:
+    numbers, in_order = np.empty(len(scratch.flags), np.uint64), np.empty(LONGEST_GROUP, np.uint8)
+    for i in range(LONGEST_GROUP):
+        in_order[i] = i
     for t in range(counts.shape[1]):
         old, new = buffers[t % 2], buffers[1 - t % 2]
         if hashing.wanted:
-            _hash(old, hashing.salt, wide.view(np.uint64))
-            for lane in range(len(counts)):
-                hashing.hashes[lane, t] = wide[lane]
-        update.draw(groups[0], groups[-1], step + t)
-        totals[:], changed = 0, uint64(0)
-        for group in range(len(groups) - 1):
-            first, last = uint64(groups[group]), uint64(groups[group + 1])
-            start = starts[first]
-            k = starts[groups[group] + 1] - start
-            edge = uint64(start)
-            for node in range(first, last if k <= BYTE else first):
-                seen = simd.zeros()
-                for e in range(edge, edge + uint64(k)):
-                    seen = simd.add_bits(seen, old[sources[e]])
-                edge += uint64(k)
-                new[node] = _respond(update, windows, node, 0, seen, k, narrow)
-                if len(windows) == 2:
-                    new[node] ^= (new[node] ^ _respond(update, windows, node, 1, seen, k, narrow)) & old[node]
-            for node in range(first, last if k > BYTE else first):
-                _count_hub(sources[starts[node] :][:k], old, narrow, wide)
-                if_off = _lane_by_lane(update, node, 0, wide, k)
-                new[node] = if_off ^ (if_off ^ _lane_by_lane(update, node, 1, wide, k)) & old[node]
-
-            active = simd.zeros()
-            for node in range(first, last):
-                active = simd.add_bits(active, old[node])
-                if not update.synchronous:
-                    updating = simd.below_each(update.draws[UPDATE, node], update.cutoffs)
-                    new[node] = new[node] & updating | old[node] & ~updating
-                changed |= old[node] ^ new[node]
-            simd.spill(active, narrow)
-            audience = wiring.audience[first]
-            for lane in range(LANES):
-                totals[0, lane] += narrow[lane]
-                totals[1, lane] += narrow[lane] * audience
-        for lane in range(len(counts)):
-            counts[lane, t, ACTIVE], counts[lane, t, HEARD] = totals[0, lane], totals[1, lane]
-            counts[lane, t, CHANGED] = changed >> uint64(lane) & uint64(1)
+            _hash(old, hashing.salt, work)
+            _report(work, 64, scratch, numbers, hashing.hashes[:, t])
+        _tally(wiring, groups, old, in_order, scratch.planes, work)
+        _report(work, bitslice.bit_length(len(old)), scratch, numbers, counts[:, t, ACTIVE])
+        _report(
+            work[64:], bitslice.bit_length(len(wiring.edges.sources)), scratch, numbers, counts[:, t, HEARD]
+        )
+        _update(wiring, groups, rules, permanent, draws, scratch, step + t, old, new)
+        changes = _report(scratch.planes, 1, scratch, numbers, counts[:, t, CHANGED])
+        if not (changes or draws.for_updates or draws.for_levels):
+            return t + 1
+    return int(counts.shape[1])
 
 
 @inline
-def _respond(update: Update, windows: Array, node: int, own: int, seen: Any, k: int, narrow: Array) -> uint64:
-    """The lanes in which the node would be on after an update, if its state were `own`."""
-    if update.rules.keeps_traits:
-        window = update.node_windows[own, :, node]
-        first, last, exact = np.uint8(window[0]), np.uint8(window[1]), np.uint8(window[2])
-    else:
-        window = windows[own, uint64(k), uint64(update.draws[LEVEL, node] // SLOT)]
-        first, last, exact = window[0], window[1], window[2]
-    if exact:
-        return simd.within(seen, first, last)  # type: ignore[no-any-return]
-    simd.spill(seen, narrow)
-    return _lane_by_lane(update, node, own, narrow, k)
-
-
-@inline
-def _count_hub(sources: Array, old: Array, narrow: Array, wide: Ints) -> None:
-    """Byte counters would overflow, so they are emptied into wide ones as they fill."""
-    wide[:] = 0
-    for part in range(0, len(sources), BYTE):
-        seen = simd.zeros()
-        for source in sources[part : part + BYTE]:
-            seen = simd.add_bits(seen, old[source])
-        simd.spill(seen, narrow)
-        for lane in range(LANES):
-            wide[lane] += narrow[lane]
-
-
-@inline
-def _lane_by_lane(update: Update, node: int, own: int, seen: Array, k: int) -> uint64:
-    word, level = uint64(0), update.draws[LEVEL, node] / DRAW_RANGE
-    for lane in range(LANES):
-        word |= uint64(update.rules.is_on(node, own, seen[lane], k, level)) << uint64(lane)
-    return word
+def _update(
+    wiring: Wiring,
+    groups: Ints,
+    rules: LaneRules,
+    permanent: bool,
+    draws: Draws,
+    scratch: Scratch,
+    step: int,
+    old: Array,
+    new: Array,
+) -> None:
+    """One step of these groups. The first of the scratch's planes then says which lanes changed."""
+    starts, sources, seen = wiring.edges.starts, wiring.edges.sources, scratch.planes[1:]
+    changed, stays = repeated(old, 0), repeated(old, -1 if permanent else 0)
+    draws.draw_shared(groups[0], groups[-1], step)
+    for group in range(len(groups) - 1):
+        first, last = groups[group], groups[group + 1]
+        edge, k = starts[first], starts[first + 1] - starts[first]
+        height = bitslice.bit_length(k + 1)  # a window's stop can be k + 1
+        for node in range(first, last):
+            if not draws.are_shared and (node & 3 == 0 or node == groups[0]):
+                draws.draw_by_lane(node, step, scratch)
+            bitslice.count(old, sources, edge, k, seen, height)
+            own, edge = load(old, node), edge + k
+            flips = own ^ (rules.respond(node, k, height, own, draws, scratch) | own & stays)
+            if draws.for_updates:
+                flips = flips & draws.updates(node, scratch)
+            store(new, node, own ^ flips)
+            changed = changed | flips
+    store(scratch.planes, 0, changed)
 
 
 @kernel
-def _hash(state: Array, salt: int, hashes: Array) -> None:
-    """A 64-bit CRC of each lane. It runs on whole words, so all lanes share the work.
+def _tally(wiring: Wiring, groups: Ints, state: Array, in_order: Array, planes: Array, totals: Array) -> None:
+    """Count the active nodes in the first 64 planes of `totals`, and their audience in the next 64."""
+    for plane in range(128):
+        store(totals, plane, repeated(state, 0))
+    nodes, ends = bitslice.bit_length(len(state)), bitslice.bit_length(len(wiring.edges.sources))
+    for group in range(len(groups) - 1):
+        first, size = groups[group], groups[group + 1] - groups[group]
+        height = bitslice.bit_length(size)
+        bitslice.count(state[first:], in_order, 0, size, planes, height)
+        bitslice.add_multiple(totals, nodes, planes, height, 1)
+        bitslice.add_multiple(totals[64:], ends, planes, height, wiring.audience[first])
+
+
+@kernel
+def _report(planes: Array, height: int, scratch: Scratch, numbers: Array, by_lane: Array) -> bool:
+    """Write out each lane's number. Is any of them not 0?"""
+    bitslice.unslice(planes, height, scratch.eight_words, scratch.flags, numbers)
+    found = False
+    for lane in range(len(by_lane)):
+        by_lane[lane] = numbers[(lane & 7) * (len(numbers) >> 3) + (lane >> 3)]
+        found |= by_lane[lane] != 0
+    return found
+
+
+@kernel
+def _hash(state: Array, salt: int, register: Array) -> None:
+    """A 64-bit CRC of each lane, left in the first planes of the register. All lanes share the work.
 
     Without salt the polynomial is x⁶⁴ + x⁴ + x³ + x + 1, which is primitive.
     """
-    run, lag = 1024, 60 - salt
-    register = np.zeros(64 + run, np.uint64)
-    for start in range(0, len(state), run):
-        words = state[start : start + run]
-        for i in range(uint64(len(words))):
-            taps = register[i] ^ register[uint64(i + 1)] ^ register[uint64(i + 3)]
-            register[uint64(i + 64)] = words[i] ^ taps ^ register[uint64(i + 64 - lag)]
+    for i in range(64):
+        store(register, i, repeated(state, 0))
+    for start in range(0, len(state), _HASHED_AT_ONCE):
+        size = min(_HASHED_AT_ONCE, len(state) - start)
+        for i in range(size):
+            taps = load(register, i) ^ load(register, i + 1) ^ load(register, i + 3)
+            store(register, i + 64, load(state, start + i) ^ taps ^ load(register, i + 4 + salt))
         for i in range(64):
-            register[i] = register[len(words) + i]
-    hashes[:] = 0
-    for bit in range(64):
-        for lane in range(LANES):
-            hashes[lane] |= (register[bit] >> uint64(lane) & uint64(1)) << uint64(bit)
+            store(register, i, load(register, size + i))

@@ -7,6 +7,7 @@ import numpy as np
 from influence_cli.engines import new_counts
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.words import word_of
 
 
 class HashCollisionError(Exception):
@@ -14,9 +15,9 @@ class HashCollisionError(Exception):
 
 
 def confirm_cycles(
-    stepper: Stepper, approaches: Array, leads: Ints, period: int
+    stepper: Stepper, lanes: Ints, approaches: Array, leads: Ints, period: int
 ) -> Iterator[tuple[Array, Ints]]:
-    """For runs of one period, at most one to a lane: each one's state at collapse and its microperiods.
+    """For runs of one period, each in the lane given: each one's state at collapse and its microperiods.
 
     A node's microperiod divides the period. For each prime power q that does too, a copy of the run that is
     period / q steps ahead shows which nodes repeat that soon. So memory does not grow with the period.
@@ -27,16 +28,16 @@ def confirm_cycles(
         stepper.load(state)
         for done in range(0, steps, 4096):
             span = range(min(4096, steps - done))
-            stepper.advance(span, new_counts(stepper.lanes, len(span)))
+            stepper.advance(span, new_counts(len(stepper.lanes), len(span)))
         return stepper.state.copy()
 
-    for lane, packed in enumerate(approaches):
+    for lane, packed in zip(lanes, approaches, strict=True):
         stepper.set_lane(lane, np.unpackbits(packed, count=nodes))
     state, clock = stepper.state.copy(), 0
     collapsed = np.zeros_like(state)
-    for lane in np.argsort(leads):
-        state, clock = stepped(state, leads[lane] - clock), leads[lane]
-        collapsed |= state & state.dtype.type(1 << int(lane))
+    for lead in np.unique(leads):
+        state, clock = stepped(state, lead - clock), lead
+        collapsed |= state & word_of(lanes[leads == lead], state)
 
     factors = list(_prime_powers(period))
     state, copies = collapsed, [stepped(collapsed, period // power) for _, power in factors]
@@ -47,9 +48,9 @@ def confirm_cycles(
             copies[i] = stepped(copy, 1)
         state = stepped(state, 1)
 
-    for lane in range(len(leads)):
-        if stepper.lane(lane, state ^ collapsed).any():
-            raise HashCollisionError
+    if ((state ^ collapsed) & word_of(lanes, state)).any():
+        raise HashCollisionError
+    for lane in lanes:
         microperiods = np.full(nodes, period)
         for (prime, _), words in zip(factors, differs, strict=True):
             microperiods[stepper.lane(lane, words) == 0] //= prime

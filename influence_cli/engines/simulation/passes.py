@@ -1,9 +1,9 @@
-"""What `single` and `lanes` share: both step a fixed network by a pass over all its edges.
+"""What `single`, `few` and `lanes` share: they step a fixed network by a pass over all its edges.
 
 They use the counted draws of the plain stepper, and give its numbers to the bit on any number of threads.
 """
 
-from collections.abc import Callable
+from abc import abstractmethod
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -11,35 +11,12 @@ import numpy as np
 
 from influence_cli.engines import TOTAL, new_counts
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.engines.simulation.windows import node_windows
-from influence_cli.engines.simulation.wiring import fixed_rules, wire
-from influence_cli.model import NodeRules, System
+from influence_cli.engines.simulation.wiring import wire
+from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import method
-from influence_cli.numerics.simd import LANES
-from influence_cli.numerics.streams import LEVEL, UPDATE, cutoff, fill_draws
+from influence_cli.numerics.streams import new_state
 
 EDGES_PER_THREAD = 500_000  # with fewer, handing over each step costs more than it saves
-
-
-class Update(NamedTuple):
-    """How the positions update. Position i does so in lane l when draws[UPDATE, i] < cutoffs[l]."""
-
-    rules: NodeRules
-    node_windows: Array
-    all_exact: bool  # does every node have exact windows?
-    draws: Array
-    cutoffs: Array
-    synchronous: bool  # does every lane have α = 1?
-    key: np.uint64
-
-    @method
-    def draw(self, first: int, last: int, step: int) -> None:
-        """Make those draws of these positions that the step will read."""
-        if not self.synchronous:
-            fill_draws(self.draws[UPDATE], first, last, self.key, step, UPDATE)
-        if not self.rules.keeps_traits:
-            fill_draws(self.draws[LEVEL], first, last, self.key, step, LEVEL)
 
 
 class Hashing(NamedTuple):
@@ -51,38 +28,43 @@ class Hashing(NamedTuple):
 
 
 class PassStepper(Stepper):
-    """A subclass gives `_pass`, the kernel that steps some groups from one buffer to the other and back."""
+    """The groups are cut into a part for each thread."""
 
-    _pass: Callable[[Ints, int, Ints, Hashing], None]
+    order: Ints
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
         return system.is_fixed and not (system.continuous or system.has_turnover or system.ensemble.weighting)
 
-    def begin(self) -> None:
-        wiring = self._wiring = self.realization.derived(wire)
-        self.order, nodes = wiring.order, len(wiring.order)
-        self._buffers = np.zeros(
-            (2, -(-nodes // 8) * 8), np.uint8 if self.lane_counts[-1] == 1 else np.uint64
-        )
-        self._buffers[0, :nodes] = self.realization.start(self.run)[self.order]
-        self._buffers[0] *= self._buffers.dtype.type(2**self.lanes - 1)
-        self.state = self.pace.keep(self._buffers[0, :nodes])
+    @abstractmethod
+    def _new_state(self, nodes: int) -> Array:
+        """Two buffers of at least so many words. The first holds the state of step 0."""
 
-        windows = self.realization.derived(node_windows)
-        self._update = Update(
-            self.realization.derived(fixed_rules),
-            windows,
-            self.system.rule.keeps_traits and bool(windows[:, 2].all()),
-            np.zeros(self._buffers.shape, np.uint32),
-            cutoff(np.pad(self.alphas, (0, LANES - self.lanes))),
-            bool((self.alphas == 1).all()),
-            self.random_state(1)[0],
-        )
+    @abstractmethod
+    def _prepare(self) -> None:
+        """Set up the rules and the draws."""
+
+    @abstractmethod
+    def _pass(self, part: int, step: int, counts: Ints, hashing: Hashing) -> int:
+        """Step one part from one buffer to the other and back. Return how many steps were taken.
+
+        It may stop early if nothing is random and a step has changed nothing.
+        """
+
+    def begin(self) -> None:
+        wiring = self._wiring = self.realization.of_network(wire)
+        self.order, nodes = wiring.order, len(wiring.order)
+        self._buffers = self._new_state(nodes)
+        self.state = self.pace.keep(self._buffers[0, :nodes])
         threads = max(min(self.pace.threads, len(wiring.edges.sources) // EDGES_PER_THREAD), 1)
         work = wiring.edges.starts[wiring.groups] + 4 * wiring.groups  # a node costs as much as 4 edges
         cuts = np.searchsorted(work, np.linspace(0, work[-1], threads + 1))
         self._parts = [wiring.groups[cuts[i] : cuts[i + 1] + 1] for i in range(threads)]
+        self._prepare()
+
+    def key(self, run: int) -> np.uint64:
+        """That of a run's counted draws, which are the same at every α and under every rule."""
+        return np.uint64(new_state(self.system.stream("steps", run, 1))[0])
 
     def advance(self, steps: range, counts: Ints) -> None:
         self._advance(steps, counts, Hashing())
@@ -92,8 +74,11 @@ class PassStepper(Stepper):
 
     def _advance(self, steps: range, counts: Ints, hashing: Hashing) -> None:
         if len(self._parts) == 1:
-            self._pass(self._parts[0], steps.start, counts, hashing)
-            if len(steps) % 2:
+            taken = self._pass(0, steps.start, counts, hashing)
+            counts[:, taken:] = counts[:, taken - 1 : taken]
+            if hashing.wanted:
+                hashing.hashes[:, taken:] = hashing.hashes[:, taken - 1 : taken]
+            if taken % 2:
                 self._buffers[0] = self._buffers[1]
         else:
             with ThreadPoolExecutor(len(self._parts) - 1) as pool:
@@ -106,11 +91,9 @@ class PassStepper(Stepper):
         counts[..., TOTAL] = len(self._wiring.edges.sources)
 
     def _step_in_parts(self, pool: ThreadPoolExecutor, step: int, hashing: Hashing) -> Ints:
-        counts = new_counts(len(self._parts), self.lanes, 1)
-        others = pool.map(
-            lambda i: self._pass(self._parts[i], step, counts[i], Hashing()), range(1, len(counts))
-        )
-        self._pass(self._parts[0], step, counts[0], hashing)
+        counts = new_counts(len(self._parts), len(self.lanes), 1)
+        others = pool.map(lambda i: self._pass(i, step, counts[i], Hashing()), range(1, len(counts)))
+        self._pass(0, step, counts[0], hashing)
         list(others)
         self._buffers[0] = self._buffers[1]
         return np.asarray(counts.sum(axis=0)[:, 0])

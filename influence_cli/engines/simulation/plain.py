@@ -33,7 +33,7 @@ class PlainStepper(Stepper):
     def begin(self) -> None:
         system, realization = self.system, self.realization
         if system.is_fixed:
-            self.order, self._neighbours = realization.derived(wire)[:2]
+            self.order, self._neighbours = realization.of_network(wire)[:2]
         self.state = self.pace.keep(realization.start(self.run)[self.order].copy())
         # Counted draws are the same at every α, so that lanes can share them.
         self._key = self.random_state(self.alphas[0] if system.continuous else 1)[0]
@@ -49,7 +49,7 @@ class PlainStepper(Stepper):
     def load(self, words: Array) -> None:
         super().load(words)
         if self.system.is_fixed:
-            self._activity = Activity.of(self.state, self.realization.derived(wire).audience)
+            self._activity = Activity.of(self.state, self.realization.of_network(wire).audience)
         elif self.system.rewiring is Rewiring.MIXING:
             mixing = self._neighbours = Mixing.of(self.realization, self.state)
             self._activity = Activity.of(self.state, mixing.classes.audience[mixing.class_of])

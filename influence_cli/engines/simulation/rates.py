@@ -18,7 +18,7 @@ def fastest_rates(realization: Realization) -> Floats:
     if not system.is_fixed:
         inputs = realization.classes[0].inputs
         return rule.scores(inputs).fastest()[inputs[realization.class_of]]
-    wiring, scores = realization.derived(wire), realization.derived(fixed_rules).scores
+    wiring, scores = realization.of_network(wire), realization.derived(fixed_rules).scores
     if isinstance(scores, RuleTable):
         return scores.fastest()[wiring.inputs]
     return np.maximum(_MARGIN * _sampled(system, wiring.inputs, _PROBES), 1)

@@ -1,30 +1,70 @@
 """A fixed network, one cell: a byte for each node."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
-from influence_cli.engines.simulation.passes import Hashing, PassStepper, Update
+from influence_cli.engines.simulation.passes import Hashing, PassStepper
 from influence_cli.engines.simulation.stepper import hash_words
-from influence_cli.engines.simulation.wiring import BYTE, Wiring, wiring_cost
-from influence_cli.model import System
+from influence_cli.engines.simulation.windows import Peaked
+from influence_cli.engines.simulation.wiring import LONGEST_GROUP, Wiring, fixed_rules, wire, wiring_cost
+from influence_cli.model import NodeRules, Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE
+from influence_cli.numerics.jit import inline, kernel, method
+from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, cutoff, fill_draws
 
 PACKED_ABOVE = 2**18  # beyond this many nodes, only a bit for each stays in the cache
 
 
+class Update(NamedTuple):
+    """How the positions update. Position i does so when draws[UPDATE, i] is below the cutoff."""
+
+    rules: NodeRules
+    windows: Array  # of a D design that ignores the node's own state, or else empty
+    draws: Array
+    cutoff: np.uint32
+    synchronous: bool  # is α = 1?
+    key: np.uint64
+
+    @method
+    def draw(self, first: int, last: int, step: int) -> None:
+        """Make those draws of these positions that the step will read."""
+        if not self.synchronous:
+            fill_draws(self.draws[UPDATE], first, last, self.key, step, UPDATE)
+        if not self.rules.keeps_traits:
+            fill_draws(self.draws[LEVEL], first, last, self.key, step, LEVEL)
+
+
 class SingleStepper(PassStepper):
-    """One value of α."""
+    """One lane."""
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
         step = by_size(system, per_node=2, per_edge=0.35) * cache_slowdown(system)
         return wiring_cost(system, len(alphas) * step)
 
-    def _pass(self, groups: Ints, step: int, counts: Ints, hashing: Hashing) -> None:
-        _advance(self._wiring, groups, self._update, self._buffers, step, counts, hashing)
+    def _new_state(self, nodes: int) -> Array:
+        buffers = np.zeros((2, -(-nodes // 8) * 8), np.uint8)
+        buffers[0, :nodes] = self.realization.start(self.run)[self.order]
+        return buffers
+
+    def _prepare(self) -> None:
+        rules, windows = self.realization.derived(fixed_rules), self.realization.derived(_windows)
+        draws, alpha = np.zeros(self._buffers.shape, np.uint32), self.alphas[0]
+        self._update = Update(rules, windows, draws, np.uint32(cutoff(alpha)), alpha == 1, self.key(self.run))
+
+    def _pass(self, part: int, step: int, counts: Ints, hashing: Hashing) -> int:
+        _advance(self._wiring, self._parts[part], self._update, self._buffers, step, counts, hashing)
+        return int(counts.shape[1])
+
+
+def _windows(realization: Realization) -> Array:
+    rule, wiring = realization.system.rule, realization.of_network(wire)
+    if rule.keeps_traits and not rule.reads_own_state and (peaked := Peaked.of(rule, wiring)):
+        return np.asarray(peaked.node_windows(wiring, realization.traits)[0])
+    return np.empty((2, 0), np.int32)
 
 
 @kernel
@@ -32,7 +72,7 @@ def _advance(
     wiring: Wiring, groups: Ints, update: Update, buffers: Array, step: int, counts: Ints, hashing: Hashing
 ) -> None:
     starts, sources = wiring.edges.starts, wiring.edges.sources
-    seen = np.empty(BYTE, np.int32)
+    seen = np.empty(LONGEST_GROUP, np.int32)
     bits = np.empty(buffers.shape[1] // 8 if buffers.shape[1] > PACKED_ABOVE else 0, np.uint8)
     for t in range(counts.shape[1]):
         old, new = buffers[t % 2], buffers[1 - t % 2]
@@ -91,16 +131,15 @@ def _count_inputs(
 
 @inline
 def _respond(update: Update, k: int, seen: Ints, old: Array, new: Array, first: uint64, last: uint64) -> None:
-    windows = update.node_windows
-    if update.all_exact and len(windows) == 1:
+    windows = update.windows
+    if windows.shape[1]:
         for node in range(first, last):
             j = seen[uint64(node) - first]
-            new[node] = (windows[0, 0, node] <= j) & (j <= windows[0, 1, node])
+            new[node] = (windows[0, node] <= j) & (j < windows[1, node])
     else:
         for node in range(first, last):
             level = update.draws[LEVEL, node] / DRAW_RANGE
             new[node] = update.rules.is_on(node, old[node], seen[uint64(node) - first], k, level)
     if not update.synchronous:
-        cutoff = update.cutoffs[0]
         for node in range(first, last):
-            new[node] ^= (new[node] ^ old[node]) & (update.draws[UPDATE, node] >= cutoff)
+            new[node] ^= (new[node] ^ old[node]) & (update.draws[UPDATE, node] >= update.cutoff)

@@ -1,7 +1,7 @@
 """`Stepper`: what every way of stepping the nodes offers."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy import uint64
@@ -12,13 +12,30 @@ from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
 from influence_cli.numerics.streams import new_state
+from influence_cli.numerics.words import as_bytes
 
 # Below this α, it is cheaper to visit the nodes that update than to pass over all.
 SPARSE_BELOW = 1 / 32
 
 
+class Lane(NamedTuple):
+    """One run of one cell."""
+
+    realization: Realization
+    run: int
+    alpha: float
+
+
+class Variety(NamedTuple):
+    """How many different ones of each the lanes of a stepper hold."""
+
+    rules: int
+    runs: int
+    realizations: int
+
+
 class Stepper(ABC):
-    """Steps one run, at one or several values of α, its lanes. All that changes is kept in the `Pace`.
+    """Steps one lane, or several on one network. All that changes is kept in the `Pace`.
 
     `state` has a word for each position and in it a bit for each lane. Position i holds node order[i].
     """
@@ -33,15 +50,24 @@ class Stepper(ABC):
         """Can it step this system? The answer is for all these values of α, or for each."""
 
     @staticmethod
+    def suits(systems: int, cells: int, runs: int) -> bool:
+        """Should it get so many cells of so many systems, where so many runs share the network?"""
+        return True
+
+    @staticmethod
     @abstractmethod
     def cost(system: System, alphas: Floats) -> Cost:
-        """What it needs for these values of α, in as many steppers as that takes."""
+        """What it needs for a lane at each of these values of α. With one lane, that is several steppers."""
 
-    def __init__(
-        self, realization: Realization, run: int, alphas: Floats, pace: Pace, follows_nodes: bool = False
-    ) -> None:
-        self.realization, self.system, self.run = realization, realization.system, run
-        self.alphas, self.lanes, self.pace = alphas, len(alphas), pace
+    @staticmethod
+    def cost_of_variety(system: System, alphas: Floats, variety: Variety) -> Cost:
+        """What it needs besides, if it takes several lanes and they differ in more than α."""
+        return Cost(0, 0, 0)
+
+    def __init__(self, lanes: list[Lane], pace: Pace, follows_nodes: bool = False) -> None:
+        self.lanes, self.alphas, self.pace = lanes, np.array([lane.alpha for lane in lanes], float), pace
+        self.realization, self.run, _ = lanes[0]
+        self.system = self.realization.system
         self.follows_nodes = follows_nodes  # will `states` be called, before every step?
         self.begin()
 
@@ -55,7 +81,10 @@ class Stepper(ABC):
 
     def is_absorbed(self, lane: int) -> bool:
         """Is it certain that no node of this lane can change again?"""
-        return is_absorbing(self.realization, self.by_node(lane))
+        realization = self.lanes[lane].realization
+        return is_absorbing(
+            realization if realization is self.realization else realization.afresh(), self.by_node(lane)
+        )
 
     def advance_hashing(self, steps: range, counts: Ints, hashes: Array, salt: int) -> None:
         """Like `advance`, and hashes[lane, i] receives a hash of the state at steps[i]."""
@@ -69,15 +98,18 @@ class Stepper(ABC):
 
     def lane(self, index: int, words: Array | None = None) -> Array:
         """One lane of `words`, or of the state, as 0 and 1."""
-        return ((self.state if words is None else words) >> int(index) & 1).astype(np.uint8)
+        return np.asarray(
+            as_bytes(self.state if words is None else words)[:, index >> 3] >> int(index & 7) & 1
+        )
 
     def set_lane(self, index: int, bits: Array) -> None:
         """Replace the state of one lane."""
-        self.load(self.state ^ (self.lane(index) ^ bits).astype(self.state.dtype) << int(index))
+        as_bytes(self.state)[:, index >> 3] ^= (self.lane(index) ^ bits) << int(index & 7)
+        self.load(self.state)
 
     def states(self) -> Array:
         """The state of every node, as (lane, node)."""
-        return np.stack([self.by_node(lane) for lane in range(self.lanes)])
+        return np.stack([self.by_node(lane) for lane in range(len(self.lanes))])
 
     def by_node(self, lane: int) -> Array:
         """The state of every node in one lane."""

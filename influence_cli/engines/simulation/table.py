@@ -1,40 +1,68 @@
-"""Which stepper steps which cell."""
+"""Which stepper steps which cell, and which cells and runs it steps together."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines.simulation import annealed, classes, lanes, plain, redraw, single, sparse
+from influence_cli.engines.simulation import (
+    annealed,
+    classes,
+    few,
+    lanes,
+    plain,
+    redraw,
+    single,
+    sparse,
+    visits,
+)
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import System
-from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.arrays import Array, Floats, Ints
 
-# The first that takes a cell gets it. `lanes` needs several values of α, so the rest of the grid decides
-# between it and `single`; the two therefore give the same numbers, to the bit.
+# The first that takes a cell gets it. The rest of the grid decides between `few`, `lanes` and `single`;
+# the three therefore give the same numbers, to the bit.
 STEPPERS: tuple[type[Stepper], ...] = (
     classes.ClassStepper,
     redraw.RedrawStepper,
     sparse.SparseStepper,
     annealed.AnnealedStepper,
+    few.FewStepper,
     lanes.LaneStepper,
     single.SingleStepper,
+    visits.VisitStepper,
     plain.PlainStepper,
 )
 
+# Runs that share a pass need random numbers of their own. That pays only if each has very few cells, and if
+# together they fill more lanes than a byte.
+FEW_CELLS, _FEW_LANES = 4, 8
 
-def assign(system: System, alphas: Floats) -> dict[type[Stepper], Ints]:
-    """For each kind of stepper that is needed, the indices of the values of α that it gets."""
-    assigned: dict[type[Stepper], Ints] = {}
-    waiting = np.ones(len(alphas), bool)
+
+class Batch(NamedTuple):
+    """One stepper takes these cells, in so many runs at once."""
+
+    kind: type[Stepper]
+    cells: Ints
+    runs: int
+
+
+def batches(systems: Sequence[System], alphas: Floats, wanted: Array, runs: int, lanes: int) -> list[Batch]:
+    """Share out the wanted cells, for so many runs on one network. No stepper gets more than `lanes`.
+
+    The cells are each system at each α, as in `Task`.
+    """
+    found, waiting = [], wanted.copy()
     for kind in STEPPERS:
-        taken = np.flatnonzero(waiting & kind.takes(system, alphas))
-        if len(taken) >= kind.lane_counts[0]:
-            assigned[kind], waiting[taken] = taken, False
-    return assigned
-
-
-def batches(system: System, alphas: Floats) -> list[tuple[type[Stepper], Ints]]:
-    """The same, cut into what one stepper takes at once."""
-    return [
-        (kind, batch)
-        for kind, taken in assign(system, alphas).items()
-        for batch in np.array_split(taken, -(-len(taken) // kind.lane_counts[-1]))
-    ]
+        takes = np.concatenate(
+            [np.broadcast_to(kind.takes(system, alphas), len(alphas)) for system in systems]
+        )
+        cells, most = np.flatnonzero(waiting & takes), min(kind.lane_counts[-1], lanes)
+        if not len(cells) or not kind.suits(len(systems), len(cells), runs):
+            continue
+        together = min(runs, most // len(cells)) if len(cells) < FEW_CELLS else 1
+        together = together if together * len(cells) > _FEW_LANES else 1
+        if min(together * len(cells), most) >= kind.lane_counts[0]:
+            waiting[cells] = False
+            found += [Batch(kind, part, together) for part in np.array_split(cells, -(-len(cells) // most))]
+    return found

@@ -87,7 +87,7 @@ class Turnover:
         nothing = np.zeros(0, np.int64)
         self._loose = LooseEdges(nothing, nothing, nothing.reshape(0, 2), nothing)
         if system.rewire:
-            network, wiring = realization.network, realization.derived(wire)
+            network, wiring = realization.network, realization.of_network(wire)
             slots, sources = arrow_slots(network, wiring.order)
             owner = np.repeat(np.arange(system.nodes), np.diff(wiring.edges.starts))
             both_ways, directed = np.split(slots, [2 * len(network.undirected)])

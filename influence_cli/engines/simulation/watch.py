@@ -23,9 +23,9 @@ class RestWatch:
 
     def __init__(self, stepper: Stepper, pace: Pace) -> None:
         self._stepper, self._next_look = stepper, 0.0
-        self._still_since = pace.keep(np.zeros(stepper.lanes, np.int64))
-        self._at_rest, self._looked = pace.keep(np.zeros((2, stepper.lanes), bool))
-        self.last_counts = pace.keep(new_counts(stepper.lanes))
+        self._still_since = pace.keep(np.zeros(len(stepper.lanes), np.int64))
+        self._at_rest, self._looked = pace.keep(np.zeros((2, len(stepper.lanes)), bool))
+        self.last_counts = pace.keep(new_counts(len(stepper.lanes)))
 
     def follow(self, steps: range, counts: Ints, is_last: bool) -> None:
         """Take note of some steps."""

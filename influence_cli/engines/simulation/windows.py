@@ -1,77 +1,105 @@
-"""The rules as windows of j, which kernels can test for many nodes or lanes at once.
+"""A rule as windows of j, which kernels can test for many nodes or lanes at once.
 
-Most rules turn a node on for one range of counts, first ≤ j ≤ last. A window is the three numbers first,
-last and *exact*, which is 0 where no single range will do and `NodeRules.is_on` must be asked.
+Under most rules the score rises with j to one peak, and then falls. A node is then on for one range of
+counts, first ≤ j < stop, whatever its traits or its level. That range is its *window*.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-from influence_cli.engines.simulation.wiring import BYTE, fixed_rules, wire
-from influence_cli.model import NodeRules, Realization, RuleTable
+import numpy as np
+from numpy import uint64
+
+from influence_cli.engines.simulation.wiring import Wiring
+from influence_cli.model import Rule, RuleTable, Traits
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.streams import DRAW_RANGE
-
-SLOT = 2**19  # so many neighbouring values of a level's draw share a window
-
-
-def node_windows(realization: Realization) -> Array:
-    """D designs: windows[own, :, position]."""
-    rule, starts = realization.system.rule, realization.derived(wire).edges.starts
-    windows = np.empty((1 + rule.reads_own_state, 3, (len(starts) - 1) * rule.keeps_traits), np.int32)
-    _fill_by_node(realization.derived(fixed_rules), _table(realization), starts, windows)
-    return windows
+from influence_cli.numerics.staircase import Staircase
+from influence_cli.numerics.streams import DRAW_RANGE, cutoff
 
 
-def level_windows(realization: Realization) -> Array:
-    """P designs: windows[own, k, draw // SLOT, :], for the degrees that a byte can count."""
-    rule, degrees = realization.system.rule, _table(realization).degrees
-    degrees = degrees[(degrees <= BYTE) & (not rule.keeps_traits)]
-    windows = np.zeros(
-        (1 + rule.reads_own_state, degrees.max(initial=0) + 1, DRAW_RANGE // SLOT, 3), np.uint8
-    )
-    _fill_by_level(_table(realization), degrees, windows)
-    return windows
+class Peaked(NamedTuple):
+    """A table of scores whose row for (own, k) is greatest at j = peaks[own, k].
 
+    `peaks` has a single row if the node's own state does not matter, or only in that an active node stays on.
+    """
 
-def _table(realization: Realization) -> RuleTable:
-    scores = realization.derived(fixed_rules).scores
-    assert isinstance(scores, RuleTable)
-    return scores
+    table: RuleTable
+    peaks: Ints
+
+    @classmethod
+    def of(cls, rule: Rule, wiring: Wiring) -> "Peaked | None":
+        """None if some row has several peaks."""
+        table = rule.scores(wiring.degrees)
+        if not rule.thresholds:  # no level tells finer differences apart, and rounding could look like peaks
+            table = table._replace(values=cutoff(table.values) / DRAW_RANGE)
+        peaks = np.zeros(
+            (1 + (rule.reads_own_state and not rule.keys.permanent), table.offsets.shape[1]), int
+        )
+        return cls(table, peaks) if _find_peaks(table, peaks) else None
+
+    @property
+    def is_sharp(self) -> bool:
+        """Is every chance 0 or 1? Then a level makes no difference."""
+        return bool((self.table.values % 1 == 0).all())
+
+    def node_windows(self, wiring: Wiring, traits: Traits | None) -> Array:
+        """windows[own, 0, position] is `first`, and [own, 1, position] is `stop`. Without traits, u is 0."""
+        low, high = traits[:2] if traits else Traits.of_levels(np.zeros(len(wiring.order)))[:2]
+        return self._windows(wiring.inputs, low[wiring.order], high[wiring.order])
+
+    def level_windows(self) -> tuple[Staircase, Array]:
+        """For a P design: a row of stairs for each degree, and windows[own, :, stair]."""
+        table, states = self.table, range(len(self.peaks))
+        rows = [np.concatenate([table.values[table.row(own, k)] for own in states]) for k in table.degrees]
+        stairs = Staircase.of([cutoff(row) for row in rows], slot_bits=10)
+        starts = stairs.starts()
+        inputs = table.degrees[np.cumsum(starts == 0) - 1]
+        return stairs, self._windows(inputs, *Traits.of_levels(starts / DRAW_RANGE)[:2])
+
+    def _windows(self, inputs: Ints, low: Floats, high: Floats) -> Array:
+        windows = np.empty((len(self.peaks), 2, len(inputs)), np.int32)
+        _fill_windows(self, inputs, low, high, windows)
+        return windows
 
 
 @kernel
-def _fill_by_node(rules: NodeRules, table: RuleTable, starts: Ints, windows: Array) -> None:
-    for own in range(len(windows)):
-        for node in range(windows.shape[2]):
-            scores = table.values[table.row(own, starts[node + 1] - starts[node])]
-            window = _window(scores, rules.low[node], rules.high[node])
-            if own and rules.permanent:
-                window = 0, len(scores) - 1, 1
-            windows[own, 0, node], windows[own, 1, node], windows[own, 2, node] = window
+def _find_peaks(table: RuleTable, peaks: Ints) -> bool:
+    for own in range(len(peaks)):
+        for k in table.degrees:
+            scores, j = table.values[table.row(own, k)], 0
+            while j < k and scores[j + 1] >= scores[j]:
+                j += 1
+            peaks[own, k] = j
+            while j < k and scores[j + 1] <= scores[j]:
+                j += 1
+            if j < k:
+                return False
+    return True
 
 
 @kernel
-def _fill_by_level(table: RuleTable, degrees: Ints, windows: Array) -> None:
-    """The window changes only in the few slots that hold a score, and there it is not exact."""
-    slots = windows.shape[2]
+def _fill_windows(peaked: Peaked, inputs: Ints, low: Floats, high: Floats, windows: Array) -> None:
+    """A node is on where low < score ≤ high. Only thresholds have a finite `high`, and their scores rise."""
+    values = peaked.table.values
     for own in range(len(windows)):
-        for k in degrees:
-            scores, holds_score = table.values[table.row(own, k)], np.zeros(slots + 1, np.bool_)
-            for score in scores:
-                holds_score[int(score * slots)] = True
-            first, last, exact = _window(scores, 0.0, np.inf)
-            for slot in range(slots):
-                window = windows[own, k, slot]
-                window[0], window[1], window[2] = first, last, exact and not holds_score[slot]
-                if holds_score[slot]:
-                    first, last, exact = _window(scores, (slot + 1) / slots, np.inf)
+        for i in range(len(inputs)):
+            k = uint64(inputs[i])
+            start, rising = peaked.table.offsets[own, k], peaked.peaks[own, k] + 1
+            windows[own, 0, i] = _leading(values, start, rising, low[i], False)
+            if high[i] < values[start + rising - 1]:
+                windows[own, 1, i] = _leading(values, start, rising, high[i], False)
+            else:
+                windows[own, 1, i] = rising + _leading(
+                    values, start + rising, inputs[i] + 1 - rising, low[i], True
+                )
 
 
 @inline
-def _window(scores: Floats, low: float, high: float) -> tuple[int, int, int]:
-    first, last, count = len(scores), 0, 0
-    for j in range(len(scores)):
-        if low < scores[j] <= high:
-            first, last, count = min(first, j), j, count + 1
-    return (first, last, int(count == last - first + 1)) if count else (1, 0, 1)
+def _leading(values: Floats, start: int, size: int, bound: float, above: bool) -> int:
+    """How many of some values, from the first on, are `above` the bound or are not. It bisects."""
+    at = start
+    while size:
+        half = size >> 1
+        at += (size - half) * ((values[uint64(at + half)] > bound) == above)
+        size = half
+    return at - start

@@ -11,14 +11,13 @@ from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline, kernel
 
-BYTE = 255
+LONGEST_GROUP = 255
 
 
 class Wiring(NamedTuple):
     """Nodes are sorted by degree, so that the loop over a node's inputs has a length the CPU can predict.
 
-    Position i holds node order[i]. `groups` cuts the positions into runs of one degree and one audience,
-    short enough to be counted in a byte.
+    Position i holds node order[i]. `groups` cuts the positions into runs of one degree and one audience.
     """
 
     order: Ints
@@ -26,6 +25,7 @@ class Wiring(NamedTuple):
     inputs: Array  # k, which on a weighted network is what the edges carry
     audience: Ints
     groups: Ints
+    degrees: Array  # the values of k that occur
 
 
 def wire(realization: Realization) -> Wiring:
@@ -44,12 +44,12 @@ def wire(realization: Realization) -> Wiring:
     key = ranks[0] * (ranks[1].max() + 1) + ranks[1] if len(network.directed) else ranks[0]
     order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")  # a radix sort if narrow
     changes = np.flatnonzero(np.diff(key[order])) + 1
-    groups = np.unique(np.concatenate([changes, np.arange(0, network.nodes, BYTE), [network.nodes]]))
+    groups = np.unique(np.concatenate([changes, np.arange(0, network.nodes, LONGEST_GROUP), [network.nodes]]))
     edges: Edges | WeightedEdges = wire_in_order(network, order)
     if weighting:
         slots, sources = arrow_slots(network, order)
         edges = WeightedEdges(edges.starts, sources, weighting.carried[np.argsort(slots)])
-    return Wiring(order, edges, inputs[order], audience[order], groups)
+    return Wiring(order, edges, inputs[order], audience[order], groups, np.unique(inputs[order[groups[:-1]]]))
 
 
 def arrow_slots(network: Network, order: Ints) -> tuple[Ints, Ints]:
@@ -72,7 +72,7 @@ def wire_in_order(network: Network, order: Ints) -> Edges:
 
 def fixed_rules(realization: Realization) -> NodeRules:
     """The nodes' rules, by position."""
-    wiring, system = realization.derived(wire), realization.system
+    wiring, system = realization.of_network(wire), realization.system
     scores = system.rule.program() if system.ensemble.weighting else system.rule.scores(wiring.inputs)
     return system.rule.for_kernels(scores, realization.traits, wiring.order)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from influence_cli.engines import Cost, Datasets, Pace, Tally, Task, lanes_of
+from influence_cli.engines.engine import Block
 from influence_cli.engines.theory.attractor import Attractors
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import System
@@ -60,5 +61,5 @@ class TheoryEngine:
             task.system, 1 if task.system.continuous else len(task.alphas)
         )
 
-    def batch(self, task: Task) -> tuple[int, int]:
-        return self.theory_for(task.system).lanes, 1
+    def batch(self, task: Task, variants: int) -> Block:
+        return Block(1, self.theory_for(task.system).lanes, 1)

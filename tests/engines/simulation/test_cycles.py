@@ -12,7 +12,7 @@ CENSUS = D_F | {"initial": {"each_node": True}, "network": {"nodes": 150, "kavg"
 
 @pytest.mark.parametrize("snapshots", [1, 16])
 def test_a_census_equals_remembering_every_state(run, monkeypatch, snapshots):
-    monkeypatch.setattr(cycles, "_SNAPSHOTS", snapshots)
+    monkeypatch.setattr(cycles, "SNAPSHOTS", snapshots)
     result = run(**CENSUS, time=steps(0, 5, cycle_limit=60), record={"realization": True})
     edges, on, off = (result[f"realization/replicate=0/{name}"] for name in ("edges", "on", "off"))
     rows, microperiods = [], []

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from influence_cli.engines import Pace, new_counts
-from influence_cli.engines.simulation import lanes, passes, plain, single
+from influence_cli.engines.simulation import few, lanes, passes, plain, single
+from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
 from influence_cli.model.ensemble import GivenNetwork
 from influence_cli.model.threshold_table import TabledThresholds
@@ -17,6 +18,7 @@ from tests import twins
 from tests.support import system
 
 KINDS = ["thresholds", "levels", "tent", "wavy"]
+PASSES = single.SingleStepper, few.FewStepper, lanes.LaneStepper
 
 
 def wavy(phi):
@@ -45,8 +47,8 @@ def check(nodes, undirected, directed, kind, alphas, seed, threads=1, spans=(1, 
     )
     drawn = Realization(studied, 0)
     level = drawn.traits and drawn.traits.low
-    stepping = stepping or (single.SingleStepper if len(alphas) == 1 else lanes.LaneStepper)
-    stepper = stepping(drawn, 0, np.array(alphas), Pace(threads=threads))
+    stepping = stepping or next(kind for kind in PASSES if len(alphas) in kind.lane_counts)
+    stepper = stepping([Lane(drawn, 0, alpha) for alpha in alphas], Pace(threads=threads))
     key = int(stepper.random_state(1)[0])
 
     states, position, step = np.tile(start, (len(alphas), 1)), np.argsort(stepper.order), 0
@@ -73,7 +75,7 @@ def networks(draw):
     return nodes, draw(edges), draw(edges)
 
 
-ALPHAS = st.sampled_from([1, 2, 7, 63, 64]).flatmap(
+ALPHAS = st.sampled_from([1, 2, 8, 9, 63, 64, 65, 256]).flatmap(
     lambda lanes: st.lists(st.sampled_from([0.0, 0.05, 0.5, 0.9, 1.0]), min_size=lanes, max_size=lanes)
 )
 
@@ -86,16 +88,18 @@ def test_small_networks_with_isolated_nodes_loops_and_repeats(network, kind, alp
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("alphas", [[0.8], [1.0, 0.0, 0.6]])
-@pytest.mark.parametrize("hubs", [(254, 255, 256, 257, 511), (65_535, 65_536, 140_000)])
+@pytest.mark.parametrize("alphas", [[0.8], [1.0, 0.0, 0.6], [1.0, 0.0, 0.6] * 3])
+@pytest.mark.parametrize(
+    "hubs", [(40, 41, 63, 64, 127, 128, 254, 255, 256, 257, 511), (65_535, 65_536, 140_000)]
+)
 def test_hubs_whose_counts_overflow_narrow_integers(hubs, alphas, kind):
-    nodes = max(hubs) + 10
-    edges = np.array([(hub, leaf) for hub, degree in enumerate(hubs) for leaf in range(10, 10 + degree)])
+    nodes = max(hubs) + 20
+    edges = np.array([(hub, leaf) for hub, degree in enumerate(hubs) for leaf in range(20, 20 + degree)])
     check(nodes, edges, [], kind, alphas, seed=1, spans=(2, 1))
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("alphas", [[1.0], [0.7], [1.0] * 5, [0.2, 0.4, 1.0]])
+@pytest.mark.parametrize("alphas", [[1.0], [0.7], [1.0] * 9, [0.2, 0.4, 1.0], [0.2, 0.4, 1.0] * 22])
 @pytest.mark.parametrize("threads", [1, 3])
 def test_long_runs_of_one_degree_on_several_threads(monkeypatch, kind, alphas, threads):
     monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)

@@ -82,7 +82,7 @@ def test_fixed_networks(name, design, alpha, weighted):
     matrix = exact_chain(
         response, *chances(drawn, response, STATES @ adjacency, adjacency.sum(axis=0)), alpha
     )
-    (kind,) = table.assign(drawn.system, np.array([alpha or 1]))
+    ((kind, _, _),) = table.batches([drawn.system], np.array([alpha or 1]), np.array([True]), 1, 1)
     assert fit(drawn, kind, alpha or 1.0, matrix) > P_VALUE
 
 

@@ -10,6 +10,7 @@ from scipy import stats
 from influence_cli.engines import Pace, new_counts
 from influence_cli.engines.simulation import table
 from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
 from tests.support import ASYMMETRIC, P_VALUE, assert_same_data, steps, system
 
@@ -48,7 +49,8 @@ def scenarios():
 def chosen_by_some_grid(studied, alpha):
     """The kinds of stepper that this cell gets, alone or among others."""
     grids = (np.append(alpha, np.linspace(0.5, 1, others)) for others in (0, 1, 7, 63, 300))
-    return {kind for grid in grids for kind, taken in table.assign(studied, grid).items() if 0 in taken}
+    batches = (batch for grid in grids for batch in table.batches([studied], grid, grid > 0, 1, 256))
+    return {batch.kind for batch in batches if 0 in batch.cells}
 
 
 CASES = [
@@ -62,7 +64,10 @@ CASES = [
 def follow(kind, realization, run, alpha, length):
     """The counts of one run, in the first of as few lanes as the stepper takes."""
     alphas = np.append(alpha, np.full(kind.lane_counts[0] - 1, 0.8))
-    stepper, counts = kind(realization, run, alphas, Pace()), new_counts(len(alphas), length)
+    stepper, counts = (
+        kind([Lane(realization, run, each) for each in alphas], Pace()),
+        new_counts(len(alphas), length),
+    )
     stepper.advance(range(length), counts)
     counts[..., 3] = counts[..., 3] != 0
     return counts[0]

@@ -6,6 +6,7 @@ from scipy import stats
 
 from influence_cli.engines import Pace, new_counts
 from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.engines.simulation.stepper import Lane
 from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, realization, steps
 
 
@@ -45,9 +46,8 @@ def test_at_the_rate_1_a_design_becomes_its_neighbour(run, design, network, resp
 @pytest.mark.parametrize(("continuous", "rewire", "kept"), [(False, 0.3, 0.7**2), (True, 1.2, np.exp(-2.4))])
 def test_edges_last_as_long_as_they_should_and_degrees_stay(continuous, rewire, kept):
     network, time = ASYMMETRIC | {"nodes": 5000, "rewire": rewire}, {"continuous": continuous}
-    stepper = PlainStepper(
-        realization(engine="simulation", design="P-F", network=network, time=time), 0, np.ones(1), Pace()
-    )
+    drawn = realization(engine="simulation", design="P-F", network=network, time=time)
+    stepper = PlainStepper([Lane(drawn, 0, 1)], Pace())
     sources, owner, undirected, directed = stepper._turnover._loose
     before = sources.copy()
     stepper.advance(range(2), new_counts(1, 2))

@@ -1,0 +1,37 @@
+"""Continuous time: a unit of time at N = 10⁴, on one core, beside the faster of graph-tool and SPoNet."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from benchmarks import baselines
+from benchmarks.fixed import micro
+from benchmarks.harness import Row, Study, in_turn, step_time
+
+UNITS = 200
+HEAVY_TAIL = {"kind": "power-law", "exponent": 2.1, "kmin": 2, "kmax": 1000}
+JOBS = {
+    "`voter`, k_avg = 10": ({"kavg": 10}, None, 3, 5),
+    "`sis`, k_avg = 10": ({"kavg": 10}, 0.2, 3, 5),
+    "`sis`, power law with hubs of degree 1000": (HEAVY_TAIL, 0.2, 2, 5),
+}
+
+
+def measure() -> Iterator[Row]:
+    for name, (network, infection, *goals) in JOBS.items():
+        response = {"kind": "sis", "infection": infection, "recovery": 1} if infection else {"kind": "voter"}
+        spec = {"network": network, "response": response, "initial": {"fraction": 0.5}}
+        spec["time"] = {"continuous": True, "transient": 0, "measure": UNITS}
+        drawn = Study(engine="simulation", **spec).realization()
+        job = drawn.network, drawn.start(0), infection
+        ours, *theirs = in_turn(
+            partial(step_time, **spec),
+            partial(baselines.graph_tool_in_turn, *job, UNITS // 20 if network is HEAVY_TAIL else UNITS),
+            partial(baselines.sponet, *job, UNITS),
+        )
+        timed = sorted(
+            (seconds, peer) for seconds, peer in zip(theirs, ("graph-tool", "SPoNet"), strict=True) if seconds
+        )
+        seconds, peer = timed[0] if timed else (None, "graph-tool and SPoNet")
+        yield Row(
+            name, ours, "µs", peer + " (the other is absent)" * (len(timed) == 1), micro(seconds), *goals
+        )

@@ -1,0 +1,67 @@
+"""Lanes that differ in their rule or replicate: a step of one run, on one core."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import influence_cli
+from benchmarks import baselines
+from benchmarks.fixed import fixed, micro
+from benchmarks.harness import Row, Study, in_turn, public_network, quickest, step_time
+
+TIME = {"transient": 1500, "measure": 500}
+PARAMETERS = {
+    "on": ({"kind": "thresholds", "off": 0.6}, 0.05, 0.4),
+    "infection": ({"kind": "sis", "recovery": 0.3}, 0.05, 0.4),
+    "temperature": ({"kind": "ising"}, 5, 15),
+}
+CASCADES = {
+    "linear threshold": ({"kind": "thresholds", "on": {"uniform": [0, 1]}, "permanent": True}, 5, 15),
+    "independent cascade": ({"kind": "cascade", "probability": 0.05}, 2, 4),
+}
+RUNS = 2048
+
+
+def measure() -> Iterator[Row]:
+    peer = partial(baselines.graph_tool, fixed("D-F", 10).realization().network, 100)
+    for name, (response, low, high) in PARAMETERS.items():
+        spec = {"design": "P-F", "alpha": 0.9, "network": {"kavg": 10}, "response": response, "time": TIME}
+        sweep = {name: np.linspace(low, high, 256).tolist()}
+        ours, theirs = in_turn(partial(step_time, **spec, sweep=sweep), peer)
+        yield Row(
+            f"P-F, k_avg = 10, 256 values of `{name}`", ours, "µs", "graph-tool", micro(theirs), 100, 400
+        )
+
+    if path := public_network("facebook_combined"):
+        yield from _on_facebook(path)
+    else:
+        yield Row("replicates and cascades on facebook_combined", None, "µs")
+
+
+def _on_facebook(path: Path) -> Iterator[Row]:
+    given = {"kind": "file", "path": str(path)}
+    network = Study(engine="simulation", design="P-F", network=given).realization().network
+    for alpha in (1, 0.9):
+        ours, theirs = in_turn(
+            partial(
+                step_time, design="P-F", alpha=alpha, network=given, replicates=256, time={"transient": 0}
+            ),
+            partial(baselines.graph_tool, network, 100),
+        )
+        what = f"256 replicates of P-F on facebook_combined, α = {alpha}"
+        yield Row(what, ours, "µs", "graph-tool", micro(theirs), 30, 100)
+
+    hubs = np.argsort(-network.inputs)[:10]
+    for name, (response, *goals) in CASCADES.items():
+        spec = {"engine": "simulation", "design": "D-F", "network": given, "response": response}
+        spec |= {"initial": {"active": network.labels[hubs].tolist()}, "replicates": RUNS}
+        spec |= {"time": {"transient": 300, "measure": 1}}
+        whole = partial(influence_cli.run, spec, "cascade.h5", workers=1, overwrite=True)
+        ours, theirs = in_turn(
+            partial(quickest, whole, 1),
+            partial(baselines.cynetdiff, network, hubs, response.get("probability")),
+        )
+        what = f"{name} from its 10 hubs: a whole run, from reading the file to writing the result"
+        yield Row(what, ours / RUNS * 1e6, "µs", "CyNetDiff", micro(theirs), *goals)

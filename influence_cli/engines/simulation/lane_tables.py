@@ -1,0 +1,126 @@
+"""Lanes that no window serves, because a level is compared with each lane's own chance. See `lane_rules`."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from influence_cli.engines.simulation.lane_draws import LOW_DEGREE, Draws, Scratch, by_lane
+from influence_cli.engines.simulation.wiring import Wiring
+from influence_cli.model import Realization
+from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.bitslice import Word, slice_bits, unslice, unsliced_order
+from influence_cli.numerics.jit import method
+from influence_cli.numerics.staircase import Staircase
+from influence_cli.numerics.streams import LEVEL, cutoff
+from influence_cli.numerics.words import as_bytes, load, new_words, store
+
+
+class Tables(NamedTuple):
+    """A node is on if its level is below cutoffs[((offsets[k] + j) × states + own) × rules + its rule]."""
+
+    cutoffs: Array
+    offsets: Ints
+    states: int
+    rules: int
+    rule_of: Array  # by lane
+    draws_levels: bool
+    levels: Array  # those that nodes keep, as (position, lane); one column if all lanes have the same
+
+    @classmethod
+    def of(cls, realizations: Sequence[Realization], wiring: Wiring) -> "Tables":
+        """With a realization for each lane."""
+        lanes, each = len(realizations), [realization.system.rule for realization in realizations]
+        rules = {rule: column for column, rule in enumerate(dict.fromkeys(each))}
+        states, sizes = 1 + any(rule.reads_own_state for rule in rules), wiring.degrees + 1
+        offsets, cutoffs = (
+            np.zeros(sizes[-1], np.int64),
+            np.empty((sizes.sum(), states, len(rules)), np.uint32),
+        )
+        offsets[wiring.degrees] = np.cumsum(sizes) - sizes
+        for rule, column in rules.items():
+            cutoffs[..., column] = cutoff(rule.scores(wiring.degrees).values).reshape(-1, len(cutoffs)).T
+        rule_of = by_lane(np.array([rules[rule] for rule in each], np.uint32), lanes)
+
+        differ = len({realization.index for realization in realizations}) > 1
+        levels = np.zeros(
+            (len(wiring.order) * each[0].keeps_traits, len(rule_of) if differ else 1), np.uint32
+        )
+        for column, lane in enumerate(unsliced_order(len(rule_of))[: levels.shape[1]]):
+            if lane < lanes and (traits := realizations[lane].afresh().traits):
+                levels[:, column] = cutoff(traits.low[wiring.order])
+        return cls(cutoffs.ravel(), offsets, states, len(rules), rule_of, not each[0].keeps_traits, levels)
+
+    @method
+    def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
+        """The lanes in which the node is on after an update. All loops but the look-up are vectorized."""
+        places, cutoffs, flags, rule_of = scratch.places, scratch.cutoffs, scratch.flags, self.rule_of
+        store(scratch.planes, 0, own)
+        unslice(
+            scratch.planes[2 - self.states :], height + self.states - 1, scratch.eight_words, flags, places
+        )
+        table, rules = self.cutoffs[self.offsets[k] * self.states * self.rules :], self.rules
+        for lane in range(len(flags) if rules > 1 else 0):
+            places[lane] = places[lane] * rules + rule_of[lane]
+        for lane in range(len(flags)):
+            cutoffs[lane] = table[places[lane]]
+
+        if draws.are_shared if self.draws_levels else self.levels.shape[1] == 1:
+            level = draws.shared[LEVEL, node] if self.draws_levels else self.levels[node, 0]
+            for lane in range(len(flags)):
+                flags[lane] = level < cutoffs[lane]
+        else:
+            levels = scratch.draws[LEVEL, node & 3] if self.draws_levels else self.levels[node]
+            for lane in range(len(flags)):
+                flags[lane] = levels[lane] < cutoffs[lane]
+        return slice_bits(scratch.eight_words)
+
+
+class Choices(NamedTuple):
+    """Where all lanes have one level, a look-up for each j gives the lanes that would be on with that count.
+
+    The planes of the true counts then choose among those words. At low degree that beats `Tables`.
+    The stairs have a row for each state and j, in the order of the tables' cutoffs.
+    """
+
+    tables: Tables
+    stairs: Staircase
+    on: Array  # for each stair
+    heeds_j: Array  # for each state: does the count matter?
+    draws_levels: bool
+
+    @classmethod
+    def of(cls, tables: Tables, wiring: Wiring, lanes: int) -> "Choices":
+        """For tables whose lanes share their levels."""
+        low = wiring.degrees[wiring.degrees <= LOW_DEGREE]
+        by_rule = tables.cutoffs.reshape(-1, tables.states, tables.rules)[: (low + 1).sum()]
+        rows = by_rule.reshape(-1, tables.rules)[
+            :, tables.rule_of[np.argsort(unsliced_order(len(tables.rule_of)))]
+        ]
+        stairs = Staircase.of(list(rows), slot_bits=10 if tables.rules > 16 else 6)
+        on, starts = new_words(len(stairs.ends), lanes), stairs.starts()
+        for row, (first, stop) in zip(rows, pairwise([*stairs.slots[:, 0], len(starts)]), strict=True):
+            as_bytes(on)[first:stop] = np.packbits(starts[first:stop, None] < row, axis=1, bitorder="little")
+        return cls(tables, stairs, on, (by_rule != by_rule[:1]).any(axis=(0, 2)), tables.draws_levels)
+
+    @method
+    def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
+        """The lanes in which the node is on after an update."""
+        if k > LOW_DEGREE:
+            return self.tables.respond(node, k, height, own, draws, scratch)
+        level = draws.shared[LEVEL, node] if self.draws_levels else self.tables.levels[node, 0]
+        choices, states, result = scratch.choices, self.tables.states, own
+        for state in range(states):
+            left, row, plane = k + 1 if self.heeds_j[state] else 1, self.tables.offsets[k] * states + state, 1
+            for j in range(left):
+                store(choices, j, load(self.on, self.stairs.stair(row + j * states, level)))
+            while left > 1:
+                digit = load(scratch.planes, plane)
+                for j in range(left >> 1):
+                    even = load(choices, 2 * j)
+                    store(choices, j, even ^ (even ^ load(choices, 2 * j + 1)) & digit)
+                store(choices, left >> 1, load(choices, left - 1))  # needed if it had no partner
+                left, plane = (left + 1) >> 1, plane + 1
+            result = result ^ (result ^ load(choices, 0)) & own if state else load(choices, 0)
+        return result

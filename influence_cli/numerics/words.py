@@ -1,0 +1,128 @@
+"""Words of 64 or 256 bits, in which each bit belongs to another lane.
+
+An array of narrow words has the shape (count,), and one of wide words the shape (count, 4). In a kernel, a
+word that is loaded from either takes &, |, ^ and shifts, so one kernel serves both. Every CPU has these
+operations; LLVM splits a wide word to fit the vectors at hand, and the results do not change.
+"""
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+
+from influence_cli.numerics.arrays import Array
+from influence_cli.numerics.simd import splat
+
+NARROW, WIDE = 64, 256  # lanes
+
+_CACHE_LINE = 64  # bytes
+_HALVES = ir.VectorType(ir.DoubleType(), 2)
+
+
+def new_words(count: int, lanes: int) -> Array:
+    """So many words of zeros, wide enough for these lanes. None of them straddles two cache lines."""
+    parts = 1 if lanes <= NARROW else WIDE // NARROW
+    room = np.zeros(count * parts + _CACHE_LINE // 8, np.uint64)
+    aligned = room[-room.ctypes.data % _CACHE_LINE // 8 :][: count * parts]
+    return aligned if parts == 1 else aligned.reshape(count, parts)
+
+
+def as_bytes(words: Array) -> Array:
+    """A view with a row of bytes for each word. Lane l is bit l % 8 of byte l // 8."""
+    return (words[:, None] if words.ndim == 1 else words).view(np.uint8)
+
+
+def word_of(lanes: Iterable[int], like: Array) -> Array:
+    """The word in which just these lanes are set, in the form of an item of `like`."""
+    bits = np.zeros(8 * like.strides[0], bool)
+    bits[list(lanes)] = True
+    return np.packbits(bits, bitorder="little").view(like.dtype).reshape(like.shape[1:])
+
+
+class _Word(types.Type):  # type: ignore[misc]
+    """A narrow one is the lower half of a vector, which keeps it out of the scarce integer registers."""
+
+    def __init__(self, lanes: int) -> None:
+        self.vector = ir.VectorType(ir.IntType(32), max(lanes, 128) // 32)
+        super().__init__(f"Word({lanes})")
+
+
+@register_model(_Word)
+class _WordModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _Word) -> None:
+        super().__init__(manager, kind, kind.vector)
+
+
+def _word_in(words: Any) -> _Word:
+    return _Word(NARROW if words.ndim == 1 else WIDE)
+
+
+def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Where words[index] lies, for the first two arguments of an operation."""
+    words, index = signature.args[:2]
+    data = context.make_array(words)(context, builder, values[0]).data
+    offset = context.cast(builder, values[1], index, types.intp)
+    item = _HALVES.element if words.ndim == 1 else _word_in(words).vector
+    return builder.gep(builder.bitcast(data, item.as_pointer()), [offset])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def load(_: Any, words: Any, index: Any) -> Any:
+    """words[index]."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = builder.load(_address(context, builder, signature, values), align=8)
+        if words.ndim == 1:
+            word = builder.insert_element(_HALVES(None), word, ir.IntType(32)(0))
+        return builder.bitcast(word, _word_in(words).vector)
+
+    return _word_in(words)(words, index), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def store(_: Any, words: Any, index: Any, word: Any) -> Any:
+    """words[index] = word."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        item = values[2]
+        if words.ndim == 1:
+            item = builder.extract_element(builder.bitcast(item, _HALVES), ir.IntType(32)(0))
+        builder.store(item, _address(context, builder, signature, values), align=8)
+
+    return types.void(words, index, word), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def repeated(_: Any, like: Any, bits: Any) -> Any:
+    """A word for the array `like`, in which each part of 32 bits is `bits`."""
+    word = _word_in(like)
+    return word(like, types.int32), lambda _, builder, __, values: splat(
+        builder, values[1], word.vector.count
+    )
+
+
+def _define(operation: Any, instruction: str) -> None:
+    """A word is combined with another of its kind. Each of its parts is shifted by a number."""
+
+    @intrinsic  # type: ignore[untyped-decorator]
+    def apply(_: Any, word: Any, other: Any) -> Any:
+        def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
+            second = values[1] if other == word else splat(builder, values[1], word.vector.count)
+            return getattr(builder, instruction)(values[0], second)
+
+        return word(word, other if other == word else types.int32), generate
+
+    @overload(operation, jit_options={"forceinline": True})
+    def choose(word, other):  # type: ignore[no-untyped-def]
+        return (lambda word, other: apply(word, other)) if isinstance(word, _Word) else None
+
+
+_define(operator.and_, "and_")
+_define(operator.or_, "or_")
+_define(operator.xor, "xor")
+_define(operator.lshift, "shl")
+_define(operator.rshift, "lshr")

@@ -1,0 +1,126 @@
+"""Lanes that differ in their rule, start or replicate give the numbers of the plain stepper, to the bit."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from influence_cli import Spec
+from influence_cli.engines.simulation import lanes, passes, table
+from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.errors import InputError
+from influence_cli.sweep import forecast, machine
+from influence_cli.sweep.plan import Plan
+from tests.support import assert_same_data, graph_spec, steps
+
+WAVY = {"kind": "formula", "turn_on": "cos(a * phi) ** 2", "turn_off": "0.3 + 0.2 * sin(a * j)"}
+RULES = {
+    "conformists": {"kind": "tent"},
+    "on": {"kind": "thresholds", "on": 0.2, "off": 0.7},
+    "infection": {"kind": "sis", "infection": 0.2, "recovery": 0.4},
+    "probability": {"kind": "cascade", "probability": 0.2},
+    "a": WAVY | {"parameters": {"a": 9}},
+}
+
+
+def given_network():
+    """It has isolated nodes, directed edges, and a hub whose count needs more than a byte."""
+    graph = nx.gnp_random_graph(70, 0.06, seed=1, directed=True)
+    graph.add_edges_from((leaf, 0) for leaf in range(1, 300))
+    graph.add_nodes_from(range(300, 303))
+    return graph_spec(graph)
+
+
+@pytest.fixture
+def both(run, monkeypatch):
+    """Run a spec with and without the fast steppers. Return the rules and the sizes that lanes had."""
+
+    def compare(**spec):
+        met, prepare = [], lanes.LaneStepper._prepare
+
+        def watched(self):
+            prepare(self)
+            met.append((type(self._rules).__name__, len(self.lanes)))
+
+        monkeypatch.setattr(lanes.LaneStepper, "_prepare", watched)
+        spec = {
+            "engine": "simulation",
+            "time": steps(3, 12, cycle_limit=60),
+            "initial": {"fraction": 0.3},
+        } | spec
+        fast = run(**spec, record={"trajectory": True})
+        with monkeypatch.context() as patch:
+            patch.setattr(table, "STEPPERS", (PlainStepper,))
+            assert_same_data(run(**spec, record={"trajectory": True}).path, fast.path)
+        return met
+
+    return compare
+
+
+@pytest.mark.parametrize("design", ["P-F", "D-F"])
+@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize("values", [5, 67])
+def test_a_sweep_of_a_rules_parameter(both, design, name, values):
+    swept = np.linspace(0, 12 if name == "a" else 0.7, values).tolist()
+    met = both(
+        design=design, network=given_network(), response=RULES[name], sweep={name: swept, "alpha": [0.7, 1]}
+    )
+    assert sum(count for _, count in met) == 2 * values
+    is_windowed = name == "on" or (design == "D-F" and name != "a")
+    assert {kind for kind, _ in met} == {"OwnWindows" if is_windowed else "Choices"}
+
+
+@pytest.mark.parametrize("design", ["P-F", "D-F"])
+@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize(("replicates", "alpha"), [(11, 0.7), (70, 1)])
+def test_replicates_on_a_given_network(both, design, name, replicates, alpha):
+    met = both(
+        design=design, network=given_network(), response=RULES[name], replicates=replicates, alpha=alpha
+    )
+    assert [count for _, count in met] == [replicates]
+
+
+@pytest.mark.parametrize("design", ["P-F", "D-F"])
+def test_rules_and_replicates_at_once_on_several_threads(both, monkeypatch, design):
+    monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 3)
+    sweep = {"infection": [0.1, 0.3, 0.5]}
+    spec = {"network": given_network(), "response": RULES["infection"], "sweep": sweep, "alpha": 0.8}
+    assert [count for _, count in both(design=design, **spec, replicates=64)] == [192]
+
+
+def test_a_sweep_of_the_start(both):
+    sweep = {"fraction": [0.1, 0.2, 0.5, 0.9], "alpha": [0.8, 0.9]}
+    assert both(design="P-F", network=given_network(), sweep=sweep) == [("SharedWindows", 8)]
+
+
+def test_points_share_lanes_whatever_the_order_of_the_axes(both):
+    sweep = {"infection": [0.1, 0.3, 0.5], "nodes": [40, 50], "recovery": [0.2, 0.6], "kavg": [3, 4]}
+    met = both(design="P-F", response=RULES["infection"], sweep=sweep, replicates=2)
+    assert met == [("Choices", 6)] * 8
+
+
+def test_cells_that_resample_leave_the_lanes_to_the_others(both):
+    sweep = {"resample": [0.5, 0], "conformists": [0, 0.2, 0.4, 0.6]}
+    assert both(design="D-F", network={"kavg": 20, "nodes": 60}, sweep=sweep) == [("OwnWindows", 4)]
+
+
+def test_lanes_shrink_before_a_run_is_refused(run, monkeypatch):
+    spec = {"engine": "simulation", "design": "D-F", "network": {"kavg": 5, "nodes": 300}}
+    spec |= {"initial": {"each_node": True}, "time": steps(0, 10, cycle_limit=20_000)}
+    wide = run(**spec)
+    needs = {lanes: Plan(Spec(**spec)) for lanes in (256, 64, 1)}
+    for lanes_left, plan in needs.items():
+        plan.most_lanes = lanes_left
+    needs = {count: forecast._BASE_MEMORY + plan.unit_memory for count, plan in needs.items()}
+    assert needs[256] > needs[64] + 1e7
+
+    widths, prepare = set(), lanes.LaneStepper._prepare
+    monkeypatch.setattr(
+        lanes.LaneStepper, "_prepare", lambda self: [widths.add(len(self.lanes)), prepare(self)]
+    )
+    monkeypatch.setattr(machine, "usable_memory", lambda: needs[64] + 1)
+    assert_same_data(run(**spec).path, wide.path)
+    assert widths == {64}
+    monkeypatch.setattr(machine, "usable_memory", lambda: needs[1] - 1)
+    with pytest.raises(InputError, match="needs about"):
+        run(**spec)
