@@ -3,16 +3,22 @@
 import logging
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
 from influence_cli.cli import options, terminal
 from influence_cli.errors import InputError
+from influence_cli.spec.formats import FORMATS
 from influence_cli.text.toml import to_toml
 from influence_cli.text.units import size
 
+if TYPE_CHECKING:
+    from influence_cli.networks.network import Network
+
 log = logging.getLogger(__name__)
+
+_SHOWN = 5  # edges of a network
 
 
 def info(
@@ -22,7 +28,8 @@ def info(
 ) -> None:
     """Describe a result, an unfinished run or a network file.
 
-    For a network file, --set takes its keys, such as network.directed=true.
+    For a network file, it shows how the file was understood: its format, its columns and its first edges.
+    --set takes the network's keys, such as network.directed=true.
     """
     from influence_cli.spec.reading import is_hdf5
 
@@ -31,7 +38,7 @@ def info(
         facts, lines = _unfinished(output)
     elif is_hdf5(file) or file.suffix.lower() in (".h5", ".hdf5"):
         facts, lines = _finished(file)
-    elif file.suffix.lower() in (".toml", ".yaml", ".yml", ".json"):
+    elif _is_spec(file):
         raise InputError(f"{file}: looks like a spec; `influence check` describes those")
     else:
         facts, lines = _network(file, settings)
@@ -39,6 +46,20 @@ def info(
         terminal.print_json(facts)
     else:
         print(terminal.printable("\n".join(lines)))
+
+
+def _is_spec(path: Path) -> bool:
+    """JSON may hold a spec or a network, which its outermost keys tell apart."""
+    from influence_cli.spec.model import Spec
+    from influence_cli.spec.reading import read_spec_file
+
+    if path.suffix.lower() != ".json":
+        return path.suffix.lower() in (".toml", ".yaml", ".yml")
+    try:
+        keys = {key.lower() for key in read_spec_file(path)}
+    except InputError:
+        return False
+    return "nodes" not in keys and bool(keys & Spec.model_fields.keys())
 
 
 def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
@@ -102,4 +123,33 @@ def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], li
     loaded = load_network(network)
     for note in loaded.notes:
         log.warning(note)
-    return loaded.summary(), [loaded.describe()]
+    edges = _first_edges(loaded.network)
+    facts = {"format": loaded.formats[0], "columns": dict(loaded.columns) or None, "first_edges": edges}
+    lines = [loaded.describe(), "format: " + ", holding: ".join(map(_format, loaded.formats))]
+    if loaded.columns:
+        lines.append("columns: " + ", ".join(f"{role} = {at!r}" for role, at in loaded.columns.items()))
+    if edges:
+        lines += ["first edges:", *map(_edge, edges)]
+    return loaded.summary() | facts, lines
+
+
+def _first_edges(network: "Network") -> list[dict[str, Any]]:
+    """The first few edges in the network's own order, with their ends by label."""
+    assert network.labels is not None
+    undirected = len(network.undirected)
+    edges = []
+    for at in range(min(_SHOWN, undirected + len(network.directed))):
+        pair = network.undirected[at] if at < undirected else network.directed[at - undirected]
+        source, target = network.labels[pair].tolist()
+        weight = {} if network.weights is None else {"weight": float(network.weights[at])}
+        edges.append({"source": source, "target": target, "directed": at >= undirected, **weight})
+    return edges
+
+
+def _format(name: str) -> str:
+    return f"{name} ({FORMATS[name].title})"
+
+
+def _edge(edge: dict[str, Any]) -> str:
+    weight = f", weight {edge['weight']:.15g}" if "weight" in edge else ""
+    return f"  {edge['source']} {'→' if edge['directed'] else '–'} {edge['target']}{weight}"

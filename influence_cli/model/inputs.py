@@ -16,7 +16,7 @@ from influence_cli.model.ensemble import GivenNetwork, RandomNetworks
 from influence_cli.model.rule import make_rule
 from influence_cli.model.system import Rewiring, Sampling, Start, System
 from influence_cli.model.threshold_table import TabledThresholds
-from influence_cli.networks.labels import find_nodes
+from influence_cli.networks.labels import find_nodes, spell
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
@@ -40,7 +40,9 @@ def load_network(given: Given, as_chances: bool = False) -> "Loaded":
     options = given.model_dump(include={"directed", "reverse", "simple", "largest_component", "weighted"})
     options["as_chances"] = as_chances
     if isinstance(given, NetworkFile):
-        return read_network(Path(given.path), format=given.format, **options)
+        columns = given.columns.model_dump(exclude_none=True) if given.columns else None
+        path = Path(given.path)
+        return read_network(path, format=given.format, columns=columns, header=given.header, **options)
     if isinstance(given, Graph) and given.graph is not None:
         return convert_network(given.graph, **options)
     raise InputError("network: this spec used a Python graph, which is not stored; pass it again")
@@ -54,6 +56,7 @@ class Inputs:
         self.hashes: dict[str, str] = {}  # the SHA-256 of each file, by its path
         self.labels: Array | None = None
         self.network_facts: Mapping[str, object] = {}
+        self._aliases: Mapping[str, str] = {}
         self._spec, self._shared, self.is_generated = spec, Latest(), isinstance(spec.network, Generated)
         time, record, has_nodes = spec.time, spec.record, engine_of(spec).has_nodes
         steps = time.transient, time.measure, time.cycle_limit or time.steps
@@ -67,7 +70,7 @@ class Inputs:
             loaded = load_network(spec.network, as_chances)
             self._given = GivenNetwork(loaded.network, spec.network.correlations, as_chances)
             self._sizes, self.labels = (loaded.network.nodes,), loaded.network.labels
-            self.network_facts = loaded.summary()
+            self.network_facts, self._aliases = loaded.summary(), loaded.aliases
             self.notes += [loaded.describe(), *loaded.notes]
         path = getattr(spec.response, "path", None)
         self._table = self._read_table(Path(path)) if path else None
@@ -105,7 +108,12 @@ class Inputs:
         from influence_cli.readers.thresholds import read_thresholds
 
         absolute = getattr(self._spec.response, "absolute", False)
-        table, nodes = read_thresholds(path, absolute), int(self._sizes[0])
+        table, nodes = read_thresholds(path, absolute).relabelled(self._aliases), int(self._sizes[0])
+        if table.labels is None and (self.network_facts or engine_of(self._spec).has_nodes):
+            self.notes.append(
+                f"{path} has no column 'node', so its rows are a sample: each node draws one at random, with "
+                "replacement. To give each node its own row, add that column"
+            )
         if table.labels is None or not (self.network_facts or engine_of(self._spec).has_nodes):
             return TabledThresholds(table.on, table.off, per_node=False, absolute=absolute)
         if len(self._sizes) > 1:
@@ -147,4 +155,7 @@ class Inputs:
         count = max(values_of(spec, "count")) if "count" in spec.sweep else spec.initial.count
         if count and count > nodes:
             raise InputError(f"initial.count: {count} is more than the {nodes} nodes")
-        return None if named is None else np.unique(find_nodes(self.labels, nodes, named, "initial.active"))
+        if named is None:
+            return None
+        labels = [self._aliases.get(spell(name), name) for name in named]
+        return np.unique(find_nodes(self.labels, nodes, labels, "initial.active"))

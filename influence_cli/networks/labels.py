@@ -26,7 +26,7 @@ def is_integer(word: str) -> bool:
 
 def as_labels(words: Iterable[object]) -> Array:
     """An int64 array if every word is a plain integer, else an object array of str."""
-    spelled = [spell(word) for word in words]
+    spelled = [word.strip() if type(word) is str and word.isascii() else spell(word) for word in words]
     if all(map(is_integer, spelled)):
         return np.array([int(word) for word in spelled], np.int64)
     return np.array(spelled, object)

@@ -24,6 +24,11 @@ class Draft:
     stated: bool = True  # False: the source does not say whether `edges` have a direction
     ordered: bool = True  # False: the order of an edge's ends is an accident of storage
     weights: Floats | None = None  # if they were asked for: one for each edge, then one for each arc
+    titles: dict[str, str] = field(
+        default_factory=dict
+    )  # by label: names to show, which leave the order alone
+    format: str | None = None  # of the table inside a workbook or a MATLAB file
+    columns: dict[str, int | str] = field(default_factory=dict)  # as `network.columns` would give them
 
 
 def as_pairs(ends: "array[int]") -> Ints:
@@ -31,11 +36,19 @@ def as_pairs(ends: "array[int]") -> Ints:
     return np.asarray(ends, np.int32).reshape(-1, 2)
 
 
-def two_mode(left: Ints, right: Ints, pairs: Ints) -> Draft:
+def two_mode(left: Array, right: Array, pairs: Ints) -> Draft:
     """A bipartite network whose sides are numbered apart. `pairs` index `left` and `right`."""
     labels = [f"L{number}" for number in left.tolist()] + [f"R{number}" for number in right.tolist()]
     note = "the network is bipartite: labels start with L on its first side and with R on its second"
     return Draft(np.array(labels, object), pairs + np.array([0, len(left)], np.int32), notes=[note])
+
+
+def named_sides(left: Sequence[str], right: Sequence[str], pairs: Ints) -> Draft:
+    """A bipartite network whose sides have names. They are its labels, unless the two sides share some."""
+    if set(left) & set(right):
+        return two_mode(np.array(left, object), np.array(right, object), pairs)
+    note = f"the network is bipartite, with {len(left):,} nodes on one side and {len(right):,} on the other"
+    return Draft(as_labels([*left, *right]), pairs + np.array([0, len(left)], np.int32), notes=[note])
 
 
 def choose_labels(ids: Sequence[str], names: Sequence[str | None], notes: list[str]) -> Array:

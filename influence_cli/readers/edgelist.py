@@ -1,62 +1,36 @@
-"""Edge lists: SNAP, KONECT, Network Repository, Netzschleuder, Gephi and spreadsheets."""
+"""Edge lists: SNAP, KONECT, Network Repository, Netzschleuder, Gephi, contact lists and spreadsheets."""
 
-import re
-from array import array
+from dataclasses import replace
 
 import numpy as np
 
+from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels, locate, spell
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.readers.draft import Draft, as_pairs, two_mode
-from influence_cli.readers.integers import Kept, renumber, take_integers
+from influence_cli.readers import first_row
+from influence_cli.readers.all_pairs import find_ties
+from influence_cli.readers.comments import FLAGS, check_size, declared_direction
+from influence_cli.readers.draft import Draft, two_mode
+from influence_cli.readers.ends import find_ends
+from influence_cli.readers.headers import find_column
+from influence_cli.readers.integers import Kept, renumber
 from influence_cli.readers.layout import Layout, find_layout
-from influence_cli.readers.names import check_names, whole_numbers
+from influence_cli.readers.names import as_nodes, check_names, whole_numbers
+from influence_cli.readers.request import Request
+from influence_cli.readers.rows import Rows
 from influence_cli.readers.table import find_header, key, refusal
 from influence_cli.readers.weight_column import WeightColumn
-from influence_cli.readers.weights import HOW_TO_WEIGH, Weighing
+from influence_cli.readers.weights import HOW_TO_WEIGH, WEIGHTS_IGNORED
 from influence_cli.text.decoding import quote
 
 _KINDS = {"directed": True, "undirected": False, "mutual": False}
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\b")
-_DIRECTION = re.compile(
-    r"\W*(un)?directed(?:\W*$|\s+(?:\w+\s+)?(?:graph|network|edge)|\s*[:=]\s*(\w+))", re.I
-)
-_SNAP_SIZE = re.compile(r"\W*Nodes:\s*(?P<nodes>[0-9]{1,18})\s+Edges:\s*(?P<edges>[0-9]{1,18})\s*")
-_KONECT_SIZE = re.compile(r"%\s*(?P<edges>[0-9]{1,18})\s+(?P<nodes>[0-9]{1,18})\s+[0-9]+\s*")
+_ARROWS = dict.fromkeys(("->", "-->", "=>", "→", ">"), True) | dict.fromkeys(("--", "-", "<->", "↔"), False)
+_IS_ARC = _KINDS | FLAGS | _ARROWS
 
 
-def read_edgelist(text: str, name: str, weighing: Weighing | None) -> Draft:
+def read_edgelist(text: str, name: str, request: Request) -> Draft:
     """Read a table with one edge in each row. Errors call the file `name`."""
-    layout = find_layout(text, name)
-    kinds = _direction_column(layout)
-    spare = _spare_columns(layout, kinds)
-    if weighing is None:
-        column = None
-        advice = f": every row is one edge, whatever its weight, sign or time; {HOW_TO_WEIGH}"
-        notes = layout.notes + _ignored(layout, spare, advice)
-    else:
-        konect = any(_KONECT.match(line.text) for line in layout.comments)
-        column = WeightColumn(layout, spare, konect, weighing)
-        notes = layout.notes + column.notes + _ignored(layout, [at for at in spare if not column.uses(at)])
-    labels, pairs, is_arc, weights = _read_rows(layout, kinds, column, notes)
-    if not len(pairs):
-        raise refusal(name, layout.table.line - 1, "there are no edges below this header")
-
-    declared = _declared_direction(layout)
-    if declared == "bip":
-        (left, sources), (right, targets) = renumber(pairs[:, 0]), renumber(pairs[:, 1])
-        draft = two_mode(labels[left], labels[right], np.column_stack([sources, targets]))
-    elif kinds is not None:
-        draft = Draft(labels, pairs[~is_arc], pairs[is_arc])
-        weights = None if weights is None else weights[np.argsort(is_arc, kind="stable")]
-    elif declared == "asym":
-        draft = Draft(labels, arcs=pairs)
-    else:
-        draft = Draft(labels, pairs, stated=declared == "sym")
-    draft.weights = weights
-    draft.notes += notes + _check_size(layout, None if declared == "bip" else len(labels), len(pairs))
-    return draft
+    return _read(find_layout(text, name, request), request)
 
 
 def add_nodes(draft: Draft, text: str, name: str) -> None:
@@ -71,61 +45,130 @@ def add_nodes(draft: Draft, text: str, name: str) -> None:
     draft.labels = as_labels([*draft.labels.tolist(), *isolated.tolist()])
 
 
-def _read_rows(
-    layout: Layout, kinds: int | None, column: WeightColumn | None, notes: list[str]
-) -> tuple[Array, Ints, Array, Floats | None]:
-    """The labels, the rows as pairs of indices into them, which rows column `kinds` calls directed, and
-    the weights in `column`."""
-    table, (source, target) = layout.table, layout.ends
-    kept = Kept(column.column, column.words) if column else None
-    numbers, start = renumber(
-        take_integers(table, layout.ends, kept) if kinds is None else np.empty((0, 2), int)
-    )
-    if table.start >= len(table.text):
-        return numbers, start, np.empty(0, bool), column.values() if column else None
+def _read(layout: Layout, request: Request) -> Draft:
+    table, notes = layout.table, list(layout.notes)
+    ends = find_ends(layout, request, notes)
+    both = ends.source, ends.target
+    kinds = _direction_column(layout, both)
+    spare = _spare_columns(layout, both, kinds)
+    told = _told_weight(layout, both, request, notes)
+    column = WeightColumn(layout, both, spare, told) if request.weighing else None
+    directions = None if kinds is None else Kept(kinds, [])
+    rows = Rows(table, both, [kept for kept in (column and column.kept, directions) if kept])
+    if not len(rows.pairs):
+        raise refusal(table.name, table.line - 1, "there are no edges below this header")
+    named = any(isinstance(title, str) for title in request.columns.values())
+    if request.header is None and not named and first_row.header_is_an_edge(layout, ends, rows, notes):
+        return read_edgelist(table.text, table.name, replace(request, header=False))
+    if layout.sample and (shorter := first_row.without_counts(layout, ends, rows, request, notes)):
+        return _read(shorter, request)
 
-    index = {str(number): at for at, number in enumerate(numbers.tolist())}
-    first_lines = array("q", [0]) * len(index)
-    ends, is_arc = array("i"), array("b")
-    for line, cells in column.watch(table.rows()) if column else table.rows():
-        for word in (cells[source], cells[target]):
-            if word not in index:
-                if not word or "\n" in word:
-                    found = f"found {quote(cells[source])} and {quote(cells[target])}"
-                    raise refusal(table.name, line, f"expected a source and a target, but {found}")
-                index[word] = len(index)
-                first_lines.append(line)
-            ends.append(index[word])
-        if kinds is not None:
-            if (kind := (_KINDS | _FLAGS).get(cells[kinds].lower())) is None:
-                raise refusal(table.name, line, f"{quote(cells[kinds])} should be Directed or Undirected")
-            is_arc.append(kind)
-
-    weights = column.values() if column else None
-    labels = as_labels(whole_numbers(list(index), notes))
-    pairs = np.concatenate([start, as_pairs(ends)])
+    labels, pairs = rows.numbers, rows.pairs
+    if rows.words:
+        labels, pairs = as_nodes(whole_numbers(rows.words, notes), pairs)
+    declared = declared_direction(layout.comments, notes)
+    notes += first_row.check_counts(layout, len(labels), len(pairs), request)
+    notes += check_size(layout.comments, None if declared == "bip" else len(labels), len(pairs))
+    is_arc = _are_arcs(directions.words, rows) if directions else None
+    ties = find_ties(layout, both, spare if told is None else [told], pairs, len(labels), notes)
+    weights = None
+    if column and request.weighing:
+        weights = column.values(request.weighing, rows.blame, ties.present if ties else None)
+        notes += column.notes + _ignored(layout, [at for at in spare if not column.uses(at)])
+    elif ties:
+        notes += _ignored(layout, [at for at in spare if at != ties.column])
+        notes += [WEIGHTS_IGNORED] * ties.vary
+    else:
+        notes += _ignored(
+            layout, spare, f": every row is one edge, whatever its weight, sign or time; {HOW_TO_WEIGH}"
+        )
     if labels.dtype == object:
-        notes += check_names(layout, labels.tolist(), first_lines, pairs)
-    labels, merged = np.unique(labels, return_inverse=True)  # two spellings may be one label
-    return labels, merged.astype(np.int32)[pairs], np.asarray(is_arc, bool), weights
+        notes += check_names(layout, ends, rows, request.header)
+    else:
+        notes += first_row.comments_like_rows(layout, rows.doubtful)
+    if ties:
+        declared = declared or ("asym" if ties.are_arcs else None)
+
+    draft = _draft(labels, pairs, ties.present if ties else slice(None), declared, is_arc, weights)
+    draft.notes += notes
+    places = {"source": ends.source, "target": ends.target} | ({"weight": column.column} if column else {})
+    draft.columns = {role: _title(table.header, at) for role, at in places.items()}
+    return draft
 
 
-def _direction_column(layout: Layout) -> int | None:
-    """Gephi's column Type, unless it holds something else; or a column of flags called `directed`."""
+def _draft(
+    labels: Array,
+    pairs: Ints,
+    edges: Array | slice,
+    declared: str | None,
+    is_arc: Array | None,
+    weights: Floats | None,
+) -> Draft:
+    """Sort the rows that are `edges` by their direction. `weights` has one for each of those alone."""
+    if declared == "bip":
+        (left, sources), (right, targets) = renumber(pairs[:, 0]), renumber(pairs[:, 1])
+        draft = two_mode(labels[left], labels[right], np.column_stack([sources, targets])[edges])
+    elif is_arc is not None:
+        pairs, is_arc = pairs[edges], is_arc[edges]
+        draft = Draft(labels, pairs[~is_arc], pairs[is_arc])
+        weights = None if weights is None else weights[np.argsort(is_arc, kind="stable")]
+    elif declared == "asym":
+        draft = Draft(labels, arcs=pairs[edges])
+    else:
+        draft = Draft(labels, pairs[edges], stated=declared == "sym")
+    draft.weights = weights
+    return draft
+
+
+def _told_weight(layout: Layout, ends: tuple[int, int], request: Request, notes: list[str]) -> int | None:
+    """The column that the user gave for the weights."""
+    if "weight" not in request.columns:
+        return None
+    column = find_column(layout.table, "weight", request.columns["weight"], layout.table.width)
+    if column in ends:
+        raise InputError(
+            f"{layout.table.name}: network.columns.weight is column {column + 1}, which is read as an end; "
+            "give source and target too"
+        )
+    if not request.weighing:
+        notes.append(f"network.columns.weight gives no weights by itself; {HOW_TO_WEIGH}")
+    return column
+
+
+def _title(header: list[str], column: int) -> int | str:
+    """A column as `network.columns` would give it: by name if that is unique and no number."""
+    title = header[column] if header else ""
+    return title if title and not title.isdigit() and header.count(title) == 1 else column + 1
+
+
+def _are_arcs(words: list[str], rows: Rows) -> Array:
+    meanings = {word: _IS_ARC.get(word.lower()) for word in set(words)}
+    if None in meanings.values():
+        row = next(row for row, word in enumerate(words) if meanings[word] is None)
+        raise rows.blame(row, f"{quote(words[row])} should be Directed or Undirected")
+    return np.fromiter(map(meanings.__getitem__, words), bool, len(words))
+
+
+def _direction_column(layout: Layout, ends: tuple[int, int]) -> int | None:
+    """A column of arrows, or of flags called `directed`; or Gephi's Type, unless it holds something else."""
+    between = min(ends) + 1
+    marks = {cells[between] for cells in layout.sample if len(cells) > between}
+    if ends[1] == between + 1 and marks <= _ARROWS.keys() and any(_ARROWS[mark] for mark in marks):
+        return between
     for column, title in enumerate(layout.table.header):
         values = {cells[column].lower() for cells in layout.sample if len(cells) > column}
         typed = key(title) in ("type", "edgetype", "direction") and values & _KINDS.keys()
-        if column not in layout.ends and (typed or key(title) == "directed"):
+        if column not in ends and (typed or key(title) == "directed"):
             return column
     return None
 
 
-def _spare_columns(layout: Layout, kinds: int | None) -> list[int]:
+def _spare_columns(layout: Layout, ends: tuple[int, int], kinds: int | None) -> list[int]:
     """The columns that hold something besides the ends and the direction."""
     return [
         column
         for column in range(layout.table.width)
-        if column not in (*layout.ends, kinds)
+        if column not in (*ends, kinds)
         and any(cells[column] not in ("", "{}") for cells in layout.sample if len(cells) > column)
     ]
 
@@ -137,31 +180,3 @@ def _ignored(layout: Layout, unused: list[int], advice: str = "") -> list[str]:
         return []
     columns = f"column{'s' * (len(ignored) > 1)} {', '.join(ignored[:10])}{', …' * (len(ignored) > 10)}"
     return [f"ignored {columns}{advice}"]
-
-
-def _declared_direction(layout: Layout) -> str | None:
-    """What the comments say, in KONECT's words: "sym", "asym" or "bip"."""
-    for line in layout.comments:
-        if konect := _KONECT.match(line.text):
-            return konect[1]
-        if said := _DIRECTION.match(line.text):
-            holds = _FLAGS.get((said[2] or "true").lower())
-            if holds is not None:
-                return "asym" if holds != bool(said[1]) else "sym"
-    return None
-
-
-def _check_size(layout: Layout, nodes: int | None, rows: int) -> list[str]:
-    """Compare with the counts in a SNAP or KONECT header, which is how a cut download shows."""
-    for line in layout.comments:
-        if size := _SNAP_SIZE.fullmatch(line.text) or _KONECT_SIZE.fullmatch(line.text):
-            edges = int(size["edges"])
-            if rows not in (edges, 2 * edges):
-                return [
-                    f"line {line.number} announces {edges:,} edges, but {rows:,} follow; is the file whole?"
-                ]
-            if nodes not in (None, int(size["nodes"])):
-                return [
-                    f"line {line.number} announces {int(size['nodes']):,} nodes; the edges name {nodes:,}"
-                ]
-    return []

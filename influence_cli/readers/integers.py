@@ -1,10 +1,11 @@
 """The fast path for edge lists of integers: whole blocks of lines at a time, in NumPy.
 
-It accepts only what is plainly regular and stops at the first block that is not. The row-by-row reader
-goes on from there, so that one alone decides the doubtful cases and words the errors.
+It accepts only what is plainly regular and stops at the first block that is not. The reader of words in
+`rows` goes on from there, so that one alone decides the doubtful cases and words the errors.
 """
 
 import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +19,17 @@ _COMMENT = re.compile(rb"^[#%] .*\n", re.MULTILINE)
 
 
 class Kept(NamedTuple):
-    """A further column, and the list to which its cells are to be added as text."""
+    """A further column, and the list to which its cells are to be added as text.
+
+    `pick` takes the cell from a row that is not plainly regular, given its line and its cells.
+    """
 
     column: int
     words: list[str]
+    pick: Callable[[int, list[str]], str] | None = None
 
 
-def take_integers(table: Table, columns: tuple[int, int], kept: Kept | None = None) -> Ints:
+def take_integers(table: Table, columns: tuple[int, int], kept: Sequence[Kept] = ()) -> Ints:
     """Read the two columns as far as they hold plain integers, and move the table's start past them."""
     text = table.text
     pairs = np.empty((text.count("\n", table.start) + 1, 2), np.int64)
@@ -42,7 +47,7 @@ def take_integers(table: Table, columns: tuple[int, int], kept: Kept | None = No
 
 
 def _parse(
-    block: bytes, delimiter: str, width: int, columns: tuple[int, int], kept: Kept | None
+    block: bytes, delimiter: str, width: int, columns: tuple[int, int], kept: Sequence[Kept]
 ) -> Ints | None:
     if b"#" in block or b"%" in block:
         block = _COMMENT.sub(b"", block)
@@ -58,9 +63,10 @@ def _parse(
     if found is None:
         block = _tidy(block, delimiter)
         found = _scan(block, delimiter, width, columns)
-    if found is not None and kept is not None:
+    if found is not None and kept:
         cells = block.decode().replace("\n", delimiter).split(delimiter)[:-1]
-        kept.words.extend(map(str.strip, cells[kept.column :: width]))
+        for each in kept:
+            each.words.extend(map(str.strip, cells[each.column :: width]))
     return found
 
 

@@ -1,12 +1,17 @@
-"""Telling an edge list's layout from its first lines: delimiter, title, header and the two columns."""
+"""Telling an edge list's layout from its first lines: delimiter, title and header."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 from influence_cli.errors import InputError
+from influence_cli.readers.headers import ROLES, named_pair, twin_stem
+from influence_cli.readers.request import Request
 from influence_cli.readers.table import (
     DELIMITERS,
+    NUMBER,
+    SHEET_ERROR,
     SPACE,
     Line,
     Table,
@@ -19,14 +24,6 @@ from influence_cli.readers.table import (
 )
 from influence_cli.text.decoding import quote
 
-NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eE][+-]?[0-9]+)?")
-_ROLES = {
-    pattern.format(word): role
-    for role, words in {"source": ("source", "src", "from"), "target": ("target", "dst", "to")}.items()
-    for word in words
-    for pattern in ("{}", "{}id", "{}node", "{}nodeid")
-}
-_NOT_AN_END = re.compile(r"|(edge)?id|index|key|unnamed0|weights?|values?|count|time(stamp)?|date|year|type")
 _SPACED_ROW = re.compile(r"\s*[^\s,]+ +[^\s,]+ +(-?[0-9]+(,[0-9]+)?|\{.*\})\s*")
 
 
@@ -34,34 +31,97 @@ _SPACED_ROW = re.compile(r"\s*[^\s,]+ +[^\s,]+ +(-?[0-9]+(,[0-9]+)?|\{.*\})\s*")
 class Layout:
     """What the first lines of an edge list show about the whole of it.
 
-    `ends` are the columns of the sources and the targets, counted from 0. `sample` holds the cells of the
-    first rows, and `notes` tell the user what had to be guessed.
+    `sample` holds the cells of the first rows, and `notes` tell the user what had to be guessed.
     """
 
     table: Table
-    ends: tuple[int, int]
     comments: list[Line]  # with the title, which may say as much
     sample: list[list[str]]
     notes: list[str]
+    counts: Line | None = None  # a row of whole numbers above the table, of another width than its rows
+    header_is_comment: bool = False
 
 
-def find_layout(text: str, name: str) -> Layout:
-    """Work out where an edge list's rows start, what separates their cells and which cells are the ends."""
+def find_layout(text: str, name: str, request: Request) -> Layout:
+    """Work out where an edge list's rows start, what separates their cells, and its columns' names."""
     comments, rows = head(text, name)
     notes: list[str] = []
-    table = find_header(text, name, _ROLES, required={"source", "target"})
-    if table is None or _has_rows_above(table, rows):
+    table = None if request.header is False else _below_known_header(text, name, rows, request)
+    if table is None:
         if not rows:
             hint = "; if its labels start with # or %, add the header source,target" if comments else ""
             raise InputError(f"{name} has no edges{hint}")
-        table = _guess_table(text, name, rows)
+        table = _guess_table(text, name, rows, request.header)
         notes += _rival_delimiters(table.delimiter, rows)
+    below = [row for row in rows if row.number >= table.line]
     title = [row for row in rows if row.number < table.line - bool(table.header)]
+    header_is_comment = bool(table.header) and len(title) + len(below) == len(rows)
+
+    counts = None
+    if request.header is not False and _starts_with_counts(table, below):
+        counts = below.pop(0)
+        table = replace(table, start=below[0].start, line=below[0].number)
+    elif request.header and not table.header and not (title and title[-1].text.split()[0].isdigit()):
+        table = _below_first_row(table, below.pop(0))
+    sample = [row.cells(table.delimiter) for row in below]
+    if (
+        request.header is not False
+        and not table.header
+        and (names := _commented_names(table, comments, rows))
+    ):
+        table.header, header_is_comment = names, True
     notes += [f"skipped line {row.number} as a title: {quote(row.text.strip())}" for row in title]
-    sample = [row.cells(table.delimiter) for row in rows if row.number >= table.line]
-    if len(table.columns(_ROLES)) < 2:
-        _refuse_matrix(table, sample)
-    return Layout(table, _ends(table, sample, notes), sorted(comments + title), sample, notes)
+    return Layout(table, sorted(comments + title), sample, notes, counts, header_is_comment)
+
+
+def has_words_above_numbers(row: list[str], below: list[list[str]]) -> bool:
+    """Whether some column holds numbers in every row `below`, but not in `row`. That marks a header."""
+    columns = zip(row, *(cells for cells in below if len(cells) >= len(row)), strict=False)
+    return any(
+        rest and not NUMBER.fullmatch(top) and all(map(NUMBER.fullmatch, rest)) for top, *rest in columns
+    )
+
+
+def _below_known_header(text: str, name: str, rows: list[Line], request: Request) -> Table | None:
+    """The table below the names that the user gave for columns, or else below source and target."""
+    given = {key(title): key(title) for title in request.columns.values() if isinstance(title, str)}
+    for roles, required in [(given, set(given))] * bool(given) + [(ROLES, {"source", "target"})]:
+        table = find_header(text, name, roles, required)
+        if table is not None and table.width > 1 and not _has_rows_above(table, rows):
+            return table
+    return None
+
+
+def _starts_with_counts(table: Table, rows: list[Line]) -> bool:
+    """Whether the first row is `n m` above wider rows, or a matrix's `n n m` above narrower ones."""
+    if len(rows) < 2:
+        return False
+    first, *others = (row.cells(table.delimiter) for row in rows)
+    first = first[: filled(first)]
+    if not all(re.fullmatch("[0-9]{1,18}", cell) for cell in first) or table.header:
+        return False
+    widths = set(map(filled, others))
+    return (len(first) == 2 and min(widths) > 2) or (
+        len(first) == 3 and first[0] == first[1] and widths == {2}
+    )
+
+
+def _below_first_row(table: Table, row: Line) -> Table:
+    """Take the first row for a header, as the user says. An edge further down may look just like it."""
+    cells = row.cells(table.delimiter)
+    names = [] if _numeric(cells) else (cells + [""] * table.width)[: table.width]
+    start = row.start + len(row.text) + 1
+    return replace(table, start=start, line=row.number + 1, header=names, header_repeats=False)
+
+
+def _commented_names(table: Table, comments: list[Line], rows: list[Line]) -> list[str]:
+    """The names in a comment like `# t i j` just above the rows, if they move the ends from the front."""
+    for line in [line for line in comments if line < rows[0]][-1:]:
+        for delimiter in (table.delimiter, ",", SPACE):
+            names = line._replace(text=line.text.lstrip("#% \t")).cells(delimiter)
+            if len(names) == table.width and max(named_pair(names) or [0]) > 1:
+                return names
+    return []
 
 
 def _numeric(cells: list[str]) -> bool:
@@ -76,7 +136,7 @@ def _has_rows_above(table: Table, rows: list[Line]) -> bool:
     return any(map(_numeric, above)) or sum(filled(cells) == table.width for cells in above) > 2
 
 
-def _guess_delimiter(rows: list[Line]) -> str:
+def guess_delimiter(rows: list[Line]) -> str:
     rows = rows[len(rows) // 2 :]  # below any title
     split = {delimiter: [row.cells(delimiter) for row in rows] for delimiter in DELIMITERS}
     for delimiter in (SPACE, *DELIMITERS):
@@ -103,11 +163,11 @@ def _rival_delimiters(chosen: str, rows: list[Line]) -> list[str]:
     return []
 
 
-def _guess_table(text: str, name: str, rows: list[Line]) -> Table:
+def _guess_table(text: str, name: str, rows: list[Line], header: bool | None) -> Table:
     """Lay out a table that has no header, or one whose names we do not know."""
-    delimiter = _guess_delimiter(rows)
+    delimiter = guess_delimiter(rows)
     cells = [row.cells(delimiter) for row in rows]
-    if len(cells[0]) > 1 and has_row_numbers(rows[0], len(cells[0]), cells[1:]):
+    if header is not False and len(cells[0]) > 1 and has_row_numbers(rows[0], len(cells[0]), cells[1:]):
         return Table.below(rows[0], ["", *cells[0]], text, name, delimiter)
     usual = Counter(len(row) for row in cells[::-1] if filled(row) > 1).most_common(1)
     if not usual:
@@ -128,7 +188,7 @@ def _guess_table(text: str, name: str, rows: list[Line]) -> Table:
             and rows[first + 1].number > rows[first].number + 1
         ):
             first += 1
-    if _is_header(cells[first], cells[first + 1 :], width):
+    if header is not False and _is_header(cells[first], cells[first + 1 :], width):
         return Table.below(rows[first], cells[first][:width], text, name, delimiter)
     while first and not _numeric(cells[first]) and filled(cells[first - 1]) == width:
         first -= 1  # those words were an edge, so the rows like them are too
@@ -137,52 +197,26 @@ def _guess_table(text: str, name: str, rows: list[Line]) -> Table:
 
 def _is_header(row: list[str], below: list[list[str]], width: int) -> bool:
     below = [cells for cells in below if len(cells) >= width]
-    if not below or filled(row) != width or row[0] == row[1] != "":
+    if not below or filled(row) != width or row[0] == row[1] != "" or any(map(SHEET_ERROR.match, row)):
         return False
     if not row[0] and all(cells[0] for cells in below):
         return True  # over an index column
-    if any(map(NUMBER.fullmatch, row)) or any(label in cells[:2] for cells in below for label in row[:2]):
+    if row == [str(at) for at in range(width)]:  # pandas' names, which show only above words
+        return len(below) > 1 and not any(NUMBER.fullmatch(cell) for cells in below for cell in cells[:2])
+    if any(map(NUMBER.fullmatch, row)):
         return False
-    if any(all(NUMBER.fullmatch(cells[column]) for cells in below) for column in range(width)):
+    pair = named_pair(row[:width])
+    above_numbers = has_words_above_numbers(row[:width], below)
+    if any(
+        row[at] == cells[column]
+        for cells in below
+        if cells != row
+        for at, column in product(pair or (0, 1), repeat=2)
+    ):
+        return above_numbers and pair is not None  # its words recur as labels
+    if above_numbers:
         return True
-    twins = re.fullmatch(r"(\w{2,})(?:1 \1[2]|a \1b)", f"{key(row[0])} {key(row[1])}")  # gene1, gene2
-    return twins is not None and not any(key(cells[0]).startswith(twins[1]) for cells in below)
-
-
-def _ends(table: Table, sample: list[list[str]], notes: list[str]) -> tuple[int, int]:
-    named = table.columns(_ROLES)
-    if len(named) == 2:
-        return named["source"], named["target"]
-    if not table.header:
-        used = (at for at in range(table.width) if any(any(cells[at : at + 1]) for cells in sample))
-        first = min(next(used, 0), table.width - 2)  # a sheet may start with empty columns
-        return first, first + 1
-    free = [at for at, title in enumerate(table.header) if not _NOT_AN_END.fullmatch(key(title))]
-    if table.width == 2:
-        free = [0, 1]
-    if len(free) < 2 or (named and len(free) > 2):
-        raise refusal(table.name, table.line - 1, "name the columns of the ends 'source' and 'target'")
-    source, target = free[:2]
-    if named.get("source") == target or named.get("target") == source:
-        source, target = target, source
-    notes.append(
-        f"line {table.line - 1} is read as a header, with sources in column {quote(table.header[source])} "
-        f"and targets in {quote(table.header[target])}; name columns 'source' and 'target' to choose others"
-    )
-    return source, target
-
-
-def _refuse_matrix(table: Table, sample: list[list[str]]) -> None:
-    """An adjacency matrix would pass for an edge list with many ignored columns."""
-    if table.width < 3 or any(len(cells) < table.width for cells in sample):
-        return
-    labelled = len(sample) > 1 and [cells[0] for cells in sample] == table.header[1:201]
-    square = len(sample) in (min(table.width, 200), min(table.width, 200) - 1) and all(
-        NUMBER.fullmatch(cell) for cells in sample for cell in cells[1 : table.width]
-    )
-    hollow = square and not any(cells[at].strip("0.,e+") for at, cells in enumerate(sample))
-    if labelled or (square and table.width > 8) or (hollow and len(sample) == table.width):
-        raise InputError(
-            f"{table.name} looks like an adjacency matrix, not an edge list; save it in Matrix Market "
-            "format or, if it does list edges, add a header that names the columns 'source' and 'target'"
-        )
+    source, target = pair or (0, 1)
+    if stem := twin_stem(row[source], row[target]):
+        return not any(key(cells[source]).startswith(stem) for cells in below if cells != row)
+    return pair is not None

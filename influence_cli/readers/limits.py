@@ -7,7 +7,8 @@ from influence_cli.errors import InputError
 
 MAX_NODES = 10**8
 MAX_BYTES = 8 << 30
-MAX_LINE = 10**5  # characters, among the first lines of a table
+MAX_LINE = 10**6  # characters, among the first lines of a table
+MAX_CELLS = 10**8  # in the rectangle that a sheet's values span
 MAX_DEPTH = 100  # of nested GML lists or XML elements
 
 # Real networks shrink 3 to 50 times. Past FREE_BYTES, what expands more than MAX_RATIO times is refused.

@@ -1,6 +1,7 @@
 """A network that has been read, with the account of what was done to it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,6 +23,9 @@ class Loaded:
     self_loops_dropped: int = 0
     repeats_dropped: int = 0
     notes: tuple[str, ...] = ()
+    formats: tuple[str, ...] = ()  # of the file, and then of the table inside it if it is a workbook
+    columns: Mapping[str, int | str] = field(default_factory=dict)  # as `network.columns` would give them
+    aliases: Mapping[str, str] = field(default_factory=dict)  # further names for nodes, with their labels
 
     def summary(self) -> dict[str, int | float | bool]:
         """The figures of `influence info`. The mean degree is the mean number of inputs to a node.

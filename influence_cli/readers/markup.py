@@ -9,8 +9,9 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from influence_cli.errors import InputError
-from influence_cli.readers.draft import Builder, Draft
+from influence_cli.readers.draft import Builder, Draft, choose_labels
 from influence_cli.readers.limits import MAX_DEPTH
+from influence_cli.readers.request import Request
 from influence_cli.readers.table import refusal
 from influence_cli.readers.weight_attributes import collector
 from influence_cli.readers.weights import Weighing
@@ -19,6 +20,7 @@ from influence_cli.text.decoding import quote
 _DIRECTIONS = {"directed": True, "true": True, "1": True} | dict.fromkeys(
     ("undirected", "mutual", "false", "0"), False
 )
+_TYPES = ("directed", "undirected", "mutual")
 _NAMED = 1  # the rank of an attribute that is named weight, below the weight that GEXF has built in
 _REMEDIES = {
     "graphml": "give every edge <data> for a <key> named 'weight', or give that key a <default>",
@@ -34,9 +36,19 @@ class _OpenWeight(NamedTuple):
     pieces: list[str]
 
 
-def read_markup(text: str, name: str, weighing: Weighing | None) -> Draft:
+def read_markup(text: str, name: str, request: Request) -> Draft:
     """Read the nodes and edges of a GraphML or GEXF document. Errors call the file `name`."""
-    return _Reader(name, weighing).read(text)
+    return _Reader(name, request.weighing).read(text)
+
+
+def _titles(ids: list[str], drawn: dict[str, str], notes: list[str]) -> dict[str, str]:
+    """The label to show for each id. Both must name the node, so no label may be another node's id."""
+    labels = [str(label) for label in choose_labels(ids, [drawn.get(id_) for id_ in ids], notes).tolist()]
+    titles = {id_: label for id_, label in zip(ids, labels, strict=True) if id_ != label}
+    if taken := sorted(set(titles.values()) & set(ids)):
+        notes.append(f"nodes are labelled by their ids, because one is named {quote(taken[0])}, another's id")
+        return {}
+    return titles
 
 
 class _Reader:
@@ -52,6 +64,8 @@ class _Reader:
         self.keys: dict[str, str] = {}  # GraphML's attribute names, by id
         self.node = ""
         self.title: list[str] | None = None  # the text of a GraphML node's name, while it is being read
+        self.drawn: dict[str, str] = {}  # the labels that yEd draws on nodes, by id
+        self.drawing: list[str] | None = None  # the text of one, while it is being read
         self.root = ""
         self.weights = collector(name, weighing)
         self.edges: list[int] = []  # the open edges, by their numbers in `weights`
@@ -75,6 +89,8 @@ class _Reader:
             raise refusal(self.name, self.skipped + error.lineno, problem) from None
         draft = self.weights.finish(self.builder.draft(None), _REMEDIES[self.root])
         draft.notes += self.notes
+        if self.drawn and not any(self.builder.names.values()):
+            draft.titles = _titles(list(self.builder.names), self.drawn, draft.notes)
         return draft
 
     @property
@@ -101,6 +117,8 @@ class _Reader:
         if len(self.path) > MAX_DEPTH:
             raise self.refuse(f"elements are nested deeper than the limit of {MAX_DEPTH}")
         if "data" in self.path[:-1]:
+            if tag in ("NodeLabel", "Label.Text") and self.path[self.path.index("data") - 1] == "node":
+                self.drawing = []
             return  # another program's markup
         if tag == "graph":
             self.start_graph(attributes)
@@ -134,7 +152,11 @@ class _Reader:
     def start_edge(self, attributes: dict[str, str]) -> None:
         """Add an edge, with the weight that GEXF writes in its opening tag."""
         ends, line = (self.need(attributes, "source"), self.need(attributes, "target")), self.line
-        own = self.direction(attributes.get("directed", attributes.get("type")))
+        kind = attributes.get("type")
+        if kind is not None and kind.strip().lower() not in _TYPES:  # NetworkX puts the user's attribute here
+            kind = None
+            self.notes["an edge's type is ignored unless it is directed, undirected or mutual"] = None
+        own = self.direction(attributes.get("directed", kind))
         directed = self.defaults[-1] if own is None else own
         self.builder.edge(*ends, directed, line)
         self.edges.append(self.weights.edge(directed, line))
@@ -167,12 +189,18 @@ class _Reader:
         """Collect the text between tags, where it is wanted. It may arrive in several pieces."""
         if self.title is not None:
             self.title.append(text)
+        if self.drawing is not None:
+            self.drawing.append(text)
         if self.weight is not None:
             self.weight.pieces.append(text)
 
     def end(self, _: str) -> None:
         """Handle a closing tag."""
         tag = self.path.pop()
+        if self.drawing is not None:
+            if label := " ".join("".join(self.drawing).split()):
+                self.drawn.setdefault(self.node, label)
+            self.drawing = None
         if self.weight is not None and len(self.path) < self.weight.depth:
             word, line, self.weight = "".join(self.weight.pieces), self.weight.line, None
             if tag == "default":

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,16 +13,26 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.limits import check_nodes
 from influence_cli.readers.objects import from_entries
+from influence_cli.readers.request import Request
 from influence_cli.readers.table import Line, lines, refusal
 from influence_cli.readers.weights import Weighing, no_weights
 from influence_cli.text.decoding import quote
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
 _KIND = re.compile(r"matrix (coordinate|array) \w+ (general|symmetric|skew-symmetric|hermitian)")
-_NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
+_COMMENTED_SIZE = re.compile(r"[%\s]++[0-9]++\s++[0-9]++\s++([0-9]{1,18})\s*+")
 
 
-def read_matrix_market(text: str, name: str, weighing: Weighing | None) -> Draft:
+class _Kind(NamedTuple):
+    """What the banner says. `words` are all of it, in lower case."""
+
+    form: str
+    symmetry: str | None
+    words: str
+
+
+def read_matrix_market(text: str, name: str, request: Request) -> Draft:
     """Read a matrix as a network with an edge for each entry that is not zero."""
     banner = _BANNER.search(text[:65536])
     form, symmetry = "coordinate", None
@@ -36,6 +47,22 @@ def read_matrix_market(text: str, name: str, weighing: Weighing | None) -> Draft
     size = next((line for line in lines(text) if line.start >= start and not line.marked), None)
     if size is None:
         raise InputError(f"{name} has no size line")
+    kind_of = _Kind(form, symmetry, banner[1].lower() if banner else "")
+    try:
+        return _read_below(size, kind_of, text, name, request.weighing)
+    except InputError:
+        above = list(lines(text[: size.start]))[-1:]
+        if not (above and (commented := _COMMENTED_SIZE.fullmatch(above[0].text))):
+            raise
+        if int(commented[1]) != sum(1 for _ in _body(text, above[0])):
+            raise
+    draft = _read_below(above[0], kind_of, text, name, request.weighing)
+    draft.notes.append(f"the comment on line {above[0].number} is read as the size line")
+    return draft
+
+
+def _read_below(size: Line, kind: _Kind, text: str, name: str, weighing: Weighing | None) -> Draft:
+    form, symmetry, banner = kind
     rows, columns, count = _sizes(size, form, symmetry, name)
 
     entries = _entries(text, size, name)
@@ -54,14 +81,14 @@ def read_matrix_market(text: str, name: str, weighing: Weighing | None) -> Draft
             line = next(islice(_body(text, size), int(wrong.argmax()), None))
             problem = f"{quote(line.text)} is no place in a {rows} × {columns} matrix, counting from 1"
             raise refusal(name, line.number, problem)
-    if count and form == "array" and values.shape[1] > 1 and banner and "complex" not in banner[1].lower():
+    if count and form == "array" and values.shape[1] > 1 and "complex" not in banner:
         raise refusal(name, size.number + 1, "expected one value a line")
     if weighing is None:
         magnitudes = np.abs(values).max(axis=1) if values.size else None
     else:
         magnitudes = _weights(values, symmetry, weighing, text, size, name)
     draft = from_entries((rows, columns), pairs.astype(np.int32), magnitudes, 1, name, weighing is not None)
-    if weighing and count and banner and "pattern" in banner[1].lower():
+    if weighing and count and "pattern" in banner:
         draft.notes.append("weights are read from column 3, though the banner says 'pattern'")
     if symmetry != "general" and rows == columns:
         draft.edges, draft.arcs = draft.arcs, draft.edges
@@ -91,7 +118,7 @@ def _weights(
 
 def _sizes(size: Line, form: str, symmetry: str | None, name: str) -> tuple[int, int, int]:
     expected = ["rows", "columns", "entries"][: 3 if form == "coordinate" else 2]
-    words = size.text.replace(",", " ").split()
+    words = size.text.lstrip("% \t").replace(",", " ").split()
     if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
         raise refusal(
             name,
@@ -125,7 +152,8 @@ def _entries(text: str, size: Line, name: str) -> Floats:
     if next(_body(text, size), None) is None:
         return np.empty((0, 2))
     try:
-        body = io.BytesIO(text[size.start + len(size.text) :].encode())
+        data = text[size.start + len(size.text) :].encode()
+        body = io.BytesIO(data.replace(b"D", b"e").replace(b"d", b"e"))  # Fortran writes 1.0D+00
         return np.loadtxt(body, comments="%", ndmin=2, encoding="utf-8")
     except ValueError:
         width = 0

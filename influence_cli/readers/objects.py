@@ -13,6 +13,7 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.readers.draft import Draft, two_mode
 from influence_cli.readers.limits import check_bytes, check_nodes
 from influence_cli.readers.loaded import counted
+from influence_cli.readers.request import Request
 from influence_cli.readers.weight_objects import graph_weights, matrix_weights
 from influence_cli.readers.weights import WEIGHTS_IGNORED, Weighing
 from influence_cli.text.decoding import quote
@@ -26,31 +27,38 @@ def from_object(graph: object, weighing: Weighing | None) -> Draft:
     if isinstance(graph, networkx.Graph):
         return _from_networkx(graph, weighing)
     if scipy.sparse.issparse(graph):
-        return _from_sparse(graph, "the matrix", weighing)
+        return from_sparse(graph, "the matrix", weighing)
     raise InputError(
         f"a network must be a NetworkX graph or a SciPy sparse matrix, not {type(graph).__name__}"
     )
 
 
-def read_npz(data: bytes, name: str, weighing: Weighing | None) -> Draft:
+def read_npz(data: bytes, name: str, request: Request) -> Draft:
     """Read a sparse matrix that `scipy.sparse.save_npz` wrote, after checking that it is sound."""
     import scipy.sparse
 
+    if request.inner:
+        raise InputError(f"{name} is a NumPy archive, not {request.inner}; leave network.format out")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_bytes(sum(member.file_size for member in archive.infolist()), len(data), name)
         with warnings.catch_warnings(action="error"):
             matrix = scipy.sparse.load_npz(io.BytesIO(data))  # it loads no pickles
-            if matrix.format in ("csr", "csc", "bsr"):  # compiled code is about to trust these indices
-                matrix.check_format(full_check=True)
-                if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
-                    raise ValueError("its index pointers decrease")
+            if matrix.format in ("csr", "csc", "bsr"):
+                check_indices(matrix)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # zipfile, NumPy and SciPy each fail in many ways
         reason = quote(str(error))
         raise InputError(f"{name} is not a sparse matrix saved by scipy.sparse.save_npz: {reason}") from None
-    return _from_sparse(matrix, name, weighing)
+    return from_sparse(matrix, name, request.weighing)
+
+
+def check_indices(matrix: Any) -> None:
+    """Raise ValueError if a compressed sparse matrix is unsound, before compiled code trusts its indices."""
+    matrix.check_format(full_check=True)
+    if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+        raise ValueError("its index pointers decrease")
 
 
 def from_entries(
@@ -82,7 +90,8 @@ def from_entries(
     return draft
 
 
-def _from_sparse(matrix: Any, name: str, weighing: Weighing | None) -> Draft:
+def from_sparse(matrix: Any, name: str, weighing: Weighing | None, first: int = 0) -> Draft:
+    """Take the entries of a SciPy sparse matrix, as arcs between nodes labelled from `first`."""
     if matrix.ndim != 2 or matrix.dtype.kind not in "biufc":
         raise InputError(f"{name} must have two dimensions and hold numbers")
     check_nodes(max(matrix.shape), name)
@@ -91,8 +100,8 @@ def _from_sparse(matrix: Any, name: str, weighing: Weighing | None) -> Draft:
         entries.sum_duplicates()
         pairs, values = np.column_stack([entries.row, entries.col]), entries.data
     else:
-        pairs, values = matrix_weights(entries, name, weighing)
-    draft = from_entries(matrix.shape, pairs, values, 0, name, weighing is not None)
+        pairs, values = matrix_weights(entries, name, weighing, first)
+    draft = from_entries(matrix.shape, pairs, values, first, name, weighing is not None)
     if repeats := entries.nnz - len(values):
         draft.notes.append(f"added {counted(repeats, 'value')} to another stored in its place, as SciPy does")
     return draft

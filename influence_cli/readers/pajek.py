@@ -9,22 +9,23 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.readers.draft import Draft, as_pairs, choose_labels
-from influence_cli.readers.layout import NUMBER
 from influence_cli.readers.limits import check_nodes
-from influence_cli.readers.table import Line, lines, refusal
+from influence_cli.readers.request import Request
+from influence_cli.readers.table import NUMBER, Line, lines, refusal, to_float
 from influence_cli.readers.weight_attributes import collector
 from influence_cli.readers.weights import Weighing
 from influence_cli.text.decoding import quote
 
 _VERTEX = re.compile(r'\s*+(\S++)\s*+(?:"(.*?)"(?!\S)|(?!")(\S*))')
 _COUNT = re.compile("[0-9]{1,30}")
+_LINK = re.compile(r"\s*+([0-9]++:\s++)?[0-9]++\s++-?[0-9]++(\s|$)")
 _PROJECT_PARTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _MOST_UNNAMED = 10**6  # beside named vertices, each costs a string that the file did not pay for
 
 
-def read_pajek(text: str, name: str, weighing: Weighing | None) -> Draft:
+def read_pajek(text: str, name: str, request: Request) -> Draft:
     """Read the one network in a Pajek file, skipping a project's partitions, vectors and the like."""
-    reader = _Reader(name, weighing)
+    reader = _Reader(name, request.weighing)
     in_network = True
     for section, heading, body in _sections(text):
         if section == "network" or section in _PROJECT_PARTS:
@@ -35,7 +36,7 @@ def read_pajek(text: str, name: str, weighing: Weighing | None) -> Draft:
         elif section in ("edges", "arcs", "edgeslist", "arcslist", "matrix"):
             reader.read_links(section, heading, body)
         elif section != "description":
-            raise refusal(name, heading.number, f"unknown section {quote(heading.text)}")
+            reader.skip(section, heading, body)
     return reader.draft()
 
 
@@ -58,6 +59,14 @@ class _Reader:
         self.relations: set[str] = set()
         self.weights = collector(name, weighing)
         self.weighing = weighing
+        self.notes: dict[str, None] = {}
+
+    def skip(self, section: str, heading: Line, body: Iterator[Line]) -> None:
+        """Pass over a section that we do not know, unless it could hold edges."""
+        if section == "events" or any(_LINK.match(line.text) for line in body):
+            problem = f"unknown section {quote(heading.text)}; list edges under *Edges or *Arcs"
+            raise refusal(self.name, heading.number, problem)
+        self.notes[f"skipped the section {quote('*' + section)}, which has no edges"] = None
 
     def read_vertices(self, heading: Line, body: Iterator[Line]) -> None:
         """Read the section *Vertices, which gives the number of vertices and may name them."""
@@ -91,7 +100,9 @@ class _Reader:
                 self.relations.add(words.pop(0)[:-1])
             source = self.vertex(words[0], line)
             if section.endswith("list"):
-                targets, rest = words[1:], []
+                targets, rest = [word.removeprefix("-") for word in words[1:]], []
+                if targets != words[1:]:
+                    self.notes["the minus signs in a list of neighbours are ignored"] = None
             elif not (targets := words[1:2]):
                 raise refusal(self.name, line.number, "an edge needs two vertices")
             else:
@@ -111,7 +122,7 @@ class _Reader:
             for word in line.text.split():
                 if not NUMBER.fullmatch(word):
                     raise refusal(self.name, line.number, f"{quote(word)} in the matrix is not a number")
-                if (value := float(word.replace(",", "."))) and count < rows * columns:
+                if (value := to_float(word)) and count < rows * columns:
                     ends.extend((count // columns, self.first_mode + count % columns))
                     edge = self.weights.edge(not self.first_mode, line.number)
                     if self.weighing or value != 1:  # a matrix of 0 and 1 needs no note on ignored weights
@@ -130,7 +141,7 @@ class _Reader:
         """Label the vertices and return all that was read."""
         if self.nodes is None:
             raise InputError(f"{self.name} has no *Vertices, so it is not a Pajek network")
-        notes: list[str] = []
+        notes = list(self.notes)
         if len(self.relations) > 1:
             notes.append(f"the file's {len(self.relations)} relations are merged into one network")
         if self.names and self.nodes - len(self.names) <= _MOST_UNNAMED:

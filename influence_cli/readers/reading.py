@@ -1,35 +1,33 @@
-"""Telling a file's format, and sending it through its reader and the cleaning."""
+"""The way from a file or a Python graph to a network: its bytes, its reader, and the cleaning."""
 
-import re
-from importlib import import_module
-from pathlib import Path, PurePosixPath
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
 from influence_cli.errors import InputError, suggest
+from influence_cli.networks.labels import as_labels
 from influence_cli.readers.cleaning import Options, clean
+from influence_cli.readers.detection import read_as, read_text
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.edgelist import add_nodes
+from influence_cli.readers.foreign import refuse_foreign_bytes
 from influence_cli.readers.limits import within_memory
 from influence_cli.readers.loaded import Loaded
-from influence_cli.readers.objects import from_object, read_npz
-from influence_cli.readers.source import is_npz, read_bytes, unpack
+from influence_cli.readers.objects import from_object
+from influence_cli.readers.request import Request
+from influence_cli.readers.source import Content, binary_format, read_bytes, unpack
 from influence_cli.readers.weighted_cleaning import clean_weighted
 from influence_cli.readers.weights import Weighing
-from influence_cli.spec.formats import FORMATS, TEXT_FORMATS
+from influence_cli.spec.formats import FORMATS
 from influence_cli.text.decoding import decode
-
-_FOREIGN = {
-    "JSON": r"""\s*(\{\s*"|\[\s*[\[{])""",
-    "Graphviz": r"\s*(strict\s+)?(di)?graph\b[^\n{]*\{",
-    "UCINET DL": r"\s*dl[\s,]+n\s*=",
-    "GDF": r"\s*nodedef>",
-    "a Git LFS pointer": r"version https://git-lfs",
-}
 
 
 def read_network(
     path: Path,
     *,
     format: str | None = None,
+    columns: Mapping[str, int | str] | None = None,
+    header: bool | None = None,
     directed: bool | None = None,
     reverse: bool = False,
     simple: bool = True,
@@ -39,6 +37,7 @@ def read_network(
 ) -> Loaded:
     """Read a network file, which may be compressed or in an archive. `format` is one of FORMATS.
 
+    `columns` and `header` are as in a `Request`, and are refused for a format that has no use for them.
     With `weighted`, the network gets the file's edge weights. `as_chances` then says that each weight is
     its edge's probability of transmitting: none may exceed 1, and repeats combine as 1 − Π(1 − w).
     """
@@ -47,7 +46,9 @@ def read_network(
     options = Options(directed, reverse, simple, largest_component)
     weighing = Weighing(as_chances) if weighted else None
     with within_memory(str(path)):
-        return _clean(_read_draft(path, format, weighing), str(path), options, weighing)
+        formats, draft = _read_draft(path, format, Request(weighing, columns or {}, header))
+        loaded = _clean(draft, str(path), options, weighing)
+    return replace(_with_titles(loaded, draft.titles), formats=formats, columns=draft.columns)
 
 
 def convert_network(
@@ -74,26 +75,33 @@ def _clean(draft: Draft, name: str, options: Options, weighing: Weighing | None)
     return clean(draft, name, options) if weighing is None else clean_weighted(draft, name, options, weighing)
 
 
-def _read_draft(path: Path, format: str | None, weighing: Weighing | None) -> Draft:
-    data = read_bytes(path)
-    if format == "npz" or (format is None and is_npz(data)):
-        return read_npz(data, str(path), weighing)
-    name, data, node_table = unpack(data, str(path))
+def _with_titles(loaded: Loaded, titles: dict[str, str]) -> Loaded:
+    """Label the nodes by their titles, once their ids have put them in order."""
+    ids = loaded.network.labels
+    if not titles or ids is None:
+        return loaded
+    labels = as_labels(titles.get(str(id_), id_) for id_ in ids.tolist())
+    return replace(loaded, network=replace(loaded.network, labels=labels), aliases=titles)
+
+
+def _read_draft(path: Path, format: str | None, request: Request) -> tuple[tuple[str, ...], Draft]:
+    """The formats of a file and of the table that it may wrap, and its draft."""
+    name, data, node_table = _content(path, format)
+    if binary := (format if format and FORMATS[format].binary else binary_format(data, name)):
+        draft = read_as(binary, data, name, replace(request, inner=None if format == binary else format))
+        return (binary, *filter(None, [draft.format])), draft
     text = decode(data, name)
     del data  # as large as the text
-    module, function = TEXT_FORMATS[format or _detect(text[:65536], name)].reader.split(".")
-    draft: Draft = getattr(import_module(f"{__package__}.{module}"), function)(text, name, weighing)
+    format, draft = read_text(text, name, format, request)
     if node_table is not None:
         add_nodes(draft, decode(node_table, f"{path}/nodes.csv"), f"{path}/nodes.csv")
-    return draft
+    return (format,), draft
 
 
-def _detect(head: str, name: str) -> str:
-    for format, facts in TEXT_FORMATS.items():
-        if facts.signature and re.search(facts.signature, head, re.IGNORECASE | re.MULTILINE):
-            return format
-    for kind, signature in _FOREIGN.items():
-        if re.match(signature, head, re.IGNORECASE):
-            raise InputError(f"{name} looks like {kind}, which is not read; use an edge list or GraphML")
-    suffix = PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
-    return next((format for format, facts in TEXT_FORMATS.items() if suffix in facts.suffixes), "edgelist")
+def _content(path: Path, format: str | None) -> Content:
+    data = read_bytes(path)
+    if format == "npz" or binary_format(data, str(path)):
+        return Content(str(path), data)
+    content = unpack(data, str(path))
+    refuse_foreign_bytes(content.data, content.name)
+    return content

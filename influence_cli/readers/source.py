@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
+from influence_cli.readers.foreign import refuse_foreign_archive, refuse_foreign_bytes
 from influence_cli.readers.limits import check_bytes
 
 _BLOCK = 1 << 20
@@ -24,17 +25,10 @@ _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     rb"BZh[1-9](1AY|\x17rE)": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
-_UNREAD = {
-    b"\x28\xb5\x2f\xfd": "is compressed with Zstandard; decompress it first, with unzstd",
-    b"\x89HDF": "is an HDF5 file, not a network or a table",
-    b"MATLAB ": "is a MATLAB file; save the network as an edge list or in Matrix Market format",
-    b"\x93NUMPY": "is a dense NumPy array; save it with scipy.sparse.save_npz",
-    b"\xd0\xcf\x11\xe0": "is a spreadsheet; save it as CSV",
-    **{bytes([0x80, protocol]): "is a pickle, which could run code; use GraphML" for protocol in range(2, 6)},
-}
 _NETWORK_NAME = re.compile(
     r"out\..+|.*\.(mtx|edges|edgelist|gml|graphml|gexf|net|paj)|.*edges\.(csv|tsv|txt)"
 )
+_RARER_NAME = re.compile(r".*\.(adjlist|sif|tgf|dl|json|mat|xlsx)")  # beside the above, they are metadata
 _ASIDE_NAME = re.compile(r"\..*|(readme|licen[cs]e|meta\.).*|.*\.(html?|md|pdf)")
 
 
@@ -60,43 +54,49 @@ def read_bytes(path: Path) -> bytes:
     for magic, opener in _OPENERS.items():
         if re.match(magic, data):
             stored = io.BytesIO(data)
-            with _intact(name), opener(stored) as stream:
-                data = _drain(stream, stored.tell, name)
+            with intact(name), opener(stored) as stream:
+                data = drain(stream, stored.tell, name)
             break
-    for magic, reason in _UNREAD.items():
-        if data.startswith(magic):
-            raise InputError(f"{name} {reason}")
-    if data.startswith(_ZIP) and path.suffix.lower() in (".xlsx", ".xlsm", ".ods"):
-        raise InputError(f"{name} is a spreadsheet; save it as CSV")
+    refuse_foreign_bytes(data, name)
     return data
 
 
-def is_npz(data: bytes) -> bool:
-    """Whether this is a zip archive whose first member is a NumPy array."""
-    return data.startswith(_ZIP) and data[30 : 30 + int.from_bytes(data[26:28], "little")].endswith(b".npy")
+def binary_format(data: bytes, name: str) -> str | None:
+    """Which of the formats that are not text this content has, if any."""
+    if re.match(rb"MATLAB [0-9]\.[0-9] MAT-file", data):
+        return "mat"
+    if not data.startswith(_ZIP):
+        return None
+    if data[30 : 30 + int.from_bytes(data[26:28], "little")].endswith(b".npy"):
+        return "npz"
+    with intact(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = set(archive.namelist())
+    refuse_foreign_archive(members, name)
+    return "xlsx" if "xl/workbook.xml" in members else None
 
 
 def unpack(data: bytes, name: str) -> Content:
     """The one network in a zip or tar archive. Any other content comes back as it is."""
     if data.startswith(_ZIP):
-        with _intact(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with intact(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
 
             def from_zip(member: str) -> bytes:
                 with archive.open(member) as stream:
-                    return _drain(stream, lambda: min(len(data), archive.getinfo(member).compress_size), name)
+                    return drain(stream, lambda: min(len(data), archive.getinfo(member).compress_size), name)
 
             return _pick([each for each in archive.namelist() if not each.endswith("/")], from_zip, name)
     if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
-        with _intact(name), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
+        with intact(name), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
             files = [each.name for each in tar if each.isreg() and not each.issparse()]
-            return _pick(files, lambda file: _drain(tar.extractfile(file), lambda: len(data), name), name)
+            return _pick(files, lambda file: drain(tar.extractfile(file), lambda: len(data), name), name)
     return Content(name, data)
 
 
 def _pick(members: list[str], read: Callable[[str], bytes], name: str) -> Content:
     base = {member: PurePosixPath(member).name.lower() for member in members}
     files = [member for member in members if not _ASIDE_NAME.fullmatch(base[member])]
-    networks = [member for member in files if _NETWORK_NAME.fullmatch(base[member])] or files
+    named = ([file for file in files if kind.fullmatch(base[file])] for kind in (_NETWORK_NAME, _RARER_NAME))
+    networks = next(filter(None, named), files)
     if len(networks) != 1:
         raise InputError(
             f"{name} is an archive of {some(networks) or 'no network'}; unpack it and name the file to read"
@@ -106,7 +106,7 @@ def _pick(members: list[str], read: Callable[[str], bytes], name: str) -> Conten
     return Content(f"{name}/{member}", read(member), read(nodes) if nodes in files else None)
 
 
-def _drain(stream: Any, stored: Callable[[], int], name: str) -> bytes:
+def drain(stream: Any, stored: Callable[[], int], name: str) -> bytes:
     """Read to the end, giving up as soon as the content has outgrown the `stored()` bytes it came from."""
     content = io.BytesIO()
     while block := stream.read(_BLOCK):
@@ -116,7 +116,8 @@ def _drain(stream: Any, stored: Callable[[], int], name: str) -> bytes:
 
 
 @contextmanager
-def _intact(name: str) -> Iterator[None]:
+def intact(name: str) -> Iterator[None]:
+    """Turn the failures of decompression inside the `with` block into an error that names the file."""
     damage = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
     try:
         yield

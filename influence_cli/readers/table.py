@@ -13,6 +13,11 @@ from influence_cli.text.decoding import quote
 SPACE = " "  # as a delimiter: any run of spaces and tabs
 DELIMITERS = ("\t", ";", ",", "|", SPACE)  # the ones least likely inside a cell come first
 
+NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:(?:[eE][+-]?|[dD][+-])[0-9]+)?")
+SHEET_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!)")  # of a failed formula
+MISSING = {"na", "n/a", "nan", "null", "none", "-", "?"}  # in lower case
+
+_HEAD = 2 * 10**6  # characters; the rows of a matrix are so long that a few have to do
 _LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
 _COMMENT = re.compile(r"\s*+(?:[#%](?![^\s#%=*-])|//\s)")  # unlike "#tag", this cannot be a label
 _QUOTED = r'"((?:[^"]++|"")*+)"'
@@ -35,6 +40,11 @@ def refusal(name: str, line: int, problem: str) -> InputError:
     return InputError(f"{name}, line {line}: {problem}")
 
 
+def to_float(word: str) -> float:
+    """The value of a word that matches NUMBER. It may have a decimal comma, or Fortran's exponent D."""
+    return float(word.replace(",", ".").lower().replace("d", "e"))
+
+
 def key(title: str) -> str:
     """A column's name without letter case, spaces or punctuation."""
     return re.sub(r"[\W_]", "", title.lower())
@@ -50,7 +60,8 @@ class Line(NamedTuple):
     @property
     def marked(self) -> bool:
         """Whether the line starts with a comment mark. It may still be a row, with a label like #tag."""
-        return self.text.lstrip().startswith(("#", "%", "// "))
+        text = self.text.lstrip()
+        return text.startswith(("#", "%", "// ")) and not SHEET_ERROR.match(text)
 
     def cells(self, delimiter: str) -> list[str]:
         """The cells of this line alone; none if its quotes do not pair up under this delimiter."""
@@ -63,6 +74,11 @@ def lines(text: str, start: int = 0, number: int = 1) -> Iterator[Line]:
         number += text.count("\n", start, match.start())
         start = match.start()
         yield Line(number, start, match[0])
+
+
+def body(text: str, start: int = 0, number: int = 1) -> Iterator[Line]:
+    """The `lines` without the comments, and without the empty rows of a spreadsheet."""
+    return (line for line in lines(text, start, number) if not line.marked and line.text.strip(' \t,;|"'))
 
 
 def head(text: str, name: str) -> tuple[list[Line], list[Line]]:
@@ -79,7 +95,7 @@ def head(text: str, name: str) -> tuple[list[Line], list[Line]]:
                 comments.append(line)
         elif line.text.strip(' \t,;|"'):
             rows.append(line)
-            if len(rows) == 200:
+            if len(rows) == 200 or (len(rows) > 4 and line.start - rows[0].start > _HEAD):
                 break
     return comments, rows
 
@@ -101,6 +117,8 @@ class Table:
     width: int
     header: list[str] = field(default_factory=list)
     doubtful: int | None = None  # the first line skipped as a comment that could also be a row
+    header_repeats: bool = True  # a row that equals the header is no edge, as where files were joined
+    uneven: bool = False  # whether rows may have more or fewer cells than `width`
 
     @classmethod
     def below(cls, line: Line, header: list[str], text: str, name: str, delimiter: str) -> "Table":
@@ -119,6 +137,18 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and at least `width` cells, without outer spaces."""
+        return ((line.number, cells) for line, cells in self._rows())
+
+    def take(self, stop: int) -> Iterator[tuple[int, list[str]]]:
+        """The `rows` that begin before offset `stop`. The table then starts at the row after them."""
+        for line, cells in self._rows():
+            if line.start >= stop:
+                self.start, self.line = line.start, line.number
+                return
+            yield line.number, cells
+        self.start = len(self.text)
+
+    def _rows(self) -> Iterator[tuple[Line, list[str]]]:
         end = 0
         for line in lines(self.text, self.start, self.line):
             if line.start < end or (line.marked and self._is_comment(line)):
@@ -126,9 +156,9 @@ class Table:
             cells, end = _split(self.text, line.start, line.text, self.delimiter)
             if not cells:
                 raise refusal(self.name, line.number, f"unpaired quote in {quote(line.text)}")
-            if not any(cells) or cells == self.header:
+            if not any(cells) or (cells == self.header and self.header_repeats):
                 continue
-            yield line.number, cells if len(cells) == self.width else self._fitted(cells, line)
+            yield line, cells if len(cells) == self.width else self._fitted(cells, line)
 
     def _is_comment(self, line: Line) -> bool:
         cells = line.cells(self.delimiter)
@@ -147,7 +177,7 @@ class Table:
         ):
             return words  # a space typed for a tab
         short = len(cells) < self.width
-        if filled(cells) > self.width or (short and not self.header):
+        if not self.uneven and (filled(cells) > self.width or (short and not self.header)):
             raise refusal(
                 self.name,
                 line.number,

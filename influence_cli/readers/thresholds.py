@@ -1,7 +1,9 @@
 """The table of per-node thresholds: columns `node`, `on` and `off`, of which only `on` is required."""
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -11,8 +13,9 @@ from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels, locate, some, spell
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.readers.limits import within_memory
-from influence_cli.readers.source import read_bytes
+from influence_cli.readers.source import binary_format, read_bytes
 from influence_cli.readers.table import Table, find_header, key, refusal
+from influence_cli.spec.formats import FORMATS
 from influence_cli.text.decoding import decode, quote
 
 _ROLES = {"node": "node"} | {
@@ -47,6 +50,15 @@ class ThresholdTable:
             )
         return self.on[rows], self.off[rows]
 
+    def relabelled(self, aliases: Mapping[str, str]) -> "ThresholdTable":
+        """The table with each node's label in place of its other name. `aliases` gives them by that name."""
+        if self.labels is None or not aliases:
+            return self
+        labels = [aliases.get(str(name), str(name)) for name in self.labels.tolist()]
+        if twice := [label for label, rows in Counter(labels).items() if rows > 1]:
+            raise InputError(f"{self.name} has two rows for node {some(twice)}: by its label and by its id")
+        return replace(self, labels=as_labels(labels))
+
     def unused(self, labels: Array | None, nodes: int) -> int:
         """How many rows name no node of the network."""
         return 0 if self.labels is None else int((locate(labels, nodes, self.labels) < 0).sum())
@@ -59,7 +71,10 @@ def read_thresholds(path: Path, absolute: bool = False) -> ThresholdTable:
     """
     name = str(path)
     with within_memory(name):
-        table = find_header(decode(read_bytes(path), name), name, _ROLES, required={"on"})
+        data = read_bytes(path)
+        if format := binary_format(data, name):
+            raise InputError(f"{name} is not text ({FORMATS[format].title}); save the table as CSV")
+        table = find_header(decode(data, name), name, _ROLES, required={"on"})
         if table is None:
             raise InputError(f"{name}: found no header with a column 'on'; start with the row node,on,off")
         return _read_rows(table, absolute)

@@ -1,20 +1,19 @@
 """Choosing the column of an edge list that holds the weights, and collecting its cells."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import islice
 
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
-from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.readers.comments import KONECT
+from influence_cli.readers.integers import Kept
 from influence_cli.readers.layout import Layout
 from influence_cli.readers.table import SPACE, key, refusal
-from influence_cli.readers.weights import Weighing, no_weights
+from influence_cli.readers.weights import Blame, Weighing, no_weights
 from influence_cli.text.decoding import quote
 
-_NAMES = dict.fromkeys(("weight", "weights", "edgeweight"), "weight")
-_SOMETHING_ELSE = re.compile(
+NAMES = dict.fromkeys(("weight", "weights", "edgeweight"), "weight")
+SOMETHING_ELSE = re.compile(
     r"(edge)?(id|key|type|kind|label|name|layer|sign)|index|unnamed0|.*(time|stamp|date)|t|ts|unixts"
     r"|year|month|week|day|start|end|na|nan|null|none"
 )
@@ -24,69 +23,65 @@ _PART = re.compile(
     r"""(['"])weight\1\s*:(.*?)(?=\}|,\s*['"]|$)|'(?:[^'\\]|\\.)*+'?|"(?:[^"\\]|\\.)*+"?|([{\[(])|([}\])])""",
     re.IGNORECASE,
 )
-_ONLY_WEIGHT = re.compile(r"\{'weight': ([0-9.e+-]+)\}")
+_ONLY_WEIGHTS = re.compile(r"(?:\{'weight': [0-9.e+-]++\}\0)*+")
 _WRAPPED = re.compile(r"""(?:np\.(?:float|u?int)[0-9]+\(|['"])(.*)[)'"]""")
 
 
 class WeightColumn:
-    """The weights of an edge list. Make it before any row is read; `words` then gathers a cell a row.
+    """The weights of an edge list. Make it before any row is read; `kept` then gathers a cell a row.
 
-    `spare` lists the columns that hold something besides the ends and the direction. `konect` says that
-    the file follows KONECT's format, whose third column is the weight.
+    `spare` lists the columns that hold something besides the `ends` and the direction. `told` is the column
+    that the user chose, if any.
     """
 
-    def __init__(self, layout: Layout, spare: list[int], konect: bool, weighing: Weighing) -> None:
-        self._table = replace(layout.table)  # a copy that stays at the first row, to find lines by
-        self._weighing = weighing
-        self.words: list[str] = []
+    def __init__(self, layout: Layout, ends: tuple[int, int], spare: list[int], told: int | None) -> None:
+        self._table, self._ends = layout.table, ends
         self.notes: list[str] = []
-        self.column = self._choose(layout, spare, konect)
+        self.column = self._choose(layout, spare) if told is None else told
+        self.kept = Kept(self.column, [], self._pick)
         self._in_dictionary = _holds_dictionaries(layout, self.column)
 
     def uses(self, column: int) -> bool:
         """Whether a column belongs to the weights. The commas in a dictionary can spread it over several."""
         return column == self.column or (self._in_dictionary and column > self.column)
 
-    def watch(self, rows: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
-        """Pass the table's rows on, keeping the weight of each."""
-        table = self._table
-        for line, cells in rows:
-            word = cells[self.column]
-            if self._in_dictionary:
-                word = table.delimiter.join(cells[self.column :])
-            elif word and table.delimiter == SPACE and not cells[table.width - 1]:
-                raise refusal(
-                    table.name,
-                    line,
-                    "a cell is missing, and between spaces it could be the weight; fill in every cell",
-                )
-            self.words.append(word)
-            yield line, cells
-
-    def values(self) -> Floats:
-        """Return the weight of every row, refusing a bad one with its line."""
-        words = self.words
+    def values(self, weighing: Weighing, blame: Blame, rows: Array | None = None) -> Floats:
+        """Return the weight of every row, or of those that `rows` marks, refusing a bad one with its line."""
+        words = self.kept.words
+        if rows is not None:
+            words = [word if is_edge else "0" for word, is_edge in zip(words, rows.tolist(), strict=True)]
         if self._in_dictionary:
-            words = [_from_dictionary(word) for word in words]
+            words = _from_dictionaries(words)
             if words and not any(words):
                 raise no_weights(self._table.name, "give every edge an attribute 'weight'")
-        return self._weighing.parse(words, self._blame, points_may_group=self._table.delimiter == ";")
+        weights = weighing.parse(words, blame, points_may_group=self._table.delimiter == ";")
+        return weights if rows is None else weights[rows]
 
-    def _blame(self, row: int, problem: str) -> InputError:
-        line, _ = next(islice(self._table.rows(), row, None))
-        return refusal(self._table.name, line, problem)
+    def _pick(self, line: int, cells: list[str]) -> str:
+        table, word = self._table, cells[self.column]
+        if self._in_dictionary:
+            return table.delimiter.join(cells[self.column :])
+        if word and table.delimiter == SPACE and not cells[table.width - 1]:
+            problem = "a cell is missing, and between spaces it could be the weight; fill in every cell"
+            raise refusal(table.name, line, problem)
+        return word
 
-    def _choose(self, layout: Layout, spare: list[int], konect: bool) -> int:
+    def _choose(self, layout: Layout, spare: list[int]) -> int:
         table, header = self._table, self._table.header
-        named = table.columns(_NAMES).get("weight")
-        if named is not None and named not in layout.ends:
+        named = table.columns(NAMES).get("weight")
+        if named is not None and named not in self._ends:
             return named
-        if konect and not header and table.width > 2 and layout.ends == (0, 1):
+        konect = any(KONECT.match(line.text) for line in layout.comments)
+        if konect and not header and table.width > 2 and self._ends == (0, 1):
             return 2
         if header and not header[0]:
             spare = [column for column in spare if column]  # without the row numbers of pandas or R
+        elif not header:
+            spare = [column for column in spare if column > max(self._ends)]  # not a time or a layer
         if not spare:
             place = "a column named 'weight'" if header else "a third column"
+            if not header and self._ends != (0, 1):
+                place = "a column after the ends, or choose one with network.columns.weight"
             raise no_weights(table.name, f"put them in {place}")
         if _holds_dictionaries(layout, spare[0]) and (len(spare) == 1 or not header):
             return spare[0]
@@ -95,12 +90,12 @@ class WeightColumn:
 
         [column] = spare
         title = quote(header[column]) if header else column + 1
-        if header and _SOMETHING_ELSE.fullmatch(key(header[column])):
+        if header and SOMETHING_ELSE.fullmatch(key(header[column])):
             raise refusal(
                 table.name,
                 table.line - 1,
-                f"the only spare column is {title}, which does not sound like a weight; rename it 'weight' "
-                "if it is one, or set network.weighted = false",
+                f"the only spare column is {title}, which does not sound like a weight; if it is one, use "
+                f"--set network.columns.weight={column + 1}, and otherwise set network.weighted = false",
             )
         self.notes.append(
             f"weights are read from column {title}, the only spare one; check that it is no time or id"
@@ -109,17 +104,18 @@ class WeightColumn:
 
     def _undecided(self, layout: Layout, spare: list[int]) -> InputError:
         table = self._table
+        choose = f"choose one, as with --set network.columns.weight={spare[0] + 1}"
         if table.header:
             titles = some([table.header[column] for column in spare])
-            problem = f"any of the columns {titles} could hold the weights; rename the right one 'weight'"
+            problem = f"any of the columns {titles} could hold the weights; {choose}"
             return refusal(table.name, table.line - 1, problem)
-        roles = {layout.ends[0]: "source", layout.ends[1]: "target", spare[0]: "weight"}
+        roles = {self._ends[0]: "source", self._ends[1]: "target", spare[0]: "weight"}
         example = table.delimiter.join(roles.get(column, "other") for column in range(table.width))
         return refusal(
             table.name,
             table.line,
-            f"{len(spare)} columns could hold the weights; above this line, add a header that names every "
-            f"column, such as: {example}",
+            f"{len(spare)} columns could hold the weights; {choose}, or above this line add a header that "
+            f"names every column, such as: {example}",
         )
 
 
@@ -127,10 +123,15 @@ def _holds_dictionaries(layout: Layout, column: int) -> bool:
     return any(cells[column].startswith("{") for cells in layout.sample if len(cells) > column)
 
 
+def _from_dictionaries(cells: list[str]) -> list[str]:
+    joined = "\0".join(cells) + "\0"
+    if _ONLY_WEIGHTS.fullmatch(joined):
+        return joined.replace("{'weight': ", "").split("}\0")[:-1]
+    return [_from_dictionary(cell) for cell in cells]
+
+
 def _from_dictionary(cell: str) -> str:
     """The weight among the attributes that NetworkX writes, such as {'weight': 2.0}; "" if there is none."""
-    if plain := _ONLY_WEIGHT.fullmatch(cell):
-        return plain[1]
     depth, found = 0, []
     for is_weight, value, opening, closing in _PART.findall(cell):
         depth += bool(opening) - bool(closing)

@@ -40,8 +40,8 @@ def graph_weights(graph: Any, weighing: Weighing) -> Floats:
     return weighing.check(np.array(values), blame)
 
 
-def matrix_weights(entries: Any, name: str, weighing: Weighing) -> tuple[Ints, Floats]:
-    """Return the places and the values of a SciPy matrix in coordinate form.
+def matrix_weights(entries: Any, name: str, weighing: Weighing, first: int) -> tuple[Ints, Floats]:
+    """Return the places and the values of a SciPy matrix in coordinate form, whose labels start at `first`.
 
     Values stored in the same place are added, as that is what the matrix means. SciPy's own sum would
     depend on their order, and would wrap around in a small integer type.
@@ -54,7 +54,7 @@ def matrix_weights(entries: Any, name: str, weighing: Weighing) -> tuple[Ints, F
 
     def checked(places: Ints, values: Floats) -> Floats:
         def blame(at: int, problem: str) -> InputError:
-            [[row, column]] = to_pairs(places[at : at + 1])
+            [[row, column]] = to_pairs(places[at : at + 1]) + first
             square = entries.shape[0] == entries.shape[1]
             edge = f"{row} → {column}" if square else f"L{row} – R{column}"
             return InputError(f"{name}, edge {edge}: {problem}")

@@ -12,8 +12,8 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.readers.layout import NUMBER
 from influence_cli.readers.sums import add, at_least_one
+from influence_cli.readers.table import NUMBER, to_float
 from influence_cli.text.decoding import quote
 
 HOW_TO_WEIGH = "to use weights, set network.weighted = true"
@@ -23,7 +23,6 @@ MISSING = "the weight is missing; give every edge a weight"
 # Makes the error for a problem with the weight at an index, saying where in the source that weight is.
 Blame = Callable[[int, str], InputError]
 
-_NOT_PLAIN = re.compile(r"[^0-9.eE+-]")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[0-9]{1,3}([.,'\u2019\s][0-9]{3})+([.,][0-9]*)?")
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -62,7 +61,7 @@ class Weighing:
                     raise blame(at, _word_fault(word))
             _refuse_mixed_marks(words, blame)
             _refuse_thousands(words, ",", blame)
-            values = np.array([float(word.replace(",", ".")) for word in words])
+            values = np.array([to_float(word) for word in words])
         if points_may_group:
             _refuse_thousands(words, ".", blame)
         return self.check(values, blame)
@@ -74,7 +73,7 @@ class Weighing:
 
 def _plain_numbers(words: list[str]) -> Floats | None:
     """The quick way, for numbers with decimal points. `float` alone would also take the likes of 1_0."""
-    if not _NOT_PLAIN.search("".join(words)):
+    if not "".join(words).encode().translate(None, b"0123456789.eE+-"):
         with suppress(ValueError):
             return np.fromiter(map(float, words), np.float64, len(words))
     return None

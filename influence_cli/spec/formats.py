@@ -6,21 +6,39 @@ from typing import NamedTuple
 class Format(NamedTuple):
     """`reader` is "module.function" in `influence_cli.readers`.
 
-    It takes the file's text, its name, and a `Weighing` if weights were asked for.
+    It takes the file's content, its name, and a `Request`. The content is text, unless `binary` is set.
     """
 
+    title: str
     reader: str
     signature: str = ""  # a pattern that shows the format in a file's first lines
     suffixes: tuple[str, ...] = ()  # tried where no signature matches
+    keys: tuple[str, ...] = ()  # which of `columns` and `header` it has a use for
+    binary: bool = False
 
+
+_TABLE = ("columns", "header")
 
 # Signatures are tried in this order. One reader serves both XML formats, and tells them apart itself.
-TEXT_FORMATS = {
-    "edgelist": Format("edgelist.read_edgelist"),
-    "mtx": Format("matrix_market.read_matrix_market", r"^[ \t]*%+[ \t]*MatrixMarket", (".mtx",)),
-    "graphml": Format("markup.read_markup", r"\A\s*<(\?xml|!--|!doctype|graphml|gexf|html)", (".graphml",)),
-    "gexf": Format("markup.read_markup", suffixes=(".gexf",)),
-    "pajek": Format("pajek.read_pajek", r"^[ \t]*\*(vertices[ \t]+[0-9]|network\b)", (".paj",)),
-    "gml": Format("gml.read_gml", r"""(^[ \t]*|["0-9][ \t])graph\s*\[""", (".gml",)),
+FORMATS = {
+    "edgelist": Format("edge list", "edgelist.read_edgelist", keys=_TABLE),
+    "matrix": Format("adjacency matrix", "matrix.read_matrix", keys=("header",)),
+    "incidence": Format("incidence matrix", "matrix.read_incidence", keys=("header",)),
+    "adjlist": Format("adjacency list", "adjacency.read_adjlist", "", (".adjlist",), ("header",)),
+    "sif": Format("Cytoscape SIF", "sif.read_sif", "", (".sif",), ("header",)),
+    "tgf": Format("Trivial Graph Format", "tgf.read_tgf", suffixes=(".tgf",)),
+    "mtx": Format(
+        "Matrix Market", "matrix_market.read_matrix_market", r"^[ \t]*%+[ \t]*MatrixMarket", (".mtx",)
+    ),
+    "gexf": Format("GEXF", "markup.read_markup", r"\A\s*+(?=<)[^\0]{0,2000}?<(\w+:)?gexf\b", (".gexf",)),
+    "graphml": Format(
+        "GraphML", "markup.read_markup", r"\A\s*<(\?xml|!--|!doctype|graphml|html)", (".graphml",)
+    ),
+    "json": Format("node-link JSON", "node_link.read_json", r'\A\s*+(\{\s*+["}]|\[\s*+\{)'),
+    "dl": Format("UCINET DL", "ucinet.read_dl", r'\A[\s"]*+dl[\s,;"]++(n[rcm]?\s*+[=\s]\s*+[0-9]|format\b)'),
+    "pajek": Format("Pajek", "pajek.read_pajek", r"^[ \t]*\*(vertices[ \t]+[0-9]|network\b)", (".paj",)),
+    "gml": Format("GML", "gml.read_gml", r"""(^[ \t]*|["0-9][ \t])graph\s*\[""", (".gml",)),
+    "npz": Format("SciPy sparse matrix", "objects.read_npz", binary=True),
+    "mat": Format("MATLAB file", "matlab.read_mat", keys=("columns",), binary=True),
+    "xlsx": Format("Excel workbook", "workbook.read_workbook", keys=_TABLE, binary=True),
 }
-FORMATS = (*TEXT_FORMATS, "npz")

@@ -1,8 +1,9 @@
 """The `[network]` section: a model for each kind."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from influence_cli.spec.formats import FORMATS
 from influence_cli.text.fields import MAX_DEGREE, Degree, NonNegative, Real, Section, Share, Whole, one_of
@@ -144,12 +145,44 @@ class Given(_Network):
     weighted: bool = False
 
 
+def _column(value: Any) -> int | str:
+    """A position or a name. YAML gives all values as text, so digits are always a position."""
+    word = str(value).strip() if isinstance(value, int | str) and not isinstance(value, bool) else ""
+    if not re.fullmatch(r"[+-]?[0-9]{1,18}", word) and word:
+        return word
+    if not word or int(word) < 1:
+        raise ValueError("must be the name of a column, or its position counted from 1")
+    return int(word)
+
+
+_Column = Annotated[int | str, BeforeValidator(_column)]
+
+
+class Columns(Section):
+    """The columns of an edge list that hold its sources, targets and weights, by name or by position."""
+
+    source: _Column | None = None
+    target: _Column | None = None
+    weight: _Column | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if (self.source is None) != (self.target is None):
+            raise ValueError("give both source and target, or neither")
+        given = [column for _, column in self if column is not None]
+        if len(set(given)) < len(given):
+            raise ValueError("source, target and weight must be different columns")
+        return self
+
+
 class NetworkFile(Given):
     """A network that is read from a file."""
 
     kind: Literal["file"] = "file"
     path: str
     format: Annotated[str, one_of(*FORMATS)] | None = None
+    columns: Columns | None = None
+    header: bool | None = None
 
 
 class Graph(Given):
