@@ -92,8 +92,10 @@ def _neighbours(text: str, name: str, header: bool | None, notes: list[str]) -> 
 
 
 def _is_header(row: list[str], text: str, name: str) -> bool:
-    below = {cell for _, cells in islice(_cells(text, name), 1, 5000) for cell in cells} - _NO_ANSWER
-    if not below or any(map(NUMBER.fullmatch, row)) or below & set(row):
+    if any(map(NUMBER.fullmatch, row)):
+        return False
+    below = {cell for _, cells in islice(_cells(text, name), 1, 500) for cell in cells} - _NO_ANSWER
+    if not below or below & set(row):
         return False
     return bool(_numbered(row)) or _is_list_header(row) or all(map(NUMBER.fullmatch, below))
 

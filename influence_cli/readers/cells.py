@@ -5,11 +5,13 @@ row-by-row reader.
 """
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.numerics.arrays import Array
+from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.readers.table import SPACE, Table
+from influence_cli.readers.word_index import Spans
 
 _COMMENT = re.compile(r"^[#%] .*\n", re.MULTILINE)
 _RARE_SPACES = "\v\f\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
@@ -17,8 +19,27 @@ _WEIGHT = "{'weight': "  # NetworkX's, whose space splits nothing
 _END, _NEWLINE, _QUOTE, _SPACE = 0, ord("\n"), ord('"'), ord(" ")  # decoded text has no zero byte
 
 
-def split_block(block: str, table: Table) -> list[str] | None:
-    """The cells of whole lines, row after row, if each line is a row of exactly `table.width` cells."""
+class Cells(NamedTuple):
+    """A block's cells as stretches of `data`. The arrays have the block's rows and columns."""
+
+    data: bytes
+    starts: Ints
+    lengths: Ints
+
+    def spans(self, columns: tuple[int, ...]) -> Spans:
+        """The cells of some columns, row after row."""
+        return Spans(self.data, self.starts.take(columns, 1).ravel(), self.lengths.take(columns, 1).ravel())
+
+    def words(self, column: int) -> list[str]:
+        """The cells of one column, as text."""
+        chosen = np.zeros(self.lengths.shape, bool)
+        chosen[:, column] = True
+        data = np.frombuffer(self.data, np.uint8)[chosen.ravel().repeat(self.lengths.ravel() + 1)]
+        return data.tobytes().replace(b"\n", b"\0").decode().split("\0")[:-1]
+
+
+def split_block(block: str, table: Table) -> Cells | None:
+    """Find the cells of whole lines, if each line is a row of exactly `table.width` cells."""
     block = block if block.endswith("\n") else block + "\n"
     if "#" in block or "%" in block:
         if '"' in block and _COMMENT.search(block):
@@ -45,12 +66,9 @@ def split_block(block: str, table: Table) -> list[str] | None:
     else:
         data[separators] = _END
     marked = _tidy(data, spaced)
-    if not _is_regular(marked, table.width):
+    if table.header and "\0".join(table.header).encode() + b"\n" in marked:
         return None
-    text = marked.replace(b"\n", b"\0").decode()
-    if table.header and "\0".join(["", *table.header, ""]) in "\0" + text:
-        return None
-    return text.split("\0")[:-1]
+    return _regular(marked, table.width)
 
 
 def _has_odd_tab(block: str, spaced: bool) -> bool:
@@ -110,13 +128,16 @@ def _tidy(data: Array, spaced: bool) -> bytes:
     return marked[1:]
 
 
-def _is_regular(marked: bytes, width: int) -> bool:
-    """Whether every line has `width` cells, and none could be a comment."""
+def _regular(marked: bytes, width: int) -> Cells | None:
+    """The cells, if every line has `width` of them and none could be a comment."""
     data = np.frombuffer(marked, np.uint8)
     newline = data == _NEWLINE
     ends = np.flatnonzero(newline | (data == _END))
-    last = ends[width - 1 :: width]
-    if len(ends) != width * np.count_nonzero(newline) or not newline[last].all():
-        return False
-    first = data[np.concatenate([[0], last[:-1] + 1])] if len(last) else data
-    return not np.isin(first, tuple(b"#%")).any() and not ((first == ord("/")).any() and b"//" in marked)
+    if len(ends) != width * np.count_nonzero(newline) or not newline[ends[width - 1 :: width]].all():
+        return None
+    lengths = np.diff(ends, prepend=-1) - 1
+    starts = ends - lengths
+    first = data[starts[::width]]
+    if ((first == ord("#")) | (first == ord("%"))).any() or ((first == ord("/")).any() and b"//" in marked):
+        return None
+    return Cells(marked, starts.reshape(-1, width), lengths.reshape(-1, width))

@@ -81,7 +81,9 @@ def _is_no_edge(nodes: int, node: int | None, rows: Rows) -> bool:
         return len(rows.pairs) > 3 and max(ids, default=0) <= nodes
     if node in ids:
         return False
-    return count == nodes or not ids or max(ids) <= nodes - (min(ids) == 0) < node
+    if not ids or max(ids) <= nodes - (min(ids) == 0) < node:
+        return True
+    return count == nodes and not min(ids) - 1 <= node <= max(ids) + 1  # ids that are no plain numbering
 
 
 def check_counts(layout: Layout, nodes: int, rows: int, request: Request) -> list[str]:

@@ -103,6 +103,14 @@ class Pair:
         return len(self._shared) / (self.first.distinct + self.second.distinct - len(self._shared))
 
     @cached_property
+    def is_ordered(self) -> bool:
+        """Whether both hold numbers, and the first is never the greater."""
+        numbers = zip(self.first.numbers, self.second.numbers, strict=False)
+        return bool(self.first.numbers and self.second.numbers) and all(
+            one <= other for one, other in numbers
+        )
+
+    @cached_property
     def repeats(self) -> bool:
         """Whether many rows have the same two values as an earlier row, which few lists of edges do."""
         rows = len(self.first.cells)

@@ -59,8 +59,7 @@ def _spells(start: Column, end: Column, source: Column, target: Column) -> Rival
     reason = "the first two columns look like times, and the next two share their values"
     if start.is_dates and end.is_dates:
         return Rival((2, 3), Fit.CLEAR, reason)
-    ordered = all(one <= other for one, other in zip(start.numbers, end.numbers, strict=False))
-    if not (start.numbers and end.numbers and ordered) or ends.meet_by_chance:
+    if not Pair(start, end).is_ordered or ends.meet_by_chance:
         return None
     if _is_time(start) and _is_time(end):
         return Rival((2, 3), Fit.CLEAR if start.rises or ends.avoid_each_other else Fit.OPEN, reason)
@@ -82,7 +81,7 @@ def _layers(source: Column, layer: Column, target: Column, other_layer: Column) 
     reason = "each end seems to be followed by its layer, and layers are merged"
     if layers.loops + ends.loops >= 0.9 * rows and 2 * layers.loops >= rows:
         return Rival((0, 2), Fit.CLEAR, reason)
-    if ends.kinship >= _CLOSE and usual.kinship < _KIN and not ends.meet_by_chance and rows > 5:
+    if ends.kinship >= _CLOSE and usual.kinship < _KIN and not ends.meet_by_chance and rows > 20:
         return Rival((0, 2), Fit.CLEAR if ends.avoid_each_other else Fit.OPEN, reason)
     return None
 
@@ -156,6 +155,8 @@ def _time_first(time: Column, source: Column, target: Column, *_: Column) -> Riv
 def _after_number(ends: Pair, usual: Pair) -> Fit | None:
     """The rival here is a list that is sorted by source, with weights in the range of its ids."""
     time, source, target = usual.first, ends.first, ends.second
+    if time.distinct == 1 and source.distinct == len(source.cells):
+        return None  # a star
     alike = max(usual.kinship, usual.range_overlap if ends.overlap < 0.5 else 0)
     if alike >= 0.5 or ends.kinship < usual.kinship + 0.2:
         # The first two fit too, unless they hold self-loops that the other two avoid.
@@ -169,9 +170,19 @@ def _after_number(ends: Pair, usual: Pair) -> Fit | None:
         return Fit.CLEAR if sure and (time.rises or ends.avoid_each_other) else Fit.OPEN
     if not ends.meet_by_chance:
         named = bool(time.numbers) and not source.numbers and not target.numbers
-        if time.ticks or (time.rises and (ends.avoid_each_other or named)):
+        if (time.ticks and (ends.is_ordered or ends.repeats)) or (
+            time.rises and (ends.avoid_each_other or named)
+        ):
             return Fit.CLEAR
         large = ends.is_large and ends.kinship >= _CLOSE
-        if named or ends.avoid_each_other or large or (time.rises and usual.repeats and ends.kinship >= 0.5):
+        if time.ticks and large:
+            return Fit.CLEAR
+        if (
+            time.ticks
+            or named
+            or ends.avoid_each_other
+            or large
+            or (time.rises and usual.repeats and ends.kinship >= 0.5)
+        ):
             return Fit.OPEN
     return Fit.POSSIBLE if time.rises and (ends.kinship >= 0.5 or not ends.loops) else None

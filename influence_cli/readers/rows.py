@@ -1,10 +1,9 @@
 """All the rows of an edge list, as pairs of indices into the words that name their ends."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count, islice
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from influence_cli.readers import integers
 from influence_cli.readers.cells import split_block
 from influence_cli.readers.integers import Kept, renumber, take_integers
 from influence_cli.readers.table import Table, refusal
+from influence_cli.readers.word_index import Spans, WordIndex
 from influence_cli.text.decoding import quote
 
 
@@ -27,7 +27,8 @@ class Rows:
     def __init__(self, table: Table, ends: tuple[int, int], kept: Sequence[Kept] = ()) -> None:
         self._whole, self._ends, self._kept = table, ends, kept
         self._table = table = replace(table)  # this copy moves down the text
-        self._blocks: list[tuple[int, int, int]] = []  # the words met before each, its offset and its line
+        self._blocks: list[tuple[int, int, int]] = []  # the ends read before each, its offset and its line
+        self._firsts: Ints = np.empty(0, int)  # the ends read before each word's first use
         self.numbers, self.pairs = renumber(take_integers(table, ends, kept))
         self.words: list[str] = []
         if table.start < len(table.text):
@@ -36,7 +37,7 @@ class Rows:
 
     def line_of_word(self, at: int) -> int:
         """The line on which `words[at]` first names an end."""
-        block = bisect_right(self._blocks, at, key=lambda block: block[0]) - 1
+        block = bisect_right(self._blocks, self._firsts[at], key=lambda block: block[0]) - 1
         table = self._whole
         if block >= 0:
             table = replace(table, start=self._blocks[block][1], line=self._blocks[block][2])
@@ -50,35 +51,27 @@ class Rows:
         return refusal(self._whole.name, line, problem)
 
     def _read_words(self) -> None:
-        table = self._table
-        known = {str(number): at for at, number in enumerate(self.numbers.tolist())}
-        index = defaultdict(count(len(known)).__next__, known)
-        parts: list[Ints] = [self.pairs]
+        table, index = self._table, WordIndex()
+        parts = [index.add(Spans.of(list(map(str, self.numbers.tolist()))))[self.pairs.ravel()]]
+        seen = len(self.numbers)
         while table.start < len(table.text):
-            self._blocks.append((len(index), table.start, table.line))
+            self._blocks.append((seen, table.start, table.line))
             stop = table.text.find("\n", table.start + integers.BLOCK) + 1 or len(table.text)
-            words = self._at_once(stop)
-            if words is None:
-                words = self._row_by_row(stop)
-            parts.append(np.fromiter(map(index.__getitem__, words), np.int32, len(words)).reshape(-1, 2))
-        self.words, self.pairs = list(index), np.concatenate(parts)
+            parts.append(index.add(self._at_once(stop) or Spans.of(self._row_by_row(stop))))
+            seen += len(parts[-1])
+        self.words, self._firsts, places = index.words()
+        self.pairs = places.take(np.concatenate(parts)).reshape(-1, 2)
 
-    def _at_once(self, stop: int) -> list[str] | None:
+    def _at_once(self, stop: int) -> Spans | None:
         """The ends of the rows up to offset `stop`, source and target in turn, if the rows are regular."""
-        table, width = self._table, self._table.width
+        table = self._table
         cells = split_block(block := table.text[table.start : stop], table)
-        if cells is None:
-            return None
-        words = cells
-        if (width, self._ends) != (2, (0, 1)):
-            words = [""] * (2 * len(cells) // width)
-            words[::2], words[1::2] = (cells[end::width] for end in self._ends)
-        if not all(words):
+        if cells is None or not (ends := cells.spans(self._ends)).lengths.all():
             return None
         for kept in self._kept:
-            kept.words.extend(cells[kept.column :: width])
+            kept.words.extend(cells.words(kept.column))
         table.start, table.line = stop, table.line + block.count("\n")
-        return words
+        return ends
 
     def _row_by_row(self, stop: int) -> list[str]:
         words: list[str] = []

@@ -38,17 +38,21 @@ def read_sif(text: str, name: str, request: Request) -> Draft:
 def recognize(text: str, name: str, request: Request) -> str | None:
     """Tell SIF with lone nodes or several targets. With three cells in every row, it is an edge list too."""
     try:
-        rows = [cells for _, cells in islice(_rows(text, name), 2000)]
+        rows = []
+        for _, cells in islice(_rows(text, name), 2000):
+            if len(cells) == 2 or any(map(NUMBER.fullmatch, cells[1:2])):
+                return None
+            rows.append(cells)
     except InputError:
         return None
     links = [cells for cells in rows if len(cells) > 1]
     lengths = {len(cells) for cells in rows[1:]} | {len(cells) for cells in links}
-    if request.columns or len(links) < 2 or len(lengths) < 2 or 2 in lengths:
+    if request.columns or len(links) < 2 or len(lengths) < 2:
         return None
     relations, sources = {cells[1] for cells in links}, {cells[0] for cells in rows}
     targets = {cell for cells in links for cell in cells[2:]}
     further = {cell for cells in links for cell in cells[3:]}
-    if any(map(NUMBER.fullmatch, relations)) or relations & (sources | targets) or not sources & targets:
+    if relations & (sources | targets) or not sources & targets:
         return None
     if further and not further & (sources | {cells[2] for cells in links}) and len(relations) > 1:
         return None

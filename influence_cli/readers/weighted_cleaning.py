@@ -34,6 +34,8 @@ class _Edges:
         return len(self.keys)
 
     def __getitem__(self, which: Array | slice) -> "_Edges":
+        if isinstance(which, np.ndarray) and which.dtype == bool:
+            which = np.flatnonzero(which)  # an irregular mask is slow to apply, and there are two arrays
         return _Edges(self.keys[which], self.weights[which])
 
     def flipped(self) -> "_Edges":
@@ -153,7 +155,8 @@ def _combine_repeats(
 def _sorted(*parts: _Edges) -> _Edges:
     """All the edges of `parts`, by their ends and then by weight."""
     edges = _Edges(np.concatenate([p.keys for p in parts]), np.concatenate([p.weights for p in parts]))
-    edges = edges[np.argsort(edges.keys, kind="stable")]
+    # Several parts are mostly sorted runs, which the stable sort merges. Ties are put in order below.
+    edges = edges[np.argsort(edges.keys, kind="stable" if len(parts) > 1 else "quicksort")]
     repeated = ~keys.firsts(edges.keys)
     if (repeated[1:] & (edges.weights[1:] < edges.weights[:-1])).any():
         repeated[:-1] |= repeated[1:]
