@@ -2,25 +2,26 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import dropwhile, islice
+from operator import not_
 
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.headers import ROLES, named_pair
 from influence_cli.readers.lists import from_lists, list_delimiter, split_rows
-from influence_cli.readers.request import Request
+from influence_cli.readers.request import Request, as_ends, as_format, undecided
 from influence_cli.readers.table import NUMBER, SPACE, Line, body, head, key
 from influence_cli.text.decoding import quote
 
 _NUMBERED = re.compile(r"([^\W\d]+)([0-9]{1,3})")
 _NEIGHBOUR = re.compile(
-    r".*(friend|alter|neighbou?r|nom(inee|ination)?|choice|contact|peer|partner|target)s?"
+    r".*(friend|alter|neighbou?r|nom(inee|ination)?|choice|contact|peer|partner|target)s?[0-9]*"
 )
 _LIST_TITLE = re.compile(r".*(friends|alters|neighbou?rs|nominations|contacts|targets|adjacent|adjacency)")
 _AFTER_COLON = re.compile(r"[^:\t,;]++:(\s[^:]*+)?")  # as in `1: 2 3`
 _IN_ONE_CELL = re.compile(r"\[?[0-9]++([,; ]++[0-9]++)*+\]?|\[\]")  # as in `1,"[2, 3]"`
-_NO_ANSWER = {"", "NA", "N/A", "NaN", "nan"}
+_NO_ANSWER = {"", "NA", "N/A", "n/a", "NaN", "nan"}
 
 _Row = tuple[Line, list[str]]
 
@@ -46,17 +47,36 @@ def recognize(text: str, name: str, request: Request) -> str | None:
     if len(first) < 2 or request.columns:
         return None
     try:
-        start = [cells for _, cells in islice(_cells(text, name), 200)]
-        if len(start) < 2 or (request.header is not False and _names_ends(start[0])):
+        above = _above(text, name, request.header)
+        header = above[-1][1] if above else []
+        if _names_ends(header):
             return None
+        columns = _numbered(header)
+        is_survey = bool(columns) and _NEIGHBOUR.fullmatch(key(header[columns[0]])) is not None
+        if is_survey and len(columns) > 2:
+            return "adjlist"
         rows = _distinct_rows(_neighbours(text, name, request.header, []))
     except InputError:
         return None  # the reader of edge lists will name the fault, if it is one there
-    if rows is None:
+    if not rows:
         return None
-    if request.header is not False and (_numbered(start[0]) or _is_list_header(start[0])):
+    lengths = {len(others) for others in rows.values()}
+    if _is_list_header(header):
         return "adjlist"
-    return "adjlist" if _is_closed(rows, _has_colons(first)) else None
+    if not columns:
+        delimiter = list_delimiter(first)
+        in_cells = (
+            max(lengths) > 1
+            and max(len(row.cells(delimiter)) for row in first) == 2
+            and len(rows) <= len(first)
+        )
+        return "adjlist" if _is_closed(rows, _has_colons(first), in_cells) else None
+    if _known_share(rows) < 0.8 or any(node in others for node, others in rows.items()):
+        return "adjlist" if is_survey and len(lengths) > 1 else None
+    if lengths == {2} and is_survey and all(map(NUMBER.fullmatch, rows)):
+        readings = [as_format("each node followed by its neighbours", "adjlist"), as_ends(*columns)]
+        raise undecided(text, name, "the first column could number the nodes or the edges", readings)
+    return "adjlist" if is_survey or _is_closed(rows, False, False) else None
 
 
 def _has_colons(rows: list[Line]) -> bool:
@@ -79,25 +99,31 @@ def _cells(text: str, name: str) -> Iterator[_Row]:
 
 def _neighbours(text: str, name: str, header: bool | None, notes: list[str]) -> Iterator[_Row]:
     """The rows below any header, without the cells that name no node."""
-    columns: list[int] = []
-    for at, (line, cells) in enumerate(_cells(text, name)):
-        if at == 0 and (header or (header is None and _is_header(cells, text, name))):
-            notes.append(f"line {line.number} is read as a header: {quote(line.text.strip())}")
-            columns = _numbered(cells)
-            if columns and (others := [cells[at] for at in range(1, len(cells)) if at not in columns]):
-                notes.append(f"ignored the columns {some(others)}")
-            continue
-        named = [cells[at] for at in columns if at < len(cells)] if columns else cells[1:]
-        yield line, [cells[0], *(cell for cell in named if cell not in _NO_ANSWER)]
+    above = _above(text, name, header)
+    notes += [
+        f"skipped line {line.number} as a title or header: {quote(line.text.strip())}" for line, _ in above
+    ]
+    titles = above[-1][1] if above else []
+    columns = _numbered(titles)
+    if columns and (others := [titles[at] for at in range(1, len(titles)) if at not in columns]):
+        notes.append(f"ignored the columns {some(others)}")
+    for line, cells in islice(_cells(text, name), len(above), None):
+        if cells != titles:
+            named = [cells[at] for at in columns if at < len(cells)] if columns else cells[1:]
+            yield line, [cells[0], *(cell for cell in named if cell not in _NO_ANSWER)]
 
 
-def _is_header(row: list[str], text: str, name: str) -> bool:
-    if any(map(NUMBER.fullmatch, row)):
-        return False
-    below = {cell for _, cells in islice(_cells(text, name), 1, 500) for cell in cells} - _NO_ANSWER
-    if not below or below & set(row):
-        return False
-    return bool(_numbered(row)) or _is_list_header(row) or all(map(NUMBER.fullmatch, below))
+def _above(text: str, name: str, header: bool | None) -> list[_Row]:
+    """The title and the header: words that do not recur, if they name neighbours or lie above numbers."""
+    rows = list(islice(_cells(text, name), 200 * (header is not False)))
+    for count, (_, row) in enumerate(rows[:5], 1):
+        below = {cell for _, cells in rows[count:] if cells != row for cell in cells} - _NO_ANSWER
+        if below and not any(map(NUMBER.fullmatch, row)) and not below & set(row):
+            if _numbered(row) or _is_list_header(row) or all(map(NUMBER.fullmatch, below)):
+                return rows[:count]
+        elif count > 1 or all(map(NUMBER.fullmatch, row)):
+            break
+    return rows[: bool(header)]
 
 
 def _names_ends(row: list[str]) -> bool:
@@ -122,7 +148,7 @@ def _numbered(row: list[str]) -> list[int]:
             columns[0] > 0 and numbers == list(range(numbers[0], numbers[0] + len(run))) and numbers[0] < 2
         )
         if is_run and len(run) > 1 and (_NEIGHBOUR.fullmatch(stem) or (len(run) > 2 and columns[0] == 1)):
-            return columns
+            return columns * bool(row[0])  # an unnamed first column only numbers the rows
     return []
 
 
@@ -145,23 +171,30 @@ def _distinct_rows(rows: Iterator[_Row]) -> dict[str, list[str]] | None:
     return found
 
 
-def _is_closed(rows: dict[str, list[str]], has_colons: bool) -> bool:
-    """Whether the neighbours have rows too, more surely than the weights in an edge list would by chance."""
+def _known_share(rows: dict[str, list[str]]) -> float:
+    named = [other in rows for others in rows.values() for other in others]
+    return sum(named) / max(len(named), 1)
+
+
+def _is_closed(rows: dict[str, list[str]], has_colons: bool, in_cells: bool) -> bool:
+    """Whether the neighbours have rows too, more surely than the weights in an edge list would by chance.
+
+    It takes less if the rows are written as lists: after colons, or with the neighbours `in_cells`.
+    """
     named = [other for others in rows.values() for other in others]
     if not named or any(len(set(others)) < len(others) for others in rows.values()):
         return False
-    known = sum(other in rows for other in named) / len(named)
-    lengths = {len(others) for others in list(rows.values())[1:]}
+    known = _known_share(rows)
+    lengths = set(dropwhile(not_, map(len, rows.values())))  # lone words or counts at the top may be a title
     if has_colons:
         return known > 0
     if known < (1 if len(named) < 10 else 0.9):
         return False
-    first = len(next(iter(rows.values())))
-    if lengths - {1, 2} and (len(lengths) > 1 or (first and first not in lengths)):
+    if in_cells or (lengths - {1, 2} and len(lengths) > 1):
         return True
-    if max(first, *lengths, 0) < 2 or any(node in others for node, others in rows.items()):
+    if max(lengths) < 2 or any(node in others for node, others in rows.items()):
         return False
     arcs = {(node, other) for node, others in rows.items() for other in others}
     mutual = len(rows) > 3 and all((other, node) in arcs for node, other in arcs)
     has_names = not any(map(NUMBER.fullmatch, named))
-    return mutual or (len(rows) > 3 and has_names) or (min(lengths, default=0) > 2 and len(rows) > 5)
+    return mutual or (len(rows) > 3 and has_names) or (min(lengths) > 2 and len(rows) > 5)

@@ -34,9 +34,10 @@ def find_ties(
     layout: Layout, ends: tuple[int, int], spare: list[int], pairs: Ints, nodes: int, notes: list[str]
 ) -> Ties | None:
     """Find the rows with a 0 that means no edge, if there are any. The value is in a `spare` column."""
+    header = layout.table.header
+    spare = [at for at in spare if at or header[:1] != [""]]  # without the row numbers of pandas or R
     if not spare:
         return None
-    header = layout.table.header
     names = {at: key(header[at]) if header else "" for at in spare}
     says_tie = [at for at in spare if _TIE.fullmatch(names[at]) or _is_yes_or_no(layout, at, names[at])]
     are_arcs = _lists_every_pair(pairs, nodes)

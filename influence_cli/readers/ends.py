@@ -8,7 +8,7 @@ from influence_cli.errors import InputError
 from influence_cli.readers.foreign import not_read
 from influence_cli.readers.headers import NOT_AN_END, ROLES, SELDOM_AN_END, find_column, named_pair
 from influence_cli.readers.layout import Layout
-from influence_cli.readers.profile import Column, Pair, spread_sample
+from influence_cli.readers.profile import Column, Pair, columns_at, spread_sample
 from influence_cli.readers.request import Request, as_ends, as_format, set_ends, undecided
 from influence_cli.readers.rivals import Fit, find_rival
 from influence_cli.readers.table import NUMBER, SPACE, Table, body, filled, key
@@ -67,7 +67,7 @@ def _under_header(layout: Layout, named: dict[str, int], rows: list[list[str]], 
     free = _free_columns(table, rows)
     pair = named_pair(header)
     if pair and len(free) > 3 and not set(pair) & set(free[:2]):
-        front = _columns(free[:2], rows)
+        front = columns_at(free[:2], rows)
         if len(front) == 2 and not front[0].numbers and not front[0].is_dates and Pair(*front).kinship >= 0.3:
             pair = None  # the first two name the nodes, and the pair are further facts about them
     if pair:
@@ -92,10 +92,10 @@ def _under_header(layout: Layout, named: dict[str, int], rows: list[list[str]], 
 def _free_columns(table: Table, rows: list[list[str]]) -> list[int]:
     """The columns whose names do not rule them out as ends."""
     names = [key(title) for title in table.header]
-    if table.width == 2:
-        return [0, 1]
+    if table.width == 2 or (names[:2] == ["", ""] and table.width == 3):  # pandas' index of two levels
+        return list(range(table.width))
     free = [at for at, name in enumerate(names) if not NOT_AN_END.fullmatch(name)]
-    if names[0] == "id" and free[:1] == [1] and len(columns := _columns([0, *free[:2]], rows)) > 1:
+    if names[0] == "id" and free[:1] == [1] and len(columns := columns_at([0, *free[:2]], rows)) > 1:
         ids, following = columns[0], Pair(*columns[1:]).kinship if len(columns) > 2 else 0
         if ids.distinct < len(ids.cells) and Pair(ids, columns[1]).kinship > following:
             free.insert(0, 0)  # an id that repeats is a node's, not an edge's
@@ -103,27 +103,15 @@ def _free_columns(table: Table, rows: list[list[str]]) -> list[int]:
     likely = [at for at in free if at not in timed and not SELDOM_AN_END.fullmatch(names[at])]
     if len(likely) < 2 or likely[:2] == free[:2]:
         return free
-    columns = _columns(likely[:2], rows)
+    columns = columns_at(likely[:2], rows)
     return likely if len(columns) == 2 and Pair(*columns).kinship > 0 else free
-
-
-def _columns(places: list[int], rows: list[list[str]]) -> list[Column]:
-    """The columns at these places, as far as most rows fill them, from the rows that do."""
-    for count in range(len(places), 1, -1):
-        full = [
-            cells
-            for cells in rows
-            if len(cells) > places[count - 1] and all(cells[at] for at in places[:count])
-        ]
-        if len(full) >= max(0.8 * len(rows), 1):
-            return [Column([cells[at] for cells in full]) for at in places[:count]]
-    return []
 
 
 def _weigh(table: Table, free: list[int], rows: list[list[str]], notes: list[str]) -> Ends:
     """Take the first two of the `free` columns, unless the cells speak for another pair."""
     usual = Ends(free[0], free[1], by_default=True)
-    columns = _columns(free[:_WEIGHED], rows)
+    columns = columns_at(free[:_WEIGHED], rows)
+    _refuse_broken_matrix(table, usual, columns, rows)
     if len(columns) < 3 or not (rival := find_rival(columns)):
         return usual
     source, target = (free[at] for at in rival.ends)
@@ -142,6 +130,17 @@ def _weigh(table: Table, free: list[int], rows: list[list[str]], notes: list[str
         f"to read the first two, use {set_ends(*usual[:2])}"
     )
     return Ends(source, target)
+
+
+def _refuse_broken_matrix(table: Table, usual: Ends, columns: list[Column], rows: list[list[str]]) -> None:
+    """A matrix with a faulty row is not recognized as one, and would pass for edges between 0 and 1."""
+    labels = {cells[0] for cells in rows if not NUMBER.fullmatch(cells[0])}
+    framed = 2 * len(labels & set(table.header[1:])) > max(min(table.width, len(rows)), 3)
+    flags = [column.counts.keys() <= {0, 1} and column.distinct == 2 for column in columns]
+    if framed or (len(rows) > 2 and sum(flags) > 2 and flags[1]):
+        readings = [as_format("an adjacency matrix", "matrix"), as_format("an incidence matrix", "incidence")]
+        problem = "this looks like a matrix that is not square, or has a faulty row"
+        raise undecided(table.text, table.name, problem, [*readings, as_ends(*usual[:2])])
 
 
 def _are_integers(rows: list[list[str]], ends: Ends) -> bool:

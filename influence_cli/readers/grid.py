@@ -50,11 +50,14 @@ class Grid:
 def find_grid(text: str, name: str, header: bool | None) -> Grid | None:
     """Find the delimiter, the title and the labels, if the rows hold numbers in all but their first cell."""
     _, lines = head(text, name)
-    delimiter = next((each for each in DELIMITERS if lines and _holds_values(lines[-1].cells(each))), None)
-    if delimiter is None:
+    fitting = (
+        (each, line) for line in lines[:-3:-1] for each in DELIMITERS if _holds_values(line.cells(each))
+    )
+    delimiter, last = next(fitting, (None, None))
+    if delimiter is None or last is None:
         return None
     rows = [line.cells(delimiter) for line in lines[:40]]
-    length, top = len(lines[-1].cells(delimiter)), 0
+    length, top = max(len(line.cells(delimiter)) for line in (last, lines[len(lines) // 2])), 0
     while top < len(rows) - 1 and _is_title(rows[top], rows[top + 1], lines[top], length):
         top += 1
     rows = rows[top:]
@@ -179,7 +182,7 @@ def _kind(titles: list[str], labels: list[str], values: list[list[float]], is_sq
 
     shared = len(set(labels) & set(titles))
     if labels and (shared == len(labels) or are_alike(labels, titles[: len(labels)])) and is_square:
-        return "matrix" if has_names or binary or hollow or symmetric or no_ids or width > 3 else None
+        return "matrix" if has_names or binary or hollow or no_ids or width > 3 else None
     if has_names and shared > 1 and 2 * shared > min(len(labels), width):
         return "matrix"
     if named_pair(titles) or sum(key(title) in ROLES for title in titles) > 1:

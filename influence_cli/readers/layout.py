@@ -24,6 +24,7 @@ from influence_cli.readers.table import (
 )
 from influence_cli.text.decoding import quote
 
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,\xa0\u202f][0-9]{3})+")  # as a spreadsheet shows thousands
 _SPACED_ROW = re.compile(r"\s*[^\s,]+ +[^\s,]+ +(-?[0-9]+(,[0-9]+)?|\{.*\})\s*")
 
 
@@ -136,9 +137,17 @@ def _has_rows_above(table: Table, rows: list[Line]) -> bool:
     return any(map(_numeric, above)) or sum(filled(cells) == table.width for cells in above) > 2
 
 
-def guess_delimiter(rows: list[Line]) -> str:
+def _guess_delimiter(rows: list[Line]) -> str:
+    if (
+        rows[0].text.startswith("\t")
+        and all(row.text.count("\t") == rows[0].text.count("\t") > 1 for row in rows)
+        and rows[-1].text[0] != "\t"
+    ):
+        return "\t"  # the header's first cell is empty
     rows = rows[len(rows) // 2 :]  # below any title
     split = {delimiter: [row.cells(delimiter) for row in rows] for delimiter in DELIMITERS}
+    if all(len(cells) > 1 and _GROUPED.fullmatch(cells[0]) for cells in split["\t"]):
+        return "\t"
     for delimiter in (SPACE, *DELIMITERS):
         spaced = delimiter == SPACE and not all(cells and cells[0].isdigit() for cells in split[SPACE])
         if not spaced and all(map(_numeric, split[delimiter])):
@@ -165,7 +174,7 @@ def _rival_delimiters(chosen: str, rows: list[Line]) -> list[str]:
 
 def _guess_table(text: str, name: str, rows: list[Line], header: bool | None) -> Table:
     """Lay out a table that has no header, or one whose names we do not know."""
-    delimiter = guess_delimiter(rows)
+    delimiter = _guess_delimiter(rows)
     cells = [row.cells(delimiter) for row in rows]
     if header is not False and len(cells[0]) > 1 and has_row_numbers(rows[0], len(cells[0]), cells[1:]):
         return Table.below(rows[0], ["", *cells[0]], text, name, delimiter)
@@ -173,6 +182,14 @@ def _guess_table(text: str, name: str, rows: list[Line], header: bool | None) ->
     if not usual:
         raise refusal(name, rows[0].number, f"expected the two ends of an edge, not {quote(rows[0].text)}")
     width = max(filled(row) for row in cells if len(row) == usual[0][0])
+
+    for at, row in enumerate(cells[: 3 * (header is not False)]):
+        if (
+            named_pair(row)
+            and _is_header(row, cells[at + 1 :], width)
+            and not any(filled(each) == width for each in cells[:at])
+        ):
+            return Table.below(rows[at], row[:width], text, name, delimiter)
 
     # Among numbers, any words above are a title. Among names, only what could not be an edge is.
     first = next((at for at, row in enumerate(cells[:20]) if any(map(NUMBER.fullmatch, row[:2]))), 0)
@@ -197,7 +214,9 @@ def _guess_table(text: str, name: str, rows: list[Line], header: bool | None) ->
 
 def _is_header(row: list[str], below: list[list[str]], width: int) -> bool:
     below = [cells for cells in below if len(cells) >= width]
-    if not below or filled(row) != width or row[0] == row[1] != "" or any(map(SHEET_ERROR.match, row)):
+    if not below:
+        return min(map(len, row)) > 1 and named_pair(row) is not None
+    if filled(row) != width or row[0] == row[1] != "" or any(map(SHEET_ERROR.match, row)):
         return False
     if not row[0] and all(cells[0] for cells in below):
         return True  # over an index column

@@ -2,13 +2,26 @@
 
 from array import array
 from collections.abc import Iterable, Iterator
+from itertools import islice, takewhile
+from operator import not_
 
 from influence_cli.errors import InputError
 from influence_cli.readers.comments import declared_direction
 from influence_cli.readers.draft import Draft, as_pairs
 from influence_cli.readers.names import as_nodes, whole_numbers
 from influence_cli.readers.request import Request
-from influence_cli.readers.table import DELIMITERS, SHEET_ERROR, SPACE, Line, filled, head, lines, refusal
+from influence_cli.readers.table import (
+    DELIMITERS,
+    NUMBER,
+    SHEET_ERROR,
+    SPACE,
+    Line,
+    body,
+    filled,
+    head,
+    lines,
+    refusal,
+)
 from influence_cli.readers.weights import no_weights
 from influence_cli.text.decoding import quote
 
@@ -22,12 +35,14 @@ def list_delimiter(rows: list[Line]) -> str:
 
 def split_rows(text: str, name: str, delimiter: str) -> Iterator[tuple[Line, list[str]]]:
     """Each row with its cells, without the empty ones that a spreadsheet pads it with."""
+    first = [line.cells(delimiter) for line in islice(body(text), 20)]
+    margin = min((len(list(takewhile(not_, cells))) for cells in first), default=0)
     for line in lines(text):
         if not line.marked:
             if not (cells := line.cells(delimiter)):
                 raise refusal(name, line.number, f"unpaired quote in {quote(line.text)}")
             if any(cells):
-                yield line, cells[: filled(cells)]
+                yield line, cells[0 if any(cells[:margin]) else margin : filled(cells)]
 
 
 def from_lists(rows: Iterable[tuple[Line, list[str]]], text: str, name: str, request: Request) -> Draft:
@@ -52,6 +67,9 @@ def from_lists(rows: Iterable[tuple[Line, list[str]]], text: str, name: str, req
             name, hidden.number, "is this a comment or a node's row? Put the label in double quotes"
         )
     labels, pairs = as_nodes(whole_numbers(list(index), notes), as_pairs(ends))
+    words = [word for word in index if not NUMBER.fullmatch(word)]
+    if 0 < 2 * len(words) < len(index):
+        notes.append(f"labels are text, as the integers are mixed with others, such as {quote(words[0])}")
     declared = declared_direction(comments, notes)
     if declared == "asym":
         return Draft(labels, arcs=pairs, notes=notes)

@@ -13,7 +13,7 @@ from influence_cli.readers.draft import Draft, as_pairs, named_sides, two_mode
 from influence_cli.readers.grid import WORDS, Grid, are_alike, counts_up, find_grid, value_of
 from influence_cli.readers.loaded import counted
 from influence_cli.readers.request import Request
-from influence_cli.readers.table import refusal
+from influence_cli.readers.table import key, refusal
 from influence_cli.readers.weights import WEIGHTS_IGNORED
 from influence_cli.text.decoding import quote
 
@@ -102,6 +102,10 @@ def _entries(grid: Grid, request: Request, is_square: bool) -> _Entries:
     for side, names in (("rows", labels if grid.labelled else []), ("columns", grid.titles)):
         if "" in names:
             raise InputError(f"{grid.name}: one of the matrix's {side} has no label; give each one")
+        if names and key(names[-1]) in ("total", "totals", "sum", "grandtotal"):
+            raise InputError(
+                f"{grid.name}: the last of the {side}, {quote(names[-1])}, seems to hold sums; remove it"
+            )
         if twice := [label for label, count in Counter(names).items() if count > 1]:
             raise InputError(
                 f"{grid.name}: several {side} are labelled {some(twice)}; give each its own label"

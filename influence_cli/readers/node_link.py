@@ -81,6 +81,7 @@ def _lists(document: Any, name: str) -> tuple[list[_Item], list[_Item], bool | N
         )
         raise not_read(name, kind)
     nodes, edges = inner.get("nodes", []), _first(inner, "edges", "links")
+    edges = [{"source": e[0], "target": e[1]} if isinstance(e, list) and len(e) == 2 else e for e in edges]
     if isinstance(nodes, dict):
         nodes = [{"id": id_} for id_ in nodes]
     if not isinstance(nodes, list) or not all(isinstance(edge, dict) for edge in edges):

@@ -13,6 +13,7 @@ _MANY = 30  # distinct values; with more, a sample can miss what two columns sha
 _CLOCK = re.compile(
     r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]|[0-9]{1,2}([-/.])\w{1,3}\1[0-9]{2}(?![0-9]?\.)|[0-9]{1,2}:[0-9]{2}(?![0-9a-f])"
 )
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\s])[0-9]{3}(\1[0-9]{3})+")  # millions and more
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -36,8 +37,10 @@ class Column:
 
     def __init__(self, cells: list[str]) -> None:
         self.cells = cells
-        numeric = all(map(NUMBER.fullmatch, cells))
-        self.numbers = [to_float(cell) for cell in cells] if numeric else []
+        plain = (
+            re.sub(r"\D", "", cell) if len(cell) > 8 and _GROUPED.fullmatch(cell) else cell for cell in cells
+        )
+        self.numbers = list(map(to_float, plain)) if all(map(_is_number, cells)) else []
         self.values: list[float] | list[str] = self.numbers or cells
         self.counts: Counter[float | str] = Counter(self.values)
         self.distinct = len(self.counts)
@@ -77,6 +80,26 @@ class Column:
         if not self.rises or self.distinct < 3 or not all(map(float.is_integer, self.numbers)):
             return False
         return math.gcd(*(int(value) - int(self.numbers[0]) for value in self.numbers)) >= 5
+
+
+def columns_at(places: list[int], rows: list[list[str]]) -> list[Column]:
+    """The columns at these places, as far as most rows fill them, from the rows that do.
+
+    A stray word in a column of numbers does not make it a column of names, so its row is left out too.
+    """
+    for count in range(len(places), 1, -1):
+        full = [[cells[at] for at in places[:count]] for cells in rows if len(cells) > places[count - 1]]
+        full = [cells for cells in full if all(cells)]
+        if len(full) >= max(0.8 * len(rows), 1):
+            for at in range(count):
+                numeric = [cells for cells in full if _is_number(cells[at])]
+                full = numeric if len(numeric) >= 0.8 * len(full) else full
+            return [Column(list(cells)) for cells in zip(*full, strict=True)]
+    return []
+
+
+def _is_number(cell: str) -> bool:
+    return cell.isdecimal() or bool(NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
 class Pair:

@@ -127,7 +127,9 @@ def _between_numbers(ends: Pair, usual: Pair, is_few: bool) -> Fit | None:
         return Fit.CLEAR
     if not is_few:
         return Fit.OPEN if ends.avoid_each_other and ends.kinship >= _CLOSE else None
-    if ends.kinship >= _CLOSE and (ends.avoid_each_other or (is_word and (ends.is_large or usual.repeats))):
+    if (ends.kinship >= _CLOSE and ends.avoid_each_other) or (
+        is_word and ends.kinship >= 0.5 and (ends.is_large or usual.repeats)
+    ):
         return Fit.CLEAR
     if usual.repeats and (is_word or (ends.kinship >= 0.5 and link.distinct <= _FEW)):
         return Fit.OPEN
@@ -141,15 +143,27 @@ def _time_first(time: Column, source: Column, target: Column, *_: Column) -> Riv
         return None  # two times, or ids that only look like them
     no_id = time.is_dates or (time.is_fractional and not source.is_fractional)
     if not _could_be_ends(ends):
-        names_follow = not (_is_time(target) or target.rises) and target.distinct > _FEW * bool(
-            target.numbers
-        )
-        is_clock = time.is_unix_time and time.rises and names_follow and target.distinct > 1
+        is_clock = time.is_unix_time and time.rises and not _is_rating_or_time(ends)
         is_open = is_clock or time.is_dates or (no_id and time.rises)
         return Rival((1, 2), Fit.OPEN, "the first column looks like a time") if is_open else None
     fit = Fit.CLEAR if no_id else _after_number(ends, usual)
     reason = "the first column looks like a time or a serial number, and the next two share their values"
     return None if fit is None else Rival((1, 2), fit, reason)
+
+
+def _is_rating_or_time(ends: Pair) -> bool:
+    """Whether the second column is what follows a user and an item, rather than another node."""
+    item, last = ends.first, ends.second
+    if last.distinct == 1 or _is_time(last):
+        return True
+    if (
+        not ends.loops
+        and last.numbers
+        and item.numbers
+        and max(last.numbers) >= max(item.numbers) >= min(last.numbers) / 2
+    ):
+        return last.rises and last.distinct > _FEW
+    return last.rises or (bool(last.numbers) and last.distinct <= _FEW)
 
 
 def _after_number(ends: Pair, usual: Pair) -> Fit | None:

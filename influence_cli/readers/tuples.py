@@ -8,9 +8,11 @@ from influence_cli.readers.table import body
 _TEXT = r"""'[^'\n]*+'|"[^"\n]*+\""""
 _FLAT = rf"""\((?:{_TEXT}|[^()\n'"])*+\)"""
 _TUPLE = rf"""\((?:{_TEXT}|{_FLAT}|[^()\n'"])*+\)"""  # it may hold further tuples
-_ITEM = rf"""(?:{_TEXT}|\w*+{_TUPLE}|\{{[^{{}}\n]*+\}}|[^\s,()\[\]{{}}'"]++(?: ++[^\s,()\[\]{{}}'"]++)*+)"""
+_ITEM = (
+    rf"""(?:{_TEXT}|[\w.]*+{_TUPLE}|\{{[^{{}}\n]*+\}}|[^\s,()\[\]{{}}'"]++(?: ++[^\s,()\[\]{{}}'"]++)*+)"""
+)
 _ITEMS = re.compile(_ITEM)
-_ROW = re.compile(rf"[(\[][ \t]*+({_ITEM}(?:[ \t]*+,[ \t]*+{_ITEM})++)[ \t]*+[)\]]")
+_ROW = re.compile(rf"(?:\(|\[(?![ \t]*+\())[ \t]*+({_ITEM}(?:[ \t]*+,[ \t]*+{_ITEM})++)[ \t]*+[)\]]")
 _BETWEEN = " \t,[]"  # what may lie around such rows, when they are the items of a list
 _LABEL = re.compile(rf"""\{{.*+|"[^"\n]*+"|(?<![^\s,])(?=\([^\n]{{0,200}}?,)({_TUPLE})(?![^\s,])""")
 _SCALAR = re.compile(r"""np\.\w+\(['"]?(.*?)['"]?\)|['"](.*)['"]""")

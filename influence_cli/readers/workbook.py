@@ -102,7 +102,10 @@ def _choose(sheets: dict[str, list[list[Any]]], name: str) -> str:
     headed = [
         title for title, rows in sheets.items() if any(named_pair(list(map(str, row))) for row in rows[:5])
     ]
-    for candidates in (list(sheets), named, headed):
+    tables = [
+        title for title, rows in sheets.items() if len(rows[0]) > 1
+    ]  # a sheet of remarks has one column
+    for candidates in (list(sheets), named, headed, tables):
         if len(candidates) == 1:
             return candidates[0]
     raise InputError(f"{name} has the sheets {some(list(sheets))}; name only the one to read 'edges'")

@@ -34,7 +34,7 @@ FORMATS = {
     "graphml": Format(
         "GraphML", "markup.read_markup", r"\A\s*<(\?xml|!--|!doctype|graphml|html)", (".graphml",)
     ),
-    "json": Format("node-link JSON", "node_link.read_json", r'\A\s*+(\{\s*+["}]|\[\s*+\{)'),
+    "json": Format("node-link JSON", "node_link.read_json", r'\A\s*+(\{\s*+["}]|\[\s*+\{|\[[ \t]*+\n\s*+\[)'),
     "dl": Format("UCINET DL", "ucinet.read_dl", r'\A[\s"]*+dl[\s,;"]++(n[rcm]?\s*+[=\s]\s*+[0-9]|format\b)'),
     "pajek": Format("Pajek", "pajek.read_pajek", r"^[ \t]*\*(vertices[ \t]+[0-9]|network\b)", (".paj",)),
     "gml": Format("GML", "gml.read_gml", r"""(^[ \t]*|["0-9][ \t])graph\s*\[""", (".gml",)),

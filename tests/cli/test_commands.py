@@ -88,10 +88,16 @@ def test_a_run_on_a_file_says_what_info_says(cli):
         "isolated": 0,
         "self_loops_dropped": 1,
         "repeats_dropped": 1,
+        "format": "edgelist",
+        "columns": {"source": "source", "target": "target"},
+        "first_edges": [
+            {"source": "[bold]", "target": "b", "directed": False},
+            {"source": "b", "target": "c", "directed": False},
+        ],
     }
     assert cli("info n.csv --json --set network.directed=true").json["directed"]
     words = "sweep --network n.csv --engine simulation --design D-F --alpha 0.6:1:0.1 -o out.h5"
-    assert cli("info n.csv").out in cli(words).err
+    assert cli("info n.csv").out.splitlines()[0] in cli(words).err
     assert cli("info out.h5 --json").json["cells"] == 5
     assert "alpha: 5 values, 0.6 … 1" in cli("info out.h5").out
     assert "[bold]" in cli(words, "--set", 'initial.active=["[bolt]"]').err

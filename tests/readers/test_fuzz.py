@@ -8,13 +8,18 @@ import tarfile
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.io
 import scipy.sparse
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from influence_cli.errors import InputError
-from influence_cli.readers import edgelist, integers
+from influence_cli.readers import integers
+from influence_cli.readers import rows as row_reader
+from influence_cli.readers.word_index import Spans, WordIndex
+from influence_cli.spec.formats import FORMATS
 
 fuzz = settings(
     derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -28,7 +33,11 @@ def archives():
         archive.writestr(zipfile.ZipInfo("edges.csv"), "1,2\n")
     with tarfile.open(fileobj=tar, mode="w") as archive:
         archive.addfile(tarfile.TarInfo("out.x"))
-    return {"npz": npz.getvalue(), "zip": zip_.getvalue(), "tar": tar.getvalue()[:1024]}
+    mat, book = io.BytesIO(), io.BytesIO()
+    scipy.io.savemat(mat, {"P": {"A": scipy.sparse.csc_array(np.eye(2)), "name": "x"}, "B": np.ones((2, 3))})
+    pd.DataFrame({"source": [1], "target": [2]}).to_excel(book)
+    binaries = {"mat": mat.getvalue(), "xlsx": book.getvalue()}
+    return binaries | {"npz": npz.getvalue(), "zip": zip_.getvalue(), "tar": tar.getvalue()[:1024]}
 
 
 SAMPLES = {
@@ -50,6 +59,19 @@ SAMPLES = {
     "weighted gexf": b'<gexf><graph><attributes class="edge"><attribute id="0" title="weight"/></attributes>'
     b'<edge source="a" target="b"><attvalues><attvalue for="0" value="1"/></attvalues></edge></graph></gexf>',
     "weighted pajek": b"*Vertices 2\n*Edges\n1 2 0.5\n*Matrix\n0 1\n0,5 0\n",
+    "contacts": b"1700000020 1 2\n1700000040 2 3\n1700000060 1 2\n",
+    "counts": b"3 2\n0 1 0.5\n1 2 1\n",
+    "pairs": b"ego,alter,tie\n1,2,0\n1,3,1\n2,1,1\n2,3,0\n3,1,0\n3,2,1\n",
+    "tuples": b"((0, 0), 'a', {'weight': 1})\n(1, 2, {'weight': 0.5})\n",
+    "matrix": b",a,b,c\na,0,1,0\nb,1,0,0.5\nc,0,1,0\n",
+    "incidence": b",x,y\na,0,1\nb,1,0\nc,1,1\n",
+    "adjlist": b"id,friend1,friend2,friend3\n1,2,3,\n2,1,,\n3,,,\n",
+    "sif": b"a\tpp\tb\tc\nb\tpp\tc\nd\n",
+    "tgf": b"1 a\n2 b\n#\n1 2 0.5\n",
+    "dl": b"dl n=2 format=fullmatrix labels embedded\ndata:\na b\na 0 1\nb 0.5 0\n",
+    "dl list": b"dl nr=2 nc=1 format=edgelist2\nrow labels:\na,b\ndata:\n1 1 0.5\n2 1 1\n",
+    "json": b'{"directed":true,"nodes":[{"id":1},{"id":[2,0]}],'
+    b'"links":[{"source":1,"target":[2,0],"weight":1}]}',
     "gzip": gzip.compress(b"1 2\n", mtime=0),
     "xz": lzma.compress(b"1 2\n"),
 } | archives()
@@ -101,6 +123,84 @@ def test_random_text(read, pieces):
     outcome(read, b"".join(pieces), weighted=True)
 
 
+@fuzz
+@given(st.binary(max_size=60) | st.lists(st.sampled_from(PIECES[:-6]), max_size=30).map(b"".join))
+def test_any_bytes_in_any_format(read, data):
+    for format in FORMATS:
+        outcome(read, data, format=format)
+
+
+COLUMNS = st.sampled_from([None, {"source": 2, "target": 3}, {"source": "v", "target": 1}, {"weight": 3}])
+WORDS = st.sampled_from(
+    [*"001112345", "", "a", "b", "u", "v", "tie", "0.5", "NA", "1e999", "20", "->", "(1, 2)"]
+)
+
+
+@settings(fuzz, max_examples=100)
+@given(st.lists(st.lists(WORDS, min_size=1, max_size=5), max_size=7), st.sampled_from(" \t,"), st.data())
+def test_any_table_under_any_keys(read, table, delimiter, data):
+    width = data.draw(st.sampled_from([None, 3, 4]))
+    text = "".join(delimiter.join((row * 4)[:width] if width else row) + "\n" for row in table)
+    keys = {"columns": data.draw(COLUMNS), "header": data.draw(st.sampled_from([None, True, False]))}
+    outcome(read, text)
+    outcome(read, text, weighted=data.draw(st.booleans()), **keys)
+
+
+def without_fast_paths(patch):
+    patch.setattr(row_reader, "take_integers", lambda *_: np.empty((0, 2), np.int64))
+    patch.setattr(row_reader, "split_block", lambda *_: None)
+
+
+TEXTS = st.sampled_from(
+    ["a", "b", "Zoë", "source", "target", "x" * 9, "y" * 70] * 4
+    + [
+        '"a"',
+        '"a, b"',
+        '"a ""b"""',
+        '""',
+        '" a"',
+        'a"b',
+        '"a',
+        " a",
+        "a ",
+        "a b",
+        "a\xa0",
+        "",
+        "#a",
+        "# a",
+        "//",
+        "{}",
+    ]
+)
+THIRDS = st.sampled_from(
+    ["1", "0.5"] * 6 + ["{'weight': 2}", "{}", "{'weight': 2, 'a': 1}", '"3"', "", "1 # y"]
+)
+
+
+@settings(fuzz, max_examples=100)
+@given(st.lists(st.tuples(TEXTS, TEXTS, THIRDS), max_size=5), st.sampled_from(" \t,;"), st.data())
+def test_the_fast_path_for_names_agrees_with_the_row_reader(read, rows, delimiter, data):
+    start = data.draw(st.sampled_from([[], [("source", "target", "weight")]]))
+    weighted, third = data.draw(st.booleans()), data.draw(st.sampled_from(["1", "{'weight': 1}"]))
+    text = "".join(delimiter.join(row) + "\n" for row in start + [("a", "b", third)] * 6 + rows + start)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(integers, "BLOCK", data.draw(st.sampled_from([1, 30])))
+        fast = outcome(read, text, simple=False, weighted=weighted)
+        without_fast_paths(patch)
+        assert outcome(read, text, simple=False, weighted=weighted) == fast
+
+
+@fuzz
+@given(st.lists(st.lists(st.text("abé", min_size=1, max_size=3) | st.text("ab", min_size=7, max_size=70))))
+def test_words_are_numbered_as_a_dictionary_would(batches):
+    index, expected = WordIndex(), {}
+    numbers = [number for batch in batches for number in index.add(Spans.of(batch)).tolist()]
+    words, firsts, places = index.words()
+    given_words = [word for batch in batches for word in batch]
+    assert places[numbers].tolist() == [expected.setdefault(word, len(expected)) for word in given_words]
+    assert (words, firsts.tolist()) == (list(expected), [given_words.index(word) for word in expected])
+
+
 CELLS = st.sampled_from(["0", "1", "23", "456"] * 8 + ["07", "-1", "", " 1", "1 ", "#", "x", '"1"', "9" * 19])
 
 
@@ -111,7 +211,7 @@ def test_the_fast_path_agrees_with_the_row_reader(read, rows, delimiter):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(integers, "BLOCK", 8)
         fast = outcome(read, text, simple=False)
-        patch.setattr(edgelist, "take_integers", lambda *_: np.empty((0, 2), np.int64))
+        without_fast_paths(patch)
         assert outcome(read, text, simple=False) == fast
 
 
@@ -126,7 +226,7 @@ def test_the_fast_path_agrees_on_weights(read, rows, delimiter, header):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(integers, "BLOCK", 8)
         fast = outcome(read, text, simple=False, weighted=True)
-        patch.setattr(edgelist, "take_integers", lambda *_: np.empty((0, 2), np.int64))
+        without_fast_paths(patch)
         assert outcome(read, text, simple=False, weighted=True) == fast
 
 

@@ -1,0 +1,112 @@
+"""Network files as a user meets them: in `influence info`, in refusals, and in the keys of a spec."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from influence_cli import Spec
+from influence_cli.errors import InputError
+from influence_cli.model import Inputs
+from influence_cli.spec.model import as_dict
+
+
+def test_info_shows_how_a_file_was_understood(cli):
+    Path("n.csv").write_text("t,i,j,minutes\n20,Bo,Al,1.5\n40,Bo,Cy,2\n")
+    keys = "--set network.weighted=true --set network.columns.weight=minutes --set network.directed=true"
+    assert cli(f"info n.csv {keys}").out.splitlines()[1:] == [
+        "format: edgelist (edge list)",
+        "columns: source = 'i', target = 'j', weight = 'minutes'",
+        "first edges:",
+        "  Bo → Al, weight 1.5",
+        "  Bo → Cy, weight 2",
+    ]
+
+
+def test_info_tells_a_network_in_json_from_a_spec(cli):
+    Path("n.json").write_text('{"nodes": [1, 2], "links": [{"source": 1, "target": 2}]}')
+    Path("s.json").write_text('{"engine": "dense"}')
+    assert cli("info n.json --json").json["format"] == "json"
+    assert "looks like a spec" in cli("info s.json").err
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("2020-01-01,Al,tea\n2020-01-01,Bo,tea\n2020-01-02,Bo,jam\n2020-01-02,Bo,tea\n", [3, 3]),
+        ("1 2 3\n1 3\n2 3 4\n", [3, 4]),
+        ("4 9\n0 1 0.5\n1 2 0.5\n", [2, 3]),
+        ("0 1 1\n1 0 1\n1 2 0\n", [3, 6, 2]),
+        ("id,friend1,friend2\n1,2,3\n2,3,4\n3,4,1\n4,1,2\n", [6, 4]),
+        ("1700000020 1 2\n1700000060 1 3\n1700000080 3 4\n1700000099 1 2\n", [3, 4]),
+    ],
+)
+def test_a_refusal_shows_the_rows_and_every_line_that_it_offers_works(cli, text, edges):
+    Path("n.txt").write_text(text)
+    answer = cli("info n.txt")
+    assert answer.status == 2
+    assert all(row in answer.err for row in text.splitlines()[:4])
+    offered = re.findall(r": (--set .*)", answer.err)
+    assert [cli(f"info n.txt --json {flags}").json["edges"] for flags in offered] == edges
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"source": 2}, "give both source and target"),
+        ({"source": 0, "target": 1}, "network.columns.source: .*counted from 1"),
+        ({"source": 1, "target": "1"}, "must be different columns"),
+        ({"wieght": 3}, "did you mean 'weight'"),
+    ],
+)
+def test_bad_columns(columns, message):
+    with pytest.raises(InputError, match=message):
+        Spec(network={"kind": "file", "path": "n", "columns": columns})
+
+
+def test_the_keys_are_stored_only_if_they_are_given():
+    network = {"kind": "file", "path": "n"}
+    assert not {"columns", "header"} & set(as_dict(Spec(network=network))["network"])
+    spec = Spec(network=network | {"columns": {"source": "2", "target": "j"}, "header": True})
+    assert as_dict(spec)["network"]["columns"] == {"source": 2, "target": "j"}
+    assert Spec(**as_dict(spec)) == spec
+
+
+def write_yed(labels):
+    shape = '<node id="n{}"><data key="d"><y:ShapeNode><y:NodeLabel>{}<y:LabelModel/></y:NodeLabel>'
+    nodes = "".join(shape.format(*each) + "</y:ShapeNode></data></node>" for each in enumerate(labels))
+    edges = '<edge source="n0" target="n1"/><edge source="n1" target="n2"/>'
+    Path("n.graphml").write_text(f'<graphml><graph edgedefault="directed">{nodes}{edges}</graph></graphml>')
+
+
+def on_yed(**keys):
+    return {"engine": "simulation", "design": "D-F", "network": {"kind": "file", "path": "n.graphml"}} | keys
+
+
+def test_yed_labels_name_the_nodes_and_so_do_the_ids():
+    write_yed(["Zoe", "Al\n Li", ""])
+    Path("t.csv").write_text("node,on\nn2,0.3\nn1,0.2\nZoe,0.1\n")
+    response = {"kind": "thresholds", "path": "t.csv"}
+    inputs = Inputs(Spec(**on_yed(initial={"active": ["n0", "Al Li"]}, response=response)))
+    assert inputs.labels.tolist() == ["Zoe", "Al Li", "n2"]
+    assert inputs.system({}).start.active.tolist() == [0, 1]
+    assert inputs._table.first_thresholds(None, 3)[0].tolist() == [0.1, 0.2, 0.3]
+    Path("t.csv").write_text("node,on\nn2,0.3\nn1,0.2\nZoe,0.1\nn0,0.1\n")
+    with pytest.raises(InputError, match="two rows for node 'Zoe'"):
+        Inputs(Spec(**on_yed(response=response)))
+
+
+@pytest.mark.parametrize("labels", [["a", "a", "b"], ["n1", "a", "b"]])
+def test_yed_labels_that_could_name_two_nodes_are_not_used(labels):
+    write_yed(labels)
+    inputs = Inputs(Spec(**on_yed()))
+    assert inputs.labels.tolist() == ["n0", "n1", "n2"]
+    assert any("labelled by their ids" in note for note in inputs.notes)
+
+
+@pytest.mark.parametrize(("table", "noted"), [("on\n0.1\n", True), ("node,on\na,0\nb,0\nc,0\n", False)])
+def test_a_threshold_table_without_nodes_gets_a_note(table, noted):
+    write_yed("abc")
+    Path("t.csv").write_text(table)
+    notes = Inputs(Spec(**on_yed(response={"kind": "thresholds", "path": "t.csv"}))).notes
+    assert any("each node draws one at random" in note for note in notes) == noted
