@@ -4,7 +4,7 @@ import re
 
 from influence_cli.readers.table import Line
 
-KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\b")
+_KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\b")
 FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 _DIRECTION = re.compile(
@@ -20,10 +20,15 @@ _SNAP_SIZE = re.compile(r"\W*Nodes:\s*(?P<nodes>[0-9]{1,18})\s+Edges:\s*(?P<edge
 _KONECT_SIZE = re.compile(r"%\s*(?P<edges>[0-9]{1,18})\s+(?P<nodes>[0-9]{1,18})\s+[0-9]+\s*")
 
 
+def is_konect(comments: list[Line]) -> bool:
+    """Whether the file follows KONECT's format, whose columns are the two ends, a weight and a time."""
+    return any(_KONECT.match(line.text) for line in comments)
+
+
 def declared_direction(comments: list[Line], notes: list[str]) -> str | None:
     """What the comments say, in KONECT's words: "sym", "asym" or "bip"."""
     for line in comments:
-        if konect := KONECT.match(line.text):
+        if konect := _KONECT.match(line.text):
             return konect[1]
         if said := _DIRECTION.match(line.text):
             holds = FLAGS.get((said[2] or "true").lower())

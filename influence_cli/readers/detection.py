@@ -6,9 +6,11 @@ from pathlib import PurePosixPath
 
 from influence_cli.errors import InputError
 from influence_cli.readers import adjacency, grid, sif, tgf
+from influence_cli.readers.comments import is_konect
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.foreign import refuse_foreign_text
 from influence_cli.readers.request import Request, as_ends, as_format, set_ends, undecided
+from influence_cli.readers.table import head
 from influence_cli.readers.tuples import without_tuples
 from influence_cli.spec.formats import FORMATS
 
@@ -28,7 +30,11 @@ def read_text(text: str, name: str, format: str | None, request: Request) -> tup
 def read_table(text: str, name: str, format: str | None, request: Request) -> tuple[str, Draft]:
     """As `read_text`, for rows of cells. They are an edge list unless they clearly have another shape."""
     shape = None
-    if format in (None, "edgelist") and "source" not in request.columns:
+    if (
+        format in (None, "edgelist")
+        and "source" not in request.columns
+        and not is_konect(head(text, name)[0])
+    ):
         shape = next(filter(None, (recognize(text, name, request) for recognize in _SHAPES)), None)
     if shape is None:
         return format or "edgelist", read_as(format or "edgelist", text, name, request)
@@ -56,12 +62,12 @@ def read_as(format: str, content: str | bytes, name: str, request: Request) -> D
     return draft
 
 
-def _by_marks(head: str, name: str, request: Request) -> str | None:
+def _by_marks(start: str, name: str, request: Request) -> str | None:
     """The format that a signature or the name's suffix shows."""
     suffix = PurePosixPath(re.sub(r"\.(gz|bz2|xz)$", "", name.lower())).suffix
-    refuse_foreign_text(head, suffix, name)  # first, as DOT's `graph [` would pass for GML
+    refuse_foreign_text(start, suffix, name)  # first, as DOT's `graph [` would pass for GML
     for format, facts in FORMATS.items():
-        if facts.signature and re.search(facts.signature, head, re.IGNORECASE | re.MULTILINE):
+        if facts.signature and re.search(facts.signature, start, re.IGNORECASE | re.MULTILINE):
             return format
     if request.columns:
         return None

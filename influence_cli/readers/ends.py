@@ -5,6 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from influence_cli.errors import InputError
+from influence_cli.readers.comments import is_konect
 from influence_cli.readers.foreign import not_read
 from influence_cli.readers.headers import NOT_AN_END, ROLES, SELDOM_AN_END, find_column, named_pair
 from influence_cli.readers.layout import Layout
@@ -40,6 +41,8 @@ def find_ends(layout: Layout, request: Request, notes: list[str]) -> Ends:
         ends = Ends(named["source"], named["target"])
     elif table.header:
         ends = _under_header(layout, named, rows, notes)
+    elif is_konect(layout.comments):
+        ends = Ends(0, 1, by_default=True)
     else:
         used = (at for at in range(table.width) if any(any(cells[at : at + 1]) for cells in layout.sample))
         first = min(next(used, 0), table.width - 2)  # a sheet may start with empty columns

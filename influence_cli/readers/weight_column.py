@@ -5,7 +5,7 @@ import re
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
 from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.readers.comments import KONECT
+from influence_cli.readers.comments import is_konect
 from influence_cli.readers.integers import Kept
 from influence_cli.readers.layout import Layout
 from influence_cli.readers.table import SPACE, key, refusal
@@ -71,8 +71,7 @@ class WeightColumn:
         named = table.columns(NAMES).get("weight")
         if named is not None and named not in self._ends:
             return named
-        konect = any(KONECT.match(line.text) for line in layout.comments)
-        if konect and not header and table.width > 2 and self._ends == (0, 1):
+        if is_konect(layout.comments) and not header and table.width > 2 and self._ends == (0, 1):
             return 2
         if header and not header[0]:
             spare = [column for column in spare if column]  # without the row numbers of pandas or R

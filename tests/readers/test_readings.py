@@ -87,6 +87,7 @@ def test_a_reading_that_clearly_fits_is_taken_with_a_note(read, naming, rows, mo
         ("id,friend,years\n1,2,10\n1,3,4\n2,3,7\n", {}, "1>2 1>3 2>3"),
         ("0,1\na,b\nb,c\n", {}, "a>b b>c"),
         ("\t0\t1\n0\t5\t6\n1\t6\t7\n", {}, "5>6 6>7"),
+        ("% sym\n20 1 2\n40 2 3\n60 3 4\n", {}, "20>1 40>2 60>3"),
         ("u v\nv w\n", {}, "u>v v>w"),
         ("u,v,weight\nu,v,2\n", {}, "u>v"),
         ("u v\nu v\nv w\n", {"header": True}, "u>v v>w"),
