@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.readers.integers import Kept
+from influence_cli.readers.kept import Kept
 from influence_cli.readers.keys import to_keys
 from influence_cli.readers.layout import Layout
 from influence_cli.readers.loaded import counted
@@ -50,12 +50,13 @@ def find_ties(
     if len(values) != 1:
         return None
 
-    kept = Kept(values[0], [])
+    kept = Kept(values[0])
     rows = Rows(layout.table, ends, [kept])
-    meanings = {word: _is_edge(word) for word in set(kept.words)}
+    words = kept.words()
+    meanings = {word: _is_edge(word) for word in set(words)}
     if False not in meanings.values() or not (says_tie or True in meanings.values()):
         return None
-    for row, word in enumerate(kept.words if None in meanings.values() else ()):
+    for row, word in enumerate(words if None in meanings.values() else ()):
         if (
             meanings[word] is None
             and (word.lower() in MISSING or not word)
@@ -67,7 +68,7 @@ def find_ties(
     absent = {
         word for word, meaning in meanings.items() if meaning is False or word.lower() in {"", *MISSING}
     }
-    present = np.array([word not in absent for word in kept.words])
+    present = np.array([word not in absent for word in words])
     column = quote(header[kept.column]) if header else kept.column + 1
     why = "it says whether there is a tie" if says_tie else "the table lists every pair, like a matrix"
     notes.append(f"left out {counted(int((~present).sum()), 'row')} with a zero in column {column}, as {why}")

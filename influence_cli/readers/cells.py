@@ -30,12 +30,14 @@ class Cells(NamedTuple):
         """The cells of some columns, row after row."""
         return Spans(self.data, self.starts.take(columns, 1).ravel(), self.lengths.take(columns, 1).ravel())
 
-    def words(self, column: int) -> list[str]:
-        """The cells of one column, as text."""
-        chosen = np.zeros(self.lengths.shape, bool)
-        chosen[:, column] = True
-        data = np.frombuffer(self.data, np.uint8)[chosen.ravel().repeat(self.lengths.ravel() + 1)]
-        return data.tobytes().replace(b"\n", b"\0").decode().split("\0")[:-1]
+    def joined(self, column: int) -> str:
+        """The cells of one column, each followed by a zero character."""
+        lengths = self.lengths[:, column] + 1
+        ends = np.cumsum(lengths)
+        places = np.arange(lengths.sum()) + np.repeat(self.starts[:, column] - ends + lengths, lengths)
+        data = np.frombuffer(self.data, np.uint8).take(places)
+        data[ends - 1] = _END
+        return data.tobytes().decode()
 
 
 def split_block(block: str, table: Table) -> Cells | None:

@@ -43,9 +43,8 @@ def read_table(text: str, name: str, format: str | None, request: Request) -> tu
         problem = f"its rows have the shape of another format than an edge list: {title}"
         raise undecided(text, name, problem, [as_format(title, shape), as_ends(0, 1)])
     draft = read_as(shape, text, name, request)
-    draft.notes.insert(
-        0, f"the format is told from the rows' shape: {title}; if each is an edge, use {set_ends(0, 1)}"
-    )
+    note = f"the format is told from the rows' shape: {title}; if each row is an edge, use {set_ends(0, 1)}"
+    draft.notes.insert(0, note)
     return shape, draft
 
 

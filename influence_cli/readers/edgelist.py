@@ -13,7 +13,8 @@ from influence_cli.readers.comments import FLAGS, check_size, declared_direction
 from influence_cli.readers.draft import Draft, two_mode
 from influence_cli.readers.ends import find_ends
 from influence_cli.readers.headers import find_column
-from influence_cli.readers.integers import Kept, renumber
+from influence_cli.readers.integers import renumber
+from influence_cli.readers.kept import Kept
 from influence_cli.readers.layout import Layout, find_layout
 from influence_cli.readers.names import as_nodes, check_names, whole_numbers
 from influence_cli.readers.request import Request
@@ -53,7 +54,7 @@ def _read(layout: Layout, request: Request) -> Draft:
     spare = _spare_columns(layout, both, kinds)
     told = _told_weight(layout, both, request, notes)
     column = WeightColumn(layout, both, spare, told) if request.weighing else None
-    directions = None if kinds is None else Kept(kinds, [])
+    directions = None if kinds is None else Kept(kinds)
     rows = Rows(table, both, [kept for kept in (column and column.kept, directions) if kept])
     if not len(rows.pairs):
         raise refusal(table.name, table.line - 1, "there are no edges below this header")
@@ -69,7 +70,7 @@ def _read(layout: Layout, request: Request) -> Draft:
     declared = declared_direction(layout.comments, notes)
     notes += first_row.check_counts(layout, len(labels), len(pairs), request)
     notes += check_size(layout.comments, None if declared == "bip" else len(labels), len(pairs))
-    is_arc = _are_arcs(directions.words, rows) if directions else None
+    is_arc = _are_arcs(directions.words(), rows) if directions else None
     ties = find_ties(layout, both, spare if told is None else [told], pairs, len(labels), notes)
     weights = None
     if column and request.weighing:

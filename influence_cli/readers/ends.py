@@ -16,6 +16,7 @@ from influence_cli.readers.table import NUMBER, SPACE, Table, body, filled, key
 from influence_cli.text.decoding import quote
 
 _INTEGER = re.compile(r"-?[0-9]+")
+_UNEVEN = "the rows differ in their number of cells; each is one edge, whatever follows its ends"
 _WEIGHED = 4  # columns; the ends are looked for among so many
 
 
@@ -34,7 +35,7 @@ def find_ends(layout: Layout, request: Request, notes: list[str]) -> Ends:
     """Choose the ends, and settle whether the table's rows may differ in width. A guess gets a note."""
     table = layout.table
     if "source" in request.columns:
-        return _as_told(layout, request)
+        return _as_told(layout, request, notes)
     rows = spread_sample(table) if table.width > 2 or len(set(map(filled, layout.sample))) > 1 else []
     named = table.columns(ROLES)
     if len(named) == 2:
@@ -51,7 +52,7 @@ def find_ends(layout: Layout, request: Request, notes: list[str]) -> Ends:
     return ends
 
 
-def _as_told(layout: Layout, request: Request) -> Ends:
+def _as_told(layout: Layout, request: Request, notes: list[str]) -> Ends:
     table = layout.table
     width = max([table.width, *map(filled, layout.sample)])
     places = {role: find_column(table, role, wanted, width) for role, wanted in request.columns.items()}
@@ -61,6 +62,8 @@ def _as_told(layout: Layout, request: Request) -> Ends:
     # Under a header, a row of names with a cell too many has a separator inside a name.
     ends = Ends(places["source"], places["target"])
     table.uneven = not table.header or table.delimiter == "\t" or _are_integers(layout.sample, ends)
+    if table.uneven and len(set(map(len, layout.sample))) > 1:
+        notes.append(_UNEVEN)
     table.header = table.header and table.header + [""] * (table.width - len(table.header))
     return ends
 
@@ -167,7 +170,7 @@ def _allow_uneven(table: Table, ends: Ends, rows: list[list[str]], notes: list[s
         safe = not table.header and bool(words) and all(map(NUMBER.fullmatch, spare))
     table.uneven = safe and (is_uneven or not all(map(NUMBER.fullmatch, spare)))
     if is_uneven and safe:
-        notes.append("the rows differ in their number of cells; each is one edge, whatever follows its ends")
+        notes.append(_UNEVEN)
     elif is_uneven and not table.header:
         raise _uneven(table, ends)
 

@@ -5,28 +5,17 @@ It accepts only what is plainly regular and stops at the first block that is not
 """
 
 import re
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.readers.kept import Kept
 from influence_cli.readers.table import SPACE, Table
 
 BLOCK = 1 << 18  # characters; small enough for the temporaries to stay in cache
 _GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for multiplicative hashing
 _COMMENT = re.compile(rb"^[#%] .*\n", re.MULTILINE)
-
-
-class Kept(NamedTuple):
-    """A further column, and the list to which its cells are to be added as text.
-
-    `pick` takes the cell from a row that is not plainly regular, given its line and its cells.
-    """
-
-    column: int
-    words: list[str]
-    pick: Callable[[int, list[str]], str] | None = None
 
 
 def take_integers(table: Table, columns: tuple[int, int], kept: Sequence[Kept] = ()) -> Ints:
@@ -66,7 +55,7 @@ def _parse(
     if found is not None and kept:
         cells = block.decode().replace("\n", delimiter).split(delimiter)[:-1]
         for each in kept:
-            each.words.extend(map(str.strip, cells[each.column :: width]))
+            each.add(map(str.strip, cells[each.column :: width]))
     return found
 
 

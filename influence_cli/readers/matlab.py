@@ -76,7 +76,7 @@ def _variables(data: bytes, name: str) -> dict[str, Any]:
     """The matrices of numbers in a file, including the fields of a struct such as SuiteSparse's Problem."""
     import scipy.io
 
-    if (order := {b"IM": "<", b"MI": ">"}.get(data[_HEADING - 2 : _HEADING])) is None:
+    if (order := {b"\0\1IM": "<", b"\1\0MI": ">"}.get(data[_HEADING - 4 : _HEADING])) is None:
         raise InputError(f"{name} is not a MATLAB file of version 5 to 7; save it with the option -v7")
     try:
         plain = data[:_HEADING] + b"".join(_sound_variables(data, order, name))

@@ -128,7 +128,7 @@ def _between_numbers(ends: Pair, usual: Pair, is_few: bool) -> Fit | None:
     if not is_few:
         return Fit.OPEN if ends.avoid_each_other and ends.kinship >= _CLOSE else None
     if (ends.kinship >= _CLOSE and ends.avoid_each_other) or (
-        is_word and ends.kinship >= 0.5 and (ends.is_large or usual.repeats)
+        is_word and (ends.is_large or usual.repeats) and (ends.kinship >= 0.5 or len(link.cells) > 2 * _FEW)
     ):
         return Fit.CLEAR
     if usual.repeats and (is_word or (ends.kinship >= 0.5 and link.distinct <= _FEW)):

@@ -11,14 +11,15 @@ from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Ints
 from influence_cli.readers import integers
 from influence_cli.readers.cells import split_block
-from influence_cli.readers.integers import Kept, renumber, take_integers
+from influence_cli.readers.integers import renumber, take_integers
+from influence_cli.readers.kept import Kept
 from influence_cli.readers.table import Table, refusal
 from influence_cli.readers.word_index import Spans, WordIndex
 from influence_cli.text.decoding import quote
 
 
 class Rows:
-    """Making one reads the table, and adds the cells of the `kept` columns to their lists.
+    """Making one reads the table, and gathers the cells of the `kept` columns.
 
     `pairs` has a row for each of the table's. It indexes `words`, or `numbers` if there are no words
     because every end is a plain integer.
@@ -69,18 +70,21 @@ class Rows:
         if cells is None or not (ends := cells.spans(self._ends)).lengths.all():
             return None
         for kept in self._kept:
-            kept.words.extend(cells.words(kept.column))
+            kept.blocks.append(cells.joined(kept.column))
         table.start, table.line = stop, table.line + block.count("\n")
         return ends
 
     def _row_by_row(self, stop: int) -> list[str]:
         words: list[str] = []
+        picked: list[list[str]] = [[] for _ in self._kept]
         for line, cells in self._table.take(stop):
             source, target = cells[self._ends[0]], cells[self._ends[1]]
-            for kept in self._kept:
-                kept.words.append(kept.pick(line, cells) if kept.pick else cells[kept.column])
+            for kept, column in zip(self._kept, picked, strict=True):
+                column.append(kept.pick(line, cells) if kept.pick else cells[kept.column])
             if not (source and target) or "\n" in source or "\n" in target:
                 found = f"found {quote(source)} and {quote(target)}"
                 raise refusal(self._table.name, line, f"expected a source and a target, but {found}")
             words += source, target
+        for kept, column in zip(self._kept, picked, strict=True):
+            kept.add(column)
         return words

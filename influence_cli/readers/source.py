@@ -63,7 +63,7 @@ def read_bytes(path: Path) -> bytes:
 
 def binary_format(data: bytes, name: str) -> str | None:
     """Which of the formats that are not text this content has, if any."""
-    if re.match(rb"MATLAB [0-9]\.[0-9] MAT-file", data) or (name.endswith(".mat") and data[2:4] == b"\0\0"):
+    if re.match(rb"MATLAB [0-9]\.[0-9] MAT-file", data) or (name.endswith(".mat") and b"\0\0" in data[:4]):
         return "mat"
     if not data.startswith(_ZIP):
         return None

@@ -182,7 +182,8 @@ class Table:
                 self.name,
                 line.number,
                 f"expected {self.width} columns but found {filled(cells)} in {quote(line.text)}. Give every "
-                "row the same columns, quote names that contain the separator, and start comments with '# '",
+                "row the same columns, quote names that contain the separator, and start comments with '# '; "
+                "or set network.columns to read two columns of an edge list and ignore the rest",
             )
         return cells + [""] * (self.width - len(cells))
 

@@ -2,14 +2,16 @@
 
 import re
 
+import numpy as np
+
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.readers.comments import is_konect
-from influence_cli.readers.integers import Kept
+from influence_cli.readers.kept import Kept
 from influence_cli.readers.layout import Layout
 from influence_cli.readers.table import SPACE, key, refusal
-from influence_cli.readers.weights import Blame, Weighing, no_weights
+from influence_cli.readers.weights import Blame, Weighing, no_weights, plain_numbers
 from influence_cli.text.decoding import quote
 
 NAMES = dict.fromkeys(("weight", "weights", "edgeweight"), "weight")
@@ -38,7 +40,7 @@ class WeightColumn:
         self._table, self._ends = layout.table, ends
         self.notes: list[str] = []
         self.column = self._choose(layout, spare) if told is None else told
-        self.kept = Kept(self.column, [], self._pick)
+        self.kept = Kept(self.column, self._pick)
         self._in_dictionary = _holds_dictionaries(layout, self.column)
 
     def uses(self, column: int) -> bool:
@@ -47,15 +49,31 @@ class WeightColumn:
 
     def values(self, weighing: Weighing, blame: Blame, rows: Array | None = None) -> Floats:
         """Return the weight of every row, or of those that `rows` marks, refusing a bad one with its line."""
-        words = self.kept.words
+        may_group = self._table.delimiter == ";"
+        if rows is None and (plain := self._plain(may_group)) is not None:
+            return weighing.check(plain, blame)
+        words = self.kept.words()
         if rows is not None:
             words = [word if is_edge else "0" for word, is_edge in zip(words, rows.tolist(), strict=True)]
         if self._in_dictionary:
-            words = _from_dictionaries(words)
+            words = [_from_dictionary(word) for word in words]
             if words and not any(words):
                 raise no_weights(self._table.name, "give every edge an attribute 'weight'")
-        weights = weighing.parse(words, blame, points_may_group=self._table.delimiter == ";")
+        weights = weighing.parse(words, blame, points_may_group=may_group)
         return weights if rows is None else weights[rows]
+
+    def _plain(self, points_may_group: bool) -> Floats | None:
+        """The quick way, a block at a time, for weights that leave no doubt."""
+        parts = []
+        for block in self.kept.blocks:
+            if self._in_dictionary:
+                if not _ONLY_WEIGHTS.fullmatch(block):
+                    return None
+                block = block.replace("{'weight': ", "").replace("}", "")
+            if (points_may_group and "." in block) or (part := plain_numbers(block.split("\0")[:-1])) is None:
+                return None
+            parts.append(part)
+        return np.concatenate(parts)
 
     def _pick(self, line: int, cells: list[str]) -> str:
         table, word = self._table, cells[self.column]
@@ -120,13 +138,6 @@ class WeightColumn:
 
 def _holds_dictionaries(layout: Layout, column: int) -> bool:
     return any(cells[column].startswith("{") for cells in layout.sample if len(cells) > column)
-
-
-def _from_dictionaries(cells: list[str]) -> list[str]:
-    joined = "\0".join(cells) + "\0"
-    if _ONLY_WEIGHTS.fullmatch(joined):
-        return joined.replace("{'weight': ", "").split("}\0")[:-1]
-    return [_from_dictionary(cell) for cell in cells]
 
 
 def _from_dictionary(cell: str) -> str:

@@ -54,7 +54,7 @@ class Weighing:
 
         With `points_may_group`, the file may come from a country where 1.234 is over a thousand.
         """
-        values = _plain_numbers(words)
+        values = plain_numbers(words)
         if values is None:
             for at, word in enumerate(words):
                 if not NUMBER.fullmatch(word):
@@ -71,7 +71,7 @@ class Weighing:
         return (at_least_one if self.as_chances else add)(values, starts)
 
 
-def _plain_numbers(words: list[str]) -> Floats | None:
+def plain_numbers(words: list[str]) -> Floats | None:
     """The quick way, for numbers with decimal points. `float` alone would also take the likes of 1_0."""
     if not "".join(words).encode().translate(None, b"0123456789.eE+-"):
         with suppress(ValueError):

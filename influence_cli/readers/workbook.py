@@ -21,6 +21,8 @@ from influence_cli.text.decoding import decode, quote
 _EDGE_SHEET = re.compile(r"edges?|edgelist|links?|ties|network|(adjacency)?matrix|adjacency")
 _CELL = re.compile(rb"""<(?:\w++:)?c\s(?=[^<>]*+(?<!/)>)[^<>]*?\br\s*+=\s*+["']([A-Za-z]++)([0-9]++)""")
 _ROW = re.compile(rb"""<(?:\w++:)?row\s(?=[^<>]*+(?<!/)>)[^<>]*?\br\s*+=\s*+["']([0-9]++)""")
+_FAILED = re.compile(rb'(<(?:\w++:)?c\s[^<>]*?\bt=)"e"')
+_NEVER_COMPUTED = re.compile(rb'(<c(?: [rs]="\w++")++)><f>[^<]*+</f>(?:<v ?/>|<v></v>|(?=</c>))')
 _NEEDS_QUOTES = re.compile(r"""[\t\n\r",;|]""")
 
 
@@ -57,7 +59,7 @@ def _sheets(data: bytes, name: str) -> dict[str, list[list[Any]]]:
     """The rows of each visible sheet that has any, from its cell A1."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    _check_size(data, name)
+    data = _prepared(data, name)
     try:
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             sheets = {
@@ -72,23 +74,34 @@ def _sheets(data: bytes, name: str) -> dict[str, list[list[Any]]]:
     return {title: rows for title, rows in sheets.items() if any(cell != "" for row in rows for cell in row)}
 
 
-def _check_size(data: bytes, name: str) -> None:
-    """Calamine sets memory aside for a sheet's whole rectangle, and ends the process if there is none."""
-    with intact(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        total = 0
-        for member in archive.infolist():
+def _prepared(data: bytes, name: str) -> bytes:
+    """Unpack the workbook within the limits, and pack it again with its failed formulas as text.
+
+    Calamine would give those as empty cells, which in a matrix mean 0.
+    """
+    result, total = io.BytesIO(), 0
+    with intact(name), zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(result, "w") as copy:
+        for member in dict.fromkeys(archive.namelist()):
             with archive.open(member) as stream:
                 content = drain(stream, lambda: len(data), name)
             check_bytes(total := total + len(content), len(data), name)
-            cells = _CELL.findall(content)
-            numbers = {number for _, number in cells} | set(_ROW.findall(content))
-            rows = max((int(number[:12]) for number in numbers), default=1)
-            columns = max(map(_column_number, {letters for letters, _ in cells}), default=1)
-            if rows * columns > MAX_CELLS:
-                raise InputError(
-                    f"{name} has a sheet of {rows:,} rows and {columns:,} columns, and the limit is "
-                    f"{MAX_CELLS:,} cells; delete any stray cell far from the table, or save it as CSV"
-                )
+            _check_span(content, name)
+            content = _NEVER_COMPUTED.sub(rb'\1 t="str"><v>#N/A</v>', _FAILED.sub(rb'\1"str"', content))
+            copy.writestr(member, content)
+    return result.getvalue()
+
+
+def _check_span(xml: bytes, name: str) -> None:
+    """Calamine sets memory aside for a sheet's whole rectangle, and ends the process if there is none."""
+    cells = _CELL.findall(xml)
+    numbers = {number for _, number in cells} | set(_ROW.findall(xml))
+    rows = max((int(number[:12]) for number in numbers), default=1)
+    columns = max(map(_column_number, {letters for letters, _ in cells}), default=1)
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{name} has a sheet of {rows:,} rows and {columns:,} columns, and the limit is "
+            f"{MAX_CELLS:,} cells; delete any stray cell far from the table, or save it as CSV"
+        )
 
 
 def _column_number(letters: bytes) -> int:

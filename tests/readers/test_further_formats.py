@@ -230,8 +230,17 @@ def test_the_sheet_of_a_workbook(read, links):
     assert links(read(workbook(a={"A1": 1, "B1": 2, "C1": 3}), format="adjlist")) == "1-2 1-3"
     with pytest.raises(InputError, match="has the sheets 'a', 'b'"):
         read(workbook(a=EDGES, b=EDGES))
-    with pytest.raises(InputError, match="sheet 'a', line 7: expected a source and a target"):
+    with pytest.raises(InputError, match="sheet 'a', line 7: '#DIV/0!' stands for a missing end"):
         read(workbook(a=EDGES | {"B7": "x", "C7": "#DIV/0!"}))
+
+
+@pytest.mark.parametrize("cell", ["#REF!", "=1+0"])
+def test_a_formula_without_a_value_is_no_zero(read, links, cell):
+    cells = {"B1": "a", "C1": "b", "A2": "a", "B2": 0, "A3": "b", "B3": 1, "C3": 0}
+    assert links(read(workbook(a=cells))) == "b>a"
+    for format, message in ((None, "has a faulty row"), ("matrix", "line 2: the entry '#(REF!|N/A)'")):
+        with pytest.raises(InputError, match=message):
+            read(workbook(a=cells | {"C2": cell}), format=format)
 
 
 def test_the_limits_cover_workbooks(read):
