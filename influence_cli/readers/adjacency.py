@@ -107,9 +107,13 @@ def _neighbours(text: str, name: str, header: bool | None, notes: list[str]) -> 
     columns = _numbered(titles)
     if columns and (others := [titles[at] for at in range(1, len(titles)) if at not in columns]):
         notes.append(f"ignored the columns {some(others)}")
+    nodes = {cells[0] for _, cells in _cells(text, name)} if _is_list_header(titles) else set()
     for line, cells in islice(_cells(text, name), len(above), None):
         if cells != titles:
             named = [cells[at] for at in columns if at < len(cells)] if columns else cells[1:]
+            if nodes and len(named) == 1 and named[0] not in nodes:
+                parts = [part.strip(" []'") for part in re.split("[,;]", named[0])]
+                named = parts if nodes.intersection(parts) else named  # else it is one name, with a comma
             yield line, [cells[0], *(cell for cell in named if cell not in _NO_ANSWER)]
 
 
@@ -119,7 +123,12 @@ def _above(text: str, name: str, header: bool | None) -> list[_Row]:
     for count, (_, row) in enumerate(rows[:5], 1):
         below = {cell for _, cells in rows[count:] if cells != row for cell in cells} - _NO_ANSWER
         if below and not any(map(NUMBER.fullmatch, row)) and not below & set(row):
-            if _numbered(row) or _is_list_header(row) or all(map(NUMBER.fullmatch, below)):
+            if (
+                _numbered(row)
+                or _is_list_header(row)
+                or _names_ends(row)
+                or all(map(NUMBER.fullmatch, below))
+            ):
                 return rows[:count]
         elif count > 1 or all(map(NUMBER.fullmatch, row)):
             break

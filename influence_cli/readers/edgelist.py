@@ -60,7 +60,9 @@ def _read(layout: Layout, request: Request) -> Draft:
         raise refusal(table.name, table.line - 1, "there are no edges below this header")
     named = any(isinstance(title, str) for title in request.columns.values())
     if request.header is None and not named and first_row.header_is_an_edge(layout, ends, rows, notes):
-        return read_edgelist(table.text, table.name, replace(request, header=False))
+        draft = read_edgelist(table.text, table.name, replace(request, header=False))
+        draft.notes.insert(0, notes[-1])
+        return draft
     if layout.sample and (shorter := first_row.without_counts(layout, ends, rows, request, notes)):
         return _read(shorter, request)
 

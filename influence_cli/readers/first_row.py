@@ -18,20 +18,23 @@ _KEEP = "--set network.header=false"
 
 
 def header_is_an_edge(layout: Layout, ends: Ends, rows: Rows, notes: list[str]) -> bool:
-    """Whether a header's words recur as labels. The likes of source and target stay a header, with a note."""
+    """Whether a header's words recur as labels, which gets a note. Source and target stay a header."""
     table = layout.table
     if not table.header or layout.header_is_comment or has_words_above_numbers(table.header, layout.sample):
         return False
     words = [table.header[at] for at in ends[:2]]
     if not (recurring := [word for word in words if word in rows.words]):
         return False
-    if len(table.columns(ROLES)) < 2:
-        return True
-    notes.append(
-        f"line {table.line - 1} is read as a header, though {quote(recurring[0])} is also a label; "
-        f"if it is an edge, use {_KEEP}"
+    is_edge = len(table.columns(ROLES)) < 2
+    reading, other = (
+        ("an edge, as", f"a header, use {_SKIP}")
+        if is_edge
+        else ("a header, though", f"an edge, use {_KEEP}")
     )
-    return False
+    notes.append(
+        f"line {table.line - 1} is read as {reading} {quote(recurring[0])} is also a label; if it is {other}"
+    )
+    return is_edge
 
 
 def without_counts(

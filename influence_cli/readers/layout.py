@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import product
 
 from influence_cli.errors import InputError
 from influence_cli.readers.headers import ROLES, named_pair, twin_stem
@@ -224,16 +223,10 @@ def _is_header(row: list[str], below: list[list[str]], width: int) -> bool:
         return len(below) > 1 and not any(NUMBER.fullmatch(cell) for cells in below for cell in cells[:2])
     if any(map(NUMBER.fullmatch, row)):
         return False
-    pair = named_pair(row[:width])
-    above_numbers = has_words_above_numbers(row[:width], below)
-    if any(
-        row[at] == cells[column]
-        for cells in below
-        if cells != row
-        for at, column in product(pair or (0, 1), repeat=2)
-    ):
-        return above_numbers and pair is not None  # its words recur as labels
-    if above_numbers:
+    pair = named_pair(row[:width])  # whether its words recur as labels is settled once all rows are read
+    if not pair and any(label in cells[:2] for cells in below for label in row[:2]):
+        return False
+    if has_words_above_numbers(row[:width], below):
         return True
     source, target = pair or (0, 1)
     if stem := twin_stem(row[source], row[target]):

@@ -11,7 +11,7 @@ from influence_cli.readers.comments import is_konect
 from influence_cli.readers.kept import Kept
 from influence_cli.readers.layout import Layout
 from influence_cli.readers.table import SPACE, key, refusal
-from influence_cli.readers.weights import Blame, Weighing, no_weights, plain_numbers
+from influence_cli.readers.weights import Blame, Weighing, no_weights, plain_block
 from influence_cli.text.decoding import quote
 
 NAMES = dict.fromkeys(("weight", "weights", "edgeweight"), "weight")
@@ -70,7 +70,7 @@ class WeightColumn:
                 if not _ONLY_WEIGHTS.fullmatch(block):
                     return None
                 block = block.replace("{'weight': ", "").replace("}", "")
-            if (points_may_group and "." in block) or (part := plain_numbers(block.split("\0")[:-1])) is None:
+            if (points_may_group and "." in block) or (part := plain_block(block)) is None:
                 return None
             parts.append(part)
         return np.concatenate(parts)

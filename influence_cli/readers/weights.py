@@ -23,6 +23,7 @@ MISSING = "the weight is missing; give every edge a weight"
 # Makes the error for a problem with the weight at an index, saying where in the source that weight is.
 Blame = Callable[[int, str], InputError]
 
+_POWERS = np.array([float(10**power) for power in range(15)])
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[0-9]{1,3}([.,'\u2019\s][0-9]{3})+([.,][0-9]*)?")
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -54,7 +55,7 @@ class Weighing:
 
         With `points_may_group`, the file may come from a country where 1.234 is over a thousand.
         """
-        values = plain_numbers(words)
+        values = _plain_numbers(words)
         if values is None:
             for at, word in enumerate(words):
                 if not NUMBER.fullmatch(word):
@@ -71,7 +72,33 @@ class Weighing:
         return (at_least_one if self.as_chances else add)(values, starts)
 
 
-def plain_numbers(words: list[str]) -> Floats | None:
+def plain_block(block: str) -> Floats | None:
+    """The numbers in a block of cells that each end with a zero character, if all are written plainly.
+
+    A decimal of up to 15 digits is a whole number over a power of ten. Doubles hold both exactly, so their
+    quotient is rounded once, just as `float` would round it.
+    """
+    data = np.frombuffer(block.encode(), np.uint8)
+    ends = np.flatnonzero(data == 0)
+    lengths = np.diff(ends, prepend=-1) - 1
+    longest = int(lengths.max(initial=0))
+    if longest > 15 or block.encode().translate(None, b"0123456789.\0"):
+        return _plain_numbers(block.split("\0")[:-1])
+    wholes, decimals, points = (
+        np.zeros(len(ends)),
+        np.zeros(len(ends), np.uint8),
+        np.zeros(len(ends), np.uint8),
+    )
+    for place in range(longest, 0, -1):
+        characters = np.where(lengths >= place, data.take(ends - place, mode="clip"), ord("0"))
+        is_point = characters == ord(".")
+        wholes = np.where(is_point, wholes, 10 * wholes + (characters - ord("0")))
+        decimals += points
+        points += is_point
+    return None if ((points > 1) | (lengths == points)).any() else wholes / _POWERS.take(decimals)
+
+
+def _plain_numbers(words: list[str]) -> Floats | None:
     """The quick way, for numbers with decimal points. `float` alone would also take the likes of 1_0."""
     if not "".join(words).encode().translate(None, b"0123456789.eE+-"):
         with suppress(ValueError):

@@ -117,6 +117,8 @@ def test_labels_and_declared_direction(read, links, text, expected):
         ("ego,alter\n1,2\n", "sources in column 'ego'"),
         ("who,whom\na,b\nb,c\n", "if it is a header, use --set network.header=true"),
         ("#tag,2\n1,2\n2,3\n", "line 1 is skipped as a comment"),
+        ("u v\nv w\n", "read as an edge, as 'v' is also a label"),
+        ("from to\nto be\n", "read as a header, though 'to' is also a label"),
         ("1 2\n#5 6\n2 3\n", "line 2 is skipped as a comment"),
         ("1 2\n2 3\n3 4\n4 x\n", "such as 'x' on line 4"),
         ("0.5 1\n0.25 2\n", "no weight is read as a node"),

@@ -136,6 +136,7 @@ def test_an_incidence_matrix_round_trip(tmp_path):
             "Al Li-Bo Al Li-Cy Bo-Cy",
         ),
         ("id,age,alter1,alter2\n1,30,2.0,3\n2,31,3.0,\n", "adjlist", 3, "1-2 1-3 2-3"),
+        ('name,friends\nAl,"Bo, Cy"\nBo,"Li, Di"\n', "adjlist", 4, "Al-Bo Al-Cy Bo-Li, Di"),
         ("# directed\n1,2,3\n2,3,\n3,,\n", "adjlist", 3, "1>2 1>3 2>3"),
         (",V1,V2,V3\n1,5,6,1\n2,6,7,1\n", "edgelist", 3, "5-6 6-7"),
         ("id,gene1,gene2\n1,a,b\n2,b,c\n", "edgelist", 3, "a-b b-c"),

@@ -18,6 +18,7 @@ from hypothesis import strategies as st
 from influence_cli.errors import InputError
 from influence_cli.readers import integers
 from influence_cli.readers import rows as row_reader
+from influence_cli.readers.weights import plain_block
 from influence_cli.readers.word_index import Spans, WordIndex
 from influence_cli.spec.formats import FORMATS
 
@@ -199,6 +200,16 @@ def test_words_are_numbered_as_a_dictionary_would(batches):
     given_words = [word for batch in batches for word in batch]
     assert places[numbers].tolist() == [expected.setdefault(word, len(expected)) for word in given_words]
     assert (words, firsts.tolist()) == (list(expected), [given_words.index(word) for word in expected])
+
+
+@fuzz
+@given(
+    st.lists(st.text("0123456789.", max_size=15) | st.from_regex(r"[0-9]{1,8}\.[0-9]{0,9}", fullmatch=True))
+)
+def test_decimals_are_rounded_as_python_rounds_them(words):
+    found = plain_block("".join(word + "\0" for word in words))
+    valid = all(word.count(".") < 2 and word.strip(".") for word in words)
+    assert (None if found is None else found.tolist()) == (list(map(float, words)) if valid else None)
 
 
 CELLS = st.sampled_from(["0", "1", "23", "456"] * 8 + ["07", "-1", "", " 1", "1 ", "#", "x", '"1"', "9" * 19])
