@@ -37,7 +37,7 @@ class Cells(NamedTuple):
         places = np.arange(lengths.sum()) + np.repeat(self.starts[:, column] - ends + lengths, lengths)
         data = np.frombuffer(self.data, np.uint8).take(places)
         data[ends - 1] = _END
-        return data.tobytes().decode()
+        return bytes(data).decode()
 
 
 def split_block(block: str, table: Table) -> Cells | None:

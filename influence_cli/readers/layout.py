@@ -52,6 +52,7 @@ def find_layout(text: str, name: str, request: Request) -> Layout:
             hint = "; if its labels start with # or %, add the header source,target" if comments else ""
             raise InputError(f"{name} has no edges{hint}")
         table = _guess_table(text, name, rows, request.header)
+        table.header_repeats = not request.header  # as told, only the first row is no edge
         notes += _rival_delimiters(table.delimiter, rows)
     below = [row for row in rows if row.number >= table.line]
     title = [row for row in rows if row.number < table.line - bool(table.header)]

@@ -133,7 +133,7 @@ def _between_numbers(ends: Pair, usual: Pair, is_few: bool) -> Fit | None:
         return Fit.CLEAR
     if usual.repeats and (is_word or (ends.kinship >= 0.5 and link.distinct <= _FEW)):
         return Fit.OPEN
-    return Fit.POSSIBLE if is_word or (ends.kinship >= _CLOSE and link.distinct <= _FEW) else None
+    return Fit.POSSIBLE if is_word or link.distinct <= _FEW else None
 
 
 def _time_first(time: Column, source: Column, target: Column, *_: Column) -> Rival | None:
@@ -171,32 +171,30 @@ def _after_number(ends: Pair, usual: Pair) -> Fit | None:
     time, source, target = usual.first, ends.first, ends.second
     if time.distinct == 1 and source.distinct == len(source.cells):
         return None  # a star
+    is_long, is_kin = len(time.cells) > 2 * _FEW, ends.kinship >= 0.5
+    lower_end_first = is_long and ends.is_ordered and not ends.loops and not target.rises
     alike = max(usual.kinship, usual.range_overlap if ends.overlap < 0.5 else 0)
     if alike >= 0.5 or ends.kinship < usual.kinship + 0.2:
         # The first two fit too, unless they hold self-loops that the other two avoid.
-        if not (time.rises and usual.meet_by_chance and ends.kinship >= 0.5) or ends.meet_by_chance:
+        if not (time.rises and is_kin) or ends.meet_by_chance:
             return None
-        doubtful = usual.loops >= 3 and (ends.avoid_each_other or usual.repeats)
-        return Fit.OPEN if doubtful and ends.kinship >= _CLOSE else Fit.POSSIBLE
+        has_loops = usual.meet_by_chance and usual.loops >= 3
+        if has_loops and (
+            lower_end_first or (ends.kinship >= _CLOSE and (ends.avoid_each_other or usual.repeats))
+        ):
+            return Fit.OPEN
+        return Fit.POSSIBLE if usual.meet_by_chance or lower_end_first or ends.avoid_each_other else None
 
     if time.is_unix_time:
         sure = not ends.meet_by_chance or min(source.distinct, target.distinct) > _FEW
         return Fit.CLEAR if sure and (time.rises or ends.avoid_each_other) else Fit.OPEN
     if not ends.meet_by_chance:
         named = bool(time.numbers) and not source.numbers and not target.numbers
-        if (time.ticks and (ends.is_ordered or ends.repeats)) or (
-            time.rises and (ends.avoid_each_other or named)
-        ):
-            return Fit.CLEAR
         large = ends.is_large and ends.kinship >= _CLOSE
-        if time.ticks and large:
+        if time.ticks and (ends.is_ordered or large or (ends.repeats and is_long)):
             return Fit.CLEAR
-        if (
-            time.ticks
-            or named
-            or ends.avoid_each_other
-            or large
-            or (time.rises and usual.repeats and ends.kinship >= 0.5)
-        ):
+        if time.rises and (ends.avoid_each_other or named or lower_end_first):
+            return Fit.CLEAR
+        if time.ticks or named or ends.avoid_each_other or large or (time.rises and usual.repeats and is_kin):
             return Fit.OPEN
-    return Fit.POSSIBLE if time.rises and (ends.kinship >= 0.5 or not ends.loops) else None
+    return Fit.POSSIBLE if time.rises and (is_kin or not ends.loops) else None

@@ -106,7 +106,7 @@ def outcome(read, data, **options):
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
-@fuzz
+@settings(fuzz, max_examples=40)
 @given(EDITS, OPTIONS)
 def test_damaged_files(read, sample, edits, options):
     data = bytearray(SAMPLES[sample])

@@ -55,6 +55,7 @@ ROWS = {
     "dates": lambda t, u, v: [f"2020-01-{1 + t % 28:02}", u, v],
     "date and time": lambda t, u, v: ["2020-01-01", f"10:{t % 60:02}:00", u, v],
     "spells": lambda t, u, v: [t / 2, t / 2 + 0.5, u, v],
+    "numbered steps": lambda t, u, v: [t + 5000, u, v],
     "relation": lambda t, u, v: [u, ["pp", "pd"][t % 2], v],
     "layers": lambda t, u, v: [u, 1 + t % 2, v, 1 + t % 2, 1],
 }
