@@ -54,9 +54,10 @@ figures: $(DESIGNS) $(patsubst %,$(RUNS)/%.h5,on-off maps dense raster bifurc sl
 	$(call draw,census) $(RUNS)/census.h5
 	$(call draw,collapse) $(RUNS)/collapse.h5
 	$(call draw,fixed) $(RUNS)/fixed.h5 $(RUNS)/fixed-theory.h5 $(RUNS)/fixed-ame.h5
-	$(call draw,watts) $(RUNS)/watts.h5 $(RUNS)/watts-theory.h5 $(RUNS)/watts-ame.h5 --quantity phi
+	$(call draw,watts) $(RUNS)/watts.h5 $(RUNS)/watts-theory.h5 $(RUNS)/watts-ame.h5
 	$(call draw,sis) $(RUNS)/sis.h5 $(RUNS)/sis-theory.h5 $(RUNS)/sis-ame.h5 --quantity phi
 	$(call draw,ising) $(RUNS)/ising.h5 $(RUNS)/ising-theory.h5 $(RUNS)/ising-ame.h5 --quantity phi
+	$(INFLUENCE) render $(RUNS)/bifurc.h5 -o $(FIGURES)/bifurc.html
 	$(INFLUENCE) analyze --kavg 0.1:20 -o $(FIGURES)/branches.$(FORMAT)
 
 # The small copies that docs/gallery.md shows.

@@ -21,7 +21,7 @@ PARTS = (
     "reading",
     "batch",
     "scaling",
-    "figures",
+    "figures", "explorer",
 )
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

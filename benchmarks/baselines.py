@@ -135,7 +135,7 @@ def sponet(network: Network, start: np.ndarray, infection: float | None, units: 
 def cynetdiff(
     network: Network, seeds: np.ndarray, probability: float | None, runs: int = 200
 ) -> float | None:
-    """Seconds for a run of the independent cascade, or without `probability` of the linear threshold model."""
+    """Seconds for a run of the independent cascade, or without `probability` of linear thresholds."""
     try:
         import networkx
         from cynetdiff.utils import networkx_to_ic_model, networkx_to_lt_model

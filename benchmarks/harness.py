@@ -105,7 +105,7 @@ def in_turn(*measures: Callable[[], Any], rounds: int = 3) -> list[Any]:
 
 
 def public_network(name: str) -> Path | None:
-    """A file from the folder that INFLUENCE_NETWORKS names, compressed or not. docs/performance.md has more."""
+    """A file from the folder that INFLUENCE_NETWORKS names, compressed or not."""
     folder = os.environ.get("INFLUENCE_NETWORKS")
     return next(Path(folder).glob(f"{name}*"), None) if folder else None
 

@@ -15,13 +15,19 @@ _SLICES = "a value or list to slice at, or START:STOP to show that part."
 def render(
     results: Annotated[list[Path], Argument(metavar="RESULT...", help="One result, or several together.")],
     output: Annotated[
-        Path | None, options.output_file(".png, .pdf or .svg; for a movie, .gif or .mp4.")
+        Path | None,
+        options.output_file("A figure (.png, .pdf, .svg), a movie (.gif, .mp4) or the explorer (.html)."),
     ] = None,
-    kind: Annotated[str | None, Option("--kind", metavar="K", help=f"{', '.join(kinds.KINDS)}.")] = None,
+    kind: Annotated[
+        str | None, Option("--kind", metavar="K", help=f"One of {', '.join(kinds.KINDS)}.")
+    ] = None,
     kavg: Annotated[str | None, Option("--kavg", metavar="R", help=f"Mean degree: {_SLICES}")] = None,
     alpha: Annotated[str | None, Option("--alpha", metavar="R", help="Update probability, likewise.")] = None,
     at: Annotated[
-        list[str] | None, Option("--at", metavar="NAME=R", help="Any other axis, or step=START:STOP.")
+        list[str] | None,
+        Option(
+            "--at", metavar="NAME=R", help="The same for any other axis, such as design=P-F or step=0:100."
+        ),
     ] = None,
     quantity: Annotated[
         str | None, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")
@@ -30,8 +36,28 @@ def render(
         int | None, Option(metavar="I", help="For a figure of one run: which, from 0.")
     ] = None,
     width: Annotated[float | None, Option(metavar="CM", help="8.6 fills a column, and 17.8 a page.")] = None,
+    above: Annotated[
+        float | None,
+        Option(metavar="X", help="For survival: count the runs whose mean share of active nodes is above X."),
+    ] = None,
+    title: Annotated[str | None, Option(metavar="TEXT", help="A title above the figure.")] = None,
+    cmap: Annotated[
+        str | None, Option(metavar="NAME", help="A Matplotlib colour map, such as magma.")
+    ] = None,
+    share: Annotated[
+        str | None, Option(metavar="LOW:HIGH", help="Show only this range of the share, such as 0.4:0.9.")
+    ] = None,
 ) -> None:
-    """Draw the figure that suits a result, beside it, or the kind asked for."""
+    """Draw a result as a figure, movie or web page.
+
+    Without --kind, it picks the figure that suits the result. Without -o, it writes a PNG beside the result.
+
+    \b
+    Example:
+      influence sweep --kavg 1:30 --alpha 0.8,0.9,1 -o runs/first.h5
+      influence render runs/first.h5 --alpha 1 --title "Period doubling"
+      influence render runs/first.h5 -o runs/first.html
+    """
     if kind is not None:
         kinds.find_kind(kind)
     asked = {name: text for name, text in (("kavg", kavg), ("alpha", alpha)) if text is not None}
@@ -43,8 +69,11 @@ def render(
             raise InputError(f"--at: {name} is given twice; list its values with commas")
         asked[name] = text
 
-    from influence_cli.plots.view import make_request
+    from influence_cli.plots.request import make_request
     from influence_cli.results.result import Result
 
-    request = make_request([Result(path) for path in results], asked, quantity, replicate, width)
-    print(kinds.render(request, kind, output))
+    opened = [Result(path) for path in results]
+    request = make_request(
+        opened, asked, quantity, replicate, width, title=title, cmap=cmap, share=share, above=above
+    )
+    print(kinds.write(request, kind, output)[0])

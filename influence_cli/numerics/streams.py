@@ -83,6 +83,15 @@ def uniform(state: Array) -> float:
 
 
 @inline
+def fill_words(state: Array, words: Array, count: int) -> None:
+    """Set so many words to 64 random bits each. That is faster than one call of `uniform` for each."""
+    a, b, c, d = state[0], state[1], state[2], state[3]
+    for i in range(count):
+        words[i], a, b, c, d = _next(a, b, c, d)
+    state[0], state[1], state[2], state[3] = a, b, c, d
+
+
+@inline
 def binomial(state: Array, n: int, p: float) -> int:
     """An exact draw from Bin(n, p), at a cost that is bounded for all n."""
     small = min(p, 1.0 - p)

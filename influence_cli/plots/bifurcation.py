@@ -1,12 +1,12 @@
 """Bifurcation diagrams: the invariant density along one parameter, each column normalized by its maximum."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize, to_rgb
+from matplotlib.colors import ListedColormap, Normalize, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -16,13 +16,20 @@ from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, even_spans, is_logarithmic, lay_out, spans_of
 from influence_cli.plots.lattice import without_stripes
-from influence_cli.plots.view import Place, Request, View, flag
+from influence_cli.plots.request import Request
+from influence_cli.plots.view import Place, View, flag, method_of
 from influence_cli.results.densities import by_maximum, living_samples
-from influence_cli.results.result import fixed_values
 
 _PAPER = {"kavg": (10, 50, 100), "alpha": (0.68, 0.92, 1)}
-_PALE = 0.55  # a simulation at its darkest, under a theory
-_THEORY_COLOURS = ("#002a7a", style.VERMILION, "#009e73")
+_PALE = 0.5  # a simulation at its darkest, under a theory
+THEORY_COLOURS = ("#0050c8", style.VERMILION, "#008a5e")
+_OUTLINE = 0.6  # points
+_MOST_BRANCHES = 32  # a column with more filled bins is drawn as bands
+MARK_HEIGHT = 0.02  # of the panel
+_MARKS: dict[str, dict[str, Any]] = {
+    "some runs died": {"marker": "o", "mfc": "none", "color": style.ORANGE},
+    "all runs died": {"marker": "x", "color": "#a01010"},
+}
 _FEW = 6  # an axis this short gets a panel for each value
 
 
@@ -30,7 +37,7 @@ class Columns(NamedTuple):
     """The columns of one diagram."""
 
     density: Floats  # (value, bin), with each value's maximum at 1
-    died: Floats  # the values at which runs died
+    deaths: dict[str, Floats]  # the values at which some runs died, and those at which all did
 
 
 class Slice(NamedTuple):
@@ -48,37 +55,45 @@ class Slice(NamedTuple):
         held = view.values(self.place)
         for row, value in zip(counts, view.along(self.along).tolist(), strict=True):
             row[:] = without_stripes(view, quantity, held | {self.along: value}, row)
-        marked = (dead_share > 0) & ((dead_share < 1) | view.engine.is_random)
+        died, values = view.died(self.place), view.along(self.along)
+        marked = died.any(axis=-1) & ((dead_share < 1) | view.engine.is_random)
         if marked.any():
-            view.note("crosses mark where runs died; dead samples are left out if there are living ones")
-        return Columns(by_maximum(counts), view.along(self.along)[marked])
+            view.note(
+                "a circle marks where some runs died, and a cross where all did; "
+                "the samples of dead runs are left out wherever there are others"
+            )
+        every = died.all(axis=-1)
+        deaths = dict(zip(_MARKS, (values[marked & ~every], values[marked & every]), strict=True))
+        return Columns(by_maximum(counts), deaths)
 
 
 def draw(request: Request) -> Figure:
     """A row of slices for each result; but up to three theories are laid over each simulation instead."""
     simulations = [view for view in request.views if view.engine.is_random]
-    others = [view for view in request.views if view not in simulations]
-    are_told_apart = len({view.method for view in others}) == len(others) <= len(_THEORY_COLOURS)
-    theories = dict(zip(others, _THEORY_COLOURS, strict=False)) if simulations and are_told_apart else {}
+    theories = [v for v in request.views if v not in simulations and any(map(v.fits, simulations))]
+    names = list(dict.fromkeys(map(request.name, theories)))
+    colours = dict(zip(names, THEORY_COLOURS, strict=False))
+    if len(names) > len(colours):
+        theories = []
     slices = [one for view in request.views if view not in theories for one in slices_of(view)]
-    named = len({one.view.method for one in slices}) > 1 or len({_title(one) for one in slices}) < len(slices)
-    titles = [", ".join(filter(None, [request.names[one.view] * named, _title(one)])) for one in slices]
-    figure, grid = style.panels(titles, request.width)
+    methods = {method_of(one.view.result) for one in slices}
+    named = len(methods) > 1 or len({_title(one) for one in slices}) < len(slices)
+    titles = [", ".join(filter(None, [request.name(one.view) * named, _title(one)])) for one in slices]
+    figure, grid = request.panels(titles)
 
     key: dict[str, Artist] = {}
     if theories:
         label = f"{simulations[0].method} simulation" if len(simulations) == 1 else "simulation"
-        key = {label: Patch(color=str(_PALE))}
-        key |= {theory.method: Line2D([], [], color=colour) for theory, colour in theories.items()}
+        key = {label: Patch(color=greys(request, pale=True).get_cmap()(1.0))}
+        key |= {name: Line2D([], [], color=colour) for name, colour in colours.items()}
     for axes, one in zip(grid, slices, strict=True):
-        _, marks = show_slice(axes, one, request.quantity, pale=bool(theories))
-        if np.size(marks.get_xdata()):
-            key["runs died"] = marks
-        for theory, colour in theories.items():
-            _overlay(axes, _counterpart(theory, one), request.quantity, colour)
-    add_colour_bar(figure, grid, pale=bool(theories))
+        _, marks = show_slice(axes, one, request, pale=bool(theories))
+        key |= {words: line for words, line in marks.items() if np.size(line.get_xdata())}
+        over = [view for view in theories if view.fits(one.view) and one.view in simulations]
+        _overlay(axes, [(_counterpart(v, one), colours[request.name(v)]) for v in over], request.quantity)
+    add_colour_bar(figure, grid, request, pale=bool(theories))
     if key:
-        figure.legend(key.values(), key, loc="outside upper center", ncols=len(key) if len(key) < 4 else 2)
+        style.legend(figure, key, ncols=3 if len(grid) == 1 else 6)
     return figure
 
 
@@ -125,43 +140,67 @@ def _telling(view: View, name: str) -> list[int]:
 def _counterpart(theory: View, one: Slice) -> Slice:
     if one.along not in theory.shown:
         raise InputError(f"{theory.result.path}: does not sweep {one.along}, so it cannot be laid over it")
-    held = fixed_values(one.view.result) | one.view.values(one.place)
-    unused = ("nodes",) if theory.engine.has_network else ("nodes", "kavg")
-    found = {
-        name: theory.nearest(name, value)
-        for name, value in held.items()
-        if name in theory.shown or (name in theory.parameters and name not in unused)
-    }
-    matched = {name: index for name, index in found.items() if name in theory.shown}
-    return Slice(theory, one.along, theory.place([one.along, *matched]) | matched)
+    return Slice(theory, one.along, theory.matching(one.view, one.place, [one.along]))
 
 
-def greys(pale: bool = False) -> ScalarMappable:
-    """Under an overlay they are pale, so that the two differ in a grey print too."""
-    return ScalarMappable(Normalize(0, 1), ListedColormap(np.linspace([1] * 3, [_PALE * pale] * 3, 256)))
+def greys(request: Request, pale: bool = False) -> ScalarMappable:
+    """The colours of a density. Under a theory they are pale, so that the two differ in a grey print too."""
+    default = ListedColormap(np.linspace([1] * 3, [_PALE * pale] * 3, 256))
+    return ScalarMappable(Normalize(0, 1), request.choices.colours(default))
 
 
-def show_slice(axes: Axes, one: Slice, quantity: str, pale: bool = False) -> tuple[Cells, Line2D]:
-    """The density, and a mark under each column from which samples of dead runs were left out."""
-    values, (density, died) = one.view.along(one.along), one.columns(quantity)
+def show_slice(
+    axes: Axes, one: Slice, request: Request, pale: bool = False
+) -> tuple[Cells, dict[str, Line2D]]:
+    """The density, and a mark under each column in which some or all of the runs died."""
+    values, (density, deaths) = one.view.along(one.along), one.columns(request.quantity)
     spans = lay_out(axes, "x", one.along, values)
     if axes.get_xscale() == "linear":  # or the frame would hide the outermost columns
         axes.set_xlim(*spans.ravel()[[0, -1]] + np.ptp(spans) * np.array([-0.008, 0.008]))
-    axes.set(ylim=(-0.02, 1.01), ylabel=style.symbol(quantity) if style.starts_row(axes) else "")
+    axes.set_ylim(request.choices.share(2 * MARK_HEIGHT, 0.01))
+    axes.set_ylabel(style.label(request.quantity) if style.starts_row(axes) else "")
     axes.tick_params(labelleft=style.starts_row(axes))
-    cells = Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), greys(pale), "max")
-    (marks,) = axes.plot(died, np.zeros(len(died)), "x", color=style.VERMILION, ms=3, mew=0.6)
+    cells = Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), greys(request, pale), "max")
+    if pale:
+        cells.thinnest = 2  # so that a branch shows on both sides of a theory that agrees with it
+    marks = {}
+    for words, died in deaths.items():
+        heights, floor = np.full(len(died), MARK_HEIGHT), axes.get_xaxis_transform()
+        (marks[words],) = axes.plot(died, heights, ls="", ms=3, mew=0.6, transform=floor, **_MARKS[words])
     return cells, marks
 
 
-def _overlay(axes: Axes, one: Slice, quantity: str, colour: str) -> None:
-    values, density = one.view.along(one.along), one.columns(quantity).density
-    fading: Floats = np.column_stack([np.tile(to_rgb(colour), (256, 1)), np.linspace(0, 1, 256)])
-    spans = spans_of(values, is_logarithmic(one.along, values))
-    colours = ScalarMappable(Normalize(0, 1), ListedColormap(fading))
-    Cells(axes, density, spans, even_spans(density.shape[1], 0, 1), colours, "max")
+def outline(density: Floats) -> Floats:
+    """1 at the branches of a cycle and at the edges of chaotic bands, and 0 elsewhere.
+
+    A finite orbit leaves holes in a band, so only a gap that is far wider than the average ends one.
+    """
+    edges = np.zeros_like(density)
+    for column, row in zip(density, edges, strict=True):
+        filled = np.flatnonzero(column)
+        if len(filled) > _MOST_BRANCHES:
+            gaps = np.diff(filled)
+            wide = np.flatnonzero(gaps > 12 * gaps.mean())
+            filled = filled[np.concatenate([[0, -1], wide, wide + 1])]
+        row[filled] = 1
+    return edges
 
 
-def add_colour_bar(figure: Figure, grid: list[Axes], pale: bool = False) -> None:
-    """Add the key to the greys."""
-    style.colour_bar(figure, grid, greys(pale), "density / column maximum")
+def _overlay(axes: Axes, theories: list[tuple[Slice, str]], quantity: str) -> None:
+    """Each outline is drawn whole, and then again in turns, so that those which coincide show as dashes."""
+    layers = []
+    for one, colour in theories:
+        values, edges = one.view.along(one.along), outline(one.columns(quantity).density)
+        colours = ScalarMappable(Normalize(0, 1), ListedColormap([(0, 0, 0, 0), to_rgba(colour)]))
+        spans = spans_of(values, is_logarithmic(one.along, values))
+        layers.append((edges, spans, even_spans(edges.shape[1], 0, 1), colours))
+    for layer in layers:
+        Cells(axes, *layer, "max").thinnest = _OUTLINE
+    for turn, layer in enumerate(layers if len(layers) > 1 else ()):
+        dashes = Cells(axes, *layer, "max")
+        dashes.thinnest, dashes.turn = _OUTLINE, (turn, len(layers))
+
+
+def add_colour_bar(figure: Figure, grid: list[Axes], request: Request, pale: bool = False) -> None:
+    """Add the key to the colours of the density."""
+    style.colour_bar(figure, grid, greys(request, pale), "density / column maximum")

@@ -52,8 +52,8 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str) -> Figure
         if ends := found.get("end_states"):
             places = [(end["value"], end["rho"]) for end in ends]
             key += axes.plot(*np.transpose(places), ".", color=style.BLUE, label="end state from the start")
-        axes.set(xlim=(family.low, family.high), ylim=(-0.03, 1.03), xlabel=style.symbol(family.name))
-        axes.set_ylabel(style.symbol("rho"))
+        axes.set(xlim=(family.low, family.high), ylim=(-0.03, 1.03), xlabel=style.label(family.name))
+        axes.set_ylabel(style.label("rho"))
         figure.legend(handles=key, loc="outside lower center", ncols=3)
     return figure
 
@@ -92,7 +92,7 @@ def draw_curves(found: dict[str, Any], spans: list[tuple[float, float]], title: 
             axes.plot(
                 *np.transpose(points), style.MARKERS[i % 7], color=style.COLOURS[i % 6], ms=2, label=label
             )
-        x, y = map(style.symbol, found["parameters"])
+        x, y = map(style.label, found["parameters"])
         axes.set(xlabel=x, ylabel=y, xlim=spans[0], ylim=spans[1])
         if axes.lines:
             figure.legend(loc="outside lower center", ncols=4)

@@ -14,11 +14,11 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.cm import ScalarMappable
 
 from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.plots.style import number, symbol
+from influence_cli.plots.style import label, number
 
 Pooling = Literal["max", "mean", "nearest"]
 
-_THINNEST = 0.4  # points: the least height of a branch
+_DASH = 2.5  # points
 
 
 class Cells(Artist):
@@ -26,6 +26,9 @@ class Cells(Artist):
 
     A pixel shows the greatest value that it touches, their mean by area, or the one at its centre.
     """
+
+    thinnest = 0.4  # points: the least height of a branch
+    turn = (0, 1)  # (i, n): only the i-th of every n narrow stripes is drawn
 
     def __init__(
         self, axes: Axes, values: Array, x: Floats, y: Floats, colours: ScalarMappable, pooling: Pooling
@@ -43,9 +46,11 @@ class Cells(Artist):
             return
         x = axes.get_xaxis_transform().transform(np.column_stack([self.x.ravel()] * 2))[:, 0] * zoom - left
         y = axes.get_yaxis_transform().transform(np.column_stack([self.y.ravel()] * 2))[:, 1] * zoom - bottom
-        thinnest = max(round(np.ravel(renderer.points_to_pixels(_THINNEST))[0] * zoom), 1)
+        thinnest = max(round(np.ravel(renderer.points_to_pixels(self.thinnest))[0] * zoom), 1)
         image = pool(self.values.T, y.reshape(-1, 2), top - bottom, self._pooling, thinnest)
         image = pool(image.T, x.reshape(-1, 2), right - left, self._pooling, 1).T
+        stripes = np.arange(right - left) // (np.ravel(renderer.points_to_pixels(_DASH))[0] * zoom)
+        image[:, stripes % self.turn[1] != self.turn[0]] = np.nan
         context = renderer.new_gc()
         renderer.draw_image(context, left / zoom, bottom / zoom, self.colours.to_rgba(image, bytes=True))
         context.restore()
@@ -103,7 +108,7 @@ def lay_out(axes: Axes, which: Literal["x", "y"], name: str, values: Array) -> F
     """Make an axis show these rising values of a parameter, and return their spans."""
     logarithmic = is_logarithmic(name, values)
     spans = spans_of(values, logarithmic)
-    axes.set(**{f"{which}scale": "log" if logarithmic else "linear", f"{which}label": symbol(name)})
+    axes.set(**{f"{which}scale": "log" if logarithmic else "linear", f"{which}label": label(name)})
     axis: Axis = getattr(axes, f"{which}axis")
     gaps = np.diff(values)
     if len(values) <= 6 and not logarithmic and (gaps >= 0.12 * gaps.sum()).all():

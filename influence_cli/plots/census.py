@@ -14,7 +14,8 @@ from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.plots import style
 from influence_cli.plots.cells import lay_out
-from influence_cli.plots.view import Place, Request, View
+from influence_cli.plots.request import Request
+from influence_cli.plots.view import Place, View
 
 _MOST_BARS = 12
 
@@ -59,7 +60,7 @@ def draw(request: Request) -> Figure:
         )
     titles = ["collapse times", "macroperiods", "microperiods"]
     stacked = (request.width or style.PAGE) < style.NARROW
-    figure, (times, macro, micro) = style.panels(titles, request.width, aspect=0.5 if stacked else 0.8)
+    figure, (times, macro, micro) = request.panels(titles, aspect=0.5 if stacked else 0.8)
     unfinished = int(np.isinf(census.times).sum())
     counts = f"{len(census.periods):,} runs collapsed, {census.died:,} died out"
     counts += f", {unfinished:,} reached no cycle" * bool(unfinished)
@@ -125,7 +126,7 @@ def draw_scaling(request: Request) -> Figure:
         raise InputError(f"{view.result.path}: every run died out; raise kavg, or start from more nodes")
     medians = np.array([np.median(cell.times) if cell.times.size else np.nan for cell in cells])
 
-    figure, (axes,) = style.panels([view.describe(place)], request.width, aspect=0.8)
+    figure, (axes,) = request.panels([view.describe(place)], aspect=0.8)
     lay_out(axes, "x", along, values)
     axes.set_yscale("symlog" if (times == 0).any() else "log")
     done = np.isfinite(times)

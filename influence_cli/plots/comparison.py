@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, lay_out
-from influence_cli.plots.view import Request, View
+from influence_cli.plots.fonts import fit_fonts
+from influence_cli.plots.request import names_of
 from influence_cli.results.compare import Comparison, Distances
 from influence_cli.results.densities import Indices, living_samples
 from influence_cli.results.result import read
@@ -22,7 +23,7 @@ def draw(comparison: Comparison) -> Figure:
     Where runs died, that is drawn for the living runs, and again with the dead ones.
     """
     sizes = {name: len(values) for name, values in comparison.axes.items() if len(values) > 1}
-    longest = sorted(sizes, key=lambda name: -sizes[name])[:2]
+    longest = sorted(sizes, key=lambda name: (name == "design", -sizes[name]))[:2]
     rows = {"": comparison.living}
     if comparison.deaths_matter:
         rows = {"living runs, ": comparison.living, "with dead runs, ": comparison.with_dead}
@@ -39,6 +40,7 @@ def draw(comparison: Comparison) -> Figure:
             if sizes:
                 _distances(figure, next(panels), comparison, distances, longest)
             _distributions(next(panels), comparison, cell, with_dead=distances is comparison.with_dead)
+    fit_fonts(figure)
     return figure
 
 
@@ -61,12 +63,17 @@ def _distances(
         style.colour_bar(figure, [axes], colours, "Wasserstein distance")
         return
 
-    lay_out(axes, "x", longest[0], values[0])
+    is_numeric = longest[0] != "design"
+    if is_numeric:
+        lay_out(axes, "x", longest[0], values[0])
+    else:
+        axes.set(xlabel="design", xmargin=0.2)
     curves = {"Wasserstein": distance, "gap in means": gap}
     if len(longest) == 2:
         curves = {style.equations({longest[1]: value}): distance[:, i] for i, value in enumerate(values[1])}
     for i, (label, curve) in enumerate(curves.items()):
         look = style.line_style(i) if i else {"color": "black"}
+        look |= {} if is_numeric else {"linestyle": ""}
         axes.plot(values[0], curve, label=label, lw=0.8, marker=style.MARKERS[i] * (len(curve) <= 40), **look)
     axes.set(ylabel="distance" if len(longest) == 1 else "Wasserstein distance")
     axes.set_ylim(0, 1.3 * max(distance.max(), gap.max()) or 1)  # with room for the legend
@@ -75,7 +82,7 @@ def _distances(
 
 def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float], with_dead: bool) -> None:
     """Cumulative, so that a fixed point and a blur share one scale, and the distance is the area between."""
-    names = Request([View(result, {}) for result in comparison.results]).names.values()
+    names = names_of(comparison.results)
     steps = np.union1d([0, 1], np.union1d(*(result["bin"] for result in comparison.results)))
     curves = []
     for result, name, look in zip(
@@ -92,5 +99,6 @@ def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float], w
     area = cell["wasserstein_with_dead" if with_dead else "wasserstein"]
     axes.fill_between(steps, curves[0], curves[1], step="post", color="0.85", lw=0, label=f"area {area:.3g}")
     axes.set(xlim=(0, 1), ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), ylabel="cumulative share")
-    axes.set_xlabel(style.symbol(comparison.quantity))
-    axes.legend(loc="upper center", ncols=3)
+    axes.set_xlabel(style.label(comparison.quantity))
+    key = {str(artist.get_label()): artist for artist in (*axes.lines, *axes.collections)}
+    style.legend(axes, key, loc="upper center", ncols=3)

@@ -15,9 +15,10 @@ from influence_cli.model import Inputs, Realization, Rule, System
 from influence_cli.networks.degrees import mean_degree
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
+from influence_cli.plots.request import Request
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.sources import check_source
-from influence_cli.plots.view import Place, Request, View
+from influence_cli.plots.view import Place, View
 from influence_cli.spec.engines import engine_of, setting_of
 from influence_cli.spec.model import at, with_map_theory
 from influence_cli.spec.networks import Generated, Poisson
@@ -36,17 +37,20 @@ def draw_response(request: Request) -> Figure:
     places = _family(view, [name for name in view.shown if section_of(name) == "response"])
     if not _rule(view, places[0]).is_mean_response:
         return _draw_rule(request, places)
-    figure, axes = _square(request, "", r"$\phi$", r"$\bar f(\phi)$", aspect=0.55)
+    figure, axes = _square(
+        request, view.design, r"active share of inputs $\phi$", r"mean response $\bar f(\phi)$", aspect=0.55
+    )
+    axes.set_ylim(-0.04, 1.04)
     for i, place in enumerate(places):
         look = style.line_style(i - 1) if i else {"color": "black"}
         axes.plot(*_response(view, place), label=style.equations(view.values(place)), **look)
     if len(places) > 1:
         _legend(figure, axes)
         return figure
-    axes.set_title(style.equations(view.values(places[0])))
+    axes.set_title(", ".join(filter(None, [view.design, style.equations(view.values(places[0]))])))
     response = at(view.spec, view.values(places[0])).response
     if edges := {name: v for name in ("on", "off") if isinstance(v := getattr(response, name, None), float)}:
-        axes.set_ylabel(r"$f(\phi)$")  # every node has this same response
+        axes.set_ylabel(r"response $f(\phi)$")  # every node has this same response
         axes.secondary_xaxis("top").set_xticks(list(edges.values()), [style.symbol(name) for name in edges])
     return figure
 
@@ -61,7 +65,9 @@ def _draw_rule(request: Request, places: list[Place]) -> Figure:
         else view.result.provenance["network"]["mean_degree"]
     )
     k = max(round(mean), 1) if view.engine.has_network else 100
-    figure, grid = style.panels([f"{name}, $k$ = {k}" for name in ("turn on", "turn off")], request.width)
+    figure, grid = request.panels(
+        [f"{view.design} {name}, $k$ = {k}".strip() for name in ("turn on", "turn off")]
+    )
     j, marker = np.arange(k + 1), "o" if k <= 30 else ""
     for own, axes in enumerate(grid):
         for i, place in enumerate(places):
@@ -86,8 +92,8 @@ def draw_map(request: Request) -> Figure:
     x = "rho" if view.engine.has_network else "phi"
     if len(places) == 1:
         places = [view.place(shaping) | places[0]]
-    title = view.describe(places[0]) if len(places) == 1 else ""
-    figure, axes = _square(request, title, style.symbol(x), f"next {style.symbol(x)}")
+    title = view.describe(places[0]) if len(places) == 1 else view.design
+    figure, axes = _square(request, title, style.label(x), f"next {style.label(x)}")
     axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.5)
     one_rule = all(
         section_of(name) != "response" or len({each[name] for each in places}) == 1 for name in shaping
@@ -99,7 +105,7 @@ def draw_map(request: Request) -> Figure:
         for i, place in enumerate(places):
             label = f"{name}, {style.equations(view.values(place))}"
             axes.plot(_GRID, _edge_map(view, place)[1](_GRID), label=label, **style.line_style(i))
-        axes.set_ylabel(r"$\bar f(\phi)$" if x == "phi" else r"$g(\rho)$")
+        axes.set_ylabel(r"mean response $\bar f(\phi)$" if x == "phi" else r"edge map $g(\rho)$")
     else:
         _cobweb(axes, view, places[0])
     _legend(figure, axes)
@@ -134,7 +140,7 @@ def draw_return(request: Request) -> Figure:
     series = view.read(name, run | {"step": slice(steps.start, steps.stop)})
     if steps != view.steps():
         view.note(f"showing {_MOST_POINTS:,} steps; choose others with --at step=START:STOP")
-    x = style.symbol(name)
+    x = style.label(name)
     figure, axes = _square(request, view.describe(place), f"{x}$(t)$", f"{x}$(t+1)$")
     axes.plot([0, 1], [0, 1], color="0.7", linewidth=0.5)
 
@@ -162,8 +168,8 @@ def draw_return(request: Request) -> Figure:
 
 
 def _square(request: Request, title: str, x: str, y: str, aspect: float = 0.9) -> tuple[Figure, Axes]:
-    figure, (axes,) = style.panels([title], request.width, aspect)
-    axes.set(xlim=(0, 1), ylim=(-0.04, 1.04), xlabel=x, ylabel=y)
+    figure, (axes,) = request.panels([title], aspect)
+    axes.set(xlim=request.choices.share(), ylim=request.choices.share(0.04, 0.04), xlabel=x, ylabel=y)
     return figure, axes
 
 

@@ -6,10 +6,12 @@ from matplotlib.collections import LineCollection
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.plots import style
-from influence_cli.plots.bifurcation import Slice, add_colour_bar, greys, show_slice
+from influence_cli.plots.bifurcation import MARK_HEIGHT, Slice, add_colour_bar, greys, show_slice
+from influence_cli.plots.request import Request
 from influence_cli.plots.saving import Movie
 from influence_cli.plots.series import collapse_of
-from influence_cli.plots.view import Place, Request, View
+from influence_cli.plots.view import Place, View
+from influence_cli.results.result import opened
 from influence_cli.spec.engines import design_of
 from influence_cli.spec.parameters import section_of
 
@@ -33,14 +35,15 @@ def dial(request: Request) -> Movie:
     )
     if len(frames) > _MOST_FRAMES:
         raise InputError(f"{dialled}: {len(frames):,} values are more than a movie's {_MOST_FRAMES} frames")
-    figure, (axes,) = style.panels([""], request.width or 1.5 * style.COLUMN, aspect=0.62)
-    add_colour_bar(figure, [axes])
-    cells, marks = show_slice(axes, Slice(view, along, place | {dialled: frames[0]}), request.quantity)
+    figure, (axes,) = style.panels([""], request.width or 1.5 * style.COLUMN, 0.62, make=request.new_figure)
+    add_colour_bar(figure, [axes], request)
+    cells, marks = show_slice(axes, Slice(view, along, place | {dialled: frames[0]}), request)
 
     def show(index: int) -> None:
         one = Slice(view, along, place | {dialled: index})
-        cells.values, died = one.columns(request.quantity)
-        marks.set_data(died, np.zeros(len(died)))
+        cells.values, deaths = one.columns(request.quantity)
+        for words, values in deaths.items():
+            marks[words].set_data(values, np.full(len(values), MARK_HEIGHT))
         style.set_title(axes, view.describe(one.place))
 
     return Movie(figure, frames, show, 12 if len(frames) > 24 else 2)
@@ -62,12 +65,12 @@ def network(request: Request) -> Movie:
     edges = recorded_edges(view, run)
     positions = _positions(nodes, edges)
 
-    figure, (axes,) = style.panels([""], request.width or 1.2 * style.COLUMN, aspect=1)
+    figure, (axes,) = style.panels([""], request.width or 1.2 * style.COLUMN, 1, make=request.new_figure)
     axes.margins(0.08)
     axes.set_axis_off()
     axes.add_collection(LineCollection(list(positions[edges]), colors="0.7", linewidths=0.3, zorder=1))
     dots = axes.scatter(positions[:, 0], positions[:, 1], min(4000 / nodes, 70), states[0], zorder=2)
-    dots.set(cmap=greys().cmap, clim=(0, 1), edgecolor="black", linewidth=0.5)
+    dots.set(cmap=greys(request).cmap, clim=(0, 1), edgecolor="black", linewidth=0.5)
     if nodes <= _NAMED_UP_TO:
         for label, (x, y) in zip(view.result["node"], positions, strict=True):
             axes.annotate(style.plain(label), (x, y), (0, 5), textcoords="offset points", ha="center", size=6)
@@ -93,10 +96,12 @@ def recorded_edges(view: View, run: Place) -> Ints:
         for name, index in run.items()
         if name in view.shown and section_of(name) in ("network", "response")
     }
-    key = view.values(shaping) | {"replicate": 0 if view.spec.initial.each_node else run["replicate"]}
-    return view.result[
-        "realization/" + ",".join(f"{name}={value:.15g}" for name, value in key.items()) + "/edges"
-    ]
+    seeds = len(view.result["node"]) if view.spec.initial.each_node else 1
+    key = view.values(shaping) | {"replicate": run["replicate"] // seeds}
+    parts = {f"{name}={value:.15g}" for name, value in key.items()}
+    with opened(view.result) as file:
+        group = next(g for g in file["realization"] if set(g.split(",")) - {f"design={view.design}"} == parts)
+    return view.result[f"realization/{group}/edges"]
 
 
 def _positions(nodes: int, edges: Ints) -> Floats:

@@ -12,16 +12,21 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from influence_cli.errors import InputError
-from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, lay_out
+from influence_cli.plots.request import Request
 from influence_cli.plots.sources import check_source
-from influence_cli.plots.view import Place, Request, View
+from influence_cli.plots.view import Place, View
 from influence_cli.results.densities import dead_samples
 from influence_cli.spec.model import at
 from influence_cli.spec.networks import Generated
 
-_PERIODS = ("died", "1", "2", "4", "8", "16", "other", "none")
+PERIODS = ("died", "1", "2", "4", "8", "16", "other", "none")
+# No two of them are alike in grey.
+PERIOD_COLOURS = ListedColormap(
+    ["0.62", "#fcfed1", "#cdebb4", "#86d0bb", "#2a9ec1", "#2166ac", "#8c2d04", "#0a0c1a"]
+)
 _CURVE_POINTS = 48  # along each axis
 _DOUBLINGS: dict[int, Any] = {
     period: {"color": "black", "ls": ls} for period, ls in ((1, "-"), (2, "--"), (4, ":"))
@@ -42,19 +47,15 @@ def draw(request: Request) -> Figure:
 
 def draw_period(request: Request) -> Figure:
     """The period of each cell's orbit."""
-    # No two of them are alike in grey.
-    shades = ["0.62", "#fcfed1", "#cdebb4", "#86d0bb", "#2a9ec1", "#2166ac", "#8c2d04", "#0a0c1a"]
-    norm = BoundaryNorm(np.arange(len(_PERIODS) + 1) - 0.5, len(_PERIODS))
-    return _draw(request, period_classes, "period", lambda _: ScalarMappable(norm, ListedColormap(shades)))
+    norm = BoundaryNorm(np.arange(len(PERIODS) + 1) - 0.5, len(PERIODS))
+    return _draw(request, period_classes, "period", lambda _: ScalarMappable(norm, PERIOD_COLOURS))
 
 
 def draw_lyapunov(request: Request) -> Figure:
     """Each cell's Lyapunov exponent, which is positive where the orbit is chaotic."""
 
     def colours(values: Floats) -> ScalarMappable:
-        finite = values[np.isfinite(values)]
-        low = float(np.clip(np.percentile(finite, 2) if finite.size else 0, -3, -0.05))
-        return ScalarMappable(TwoSlopeNorm(0, low, finite.max(initial=0.05)), _diverging())
+        return ScalarMappable(TwoSlopeNorm(0, *lyapunov_range(values)), diverging())
 
     return _draw(request, lyapunov, r"Lyapunov exponent $\lambda$", colours)
 
@@ -71,16 +72,33 @@ def draw_amplitude(request: Request) -> Figure:
 
 
 def period_classes(view: View, place: Place) -> Floats:
-    """An index into `_PERIODS`: the commonest among the replicates that live."""
-    periods = view.read("period", place)
-    classes = np.select([periods == 0, *(periods == 2**n for n in range(5))], [7, *range(1, 6)], 6)
-    votes = [((classes == c) & _alive(view, place)).sum(axis=-1) for c in range(len(_PERIODS))]
+    """An index into `PERIODS`: the commonest among the replicates that live."""
+    classes, alive = _classes(view.read("period", place)), _alive(view, place)
+    votes = [((classes == c) & alive).sum(axis=-1) for c in range(len(PERIODS))]
     return np.asarray(np.argmax(votes, axis=0), float)
+
+
+def commonest_period(view: View, place: Place) -> Floats:
+    """The period of the first living replicate in the commonest class, or −1 where all died."""
+    periods, commonest = view.read("period", place), period_classes(view, place)
+    first = ((_classes(periods) == commonest[..., None]) & _alive(view, place)).argmax(axis=-1)
+    return np.where(commonest == 0, -1.0, np.take_along_axis(periods, first[..., None], -1)[..., 0])
+
+
+def _classes(periods: Array) -> Array:
+    return np.select([periods == 0, *(periods == 2**n for n in range(5))], [7, *range(1, 6)], 6)
 
 
 def lyapunov(view: View, place: Place) -> Floats:
     """The largest of the replicates', since each start may find another attractor."""
     return np.asarray(view.read("lyapunov", place).max(axis=-1))
+
+
+def lyapunov_range(values: Floats) -> tuple[float, float]:
+    """The ends of the colour bar. It leaves out the few very negative exponents, which would use it up."""
+    finite = values[np.isfinite(values)]
+    low = np.clip(np.percentile(finite, 2) if finite.size else 0, -3, -0.05)
+    return float(low), float(finite.max(initial=0.05))
 
 
 def amplitude(view: View, place: Place, quantity: str) -> Floats:
@@ -96,7 +114,7 @@ def _alive(view: View, place: Place) -> Floats:
     return np.asarray(view.arrange(dead_samples(view.result, view.indices(place)), place) == 0)
 
 
-def _diverging() -> ListedColormap:
+def diverging() -> ListedColormap:
     """Pale below 0 and dark above, so that the onset of chaos shows in grey too."""
     stable, chaotic = (
         colormaps["Blues"](np.linspace(0.55, 0.02, 128)),
@@ -120,7 +138,7 @@ def _draw(
             )
     parts = [(view, place) for view in request.views for place in view.places(plane)]
     tables = [measure(view, place) for view, place in parts]
-    figure, grid = style.panels([request.title(*part) for part in parts], request.width, aspect=0.8)
+    figure, grid = request.panels([request.title(*part) for part in parts], aspect=0.8)
     colours = colour(np.concatenate([table.ravel() for table in tables]))
     least = float(colours.get_clim()[0])
     for axes, (view, place), table in zip(grid, parts, tables, strict=True):
@@ -132,10 +150,12 @@ def _draw(
         Cells(axes, np.maximum(table, least), x, y, colours, "nearest")
         _add_curves(axes, view, place, plane)
     if len(plane) == 2:
+        own = colours.get_cmap()
+        colours.set_cmap(request.choices.colours(own).resampled(own.N))
         below = any((table < least).any() for table in tables)
         bar = style.colour_bar(figure, grid, colours, label, extend="min" if below else "neither")
         if label == "period":
-            bar.set_ticks(range(len(_PERIODS)), labels=_PERIODS)
+            bar.set_ticks(range(len(PERIODS)), labels=PERIODS)
             bar.ax.tick_params(which="both", length=0)
         else:
             bar.ax.set_yscale("linear")
@@ -144,7 +164,7 @@ def _draw(
         heading = Line2D([], [], linestyle="", label=f"{'mean field' if engine.has_nodes else engine.title}:")
         lines = {line.get_label(): line for axes in grid for line in axes.lines}
         look = {"ncols": 4, "handlelength": 1.6, "columnspacing": 0.9}
-        figure.legend(handles=[heading, *lines.values()], loc="outside upper center", **look)
+        figure.legend(handles=[heading, *lines.values()], loc="outside lower center", **look)
     return figure
 
 
@@ -152,7 +172,7 @@ def _curve(axes: Axes, x: Floats, y: Floats, label: str) -> None:
     axes.set_ylabel(label)
     if label == "period":
         axes.plot(x, y, "o", color="black", ms=2, mew=0)
-        axes.set_yticks(range(len(_PERIODS)), _PERIODS)
+        axes.set_yticks(range(len(PERIODS)), PERIODS)
         return
     axes.plot(x, y, color="black", linewidth=0.7, marker="o" if len(x) <= 40 else "")
     axes.axhline(0, color="0.6", linewidth=0.5, zorder=0)

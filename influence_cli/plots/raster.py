@@ -7,8 +7,9 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots import style
 from influence_cli.plots.bifurcation import greys
 from influence_cli.plots.cells import Cells, even_spans
+from influence_cli.plots.request import Request
 from influence_cli.plots.series import collapse_of, mark_collapse, seed_of, show_series
-from influence_cli.plots.view import Place, Request, View
+from influence_cli.plots.view import Place, View
 
 _NAMED_UP_TO = 40  # nodes
 _LEGIBLE_STEPS = 1000
@@ -28,11 +29,11 @@ def draw(request: Request) -> Figure:
 
     named = nodes <= _NAMED_UP_TO
     height = max(0.58 * width, 0.26 * nodes * named)
-    figure = style.new_figure(width, height + 0.22 * width + 1.5)
+    figure = request.new_figure(width, height + 0.22 * width + 1.5)
     top = figure.add_subplot((grid := figure.add_gridspec(2, height_ratios=(height, 0.22 * width)))[0])
     bottom = figure.add_subplot(grid[1], sharex=top)
     times = even_spans(len(steps), steps.start - 0.5, steps.stop - 0.5)
-    Cells(top, states[:, order], times, even_spans(nodes, 0, nodes), greys(), "mean")
+    Cells(top, states[:, order], times, even_spans(nodes, 0, nodes), greys(request), "mean")
     top.set(ylim=(0, nodes), ylabel="nodes, by eventual activity")
     style.set_title(top, (view.describe(place) + seed_of(view, run)).removeprefix(", "))
     top.tick_params(labelbottom=False)
@@ -40,7 +41,7 @@ def draw(request: Request) -> Figure:
         labels = [style.plain(label) for label in view.result["node"][order]]
         top.set_yticks(np.arange(nodes) + 0.5, labels, fontsize=6.5)
     show_series(bottom, steps, states.sum(axis=1))
-    bottom.set(ylim=(-0.02 * nodes, 1.02 * nodes), ylabel="active")
+    bottom.set(ylim=np.multiply(nodes, request.choices.share(0.02, 0.02)), ylabel="active nodes")
     mark_collapse(top, view, run, steps)
     mark_collapse(bottom, view, run, steps)
     bottom.set_title("")

@@ -9,14 +9,14 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InfluenceError, InputError
+from influence_cli.plots.kinds import STILL as STILL
 from influence_cli.plots.style import house_style
 from influence_cli.results.outputs import drafting
 
 log = logging.getLogger(__name__)
 
-# Each format, with the metadata that keeps the date out of it.
-STILL: dict[str, dict[str, None]] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-MOVING = (".gif", ".mp4")
+# The metadata that keeps the date out of a file.
+_UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 _MOVIE_DPI = 150
 
 
@@ -29,14 +29,16 @@ class Movie(NamedTuple):
     rate: int  # frames a second
 
 
-def save(drawn: Figure | Movie, path: Path) -> None:
-    """Write a figure or a movie, in the format that the suffix names."""
+def save(drawn: Figure | Movie | str, path: Path) -> None:
+    """Write a figure, a movie or the text of a web page, in the format that the suffix names."""
     with house_style(), warnings.catch_warnings(record=True) as caught, drafting(path) as draft:
-        warnings.simplefilter("always", UserWarning)  # such as a label's letter that no font has
-        if isinstance(drawn, Movie):
+        warnings.simplefilter("always", UserWarning)  # such as panels too small for their labels
+        if isinstance(drawn, str):
+            draft.write_text(drawn, "utf-8", newline="\n")
+        elif isinstance(drawn, Movie):
             _record(drawn, draft)
         else:
-            drawn.savefig(draft, metadata=STILL[draft.suffix])
+            drawn.savefig(draft, metadata=_UNDATED.get(draft.suffix))
     for message in list(dict.fromkeys(str(warning.message) for warning in caught))[:3]:
         log.warning(f"{path}: {message}")
 

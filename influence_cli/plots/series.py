@@ -1,12 +1,12 @@
 """One run's active share over time."""
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.plots import style
-from influence_cli.plots.view import Place, Request, View
+from influence_cli.plots.request import Request
+from influence_cli.plots.view import Place, View
 
 _LINE_STEPS = 400  # beyond this, a line that zigzags at every step fills in solid
 
@@ -15,12 +15,12 @@ def draw(request: Request) -> Figure:
     """A panel for each cell of each result."""
     parts = [(view, place) for view in request.views for place in view.places()]
     titles = [request.title(*part) for part in parts]
-    figure, grid = style.panels(titles, request.width, aspect=0.5)
+    figure, grid = request.panels(titles, aspect=0.55)
     for axes, (view, place) in zip(grid, parts, strict=True):
         run = place | {"replicate": view.run(place)}
         steps = view.steps()
         show_series(axes, steps, view.read(request.quantity, run | {"step": slice(steps.start, steps.stop)}))
-        axes.set(ylim=(-0.02, 1.02), ylabel=style.symbol(request.quantity))
+        axes.set(ylim=request.choices.share(0.02, 0.02), ylabel=style.label(request.quantity))
         mark_collapse(axes, view, run, steps)
     return figure
 
@@ -60,4 +60,5 @@ def seed_of(view: View, run: Place) -> str:
     """With `each_node`, the words that name a run's seed node."""
     if not view.spec.initial.each_node:
         return ""
-    return f", from node {style.plain(np.asarray(view.result['node'])[run['replicate']])}"
+    labels = view.result["node"]
+    return f", from node {style.plain(labels[run['replicate'] % len(labels)])}"

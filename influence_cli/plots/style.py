@@ -1,8 +1,10 @@
 """The look of every figure: journal widths, the paper's symbols, and colours that also work in grey."""
 
+import io
 import math
 import re
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from string import ascii_lowercase
 from typing import Any
@@ -13,8 +15,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 from influence_cli.errors import InputError
+from influence_cli.plots.fonts import FAMILIES, legible
+from influence_cli.plots.names import name_of
 
 COLUMN, PAGE = 8.6, 17.8  # cm, as in Physical Review
 NARROW = 13  # below this, panels are stacked
@@ -34,25 +39,8 @@ BIFURCATIONS = {
     "hopf": ("Hopf point", "D"),
 }
 
-_SYMBOLS = {
-    "rho": r"\rho",
-    "phi": r"\phi",
-    "alpha": r"\alpha",
-    "kavg": r"k_\mathrm{avg}",
-    "nodes": "N",
-    "exponent": r"\gamma",
-    "kmin": r"k_\mathrm{min}",
-    "kmax": r"k_\mathrm{max}",
-    "conformists": "c",
-    "r": "r",
-    "on": r"\phi_\mathrm{on}",
-    "off": r"\phi_\mathrm{off}",
-    "fraction": r"\phi_0",
-}
-_GREEK = "beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi sigma tau chi psi omega Gamma Delta"
-
 _SETTINGS: dict[Any, Any] = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.family": FAMILIES,
     "mathtext.fontset": "stix",
     "font.size": 9,
     "axes.titlesize": 9,
@@ -89,9 +77,13 @@ def house_style() -> AbstractContextManager[None]:
 
 def symbol(name: str) -> str:
     """The paper's symbol for a parameter or a quantity, or else its name."""
-    if name in _GREEK.split():
-        return f"$\\{name}$"
-    return f"${_SYMBOLS.get(name, name)}$" if name in _SYMBOLS or len(name) == 1 else name
+    return f"${tex}$" if (tex := name_of(name).tex) else plain(name)
+
+
+def label(name: str) -> str:
+    """For an axis: the words for a parameter or a quantity, and then its symbol."""
+    words, tex, _ = name_of(name)
+    return f"{words} ${tex}$" if tex else plain(words)
 
 
 def number(value: float) -> str:
@@ -99,15 +91,20 @@ def number(value: float) -> str:
     return f"{value:.0f}" if value == round(value) else f"{value:.5g}"
 
 
-def equations(values: Mapping[str, float]) -> str:
-    """Parameters and their values, for a title."""
-    return ", ".join(f"{symbol(name)} = {number(value)}" for name, value in values.items())
+def equations(values: Mapping[str, float | str]) -> str:
+    """Parameters and their values, for a title. A design stands by itself."""
+    return ", ".join(
+        value if isinstance(value, str) else f"{symbol(name)} = {number(value)}"
+        for name, value in values.items()
+    )
 
 
-def plain(text: object) -> str:
+def plain(text: object, longest: int | None = 28) -> str:
     """A user's words, which must not be taken for mathematics."""
     words = "".join(c if c.isprintable() else " " for c in str(text))
-    return (words if len(words) <= 28 else words[:27] + "…").replace("$", r"\$")
+    if longest and len(words) > longest:
+        words = words[: longest - 1] + "…"
+    return legible(words).replace("$", r"\$")
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -115,15 +112,33 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
+class StyledFigure(Figure):
+    """A figure that keeps its look when a program saves it, and that a notebook can show without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with house_style():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png", dpi=150)
+        return image.getvalue()
+
+
 def new_figure(width: float, height: float) -> Figure:
     """Sizes are in cm."""
-    figure = Figure((width / 2.54, height / 2.54), layout="constrained")
+    figure = StyledFigure((width / 2.54, height / 2.54), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
 
-def panels(titles: list[str], width: float | None, aspect: float = 0.72) -> tuple[Figure, list[Axes]]:
-    """A grid of lettered panels, in rows of up to three."""
+def panels(
+    titles: list[str],
+    width: float | None,
+    aspect: float = 0.72,
+    columns: int | None = None,
+    make: Callable[[float, float], Figure] = new_figure,
+) -> tuple[Figure, list[Axes]]:
+    """A grid of lettered panels, in rows of up to three unless `columns` says otherwise."""
     count = len(titles)
     if count > MOST_PANELS:
         raise InputError(
@@ -132,11 +147,12 @@ def panels(titles: list[str], width: float | None, aspect: float = 0.72) -> tupl
         )
     width = width or (COLUMN if count == 1 else PAGE)
     narrow = width < NARROW
-    columns = 2 if count == 4 or (narrow and count > 4) else 1 if narrow else min(count, 3)
+    turned = narrow and count == 6 and not columns  # the paper's two rows of slices become two columns
+    if narrow or not columns:
+        columns = 2 if count == 4 or (narrow and count > 4) else 1 if narrow else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = new_figure(width, rows * (aspect * (width / columns - 1.2) + 1.4))
+    figure = make(width, rows * (aspect * (width / columns - 1.2) + 1.4))
     slots = figure.add_gridspec(rows, columns)
-    turned = narrow and count == 6  # the paper's two rows of slices become two columns
     grid = [figure.add_subplot(slots[i % rows, i // rows] if turned else slots[i]) for i in range(count)]
     for letter, title, axes in zip(ascii_lowercase, titles, grid, strict=False):
         set_title(axes, f"({letter}) {title}" if count > 1 else title)
@@ -146,8 +162,8 @@ def panels(titles: list[str], width: float | None, aspect: float = 0.72) -> tupl
 def set_title(axes: Axes, title: str) -> None:
     """Break a title that is wider than its panel, after a comma or a semicolon."""
     figure, place = axes.get_figure(), axes.get_subplotspec()
-    assert isinstance(figure, Figure) and place
-    letters = (2.54 * figure.get_figwidth() - 2) / place.get_gridspec().ncols / _LETTER
+    assert figure and place
+    letters = (2.54 * figure.bbox.width / figure.dpi - 2) / place.get_gridspec().ncols / _LETTER
     lines = [""]
     for clause in re.split(r"(?<=[,;])\s", title):
         longer = f"{lines[-1]} {clause}".strip()
@@ -159,11 +175,31 @@ def set_title(axes: Axes, title: str) -> None:
 
 
 def colour_bar(
-    figure: Figure, grid: list[Axes], colours: ScalarMappable, label: str, **look: Any
+    figure: Figure, grid: list[Axes], colours: ScalarMappable, words: str, **look: Any
 ) -> Colorbar:
     """Beside all the panels, and as thick however tall they are."""
-    height = 2.54 * figure.get_figheight() - 1.4
-    return figure.colorbar(colours, ax=grid, label=label, aspect=height / 0.25, pad=0.02, **look)
+    height = 2.54 * figure.bbox.height / figure.dpi - 1.4
+    return figure.colorbar(colours, ax=grid, label=words, aspect=height / 0.25, pad=0.02, **look)
+
+
+def legend(owner: Figure | Axes, key: Mapping[str, Any], **look: Any) -> Legend:
+    """A legend, below the panels by default. Matplotlib's own would leave out a label that begins with _."""
+    look.setdefault("loc", "outside lower center")
+    drawn = owner.legend(list(key.values()), [" "] * len(key), **look)
+    for text, words in zip(drawn.get_texts(), key, strict=True):
+        text.set_text(words)
+    if isinstance(owner, Figure):  # so that the panels keep their shape
+        owner.set_figheight(owner.get_figheight() + 0.16 * math.ceil(len(key) / look.get("ncols", 1)))
+    return drawn
+
+
+def add_heading(figure: Figure, heading: str) -> None:
+    """Put the user's title above all else, and make room for it."""
+    letters = int(2.54 * figure.get_figwidth() / (1.25 * _LETTER))
+    lines = [plain(line, None) for part in heading.splitlines() for line in textwrap.wrap(part, letters)]
+    figure.set_figheight(figure.get_figheight() + 0.17 * len(lines))
+    own = figure.get_suptitle()
+    figure.suptitle("\n".join([*lines, own] if own else lines), size=9 if own else 10)
 
 
 def starts_row(axes: Axes) -> bool:

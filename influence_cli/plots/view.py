@@ -1,20 +1,18 @@
-"""`Request`: the results to draw, and the parts of them that were asked for."""
+"""`View`: the part of a result that was asked for."""
 
 import itertools
 import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from influence_cli.errors import InputError, suggest
+from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.plots.style import equations, number, plain
-from influence_cli.results.densities import Indices
+from influence_cli.plots.style import equations, number
+from influence_cli.results.densities import Indices, dead_runs
 from influence_cli.results.result import Result, fixed_values, read
-from influence_cli.rules.expression import spelled_out
-from influence_cli.spec.engines import engine_of
+from influence_cli.spec.engines import DESIGNS, engine_of
 from influence_cli.spec.ranges import range_values, resolve_range
 from influence_cli.text.fields import exact
 
@@ -29,17 +27,27 @@ def flag(name: str) -> str:
 
 
 class View:
-    """A result, with some axes cut down to a window (START:STOP) and some to picked values."""
+    """A result, with some axes cut down to a window (START:STOP) and some to picked values.
 
-    def __init__(self, result: Result, asked: Mapping[str, str], replicate: int | None = None) -> None:
+    If the result sweeps `design`, a view shows one of them, and so all the axes that it has are numbers.
+    """
+
+    def __init__(
+        self, result: Result, asked: Mapping[str, str], replicate: int | None = None, design: str = ""
+    ) -> None:
         self.result, self.spec, self.engine = result, result.spec, engine_of(result.spec)
-        self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in result.axes.items()}
+        self.design = design
+        self._design_place: Place = {}
+        if design:
+            self._design_place = {"design": list(result.axes["design"]).index(design)}
+            sweep = {name: values for name, values in self.spec.sweep.items() if name != "design"}
+            self.spec = self.spec.model_copy(update={"design": design, "sweep": sweep})
+        axes = {name: values for name, values in result.axes.items() if name != "design"}
+        self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in axes.items()}
         self.picks: dict[str, list[int]] = {}
         self._replicate = replicate
-        self._said: set[str] = set()
-        self.parameters = {
-            name: np.array([value]) for name, value in fixed_values(result).items()
-        } | result.axes
+        self.said: set[str] = set()
+        self.parameters = {name: np.array([value]) for name, value in fixed_values(result).items()} | axes
         self._steps = range(self.spec.time.steps + 1)
         for name, text in asked.items():
             if name == "step":
@@ -78,8 +86,8 @@ class View:
 
     def note(self, text: str) -> None:
         """Tell the user something about this result, once."""
-        if text not in self._said:
-            self._said.add(text)
+        if text not in self.said:
+            self.said.add(text)
             log.warning(f"{self.result.path}: {text}")
 
     def nearest(self, name: str, value: float) -> int:
@@ -125,6 +133,23 @@ class View:
         """The values of the parameters at a place."""
         return {name: self.result.axes[name][index].item() for name, index in place.items()}
 
+    def fits(self, other: "View") -> bool:
+        """Can this be drawn in one panel with the other? Not if it is one of several designs, and another."""
+        return not self.design or self.design == other.spec.design
+
+    def matching(self, other: "View", place: Place, spared: Sequence[str]) -> Place:
+        """The place in this view whose parameters are nearest to those of a place in another."""
+        held = fixed_values(other.result) | other.values(place)
+        unused = ("nodes",) if self.engine.has_network else ("nodes", "kavg")
+        found = {
+            name: self.nearest(name, value)
+            for name, value in held.items()
+            if name in self.shown or (name in self.parameters and name not in unused)
+            if name not in spared
+        }
+        matched = {name: index for name, index in found.items() if name in self.shown}
+        return self.place([*spared, *matched]) | matched
+
     def run(self, place: Place) -> int:
         """The replicate that was asked for, or else the first that did not die."""
         if self._replicate is not None:
@@ -140,11 +165,22 @@ class View:
         """A dataset at this place, and at the values shown on the other axes."""
         return self.arrange(read(self.result, name, self.indices(place)), place)
 
+    def died(self, place: Place) -> Array:
+        """For each run, whether it died."""
+        return self.arrange(dead_runs(self.result, self.indices(place)), place)
+
+    def in_order(self, table: Array, names: Sequence[str]) -> Array:
+        """Turn a table over these axes, so that they come in this order and not in the file's."""
+        stored = [name for name in self.shown if name in names]
+        return table.transpose([stored.index(name) for name in names])
+
     def indices(self, place: Mapping[str, int | slice]) -> Indices:
         """The least block of the file that holds what is shown at this place."""
-        return {
-            name: slice(int(shown.min()), int(shown.max()) + 1) for name, shown in self.shown.items()
-        } | dict(place)
+        return (
+            {name: slice(int(shown.min()), int(shown.max()) + 1) for name, shown in self.shown.items()}
+            | self._design_place
+            | dict(place)
+        )
 
     def arrange(self, block: Array, place: Mapping[str, int | slice]) -> Array:
         """Sort a block that was read by `indices`."""
@@ -163,48 +199,29 @@ class View:
         unused = {"kavg": not self.engine.has_network, "alpha": self.spec.time.continuous}
         held = {name: fixed[name] for name in unused if name in fixed and not unused[name]}
         held |= self.values(place)
-        return equations({name: held[name] for name in dict.fromkeys([*unused, *held]) if name in held})
+        numbers = equations({name: held[name] for name in dict.fromkeys([*unused, *held]) if name in held})
+        return ", ".join(filter(None, [self.design, numbers]))
 
 
-@dataclass
-class Request:
-    """Everything that a kind of figure is given."""
-
-    views: list[View]
-    quantity: str = "rho"
-    width: float | None = None  # in cm
-    wants_one_run: bool = False  # was a replicate or a span of steps asked for?
-    names: dict[View, str] = field(init=False)  # what tells the results apart
-
-    def __post_init__(self) -> None:
-        methods = [view.method for view in self.views]
-        distinct = len(set(methods)) == len(methods)
-        self.names = {view: view.method if distinct else plain(view.result.path.stem) for view in self.views}
-
-    def title(self, view: View, place: Place) -> str:
-        """The title of a panel. It names the result only if there are several."""
-        return ", ".join(filter(None, [self.names[view] * (len(self.views) > 1), view.describe(place)]))
+def method_of(result: Result) -> str:
+    """What made a result, in a word or two."""
+    engine = engine_of(result.spec)
+    return result.spec.design if engine.is_random and "design" not in result.axes else engine.title
 
 
-def make_request(
-    results: Sequence[Result],
-    asked: Mapping[str, str],
-    quantity: str | None = None,
-    replicate: int | None = None,
-    width: float | None = None,
-) -> Request:
-    """Check the options of `render`. `asked` holds the range that was given for each axis."""
-    if quantity not in (None, "rho", "phi"):
-        raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
-    if width is not None and not 6 <= width <= 50:
-        raise InputError(f"--width: must be from 6 to 50 cm; a journal's column is 8.6 (got {width:g})")
-    asked = {spelled_out(name): text for name, text in asked.items()}
-    views = [View(result, asked, replicate) for result in results]
-    known = list(dict.fromkeys(name for view in views for name in (*view.parameters, "step")))
-    for name in asked:
-        if name not in known:
-            raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
-    dense = not any(view.engine.has_network for view in views)  # where ρ is φ, and the paper calls it φ
-    return Request(
-        views, quantity or ("phi" if dense else "rho"), width, replicate is not None or "step" in asked
-    )
+def views_of(result: Result, asked: Mapping[str, str], replicate: int | None = None) -> list[View]:
+    """One view; or, if the result sweeps `design`, one for each design that was asked for."""
+    held = list(result.axes.get("design", [result.spec.design]))
+    wanted = [word.strip().upper() for word in asked["design"].split(",")] if "design" in asked else held
+    if unknown := [design for design in wanted if design not in DESIGNS]:
+        raise InputError(f"--at design={unknown[0]}: choose from {', '.join(DESIGNS)}")
+    found = [design for design in dict.fromkeys(wanted) if design in held]
+    engine, is_swept = engine_of(result.spec), "design" in result.axes
+    if len(found) < len(set(wanted)) and (engine.is_random or (is_swept and not found)):
+        raise InputError(f"--at design={asked['design']}: {result.path} holds only {', '.join(held)}")
+    views = [View(result, asked, replicate, design) for design in (found if is_swept else [""])]
+    for view in views:
+        view.said = views[0].said
+    if engine.designs and len(found) < len(set(wanted)):
+        views[0].note(f"holds only {', '.join(held)}")
+    return views

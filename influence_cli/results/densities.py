@@ -29,6 +29,13 @@ def dead_samples(result: Result, indices: Indices) -> Array:
     return np.where(died < 0, 0, np.clip(time.steps + 1 - died, 0, time.measure))
 
 
+def dead_runs(result: Result, indices: Indices) -> Array:
+    """For each run, whether it died."""
+    if "extinction_time" in result:
+        return read(result, "extinction_time", indices) >= 0
+    return dead_samples(result, indices) > 0
+
+
 def living_samples(result: Result, quantity: str, indices: Indices) -> Samples:
     """The histograms of ρ or φ in these cells."""
     counts = read(result, f"{quantity}_histogram", indices).astype(float)

@@ -1,15 +1,18 @@
 """Small results, each made once, and ways to look at what a figure holds."""
 
 import functools
+import json
+import shutil
 
+import h5py
 import numpy as np
 import pytest
 
 import influence_cli
 from influence_cli.plots import kinds
 from influence_cli.plots.cells import Cells
+from influence_cli.plots.request import make_request
 from influence_cli.plots.style import house_style
-from influence_cli.plots.view import make_request
 
 SHORT = {"transient": 300, "measure": 200}
 SMALL = {"engine": "simulation", "design": "D-F", "network": {"nodes": 100, "kavg": 17}}
@@ -36,6 +39,18 @@ SPECS = {
         "record": {"trajectory": True},
         "sweep": {"alpha": [0.68, 0.72, 0.76]},
     },
+    "cascade": {
+        "engine": "simulation",
+        "replicates": 10,
+        "network": {"nodes": 200},
+        "response": {"kind": "cascade", "probability": 0.3},
+        "initial": {"count": 1},
+        "time": {"transient": 40, "measure": 1},
+        "sweep": {"kavg": [8, 2, 5], "probability": [0.2, 0.4]},
+    },
+    "fading": SMALL
+    | {"design": "P-F", "replicates": 8, "network": {"nodes": 100}, "initial": {"count": 1}}
+    | {"time": {"transient": 40, "measure": 20}, "sweep": {"kavg": [0.1, 4, 30]}},
     "run": SMALL
     | {"seed": 40, "initial": {"count": 1}, "time": {"transient": 0, "measure": 120}, "record": EVERYTHING},
     "census": SMALL
@@ -51,6 +66,40 @@ SPECS = {
 def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("results")
     return functools.cache(lambda name: influence_cli.run(SPECS[name], folder / f"{name}.h5", workers=1))
+
+
+@pytest.fixture(scope="session")
+def designs(tmp_path_factory):
+    """A result that sweeps kavg and design, stacked from one run of each design; and those runs."""
+    folder = tmp_path_factory.mktemp("designs")
+    spec = SMALL | {"replicates": 12, "network": {"nodes": 40}, "sweep": {"kavg": [4, 8], "alpha": [1, 0.8]}}
+    spec |= {"time": {"transient": 20, "measure": 20}, "record": EVERYTHING | {"bins": 40}}
+    parts = {
+        design: influence_cli.run(spec | {"design": design}, folder / f"{design}.h5", workers=1)
+        for design in ("D-F", "P-R")
+    }
+    path = shutil.copy(parts["D-F"].path, folder / "designs.h5")
+    with h5py.File(path, "r+") as file:
+        file.create_dataset("design", data=list(parts), dtype=h5py.string_dtype()).make_scale("design")
+        for name, dimensions in parts["D-F"].dimensions.items():
+            if len(dimensions) > 1:
+                first = file.pop(name)[()]
+                second = (
+                    parts["P-R"][name]
+                    if name in parts["P-R"]
+                    else np.full_like(first, -2 if first.dtype.kind == "i" else 0)
+                )
+                file[name] = np.stack([first, second], axis=2)
+                for axis, scale in zip(
+                    file[name].dims, np.insert(np.array(dimensions, object), 2, "design"), strict=True
+                ):
+                    axis.attach_scale(file[scale])
+        stored = json.loads(file.attrs["spec"])
+        stored["sweep"]["design"] = list(parts)
+        file.attrs["spec"] = json.dumps(stored)
+    stacked = influence_cli.open_result(path)
+    stacked.spec, stacked.axes["design"] = parts["D-F"].spec, np.array(list(parts), object)
+    return stacked, parts
 
 
 @pytest.fixture(scope="session")

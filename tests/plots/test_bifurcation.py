@@ -1,8 +1,12 @@
+from collections import Counter
+
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 
 import influence_cli
 from influence_cli.errors import InputError
+from influence_cli.plots.bifurcation import THEORY_COLOURS, outline
 
 FIXED_POINT = 0.648211348847  # of g at k_avg = 10
 
@@ -18,8 +22,11 @@ def test_a_plane_gives_the_papers_six_slices(made, draw, cells):
         *(rf"({letter}) $\alpha$ = {a}" for letter, a in zip("def", (0.68, 0.92, 1), strict=True)),
     ]
     top, bottom = figure.axes[1], figure.axes[4]
-    assert (top.get_xlabel(), bottom.get_xlabel()) == (r"$\alpha$", r"$k_\mathrm{avg}$")
-    assert figure.axes[0].get_ylabel() == r"$\rho$"
+    assert (top.get_xlabel(), bottom.get_xlabel()) == (
+        r"update probability $\alpha$",
+        r"mean degree $k_\mathrm{avg}$",
+    )
+    assert figure.axes[0].get_ylabel() == r"active edge share $\rho$"
     counts = result.select("rho_histogram", kavg=50)
     assert cells(top)[0].values == pytest.approx(counts / counts.max(axis=1, keepdims=True))
     counts = np.array(
@@ -57,7 +64,7 @@ def test_a_slice_off_the_grid_takes_the_nearest_and_says_so(made, draw, cells, c
 
 def test_any_axis_can_be_the_horizontal_one(made, draw, cells):
     axes = draw("bifurcation", "three-axes", kavg="20", alpha="0.8").axes[0]
-    assert axes.get_xlabel() == "$c$"
+    assert axes.get_xlabel() == "share of conformists $c$"
     counts = made("three-axes").select("rho_histogram", kavg=20, alpha=0.8)
     assert cells(axes)[0].values == pytest.approx(counts / counts.max(axis=1, keepdims=True))
 
@@ -102,8 +109,43 @@ def test_theory_is_laid_over_a_simulation_at_its_parameters(made, draw, cells):
     assert [text.get_text() for text in figure.legends[0].texts] == [
         "P-R simulation",
         "mean field",
-        "runs died",
+        "some runs died",
     ]
+
+
+def test_the_mark_tells_whether_some_runs_died_or_all(made, draw):
+    died = (made("fading")["extinction_time"] >= 0).sum(axis=1)
+    assert died[0] == 8 and 0 < died[1] < 8
+    some, every = draw("bifurcation", "fading").axes[0].lines
+    assert (some.get_marker(), every.get_marker()) == ("o", "x")
+    assert some.get_xdata().tolist() == made("fading")["kavg"][(died > 0) & (died < 8)].tolist()
+    assert every.get_xdata().tolist() == made("fading")["kavg"][died == 8].tolist()
+
+
+def test_an_outline_keeps_branches_and_the_edges_of_bands():
+    density = np.zeros((2, 1000))
+    density[0, [300, 302, 700]] = 0.1, 1, 0.5
+    density[1, 200:401:2] = density[1, 600:801:4] = 0.3
+    assert [np.flatnonzero(row).tolist() for row in outline(density)] == [
+        [300, 302, 700],
+        [200, 400, 600, 800],
+    ]
+
+
+def test_three_theories_that_agree_with_a_simulation_hide_neither_it_nor_each_other(run, draw):
+    """Every node turns on at once, so all four lie on one line."""
+    spec = {"response": {"kind": "table", "points": [[0, 1], [1, 1]]}, "network": {"kavg": 3, "nodes": 30}}
+    spec |= {"time": {"transient": 40, "measure": 5}, "sweep": {"alpha": [0.9, 1]}}
+    results = [run(**spec, engine=engine) for engine in ("simulation", "mean-field", "dense", "ame")]
+    figure = draw("bifurcation", *results, quantity="phi")
+    figure.axes[0].set_ylim(0, 2)
+    figure.canvas.draw()
+    left, bottom, right, top = figure.axes[0].bbox.padded(-9).extents.astype(int)
+    pixels = np.asarray(figure.canvas.buffer_rgba())[::-1][bottom:top, left:right, :3].reshape(-1, 3)
+    counts = Counter(map(to_hex, pixels[pixels.min(axis=1) < 255] / 255))
+    assert set(counts) == {"#7f7f7f", *THEORY_COLOURS}
+    assert counts["#7f7f7f"] > 0.6 * counts.total()
+    assert min(counts.values()) > 0.05 * counts.total()
 
 
 def test_several_theories_get_a_panel_each(draw):

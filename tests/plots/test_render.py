@@ -10,7 +10,7 @@ from PIL import Image
 import influence_cli
 from influence_cli.cli.main import invoke
 from influence_cli.plots import comparison, kinds
-from influence_cli.plots.view import make_request
+from influence_cli.plots.request import make_request
 from influence_cli.results.compare import compare
 
 ROOT = Path(__file__).parents[2]
@@ -27,6 +27,8 @@ ROOT = Path(__file__).parents[2]
         ("run", {}, "raster"),
         ("census", {}, "census"),
         ("sizes", {}, "collapse"),
+        ("cascade", {}, "mean"),
+        ("cascade", {"kavg": "5", "probability": "0.4"}, "mean"),
     ],
 )
 def test_the_default_suits_the_result(made, name, asked, kind):
@@ -100,6 +102,17 @@ def test_mp4_without_ffmpeg_suggests_gif(made, tmp_path, monkeypatch, capsys):
         ("--replicate 1", "replicates 0 to 0"),
         ("--kind phase --replicate 0", "takes no --replicate"),
         ("--width nan", "--width"),
+        ("--cmap virdis", "did you mean 'viridis'"),
+        ("--share 0.9:0.4", "LOW:HIGH"),
+        ("--share half", "LOW:HIGH"),
+        ("--kind amplitude --alpha 1 --share 0:0.5", "would not change"),
+        ("--kind density --cmap magma", "would not change"),
+        ("--kind mean --above 0.5", "needs --kind survival"),
+        ("--above 50", "below 1"),
+        ("--at design=Q-R", "choose from P-R"),
+        ("--kind nodes", "record.nodes = true"),
+        ("-o a.html --width 9", "browser's window"),
+        ("-o a.html --kind mean", ".png or .pdf or .svg"),
         ("missing.h5", "no such file"),
     ],
 )
@@ -127,7 +140,10 @@ def test_the_comparison_shades_the_distance_of_the_worst_cell(made):
 
 def test_the_comparison_of_planes_is_a_map(made, cells):
     axes = comparison.draw(compare(made("plane"), made("plane"))).axes[0]
-    assert (axes.get_xlabel(), axes.get_ylabel()) == (r"$k_\mathrm{avg}$", r"$\alpha$")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == (
+        r"mean degree $k_\mathrm{avg}$",
+        r"update probability $\alpha$",
+    )
     assert cells(axes)[0].values.tolist() == np.zeros((7, 9)).tolist()
 
 

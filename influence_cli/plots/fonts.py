@@ -1,0 +1,70 @@
+"""Fonts for a user's labels, such as Chinese ones, whose letters the figures' own fonts lack."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+log = logging.getLogger(__name__)
+
+FAMILIES = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib
+_CODE = re.compile(r"\[U\+([0-9A-F]{4,6})\]")
+
+
+def legible(text: str) -> str:
+    """The text, with its code point in place of each letter that no installed font has."""
+    return "".join(c if c.isascii() or _family_with(c) else f"[U+{ord(c):04X}]" for c in text)
+
+
+def fit_fonts(figure: Figure) -> None:
+    """Give each text of a figure the fonts that its letters need, and say if some letters have none."""
+    missing: list[str] = []
+    for text in figure.findobj(Text):
+        words = text.get_text()
+        missing += [chr(int(code, 16)) for code in _CODE.findall(words) if int(code, 16) <= 0x10FFFF]
+        needed = [_family_with(c) for c in words if not c.isascii()]
+        if extra := [family for family in dict.fromkeys(needed) if family and family != FAMILIES[0]]:
+            # A text with mathematics in it uses only its first font.
+            has_mathematics = "$" in words.replace(r"\$", "")
+            text.set_fontfamily(extra + FAMILIES if has_mathematics else FAMILIES + extra)
+    if missing:
+        log.warning(
+            f"no installed font has the letters {''.join(dict.fromkeys(missing))[:8]}, so the figure gives "
+            "their code points; install one that does, such as Noto Sans CJK (Debian: fonts-noto-cjk)"
+        )
+
+
+@cache
+def _family_with(letter: str) -> str | None:
+    return next((family for family in _families() if ord(letter) in _letters_of(family)), None)
+
+
+def _families() -> Iterator[str]:
+    yield from FAMILIES
+    yield from _installed()
+
+
+@cache
+def _installed() -> list[str]:
+    """Matplotlib lists the fonts only once, so those that were installed later are added here."""
+    manager = font_manager.fontManager
+    for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
+        with suppress(OSError, RuntimeError, ValueError):  # a bitmap font, or a damaged one
+            manager.addfont(path)
+    upright = [font for font in manager.ttflist if font.style == "normal" and font.weight in (400, 500)]
+    # Last Resort has a placeholder for every letter.
+    return sorted({font.name for font in upright if "lastresort" not in font.name.lower().replace(" ", "")})
+
+
+@cache
+def _letters_of(family: str) -> frozenset[int]:
+    font = font_manager.FontProperties(family=[family], style="normal", weight="normal")
+    try:
+        return frozenset(font_manager.get_font(font_manager.findfont(font)).get_charmap())
+    except (OSError, RuntimeError):
+        return frozenset()

@@ -1,0 +1,46 @@
+"""What parameters and shares are called on an axis: in words, and by the paper's symbol."""
+
+from typing import NamedTuple
+
+
+class Name(NamedTuple):
+    """The words for a parameter, and its symbol if it has one."""
+
+    words: str
+    tex: str = ""
+    unicode: str = ""  # for the explorer, where an underscore begins a subscript
+
+
+_NAMES = {
+    "rho": Name("active edge share", r"\rho", "ρ"),
+    "phi": Name("active node share", r"\phi", "φ"),
+    "alpha": Name("update probability", r"\alpha", "α"),
+    "kavg": Name("mean degree", r"k_\mathrm{avg}", "k_avg"),
+    "nodes": Name("number of nodes", "N", "N"),
+    "exponent": Name("degree exponent", r"\gamma", "γ"),
+    "kmin": Name("least degree", r"k_\mathrm{min}", "k_min"),
+    "kmax": Name("greatest degree", r"k_\mathrm{max}", "k_max"),
+    "conformists": Name("share of conformists", "c", "c"),
+    "r": Name("logistic parameter", "r", "r"),
+    "on": Name("on-threshold", r"\phi_\mathrm{on}", "φ_on"),
+    "off": Name("off-threshold", r"\phi_\mathrm{off}", "φ_off"),
+    "fraction": Name("initial active share", r"\phi_0", "φ_0"),
+    "q": Name("inputs consulted", "q", "q"),
+    "count": Name("number of seeds"),
+    "shortcuts": Name("shortcut probability"),
+    "probability": Name("transmission probability"),
+    "field": Name("external field"),
+    "rewire": Name("rewiring of edges"),
+    "resample": Name("resampling of rules"),
+}
+_GREEK = "beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi sigma tau chi psi omega Gamma Delta"
+_GREEK_LETTERS = dict(zip(_GREEK.split(), "βγδεζηθκλμνξστχψωΓΔ", strict=True))
+
+
+def name_of(key: str) -> Name:
+    """The name of a key of the spec. A formula's parameter has no words but its own name."""
+    if key in _NAMES:
+        return _NAMES[key]
+    if key in _GREEK_LETTERS:
+        return Name("parameter", f"\\{key}", _GREEK_LETTERS[key])
+    return Name("parameter", key, key) if len(key) == 1 and key.isascii() and key.isalpha() else Name(key)

@@ -1,0 +1,157 @@
+"""`render` from Python, its options, users' labels, and `design` as an axis."""
+
+import io
+import os
+import shlex
+import shutil
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib import colormaps
+from matplotlib.text import Text
+
+from influence_cli import open_result
+from influence_cli.errors import InputError
+from influence_cli.plots import comparison, fonts
+from influence_cli.plots.rendering import render
+from influence_cli.results.compare import compare
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
+def test_python_options_are_the_flags_and_write_nothing(made, cells, cli):
+    options = {
+        "alpha": np.array([0.92, 1]),
+        "kavg": "5:40",
+        "share": (0.3, 0.9),
+        "cmap": "magma",
+        "title": "$5",
+    }
+    figure = render(str(made("plane").path), **options)
+    assert not list(Path().iterdir())
+    assert figure.get_suptitle() == r"\$5"
+    assert figure.axes[0].get_ylim() == pytest.approx((0.3, 0.9), abs=0.03)
+    assert cells(figure.axes[1])[0].colours.to_rgba(1.0) == colormaps["magma"](1.0)
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    render(made("plane"), **options).savefig("python.png")
+    flags = "--alpha 0.92,1 --kavg 5:40 --share 0.3:0.9 --cmap magma --title $5 -o command.png"
+    assert cli(f"render {flags}", made("plane").path).status == 0
+    assert Path("python.png").read_bytes() == Path("command.png").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"titel": "x"}, "did you mean 'title'"),
+        ({"width": "wide"}, "width: must be a number"),
+        ({"at": "alpha=1"}, "must be a dict"),
+        ({"alpha": 1, "at": {"alpha": 0.8}}, "given twice"),
+        ({"share": 0.5}, "LOW:HIGH"),
+        ({"kind": "explorer"}, "output='explorer.html'"),
+        ({"result": []}, "a Result, a path, or a list"),
+    ],
+)
+def test_a_wrong_option_is_named(made, options, message):
+    with pytest.raises(InputError, match=message):
+        render(**{"result": made("plane")} | options)
+
+
+def test_the_example_in_the_help_runs(cli):
+    example = cli("render --help").out.partition("Example:")[2].split("\n\n")[0].strip().splitlines()
+    assert len(example) == 3
+    for line in example:
+        assert cli("", *shlex.split(line)[1:]).status == 0
+
+
+def test_a_name_that_begins_with_an_underscore_stays_in_the_legend(made):
+    paths = [shutil.copy(made("dense").path, name) for name in ("_one.h5", "two.h5")]
+    assert {"_one", "two"} <= set(texts(render(paths, "mean").legends[0]))
+    figure = comparison.draw(compare(*map(open_result, paths)))
+    assert {"_one", "two"} <= set(texts(figure.axes[1].get_legend()))
+
+
+@pytest.fixture
+def chinese(run):
+    spec = {"engine": "simulation", "design": "D-F", "network": nx.path_graph(["张三", "李四"])}
+    return run(
+        **spec, initial={"each_node": True}, time={"transient": 0, "measure": 3}, record={"states": True}
+    )
+
+
+def test_chinese_labels_get_a_font_even_beside_mathematics(chinese, caplog):
+    if fonts.legible("张") != "张":
+        (pytest.fail if os.environ.get("REQUIRE_PEERS") else pytest.skip)("needs a Chinese font")
+    caplog.clear()
+    figure = render(chinese, replicate=0, title="级联")
+    figure.savefig(io.BytesIO(), dpi=50)  # a missing glyph would warn, and so fail
+    assert {"张三", "李四", "级联"} <= set(texts(figure))
+    assert r"$\alpha$ = 1, from node " in figure.axes[0].get_title("left")
+    assert not caplog.text
+
+
+def test_without_a_font_there_are_code_points_and_one_note(chinese, caplog, monkeypatch):
+    monkeypatch.setattr(fonts, "_installed", list)
+    monkeypatch.setattr(fonts, "_family_with", fonts._family_with.__wrapped__)
+    figure = render(chinese, replicate=0)
+    figure.savefig(io.BytesIO(), dpi=50)
+    assert "[U+5F20][U+4E09]" in texts(figure)
+    assert caplog.text.count("fonts-noto-cjk") == 1
+
+
+def numbers(figure, cells):
+    """All that is drawn in each panel."""
+    return [
+        [np.asarray(each, float).tolist() for each in drawn]
+        for axes in figure.axes
+        if axes.get_label() != "<colorbar>"
+        for drawn in [[*(line.get_xydata() for line in axes.lines), *(c.values for c in cells(axes))]]
+    ]
+
+
+ONE_CELL = {"kavg": 8, "alpha": 1}
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        *((kind, {"alpha": 1}) for kind in ("bifurcation", "mean", "survival", "amplitude")),
+        *((kind, ONE_CELL) for kind in ("density", "series", "raster", "return")),
+        *((kind, {}) for kind in ("mean", "response")),
+    ],
+)
+def test_each_design_gets_the_panels_that_it_would_get_alone(designs, cells, kind, options):
+    stacked, parts = designs
+    figure = render(stacked, kind, **options)
+    assert numbers(figure, cells) == [
+        panel for part in parts.values() for panel in numbers(render(part, kind, **options), cells)
+    ]
+    titles = " ".join(axes.get_title("left") for axes in figure.axes)
+    assert 0 <= titles.index("D-F") < titles.index("P-R")
+
+
+def test_one_design_can_be_picked(designs, cells):
+    stacked, parts = designs
+    figure = render(stacked, alpha=1, at={"design": "p-r"})
+    assert numbers(figure, cells) == numbers(render(parts["P-R"], alpha=1), cells)
+    assert figure.axes[0].get_title("left") == r"P-R, $\alpha$ = 1"
+    with pytest.raises(InputError, match="holds only D-F, P-R"):
+        render(stacked, at={"design": "P-F"})
+
+
+def test_cycles_are_shown_for_the_one_design_that_has_them(designs, cells):
+    stacked, parts = designs
+    drawn = [numbers(render(result, "collapse", alpha=1), cells) for result in (stacked, parts["D-F"])]
+    assert drawn[0] == drawn[1]
+
+
+def test_a_movie_steps_all_designs_together(designs, draw):
+    stacked, parts = designs
+    movie = draw("network", stacked, kavg="8", alpha="1", replicate=0)
+    movie.show(5)
+    for axes, part in zip(movie.figure.axes, parts.values(), strict=True):
+        expected = part.select("states", kavg=8, alpha=1, replicate=0, step=5)
+        assert axes.collections[1].get_array().tolist() == expected.tolist()
