@@ -38,6 +38,12 @@ class Outcome(NamedTuple):
         estimate = over_runs(view, self.of_runs(view, place))
         if view.engine.is_random and not estimate.has_interval:
             view.note("one replicate gives no confidence interval; run again with replicates = 20, say")
+        if view.spec.response.permanent and "absorption_time" in view.result:
+            ended = view.read("absorption_time", place)
+            if ((ended < 0) | (ended > view.spec.time.transient + 1)).any():
+                view.note(
+                    "some cascades could still grow when sampling began; for final sizes, raise time.transient"
+                )
         return estimate
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib import colormaps
 
 import influence_cli
 from benchmarks.explorer import CHROMIUM, chromium
@@ -30,7 +31,7 @@ def explore(browser):
     tab, faults, requests = browser.new_page(viewport={"width": 1300, "height": 1300}), [], []
     tab.set_default_timeout(20_000)
     tab.on("pageerror", lambda error: faults.append(error.stack))
-    tab.on("console", lambda message: faults.append(message.text))  # such as a breach of the page's policy
+    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
     tab.on("request", lambda request: requests.append(request.url))
     address = Path("page.html").absolute().as_uri()
 
@@ -113,7 +114,8 @@ def test_clicks_keys_and_the_address_pick_cells_whose_values_are_the_files(explo
 
 def test_the_pixels_and_the_hover_are_the_files(explore, made):
     result = made("plane")
-    tab = explore(result, "kavg=50&alpha=0.96")
+    tab = explore(result, "kavg=5&alpha=0.68")
+    tab.mouse.click(*point(tab, "map", 50, 0.96))
     alphas, colours = column_of(tab, "map", 10)  # which doubles at α = 0.869, between two cells
     assert {tuple(each) for each in colours[alphas < 0.858]} == {(0xFC, 0xFE, 0xD1, 255)}
     assert {tuple(each) for each in colours[(alphas > 0.862) & (alphas < 0.95)]} == {(0xCD, 0xEB, 0xB4, 255)}
@@ -122,6 +124,11 @@ def test_the_pixels_and_the_hover_are_the_files(explore, made):
         shares, colours = column_of(tab, canvas, x)
         gaps = np.abs(shares[colours[:, 3] > 0, None] - filled)
         assert max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < 0.007  # a pixel
+
+    tab.select_option("#measure", "mean")
+    alphas, colours = column_of(tab, "map", 10)
+    expected = colormaps["viridis"](result.select("rho_mean", kavg=10, alpha=0.72)[0], bytes=True)
+    assert colours[np.abs(alphas - 0.72).argmin()] == pytest.approx(expected, abs=1)
 
     tab.mouse.move(*point(tab, "map", 20, 0.8))
     assert "kavg = 20, α = 0.8" in tab.text_content("#tip")
@@ -198,6 +205,16 @@ def test_a_large_result_is_thinned_to_true_cells_with_a_note(explore, made, monk
     kavg, alpha = map(float, tab.locator("#sliders output").all_text_contents())
     assert alpha < 1
     assert_shows(tab, made("plane"), kavg=kavg, alpha=alpha)
+
+
+def test_very_many_bins_are_added_up(explore, run):
+    result = run(
+        network={"kavg": 10}, alpha=0.7, record={"bins": 10_000}, time={"transient": 200, "measure": 7}
+    )
+    tab = explore(result)
+    assert "every 5 are added up" in tab.text_content("#notes")
+    tab.mouse.move(*point(tab, "density", 0.648, 0.5))  # the fixed point is 0.64821
+    assert "from 0.648 to 0.6485: 7 of 7 samples" in tab.text_content("#tip")
 
 
 def test_the_page_is_reproducible_and_takes_one_simulation(made, cli):

@@ -67,6 +67,13 @@ def test_theory_is_a_curve_at_the_parameters_of_the_simulation(made):
     assert legend == ["mean field", "P-R simulation", "95% interval", "single runs"]
 
 
+def test_a_cascade_that_is_cut_short_gets_a_note(run, caplog):
+    for transient, is_noted in ((3, False), (2, True)):  # the last of five nodes in a row turns on at step 4
+        spec = CERTAIN | {"network": nx.path_graph(5), "time": {"transient": transient, "measure": 1}}
+        render(run(**spec, initial={"active": [0]}))
+        assert ("could still grow" in caplog.text) == is_noted
+
+
 def test_single_cells_have_their_values_written_out(made):
     sizes = made("cascade").select("phi_mean", kavg=5, probability=0.4)
     (text,) = render(made("cascade"), kavg=5, at={"probability": 0.4}).axes[0].texts

@@ -5,7 +5,7 @@ const contents = JSON.parse(document.getElementById("contents").textContent);
 /** An array's planes of bytes: the first byte of every number, then the second, and so on. */
 function inflate(id) {
   return Promise.all(document.getElementById(id).textContent.split(" ").map(async (text) => {
-    const stream = new Blob([fromBase64(text)]).stream().pipeThrough(new DecompressionStream("deflate"));
+    const stream = new Response(fromBase64(text)).body.pipeThrough(new DecompressionStream("deflate"));
     return new Uint8Array(await new Response(stream).arrayBuffer());
   }));
 }

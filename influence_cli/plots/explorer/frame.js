@@ -43,6 +43,7 @@ function rgbOf(hex) {
 class Frame {
   /** Clears the canvas. `spare` is the room to leave on the right. */
   constructor(canvas, across, up, spare = 12) {
+    this.canvas = canvas;
     this.ratio = devicePixelRatio;
     canvas.width = Math.round(canvas.clientWidth * this.ratio);
     canvas.height = Math.round(canvas.clientHeight * this.ratio);
@@ -70,11 +71,15 @@ class Frame {
     return [Math.max(first, 0), Math.min(Math.max(Math.round(Math.max(a, b) + extra), first + 1), limit)];
   }
 
-  /** Let `fill` write red, green, blue and opacity for each pixel, row by row from the top. */
-  paint(fill) {
-    const image = this.pen.createImageData(this.columns, this.rows);
-    fill(image.data);
-    this.pen.putImageData(image, Math.round(this.left * this.ratio), Math.round(this.top * this.ratio));
+  /** Let `fill` write red, green, blue and opacity for each pixel, row by row from the top.
+   * The image is kept for as long as its size and `subject`, a list of all that decides it, stay the same. */
+  paint(subject, fill) {
+    const { canvas, pen, columns, rows, ratio } = this, key = JSON.stringify([columns, rows, subject]);
+    if (canvas.painted?.key !== key) {
+      canvas.painted = { key, image: pen.createImageData(columns, rows) };
+      fill(canvas.painted.image.data);
+    }
+    pen.putImageData(canvas.painted.image, Math.round(this.left * ratio), Math.round(this.top * ratio));
   }
 
   /** Stroke or fill a path, cut off at the frame. A point that is not finite breaks the line. */

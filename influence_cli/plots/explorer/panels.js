@@ -55,8 +55,8 @@ function drawMap(canvas, scene, across, up) {
   const frame = new Frame(canvas, rangeOfAxis(across), rangeOfAxis(up), 80);
   const columns = coverage(across, frame.columns, frame.column), rows = coverage(up, frame.rows, frame.row);
   const corner = base.cellAt({ ...place, [across.name]: -Infinity, [up.name]: -Infinity });
-  const rgb = colours.palette.map(rgbOf), opaque = new Uint32Array(Uint8Array.from(rgb.flatMap((c) => [...c, 255])).buffer);
-  frame.paint((bytes) => {
+  frame.paint([base.number, scene.measure, scene.quantity, across.name, up.name, corner], (bytes) => {
+    const opaque = new Uint32Array(Uint8Array.from(colours.palette.flatMap((hex) => [...rgbOf(hex), 255])).buffer);
     const pixels = new Uint32Array(bytes.buffer);
     rows.forEach((j, row) => {
       const start = row * frame.columns;
@@ -140,7 +140,7 @@ function drawDiagram(canvas, scene, along) {
   const [base, ...others] = scene.layers, theories = others.filter((layer) => layer.axis(along.name));
   const [low, high] = scene.share, up = range(labelOf(scene.quantity), low - 0.05 * (high - low), high + 0.01 * (high - low));
   const frame = new Frame(canvas, rangeOfAxis(along), up), darkest = theories.length ? 135 : 255;
-  frame.paint((bytes) => {
+  frame.paint([base.number, scene.quantity, scene.share, along.name, { ...scene.place, [along.name]: 0 }], (bytes) => {
     const levels = rasterize(frame, scene, base, base.axis(along.name), { least: theories.length ? 4.5 : 1 });
     for (let pixel = 0; pixel < levels.length; pixel++) {
       if (levels[pixel]) bytes[4 * pixel + 3] = darkest * levels[pixel];
