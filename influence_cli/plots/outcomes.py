@@ -41,9 +41,7 @@ class Outcome(NamedTuple):
         if view.spec.response.permanent and "absorption_time" in view.result:
             ended = view.read("absorption_time", place)
             if ((ended < 0) | (ended > view.spec.time.transient + 1)).any():
-                view.note(
-                    "some cascades could still grow when sampling began; for final sizes, raise time.transient"
-                )
+                view.note("some cascades could still grow when sampling began; raise time.transient")
         return estimate
 
 
