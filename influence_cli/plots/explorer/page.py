@@ -30,6 +30,7 @@ from influence_cli.version import __version__
 MOST_BYTES = 24_500_000  # of packed data, so that the page stays under 25 MB
 _MOST_INFLATED = 300_000_000  # bytes, in the browser
 _MOST_CELLS = 250_000
+_BYTES_PER_VALUE = 80  # at most, for a value of an axis and its span, as text
 _SCRIPTS = ("data.js", "frame.js", "panels.js", "page.js")
 
 
@@ -93,6 +94,7 @@ def _fit(views: list[View], quantities: list[str]) -> tuple[list[Layer], list[st
             }
         layers = [pack(view, quantities) for view in views]
         size = sum(len(plane) for layer in layers for planes in layer.arrays.values() for plane in planes)
+        size += _BYTES_PER_VALUE * sum(len(shown) for view in views for shown in view.shown.values())
         excess = max(size / MOST_BYTES, sum(layer.inflated for layer in layers) / _MOST_INFLATED)
         if excess <= 1 or allowed <= 1:
             break
