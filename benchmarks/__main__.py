@@ -21,7 +21,8 @@ PARTS = (
     "reading",
     "batch",
     "scaling",
-    "figures", "explorer",
+    "figures",
+    "explorer",
 )
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

@@ -7,7 +7,7 @@ from benchmarks import baselines
 from benchmarks.fixed import micro
 from benchmarks.harness import Row, Study, in_turn, step_time
 
-UNITS = 200
+UNITS = 1000
 HEAVY_TAIL = {"kind": "power-law", "exponent": 2.1, "kmin": 2, "kmax": 1000}
 JOBS = {
     "`voter`, k_avg = 10": ({"kavg": 10}, None, 3, 5),
@@ -25,8 +25,10 @@ def measure() -> Iterator[Row]:
         job = drawn.network, drawn.start(0), infection
         ours, *theirs = in_turn(
             partial(step_time, **spec),
-            partial(baselines.graph_tool_in_turn, *job, UNITS // 20 if network is HEAVY_TAIL else UNITS),
-            partial(baselines.sponet, *job, UNITS),
+            partial(
+                baselines.graph_tool_in_turn, *job, UNITS // 200 if network is HEAVY_TAIL else UNITS // 2
+            ),
+            partial(baselines.sponet, *job, UNITS // 5),
         )
         timed = sorted(
             (seconds, peer) for seconds, peer in zip(theirs, ("graph-tool", "SPoNet"), strict=True) if seconds

@@ -179,7 +179,10 @@ class ResponseRule(Rule):
         if not (source := self.thresholds):
             return super().draw(rng, nodes)
         on, off = (source.first_thresholds if at_start else source.draw_thresholds)(rng, nodes)
-        return Traits(np.nextafter(on, -1), off, {"on": on, "off": off})
+        below = np.where(
+            on > 0, (on.astype(float).view(np.int64) - 1).view(float), -1.0
+        )  # as `nextafter`, which is slow
+        return Traits(below, off, {"on": on, "off": off})
 
     def program(self) -> Program:
         counts = self.response.count_range()

@@ -1,7 +1,9 @@
 """Bit-sliced arithmetic: a whole number in every lane, with bit p of all of them in word p, its *plane*.
 
 One operation on words then works for all lanes at once. The adders are carry-save adders, arranged as in the
-population count of Harley and Seal (Muła, Kurz and Lemire, Comput. J. 61, 111, 2018).
+population count of Harley and Seal (Muła, Kurz and Lemire, Comput. J. 61, 111, 2018). Keeping two carries as
+one of them and their difference saves a tenth of the operations (Demenkov, Kojevnikov, Kulikov and
+Yaroslavtsev, Inf. Process. Lett. 110, 264, 2010).
 """
 
 from typing import Any
@@ -11,9 +13,10 @@ from numpy import uint64
 
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline
-from influence_cli.numerics.words import load, repeated, store
+from influence_cli.numerics.words import load, load_place, repeated, store
 
 Word = Any  # only kernels have them
+Pair = tuple[Word, Word]  # two bits x and y of equal value, as x and x ^ y
 
 IN_REGISTERS = 6  # `count` always writes so many planes
 _LOW_BITS = 0x01010101
@@ -29,41 +32,55 @@ def bit_length(number: int) -> int:
 
 
 @inline
-def _add_three(a: Word, b: Word, c: Word) -> tuple[Word, Word]:
-    """The sum and the carry, in five operations."""
-    either = b ^ c
-    return a ^ either, b & c | a & either
+def high_bits(eight_bytes: uint64) -> int:
+    """The highest bit of each byte, gathered into one byte by a multiplication."""
+    return int((eight_bytes & uint64(0x8080808080808080)) * uint64(0x0002040810204081) >> uint64(56))
 
 
 @inline
-def _add_four(words: Array, chosen: Array, at: uint64, ones: Word, twos: Word) -> tuple[Word, Word, Word]:
-    ones, first = _add_three(ones, load(words, chosen[at]), load(words, chosen[at + uint64(1)]))
-    ones, second = _add_three(ones, load(words, chosen[at + uint64(2)]), load(words, chosen[at + uint64(3)]))
-    twos, carry = _add_three(twos, first, second)
-    return ones, twos, carry
+def _add_pair(digit: Word, pair: Pair) -> tuple[Word, Word]:
+    """The new digit and the carry, in four operations."""
+    one, differ = pair
+    total = digit ^ differ
+    return total, total ^ (differ | one ^ digit)
 
 
 @inline
-def count(words: Array, chosen: Array, start: int, size: int, planes: Array, height: int) -> None:
-    """Count, in each lane, the set bits of the words that chosen[start : start + size] names."""
+def _add_pairs(digit: Word, first: Pair, second: Pair) -> tuple[Word, Pair]:
+    """The new digit and the pair of both carries, in eight operations."""
+    halfway, mixed = digit ^ first[1], first[1] | first[0] ^ digit
+    return halfway ^ second[1], (halfway ^ mixed, mixed ^ ~second[1] & (second[0] ^ halfway))
+
+
+@inline
+def _pair(words: Array, places: Array, at: uint64, offset: int) -> Pair:
+    one = load_place(words, places[at + uint64(offset)])
+    return one, one ^ load_place(words, places[at + uint64(offset + 1)])
+
+
+@inline
+def count(words: Array, places: Array, start: int, size: int, planes: Array, height: int) -> None:
+    """Count, in each lane, the set bits of the words at places[start : start + size]."""
     at, stop = uint64(start), uint64(start + size)
     none = ones = twos = fours = eights = sixteens = thirty_twos = repeated(words, 0)
     if size & 1:  # what does not fill a block of 8 comes first, when it cannot carry far
-        ones, at = load(words, chosen[at]), at + uint64(1)
+        ones, at = load_place(words, places[at]), at + uint64(1)
     if size & 2:
-        ones, twos = _add_three(ones, load(words, chosen[at]), load(words, chosen[at + uint64(1)]))
+        ones, twos = _add_pair(ones, _pair(words, places, at, 0))
         at += uint64(2)
     if size & 4:
-        ones, twos, fours = _add_four(words, chosen, at, ones, twos)
+        ones, first = _add_pairs(ones, _pair(words, places, at, 0), _pair(words, places, at, 2))
+        twos, fours = _add_pair(twos, first)
         at += uint64(4)
     for plane in range(IN_REGISTERS, height):
         store(planes, plane, none)
     while at < stop:
         overflow, end = none, min(at + uint64(64), stop)  # in 64 inputs, a lane overflows at most once
         while at < end:
-            ones, twos, first = _add_four(words, chosen, at, ones, twos)
-            ones, twos, second = _add_four(words, chosen, at + uint64(4), ones, twos)
-            fours, carry = _add_three(fours, first, second)
+            ones, first = _add_pairs(ones, _pair(words, places, at, 0), _pair(words, places, at, 2))
+            ones, second = _add_pairs(ones, _pair(words, places, at, 4), _pair(words, places, at, 6))
+            twos, first = _add_pairs(twos, first, second)
+            fours, carry = _add_pair(fours, first)
             eights, carry = eights ^ carry, eights & carry
             sixteens, carry = sixteens ^ carry, sixteens & carry
             thirty_twos, overflow = thirty_twos ^ carry, overflow | thirty_twos & carry
@@ -87,7 +104,7 @@ def add_multiple(total: Array, top: int, planes: Array, height: int, factor: int
         carry = none = repeated(total, 0)
         for plane in range(shift, top if factor >> shift & 1 else 0):
             term = load(planes, plane - shift) if plane - shift < height else none
-            digit, carry = _add_three(carry, load(total, plane), term)
+            digit, carry = _add_pair(carry, (term, term ^ load(total, plane)))
             store(total, plane, digit)
 
 

@@ -1,7 +1,7 @@
 """Words of 64 or 256 bits, in which each bit belongs to another lane.
 
 An array of narrow words has the shape (count,), and one of wide words the shape (count, 4). In a kernel, a
-word that is loaded from either takes &, |, ^ and shifts, so one kernel serves both. Every CPU has these
+word that is loaded from either takes &, |, ^, ~ and shifts, so one kernel serves both. Every CPU has these
 operations; LLVM splits a wide word to fit the vectors at hand, and the results do not change.
 """
 
@@ -20,20 +20,28 @@ from influence_cli.numerics.simd import splat
 NARROW, WIDE = 64, 256  # lanes
 
 _CACHE_LINE = 64  # bytes
+_HUGE_PAGE = 2**21  # on Linux, NumPy asks for these from 4 MiB on. Random reads are then a tenth faster
 _HALVES = ir.VectorType(ir.DoubleType(), 2)
 
 
 def new_words(count: int, lanes: int) -> Array:
     """So many words of zeros, wide enough for these lanes. None of them straddles two cache lines."""
     parts = 1 if lanes <= NARROW else WIDE // NARROW
-    room = np.zeros(count * parts + _CACHE_LINE // 8, np.uint64)
-    aligned = room[-room.ctypes.data % _CACHE_LINE // 8 :][: count * parts]
+    boundary = _HUGE_PAGE if 8 * count * parts > _HUGE_PAGE // 8 else _CACHE_LINE
+    room = np.zeros(count * parts + boundary // 4, np.uint64)
+    aligned = room[-room.ctypes.data % boundary // 8 :][: count * parts]
     return aligned if parts == 1 else aligned.reshape(count, parts)
 
 
 def as_bytes(words: Array) -> Array:
     """A view with a row of bytes for each word. Lane l is bit l % 8 of byte l // 8."""
     return (words[:, None] if words.ndim == 1 else words).view(np.uint8)
+
+
+def places_of(indices: Array, words: Array) -> Array:
+    """The same indices for `load_place`, which then needs no multiplication."""
+    kind = np.min_scalar_type(max(words.size - 1, 2**15))
+    return np.asarray(indices.astype(kind, copy=False) * kind.type(words.size // len(words)))
 
 
 def word_of(lanes: Iterable[int], like: Array) -> Array:
@@ -61,26 +69,37 @@ def _word_in(words: Any) -> _Word:
     return _Word(NARROW if words.ndim == 1 else WIDE)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """Where words[index] lies, for the first two arguments of an operation."""
+def _address(context: Any, builder: Any, signature: Any, values: Any, by_word: bool = True) -> Any:
+    """Where words[index] lies, for the first two arguments of an operation; or else words.flat[index]."""
     words, index = signature.args[:2]
     data = context.make_array(words)(context, builder, values[0]).data
     offset = context.cast(builder, values[1], index, types.intp)
     item = _HALVES.element if words.ndim == 1 else _word_in(words).vector
-    return builder.gep(builder.bitcast(data, item.as_pointer()), [offset])
+    if by_word:
+        return builder.gep(builder.bitcast(data, item.as_pointer()), [offset])
+    return builder.bitcast(builder.gep(data, [offset]), item.as_pointer())
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def load(_: Any, words: Any, index: Any) -> Any:
-    """words[index]."""
-
+def _loading(words: Any, index: Any, by_word: bool) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word = builder.load(_address(context, builder, signature, values), align=8)
+        word = builder.load(_address(context, builder, signature, values, by_word), align=8)
         if words.ndim == 1:
             word = builder.insert_element(_HALVES(None), word, ir.IntType(32)(0))
         return builder.bitcast(word, _word_in(words).vector)
 
     return _word_in(words)(words, index), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def load(_: Any, words: Any, index: Any) -> Any:
+    """words[index]."""
+    return _loading(words, index, by_word=True)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def load_place(_: Any, words: Any, place: Any) -> Any:
+    """The word that begins at words.flat[place]."""
+    return _loading(words, place, by_word=False)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -103,6 +122,16 @@ def repeated(_: Any, like: Any, bits: Any) -> Any:
     return word(like, types.int32), lambda _, builder, __, values: splat(
         builder, values[1], word.vector.count
     )
+
+
+@overload(operator.invert, jit_options={"forceinline": True})
+def _invert(word):  # type: ignore[no-untyped-def]
+    return (lambda word: _all_flipped(word)) if isinstance(word, _Word) else None
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _all_flipped(_: Any, word: Any) -> Any:
+    return word(word), lambda _, builder, __, values: builder.xor(values[0], word.vector(-1))
 
 
 def _define(operation: Any, instruction: str) -> None:

@@ -15,12 +15,12 @@ from influence_cli.engines.simulation.windows import Peaked
 from influence_cli.engines.simulation.wiring import Wiring, fixed_rules, wiring_cost
 from influence_cli.model import NodeRules, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.bitslice import high_bits
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE
 
 _SPREAD = np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").view(np.uint64)
 _LOW_BITS, _HIGH_BITS = uint64(0x0101010101010101), uint64(0x8080808080808080)
-_GATHER = uint64(0x0002040810204081)  # a product with it has the high bits of the bytes in its top byte
 _MOST_COMPARED = 127  # the high bit of a byte must be free to take the borrow
 
 
@@ -45,7 +45,7 @@ class FewStepper(PassStepper):
     def _prepare(self) -> None:
         rule, wiring, lanes = self.system.rule, self._wiring, len(self.lanes)
         peaked = Peaked.of(rule, wiring)
-        self._windows = peaked and SharedWindows.of(peaked, self.realization, wiring, lanes)
+        self._windows = peaked and SharedWindows.of(peaked, self.realization, wiring)
         keys = np.full(lanes, self.key(self.run))
         self._draws = Draws.of(keys, self.alphas, len(self.order), not rule.keeps_traits)
 
@@ -100,8 +100,7 @@ def _count(old: Array, sources: Array, edge: int, k: int) -> uint64:
 @inline
 def _within(seen: uint64, first: int, stop: int) -> int:
     raised = seen | _HIGH_BITS
-    inside = raised - uint64(first) * _LOW_BITS & ~(raised - uint64(stop) * _LOW_BITS) & _HIGH_BITS
-    return int(inside * _GATHER >> uint64(56))
+    return high_bits(raised - uint64(first) * _LOW_BITS & ~(raised - uint64(stop) * _LOW_BITS))
 
 
 @inline

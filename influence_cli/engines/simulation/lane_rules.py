@@ -22,11 +22,14 @@ from influence_cli.engines.simulation.windows import Peaked
 from influence_cli.engines.simulation.wiring import Wiring
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.numerics.bitslice import Word, is_less
+from influence_cli.numerics.bitslice import Word, high_bits, is_less
 from influence_cli.numerics.jit import inline, kernel, method
 from influence_cli.numerics.staircase import Staircase
 from influence_cli.numerics.streams import LEVEL
 from influence_cli.numerics.words import as_bytes, load, new_words, repeated
+
+# Each bit of each byte, as 0 or all ones.
+_DIGITS = -np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").astype(np.int32)
 
 
 class SharedWindows(NamedTuple):
@@ -36,18 +39,16 @@ class SharedWindows(NamedTuple):
     draws_levels: bool
     stairs: Staircase
     row_of: Ints  # by degree
-    digits: Array  # the words of all 0 and of all 1
 
     @classmethod
-    def of(cls, peaked: Peaked, realization: Realization, wiring: Wiring, lanes: int) -> "SharedWindows":
+    def of(cls, peaked: Peaked, realization: Realization, wiring: Wiring) -> "SharedWindows":
         """For lanes that all have this realization, and in a P design the same draws."""
-        digits, row_of = new_words(2, lanes), np.cumsum(np.bincount(wiring.degrees)) - 1
-        as_bytes(digits)[1] = 255
+        row_of = np.cumsum(np.bincount(wiring.degrees)) - 1
         if draws_levels := not (realization.traits or peaked.is_sharp):
             stairs, windows = peaked.level_windows()
         else:
             stairs, windows = Staircase.of([], 0), peaked.node_windows(wiring, realization.traits)
-        return cls(windows, draws_levels, stairs, row_of, digits)
+        return cls(windows, draws_levels, stairs, row_of)
 
     @method
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
@@ -55,21 +56,24 @@ class SharedWindows(NamedTuple):
         i = uint64(node)
         if self.draws_levels:
             i = self.stairs.stair(self.row_of[uint64(k)], draws.shared[LEVEL, i])
-        if_off = _within(scratch.planes, height, self.windows[0, 0, i], self.windows[0, 1, i], self.digits)
+        if_off = _within(scratch.planes, height, self.windows[0, 0, i], self.windows[0, 1, i])
         if len(self.windows) == 1:
             return if_off
-        if_on = _within(scratch.planes, height, self.windows[1, 0, i], self.windows[1, 1, i], self.digits)
+        if_on = _within(scratch.planes, height, self.windows[1, 0, i], self.windows[1, 1, i])
         return if_off ^ (if_off ^ if_on) & own
 
 
 @inline
-def _within(planes: Array, height: int, first: int, stop: int, digits: Array) -> Word:
+def _within(planes: Array, height: int, first: int, stop: int) -> Word:
     too_few = few_enough = repeated(planes, 0)
-    for plane in range(height):
-        digit = load(planes, 1 + plane)
-        too_few = is_less(too_few, digit, load(digits, first & 1))
-        few_enough = is_less(few_enough, digit, load(digits, stop & 1))
-        first, stop = first >> 1, stop >> 1
+    for lowest in range(0, height, 8):
+        low, high = uint64(8 * (first >> lowest & 255)), uint64(8 * (stop >> lowest & 255))
+        for bit in range(8):  # a fixed length, so that LLVM writes the loop out
+            if lowest + bit == height:
+                break
+            digit = load(planes, 1 + lowest + bit)
+            too_few = is_less(too_few, digit, repeated(planes, _DIGITS[low + uint64(bit)]))
+            few_enough = is_less(few_enough, digit, repeated(planes, _DIGITS[high + uint64(bit)]))
     return few_enough ^ few_enough & too_few
 
 
@@ -86,12 +90,15 @@ class OwnWindows(NamedTuple):
         """Each lane's traits are let go once its windows are known."""
         states = max(len(peaked.peaks) for peaked, _ in lanes)
         starts = np.append(0, np.cumsum(2 * states * np.frexp(wiring.inputs + 1)[1]))
-        bounds = new_words(starts[-1], len(lanes))
+        bounds, windows = (
+            new_words(starts[-1], len(lanes)),
+            np.empty((8, states, 2, len(wiring.order)), np.int32),
+        )
         for first in range(0, len(lanes), 8):
-            byte = np.zeros(len(bounds), np.uint8)
+            windows[:] = 0
             for bit, (peaked, realization) in enumerate(lanes[first : first + 8]):
-                _spell(peaked.node_windows(wiring, realization.afresh().traits), starts, states, bit, byte)
-            as_bytes(bounds)[:, first // 8] = byte
+                windows[bit] = peaked.node_windows(wiring, realization.afresh().traits)
+            _spell(windows.reshape(8, 2 * states, -1), starts, as_bytes(bounds)[:, first // 8])
         return cls(bounds, starts, states)
 
     @method
@@ -114,16 +121,21 @@ class OwnWindows(NamedTuple):
 
 
 @kernel
-def _spell(windows: Array, starts: Ints, states: int, bit: int, byte: Array) -> None:
-    """Set one lane's bit in the planes of all bounds."""
-    for own in range(states):
-        firsts, stops = windows[min(own, len(windows) - 1)]
-        for node in range(len(firsts)):
-            first, stop = firsts[node], stops[node]
-            for at in range(uint64(starts[node] + 2 * own), uint64(starts[node + 1]), uint64(2 * states)):
-                byte[at] |= (first & 1) << bit
-                byte[uint64(at + 1)] |= (stop & 1) << bit
-                first, stop = first >> 1, stop >> 1
+def _spell(windows: Array, starts: Ints, byte: Array) -> None:
+    """From the bounds of 8 lanes, set their byte of every plane."""
+    kinds = windows.shape[1]
+    for kind in range(kinds):
+        for node in range(windows.shape[2]):
+            at, lowest = starts[node] + kind, 0
+            while at < starts[node + 1]:
+                eight = uint64(0)
+                for lane in range(8):
+                    eight |= uint64(windows[lane, kind, node] >> lowest & 255) << uint64(8 * lane)
+                for bit in range(8):
+                    if at >= starts[node + 1]:
+                        break
+                    byte[uint64(at)], at = high_bits(eight << uint64(7 - bit)), at + kinds
+                lowest += 8
 
 
 LaneRules = SharedWindows | OwnWindows | Choices | Tables
@@ -145,5 +157,5 @@ def lane_rules(realizations: Sequence[Realization], wiring: Wiring, is_one_run: 
             return Choices.of(tables, wiring, len(realizations)) if shares_levels else tables
         lanes.append((peaked, realization))
     if has_one_rule and not (keeps_traits and any(each.index != first.index for each in realizations)):
-        return SharedWindows.of(*lanes[0], wiring, len(lanes))
+        return SharedWindows.of(*lanes[0], wiring)
     return OwnWindows.of(lanes, wiring)

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from influence_cli.engines.simulation.lane_draws import LOW_DEGREE, Draws, Scratch, by_lane
 from influence_cli.engines.simulation.wiring import Wiring
@@ -81,10 +82,11 @@ class Choices(NamedTuple):
     """Where all lanes have one level, a look-up for each j gives the lanes that would be on with that count.
 
     The planes of the true counts then choose among those words. At low degree that beats `Tables`.
-    The stairs have a row for each state and j, in the order of the tables' cutoffs.
+    Equal rows of cutoffs share their stairs, so that those stay in the cache.
     """
 
     tables: Tables
+    row_of: Ints  # for each state and j, in the order of the tables' cutoffs
     stairs: Staircase
     on: Array  # for each stair
     heeds_j: Array  # for each state: does the count matter?
@@ -95,14 +97,15 @@ class Choices(NamedTuple):
         """For tables whose lanes share their levels."""
         low = wiring.degrees[wiring.degrees <= LOW_DEGREE]
         by_rule = tables.cutoffs.reshape(-1, tables.states, tables.rules)[: (low + 1).sum()]
-        rows = by_rule.reshape(-1, tables.rules)[
-            :, tables.rule_of[np.argsort(unsliced_order(len(tables.rule_of)))]
-        ]
+        rows, row_of = np.unique(by_rule.reshape(-1, tables.rules), axis=0, return_inverse=True)
+        rows = rows[:, tables.rule_of[np.argsort(unsliced_order(len(tables.rule_of)))]]
         stairs = Staircase.of(list(rows), slot_bits=10 if tables.rules > 16 else 6)
         on, starts = new_words(len(stairs.ends), lanes), stairs.starts()
         for row, (first, stop) in zip(rows, pairwise([*stairs.slots[:, 0], len(starts)]), strict=True):
             as_bytes(on)[first:stop] = np.packbits(starts[first:stop, None] < row, axis=1, bitorder="little")
-        return cls(tables, stairs, on, (by_rule != by_rule[:1]).any(axis=(0, 2)), tables.draws_levels)
+        return cls(
+            tables, row_of.ravel(), stairs, on, (by_rule != by_rule[:1]).any(axis=(0, 2)), tables.draws_levels
+        )
 
     @method
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
@@ -114,7 +117,9 @@ class Choices(NamedTuple):
         for state in range(states):
             left, row, plane = k + 1 if self.heeds_j[state] else 1, self.tables.offsets[k] * states + state, 1
             for j in range(left):
-                store(choices, j, load(self.on, self.stairs.stair(row + j * states, level)))
+                store(
+                    choices, j, load(self.on, self.stairs.stair(self.row_of[uint64(row + j * states)], level))
+                )
             while left > 1:
                 digit = load(scratch.planes, plane)
                 for j in range(left >> 1):

@@ -18,7 +18,7 @@ from influence_cli.model import System
 from influence_cli.numerics import bitslice
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.words import NARROW, WIDE, load, new_words, repeated, store, word_of
+from influence_cli.numerics.words import NARROW, WIDE, load, new_words, places_of, repeated, store, word_of
 
 _HASHED_AT_ONCE = 256  # words
 
@@ -51,10 +51,11 @@ class LaneStepper(PassStepper):
 
     def _new_state(self, nodes: int) -> Array:
         state = new_words(2 * nodes, len(self.lanes))
-        starts = itertools.groupby(enumerate(self.lanes), lambda item: item[1][:2])
-        for (realization, run), lanes in starts:
-            active = np.flatnonzero(realization.system.start_state(run)[self.order])
-            state[active] |= word_of((index for index, _ in lanes), state)
+        is_named = self.system.start.active is not None  # then every run has the same start
+        starts = [(lane.realization.system, 0 if is_named else lane.run) for lane in self.lanes]
+        for _, group in itertools.groupby(range(len(starts)), lambda i: (id(starts[i][0]), starts[i][1])):
+            system, run = starts[(lanes := list(group))[0]]
+            state[np.flatnonzero(system.start_state(run)[self.order])] |= word_of(lanes, state)
         return state.reshape(2, nodes, *state.shape[1:])
 
     def _prepare(self) -> None:
@@ -65,10 +66,14 @@ class LaneStepper(PassStepper):
         keys = np.array([key_of[run] for run in runs], np.uint64)
         self._draws = Draws.of(keys, self.alphas, len(self.order), self._rules.draws_levels)
         place = np.min_scalar_type(max(2 * len(runs) * (self._wiring.degrees[-1] + 1), 2**31))
+        state = self._buffers[0]
+        self._sources = places_of(self._wiring.edges.sources, state)
+        self._in_order = places_of(np.arange(LONGEST_GROUP), state)
         self._scratches = [Scratch.of(len(runs), place) for _ in self._parts]
 
     def _pass(self, part: int, step: int, counts: Ints, hashing: Hashing) -> int:
-        scene = self._wiring, self._parts[part], self._rules, self.system.rule.keys.permanent, self._draws
+        network = self._wiring, self._parts[part], self._sources, self._in_order
+        scene = *network, self._rules, self.system.rule.keys.permanent, self._draws
         work = self._scratches[part], new_words(64 + _HASHED_AT_ONCE, len(self.lanes))
         return _advance(*scene, *work, self._buffers, step, counts, hashing)
 
@@ -77,6 +82,8 @@ class LaneStepper(PassStepper):
 def _advance(
     wiring: Wiring,
     groups: Ints,
+    sources: Array,
+    in_order: Array,
     rules: LaneRules,
     permanent: bool,
     draws: Draws,
@@ -87,9 +94,7 @@ def _advance(
     counts: Ints,
     hashing: Hashing,
 ) -> int:
-    numbers, in_order = np.empty(len(scratch.flags), np.uint64), np.empty(LONGEST_GROUP, np.uint8)
-    for i in range(LONGEST_GROUP):
-        in_order[i] = i
+    numbers = np.empty(len(scratch.flags), np.uint64)
     for t in range(counts.shape[1]):
         old, new = buffers[t % 2], buffers[1 - t % 2]
         if hashing.wanted:
@@ -100,7 +105,7 @@ def _advance(
         _report(
             work[64:], bitslice.bit_length(len(wiring.edges.sources)), scratch, numbers, counts[:, t, HEARD]
         )
-        _update(wiring, groups, rules, permanent, draws, scratch, step + t, old, new)
+        _update(wiring, groups, sources, rules, permanent, draws, scratch, step + t, old, new)
         changes = _report(scratch.planes, 1, scratch, numbers, counts[:, t, CHANGED])
         if not (changes or draws.for_updates or draws.for_levels):
             return t + 1
@@ -111,6 +116,7 @@ def _advance(
 def _update(
     wiring: Wiring,
     groups: Ints,
+    sources: Array,
     rules: LaneRules,
     permanent: bool,
     draws: Draws,
@@ -120,7 +126,7 @@ def _update(
     new: Array,
 ) -> None:
     """One step of these groups. The first of the scratch's planes then says which lanes changed."""
-    starts, sources, seen = wiring.edges.starts, wiring.edges.sources, scratch.planes[1:]
+    starts, seen = wiring.edges.starts, scratch.planes[1:]
     changed, stays = repeated(old, 0), repeated(old, -1 if permanent else 0)
     draws.draw_shared(groups[0], groups[-1], step)
     for group in range(len(groups) - 1):

@@ -54,10 +54,10 @@ def batches(systems: Sequence[System], alphas: Floats, wanted: Array, runs: int,
     """
     found, waiting = [], wanted.copy()
     for kind in STEPPERS:
-        takes = np.concatenate(
-            [np.broadcast_to(kind.takes(system, alphas), len(alphas)) for system in systems]
-        )
-        cells, most = np.flatnonzero(waiting & takes), min(kind.lane_counts[-1], lanes)
+        takes = np.empty((len(systems), len(alphas)), bool)
+        for row, system in enumerate(systems):
+            takes[row] = takes[row - 1] if row and system is systems[row - 1] else kind.takes(system, alphas)
+        cells, most = np.flatnonzero(waiting & takes.ravel()), min(kind.lane_counts[-1], lanes)
         if not len(cells) or not kind.suits(len(systems), len(cells), runs):
             continue
         together = min(runs, most // len(cells)) if len(cells) < FEW_CELLS else 1

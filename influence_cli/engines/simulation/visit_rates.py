@@ -80,9 +80,13 @@ def visit_rates(realization: Realization, state: Array) -> tuple[OneInput | Kept
     ends = np.column_stack([firsts, firsts + table.degrees]).ravel()
     lines = [np.interp(np.arange(len(chances)), ends, column[ends]) for column in chances.T]
     if np.allclose(chances.T, lines, rtol=1e-12, atol=1e-14):
-        nodes = np.column_stack([starts[:-1], wiring.inputs, 4 * np.searchsorted(table.degrees, wiring.inputs)])
+        nodes = np.column_stack(
+            [starts[:-1], wiring.inputs, 4 * np.searchsorted(table.degrees, wiring.inputs)]
+        )
         nodes = nodes.astype(np.min_scalar_type(max(len(sources), 2**31)))
-        return OneInput(nodes, np.append(sources, sources.dtype.type(0)), _cutoffs(chances[ends])), fastest[wiring.inputs]
+        return OneInput(nodes, np.append(sources, sources.dtype.type(0)), _cutoffs(chances[ends])), fastest[
+            wiring.inputs
+        ]
     seen = np.diff(np.append(0, np.cumsum(state[sources], dtype=np.int64))[starts])
     places = np.pad(2 * (table.offsets[0, wiring.inputs] + seen) + state, (0, _BLOCK))
     places = places.astype(np.min_scalar_type(max(chances.size, 2**31)))

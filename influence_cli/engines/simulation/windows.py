@@ -20,11 +20,13 @@ from influence_cli.numerics.streams import DRAW_RANGE, cutoff
 class Peaked(NamedTuple):
     """A table of scores whose row for (own, k) is greatest at j = peaks[own, k].
 
-    `peaks` has a single row if the node's own state does not matter, or only in that an active node stays on.
+    `peaks` has one row if the node's own state does not matter, or only in that an active node stays on.
+    `guides` is laid out like the scores: entry s counts those that are well below s / (k + 1) of the peak.
     """
 
     table: RuleTable
     peaks: Ints
+    guides: Array
 
     @classmethod
     def of(cls, rule: Rule, wiring: Wiring) -> "Peaked | None":
@@ -35,7 +37,8 @@ class Peaked(NamedTuple):
         peaks = np.zeros(
             (1 + (rule.reads_own_state and not rule.keys.permanent), table.offsets.shape[1]), int
         )
-        return cls(table, peaks) if _find_peaks(table, peaks) else None
+        guides = np.zeros(len(table.values), np.int32)
+        return cls(table, peaks, guides) if _survey(table, peaks, guides) else None
 
     @property
     def is_sharp(self) -> bool:
@@ -63,13 +66,18 @@ class Peaked(NamedTuple):
 
 
 @kernel
-def _find_peaks(table: RuleTable, peaks: Ints) -> bool:
+def _survey(table: RuleTable, peaks: Ints, guides: Array) -> bool:
+    """Fill in the peaks and the guides, unless some row has several peaks."""
     for own in range(len(peaks)):
         for k in table.degrees:
-            scores, j = table.values[table.row(own, k)], 0
+            scores, j, below = table.values[table.row(own, k)], 0, 0
             while j < k and scores[j + 1] >= scores[j]:
                 j += 1
             peaks[own, k] = j
+            for slot in range(k + 1):
+                while scores[below] < scores[j] * (slot - 1e-3) / (k + 1):
+                    below += 1
+                guides[table.offsets[own, k] + slot] = below
             while j < k and scores[j + 1] <= scores[j]:
                 j += 1
             if j < k:
@@ -80,26 +88,27 @@ def _find_peaks(table: RuleTable, peaks: Ints) -> bool:
 @kernel
 def _fill_windows(peaked: Peaked, inputs: Ints, low: Floats, high: Floats, windows: Array) -> None:
     """A node is on where low < score ≤ high. Only thresholds have a finite `high`, and their scores rise."""
-    values = peaked.table.values
+    scores, guides, offsets, peaks = peaked.table.values, peaked.guides, peaked.table.offsets, peaked.peaks
     for own in range(len(windows)):
         for i in range(len(inputs)):
             k = uint64(inputs[i])
-            start, rising = peaked.table.offsets[own, k], peaked.peaks[own, k] + 1
-            windows[own, 0, i] = _leading(values, start, rising, low[i], False)
-            if high[i] < values[start + rising - 1]:
-                windows[own, 1, i] = _leading(values, start, rising, high[i], False)
-            else:
-                windows[own, 1, i] = rising + _leading(
-                    values, start + rising, inputs[i] + 1 - rising, low[i], True
-                )
+            start, peak = offsets[own, k], peaks[own, k]
+            windows[own, 0, i] = _up_to(scores, guides, start, inputs[i], peak, low[i])
+            stop, falling = _up_to(scores, guides, start, inputs[i], peak, high[i]), inputs[i] - peak
+            while falling:  # bisect for the first score that has fallen to `low`
+                half = falling >> 1
+                stop, falling = stop + (falling - half) * (scores[uint64(start + stop + half)] > low[i]), half
+            windows[own, 1, i] = stop
 
 
 @inline
-def _leading(values: Floats, start: int, size: int, bound: float, above: bool) -> int:
-    """How many of some values, from the first on, are `above` the bound or are not. It bisects."""
-    at = start
-    while size:
-        half = size >> 1
-        at += (size - half) * ((values[uint64(at + half)] > bound) == above)
-        size = half
-    return at - start
+def _up_to(scores: Floats, guides: Array, start: int, k: int, peak: int, bound: float) -> int:
+    """How many of a row's scores up to its peak are at most `bound`."""
+    top = scores[uint64(start + peak)]
+    if bound >= top:
+        return peak + 1
+    at = uint64(start + guides[uint64(start + min(int(bound / top * (k + 1)) if bound > 0 else 0, k))])
+    at += uint64(scores[at] <= bound)  # without a branch, which the CPU could not predict
+    while scores[at] <= bound:
+        at += uint64(1)
+    return int(np.int64(at)) - start
