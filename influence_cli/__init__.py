@@ -11,15 +11,29 @@ from influence_cli.errors import InfluenceError
 from influence_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from influence_cli.api import load_spec, run
+    from influence_cli.api import analyze, compare, load_spec, run
+    from influence_cli.plots.rendering import render
     from influence_cli.results.result import Result, open_result
     from influence_cli.spec.model import Spec
 
-__all__ = ["InfluenceError", "Result", "Spec", "load_spec", "open_result", "run"]
+__all__ = [
+    "InfluenceError",
+    "Result",
+    "Spec",
+    "analyze",
+    "compare",
+    "load_spec",
+    "open_result",
+    "render",
+    "run",
+]
 
 _HOMES = {
     "load_spec": "api",
     "run": "api",
+    "analyze": "api",
+    "compare": "api",
+    "render": "plots.rendering",
     "Spec": "spec.model",
     "Result": "results.result",
     "open_result": "results.result",

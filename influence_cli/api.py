@@ -1,5 +1,6 @@
-"""`load_spec` and `run`, for Python programs and for the command line."""
+"""`load_spec`, `run`, `analyze` and `compare`, for Python programs and for the command line."""
 
+import json
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -29,24 +30,55 @@ def run(
     *,
     workers: int | None = None,
     overwrite: bool = False,
+    reuse: "Result | PathLike | None" = None,
 ) -> "Result":
     """Run an experiment, or find it done, and return its result.
 
     Without `output` the file goes to runs/. In a dict, `network` may be a NetworkX graph or a SciPy sparse
-    matrix, and `response` a function of φ. Notes go to the logger "influence_cli".
+    matrix, and `response` a function of φ. `reuse` is an older result, whose cells and replicates are not
+    computed again. Notes go to the logger "influence_cli".
     """
     from influence_cli.results.result import Result
     from influence_cli.sweep import runner
 
     if workers is not None and not (isinstance(workers, numbers.Real) and workers >= 1):
         raise InputError(f"workers: must be a number, and at least 1 (got {workers!r})")
-    source = None
-    if isinstance(spec, str | os.PathLike):
-        source, spec = Path(spec), load_spec(spec)
-    elif isinstance(spec, Mapping):
-        spec = resolve(spec, Path())
-    path = None if output is None else file_path(output)
-    return Result(runner.run(Spec.model_validate(spec), source, path, workers, overwrite))
+    source = Path(spec) if isinstance(spec, str | os.PathLike) else None
+    path, old = None if output is None else file_path(output), None if reuse is None else _opened(reuse).path
+    return Result(runner.run(_as_spec(spec), source, path, workers, overwrite, reuse=old))
+
+
+def analyze(spec: PathLike | Mapping[str, Any] | Spec) -> dict[str, Any]:
+    """Solve a spec's theory for its fixed points and bifurcations. Return what `analyze --json` prints."""
+    from influence_cli.analysis.findings import Analysis
+
+    return _as_json(Analysis(_as_spec(spec)).findings())
+
+
+def compare(a: "Result | PathLike", b: "Result | PathLike", quantity: str = "rho") -> dict[str, Any]:
+    """Measure how far apart two results are in each shared cell. Return what `compare --json` prints."""
+    from influence_cli.results import compare
+
+    return _as_json(compare.compare(_opened(a), _opened(b), quantity).report())
+
+
+def _as_spec(given: PathLike | Mapping[str, Any] | Spec) -> Spec:
+    if isinstance(given, str | os.PathLike):
+        return load_spec(given)
+    return resolve(given, Path()) if isinstance(given, Mapping) else Spec.model_validate(given)
+
+
+def _opened(given: "Result | PathLike") -> "Result":
+    from influence_cli.results.result import Result
+
+    if not isinstance(given, Result | str | os.PathLike):
+        raise InputError(f"a result must be a Result or a path (got {given!r:.60})")
+    return given if isinstance(given, Result) else Result(given)
+
+
+def _as_json(found: dict[str, Any]) -> dict[str, Any]:
+    """With Python's own numbers and lists in place of NumPy's."""
+    return dict(json.loads(json.dumps(found)))
 
 
 def load_with(path: Path | None, overrides: Iterable[tuple[str, Any]]) -> Spec:

@@ -42,6 +42,8 @@ class Analysis:
     def __init__(self, spec: Spec) -> None:
         self.problems: list[str] = []  # where something could not be followed
         self._notes: list[str] = []
+        if "design" in spec.sweep:
+            raise InputError("sweep.design: analysis takes one design at a time; choose it with --design")
         if engine_of(spec).has_nodes:
             self._notes.append(f"this analyzes the mean field of the spec, not its {spec.engine} engine")
             spec = with_map_theory(spec)

@@ -45,15 +45,7 @@ def compare(
     if output:
         saving.save(comparison.draw(found), output)
     if as_json:
-        terminal.print_json(
-            {
-                "quantity": quantity,
-                "notes": found.notes(),
-                "worst": found.worst(_WORST, found.living),
-                "cells": found.cells(),
-                "worst_with_dead": found.worst(_WORST, found.with_dead),
-            }
-        )
+        terminal.print_json(found.report(_WORST))
     else:
         _print_summary(found)
         print(output)

@@ -72,7 +72,8 @@ def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
     if Store.beside(path):
         log.warning(f"a run is under way to replace it; see `influence info {path}.parts`")
     axes = [
-        f"{name}: {a['size']:,} values, {a['first']:g} … {a['last']:g}" for name, a in facts["axes"].items()
+        f"{name}: {a['size']:,} values, {_brief(a['first'])} … {_brief(a['last'])}"
+        for name, a in facts["axes"].items()
     ]
     return facts, [
         f"{path}: {facts['cells']:,} cells × {facts['replicates']:,} replicates, {size(path.stat().st_size)}",
@@ -86,8 +87,12 @@ def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
     ]
 
 
+def _brief(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
 def _unfinished(output: Path) -> tuple[dict[str, Any], list[str]]:
-    from influence_cli.sweep.merge import resume_command, shard_count, unfinished
+    from influence_cli.sweep.merge import merge_command, resume_command, shard_count, unfinished
 
     store = unfinished(output)
     done, units = len(store.finished(verify=False)), store.units
@@ -100,7 +105,7 @@ def _unfinished(output: Path) -> tuple[dict[str, Any], list[str]]:
         "shards": shard_count(store),
         "spec": store.identity["spec"],
     }
-    step = f"influence merge {output}" if done == units else resume_command(store)
+    step = merge_command(output) if done == units else resume_command(store)
     return facts, [
         f"{output}: unfinished, {math.floor(100 * done / units)}% saved "
         f"({done:,} of {units:,} work units, and part of {facts['units_begun']:,} more)",

@@ -43,6 +43,14 @@ Workers = Annotated[int | None, Option(min=1, metavar="N", help="Cores to use. B
 ShardText = Annotated[
     str | None, Option("--shard", metavar="I/N", help="Do share I (from 0) of N, for `influence merge`.")
 ]
+Reuse = Annotated[
+    Path | None,
+    Option(
+        "--reuse",
+        metavar="OLD",
+        help="Take the cells and replicates that this result has, and compute the rest.",
+    ),
+]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result, once the new one is whole.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notes.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
@@ -60,7 +68,9 @@ def make_spec(
         overrides += [("network.kind", "file"), ("network.path", str(network))]
     for name, value in flags.items():
         if value is not None:
-            overrides.append((SPEC_FLAGS[name], value))
+            overrides.append(
+                ("sweep.design" if name == "design" and "," in value else SPEC_FLAGS[name], value)
+            )
     for setting in settings or ():
         key, has_value, text = setting.partition("=")
         if not (key.strip() and has_value and text.strip()):

@@ -17,10 +17,13 @@ def run(
     shard: options.ShardText = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
+    reuse: options.Reuse = None,
 ) -> None:
     """Run a spec, or resume it, and write its result."""
     terminal.be_quiet(quiet)
-    run_spec(options.make_spec(spec, settings), spec, output, workers, options.parse_shard(shard), overwrite)
+    run_spec(
+        options.make_spec(spec, settings), spec, output, workers, options.parse_shard(shard), overwrite, reuse
+    )
 
 
 def run_spec(
@@ -30,12 +33,13 @@ def run_spec(
     workers: int | None,
     shard: tuple[int, int] | None,
     overwrite: bool,
+    reuse: Path | None,
 ) -> None:
     """What `run` and `sweep` do once they have their spec."""
     try:
         from influence_cli.sweep import runner
 
-        print(runner.run(spec, source, output, workers, overwrite, shard, terminal.progress))
+        print(runner.run(spec, source, output, workers, overwrite, shard, terminal.progress, reuse))
     except KeyboardInterrupt:
         terminal.say("interrupted; finished work is kept. Run the same command again to resume.")
         raise

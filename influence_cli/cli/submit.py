@@ -30,6 +30,7 @@ def submit(
     dry_run: Annotated[bool, Option("--dry-run", help="Show what would be sent, and write nothing.")] = False,
     wait: Annotated[bool, Option("--wait", help="Return only when the result is written.")] = False,
     overwrite: options.Overwrite = False,
+    reuse: options.Reuse = None,
 ) -> None:
     """Send a run to SLURM, as a job array and a merge job. Prints their ids."""
     resolved = options.make_spec(spec, settings)
@@ -38,7 +39,7 @@ def submit(
     from influence_cli.sweep import runner
     from influence_cli.sweep.forecast import forecast
 
-    plan, store = runner.prepare(resolved, spec, output)
+    plan, store = runner.prepare(resolved, spec, output, reuse)
     enough = f"{math.ceil(2 * forecast(plan, cpus, math.inf).memory / 2**20) + 256}M"
     named = {"partition": partition, "cpus-per-task": cpus, "mem": memory, "account": account}
     request = make_request(tasks, time, named, sbatch or [], enough)

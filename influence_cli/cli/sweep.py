@@ -24,6 +24,7 @@ def sweep(
     shard: options.ShardText = None,
     overwrite: options.Overwrite = False,
     quiet: options.Quiet = False,
+    reuse: options.Reuse = None,
 ) -> None:
     """Run a sweep given by flags, which override the spec if there is one."""
     terminal.be_quiet(quiet)
@@ -31,4 +32,4 @@ def sweep(
     resolved = options.make_spec(
         spec, settings, network, engine=engine, design=design, seed=seed, replicates=replicates, **ranges
     )
-    run_spec(resolved, spec, output, workers, options.parse_shard(shard), overwrite)
+    run_spec(resolved, spec, output, workers, options.parse_shard(shard), overwrite, reuse)

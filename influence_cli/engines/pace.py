@@ -38,6 +38,11 @@ class Pace:
         self.kept.append(array)
         return array
 
+    def unsaved(self) -> "Pace":
+        """The pace of a part of the work that can be stopped like the whole, but begins anew if it is."""
+        on_turn = self._on_turn
+        return Pace((), (lambda _: on_turn(self)) if on_turn else None, self.threads)
+
     def report(self, share: float) -> None:
         """Say how far the innermost loop has come, where its count is only an upper bound."""
         origin, width = self._enclosing

@@ -60,7 +60,11 @@ class Inputs:
         self._spec, self._shared, self.is_generated = spec, Latest(), isinstance(spec.network, Generated)
         time, record, has_nodes = spec.time, spec.record, engine_of(spec).has_nodes
         steps = time.transient, time.measure, time.cycle_limit or time.steps
-        by_node = record.states and has_nodes, record.realization and has_nodes
+        by_node = (
+            record.states and has_nodes,
+            record.realization and has_nodes,
+            record.nodes and engine_of(spec).is_random,
+        )
         self.sampling = Sampling(*steps, record.bins, record.trajectory, *by_node)
 
         if isinstance(spec.network, Generated):
@@ -83,11 +87,12 @@ class Inputs:
         """The system at these values of the swept parameters."""
         spec = at(self._spec, values)
         network, initial, design = spec.network, spec.initial, design_of(spec)
+        choose = None if initial.choose == "random" else initial.choose
         ensemble = RandomNetworks(network) if isinstance(network, Generated) else self._given
         keys, scale = spec.response, ensemble.weighting.scale if ensemble.weighting else 1.0
         rule = self._shared.get(
             "rule",
-            keys,
+            (keys, design.keeps_traits),
             lambda: make_rule(
                 keys, self._table or keys.resolve(), setting_of(spec), design.keeps_traits, scale
             ),
@@ -98,7 +103,7 @@ class Inputs:
             network.rewire * design.is_fixed,
             rule,
             keys.resample * design.keeps_traits,
-            Start(initial.fraction, initial.count, self._active, initial.each_node),
+            Start(initial.fraction, initial.count, self._active, initial.each_node, choose),
             spec.time.continuous,
             spec.seed,
             self._shared,

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from influence_cli.model.node_rules import Traits
+from influence_cli.model.seeding import CHOICES
 from influence_cli.model.system import Rewiring, System
 from influence_cli.networks.network import Network
 from influence_cli.networks.types import NodeTypes
@@ -61,9 +62,37 @@ class Realization:
         """Under mixing, the class of each node."""
         return self.system.ensemble.place(self.classes[1], self.system.stream("placement", self.index))
 
+    @cached_property
+    def audience(self) -> Array:
+        """That of each node. Under redraw it changes at every step, and is given as NaN."""
+        if self.system.is_fixed:
+            network = self.system.ensemble.as_given or self.network
+            if network.weights is None:
+                return network.audience
+            weights = np.concatenate([network.weights[: len(network.undirected)], network.weights])
+            return np.bincount(network.arrows()[0], weights, network.nodes)
+        if self.system.rewiring is Rewiring.MIXING:
+            return np.asarray(self.classes[0].audience[self.class_of])
+        return np.full(self.system.nodes, np.nan)
+
     def start(self, run: int) -> Array:
         """Every node's state at step 0 of a run. It must not be changed."""
-        return self._derived.get("start", run, lambda: self.system.start_state(run))
+        return self._derived.get("start", run, lambda: self._draw_start(run))
+
+    def chosen_start(self, run: int) -> Ints | None:
+        """The first active nodes, unless any are as likely as any others."""
+        system = self.system
+        if system.start.choose:
+            return CHOICES[system.start.choose](self, system.start_count(run), system.stream("start", run))
+        return system.named_start(run)
+
+    def _draw_start(self, run: int) -> Array:
+        system, active = self.system, self.chosen_start(run)
+        if active is None:
+            active = system.stream("start", run).choice(system.nodes, system.start_count(run), replace=False)
+        state = np.zeros(system.nodes, np.uint8)
+        state[active] = 1
+        return state
 
     def derived(self, build: Callable[["Realization"], T]) -> T:
         """`build(self)`, computed once for all the runs and values of α that ask for it."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from influence_cli.model.ensemble import Ensemble
 from influence_cli.model.rule import Rule
-from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.latest import Latest
 
 
@@ -28,6 +28,7 @@ class Start(NamedTuple):
     size: int | None  # so many random nodes
     active: Ints | None
     each_node: bool  # run i starts from node i mod N, on realization i div N
+    choose: str | None = None  # a key of `seeding.CHOICES`, for nodes that are not chosen at random
 
 
 class Sampling(NamedTuple):
@@ -40,6 +41,12 @@ class Sampling(NamedTuple):
     trajectory: bool
     states: bool
     realization: bool
+    nodes: bool
+
+    @property
+    def follows_nodes(self) -> bool:
+        """Must every node be looked at, at every step?"""
+        return self.states or self.nodes
 
     @property
     def steps(self) -> int:
@@ -112,17 +119,8 @@ class System:
         return int(self.start.size or 0) if named is None else len(named)
 
     def named_start(self, run: int) -> Ints | None:
-        """The first active nodes, where they are not chosen at random."""
+        """The first active nodes, where the spec names them."""
         return np.array([run % self.nodes]) if self.start.each_node else self.start.active
-
-    def start_state(self, run: int) -> Array:
-        """Every node's state at step 0."""
-        active = self.named_start(run)
-        if active is None:
-            active = self.stream("start", run).choice(self.nodes, self.start_count(run), replace=False)
-        state = np.zeros(self.nodes, np.uint8)
-        state[active] = 1
-        return state
 
 
 def _generator(*identity: object) -> np.random.Generator:

@@ -85,6 +85,9 @@ def rank(view: View, place: Place, quantity: str) -> Ranking:
     degree = None
     if (dataset := "seed_degree" if as_seeds else "degree") in result:
         degree = by_node(dataset).mean(axis=1)
+        if np.isnan(degree).any():
+            view.note("under redraw a node has no lasting degree, so the ranking stands alone")
+            degree = None
     else:
         view.note("holds no degrees, so the ranking stands alone; run it again to see it against degree")
     label = f"mean {style.label(quantity)} from this seed" if as_seeds else "share of steps active"

@@ -55,7 +55,8 @@ def encode(layout: Layout, datasets: Mapping[str, Array], points: int) -> list[C
     """The chunks of a unit's datasets: every field of the layout, and its realizations and cautions."""
     chunks: list[Chunk] = []
     for name, field in layout.fields.items():
-        arrays = np.split(datasets[name].astype(field.dtype, copy=False), points)
+        whole = datasets[name] if name in datasets else layout.blank(name, *datasets["phi_mean"].shape)
+        arrays = np.split(whole.astype(field.dtype, copy=False), points)
         shape = chunk_shape(layout.block(field), arrays[0].itemsize)
         shape = tuple(max(size, 1) for size in arrays[0].shape) if layout.is_summed(field) else shape
         for point, array in enumerate(arrays):

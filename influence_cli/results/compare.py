@@ -69,7 +69,7 @@ class Comparison:
     def cell(self, place: tuple[int, ...]) -> dict[str, Any]:
         """One cell's parameters and distances, as `--json` prints them."""
         return (
-            {name: values[i].item() for (name, values), i in zip(self.axes.items(), place, strict=True)}
+            {name: values.item(i) for (name, values), i in zip(self.axes.items(), place, strict=True)}
             | self.living.at(place)
             | {"dead_shares": [float(side[place]) for side in self.dead_shares]}
             | self.with_dead.at(place, "_with_dead")
@@ -84,6 +84,16 @@ class Comparison:
         table = distances.wasserstein
         order = np.argsort(-table.ravel(), kind="stable")[:count]
         return [self.cell(tuple(map(int, np.unravel_index(i, table.shape)))) for i in order]
+
+    def report(self, worst: int = 5) -> dict[str, Any]:
+        """All of it as plain data, which `--json` prints."""
+        return {
+            "quantity": self.quantity,
+            "notes": self.notes(),
+            "worst": self.worst(worst, self.living),
+            "cells": self.cells(),
+            "worst_with_dead": self.worst(worst, self.with_dead),
+        }
 
     def notes(self) -> list[str]:
         """What the numbers alone would hide."""
@@ -161,15 +171,22 @@ def shared_axes(first: Result, second: Result) -> dict[str, Array]:
             continue
         axes[name] = np.intersect1d(present[0], present[-1])
         if not axes[name].size:
-            spans = [
-                f"{v[0]:g}" if len(v) == 1 else f"{len(v)} values in {v.min():g} … {v.max():g}"
-                for v in present
-            ]
+            spans = list(map(_span, present))
             raise InputError(
                 f"{first.path} and {second.path} share no cell: {name} is {spans[0]} in one and {spans[1]} "
                 "in the other; run them on values that they have in common"
             )
     return axes
+
+
+def _span(values: Array) -> str:
+    if values.dtype == object:
+        return " or ".join(values)
+    return (
+        f"{values[0]:g}"
+        if len(values) == 1
+        else f"{len(values)} values in {values.min():g} … {values.max():g}"
+    )
 
 
 def _parameters(result: Result) -> dict[str, Array]:
@@ -180,7 +197,12 @@ def _parameters(result: Result) -> dict[str, Array]:
         unused |= {"nodes"}
     if not engine_of(spec).has_network:
         unused |= {name for name in fixed if section_of(name) == "network"}
-    return {name: np.array([value]) for name, value in fixed.items() if name not in unused} | result.axes
+    single = {name: np.array([value]) for name, value in fixed.items() if name not in unused}
+    return (
+        single
+        | ({"design": np.array([spec.design], object)} if engine_of(spec).designs else {})
+        | result.axes
+    )
 
 
 def _system(result: Result) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A table with a row for each cell and replicate, and a column for each number that a run has one of."""
+"""The table of a result as CSV, safe to open in a spreadsheet."""
 
 import csv
 import logging
@@ -10,12 +10,11 @@ import numpy as np
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.result import Result
+from influence_cli.results.table import key_columns, run_columns
 
 log = logging.getLogger(__name__)
 
 _ROWS_AT_ONCE = 2**14
-# Scripts count columns, so a new one goes at the end. The others come first, in the order of their names.
-_LATER_COLUMNS = ("absorption_time", "outcome")
 # The values that stand for "none", and are no measurement.
 _CODES = {
     "absorption_time": (-1,),
@@ -31,24 +30,13 @@ _BEFORE_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[ "]*+[-=+@'\t\r\n])""")
 
 def write_csv(result: Result, path: Path) -> None:
     """Write the table. Its numbers read back exactly."""
-    dimensions = (*result.axes, "replicate")
-    scales = [result[name] for name in dimensions]
-    shape = tuple(map(len, scales))
-    keys = {name: (axis, scales[axis]) for axis, name in enumerate(dimensions)}
-    encoding = "utf-8"
-    if result.spec.initial.each_node and "node" in result:
+    keys, runs, encoding = key_columns(result), run_columns(result), "utf-8"
+    shape = tuple(len(keys[name][1]) for name in (*result.axes, "replicate"))
+    if "seed_node" in keys:
         labels = _as_text(result["node"])
-        keys["seed_node"] = (len(dimensions) - 1, labels)
+        keys["seed_node"] = len(shape) - 1, np.resize(labels, shape[-1])
         if not all(str(label).isascii() for label in labels):
             encoding = "utf-8-sig"  # without the mark, Excel assumes a local code page
-    runs = {
-        name: result[name].ravel()
-        for name, own in result.dimensions.items()
-        if own == dimensions and name not in keys
-    }
-    if "extinction_time" in runs:
-        runs["outcome"] = _outcomes(runs)
-    runs |= {name: runs.pop(name) for name in _LATER_COLUMNS if name in runs}
     _tell_codes(runs)
 
     with path.open("w", encoding=encoding, newline="") as file:
@@ -60,22 +48,6 @@ def write_csv(result: Result, path: Path) -> None:
             columns = [scale[place[axis]] for axis, scale in keys.values()]
             columns += [each[rows] for each in runs.values()]
             writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
-
-
-def _outcomes(runs: dict[str, Array]) -> Array:
-    """How each simulation ended, in words. The first that fits is taken."""
-    died = runs["extinction_time"] >= 0
-    rested = runs.get("absorption_time", runs["extinction_time"]) >= 0
-    period = runs.get("macroperiod", np.full(len(died), -2))
-    fitting = {
-        "died": died,
-        "at rest": rested | (period == 1),
-        "cycle": period > 1,
-        "no cycle found": period == -1,
-        "active": np.ones_like(died),
-    }
-    first = np.argmax(list(fitting.values()), axis=0)
-    return np.asarray(np.array(list(fitting), object)[first])
 
 
 def _tell_codes(runs: dict[str, Array]) -> None:

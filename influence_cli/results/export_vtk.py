@@ -38,6 +38,8 @@ def write_vtr(result: Result, path: Path) -> None:
 
 def _coordinates(result: Result) -> dict[str, Floats]:
     """Along x, y and z, rising. With one swept axis the volume is a sheet at y = 0."""
+    if "design" in result.axes:
+        raise InputError(f"{result.path}: sweeps design, which is no coordinate; run each design alone")
     names = [name for name, values in result.axes.items() if len(values) > 1]
     if len(result.axes) <= 2:
         names = list(result.axes)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from influence_cli.numerics.arrays import Array
 from influence_cli.spec.engines import engine_of, seeks_cycles
 from influence_cli.spec.model import Grid
 
@@ -22,6 +23,7 @@ class Field:
     dimensions: tuple[str, ...]
     dtype: type | np.dtype[np.generic]
     description: str
+    blank: float = 0  # what it holds in a cell that has no such thing
 
     @property
     def pooled(self) -> bool:
@@ -62,18 +64,29 @@ class Layout:
         if spec.record.states:
             kind = np.uint8 if engine_of(spec).is_random else float
             fields["states"] = Field((*each, "step", "node"), kind, "state of each node")
+        if spec.initial.each_node:
+            fields["seed_degree"] = Field(each, float, "edges that read the seed, or their weight")
+        if engine_of(spec).is_random and spec.record.nodes:
+            by_node = (*each, "node")
+            fields["activity"] = Field(by_node, float, "share of the sampled steps at which the node is on")
+            fields["first_on"] = Field(by_node, np.int64, "first step at which the node is on; -1: none")
+            fields["degree"] = Field(by_node, float, "edges that read the node, or their weight")
         if engine_of(spec).is_random:
             fields["extinction_time"] = Field(each, np.int64, "step from which no node is active; -1: none")
             fields["absorption_time"] = Field(each, np.int64, "step from which no node can change; -1: none")
         if seeks_cycles(spec) and 1 in self.grid.alphas:
             codes = "; -1: no cycle reached; -2: not deterministic"
-            fields["collapse_time"] = Field(each, np.int64, "first step on the cycle" + codes)
-            fields["macroperiod"] = Field(each, np.int64, "length of the cycle" + codes)
-            fields["frozen_on"] = Field(each, float, "share of nodes that are on all through the cycle")
-            fields["frozen_off"] = Field(each, float, "share of nodes that are off all through the cycle")
+            fields["collapse_time"] = Field(each, np.int64, "first step on the cycle" + codes, -2)
+            fields["macroperiod"] = Field(each, np.int64, "length of the cycle" + codes, -2)
+            fields["frozen_on"] = Field(
+                each, float, "share of nodes that are on all through the cycle", np.nan
+            )
+            fields["frozen_off"] = Field(
+                each, float, "share of nodes that are off all through the cycle", np.nan
+            )
             fields["microperiod_histogram"] = Field(("cycle_length",), np.uint64, "nodes by microperiod")
             if spec.record.states:
-                fields["microperiod"] = Field((*each, "node"), np.int32, "period of each node" + codes)
+                fields["microperiod"] = Field((*each, "node"), np.int32, "period of each node" + codes, -2)
         return fields
 
     @cached_property
@@ -92,6 +105,11 @@ class Layout:
         """The shape of a unit's part of a field at one point: α, and then the field's own dimensions."""
         sizes = self.sizes | {"replicate": self.run_block}
         return (self.alpha_block, *(sizes[name] for name in field.dimensions))
+
+    def blank(self, name: str, cells: int, runs: int) -> Array:
+        """A task's part of a field, with nothing in it."""
+        field, sizes = self.fields[name], self.sizes | {"replicate": runs, "cycle_length": 0}
+        return np.full((cells, *(sizes[each] for each in field.dimensions)), field.blank, field.dtype)
 
     @property
     def block_bytes(self) -> int:

@@ -19,6 +19,7 @@ from influence_cli.spec.model import Spec, parameter_values
 
 _DECIDE_THE_DATA = ("inputs", "program", "object", "platforms")  # of the provenance, besides the spec
 _RECORDED_BY = {"rho": "trajectory", "phi": "trajectory", "states": "states", "microperiod": "states"}
+_RECORDED_BY |= dict.fromkeys(("activity", "first_on", "degree"), "nodes")
 _CYCLE_FIELDS = ("collapse_time", "macroperiod", "frozen_on", "frozen_off", "microperiod_histogram")
 _MADE_BY = {
     **dict.fromkeys(("lyapunov", "period"), 'engine = "mean-field", "dense" or "ame"'),
@@ -52,7 +53,7 @@ class Result:
             self._stored_spec: dict[str, Any] = json.loads(file.attrs["spec"])
             self.provenance: dict[str, Any] = json.loads(file.attrs["provenance"])
             self._run = _run_in(file)
-            self.axes: dict[str, Array] = {name: file[name][()] for name in self._stored_spec["sweep"]}
+            self.axes: dict[str, Array] = {name: _whole(file[name]) for name in self._stored_spec["sweep"]}
             self.dimensions: dict[str, tuple[str, ...]] = {
                 name: (name,) if item.is_scale else tuple(axis.keys()[0] for axis in item.dims)
                 for name, item in file.items()
@@ -65,8 +66,21 @@ class Result:
         return Spec.model_validate(self._stored_spec)
 
     def __repr__(self) -> str:
-        axes = " × ".join(f"{len(values)} {name}" for name, values in self.axes.items())
-        return f"<Result {self.path}: {self._stored_spec['engine']}, {axes or 'one cell'}>"
+        from influence_cli.results.summary import overview
+
+        return overview(self)
+
+    def to_xarray(self) -> Any:
+        """Every dataset with its named dimensions, as an `xarray.Dataset` in memory."""
+        from influence_cli.results.frames import to_xarray
+
+        return to_xarray(self)
+
+    def to_dataframe(self) -> Any:
+        """A `pandas.DataFrame` with a row for each cell and replicate, and the columns of the CSV export."""
+        from influence_cli.results.frames import to_dataframe
+
+        return to_dataframe(self)
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name in self.dimensions
@@ -153,6 +167,10 @@ class Result:
         except (OSError, KeyError, RuntimeError, IndexError, json.JSONDecodeError) as error:
             ours = "is damaged" if h5py.is_hdf5(self._place) else "is not a result, which is an HDF5 file"
             raise InputError(f"{self.path}: {ours} ({error})") from None
+
+
+def _whole(dataset: h5py.Dataset) -> Array:
+    return np.asarray((dataset.asstr() if dataset.dtype == object else dataset)[()])
 
 
 def _run_in(file: h5py.File) -> list[Any]:

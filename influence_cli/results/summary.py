@@ -1,10 +1,12 @@
 """What a user should know about a result at a glance: above all, which runs ended unusually."""
 
+import contextlib
 import math
 from typing import Any
 
 import numpy as np
 
+from influence_cli.errors import InfluenceError
 from influence_cli.results.result import Result, stored_spec
 from influence_cli.spec.settings import Time
 
@@ -62,6 +64,26 @@ def describe_outcomes(found: dict[str, Any], time: Time) -> list[str]:
     return lines
 
 
+def overview(result: Result) -> str:
+    """What a `Result` prints: its axes, what was studied, how the runs ended, and what it holds."""
+    spec = stored_spec(result)
+    sizes = " × ".join(f"{len(values)} {name}" for name, values in result.axes.items())
+    lines = [f"<Result {result.path}: {spec['engine']}, {sizes or 'one cell'}>"]
+    for name, values in result.axes.items():
+        shown = values.tolist() if len(values) <= 6 else [*values[:2].tolist(), "…", values.item(-1)]
+        lines.append(f"{name}: " + ", ".join(v if isinstance(v, str) else f"{v:g}" for v in shown))
+    held = {name: spec[name] for name in ("design", "alpha", "replicates", "seed") if name in spec}
+    for title, keys in (
+        {"": held} | {name: spec[name] for name in ("network", "response", "initial")}
+    ).items():
+        said = (f"{key} = {value!s:.50}" for key, value in keys.items() if value is not False)
+        lines.append(f"{title or 'held'}: {', '.join(said)}")
+    with contextlib.suppress(InfluenceError):  # the file may be gone, and printing must not fail
+        lines += describe_outcomes(outcomes(result), Time(**spec["time"]))
+    datasets = [name for name, dimensions in result.dimensions.items() if dimensions != (name,)]
+    return "\n  ".join([*lines, f"datasets: {', '.join(datasets)}"])
+
+
 def summary(result: Result) -> dict[str, Any]:
     """What `influence info --json` prints for a result."""
     return {
@@ -69,7 +91,7 @@ def summary(result: Result) -> dict[str, Any]:
         "cells": math.prod(map(len, result.axes.values())),
         "replicates": len(result["replicate"]),
         "axes": {
-            name: {"size": len(values), "first": values[0].item(), "last": values[-1].item()}
+            name: {"size": len(values), "first": values.item(0), "last": values.item(-1)}
             for name, values in result.axes.items()
         },
         "datasets": {name: list(dims) for name, dims in result.dimensions.items() if dims != (name,)},

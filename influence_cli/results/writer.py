@@ -111,14 +111,15 @@ class _Writer:
             dataset.attrs["long_name"] = field.description
             for axis, dimension in zip(dataset.dims, dimensions, strict=True):
                 axis.attach_scale(self._scale(dimension, sizes[dimension], labels))
-        if layout.grid.spec.initial.each_node and layout.runs == layout.nodes:
-            self._scale("node", layout.nodes, labels)  # run i starts from node i
+        if "seed_degree" in layout.fields:
+            self._scale("node", layout.nodes, labels)  # run i starts from node i mod N
 
     def _scale(self, name: str, size: int, labels: Array | None) -> h5py.Dataset:
         if name not in self._file:
             values: Any = np.arange(size)
             if name in self._layout.grid.axes:
                 values = self._layout.grid.axes[name]
+                values = np.array(values, h5py.string_dtype()) if name == "design" else values
             elif name == "bin":
                 values = (values + 0.5) / size
             elif name == "cycle_length":
@@ -163,7 +164,8 @@ class _Writer:
         values = self._layout.grid.values(point) | {"replicate": int(run)}
         values = {key: value for key, value in values.items() if key not in ("fraction", "count")}
         group = self._file.require_group(
-            "realization/" + ",".join(f"{k}={v:.15g}" for k, v in values.items())
+            "realization/"
+            + ",".join(f"{k}={v}" if k == "design" else f"{k}={v:.15g}" for k, v in values.items())
         )
         if name not in group:
             group.attrs.update(values)

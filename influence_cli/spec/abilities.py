@@ -28,6 +28,8 @@ def _beyond(engine: EngineFacts, spec: Spec, values: Values) -> Iterator[tuple[s
         yield "network.rewire", "rewire a share of the edges"
     if design.keeps_traits and any(values("resample")) and not engine.is_random:
         yield "response.resample", "give a share of the nodes new rules"
+    if spec.initial.choose not in (None, "random") and not engine.has_nodes:
+        yield "initial.choose", "choose its first nodes by their place, since it does not follow single nodes"
     if not engine.has_network and not rule.sees_only_phi(setting):
         yield "response", "take a rule that depends on j or k themselves, and not only on j / k"
     remembers = design.keeps_traits and rule.reads_own_state(setting) and not rule.is_sharp()

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import refusals
-from influence_cli.spec.engines import DESIGNS, design_of, engine_of, setting_of
+from influence_cli.spec.engines import DESIGNS, design_of, each_design, engine_of, setting_of
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Degrees, Generated, Given, Mixed, PowerLaw, Regular
 from influence_cli.spec.parameters import WHOLE, section_of, why_reserved
@@ -41,11 +41,11 @@ def conflicts(spec: Spec, broken: set[str]) -> Iterator[str]:
         (_parameter_names, {"response"}),
         (_chances, {"response", "time", "network"}),
         (_weights, {"design", "network"}),
-        (_abilities, {"engine", "design", "network", "response", "time"}),
-        (_start, {"engine", "network", "initial"}),
+        (_abilities, {"engine", "design", "network", "response", "time", "initial"}),
+        (_start, {"engine", "design", "network", "initial"}),
     ):
         if not reads & broken:
-            yield from check(spec)
+            yield from dict.fromkeys(text for each in each_design(spec) for text in check(each))
 
 
 def values_taken(spec: Spec, name: str) -> tuple[Any, ...]:
@@ -59,8 +59,8 @@ def values_taken(spec: Spec, name: str) -> tuple[Any, ...]:
 
 def _swept_values(spec: Spec, name: str) -> str | None:
     section = section_of(name)
-    if name in getattr(spec.response, "parameters", ()):  # a formula's parameter can be any number
-        return None
+    if name == "design" or name in getattr(spec.response, "parameters", ()):
+        return None  # designs are checked as they are read, and a formula's parameter can be any number
     field = type(getattr(spec, section) if section else spec).model_fields[name]
     adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
     values = values_taken(spec, name)
@@ -121,8 +121,14 @@ def _buildable(spec: Spec) -> Iterator[str]:
         yield f"network.{key}: odd degrees on an odd number of nodes leave an edge end over; make nodes even"
     if has_edges and max(sizes) >= 2**31:
         yield "network.nodes: must be below 2³¹ where edges are drawn; P-R with mixing takes more"
-    if "nodes" in spec.sweep and (spec.record.states or spec.initial.each_node):
-        culprit = "record.states" if spec.record.states else "initial.each_node"
+    if "nodes" in spec.sweep and (spec.record.states or spec.record.nodes or spec.initial.each_node):
+        culprit = (
+            "record.states"
+            if spec.record.states
+            else "record.nodes"
+            if spec.record.nodes
+            else "initial.each_node"
+        )
         yield f"sweep.nodes: cannot go with {culprit}, whose arrays would differ in size; run each size alone"
 
 
@@ -172,5 +178,8 @@ def _start(spec: Spec) -> Iterator[str]:
     counts, sizes = values_taken(spec, "count"), values_taken(spec, "nodes")
     if counts and sizes and max(counts) > min(sizes):
         yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"
-    if spec.initial.each_node and spec.replicates > 1:
-        yield "replicates: must be 1 with initial.each_node, whose runs take the place of replicates"
+    choose, is_rewired = spec.initial.choose, engine_of(spec).has_nodes and not design_of(spec).is_fixed
+    if is_rewired and choose == "cluster":
+        yield f"initial.choose: a cluster needs edges that stay, so design P-F or D-F (got {spec.design})"
+    elif is_rewired and choose in ("hubs", "periphery") and spec.network.rewiring == "redraw":
+        yield f"initial.choose: under redraw a node has no lasting degree, so there are no {choose}"

@@ -53,6 +53,11 @@ def design_of(spec: "Spec") -> Design:
     return design if engine_of(spec).designs else design._replace(is_fixed=False)
 
 
+def each_design(spec: "Spec") -> list["Spec"]:
+    """The spec under each design that it sweeps, or else the spec alone."""
+    return [spec.model_copy(update={"design": design}) for design in spec.sweep.get("design", ())] or [spec]
+
+
 def setting_of(spec: "Spec") -> "Setting":
     """What the spec's rule may need to know of the rest of it."""
     from influence_cli.rules.kind import Setting
@@ -61,5 +66,6 @@ def setting_of(spec: "Spec") -> "Setting":
 
 
 def seeks_cycles(spec: "Spec") -> bool:
-    """Is this a simulation of D-F in discrete time? Its cells at α = 1 are searched for cycles."""
-    return engine_of(spec).is_random and all(design_of(spec)) and not spec.time.continuous
+    """Does it simulate D-F in discrete time? Its cells at α = 1 are searched for cycles."""
+    has_d_f = any(all(design_of(each)) for each in each_design(spec))
+    return engine_of(spec).is_random and has_d_f and not spec.time.continuous

@@ -31,6 +31,8 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> None:
     elif section in ("initial", "sweep") and key in _STARTS and value is not False:
         for name in _STARTS:
             _drop(data, "initial", name)
+        if key in ("active", "each_node"):
+            _drop(data, "initial", "choose")
     elif section != "sweep":
         _drop(data, section, key)
     table[key] = value

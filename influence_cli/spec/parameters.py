@@ -9,6 +9,7 @@ from influence_cli.text.fields import numeric_keys
 # The section that holds each. A formula's parameters can be swept too, under any name that is not reserved.
 SWEEPABLE = {
     "alpha": None,
+    "design": None,
     **dict.fromkeys(("kavg", "nodes", "exponent", "kmin", "kmax", "shortcuts", "rewire"), "network"),
     **dict.fromkeys((key for kind in RULE_KINDS for key in numeric_keys(kind)), "response"),
     **dict.fromkeys(("fraction", "count"), "initial"),
@@ -27,12 +28,12 @@ _IN_RESULTS = """
     extinction_time absorption_time collapse_time macroperiod frozen_on frozen_off microperiod activity
     first_on microperiod_histogram replicate bin step node cycle_length seed_node spec provenance dimensions
     wasserstein mean_gap means dead_shares wasserstein_with_dead mean_gap_with_dead means_with_dead outcome
-    name self
+    name self degree seed_degree
 """
 
 
 def section_of(name: str) -> str | None:
-    """The section that holds a parameter. α has none."""
+    """The section that holds a parameter. α and the design have none."""
     return SWEEPABLE.get(name, "response")
 
 
@@ -48,6 +49,6 @@ def why_reserved(name: str) -> str | None:
     """Why a formula cannot have a parameter of this name, if it cannot."""
     if name in WORDS:
         return "it has a meaning in every formula"
-    if section_of(key := name.lower().replace("k_", "k")) != "response" or key in ("resample", "design"):
+    if section_of(key := name.lower().replace("k_", "k")) != "response" or key == "resample":
         return "it is a key of the spec"
     return "results use it" if name in _IN_RESULTS.split() else None

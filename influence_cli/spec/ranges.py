@@ -5,20 +5,23 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from influence_cli.text.fields import exact
+from influence_cli.spec.engines import DESIGNS
+from influence_cli.text.fields import exact, respell
 
 MAX_AXIS = 10**6
 
 _PLAIN_NUMBER = re.compile(r" ?-?[0-9]{1,40}(\.[0-9]{1,40})?([eE][-+]?[0-9]{1,2})?")
 _PAPER_STEPS = {"kavg": "1/3", "alpha": "0.001"}
 
-Range = str | tuple[float, ...]
+Range = str | tuple[Any, ...]  # of numbers, or of the names of designs
 
 
 def resolve_range(name: str, given: Any) -> Range | float:
     """Make a range explicit: text with its step, a tuple for a list, a float for a single number."""
     if hasattr(given, "tolist"):
         given = given.tolist()
+    if name == "design":
+        return _designs(given)
     if isinstance(given, str) and ":" in given:
         parts = [part.strip() for part in given.split(":")]
         if len(parts) > 3 or "," in given:
@@ -59,6 +62,14 @@ def range_values(resolved: Range | float) -> tuple[float, ...]:
     scale = math.lcm(start.denominator, step.denominator)
     first, stride = int(start * scale), int(step * scale)
     return tuple((first + i * stride) / scale for i in range(length))
+
+
+def _designs(given: Any) -> tuple[str, ...]:
+    listed = given.split(",") if isinstance(given, str) else given if isinstance(given, list | tuple) else ()
+    names = tuple(respell(str(name).strip(), tuple(DESIGNS)) for name in listed)
+    if not names or not DESIGNS.keys() >= set(names) or len(set(names)) < len(names):
+        raise ValueError(f"must list some of {', '.join(DESIGNS)}, each once")
+    return names
 
 
 def _nearest_double(item: Any) -> float:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from influence_cli.text.fields import Section, Share, Whole
+from influence_cli.text.fields import Section, Share, Whole, one_of
 
 _Steps = Annotated[Whole, Field(le=10**12)]
 _Fraction = Annotated[
@@ -28,12 +28,15 @@ class Initial(Section):
     count: Annotated[Whole, Field(ge=0)] | None = None
     active: tuple[Annotated[str, BeforeValidator(_label)], ...] | None = None
     each_node: bool = False
+    choose: Annotated[str, one_of("random", "hubs", "periphery", "cluster")] | None = None
 
     @model_validator(mode="after")
     def _one(self) -> Self:
-        given = [key for key, value in self if value is not None and value is not False]
+        given = [key for key, value in self if value is not None and value is not False and key != "choose"]
         if len(given) > 1:
             raise ValueError(f"give one of fraction, count, active and each_node, not {' and '.join(given)}")
+        if self.choose and (self.active is not None or self.each_node):
+            raise ValueError(f"choose goes with fraction or count, and not with {given[0]}")
         if not given:
             object.__setattr__(self, "fraction", 0.1)
         return self
@@ -60,3 +63,4 @@ class Record(Section):
     trajectory: bool = False
     states: bool = False
     realization: bool = False
+    nodes: bool = False

@@ -106,7 +106,7 @@ def expand(given: Any) -> tuple[dict[str, Any], list[Problem], set[str]]:
     for name in sorted(asked, key=lambda name: (name != "kavg", name != "alpha")):
         if problem := _place_range(data, name, asked[name]):
             problems.append(problem._replace(text=f"sweep.{name}: {problem.text}"))
-            broken.add(SWEEPABLE.get(name, "response" if has_formulas(data) else "network") or "alpha")
+            broken.add(SWEEPABLE.get(name, "response" if has_formulas(data) else "network") or name)
     return data, problems, broken
 
 
@@ -157,7 +157,10 @@ def _place_range(data: dict[str, Any], name: str, given: Any) -> Problem | None:
         resolved = resolve_range(name, given)
     except ValueError as error:
         shown = given[:60] if isinstance(given, str) else reprlib.repr(given)
-        return Problem(f"{SWEEP_ADVICE.sub('', str(error))} (got {shown})", Put(place, 1))
+        return Problem(
+            f"{SWEEP_ADVICE.sub('', str(error))} (got {shown})",
+            Put(place, ["P-F"] if name == "design" else 1),
+        )
     table[name] = first_value(resolved)
     if not isinstance(resolved, float):
         data["sweep"][name] = resolved

@@ -1,6 +1,6 @@
 """The keys of a spec that change nothing, and other things that a user should be told once."""
 
-from influence_cli.spec.engines import DESIGNS, design_of, engine_of, seeks_cycles, setting_of
+from influence_cli.spec.engines import DESIGNS, design_of, each_design, engine_of, seeks_cycles, setting_of
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.networks import Given
 from influence_cli.spec.parameters import section_of
@@ -15,10 +15,10 @@ def notes(spec: Spec) -> list[str]:
         found.append(f"{spec.design} rewires every edge at every step; rewire is for P-F and D-F")
     if "response.resample" in unused:
         found.append(f"in {spec.design} every update draws a new rule; resample is for D-R and D-F")
-    if DESIGNS[spec.design].is_fixed and engine_of(spec).has_network and not engine_of(spec).designs:
+    fixed = [each.design for each in each_design(spec) if DESIGNS[each.design].is_fixed]
+    if fixed and engine_of(spec).has_network and not engine_of(spec).designs:
         found.append(
-            f"the mean field cannot tell the fixed network of {spec.design} from a rewired one; "
-            "engine ame can"
+            f"the mean field cannot tell the fixed network of {fixed[0]} from a rewired one; engine ame can"
         )
     by_default = "design" not in spec.model_fields_set
     if by_default and engine_of(spec).is_random and isinstance(spec.network, Given):
@@ -35,7 +35,8 @@ def unused_keys(spec: Spec) -> list[str]:
     defaults["design"] = spec.response.default_design or defaults["design"]
     swept = {f"{section_of(name)}.{name}".removeprefix("None.") for name in spec.sweep}
     unused = []
-    for key in dict.fromkeys(_irrelevant(spec)):
+    first, *others = map(_irrelevant, each_design(spec))
+    for key in dict.fromkeys(key for key in first if all(key in each for each in others)):
         section, _, name = key.rpartition(".")
         given, default = (data[section], defaults[section]) if section else (data, defaults)
         value = given.get(name, False)
@@ -55,6 +56,8 @@ def _irrelevant(spec: Spec) -> list[str]:
         keys.append("response.resample")
     if not (engine.designs or (engine.has_network and spec.response.reads_own_state(setting_of(spec)))):
         keys.append("design")
+    if not engine.is_random:
+        keys.append("record.nodes")
     if not engine.has_nodes:
         keys += ["record.states", "record.realization"]
         if not engine.has_network:

@@ -44,7 +44,10 @@ def check_memory(plan: Plan) -> None:
     spec, needs, memory = plan.spec, forecast(plan, 1), machine.usable_memory()
     if needs.memory > memory:
         if plan.layout.block_bytes > plan.unit_memory / 3:
-            key = "record.states" if spec.record.states else "record.trajectory"
+            key = next(
+                (f"record.{name}" for name in ("states", "nodes") if getattr(spec.record, name)),
+                "record.trajectory",
+            )
             advice = f"turn off {key}, or take fewer steps"
         elif 8 * max(spec.time.cycle_limit or 0, spec.time.steps) > plan.unit_memory / 256:
             advice = "lower time.cycle_limit, the number of steps or network.nodes"
@@ -84,5 +87,6 @@ def _disk_by_key(plan: Plan) -> dict[str, float]:
         * layout.nodes
         * (0.15 if engine_of(spec).is_random else 4)
         * ("states" in layout.fields),
+        "record.nodes": runs * layout.nodes * 3 * ("activity" in layout.fields),
         "record.realization": realizations * layout.nodes * (14 + 3 * edges) * has_nodes,
     }

@@ -48,7 +48,7 @@ def fingerprint(value: Mapping[str, Any]) -> str:
 
 def differences(old: Identity, new: Identity) -> str:
     """What differs, in words. Empty for the same run."""
-    found = list(_changed_keys(old["spec"], new["spec"]))
+    found = list(changed_keys(old["spec"], new["spec"]))
     if not found and list(old["spec"]["sweep"]) != list(new["spec"]["sweep"]):
         found.append("the order of the axes differs")
     found += [
@@ -63,11 +63,12 @@ def differences(old: Identity, new: Identity) -> str:
     return "; ".join(found[:6]) + ("; and more" if found[6:] else "")
 
 
-def _changed_keys(old: Mapping[str, Any], new: Mapping[str, Any], place: str = "") -> Iterator[str]:
+def changed_keys(old: Mapping[str, Any], new: Mapping[str, Any], place: str = "") -> Iterator[str]:
+    """Each key in which two specs differ, with both values."""
     for key in {**old, **new}:
         was, now = old.get(key, "unset"), new.get(key, "unset")
         if isinstance(was, dict) and isinstance(now, dict):
-            yield from _changed_keys(was, now, f"{place}{key}.")
+            yield from changed_keys(was, now, f"{place}{key}.")
         elif was != now:
             yield f"{place}{key} was {was!s:.40}, now {now!s:.40}"
 

@@ -31,6 +31,8 @@ def merge(plan: Plan, store: Store) -> None:
     history = provenance(store.identity, store.read_json("process-*.json") or [this_process()])
     if plan.inputs.network_facts:
         history["network"] = plan.inputs.network_facts
+    if store.reused:
+        history["reused"] = str(store.reused)
     if len(history["platforms"]) > 1:
         cpus = ", ".join(sorted({entry["cpu"] for entry in history["platforms"]}))
         log.warning(

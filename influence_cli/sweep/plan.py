@@ -137,6 +137,7 @@ class Plan:
         nearest = np.zeros(1, int)
         for name, values in axes.items():
             wanted = max(round(_COST_SAMPLES ** (1 / len(varied))), 2) if name in varied else 1
+            wanted = len(values) if name == "design" else wanted
             sample, closest = _sample(np.array(values), wanted)
             chosen = [earlier | {name: value.item()} for earlier in chosen for value in sample]
             nearest = np.add.outer(nearest * len(sample), closest).ravel()
@@ -155,7 +156,7 @@ class Plan:
         """As much as shares its work, or else takes a fraction of a second; less if memory demands it."""
         spec, system = self.spec, self.heaviest
         by_node = spec.initial.each_node and engine_of(spec).has_nodes
-        whole = Layout(self.grid, system.nodes if by_node else spec.replicates, system.nodes)
+        whole = Layout(self.grid, spec.replicates * (system.nodes if by_node else 1), system.nodes)
 
         def cut(alphas: int, runs: int) -> Layout:
             alphas, runs = min(alphas, len(self._alphas)), min(runs, whole.runs)
@@ -164,8 +165,13 @@ class Plan:
         def quick(alphas: int, runs: int) -> bool:
             return self._heaviest_cost(cut(alphas, runs))[0] < _UNIT_SECONDS
 
-        sample = Task(system, self._sampling, self._alphas, range(min(whole.runs, MOST_LANES)))
-        points, alphas, runs = self.engine.batch(sample, self._points.shape[1])
+        designs = {(each.rewiring, each.rule.keeps_traits): each for each in self._networks[0]}.values()
+        samples = (
+            Task(each, self._sampling, self._alphas, range(min(whole.runs, MOST_LANES))) for each in designs
+        )
+        points, alphas, runs = map(
+            max, zip(*(self.engine.batch(each, self._points.shape[1]) for each in samples), strict=True)
+        )
         while runs == 1 and alphas < min(len(self._alphas), _MOST_UNSHARED) and quick(2 * alphas, 1):
             alphas *= 2
         while runs < whole.runs and quick(alphas, 2 * runs):

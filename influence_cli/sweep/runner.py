@@ -30,6 +30,7 @@ from influence_cli.sweep.identity import (
 from influence_cli.sweep.merge import is_result_of, merge, merge_command, replan, unfinished
 from influence_cli.sweep.plan import Plan
 from influence_cli.sweep.records import is_gone
+from influence_cli.sweep.reuse import Reuse
 from influence_cli.sweep.store import Store, parts_folder
 from influence_cli.sweep.workers import Progress, WorkerPool, save_interval
 from influence_cli.text.units import duration
@@ -53,7 +54,9 @@ def tell_notes(plan: Plan) -> None:
         log.warning(note)
 
 
-def prepare(spec: Spec, source: Path | None, output: Path | None) -> tuple[Plan, Store]:
+def prepare(
+    spec: Spec, source: Path | None, output: Path | None, reuse: Path | None = None
+) -> tuple[Plan, Store]:
     """Read the inputs and settle where the result goes. `source` is the file that the spec came from."""
     replay = source is not None and is_hdf5(source)
     if replay and output is None:
@@ -78,7 +81,11 @@ def prepare(spec: Spec, source: Path | None, output: Path | None) -> tuple[Plan,
         raise InputError(f"{output}: is an input of this run; choose another output")
     tell_notes(plan)
     _tell_format(output)
-    return plan, Store(output, identity)
+    store = Store(output, identity)
+    if reuse:
+        Reuse(plan, reuse).tell()
+        store.to_reuse = reuse
+    return plan, store
 
 
 def _tell_format(output: Path) -> None:
@@ -146,13 +153,14 @@ def run(
     overwrite: bool,
     shard: Shard | None = None,
     showing: Callable[[str], AbstractContextManager[Progress]] = lambda _: nullcontext(lambda _: None),
+    reuse: Path | None = None,
 ) -> Path:
     """Run a spec or one shard of it, unless its result exists, and return the path that holds the work.
 
     `source` is the file that the spec came from. `showing(name)` yields what to tell of the progress.
     """
     began = time.monotonic()
-    plan, store = prepare(spec, source, output)
+    plan, store = prepare(spec, source, output, reuse)
 
     def check() -> None:
         if len(store.finished(verify=False)) < plan.units:  # a merge needs next to no memory
@@ -183,11 +191,23 @@ def work(
             log.info(f"resuming: {len(saved):,} of {len(wanted):,} work units are saved")
         store.write_json(f"process-{uuid.uuid4().hex}.json", this_process() | {"shard": shard})
         if missing := [unit for unit in wanted if unit not in saved]:
-            WorkerPool(plan, store, missing, workers or machine.usable_cores()).work(progress)
+            WorkerPool(plan, store, missing, workers or machine.usable_cores(), _reuse(plan, store)).work(
+                progress
+            )
         if not shard:
             merge(plan, store)
     if not shard:
         tell_outcomes(store.output)
+
+
+def _reuse(plan: Plan, store: Store) -> Reuse | None:
+    if (path := store.reused) is None:
+        return None
+    if not path.exists():
+        log.warning(f"{path}: is gone, so what it held is computed anew")
+        return None
+    (reuse := Reuse(plan, path)).check_cpu()
+    return reuse
 
 
 def merge_output(output: Path) -> None:

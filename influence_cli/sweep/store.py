@@ -32,6 +32,8 @@ def parts_folder(output: Path) -> Path:
 class Store:
     """The finished units of a run, snapshots of those under way, and what identifies it."""
 
+    to_reuse: Path | None = None  # `create` records it, for all the processes that will work on the run
+
     def __init__(self, output: Path, identity: Identity) -> None:
         self.output, self.identity = output, identity
         self.folder = parts_folder(output) / fingerprint(identity)
@@ -58,6 +60,8 @@ class Store:
         self.write_json("run.json", {"identity": self.identity, "units": units})
         if overwrite:
             self.allow_overwriting()
+        if self.to_reuse:
+            self.write_json("reuse.json", str(self.to_reuse.absolute()))
         for folder in new:
             sync_folder(folder.parent)
 
@@ -70,6 +74,11 @@ class Store:
     def may_overwrite(self) -> bool:
         """Was the run started with `--overwrite`?"""
         return (self.folder / "overwrite.json").exists()
+
+    @property
+    def reused(self) -> Path | None:
+        """The older result that the run was told to reuse."""
+        return next(map(Path, self.read_json("reuse.json")), None)
 
     def allow_overwriting(self) -> None:
         """Let whichever process merges the run replace what is at the output."""

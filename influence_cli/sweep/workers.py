@@ -13,6 +13,7 @@ from influence_cli.results.chunks import Chunk, encode
 from influence_cli.sweep.forecast import forecast
 from influence_cli.sweep.interrupts import deferred_interrupts
 from influence_cli.sweep.plan import Plan
+from influence_cli.sweep.reuse import Reuse
 from influence_cli.sweep.store import PieceWriter, Store
 
 Progress = Callable[[float], None]  # told the share of the work that is done
@@ -38,9 +39,11 @@ class WorkerPool:
     """Threads serve as workers because kernels release the GIL. They are daemons, so that one that is deep
     in compiling or in drawing a huge network cannot hold up an interrupt."""
 
-    def __init__(self, plan: Plan, store: Store, units: Sequence[int], cores: int) -> None:
+    def __init__(
+        self, plan: Plan, store: Store, units: Sequence[int], cores: int, reuse: Reuse | None = None
+    ) -> None:
         self._plan, self._store, self._units = plan, store, units
-        self._interval = save_interval()
+        self._reuse, self._interval = reuse, save_interval()
         self._workers = max(min(forecast(plan, cores).workers, len(units)), 1)
         self._threads_each = max(cores // self._workers, 1)
         self._waiting = iter(sorted(units, key=lambda unit: -plan.seconds[unit]))  # so all end together
@@ -131,6 +134,9 @@ class WorkerPool:
                 raise _StoppedError
 
         pace = self._paces[unit] = Pace(self._store.load_state(unit), on_turn, self._threads_each)
-        datasets = self._plan.engine.compute(task := self._plan.task(unit), pace)
+        plan = self._plan
+        datasets = (
+            self._reuse.compute(unit, pace) if self._reuse else plan.engine.compute(plan.task(unit), pace)
+        )
         pace.kept.clear()
-        return encode(self._plan.layout, datasets, len(task.systems))
+        return encode(plan.layout, datasets, len(plan.locate(unit)[0]))

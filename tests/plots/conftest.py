@@ -1,10 +1,7 @@
 """Small results, each made once, and ways to look at what a figure holds."""
 
 import functools
-import json
-import shutil
 
-import h5py
 import numpy as np
 import pytest
 
@@ -70,7 +67,7 @@ def made(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def designs(tmp_path_factory):
-    """A result that sweeps kavg and design, stacked from one run of each design; and those runs."""
+    """A result that sweeps kavg and design, and a run of each design alone."""
     folder = tmp_path_factory.mktemp("designs")
     spec = SMALL | {"replicates": 12, "network": {"nodes": 40}, "sweep": {"kavg": [4, 8], "alpha": [1, 0.8]}}
     spec |= {"time": {"transient": 20, "measure": 20}, "record": EVERYTHING | {"bins": 40}}
@@ -78,28 +75,8 @@ def designs(tmp_path_factory):
         design: influence_cli.run(spec | {"design": design}, folder / f"{design}.h5", workers=1)
         for design in ("D-F", "P-R")
     }
-    path = shutil.copy(parts["D-F"].path, folder / "designs.h5")
-    with h5py.File(path, "r+") as file:
-        file.create_dataset("design", data=list(parts), dtype=h5py.string_dtype()).make_scale("design")
-        for name, dimensions in parts["D-F"].dimensions.items():
-            if len(dimensions) > 1:
-                first = file.pop(name)[()]
-                second = (
-                    parts["P-R"][name]
-                    if name in parts["P-R"]
-                    else np.full_like(first, -2 if first.dtype.kind == "i" else 0)
-                )
-                file[name] = np.stack([first, second], axis=2)
-                for axis, scale in zip(
-                    file[name].dims, np.insert(np.array(dimensions, object), 2, "design"), strict=True
-                ):
-                    axis.attach_scale(file[scale])
-        stored = json.loads(file.attrs["spec"])
-        stored["sweep"]["design"] = list(parts)
-        file.attrs["spec"] = json.dumps(stored)
-    stacked = influence_cli.open_result(path)
-    stacked.spec, stacked.axes["design"] = parts["D-F"].spec, np.array(list(parts), object)
-    return stacked, parts
+    spec["sweep"] = spec["sweep"] | {"design": list(parts)}
+    return influence_cli.run(spec, folder / "designs.h5", workers=1), parts
 
 
 @pytest.fixture(scope="session")

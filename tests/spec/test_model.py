@@ -25,7 +25,7 @@ def test_defaults_are_those_of_the_interface():
         "response": {"kind": "tent", "permanent": False, "resample": 0, "conformists": 0},
         "initial": {"fraction": 0.1, "each_node": False},
         "time": {"transient": 3000, "measure": 1000, "continuous": False},
-        "record": {"bins": 1000, "trajectory": False, "states": False, "realization": False},
+        "record": {"bins": 1000, "trajectory": False, "states": False, "realization": False, "nodes": False},
         "sweep": {},
     }
     assert Spec(engine="master", network={"kavg": 3}).design == "D-F"
@@ -83,7 +83,6 @@ def test_all_errors_come_together():
         ({"network": {"kavg": 1, "k_avg": 2}}, "network.kavg: is given twice"),
         ({"initial": {"fraction": 0.1, "count": 1}}, "not fraction and count"),
         ({"initial": {"count": 10**5}}, "more than the 10000 nodes"),
-        ({"initial": {"each_node": True}, "replicates": 2}, "replicates: must be 1"),
         ({"engine": "master", "design": "P-R"}, "needs a fixed network"),
         ({"network": {"kind": "degrees", "probabilities": [0.5, 0.2]}}, "must sum to 1, but the sum is 0.7"),
         (

@@ -75,7 +75,7 @@ class ClassStepper(Stepper):
             self.realization.derived(Classes.of),
             self.realization.derived(ClassChances.of),
         )
-        sizes, named = self._classes.sizes, self.system.named_start(self.run)
+        sizes, named = self._classes.sizes, self.realization.chosen_start(self.run)
         if named is None:
             rng = self.system.stream("start", self.run)
             active = draw_without_replacement(sizes, self.system.start_count(self.run), rng)

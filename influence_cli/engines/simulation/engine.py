@@ -6,10 +6,12 @@ from functools import partial
 import numpy as np
 
 from influence_cli.engines import CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of, new_counts
+from influence_cli.engines.degrees import Degrees
 from influence_cli.engines.engine import Block
 from influence_cli.engines.simulation import table, workload
 from influence_cli.engines.simulation.collapse import Collapses
 from influence_cli.engines.simulation.microperiods import HashCollisionError
+from influence_cli.engines.simulation.node_records import NodeRecords
 from influence_cli.engines.simulation.stepper import Lane, Stepper
 from influence_cli.engines.simulation.watch import NEVER, RestWatch, last_change, rest_times
 from influence_cli.model import Realization, System
@@ -53,8 +55,7 @@ class _Runs:
         self._system, self._sampling = task.system, task.sampling
         self._tally, self._searched = Tally(task, pace), workload.searched_cells(task)
         self._absorption, self._extinction = pace.keep(np.full((2, task.cells, len(task.runs)), NEVER))
-        recorded = task.sampling.steps + 1 if task.sampling.states else 0
-        self._states = pace.keep(np.zeros((*self._absorption.shape, recorded, task.system.nodes), np.uint8))
+        self._records, self._degrees = NodeRecords(task, pace), Degrees(task, pace)
         is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
         self._collapses = Collapses(task, self._searched, pace) if is_d_f else None
 
@@ -62,11 +63,12 @@ class _Runs:
         """Do every run, or what is left of them."""
         datasets: Datasets = {}
         for first, runs in self._task.realizations(self._pace, datasets, workload.on_one_network(self._task)):
+            self._degrees.add(first, runs)
             jobs = list(self._jobs(first, runs))
             for index in self._pace.each(len(jobs)):
                 jobs[index]()
         times = {"absorption_time": self._absorption, "extinction_time": self._extinction}
-        datasets |= self._tally.datasets() | times | {"states": self._states}
+        datasets |= self._tally.datasets() | times | self._records.datasets() | self._degrees.datasets()
         return datasets | (self._collapses.datasets(**times) if self._collapses else {})
 
     def _jobs(self, first: Realization, runs: range) -> Iterator[Callable[[], None]]:
@@ -99,29 +101,38 @@ class _Runs:
 
     def _step(self, kind: type[Stepper], pairs: Ints, lane: Callable[[int, int], Lane]) -> None:
         sampling, (cells, runs) = self._sampling, pairs.T
-        stepper = kind([lane(*pair) for pair in pairs.tolist()], self._pace, sampling.states)
+        stepper = kind([lane(*pair) for pair in pairs.tolist()], self._pace, sampling.follows_nodes)
         watch, longest = RestWatch(stepper, self._pace), min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))
-        for span in self._pace.strides(sampling.steps + 1, 1 if sampling.states else longest):
+        for span in self._pace.strides(sampling.steps + 1, longest):
             counts = new_counts(len(pairs), len(span))
-            if sampling.states:
-                self._states[cells, runs, span.start] = stepper.states()
             if watch.may_stop():
                 counts[:] = watch.last_counts[:, None]
+                if sampling.follows_nodes:
+                    self._records.add(pairs, span, stepper.states())
             else:
-                stepper.advance(span, counts)
+                self._advance(stepper, pairs, span, counts)
                 watch.follow(span, counts, is_last=span.stop > sampling.steps)
             self._tally.add_counts(pairs, span, counts, self._system.nodes)
         self._absorption[cells, runs], self._extinction[cells, runs] = watch.times()
+
+    def _advance(self, stepper: Stepper, pairs: Ints, span: range, counts: Ints) -> None:
+        if not self._sampling.follows_nodes:
+            stepper.advance(span, counts)
+            return
+        for i in range(len(span)):
+            self._records.add(pairs, span[i : i + 1], stepper.states())
+            stepper.advance(span[i : i + 1], now := new_counts(len(pairs), 1))
+            counts[:, i] = now[:, 0]
 
     def _search(self, kind: type[Stepper], width: int, pairs: Ints, lane: Callable[[int, int], Lane]) -> None:
         lanes = [lane(*pair) for pair in pairs.tolist()]
         stepper = kind(lanes[:width], self._pace)
 
         def start(index: int) -> Array:
-            return lanes[index].realization.system.start_state(lanes[index].run)[stepper.order]
+            return lanes[index].realization.start(lanes[index].run)[stepper.order]
 
         def deliver(indices: Ints, counts: Ints) -> None:
-            if not self._sampling.states:
+            if not self._sampling.follows_nodes:
                 self._tally.add_counts(pairs[indices], range(counts.shape[1]), counts, self._system.nodes)
                 times = rest_times(counts[:, -1, CHANGED] == 0, last_change(counts, 0, 0), counts[:, -1])
                 self._absorption[*pairs[indices].T], self._extinction[*pairs[indices].T] = times

@@ -54,8 +54,8 @@ class LaneStepper(PassStepper):
         is_named = self.system.start.active is not None  # then every run has the same start
         starts = [(lane.realization.system, 0 if is_named else lane.run) for lane in self.lanes]
         for _, group in itertools.groupby(range(len(starts)), lambda i: (id(starts[i][0]), starts[i][1])):
-            system, run = starts[(lanes := list(group))[0]]
-            state[np.flatnonzero(system.start_state(run)[self.order])] |= word_of(lanes, state)
+            realization, run, _ = self.lanes[(lanes := list(group))[0]]
+            state[np.flatnonzero(realization.afresh().start(run)[self.order])] |= word_of(lanes, state)
         return state.reshape(2, nodes, *state.shape[1:])
 
     def _prepare(self) -> None:

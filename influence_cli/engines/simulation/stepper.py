@@ -109,7 +109,11 @@ class Stepper(ABC):
 
     def states(self) -> Array:
         """The state of every node, as (lane, node)."""
-        return np.stack([self.by_node(lane) for lane in range(len(self.lanes))])
+        by_node = np.empty_like(as_bytes(self.state))
+        by_node[self.order] = as_bytes(self.state)
+        return np.unpackbits(
+            np.ascontiguousarray(by_node.T), axis=0, count=len(self.lanes), bitorder="little"
+        )
 
     def by_node(self, lane: int) -> Array:
         """The state of every node in one lane."""

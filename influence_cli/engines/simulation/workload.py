@@ -27,7 +27,7 @@ def searched_cells(task: Task) -> Array:
 
 def stepped_cells(task: Task) -> Array:
     """Which take every step? The search delivers a run's counts without that, but not its states."""
-    return np.asarray(~searched_cells(task) | task.sampling.states)
+    return np.asarray(~searched_cells(task) | task.sampling.follows_nodes)
 
 
 def on_one_network(task: Task) -> list[range]:
@@ -75,9 +75,15 @@ def cost(task: Task) -> Cost:
             costs.append(_lane_cost(kind, system, task.alphas[alphas], len(set(points)), together, runs))
     setups, steps, memories = zip(*costs, strict=True)
     recording = stepped.sum() * by_size(system, fixed=60e3, per_node=8) if sampling.states else 0
-    by_node = sampling.states or sampling.realization or system.named_start(0) is not None
+    recording += stepped.sum() * by_size(system, fixed=20e3, per_node=2) * sampling.nodes
+    by_node = (
+        sampling.follows_nodes
+        or system.start.choose
+        or sampling.realization
+        or system.named_start(0) is not None
+    )
     return Cost(
-        len(groups) * max(setups), sum(steps) + recording, max(*memories, 50 * system.nodes * by_node)
+        len(groups) * max(setups), sum(steps) + recording, max(*memories, 50 * system.nodes * bool(by_node))
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from influence_cli.engines import Cost, Datasets, Pace, Tally, Task, lanes_of
+from influence_cli.engines.degrees import Degrees
 from influence_cli.engines.engine import Block
 from influence_cli.engines.theory.attractor import Attractors
 from influence_cli.engines.theory.theory import Theory
@@ -31,8 +32,11 @@ class TheoryEngine:
 
         cautioned = {reason: pace.keep(np.zeros(states.shape[:2], bool)) for reason in CAUTIONS}
         datasets: Datasets = {}
+        degrees = Degrees(task, pace)
         for realization, runs in task.realizations(pace, datasets):
             theory = kind(realization)
+            if kind.has_nodes:
+                degrees.add(realization, runs)
             for index in pace.each(len(runs) * len(batches)):
                 run, batch = runs[index // len(batches)], batches[index % len(batches)]
                 orbit = theory.orbit(task.runs[run], task.alphas[batch], sampling, pace)
@@ -51,7 +55,7 @@ class TheoryEngine:
         datasets |= {
             f"caution/{reason}": np.array(hit.sum()) for reason, hit in cautioned.items() if hit.any()
         }
-        return datasets | tally.datasets() | attractors.datasets() | {"states": states}
+        return datasets | tally.datasets() | attractors.datasets() | degrees.datasets() | {"states": states}
 
     def check(self, system: System) -> None:
         self.theory_for(system).check(system)

@@ -23,7 +23,7 @@ class MasterEquation(Theory):
     α = 1. Elsewhere it puts a mean inside a nonlinear rule, which ignores the spread of what a node sees.
     """
 
-    has_tangents = False
+    has_nodes, has_tangents = True, False
 
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:

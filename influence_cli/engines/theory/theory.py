@@ -33,6 +33,7 @@ class Theory(ABC):
     """A deterministic equation for a vector of shares, x."""
 
     lanes: ClassVar[int] = 1  # how many values of α its `Orbit` takes at once
+    has_nodes: ClassVar[bool] = False  # is its state that of each node of one network?
     has_tangents: ClassVar[bool] = True  # without `push` it has no Lyapunov exponent, and cannot be analyzed
     is_smooth_at_rest: ClassVar[bool] = True  # has the step a Jacobian where all nodes agree?
     steps_are_time: ClassVar[bool] = True  # if not, α has no part in them

@@ -1,0 +1,41 @@
+"""`NodeRecords`: what is kept of single nodes. That is every state, or with `record.nodes` two summaries."""
+
+import numpy as np
+
+from influence_cli.engines import Datasets, Pace, Task
+from influence_cli.engines.simulation.watch import NEVER
+from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.jit import kernel
+
+
+class NodeRecords:
+    """Its arrays have the dimensions (cell, run, …, node), and are empty unless they were asked for."""
+
+    def __init__(self, task: Task, pace: Pace) -> None:
+        sampling, pairs, nodes = task.sampling, (task.cells, len(task.runs)), task.system.nodes
+        self._sampling = sampling
+        self._states = pace.keep(np.zeros((*pairs, (sampling.steps + 1) * sampling.states, nodes), np.uint8))
+        self._steps_on = pace.keep(np.zeros((*pairs, nodes * sampling.nodes), np.int64))
+        self._first_on = pace.keep(np.full(self._steps_on.shape, NEVER))
+
+    def add(self, pairs: Ints, steps: range, states: Array) -> None:
+        """Take note that these pairs of a cell and a run had these states, at all of these steps."""
+        if self._sampling.states:
+            self._states[pairs[:, 0], pairs[:, 1], steps.start : steps.stop] = states[:, None]
+        if self._sampling.nodes:
+            sampled = max(steps.stop - max(steps.start, self._sampling.transient + 1), 0)
+            _summarize(pairs, steps.start, sampled, states, self._steps_on, self._first_on)
+
+    def datasets(self) -> Datasets:
+        """`states`, `activity` and `first_on`."""
+        activity = self._steps_on / self._sampling.measure
+        return {"states": self._states, "activity": activity, "first_on": self._first_on}
+
+
+@kernel
+def _summarize(pairs: Ints, step: int, sampled: int, states: Array, steps_on: Ints, first_on: Ints) -> None:
+    for lane in range(len(pairs)):
+        total, first = steps_on[pairs[lane, 0], pairs[lane, 1]], first_on[pairs[lane, 0], pairs[lane, 1]]
+        for node in range(len(total)):
+            total[node] += sampled * states[lane, node]
+            first[node] = step if states[lane, node] and first[node] == NEVER else first[node]
