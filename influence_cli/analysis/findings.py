@@ -53,6 +53,11 @@ class Analysis:
         self.title = engine_of(spec).title
         self._notes += notes(spec)
         self._ranges = {name: sorted(values) for name, values in Grid(spec).axes.items() if len(values) > 1}
+        self._notes += [
+            f"{name} has the one value {values[0]:g}, so it is no range. To make it one, give START:STOP:STEP"
+            for name, values in Grid(spec).axes.items()
+            if len(values) == 1
+        ]
         if len(self._ranges) > 2:
             raise InputError(f"sweep: analysis takes at most two ranges, not {', '.join(self._ranges)}")
 

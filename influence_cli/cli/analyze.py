@@ -23,16 +23,30 @@ def analyze(
     network: options.NetworkPath = None,
     settings: options.Settings = None,
     doublings: Annotated[
-        int | None, Option(min=1, max=10, metavar="N", help="How many to seek: 6 along a range, 3 over two.")
+        int | None,
+        Option(
+            min=1,
+            max=10,
+            metavar="N",
+            help="How many period doublings to seek. The default is 6 along one range, and 3 over two.",
+        ),
     ] = None,
     as_json: options.AsJson = False,
     design: options.Design = None,
     output: Annotated[Path | None, options.output_file("Draw the branches: .png, .pdf or .svg.")] = None,
 ) -> None:
-    """Solve a theory for its fixed points, cycles and bifurcations.
+    """Solve a theory for its fixed points and bifurcations.
 
-    At a point: the fixed points and their stability. Along one range: the period doublings, folds, branch
-    points and Hopf points. Over two: their curves. Range over another parameter with --set sweep.NAME=R.
+    At one point, it gives the fixed points and their stability. Along one range, it gives the period
+    doublings, folds, branch points and Hopf points, and over two ranges their curves. For a range of another
+    parameter, use --set sweep.NAME=R.
+
+    R is a number, a list with commas, or a range START:STOP or START:STOP:STEP.
+
+    \b
+    Example:
+      influence analyze --kavg 10 --alpha 0.8
+      influence analyze --kavg 1:30 --alpha 1 -o branches.png
     """
     resolved = options.make_spec(
         spec, settings, network, engine=engine, design=design, kavg=kavg, alpha=alpha

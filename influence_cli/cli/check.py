@@ -8,7 +8,15 @@ from influence_cli.text.units import duration, size
 
 
 def check(spec: options.SpecFile, settings: options.Settings = None, workers: options.Workers = None) -> None:
-    """Print the resolved spec, and what it will cost."""
+    """Show a spec with its defaults, and what it will cost.
+
+    It runs nothing. Use it to find mistakes, and to forecast the time, memory and disk of a long run.
+
+    \b
+    Example:
+      influence example sis > sis.toml
+      influence check sis.toml --set network.nodes=1e6
+    """
     resolved = options.make_spec(spec, settings)
     from influence_cli.spec.engines import seeks_cycles
     from influence_cli.spec.model import as_dict

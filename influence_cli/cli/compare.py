@@ -18,16 +18,29 @@ _WORST = 5
 
 def compare(
     first: Annotated[Path, Argument(metavar="A", help="A result.")],
-    second: Annotated[Path, Argument(metavar="B", help="Another, with cells in common.")],
+    second: Annotated[
+        Path, Argument(metavar="B", help="Another result, with some of the same parameter values.")
+    ],
     output: Annotated[
-        Path | None, options.output_file("The figure. By default beside A; with --json, none.")
+        Path | None,
+        options.output_file("The figure. By default it lies beside A; with --json, none is drawn."),
     ] = None,
     quantity: Annotated[
         str, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")
     ] = "rho",
     as_json: options.AsJson = False,
 ) -> None:
-    """Measure the distance between two results' densities, cell by cell."""
+    """Measure how far two results lie apart.
+
+    For each cell that both have, it compares their invariant densities and their means. It lists the worst
+    cells, and draws a figure.
+
+    \b
+    Example:
+      influence sweep --kavg 5,20 -o theory.h5
+      influence sweep --kavg 5,20 --engine simulation -o simulated.h5
+      influence compare simulated.h5 theory.h5
+    """
     from influence_cli.results import compare
     from influence_cli.results.outputs import check_output
     from influence_cli.results.result import Result

@@ -10,7 +10,15 @@ from influence_cli.version import PACKAGE
 
 
 def example(name: Annotated[str | None, Argument(metavar="[NAME]", help="The one to print.")] = None) -> None:
-    """List the shipped configs, or print one."""
+    """List the ready-made specs, or print one.
+
+    Save one to a file, and edit it to start a study of your own.
+
+    \b
+    Example:
+      influence example
+      influence example watts > watts.toml
+    """
     folder = next(path for path in (PACKAGE / "configs", PACKAGE.parent / "configs") if path.is_dir())
     files = {path.stem: path for path in sorted(folder.iterdir()) if path.is_file()}
     if name is None:

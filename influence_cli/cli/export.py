@@ -10,9 +10,20 @@ from influence_cli.cli import options
 
 def export(
     result: Annotated[Path, Argument(metavar="RESULT", help="A result file.")],
-    output: Annotated[Path, options.output_file(".csv, .mat, .vti or .vtr.")],
+    output: Annotated[
+        Path,
+        options.output_file("A table (.csv), a MATLAB file (.mat), or a volume for ParaView (.vti, .vtr)."),
+    ],
 ) -> None:
-    """Write a result as a table, for MATLAB, or as a volume for ParaView."""
+    """Write a result for a spreadsheet, MATLAB or ParaView.
+
+    The suffix of the output sets the format.
+
+    \b
+    Example:
+      influence sweep --kavg 1:30 -o theory.h5
+      influence export theory.h5 -o theory.csv
+    """
     from influence_cli.results import export
     from influence_cli.results.result import Result
 

@@ -29,7 +29,12 @@ def info(
     """Describe a result, an unfinished run or a network file.
 
     For a network file, it shows how the file was understood: its format, its columns and its first edges.
-    --set takes the network's keys, such as network.directed=true.
+    There --set takes the network's keys.
+
+    \b
+    Example:
+      influence example villages > villages.csv
+      influence info villages.csv --set network.directed=true
     """
     from influence_cli.spec.reading import is_hdf5
 

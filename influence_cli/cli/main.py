@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from influence_cli.cli import terminal
+from influence_cli.cli.help import Command
 from influence_cli.cli.misplaced import refuse_flags_of_sweep
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.version import __version__
@@ -24,7 +25,7 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 for name in _COMMANDS.split():
-    app.command()(getattr(import_module(f"influence_cli.cli.{name}"), name))
+    app.command(cls=Command)(getattr(import_module(f"influence_cli.cli.{name}"), name))
 
 
 def _show_version(asked: bool) -> None:
@@ -37,9 +38,14 @@ def _show_version(asked: bool) -> None:
 def influence(
     _: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
 ) -> None:
-    """Binary-state influence on networks: simulation, mean-field theory and bifurcation diagrams.
+    """Binary-state influence on networks: simulation beside theory.
 
-    Start with: influence sweep --kavg 1:100 --alpha 0.664:1
+    `influence COMMAND --help` explains a command.
+
+    \b
+    Example:
+      influence sweep --kavg 1:100 --alpha 0.664:1 -o runs/first.h5
+      influence render runs/first.h5
     """
 
 

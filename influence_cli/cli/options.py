@@ -13,8 +13,11 @@ from influence_cli.text.paths import file_path
 if TYPE_CHECKING:
     from influence_cli.spec.model import Spec
 
-_SPEC = "A .toml, .yaml or .json spec, or a result whose spec to use."
-_RANGE = "a number, a list (10,50,100), START:STOP or START:STOP:STEP."
+_SPEC = "A .toml, .yaml or .json file that describes the experiment, or a result, whose own spec is used."
+_DESIGN = (
+    "P-R, P-F, D-R or D-F. A node's rule is drawn anew at each step (P, probabilistic) or kept "
+    "(D, deterministic), and the network is rewired at each step (R) or fixed (F)."
+)
 
 # The flags of `sweep` that stand for a key of the spec.
 SPEC_FLAGS = {
@@ -30,18 +33,44 @@ def output_file(purpose: str) -> Any:
 
 SpecFile = Annotated[Path, Argument(metavar="SPEC", help=_SPEC)]
 OptionalSpecFile = Annotated[Path | None, Argument(metavar="[SPEC]", help=_SPEC)]
-Kavg = Annotated[str | None, Option("--kavg", metavar="R", help=f"Mean degree: {_RANGE}")]
-Alpha = Annotated[str | None, Option("--alpha", metavar="R", help=f"Update probability: {_RANGE}")]
-Engine = Annotated[str | None, Option("--engine", metavar="NAME", help=f"One of {', '.join(ENGINES)}.")]
-Design = Annotated[str | None, Option("--design", metavar="NAME", help="P-R, P-F, D-R or D-F.")]
-NetworkPath = Annotated[Path | None, Option("--network", metavar="FILE", help="Use this network file.")]
-Settings = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Set a dotted key of the spec. Repeatable.")
+Kavg = Annotated[
+    str | None, Option("--kavg", metavar="R", help="The mean degree, such as 10, or 10,50,100, or 1:100.")
 ]
-Output = Annotated[Path | None, output_file("The result. By default runs/<spec name>.h5.")]
-Workers = Annotated[int | None, Option(min=1, metavar="N", help="Cores to use. By default all that it may.")]
+Alpha = Annotated[
+    str | None,
+    Option(
+        "--alpha",
+        metavar="R",
+        help="The chance that a node updates at a step, such as 1, or 0.7,0.9, or 0.6:1:0.01.",
+    ),
+]
+Engine = Annotated[str | None, Option("--engine", metavar="NAME", help=f"One of {', '.join(ENGINES)}.")]
+Design = Annotated[str | None, Option("--design", metavar="NAME", help=_DESIGN)]
+NetworkPath = Annotated[
+    Path | None,
+    Option("--network", metavar="FILE", help="Use the network in this file, such as an edge list."),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Set any key of the spec, such as time.measure=5000. You can repeat it.",
+    ),
+]
+Output = Annotated[
+    Path | None, output_file("The result file. By default it is in runs/, and named after the spec.")
+]
+Workers = Annotated[
+    int | None, Option(min=1, metavar="N", help="How many cores to use. The default is all that are allowed.")
+]
 ShardText = Annotated[
-    str | None, Option("--shard", metavar="I/N", help="Do share I (from 0) of N, for `influence merge`.")
+    str | None,
+    Option(
+        "--shard",
+        metavar="I/N",
+        help="Do only part I of N, counting from 0. `influence merge` joins the parts.",
+    ),
 ]
 Reuse = Annotated[
     Path | None,
@@ -51,7 +80,9 @@ Reuse = Annotated[
         help="Take the cells and replicates that this result has, and compute the rest.",
     ),
 ]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace the result, once the new one is whole.")]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Replace an existing result, once the new one is complete.")
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no notes.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 

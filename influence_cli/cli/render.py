@@ -9,7 +9,7 @@ from influence_cli.cli import options
 from influence_cli.errors import InputError
 from influence_cli.plots import kinds
 
-_SLICES = "a value or list to slice at, or START:STOP to show that part."
+_SLICES = "The mean degrees at which to slice, such as 10,50; or START:STOP, to show that part of the axis."
 
 
 def render(
@@ -21,8 +21,10 @@ def render(
     kind: Annotated[
         str | None, Option("--kind", metavar="K", help=f"One of {', '.join(kinds.KINDS)}.")
     ] = None,
-    kavg: Annotated[str | None, Option("--kavg", metavar="R", help=f"Mean degree: {_SLICES}")] = None,
-    alpha: Annotated[str | None, Option("--alpha", metavar="R", help="Update probability, likewise.")] = None,
+    kavg: Annotated[str | None, Option("--kavg", metavar="R", help=_SLICES)] = None,
+    alpha: Annotated[
+        str | None, Option("--alpha", metavar="R", help="The same for the update probability.")
+    ] = None,
     at: Annotated[
         list[str] | None,
         Option(
@@ -33,9 +35,12 @@ def render(
         str | None, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")
     ] = None,
     replicate: Annotated[
-        int | None, Option(metavar="I", help="For a figure of one run: which, from 0.")
+        int | None, Option(metavar="I", help="Which run a figure of one run shows, counting from 0.")
     ] = None,
-    width: Annotated[float | None, Option(metavar="CM", help="8.6 fills a column, and 17.8 a page.")] = None,
+    width: Annotated[
+        float | None,
+        Option(metavar="CM", help="The width in cm. 8.6 fills a journal's column, and 17.8 its page."),
+    ] = None,
     above: Annotated[
         float | None,
         Option(metavar="X", help="For survival: count the runs whose mean share of active nodes is above X."),

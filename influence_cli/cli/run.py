@@ -19,7 +19,15 @@ def run(
     quiet: options.Quiet = False,
     reuse: options.Reuse = None,
 ) -> None:
-    """Run a spec, or resume it, and write its result."""
+    """Run the experiment that a spec file describes.
+
+    It writes one result file, and prints its path. If it is interrupted, the same command resumes it.
+
+    \b
+    Example:
+      influence example cascade > cascade.toml
+      influence run cascade.toml --set replicates=10
+    """
     terminal.be_quiet(quiet)
     run_spec(
         options.make_spec(spec, settings), spec, output, workers, options.parse_shard(shard), overwrite, reuse

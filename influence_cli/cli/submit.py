@@ -16,23 +16,43 @@ def submit(
     settings: options.Settings = None,
     partition: Annotated[str | None, Option(metavar="NAME", help="The SLURM partition.")] = None,
     time: Annotated[
-        str | None, Option(metavar="LIMIT", help="For each task: minutes, or [D-]HH:MM:SS. By default 60.")
+        str | None,
+        Option(
+            metavar="LIMIT",
+            help="The time limit of a task, in minutes or as [D-]HH:MM:SS. The default is 60.",
+        ),
     ] = None,
     cpus: Annotated[int, Option(min=1, metavar="N", help="Cores for each task.")] = 1,
     memory: Annotated[
         str | None,
-        Option("--memory", "--mem", metavar="SIZE", help="For each task. By default twice the forecast."),
+        Option(
+            "--memory",
+            "--mem",
+            metavar="SIZE",
+            help="The memory of a task, such as 4G. The default is twice the forecast.",
+        ),
     ] = None,
     account: Annotated[str | None, Option(metavar="NAME", help="The account to charge.")] = None,
     sbatch: Annotated[
-        list[str] | None, Option(metavar="NAME[=VALUE]", help="Any other option of sbatch. Repeatable.")
+        list[str] | None,
+        Option(
+            metavar="NAME[=VALUE]", help="Any other option of sbatch, such as qos=long. You can repeat it."
+        ),
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show what would be sent, and write nothing.")] = False,
     wait: Annotated[bool, Option("--wait", help="Return only when the result is written.")] = False,
     overwrite: options.Overwrite = False,
     reuse: options.Reuse = None,
 ) -> None:
-    """Send a run to SLURM, as a job array and a merge job. Prints their ids."""
+    """Send a run to a SLURM cluster.
+
+    It sends a job array, and a job that merges its work into one result. It prints the ids of both.
+
+    \b
+    Example:
+      influence example bifurc-simulation > volume.toml
+      influence submit volume.toml --tasks 8 --time 30 --dry-run
+    """
     resolved = options.make_spec(spec, settings)
     from influence_cli.cluster import slurm, waiting
     from influence_cli.cluster.options import make_request

@@ -17,7 +17,9 @@ def sweep(
     nodes: Annotated[str | None, Option(metavar="R", help="The number of nodes, or a range of them.")] = None,
     network: options.NetworkPath = None,
     seed: Annotated[str | None, Option(metavar="N", help="The seed of the random numbers.")] = None,
-    replicates: Annotated[str | None, Option(metavar="N", help="Independent runs of each cell.")] = None,
+    replicates: Annotated[
+        str | None, Option(metavar="N", help="How many independent runs each choice of parameters gets.")
+    ] = None,
     output: options.Output = None,
     settings: options.Settings = None,
     workers: options.Workers = None,
@@ -26,7 +28,18 @@ def sweep(
     quiet: options.Quiet = False,
     reuse: options.Reuse = None,
 ) -> None:
-    """Run a sweep given by flags, which override the spec if there is one."""
+    """Run an experiment that is given by flags.
+
+    This is `run` with flags for the common keys. Without a spec, it iterates the mean field of the paper's
+    model. With one, the flags override it.
+
+    R is a number, a list with commas, or a range START:STOP or START:STOP:STEP.
+
+    \b
+    Example:
+      influence sweep --kavg 1:100 --alpha 0.664:1
+      influence sweep --kavg 5,20 --engine simulation --design P-F
+    """
     terminal.be_quiet(quiet)
     ranges = {"kavg": kavg, "alpha": alpha, "nodes": nodes}
     resolved = options.make_spec(

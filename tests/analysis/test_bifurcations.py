@@ -84,7 +84,9 @@ def test_a_jump_across_the_diagonal_is_no_fixed_point():
 
 
 def test_the_first_doubling_of_a_fixed_network():
-    assert analyze(1, engine="ame", sweep={"kavg": "8.9:9"})["doublings"] == pytest.approx([8.9656], abs=5e-5)
+    assert analyze(1, engine="ame", sweep={"kavg": "8.9:9:0.1"})["doublings"] == pytest.approx(
+        [8.9656], abs=5e-5
+    )
     found = analyze(1, engine="ame", network={"kavg": 12}, sweep={"alpha": "0.87:0.88"})
     assert found["doublings"] == pytest.approx([0.87524], abs=5e-6)
 

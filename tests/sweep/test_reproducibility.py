@@ -69,7 +69,7 @@ def test_a_cell_run_alone_with_more_recorded_has_the_same_numbers(run, case):
 
 @pytest.mark.parametrize("case", CASES)
 def test_workers_and_the_size_of_work_units_change_nothing(run, monkeypatch, case):
-    spec = spec_of(case, sweep={"alpha": ALPHAS, "conformists": [0, 0.2]})
+    spec = spec_of(case, sweep={"alpha": ALPHAS, "noise" if case == "visits" else "conformists": [0, 0.2]})
     whole = run(**spec, workers=1)
     monkeypatch.setattr(plan, "_UNIT_BYTES", 6000)
     assert_same_data(run(**spec, workers=2).path, whole.path)

@@ -63,6 +63,10 @@ class VisitStepper(Stepper):
         self._rates, fastest = visit_rates(self.realization, self.state)
         self._aliases, self._total = Aliases.of(fastest), fastest.sum()
 
+    def load(self, words: Array) -> None:
+        super().load(words)
+        self._rates = visit_rates(self.realization, self.state)[0]
+
     def advance(self, steps: range, counts: Ints) -> None:
         blocks = range(steps.start // _DRAWN_AT_ONCE, steps[-1] // _DRAWN_AT_ONCE + 1)
         drawn = [np.random.default_rng([self._key, i]).poisson(self._total, _DRAWN_AT_ONCE) for i in blocks]

@@ -12,6 +12,7 @@ from influence_cli import InfluenceError
 from influence_cli.engines import Pace, new_counts
 from influence_cli.engines.simulation import table
 from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.networks import weights
 from tests import twins
 from tests.support import P_VALUE, RULES, SIGMAS, assert_same_data, graph_spec, realization, steps
@@ -33,7 +34,7 @@ RECORDED = {"states": True, "trajectory": True}
 
 def fit(drawn, kind, alpha, matrix, trials=2400):
     """The p-value of one step, many times over, from each of a few states."""
-    stepper, observed = kind(drawn, 0, np.array([alpha]), Pace()), np.zeros_like(matrix)
+    stepper, observed = kind([Lane(drawn, 0, alpha)], Pace()), np.zeros_like(matrix)
     for step, start in zip(range(trials), itertools.cycle([1, 10, 21, 38, 45, 59]), strict=False):
         stepper.load(STATES[start][stepper.order])
         stepper.advance(range(step, step + 1), new_counts(1, 1))
