@@ -1,13 +1,14 @@
 """Each kernel beside its floor: the loads or random numbers that a step needs, and nothing else."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import networkx
 import numba
 import numpy as np
 
 from benchmarks import fixed, rewired
-from benchmarks.harness import Row, Study, quickest, step_time
+from benchmarks.harness import Row, Study, in_turn, quickest, step_time
 from influence_cli.engines.simulation.wiring import wire
 from influence_cli.engines.theory.mean_field import OneVariableField
 from influence_cli.numerics import simd, streams, words
@@ -100,9 +101,10 @@ def measure() -> Iterator[Row]:
             yield Row(f"D-F, k_avg = {kavg}, a step of {name}", ours * len(alphas), "µs", moved, loads)
 
     given = {"kind": "graph", "graph": networkx.fast_gnp_random_graph(10**4, 1e-3, seed=0)}
-    ours = step_time(design="P-F", network=given, replicates=256, time={"transient": 0, "measure": 200})
+    replicated = partial(step_time, design="P-F", network=given, replicates=256, time={"transient": 0})
+    (ours,) = in_turn(replicated, rounds=2)
     yield Row("P-F, k_avg = 10, a step of one of 256 replicates", ours, "µs", "10⁴ counted draws", draws)
-    time = {"continuous": True, "transient": 0}
-    ours = step_time(network={"kavg": 10}, response={"kind": "voter"}, initial={"fraction": 0.5}, time=time)
+    voter = {"network": {"kavg": 10}, "response": {"kind": "voter"}, "initial": {"fraction": 0.5}}
+    (ours,) = in_turn(partial(step_time, **voter, time={"continuous": True, "transient": 0}))
     uniforms = floor(_draw_uniforms, random, 2 * 10**4)
     yield Row("`voter`, a unit of continuous time", ours, "µs", "20,000 sequential draws", uniforms)

@@ -15,10 +15,18 @@ JOBS = {
     "P-F": ("--engine simulation --design P-F", "0.7:1:0.005", 1),
     "D-F": ("--engine simulation --design D-F", "0.9", 1),
 }
+_P_F, _MANY = "--engine simulation --design P-F --kavg 10 --alpha 0.9", "0.1:0.355:0.001"
+_ON_OFF = "--set response.kind=thresholds --set response.off=0.6"
+_SIS = "--set response.kind=sis --set response.recovery=0.3"
 OTHERS = {
     "P-R, redraw": "--engine simulation --kavg 10 --set network.rewiring=redraw",
     "P-F, continuous time": "--engine simulation --design P-F --kavg 10 --set time.continuous=true",
     "D-F, with states": "--engine simulation --design D-F --kavg 30 --alpha 0.9 --set record.states=true",
+    "P-F, 256 values of `on`": f"{_P_F} {_ON_OFF} --set sweep.on={_MANY}",
+    "`sis`, 256 values of `infection`": f"{_P_F} {_SIS} --set sweep.infection={_MANY}",
+    "`sis`, continuous time": f"{_P_F} {_SIS} --set sweep.infection=0.1:0.5:0.1 --set time.continuous=true",
+    "D-F with `rewire`": "--engine simulation --design D-F --kavg 10 --set network.rewire=0.1",
+    "AME": "--engine ame --kavg 10 --alpha 0.8,0.9",
     "master": "--engine master --kavg 30 --alpha 0.8,0.9",
 }
 

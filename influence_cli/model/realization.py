@@ -1,6 +1,6 @@
 """`Realization`: what is drawn at random for a run before its first step. Each part is drawn once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import TypeVar
 
@@ -94,9 +94,9 @@ class Realization:
         state[active] = 1
         return state
 
-    def derived(self, build: Callable[["Realization"], T]) -> T:
-        """`build(self)`, computed once for all the runs and values of α that ask for it."""
-        return self._derived.get(build, None, lambda: build(self))
+    def derived(self, build: Callable[..., T], *more: Hashable) -> T:
+        """`build(self, *more)`, computed once for all the runs and values of α that ask for it in a row."""
+        return self._derived.get(build, more, lambda: build(self, *more))
 
     def of_network(self, build: Callable[["Realization"], T]) -> T:
         """The same for what depends on the network alone. All realizations on that network share it."""

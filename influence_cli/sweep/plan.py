@@ -191,8 +191,9 @@ def _block_sizes(count: int, block: int) -> tuple[list[int], Ints]:
 
 
 def _sample(values: Array, count: int) -> tuple[Array, Ints]:
-    """Up to `count` values spread evenly by rank, and for each value the index of the nearest by rank."""
+    """Up to `count` values spread evenly by rank, or else the median; and which is nearest to each value."""
     count = min(count, len(values))
     order = np.argsort(values)
     nearest = np.rint(np.argsort(order) * (count - 1) / max(len(values) - 1, 1)).astype(int)
-    return values[order[np.rint(np.linspace(0, len(values) - 1, count)).astype(int)]], nearest
+    ranks = np.rint(np.linspace(0, len(values) - 1, count)).astype(int) if count > 1 else [len(values) // 2]
+    return values[order[ranks]], nearest

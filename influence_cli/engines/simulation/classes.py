@@ -77,8 +77,7 @@ class ClassStepper(Stepper):
         )
         sizes, named = self._classes.sizes, self.realization.chosen_start(self.run)
         if named is None:
-            rng = self.system.stream("start", self.run)
-            active = draw_without_replacement(sizes, self.system.start_count(self.run), rng)
+            active = self.realization.derived(_random_start, self.run).copy()
         else:
             active = np.bincount(self.realization.class_of[named], minlength=len(sizes))
         self._active, self._stayed = active, np.zeros_like(active)
@@ -114,6 +113,13 @@ class ClassStepper(Stepper):
         candidates = np.stack([self._classes.sizes - before, before])
         winners = np.stack([self._active - self._stayed, self._stayed])
         _select(self.realization.class_of, candidates, winners, self.state, self._picks)
+
+
+def _random_start(realization: Realization, run: int) -> Ints:
+    system = realization.system
+    return draw_without_replacement(
+        realization.classes[1], system.start_count(run), system.stream("start", run)
+    )
 
 
 def draw_without_replacement(sizes: Ints, count: int, rng: np.random.Generator) -> Ints:

@@ -44,8 +44,10 @@ class LaneStepper(PassStepper):
             return Cost(0, step, 0)
         tables = 12 * states * variety.rules * system.ensemble.expected_classes(system.nodes)[1]
         setup = len(alphas) * by_size(system, fixed=100e3, per_node=40 * system.rule.keeps_traits) + tables
-        if not system.rule.keeps_traits:
-            return Cost(setup, step + by_size(system, per_node=0.5 * width), tables)
+        if not (system.rule.keeps_traits or system.rule.keys.is_sharp()):
+            return Cost(
+                setup, step + by_size(system, per_node=(0.5 if variety.runs > 1 else 0.25) * width), tables
+            )
         bounds = by_size(system, per_node=states * width / 4 * np.log2(4 + 2 * system.ensemble.mean_degree))
         return Cost(setup, step + bounds / 30, bounds + tables)
 

@@ -29,12 +29,12 @@ class RestWatch:
 
     def follow(self, steps: range, counts: Ints, is_last: bool) -> None:
         """Take note of some steps."""
-        self._still_since[:], moved = (
-            last_change(counts, steps.start, self._still_since),
-            counts[..., CHANGED].any(axis=1),
-        )
-        self._looked &= ~moved
         self.last_counts[:] = counts[:, -1]
+        if self.last_counts[:, CHANGED].all():  # the usual case, and worth a short cut where cells are quick
+            self._still_since[:], self._looked[:] = steps.stop, False
+            return
+        self._still_since[:] = last_change(counts, steps.start, self._still_since)
+        self._looked &= ~counts[..., CHANGED].any(axis=1)
         if (began := time.perf_counter()) >= self._next_look or is_last:
             for lane in np.flatnonzero((self._still_since < steps.stop) & ~self._looked):
                 frozen = self._stepper.alphas[lane] == 0 and not self._stepper.system.continuous
