@@ -26,14 +26,13 @@ FORMAT ?= png
 RUNS ?= runs
 INFLUENCE = $(BIN)/influence
 FIGURES := $(RUNS)/figures
-DESIGNS := $(foreach design,P-R P-F D-R D-F,$(RUNS)/designs-$(design).h5)
 ENGINES := $(shell find influence_cli -name '*.py' -not -path '*/cli/*' -not -path '*/plots/*')
 BESIDE_THEORY := fixed watts sis ising
 with_theories = $(RUNS)/$(1).h5 $(RUNS)/$(1)-theory.h5 $(RUNS)/$(1)-ame.h5
 draw = $(INFLUENCE) render -o $(FIGURES)/$(1).$(FORMAT)
 
 .PHONY: figures gallery
-figures: $(DESIGNS) $(patsubst %,$(RUNS)/%.h5,on-off maps dense raster bifurc slices-kavg slices-alpha \
+figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slices-kavg slices-alpha \
 		heavy-tail heavy-tail-theory transient census collapse) \
 		$(foreach name,$(BESIDE_THEORY),$(call with_theories,$(name)))
 	$(call draw,on-off) $(RUNS)/on-off.h5 --kind response
@@ -43,7 +42,7 @@ figures: $(DESIGNS) $(patsubst %,$(RUNS)/%.h5,on-off maps dense raster bifurc sl
 	$(call draw,volume) $(RUNS)/bifurc.h5 --kind volume
 	$(call draw,bifurc) $(RUNS)/bifurc.h5
 	$(call draw,slices) $(RUNS)/slices-kavg.h5 $(RUNS)/slices-alpha.h5
-	$(call draw,designs) $(DESIGNS)
+	$(call draw,designs) $(RUNS)/designs.h5
 	$(call draw,phase) $(RUNS)/bifurc.h5 --kind phase
 	$(call draw,lyapunov) $(RUNS)/bifurc.h5 --kind lyapunov
 	$(call draw,cobweb) $(RUNS)/maps.h5 --kind map --kavg 100
@@ -66,9 +65,6 @@ gallery: figures
 
 $(RUNS)/%.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite
-
-$(RUNS)/designs-%.h5: configs/designs.toml $(ENGINES) | $(VENV)/.installed
-	$(INFLUENCE) run $< -o $@ --overwrite --set design=$*
 
 $(RUNS)/%-theory.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite --set engine=mean-field

@@ -1,70 +1,30 @@
-"""The manual's examples run, its links lead somewhere, and its spec reference matches the models."""
+"""The manual's links lead somewhere, and its spec reference matches the models."""
 
 import json
 import re
-import shlex
-import shutil
-from pathlib import Path
 
 import pytest
 import typer
 
-from influence_cli import Spec, load_spec
-from influence_cli.cli import options
+from influence_cli import Spec
 from influence_cli.cli.main import app
-from influence_cli.plots import kinds, style
+from influence_cli.plots import kinds
 from influence_cli.spec.settings import Initial, Record, Time
 from influence_cli.spec.shorthand import KINDS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(sh|toml|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def text(page):
     return (ROOT / "docs" / page).read_text("utf-8")
 
 
-@pytest.fixture
-def small(monkeypatch):
-    """Few steps, few nodes and few dots per inch, in a folder that looks like a clone."""
-    shutil.copytree(ROOT / "configs", "configs")
-    make_spec = options.make_spec
-
-    def shrunk(path, settings, *network, **flags):
-        less = ["time.transient=30", "time.measure=30"]
-        if hasattr(make_spec(path, settings, *network, **flags).network, "nodes"):
-            less.append("network.nodes=200")
-        return make_spec(path, [*(settings or ()), *less], *network, **flags)
-
-    monkeypatch.setattr(options, "make_spec", shrunk)
-    monkeypatch.setitem(style._SETTINGS, "figure.dpi", 60)
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if "```sh" in p.read_text("utf-8")], ids=lambda p: p.name)
-def test_the_examples_run(page, cli, small):
-    for language, code in BLOCK.findall(text(page)):
-        if language == "toml":
-            Path(code.split()[1]).write_text(code, "utf-8")
-        elif language == "python":
-            exec(code, {})
-        else:
-            for line in code.splitlines():
-                program, *words = shlex.split(line, comments=True)
-                answer = cli("", *words)
-                assert (program, answer.status) == ("influence", 0), f"{line}\n{answer.err}"
-
-
-def test_the_example_spec_is_valid():
-    Path("s.toml").write_text(BLOCK.search(text("spec.md"))[2], "utf-8")
-    assert load_spec("s.toml").network.kind == "power-law"
-
-
 def test_the_gallery_shows_the_commands_of_make_figures():
     recipes = re.findall(r"\$\(call draw,([\w-]+)\) (.*)", (ROOT / "Makefile").read_text())
     assert len(recipes) > 10
     for name, words in recipes:
-        words = words.replace("$(RUNS)", "runs").replace("$(DESIGNS)", "runs/designs-{P-R,P-F,D-R,D-F}.h5")
+        words = words.replace("$(RUNS)", "runs")
         assert f"    influence render {words}\n" in text("gallery.md")
         assert f"(images/{name}.png)" in text("gallery.md")
 

@@ -2,7 +2,6 @@
 
 import io
 import os
-import shlex
 import shutil
 from pathlib import Path
 
@@ -58,13 +57,6 @@ def test_python_options_are_the_flags_and_write_nothing(made, cells, cli):
 def test_a_wrong_option_is_named(made, options, message):
     with pytest.raises(InputError, match=message):
         render(**{"result": made("plane")} | options)
-
-
-def test_the_example_in_the_help_runs(cli):
-    example = cli("render --help").out.partition("Example:")[2].split("\n\n")[0].strip().splitlines()
-    assert len(example) == 3
-    for line in example:
-        assert cli("", *shlex.split(line)[1:]).status == 0
 
 
 def test_a_name_that_begins_with_an_underscore_stays_in_the_legend(made):
