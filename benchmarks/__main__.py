@@ -1,6 +1,7 @@
 """python -m benchmarks [NAME ...]: print the tables of all benchmarks, or of those named."""
 
 import contextlib
+import logging
 import os
 import platform
 import sys
@@ -30,6 +31,8 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 if platform.machine() in ("x86_64", "AMD64") and "NUMBA_CPU_NAME" not in os.environ:
     os.environ.update(AVX2)  # as most laptops have
+
+logging.getLogger("influence_cli").setLevel(logging.ERROR)  # notes would break the tables
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(PARTS)}")

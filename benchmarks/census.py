@@ -8,7 +8,7 @@ from benchmarks import baselines
 from benchmarks.harness import Row, Study, influence
 from influence_cli import open_result
 
-LIMIT, SHARDS = 200_000, 3
+LIMIT, SHARDS = 200_000, 2
 WORDS = (
     "sweep --engine simulation --design D-F --kavg 30 --set initial.each_node=true --workers 1 --overwrite "
     f"--set time.transient=0 --set time.measure=100 --set time.cycle_limit={LIMIT} -o census.h5"

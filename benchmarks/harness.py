@@ -96,7 +96,7 @@ def quickest(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def in_turn(*measures: Callable[[], Any], rounds: int = 3) -> list[Any]:
+def in_turn(*measures: Callable[[], Any], rounds: int = 5) -> list[Any]:
     """The least of each measure. They take turns, so that a busy spell of the machine hits all alike."""
     return [
         None if None in taken else min(taken)

@@ -13,6 +13,7 @@ import typer
 from influence_cli.cli import options
 from influence_cli.cli.main import app
 from influence_cli.plots import style
+from influence_cli.spec.model import values_of
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -31,7 +32,8 @@ def small(monkeypatch):
     def shrunk(path, settings, *network, **flags):
         spec = make_spec(path, settings, *network, **flags)
         less = ["time.transient=30", "time.measure=30", f"replicates={min(spec.replicates, 10)}"]
-        less += [f"sweep.{name}={thinned(values)}" for name, values in spec.sweep.items() if len(values) > 4]
+        axes = {name: values_of(spec, name) for name in spec.sweep}
+        less += [f"sweep.{name}={thinned(values)}" for name, values in axes.items() if len(values) > 4]
         if hasattr(spec.network, "nodes"):
             less.append("sweep.nodes=50,100" if "nodes" in spec.sweep else "network.nodes=200")
         if getattr(spec.network, "kmax", 0) > 50:

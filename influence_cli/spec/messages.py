@@ -24,7 +24,7 @@ _WORDING = {
     "bool_parsing": "must be true or false",
     "bool_type": "must be true or false",
     "string_type": "must be text",
-    "tuple_type": "must be a list",
+    "tuple_type": "must be a list, in square brackets",
     "too_long": "must hold at most {max_length:,} values",
     "model_type": "must be a table of keys",
     "model_attributes_type": "must be a table of keys",

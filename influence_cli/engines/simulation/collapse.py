@@ -41,6 +41,7 @@ class Collapses:
         moving = (found.period != NOT_REACHED) & (found.frozen == NOT_REACHED)
         for period in np.unique(found.period[moving]):
             alike = np.flatnonzero(moving & (found.period == period))
+            alike = alike[np.argsort(found.lead[alike], kind="stable")]  # a batch replays its longest lead
             batches += np.split(alike, range(lanes, len(alike), lanes))
         for index in self._pace.each(len(batches)):
             batch = batches[index]

@@ -113,7 +113,7 @@ def _extend(
                 break
         now = clock[lane] - 1
         matches, latest = 0, seen[now]
-        for earlier in range(now if frozen == NOT_REACHED else 0):
+        for earlier in range(np.uint64(now if frozen == NOT_REACHED else 0)):  # unsigned, so it is vectorized
             matches += seen[earlier] == latest
         if matches:
             period, collapse = 1, 0

@@ -11,7 +11,7 @@ from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.words import NARROW, WIDE
 
-_CENSUS_RUNS = 16 * WIDE  # enough that lanes seldom stand idle while the last runs collapse
+_CENSUS_RUNS = 20 * WIDE  # enough that lanes seldom stand idle while the last runs collapse
 _MOST_CYCLE_LENGTHS = 2**24  # each searched cell keeps a histogram as long as its `cycle_limit`
 
 
