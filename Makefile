@@ -2,15 +2,21 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench clean
+.PHONY: run test test-slow lint bench clean
 
 # The paper's bifurcation volume, and its figure: runs/bifurc.h5 and runs/bifurc.png.
 run: $(VENV)/.installed
 	$(BIN)/influence run configs/bifurc.toml --overwrite
 	$(BIN)/influence render runs/bifurc.h5
 
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(TEST_FLAGS)
+
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(TEST_FLAGS)
+	$(PYTEST) -m "not slow"
+
+# Reference values at full size, and real processes that are killed or queued.
+test-slow: $(VENV)/.installed-dev
+	$(PYTEST) -m slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import itertools
 import json
 from typing import NamedTuple
@@ -12,6 +13,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # as the command does: Numba keeps many objects, which are slow to scan
 
 
 @pytest.fixture(autouse=True)

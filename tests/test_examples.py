@@ -95,6 +95,7 @@ def test_a_page(page, shell, monkeypatch):
     (ROOT / "docs/gallery.md").read_text("utf-8").split("\n## "),
     ids=lambda text: text.split("\n")[0],
 )
+@pytest.mark.slow
 def test_the_gallery(section, shell):
     """Results that a section does not make are made as `make figures` makes them."""
     shutil.copytree(ROOT / "configs", "configs")

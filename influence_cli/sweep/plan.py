@@ -165,7 +165,12 @@ class Plan:
         def quick(alphas: int, runs: int) -> bool:
             return self._heaviest_cost(cut(alphas, runs))[0] < _UNIT_SECONDS
 
-        designs = {(each.rewiring, each.rule.keeps_traits): each for each in self._networks[0]}.values()
+        # Where `resample` is swept, only its least value can fill lanes.
+        least = {name: min(values) for name, values in self.grid.axes.items() if name != "alpha"}
+        systems = [*self._networks[0], self.inputs.system(least)]
+        designs = {
+            (each.rewiring, each.rule.keeps_traits, each.has_turnover): each for each in systems
+        }.values()
         samples = (
             Task(each, self._sampling, self._alphas, range(min(whole.runs, MOST_LANES))) for each in designs
         )

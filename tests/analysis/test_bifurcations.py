@@ -83,6 +83,7 @@ def test_a_jump_across_the_diagonal_is_no_fixed_point():
     assert [point["rho"] for point in found["fixed_points"]] == [1]
 
 
+@pytest.mark.slow
 def test_the_first_doubling_of_a_fixed_network():
     assert analyze(1, engine="ame", sweep={"kavg": "8.9:9:0.1"})["doublings"] == pytest.approx(
         [8.9656], abs=5e-5

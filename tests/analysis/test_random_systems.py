@@ -120,6 +120,7 @@ def confirmed_kinds(seed):
 
 
 @pytest.mark.parametrize("first", [0, 16])
+@pytest.mark.slow
 def test_each_bifurcation_is_seen_from_both_sides(first):
     kinds = {kind for seed in range(first, first + 16) for kind in confirmed_kinds(seed)}
     assert kinds >= {"doubling", "fold", "branch"} | ({"hopf"} if first == 0 else set())

@@ -12,6 +12,7 @@ from tests.support import ROOT
 CONFIGS = sorted((ROOT / "configs").glob("*.toml"))
 
 
+@pytest.mark.slow
 def test_the_main_job_as_typed(cli):
     answer = cli("run", ROOT / "configs/bifurc.toml")
     assert (answer.status, answer.out) == (0, "runs/bifurc.h5\n")

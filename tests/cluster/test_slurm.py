@@ -44,6 +44,7 @@ def stand_in(monkeypatch, name, script):
     return path
 
 
+@pytest.mark.slow
 def test_tasks_that_are_killed_or_time_out_are_requeued_and_resume(slurm, cli):
     Path("s.json").write_text(json.dumps(SPEC))
     cli("run s.json -o whole.h5")
@@ -77,6 +78,7 @@ def test_tasks_that_are_killed_or_time_out_are_requeued_and_resume(slurm, cli):
     assert not Path("runs/s.h5.parts").exists()
 
 
+@pytest.mark.slow
 def test_it_works_from_inside_a_job_and_with_any_characters_in_the_path(slurm, cli, quick, monkeypatch):
     output = Path("50%a %j", "it's\\%t.h5")
     cli("run q.json -o whole.h5")

@@ -37,6 +37,7 @@ def call(tmp_path):
     return call
 
 
+@pytest.mark.slow
 def test_it_is_never_stale_raced_or_trusted_when_damaged(call):
     assert call(2, 2.5, 1j) == ["4 compiled", "5.0 compiled", "2j compiled"]
     assert call(2, 2.5, 1j) == ["4 cached", "5.0 cached", "2j cached"]

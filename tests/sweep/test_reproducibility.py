@@ -38,7 +38,8 @@ CASES = {
     }
     | {"response": {"resample": 0.1}, "time": steps(5, 10, continuous=True)},
     "permanent": {"engine": "simulation", "design": "P-F", "response": {"permanent": True}},
-    "permanent mean field": {"design": "D-F", "response": {"permanent": True}, "time": steps(5, 70)},
+    "permanent mean field": {"design": "D-F", "response": {"permanent": True}, "time": steps(5, 70)}
+    | {"network": {"kind": "regular", "kavg": 12}},
     "visits": {"engine": "simulation", "response": {"kind": "voter", "noise": 0.1}, "time": FLOW},
     "census": {"engine": "simulation", "design": "D-F", "initial": {"each_node": True}, "replicates": 1},
 }
@@ -102,6 +103,7 @@ def test_seeds_and_replicates_differ(run, case):
     assert len(np.unique(means)) == 6
 
 
+@pytest.mark.slow
 def test_another_cpu_gives_the_same_numbers_on_fixed_networks(run):
     """A generic CPU has neither AVX-512 nor AVX2, so LLVM splits every vector operation."""
     here = run(**spec_of("P-F", network={"nodes": 600, "kavg": 250}, sweep={"alpha": ALPHAS}))
@@ -112,6 +114,7 @@ def test_another_cpu_gives_the_same_numbers_on_fixed_networks(run):
 
 
 @pytest.mark.parametrize("case", ["mean-field", "D-F"])
+@pytest.mark.slow
 def test_any_number_of_shards_gives_the_same_data(cli, case):
     spec = spec_of(case, sweep={"kavg": "8:17:1", "alpha": [0.7, 1]}, record=EVERYTHING)
     Path("s.json").write_text(json.dumps(spec))

@@ -76,6 +76,7 @@ def assert_finishes_right(cli):
 
 
 @pytest.mark.parametrize("spec", [MANY_CELLS, LONG_CELL], ids=["many cells", "one long cell"])
+@pytest.mark.slow
 def test_sigkill_at_ten_random_moments(cli, prepared, spec):
     prepared(spec)
     rng, kills, merges_killed = random.Random(0), 0, 0

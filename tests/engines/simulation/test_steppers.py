@@ -56,8 +56,7 @@ def chosen_by_some_grid(studied, alpha):
 CASES = [
     pytest.param(kind, studied, alpha, id=f"{kind.__name__}: {name}")
     for name, studied, alpha in scenarios()
-    for kind in table.STEPPERS
-    if kind is not PlainStepper and kind in chosen_by_some_grid(studied, alpha)
+    for kind in sorted(chosen_by_some_grid(studied, alpha) - {PlainStepper}, key=table.STEPPERS.index)
 ]
 
 

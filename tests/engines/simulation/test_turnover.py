@@ -11,6 +11,7 @@ from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, realization, steps
 
 
 @pytest.mark.parametrize(("resample", "rewire", "deviation"), [(0.3, 0, 0.068), (0.3, 0.3, 0.111)])
+@pytest.mark.slow
 def test_the_reference_deviations_of_the_tent(run, resample, rewire, deviation):
     spec = {"network": {"kavg": 10, "nodes": 100_000, "rewire": rewire}, "response": {"resample": resample}}
     result = run(**spec, engine="simulation", design="D-F", time=steps(100, 100))
@@ -18,6 +19,7 @@ def test_the_reference_deviations_of_the_tent(run, resample, rewire, deviation):
     assert result["macroperiod"] == -2
 
 
+@pytest.mark.slow
 def test_the_reference_deviation_just_past_the_doubling(run):
     """There the oscillation grows slowly, and its size varies by 0.005 between networks."""
     network = {"kavg": 10, "nodes": 100_000, "rewire": 0.1}

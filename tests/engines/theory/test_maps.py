@@ -31,7 +31,8 @@ def test_g_and_h_equal_the_direct_sum(kavg):
 
 @pytest.mark.parametrize("kavg", [0.1, 10, 1000])
 def test_g_and_its_slope_equal_the_skellam_form(kavg):
-    rho, gap = np.linspace(0.001, 0.999, 101), np.arange(-1500, 1501)[:, None]
+    reach = int(kavg + 12 * np.sqrt(kavg) + 20)
+    rho, gap = np.linspace(0.001, 0.999, 101), np.arange(-reach, reach + 1)[:, None]
     chance = stats.skellam.pmf(gap, kavg * rho, kavg * (1 - rho))
     g, _, slope = in_kernel(rho, network={"kavg": kavg})
     np.testing.assert_allclose(g, 1 - (abs(gap) * chance).sum(axis=0) / kavg, rtol=0, atol=1e-9)
@@ -67,6 +68,7 @@ def test_any_response_on_a_heavy_tail(response, formula):
     np.testing.assert_allclose(in_kernel(RHO, network=network, response=response)[:2], expected, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_every_degree_up_to_a_hundred_thousand():
     """The response jumps, and F_k is a difference of two incomplete beta functions."""
     k, rho = np.arange(5, 100_001)[:, None], np.array([1e-5, 0.2, 0.2004, 0.61])

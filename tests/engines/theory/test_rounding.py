@@ -103,6 +103,7 @@ def test_an_orbit_that_underflows_gets_a_note_and_one_that_dies_does_not(run, ca
     ],
 )
 @pytest.mark.parametrize("start", [1e-20, 1e-40])
+@pytest.mark.slow
 def test_a_flow_grows_from_the_faintest_start(run, keys, level, start):
     result = run(
         **keys, initial={"fraction": start}, time=steps(200, 9, continuous=True), record={"trajectory": True}

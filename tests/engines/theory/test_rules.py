@@ -88,6 +88,7 @@ def test_the_mean_field_thresholds_on_a_three_regular_network(run, response, key
     assert rest < 1e-5 < 0.015 < ordered
 
 
+@pytest.mark.slow
 def test_master_takes_off_for_sis_at_one_over_the_largest_eigenvalue(run):
     graph = nx.karate_club_graph()
     for weight in (None, "weight"):
