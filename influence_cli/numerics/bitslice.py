@@ -13,7 +13,7 @@ from numpy import uint64
 
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline
-from influence_cli.numerics.words import load, load_place, repeated, store
+from influence_cli.numerics.words import AHEAD, load, load_place, prefetch_place, repeated, store
 
 Word = Any  # only kernels have them
 Pair = tuple[Word, Word]  # two bits x and y of equal value, as x and x ^ y
@@ -54,13 +54,15 @@ def _add_pairs(digit: Word, first: Pair, second: Pair) -> tuple[Word, Pair]:
 
 @inline
 def _pair(words: Array, places: Array, at: uint64, offset: int) -> Pair:
+    prefetch_place(words, places[at + uint64(offset + AHEAD)])
+    prefetch_place(words, places[at + uint64(offset + AHEAD + 1)])
     one = load_place(words, places[at + uint64(offset)])
     return one, one ^ load_place(words, places[at + uint64(offset + 1)])
 
 
 @inline
 def count(words: Array, places: Array, start: int, size: int, planes: Array, height: int) -> None:
-    """Count, in each lane, the set bits of the words at places[start : start + size]."""
+    """Count, in each lane, the set bits of the words at places[start : start + size], from `places_of`."""
     at, stop = uint64(start), uint64(start + size)
     none = ones = twos = fours = eights = sixteens = thirty_twos = repeated(words, 0)
     if size & 1:  # what does not fill a block of 8 comes first, when it cannot carry far

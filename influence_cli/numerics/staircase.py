@@ -48,3 +48,9 @@ class Staircase(NamedTuple):
         while draw >= self.ends[stair]:
             stair += uint64(1)
         return stair
+
+    @method
+    def find(self, row: int, draws: Array, stairs: Array) -> None:
+        """The stair of each draw. In a loop of their own, look-ups overlap and their tables stay cached."""
+        for i in range(len(draws)):
+            stairs[i] = self.stair(row, draws[i])

@@ -12,12 +12,14 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.numerics.simd import splat
 
 NARROW, WIDE = 64, 256  # lanes
+AHEAD = 32  # a word is prefetched so many places before it is loaded
 
 _CACHE_LINE = 64  # bytes
 _HUGE_PAGE = 2**21  # on Linux, NumPy asks for these from 4 MiB on. Random reads are then a tenth faster
@@ -39,9 +41,12 @@ def as_bytes(words: Array) -> Array:
 
 
 def places_of(indices: Array, words: Array) -> Array:
-    """The same indices for `load_place`, which then needs no multiplication."""
+    """The same indices for `load_place`, which then needs no multiplication, and `AHEAD` spare ones."""
     kind = np.min_scalar_type(max(words.size - 1, 2**15))
-    return np.asarray(indices.astype(kind, copy=False) * kind.type(words.size // len(words)))
+    places = np.zeros(len(indices) + AHEAD, kind)
+    places[: len(indices)] = indices
+    places *= words.size // len(words)
+    return places
 
 
 def word_of(lanes: Iterable[int], like: Array) -> Array:
@@ -100,6 +105,21 @@ def load(_: Any, words: Any, index: Any) -> Any:
 def load_place(_: Any, words: Any, place: Any) -> Any:
     """The word that begins at words.flat[place]."""
     return _loading(words, place, by_word=False)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch_place(_: Any, words: Any, place: Any) -> Any:
+    """Have the CPU bring that word into its nearest cache, without waiting. It pays only for wide words."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        if words.ndim == 2:
+            address = _address(context, builder, signature, values, by_word=False)
+            options = map(cgutils.int32_t, (0, 3, 1))  # it is to be read, to be kept, and data
+            arguments = [builder.bitcast(address, cgutils.voidptr_t), *options]
+            kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+            builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), arguments)
+
+    return types.void(words, place), generate
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -107,10 +107,11 @@ def _within(seen: uint64, first: int, stop: int) -> int:
 def _by_windows(
     rule: SharedWindows, draws: Draws, sources: Array, k: int, old: Array, new: Array, first: int, last: int
 ) -> None:
-    windows, row = rule.windows, rule.row_of[k]
+    windows = rule.windows
+    rule.prepare(first, last, k, draws)
     for index in range(last - first):
         node, seen = uint64(first + index), _count(old, sources, index * k, k)
-        i = rule.stairs.stair(row, draws.shared[LEVEL, node]) if rule.draws_levels else node
+        i = uint64(draws.stair_of[LEVEL, node]) if rule.draws_levels else node
         new[node] = _within(seen, windows[0, 0, i], windows[0, 1, i])
         if len(windows) == 2:
             new[node] ^= (new[node] ^ _within(seen, windows[1, 0, i], windows[1, 1, i])) & old[node]
@@ -145,7 +146,7 @@ def _apply(
     """Keep the old state where a node does not update. Return the active nodes, and which lanes changed."""
     active, changed, stays = uint64(0), 0, 255 * permanent
     for node in range(uint64(first), uint64(last)):
-        updating = np.int64(draws.updating[draws.stairs.stair(0, draws.shared[UPDATE, node])])
+        updating = np.int64(draws.updating[draws.stair_of[UPDATE, node]])
         flips = (old[node] ^ (new[node] | old[node] & stays)) & updating
         new[node], changed, active = old[node] ^ flips, changed | flips, active + _SPREAD[old[node]]
     return active, changed

@@ -60,6 +60,7 @@ class Draws(NamedTuple):
     are_shared: bool
     keys: Array  # by lane
     shared: Array  # (purpose, position)
+    stair_of: Array  # each of those draws: among the cutoffs of α, and among those of `SharedWindows`
     for_updates: bool  # not if every α is 1
     for_levels: bool
     cutoffs: Array  # of α, by lane
@@ -80,6 +81,7 @@ class Draws(NamedTuple):
             len(set(keys)) == 1,
             by_lane(keys, lanes),
             shared,
+            np.zeros_like(shared),
             *needs,
             by_lane(cutoffs, lanes),
             stairs,
@@ -91,6 +93,7 @@ class Draws(NamedTuple):
         """Make the shared draws of these positions."""
         if self.are_shared and self.for_updates:
             fill_draws(self.shared[UPDATE], first, last, self.keys[0], step, UPDATE)
+            self.stairs.find(0, self.shared[UPDATE, first:last], self.stair_of[UPDATE, first:last])
         if self.are_shared and self.for_levels:
             fill_draws(self.shared[LEVEL], first, last, self.keys[0], step, LEVEL)
 
@@ -106,7 +109,7 @@ class Draws(NamedTuple):
     def updates(self, node: int, scratch: Scratch) -> Word:
         """The lanes in which this position updates."""
         if self.are_shared:
-            return load(self.updating, self.stairs.stair(0, self.shared[UPDATE, uint64(node)]))
+            return load(self.updating, self.stair_of[UPDATE, uint64(node)])
         draws, flags, cutoffs = scratch.draws[UPDATE, node & 3], scratch.flags, self.cutoffs
         for lane in range(len(flags)):
             flags[lane] = draws[lane] < cutoffs[lane]

@@ -6,7 +6,8 @@
     Choices         with any rules, if they share their levels        a look-up for each j
     Tables          of any kind, such as replicates of a P design     a look-up for each lane
 
-Each has `respond`, which finds the counts in `scratch.planes`. The last two are in `lane_tables`.
+Each has `prepare` for a group of nodes, and `respond` for one node, whose counts are in `scratch.planes`.
+The last two classes are in `lane_tables`.
 """
 
 from collections.abc import Sequence
@@ -51,11 +52,17 @@ class SharedWindows(NamedTuple):
         return cls(windows, draws_levels, stairs, row_of)
 
     @method
+    def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
+        """Find the stairs of these positions, which all have k inputs."""
+        if self.draws_levels:
+            self.stairs.find(
+                self.row_of[k], draws.shared[LEVEL, first:last], draws.stair_of[LEVEL, first:last]
+            )
+
+    @method
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
         """The lanes in which the node is on after an update."""
-        i = uint64(node)
-        if self.draws_levels:
-            i = self.stairs.stair(self.row_of[uint64(k)], draws.shared[LEVEL, i])
+        i = uint64(draws.stair_of[LEVEL, uint64(node)]) if self.draws_levels else uint64(node)
         if_off = _within(scratch.planes, height, self.windows[0, 0, i], self.windows[0, 1, i])
         if len(self.windows) == 1:
             return if_off
@@ -100,6 +107,10 @@ class OwnWindows(NamedTuple):
                 windows[bit] = peaked.node_windows(wiring, realization.afresh().traits)
             _spell(windows.reshape(8, 2 * states, -1), starts, as_bytes(bounds)[:, first // 8])
         return cls(bounds, starts, states)
+
+    @method
+    def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
+        """There is nothing to look up ahead."""
 
     @method
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:

@@ -54,6 +54,10 @@ class Tables(NamedTuple):
         return cls(cutoffs.ravel(), offsets, states, len(rules), rule_of, not each[0].keeps_traits, levels)
 
     @method
+    def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
+        """There is nothing to look up ahead."""
+
+    @method
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
         """The lanes in which the node is on after an update. All loops but the look-up are vectorized."""
         places, cutoffs, flags, rule_of = scratch.places, scratch.cutoffs, scratch.flags, self.rule_of
@@ -106,6 +110,10 @@ class Choices(NamedTuple):
         return cls(
             tables, row_of.ravel(), stairs, on, (by_rule != by_rule[:1]).any(axis=(0, 2)), tables.draws_levels
         )
+
+    @method
+    def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
+        """There is nothing to look up ahead."""
 
     @method
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:

@@ -31,7 +31,7 @@ class LaneStepper(PassStepper):
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
         is_wide, slowdown = len(alphas) > NARROW, cache_slowdown(system) ** 1.3
-        step = by_size(system, 30 * len(alphas), per_node=12, per_edge=0.9 if is_wide else 0.6) * slowdown
+        step = by_size(system, 30 * len(alphas), per_node=12, per_edge=0.75 if is_wide else 0.6) * slowdown
         cost = wiring_cost(system, step)
         return cost._replace(memory=cost.memory + by_size(system, per_node=50 * is_wide))
 
@@ -135,6 +135,7 @@ def _update(
         first, last = groups[group], groups[group + 1]
         edge, k = starts[first], starts[first + 1] - starts[first]
         height = bitslice.bit_length(k + 1)  # a window's stop can be k + 1
+        rules.prepare(first, last, k, draws)
         for node in range(first, last):
             if not draws.are_shared and (node & 3 == 0 or node == groups[0]):
                 draws.draw_by_lane(node, step, scratch)
