@@ -44,7 +44,8 @@ class TheoryEngine:
                 for block in pace.each(sampling.steps // orbit.block + 1):
                     steps = range(sampling.steps + 1)[block * orbit.block :][: orbit.block]
                     stretch = orbit.advance(steps, attractors.growth[run, :, batch])
-                    tally.add_shares(lanes, steps, stretch.shares)
+                    if sampling.trajectory or steps[-1] > sampling.transient:
+                        tally.add_shares(lanes, steps, stretch.shares)
                     attractors.watch(batch, run, steps, stretch.signal)
                     if sampling.states:
                         states[batch, run, steps.start : steps.stop] = stretch.path

@@ -37,10 +37,12 @@ class MapOrbits(Orbit):
     ) -> None:
         self._theory, self.alphas, self.sampling = theory, alphas, sampling
         self.block = _BUFFERED // len(alphas) + 1
-        self._shares = np.zeros((min(self.block, sampling.steps + 1), 2, len(alphas)))
+        self._shares = np.empty((min(self.block, sampling.steps + 1), 2, len(alphas)))
         self.state = pace.keep(np.outer(theory.start(run), np.ones(len(alphas))))
-        noise = new_state(theory.system.common_stream("noise", run))
-        self._noise = pace.keep(np.tile(noise, (len(alphas), 1)))
+        noise = np.zeros((len(alphas), 4), np.uint64)
+        if theory.refills_bits:
+            noise[:] = new_state(theory.system.common_stream("noise", run))
+        self._noise = pace.keep(noise)
 
     def advance(self, steps: range, growth: Floats) -> Stretch:
         first_sampled, shares = self.sampling.transient + 1 - steps.start, self._shares[: len(steps)]
