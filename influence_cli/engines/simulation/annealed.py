@@ -77,7 +77,7 @@ def _advance(
     classes, active, low, stop = mixing.classes, mixing.active, rules.low, rules.stop
     work: Floats = np.empty((3, rules.ranked.offsets.shape[1]))
     below = np.zeros(work.shape[1] + 1)
-    draws = np.empty((len(state) + 3) // 4 * 4, np.uint32)
+    draws, holds = np.empty((len(state) + 3) // 4 * 4, np.uint32), np.empty(len(state))
     for t in range(len(counts)):
         rho = classes.observe(active, mixing.shares, counts[t])
         fill_draws(draws, np.int64(0), len(state), key, step + t, np.int64(0))
@@ -86,15 +86,16 @@ def _advance(
             k = classes.undirected[c] + classes.incoming[c]
             p, q = classes.input_chances(c, mixing.shares, rho)
             first, last = sum_pmf(classes.undirected[c], p, classes.incoming[c], q, NEGLIGIBLE, work)
-            for rank in range(k + 1):
-                j = int(rules.ranked.at(0, rank, k))
-                below[rank + 1] = below[rank] + (work[0, j] if first <= j < last else 0.0)
+            ranked, total = rules.ranked.values[rules.ranked.row(0, k)], 0.0
+            for rank in range(len(ranked)):
+                total += work[0, uint64(ranked[rank])] if first <= ranked[rank] < last else 0.0
+                below[rank + 1] = total
+            members = range(uint64(start), uint64(start + classes.sizes[c]))
+            for node in members:  # the look-ups come first, so that the rest can be vectorized
+                holds[node] = below[stop[node]] - below[low[node]]
             count = changed = 0
-            for node in range(uint64(start), uint64(start + classes.sizes[c])):
-                chance = alpha * (below[stop[node]] - below[low[node]]) + (1 - alpha) * state[node]
-                on = np.uint8(draws[node] < chance * DRAW_RANGE)
-                changed |= state[node] ^ on
-                state[node] = on
-                count += state[node]
+            for node in members:
+                on = np.uint8(draws[node] < (alpha * holds[node] + (1 - alpha) * state[node]) * DRAW_RANGE)
+                count, changed, state[node] = count + on, changed | state[node] ^ on, on
             counts[t, CHANGED] |= changed
             active[c], start = count, start + classes.sizes[c]
