@@ -95,7 +95,7 @@ def _advance(
                 holds[node] = below[stop[node]] - below[low[node]]
             count = changed = 0
             for node in members:
-                on = np.uint8(draws[node] < (alpha * holds[node] + (1 - alpha) * state[node]) * DRAW_RANGE)
+                on = draws[node] < (alpha * holds[node] + (1 - alpha) * state[node]) * DRAW_RANGE
                 count, changed, state[node] = count + on, changed | state[node] ^ on, on
             counts[t, CHANGED] |= changed
             active[c], start = count, start + classes.sizes[c]

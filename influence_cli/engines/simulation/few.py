@@ -1,7 +1,7 @@
 """A fixed network at a few values of α: a byte for each node, with a bit for each lane.
 
 A table spreads those 8 bits over the 8 bytes of an integer, so one ordinary addition counts an input in every
-lane. Up to 16 lanes that is faster than bit-sliced adders, whose work does not shrink with the lanes.
+lane. For so few lanes that is faster than bit-sliced adders, whose work does not shrink with the lanes.
 """
 
 import numpy as np
@@ -31,7 +31,7 @@ class FewStepper(PassStepper):
 
     @staticmethod
     def suits(systems: int, cells: int, runs: int) -> bool:
-        return systems == 1 and cells <= 16 and (cells >= 4 or cells * runs <= 8)
+        return systems == 1 and cells <= 8 and (cells >= 4 or cells * runs <= 8)
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:

@@ -10,7 +10,7 @@ from influence_cli.engines.simulation.passes import Hashing, PassStepper
 from influence_cli.engines.simulation.stepper import hash_words
 from influence_cli.engines.simulation.windows import Peaked
 from influence_cli.engines.simulation.wiring import LONGEST_GROUP, Wiring, fixed_rules, wire, wiring_cost
-from influence_cli.model import NodeRules, Realization, System
+from influence_cli.model import NodeRules, Realization, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel, method
 from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, cutoff, fill_draws
@@ -131,15 +131,20 @@ def _count_inputs(
 
 @inline
 def _respond(update: Update, k: int, seen: Ints, old: Array, new: Array, first: uint64, last: uint64) -> None:
-    windows = update.windows
+    windows, rules = update.windows, update.rules
+    table: RuleTable = rules.scores  # type: ignore[assignment]  # only weights need a program
     if windows.shape[1]:
         for node in range(first, last):
             j = seen[uint64(node) - first]
             new[node] = (windows[0, node] <= j) & (j < windows[1, node])
-    else:
+    elif rules.keeps_traits or table.offsets[0, k] != table.offsets[1, k]:
         for node in range(first, last):
             level = update.draws[LEVEL, node] / DRAW_RANGE
-            new[node] = update.rules.is_on(node, old[node], seen[uint64(node) - first], k, level)
+            new[node] = rules.is_on(node, old[node], seen[uint64(node) - first], k, level)
+    else:  # the whole group reads one row of chances
+        chances, levels = table.values[table.row(0, k)], update.draws[LEVEL]
+        for node in range(first, last):
+            new[node] = levels[node] / DRAW_RANGE < chances[uint64(seen[uint64(node) - first])]
     if not update.synchronous:
         for node in range(first, last):
             new[node] ^= (new[node] ^ old[node]) & (update.draws[UPDATE, node] >= update.cutoff)
