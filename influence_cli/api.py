@@ -48,7 +48,7 @@ def run(
     return Result(runner.run(_as_spec(spec), source, path, workers, overwrite, reuse=old))
 
 
-def analyze(spec: PathLike | Mapping[str, Any] | Spec) -> dict[str, Any]:
+def analyze(spec: "PathLike | Mapping[str, Any] | Spec | Result") -> dict[str, Any]:
     """Solve a spec's theory for its fixed points and bifurcations. Return what `analyze --json` prints."""
     from influence_cli.analysis.findings import Analysis
 
@@ -62,9 +62,11 @@ def compare(a: "Result | PathLike", b: "Result | PathLike", quantity: str = "rho
     return _as_json(compare.compare(_opened(a), _opened(b), quantity).report())
 
 
-def _as_spec(given: PathLike | Mapping[str, Any] | Spec) -> Spec:
-    if isinstance(given, str | os.PathLike):
-        return load_spec(given)
+def _as_spec(given: "PathLike | Mapping[str, Any] | Spec | Result") -> Spec:
+    from influence_cli.results.result import Result
+
+    if isinstance(given, str | os.PathLike | Result):
+        return load_spec(given.path if isinstance(given, Result) else given)
     return resolve(given, Path()) if isinstance(given, Mapping) else Spec.model_validate(given)
 
 

@@ -31,7 +31,7 @@ def test_the_gallery_shows_the_commands_of_make_figures():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
+    for name, anchor in re.findall(r"\]\((?!https://)([^)#]*)#?([^)]*)\)", text(page)):
         target = page.parent / name if name else page
         assert target.is_file()
         if anchor:

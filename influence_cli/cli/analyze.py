@@ -122,14 +122,19 @@ def _print_curve(title: str, names: list[str], points: list[list[float]]) -> Non
         terminal.print_table(f"{title}: {len(rows)} of {len(points)} points (--json has all)", names, rows)
 
 
+def _stability(point: dict[str, Any]) -> str:
+    is_neutral = point["slope"] is not None and abs(point["slope"] - 1) < 1e-9
+    return "stable" if point["stable"] else "neutral" if is_neutral else "unstable"
+
+
 def _print_point(found: dict[str, Any]) -> None:
     rows = [
-        (point["rho"], point["phi"], point["slope"], "stable" if point["stable"] else "unstable")
-        for point in found["fixed_points"]
+        (point["rho"], point["phi"], point["slope"], _stability(point)) for point in found["fixed_points"]
     ]
     terminal.print_table("Fixed points", ("ρ", "φ", "slope", ""), rows)
     lyapunov = "−∞" if found["lyapunov"] is None else f"{found['lyapunov']:.4f}"
-    print(f"The orbit from the start: period {found['period'] or 'none found'}, Lyapunov exponent {lyapunov}")
+    period = f"period {found['period']}" if found["period"] else "no period within the spec's steps"
+    print(f"The orbit from the start: {period}, Lyapunov exponent {lyapunov}")
     if end := found.get("end_state"):
         fate = "ends" if end["settled"] else "is still moving"
         print(f"It {fate} at ρ = {end['rho']:.10g}, φ = {end['phi']:.10g}")

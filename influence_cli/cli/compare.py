@@ -67,7 +67,9 @@ def compare(
 def _print_summary(found: "Comparison") -> None:
     count = found.living.wasserstein.size
     cells = f"{count:,} shared {'cell' if count == 1 else 'cells'}."
-    if found.deaths_matter:
+    if not any(each.wasserstein.any() or each.mean_gap.any() for each in (found.living, found.with_dead)):
+        print(f"{cells} Their densities and means are exactly equal.")
+    elif found.deaths_matter:
         print(f"{cells} On average over the living runs, {_averages(found.living)}.")
         print(f"With the dead runs too, {_averages(found.with_dead)}.")
         _print_worst("The worst cells, over the living runs", found, found.living, "")

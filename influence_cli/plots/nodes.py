@@ -79,6 +79,8 @@ def rank(view: View, place: Place, quantity: str) -> Ranking:
         view.note(f"{np.count_nonzero(score.value == last):,} nodes tie at {last:.4g}; only some are named")
 
     names = [style.plain(labels[index % len(labels)]) for index in best]
+    if not as_seeds and "first_on" in result:
+        names = [name + " (seed)" * int(delay[i] == 0) for name, i in zip(names, best, strict=True)]
     if len(order) > len(labels):
         view.note("each replicate has its own network, so the nodes of all of them are ranked together")
         names = [f"{name} in replicate {i // len(labels)}" for name, i in zip(names, best, strict=True)]
@@ -90,7 +92,7 @@ def rank(view: View, place: Place, quantity: str) -> Ranking:
             degree = None
     else:
         view.note("holds no degrees, so the ranking stands alone; run it again to see it against degree")
-    label = f"mean {style.label(quantity)} from this seed" if as_seeds else "share of steps active"
+    label = f"mean {style.label(quantity)} from this seed" if as_seeds else "chance of being active"
     return Ranking(score, degree, best, names, label)
 
 
@@ -123,5 +125,5 @@ def _scatter(axes: Axes, ranking: Ranking, degree: Floats) -> None:
         axes.set_xscale("log" if degree.min() > 0 else "symlog")
     else:
         axes.locator_params(axis="x", integer=True)
-    axes.set(xlabel="degree (edges that read the node)", ylabel=ranking.label)
-    axes.legend(loc="lower right")
+    axes.set(xlabel="degree (out-degree, if directed)", ylabel=ranking.label)
+    axes.legend(loc="best", frameon=True, edgecolor="0.5", fancybox=False)

@@ -16,7 +16,10 @@ def to_xarray(result: Result) -> Any:
     xarray = _optional("xarray", "to_xarray")
     arrays = {name: (dimensions, result[name]) for name, dimensions in result.dimensions.items()}
     attributes = {"spec": json.dumps(stored_spec(result)), "provenance": json.dumps(result.provenance)}
-    return xarray.Dataset(arrays, attrs=attributes)
+    seeds = {
+        name: ("replicate", values) for name, (_, values) in key_columns(result).items() if name not in arrays
+    }
+    return xarray.Dataset(arrays, seeds, attributes)
 
 
 def to_dataframe(result: Result) -> Any:

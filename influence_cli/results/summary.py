@@ -74,7 +74,7 @@ def overview(result: Result) -> str:
         lines.append(f"{name}: " + ", ".join(v if isinstance(v, str) else f"{v:g}" for v in shown))
     held = {name: spec[name] for name in ("design", "alpha", "replicates", "seed") if name in spec}
     for title, keys in (
-        {"": held} | {name: spec[name] for name in ("network", "response", "initial")}
+        {"": held} | {name: spec[name] for name in ("network", "response", "initial", "time")}
     ).items():
         said = (f"{key} = {value!s:.50}" for key, value in keys.items() if value is not False)
         lines.append(f"{title or 'held'}: {', '.join(said)}")

@@ -37,6 +37,7 @@ _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
 _SIGNS = {"^": "**", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!="}
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d_²³][^\W²³]*|\*\*|[<>=!]=|\S")
 _ADVICE = {
+    "–": "this is a dash; for a minus, write -",
     "=": "to compare, write ==",
     ",": "decimals take a point",
     "²": "write a power as **2",

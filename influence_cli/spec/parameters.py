@@ -19,7 +19,8 @@ WHOLE = ("nodes", "kmin", "kmax", "count")
 SWEEP_ADVICE = re.compile(r"; [^;]* under \[sweep\]")  # what a number says when it is given several
 # For those that cannot be swept, what gives the same.
 IN_PLACE_OF_SWEEPING = {
-    "seed": "for several independent runs, keep one seed and set replicates (--replicates)"
+    "seed": "for several independent runs, keep one seed and set replicates (--replicates)",
+    "choose": "make one run for each way of choosing seeds, and render the results together",
 }
 
 # A swept parameter becomes a dataset, a column and a JSON key beside these.

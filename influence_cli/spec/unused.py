@@ -20,6 +20,19 @@ def notes(spec: Spec) -> list[str]:
         found.append(
             f"the mean field cannot tell the fixed network of {fixed[0]} from a rewired one; engine ame can"
         )
+    engine, rule = engine_of(spec), spec.response
+    keeping = [each.design for each in each_design(spec) if DESIGNS[each.design].keeps_traits]
+    is_usually_random = rule.default_design == "P-F" and rule.reads_own_state(setting_of(spec))
+    if keeping and engine.designs and is_usually_random and not (rule.permanent or rule.resample):
+        found.append(
+            f"in {keeping[0]} a node draws its random number once and keeps it, so a chance of 0.3 to turn "
+            f"off means that 70% of the nodes never do. For a new draw at each update, use P-F"
+        )
+    is_repeated = engine.has_network and not engine.has_nodes and spec.initial.fraction != "random"
+    if is_repeated and spec.replicates > 1:
+        found.append(
+            f"all {spec.replicates:,} replicates of this theory are alike; replicates = 1 would save time"
+        )
     by_default = "design" not in spec.model_fields_set
     if by_default and engine_of(spec).is_random and isinstance(spec.network, Given):
         found.append(

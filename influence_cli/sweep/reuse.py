@@ -13,7 +13,8 @@ import numpy as np
 from influence_cli.engines import Datasets, Pace, Task
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.results.result import Result, read
+from influence_cli.results.result import Result, opened
+from influence_cli.results.selection import take
 from influence_cli.spec.engines import design_of, each_design, engine_of
 from influence_cli.spec.model import Spec, as_dict, parameter_values
 from influence_cli.sweep.identity import changed_keys, identify, this_process
@@ -73,10 +74,9 @@ class Reuse:
 
         split = min(max(self._runs - task.runs.start, 0), len(task.runs))
         whole = _Assembly(plan, task)
-        for point, place in enumerate(places):
-            if place is not None and split:
-                old = self._read(place, alphas[has_alpha], task.runs[:split])
-                whole.put(old, np.array([point]), np.flatnonzero(has_alpha), 0)
+        if split:
+            old = self._read([p for p in places if p is not None], alphas[has_alpha], task.runs[:split])
+            whole.put(old, np.flatnonzero(has_point), np.flatnonzero(has_alpha), 0)
         rest = [(~has_point, has_alpha | True, 0), (has_point, ~has_alpha, 0), (has_point, has_alpha, split)]
         rest = [(p, a, first) for p, a, first in rest if p.any() and a.any() and first < len(task.runs)]
         for points, chosen, first in rest:
@@ -106,14 +106,16 @@ class Reuse:
         place = {name: self._places[name].get(values.get(name, self._now[name][0]), -1) for name in names}
         return None if -1 in place.values() else place
 
-    def _read(self, place: dict[str, int], alphas: Ints, runs: range) -> Datasets:
-        """The unit of the first runs takes the whole of each pooled histogram."""
-        where: dict[str, Any] = place | {"alpha": alphas.tolist(), "replicate": slice(runs.start, runs.stop)}
-        found = {}
-        for name, field in self._plan.layout.fields.items():
-            if name in self.old and not (field.pooled and runs.start):
-                data = read(self.old, name, where)
-                found[name] = data if "alpha" in self.old.axes else data[None]
+    def _read(self, places: list[dict[str, int]], alphas: Ints, runs: range) -> Datasets:
+        """These points at these values of α. The unit of the first runs takes each pooled histogram whole."""
+        common: dict[str, Any] = {"alpha": alphas.tolist(), "replicate": slice(runs.start, runs.stop)}
+        join, found = np.concatenate if "alpha" in self.old.axes else np.stack, {}
+        with opened(self.old) as file:
+            for name, field in self._plan.layout.fields.items():
+                if name in self.old and not (field.pooled and runs.start):
+                    dataset, dimensions = file[name], self.old.dimensions[name]
+                    wheres = ([(place | common).get(d, slice(None)) for d in dimensions] for place in places)
+                    found[name] = join([take(dataset, where) for where in wheres])
         return found
 
 

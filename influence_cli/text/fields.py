@@ -3,6 +3,7 @@
 import numbers
 import re
 from fractions import Fraction
+from functools import cache
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -19,14 +20,15 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, serialize_by_alias=True)
 
 
-def numeric_keys(section: type[Section]) -> list[str]:
+@cache
+def numeric_keys(section: type[Section]) -> tuple[str, ...]:
     """The keys of a section that can hold one number."""
 
     def is_number(kind: Any) -> bool:
         wraps = get_origin(kind) in (Annotated, Union, UnionType)
         return kind in (float, int) or (wraps and any(map(is_number, get_args(kind))))
 
-    return [key for key, field in section.model_fields.items() if is_number(field.annotation)]
+    return tuple(key for key, field in section.model_fields.items() if is_number(field.annotation))
 
 
 def exact(value: Any) -> Fraction:

@@ -74,3 +74,33 @@ def test_several_seeds_lead_to_replicates(cli, words):
 )
 def test_only_what_can_be_swept_is_sent_to_sweep(cli, key, can_be_swept):
     assert ("under [sweep]" in cli(f"sweep --kavg 3 --set {key}=10,20").err) == can_be_swept
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_noted"),
+    [
+        ("design=D-F", True),
+        ("sweep.design=P-R,D-R", True),
+        ("design=P-F", False),
+        ("design=D-F response.permanent=true", False),
+        ("design=D-F response.resample=0.1", False),
+    ],
+)
+def test_nodes_that_can_never_recover_are_noted(cli, spec, keys, is_noted):
+    keys += " engine=simulation response.kind=sis response.infection=0.1 response.recovery=0.3"
+    answer = cli("check", spec, *(f"--set={key}" for key in keys.split()))
+    assert (answer.status, "70% of the nodes never do" in answer.err) == (0, is_noted)
+
+
+@pytest.mark.parametrize("engine", ["mean-field", "ame", "dense", "master"])
+@pytest.mark.parametrize("fraction", ["0.1", "random"])
+def test_replicates_are_said_to_be_alike_just_where_they_are(cli, engine, fraction):
+    keys = f"--set initial.fraction={fraction} --set time.transient=60 --set time.measure=5"
+    answer = cli(f"sweep --engine {engine} --kavg 20 --nodes 300 --replicates 2 -o r.h5 {keys}")
+    first, second = open_result("r.h5")["phi_mean"]
+    assert ("replicates of this theory are alike" in answer.err) == (first == second)
+
+
+def test_a_slope_of_1_is_called_neutral(cli):
+    assert "neutral" in cli("analyze --kavg 3 --set response.permanent=true").out
+    assert "neutral" not in cli("analyze --kavg 3").out

@@ -140,7 +140,7 @@ def test_equally_active_nodes_are_ranked_by_who_came_first(run):
     first_on = np.where(states.any(axis=1), states.argmax(axis=1), -1)
     result = with_datasets(result, activity=states[:, -1] * 1.0, first_on=first_on, degree=[degrees] * 2)
     bars, scatter = render(result, "nodes").axes
-    assert list(ranked(bars).items())[:2] == [("c", 1), ("hub", 1)]
+    assert list(ranked(bars).items())[:2] == [("c (seed)", 1), ("hub", 1)]
     assert sorted(scatter.lines[0].get_xydata().tolist()) == [[1, 0]] * 2 + [[1, 1]] * 3 + [[3, 1]]
 
 

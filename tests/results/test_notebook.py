@@ -45,3 +45,20 @@ def test_a_result_prints_a_summary_even_if_its_file_is_gone(result):
         assert words in repr(result)
     result.path.unlink()
     assert "phi_mean" in str(result)
+
+
+def test_xarray_names_the_seed_of_each_run(run):
+    spec = {"engine": "simulation", "design": "D-F", "network": {"nodes": 9, "kavg": 3}, "replicates": 2}
+    data = run(**spec, initial={"each_node": True}, time=steps(5, 9)).to_xarray()
+    assert data.seed_node.values.tolist() == 2 * data.node.values.tolist()
+
+
+def test_a_result_stands_for_its_spec(run):
+    theory = run(network={"kavg": 5}, time=steps(5, 9))
+    assert influence_cli.analyze(theory) == influence_cli.analyze(theory.spec)
+
+
+def test_equal_results_are_called_so(result, run, cli):
+    assert "exactly equal" in cli("compare", result.path, result.path).out
+    other = run(time=steps(5, 9), sweep={"kavg": [3, 4]})
+    assert "exactly equal" not in cli("compare", result.path, other.path).out

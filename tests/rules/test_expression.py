@@ -106,6 +106,7 @@ def test_what_people_type_is_understood(text, same):
         ("sqr(j)", "character 1, 'sqr': no such function; did you mean 'sqrt'"),
         ("__import__('os')", "character 1"),
         ("j.real", "character 2"),
+        ("1 \N{EN DASH} j", "for a minus, write -"),
         ("j = 1", "to compare, write =="),
         ("0,5 * j", "decimals take a point"),
         ("j > 1 and k > 2", "multiply the comparisons"),

@@ -28,11 +28,8 @@ class MasterEquation(Theory):
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
         substeps = 1 if not system.continuous else SUBSTEPS if system.rule.keeps_traits else _SMOOTH_SUBSTEPS
-        step = (
-            alphas
-            * substeps
-            * by_size(system, fixed=20e3, per_node=9 if system.rule.is_mean_response else 50, per_edge=0.8)
-        )
+        fixed, per_node = (20e3, 9) if system.rule.is_mean_response else (150e3, 50)
+        step = alphas * substeps * by_size(system, fixed=fixed, per_node=per_node, per_edge=0.8)
         return Cost(by_size(system, per_edge=150), step, by_size(system, per_node=200, per_edge=50))
 
     def __init__(self, realization: Realization) -> None:

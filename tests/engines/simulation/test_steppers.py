@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
 from influence_cli.engines import Pace, new_counts
 from influence_cli.engines.simulation import table
@@ -29,6 +29,20 @@ RULES = {
 TIMES = {"α = 0.02": 0.02, "α = 0.6": 0.6, "α = 1": 1.0, "continuous": None}
 
 
+def weighted(weights):
+    upper = np.triu(np.random.default_rng(0).choice([0] * 20 + weights, (60, 60)), 1)
+    return {"kind": "graph", "graph": sparse.csr_array(upper + upper.T), "weighted": True}
+
+
+# A stepper must either refuse these or honour them.
+COMPLICATIONS = {
+    "rewire": (["P-F", "D-F"], {"nodes": 60, "kavg": 2, "rewire": 0.9}, {}),
+    "resample": (["D-R", "D-F"], {"nodes": 60, "kavg": 5}, {"resample": 0.9}),
+    "whole weights": (["P-F", "D-F"], weighted([1, 3]), {}),
+    "fractional weights": (["P-F", "D-F"], weighted([0.3, 0.85]), {}),
+}
+
+
 def scenarios():
     """A system with each design, network and rule, in each kind of time."""
     for design, network, rule, time in itertools.product(
@@ -44,6 +58,17 @@ def scenarios():
                 time={"continuous": TIMES[time] is None},
             )
             yield f"{design}, {network}, {rule}, {time}", studied, TIMES[time] or 1.0
+    for (name, (designs, network, response)), time in itertools.product(COMPLICATIONS.items(), TIMES):
+        for design in designs:
+            studied = system(
+                engine="simulation",
+                design=design,
+                network=network,
+                response=RULES["sis"] | response,
+                initial={"fraction": 0.3},
+                time={"continuous": TIMES[time] is None},
+            )
+            yield f"{design}, {name}, {time}", studied, TIMES[time] or 1.0
 
 
 def chosen_by_some_grid(studied, alpha):
