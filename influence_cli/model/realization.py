@@ -102,6 +102,10 @@ class Realization:
         """The same for what depends on the network alone. All realizations on that network share it."""
         return self._of_network.get(build, None, lambda: build(self))
 
+    def kept_with_network(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
+        """The same for what depends on the network and on a key. Only the latest key's value is kept."""
+        return self._of_network.get(name, key, compute)
+
     def recorded(self) -> dict[str, Array]:
         """The arrays of `record.realization`."""
         drawn = dict(self.traits.drawn) if self.traits else {}

@@ -11,7 +11,7 @@ The last two classes are in `lane_tables`.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -153,7 +153,18 @@ LaneRules = SharedWindows | OwnWindows | Choices | Tables
 
 
 def lane_rules(realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool) -> LaneRules:
-    """The fastest of the four that serves lanes with these realizations."""
+    """The fastest of the four that serves lanes with these realizations.
+
+    In a P design it holds nothing random, so the next replicate of a sweep on this network can use it again.
+    """
+    first, choose = realizations[0], partial(_choose, realizations, wiring, is_one_run)
+    if first.system.rule.keeps_traits:
+        return choose()
+    rules = tuple(realization.system.rule.keys for realization in realizations)
+    return first.kept_with_network("lane rules", (rules, is_one_run), choose)
+
+
+def _choose(realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool) -> LaneRules:
     peaked_of = lru_cache(None)(lambda rule: Peaked.of(rule, wiring))
     first, lanes = realizations[0], []
     keeps_traits, has_one_rule = (

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from influence_cli import Spec
-from influence_cli.engines.simulation import lanes, passes, table
+from influence_cli.engines.simulation import lane_rules, lanes, passes, table
 from influence_cli.engines.simulation.plain import PlainStepper
 from influence_cli.errors import InputError
 from influence_cli.sweep import forecast, machine
@@ -86,6 +86,16 @@ def test_rules_and_replicates_at_once_on_several_threads(both, monkeypatch, desi
     sweep = {"infection": [0.1, 0.3, 0.5]}
     spec = {"network": given_network(), "response": RULES["infection"], "sweep": sweep, "alpha": 0.8}
     assert [count for _, count in both(design=design, **spec, replicates=64)] == [192]
+
+
+def test_replicates_share_the_tables_of_a_sweep_and_other_values_do_not(both, monkeypatch):
+    built, choose = [], lane_rules._choose
+    monkeypatch.setattr(lane_rules, "_choose", lambda *given: built.append(1) or choose(*given))
+    monkeypatch.setattr(machine, "usable_cores", lambda: 1)
+    sweep = {"infection": [0.1, 0.2, 0.3, 0.4], "alpha": np.linspace(0.5, 1, 128).tolist()}
+    spec = {"network": graph_spec(nx.karate_club_graph()), "response": RULES["infection"], "sweep": sweep}
+    assert len(both(design="P-F", **spec, replicates=2)) == 4
+    assert len(built) == 2
 
 
 def test_a_sweep_of_the_start(both):
