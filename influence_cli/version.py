@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 PACKAGE = Path(__file__).parent
 
@@ -17,3 +17,8 @@ def source_digest() -> str:
         if path.relative_to(PACKAGE).parts[0] not in ("cli", "plots"):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def full_version() -> str:
+    """The version number and the digest of the source, as in 0.2.0+0123456789abcdef. Results record it."""
+    return f"{__version__}+{source_digest()}"

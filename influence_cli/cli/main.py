@@ -14,7 +14,7 @@ from influence_cli.cli import terminal
 from influence_cli.cli.help import Command
 from influence_cli.cli.misplaced import refuse_flags_of_sweep
 from influence_cli.errors import InfluenceError, InputError
-from influence_cli.version import __version__
+from influence_cli.version import full_version
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -30,7 +30,7 @@ for name in _COMMANDS.split():
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"influence {__version__}")
+        print(f"influence {full_version()}")
         raise typer.Exit
 
 

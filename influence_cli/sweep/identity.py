@@ -14,7 +14,7 @@ from influence_cli.results.result import Result, stored_spec
 from influence_cli.spec.model import as_dict
 from influence_cli.sweep.machine import cpu_name
 from influence_cli.sweep.plan import Plan
-from influence_cli.version import __version__, source_digest
+from influence_cli.version import __version__, full_version
 
 Identity = dict[str, Any]  # the spec, the SHA-256 of each input file, and the program
 
@@ -26,7 +26,7 @@ def identify(plan: Plan) -> Identity:
     identity = {
         "spec": as_dict(plan.spec),
         "inputs": plan.inputs.hashes,
-        "program": f"{__version__}+{source_digest()}",
+        "program": full_version(),
     }
     if plan.spec.network.kind == "graph" or plan.spec.response.kind == "function":
         identity["object"] = uuid.uuid4().hex  # nothing tells whether two Python objects are the same

@@ -175,7 +175,7 @@ def test_pieces_of_another_spec_input_or_program_are_never_mixed_in(cli, monkeyp
     assert "from shards 1 of 2" in cli("merge out.h5").err
     assert "seed was 0, now 1" in cli(words, "--seed", 1).err
     with monkeypatch.context() as patch:
-        patch.setattr(identity, "__version__", "9")
+        patch.setattr(identity, "full_version", lambda: "9")
         assert "the program was" in cli(words).err
         assert "the program was" in cli("merge out.h5").err
     Path("n.txt").write_text("1 2\n2 3\n3 1\n")
