@@ -5,4 +5,4 @@ repeats and node order in the same way for all of them. `clean_weighted` takes i
 """
 
 from influence_cli.readers.loaded import Loaded
-from influence_cli.readers.reading import convert_network, read_network
+from influence_cli.readers.read import convert_network, read_network

@@ -9,7 +9,7 @@ import numpy as np
 from influence_cli.networks.labels import as_labels, spell
 from influence_cli.networks.network import no_edges
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.readers.table import refusal
+from influence_cli.readers.table.rows import refusal
 from influence_cli.text.decoding import quote
 
 

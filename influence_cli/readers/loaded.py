@@ -7,7 +7,7 @@ import numpy as np
 
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Floats
-from influence_cli.readers.sums import total
+from influence_cli.readers.weights.sums import total
 
 
 def counted(count: int, noun: str) -> str:

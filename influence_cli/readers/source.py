@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
-from influence_cli.readers.foreign import refuse_foreign_archive, refuse_foreign_bytes
 from influence_cli.readers.limits import check_bytes
+from influence_cli.readers.unsupported import refuse_foreign_archive, refuse_foreign_bytes
 
 _BLOCK = 1 << 20
 _ZIP = b"PK\x03\x04"

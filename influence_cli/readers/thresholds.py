@@ -14,7 +14,7 @@ from influence_cli.networks.labels import as_labels, locate, some, spell
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.readers.limits import within_memory
 from influence_cli.readers.source import binary_format, read_bytes
-from influence_cli.readers.table import Table, find_header, key, refusal
+from influence_cli.readers.table.rows import Table, find_header, key, refusal
 from influence_cli.spec.formats import FORMATS
 from influence_cli.text.decoding import decode, quote
 

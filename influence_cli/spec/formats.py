@@ -21,24 +21,35 @@ _TABLE = ("columns", "header")
 
 # Signatures are tried in this order. One reader serves both XML formats, and tells them apart itself.
 FORMATS = {
-    "edgelist": Format("edge list", "edgelist.read_edgelist", keys=_TABLE),
-    "matrix": Format("adjacency matrix", "matrix.read_matrix", keys=("header",)),
-    "incidence": Format("incidence matrix", "matrix.read_incidence", keys=("header",)),
-    "adjlist": Format("adjacency list", "adjacency.read_adjlist", "", (".adjlist",), ("header",)),
-    "sif": Format("Cytoscape SIF", "sif.read_sif", "", (".sif",), ("header",)),
-    "tgf": Format("Trivial Graph Format", "tgf.read_tgf", suffixes=(".tgf",)),
+    "edgelist": Format("edge list", "readings.edgelist.read_edgelist", keys=_TABLE),
+    "matrix": Format("adjacency matrix", "readings.matrix.read_matrix", keys=("header",)),
+    "incidence": Format("incidence matrix", "readings.matrix.read_incidence", keys=("header",)),
+    "adjlist": Format("adjacency list", "readings.adjacency.read_adjlist", "", (".adjlist",), ("header",)),
+    "sif": Format("Cytoscape SIF", "readings.sif.read_sif", "", (".sif",), ("header",)),
+    "tgf": Format("Trivial Graph Format", "readings.tgf.read_tgf", suffixes=(".tgf",)),
     "mtx": Format(
-        "Matrix Market", "matrix_market.read_matrix_market", r"^[ \t]*%+[ \t]*MatrixMarket", (".mtx",)
+        "Matrix Market", "formats.matrix_market.read_matrix_market", r"^[ \t]*%+[ \t]*MatrixMarket", (".mtx",)
     ),
-    "gexf": Format("GEXF", "markup.read_markup", r"\A\s*+(?=<)[^\0]{0,2000}?<(\w+:)?gexf\b", (".gexf",)),
+    "gexf": Format(
+        "GEXF", "formats.graphml_gexf.read_markup", r"\A\s*+(?=<)[^\0]{0,2000}?<(\w+:)?gexf\b", (".gexf",)
+    ),
     "graphml": Format(
-        "GraphML", "markup.read_markup", r"\A\s*<(\?xml|!--|!doctype|graphml|html)", (".graphml",)
+        "GraphML",
+        "formats.graphml_gexf.read_markup",
+        r"\A\s*<(\?xml|!--|!doctype|graphml|html)",
+        (".graphml",),
     ),
-    "json": Format("node-link JSON", "node_link.read_json", r'\A\s*+(\{\s*+["}]|\[\s*+\{|\[[ \t]*+\n\s*+\[)'),
-    "dl": Format("UCINET DL", "ucinet.read_dl", r'\A[\s"]*+dl[\s,;"]++(n[rcm]?\s*+[=\s]\s*+[0-9]|format\b)'),
-    "pajek": Format("Pajek", "pajek.read_pajek", r"^[ \t]*\*(vertices[ \t]+[0-9]|network\b)", (".paj",)),
-    "gml": Format("GML", "gml.read_gml", r"""(^[ \t]*|["0-9][ \t])graph\s*\[""", (".gml",)),
-    "npz": Format("SciPy sparse matrix", "objects.read_npz", binary=True),
-    "mat": Format("MATLAB file", "matlab.read_mat", keys=("columns",), binary=True),
-    "xlsx": Format("Excel workbook", "workbook.read_workbook", keys=_TABLE, binary=True),
+    "json": Format(
+        "node-link JSON", "formats.node_link.read_json", r'\A\s*+(\{\s*+["}]|\[\s*+\{|\[[ \t]*+\n\s*+\[)'
+    ),
+    "dl": Format(
+        "UCINET DL", "formats.ucinet.read_dl", r'\A[\s"]*+dl[\s,;"]++(n[rcm]?\s*+[=\s]\s*+[0-9]|format\b)'
+    ),
+    "pajek": Format(
+        "Pajek", "formats.pajek.read_pajek", r"^[ \t]*\*(vertices[ \t]+[0-9]|network\b)", (".paj",)
+    ),
+    "gml": Format("GML", "formats.gml.read_gml", r"""(^[ \t]*|["0-9][ \t])graph\s*\[""", (".gml",)),
+    "npz": Format("SciPy sparse matrix", "formats.sparse_matrix.read_npz", binary=True),
+    "mat": Format("MATLAB file", "formats.matlab.read_mat", keys=("columns",), binary=True),
+    "xlsx": Format("Excel workbook", "formats.excel.read_workbook", keys=_TABLE, binary=True),
 }

@@ -16,10 +16,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from influence_cli.errors import InputError
-from influence_cli.readers import integers
-from influence_cli.readers import rows as row_reader
-from influence_cli.readers.weights import plain_block
-from influence_cli.readers.word_index import Spans, WordIndex
+from influence_cli.readers.table import integer_blocks as integers
+from influence_cli.readers.table import label_pairs as row_reader
+from influence_cli.readers.table.text_index import Spans, WordIndex
+from influence_cli.readers.weights.weighing import plain_block
 from influence_cli.spec.formats import FORMATS
 
 fuzz = settings(

@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 
 from influence_cli.errors import InputError
-from influence_cli.readers import read_network, reading
+from influence_cli.readers import read as reading
+from influence_cli.readers import read_network
 
 
 def zipped(members):

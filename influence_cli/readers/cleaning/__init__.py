@@ -1,0 +1,1 @@
+"""From a draft to a network, in one way for all formats."""

@@ -1,0 +1,120 @@
+"""GML: nested lists of keys and values. NetworkX's reader refuses the repeated edges that real files have."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from influence_cli.errors import InputError
+from influence_cli.readers.draft import Builder, Draft
+from influence_cli.readers.instructions import Request
+from influence_cli.readers.limits import MAX_DEPTH
+from influence_cli.readers.loaded import counted
+from influence_cli.readers.table.rows import refusal
+from influence_cli.readers.weights.collector import collector
+from influence_cli.text.decoding import line_at, quote
+
+# One step of the grammar: a key with its value or opening bracket, a closing bracket, the end, or a fault.
+_GAP = r"(?:\s++|#.*+)*+"
+_STEP = re.compile(rf'{_GAP}(?:([^\W\d][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s\[\]"]++)|(\])|\Z|(.+))')
+_ENTITY = re.compile(r"&#?\w{1,10};")
+_FLAGS = {"0": False, "1": True, "false": False, "true": True}
+_ONCE: dict[tuple[str, ...], tuple[str, ...]] = {
+    ("graph", "node"): ("id",),
+    ("graph", "edge"): ("source", "target"),
+}
+_READ = ("id", "label", "name", "source", "target", "directed")
+_WEIGHTS = ("weight", "value")  # the second is read only from a file that never uses the first
+
+_Node = tuple[str | None, str | None, int]  # id, name and line
+_Edge = tuple[str, str, bool | None, int]  # source, target, its own direction, and line
+_Weights = list[tuple[str, int, int]]  # each as written, with its line and its key's place in _WEIGHTS
+
+
+def read_gml(text: str, name: str, request: Request) -> Draft:
+    """Read the nodes and edges of the one graph in a GML file. Errors call the file `name`."""
+    weights = collector(name, request.weighing)
+    graphs: list[bool | None] = []
+    nodes: list[_Node] = []
+    edges: list[_Edge] = []
+    for path, fields, given, line in _lists(text, name):
+        if path == ("graph", "node"):
+            nodes.append((fields.get("id"), fields.get("label") or fields.get("name"), line))
+        elif path == ("graph", "edge"):
+            for needed in _ONCE[path]:
+                if needed not in fields:
+                    raise refusal(name, line, f"this edge has no {needed}")
+            directed = _directed(fields, name, line)
+            edges.append((fields["source"], fields["target"], directed, line))
+            edge = weights.edge(directed, line)
+            for weight in given:
+                weights.weight(edge, *weight)
+        elif path == ("graph",):
+            if graphs:
+                raise refusal(name, line, "a second graph starts here; keep one in each file")
+            graphs.append(_directed(fields, name, line))
+        elif path[-1] in ("node", "edge") and path[:-1] in ((), ("graph", "node"), ("graph", "edge")):
+            raise refusal(name, line, f"this {path[-1]} is not directly inside the graph; check the brackets")
+    if not graphs:
+        raise InputError(f"{name} has no 'graph [ … ]', so it is not GML")
+    return weights.finish(_join(nodes, edges, graphs[0], name), "give every edge a key 'weight'", graphs[0])
+
+
+def _join(nodes: list[_Node], edges: list[_Edge], directed: bool | None, name: str) -> Draft:
+    """Ids stay as they are spelled if the edges spell them alike. If not, 01 and +1 are the integer 1."""
+    ids = {id_ for id_, _, _ in nodes}
+    alike = not nodes or all(source in ids and target in ids for source, target, _, _ in edges)
+    read = str if alike else _as_integer
+    builder, without_id = Builder(name), 0
+    for id_, label, line in nodes:
+        without_id += id_ is None
+        builder.node(f"no id {without_id}" if id_ is None else read(id_), label, line)
+    for source, target, own, line in edges:
+        builder.edge(read(source), read(target), own, line)
+    draft = builder.draft(directed)
+    if without_id:
+        draft.notes.append(f"kept {counted(without_id, 'node')} without an id, and so without edges")
+    return draft
+
+
+def _as_integer(id_: str) -> str:
+    whole = re.fullmatch(r"([+-]?[0-9]{1,30})(\.0*)?", id_)
+    return str(int(whole[1])) if whole else id_
+
+
+def _directed(fields: dict[str, str], name: str, line: int) -> bool | None:
+    if "directed" not in fields:
+        return None
+    if (flag := _FLAGS.get(fields["directed"].lower())) is None:
+        raise refusal(name, line, f"directed must be 0 or 1, not {quote(fields['directed'])}")
+    return flag
+
+
+def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], _Weights, int]]:
+    """Each list as it closes: the keys that lead to it, the fields we read, its weights, its first line."""
+    path: tuple[str, ...] = ()
+    stack: list[tuple[dict[str, str], _Weights, int]] = []
+    line, counted = 1, 0
+    for step in _STEP.finditer(text):
+        key, value, closing, fault = step.groups()
+        if fault or (closing and not stack):
+            where = line_at(text, step.end() - 1)
+            raise refusal(name, where, f"expected a key and its value, not {quote(fault or closing)}")
+        if closing:
+            yield path, *stack.pop()
+            path = path[:-1]
+        elif value == "[":
+            line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
+            path += (key.lower(),)
+            stack.append(({}, [], line))
+            if len(stack) > MAX_DEPTH:
+                raise refusal(name, line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
+        elif key and stack and (key := key.lower()) in _READ:
+            fields = stack[-1][0]
+            if key in fields and key in _ONCE.get(path, ()):
+                raise refusal(name, line_at(text, step.start(1)), f"'{key}' is given twice")
+            fields.setdefault(key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), value.strip('"')))
+        elif stack and key in _WEIGHTS:
+            line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
+            stack[-1][1].append((value.strip('"'), line, _WEIGHTS.index(key)))
+    if stack:
+        raise refusal(name, stack[-1][2], f"the list {quote(path[-1])} is never closed; is the file whole?")

@@ -1,0 +1,76 @@
+"""What adjacency lists and SIF have in common: rows of any length, each a node and some of its neighbours."""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from itertools import islice, takewhile
+from operator import not_
+
+from influence_cli.errors import InputError
+from influence_cli.readers.draft import Draft, as_pairs
+from influence_cli.readers.instructions import Request
+from influence_cli.readers.readings.comments import declared_direction
+from influence_cli.readers.readings.names import as_nodes, whole_numbers
+from influence_cli.readers.table.rows import (
+    DELIMITERS,
+    NUMBER,
+    SHEET_ERROR,
+    SPACE,
+    Line,
+    body,
+    filled,
+    head,
+    lines,
+    refusal,
+)
+from influence_cli.readers.weights.weighing import no_weights
+from influence_cli.text.decoding import quote
+
+
+def list_delimiter(rows: list[Line]) -> str:
+    """The delimiter of rows, many of which may hold one node alone."""
+    parted = {each: sum(len(row.cells(each)) > 1 for row in rows) for each in DELIMITERS}
+    best = max(DELIMITERS[:-1], key=parted.__getitem__)
+    return best if parted[best] and (best == "\t" or 2 * parted[best] >= parted[SPACE]) else SPACE
+
+
+def split_rows(text: str, name: str, delimiter: str) -> Iterator[tuple[Line, list[str]]]:
+    """Each row with its cells, without the empty ones that a spreadsheet pads it with."""
+    first = [line.cells(delimiter) for line in islice(body(text), 20)]
+    margin = min((len(list(takewhile(not_, cells))) for cells in first), default=0)
+    for line in lines(text):
+        if not line.marked:
+            if not (cells := line.cells(delimiter)):
+                raise refusal(name, line.number, f"unpaired quote in {quote(line.text)}")
+            if any(cells):
+                yield line, cells[0 if any(cells[:margin]) else margin : filled(cells)]
+
+
+def from_lists(rows: Iterable[tuple[Line, list[str]]], text: str, name: str, request: Request) -> Draft:
+    """Make the draft with an edge from the first node of each row to each of the others."""
+    if request.weighing:
+        raise no_weights(name, "save it as an edge list with a third column")
+    index: dict[str, int] = {}
+    ends = array("i")
+    for line, nodes in rows:
+        for word in nodes:
+            if not word or SHEET_ERROR.fullmatch(word):
+                raise refusal(name, line.number, f"a node is missing in {quote(line.text)}")
+        source = index.setdefault(nodes[0], len(index))
+        for word in nodes[1:]:
+            ends.extend((source, index.setdefault(word, len(index))))
+    if not index:
+        raise InputError(f"{name} has no nodes")
+    notes: list[str] = []
+    comments, _ = head(text, name)
+    if hidden := next((line for line in lines(text) if line.marked and line.text.split()[0] in index), None):
+        raise refusal(
+            name, hidden.number, "is this a comment or a node's row? Put the label in double quotes"
+        )
+    labels, pairs = as_nodes(whole_numbers(list(index), notes), as_pairs(ends))
+    words = [word for word in index if not NUMBER.fullmatch(word)]
+    if 0 < 2 * len(words) < len(index):
+        notes.append(f"labels are text, as the integers are mixed with others, such as {quote(words[0])}")
+    declared = declared_direction(comments, notes)
+    if declared == "asym":
+        return Draft(labels, arcs=pairs, notes=notes)
+    return Draft(labels, pairs, notes=notes, stated=declared == "sym")

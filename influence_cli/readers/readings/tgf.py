@@ -1,0 +1,58 @@
+"""Trivial Graph Format: lines of an id and a label, a line `#`, and lines of two ids and a label."""
+
+import re
+
+from influence_cli.readers.draft import Builder, Draft
+from influence_cli.readers.instructions import Request
+from influence_cli.readers.table.rows import NUMBER, lines, refusal
+from influence_cli.readers.weights.collector import collector
+from influence_cli.text.decoding import quote
+
+_DIVIDER = re.compile(r"\n#[ \t]*+(?:\n|\Z)")
+
+
+def read_tgf(text: str, name: str, request: Request) -> Draft:
+    """Read the nodes and the edges. An edge's label is its weight, if weights are asked for."""
+    builder, weights = Builder(name), collector(name, request.weighing)
+    in_edges = False
+    for line in lines(text):
+        words = line.text.split(None, 2 if in_edges else 1)
+        if words == ["#"] and not in_edges:
+            in_edges = True
+        elif line.marked:
+            continue
+        elif not in_edges:
+            builder.node(words[0], _unquoted(words[1]) if len(words) > 1 else None, line.number)
+        elif len(words) < 2:
+            raise refusal(name, line.number, f"expected the ids of two nodes, not {quote(line.text)}")
+        else:
+            builder.edge(words[0], words[1], None, line.number)
+            edge = weights.edge(None, line.number)
+            if len(words) > 2 and (request.weighing or NUMBER.fullmatch(_unquoted(words[2]))):
+                weights.weight(edge, _unquoted(words[2]), line.number)
+    if not in_edges:
+        raise refusal(name, text.count("\n") + 1, "expected a line '#' between the nodes and the edges")
+    return weights.finish(builder.draft(None), "put a number after the two ids of every edge")
+
+
+def recognize(text: str, name: str, request: Request) -> str | None:
+    """Tell the format from an edge list with an empty comment: above the `#`, ids are followed by names."""
+    divider = _DIVIDER.search(text) if "#" in text else None
+    if divider is None or request.columns:
+        return None
+    labels: dict[str, str] = {}
+    for line in lines(text[: divider.start()]):
+        id_, *label = line.text.split(None, 1)
+        if line.marked or id_ in labels:
+            return None
+        labels[id_] = "".join(label).strip()
+    named = (label.split()[0] for id_, label in labels.items() if label and label != id_)
+    if any(word in labels for word in named):
+        return None
+    edges = [line.text.split()[:2] for line in lines(text, divider.end()) if not line.marked]
+    return "tgf" if edges and all(len(ends) == 2 and labels.keys() >= set(ends) for ends in edges) else None
+
+
+def _unquoted(label: str) -> str:
+    label = label.strip()
+    return label[1:-1] if len(label) > 1 and label[0] == label[-1] == '"' else label

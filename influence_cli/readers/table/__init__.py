@@ -1,0 +1,1 @@
+"""Delimited text, cut into lines, cells and columns."""

@@ -1,0 +1,117 @@
+"""Collecting weights from the formats that attach them to each edge: GML, GraphML, GEXF and Pajek."""
+
+from array import array
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Floats
+from influence_cli.readers.draft import Draft
+from influence_cli.readers.table.rows import refusal
+from influence_cli.readers.weights.weighing import WEIGHTS_IGNORED, Weighing, no_weights
+
+_KINDS = {False: 0, None: 1, True: 2}  # by an edge's own direction, in the order that a draft lists them
+
+
+class Collector:
+    """Is told of every edge and every weight in a file. This one only notices that there are weights."""
+
+    def __init__(self) -> None:
+        self._seen = False
+
+    def edge(self, directed: bool | None, line: int) -> int:
+        """Record an edge, with its own direction if it has one. Return the number by which to weigh it."""
+        return 0
+
+    def weight(self, edge: int, word: str, line: int, rank: int = 0) -> None:
+        """Record an edge's weight as written.
+
+        Some formats have several places for weights. Only the lowest `rank` that a file uses is read.
+        """
+        self._seen = True
+
+    def default(self, word: str, line: int, rank: int = 0) -> None:
+        """Record the weight that the file declares for edges without one of their own."""
+        self._seen = True
+
+    def finish(self, draft: Draft, remedy: str, directed: bool | None = None) -> Draft:
+        """Complete the draft of the recorded edges.
+
+        `remedy` tells the user how to give an edge a weight in this format. `directed` is what the file
+        says of the edges that have no direction of their own.
+        """
+        if self._seen:
+            draft.notes.insert(0, WEIGHTS_IGNORED)
+        return draft
+
+
+def collector(name: str, weighing: Weighing | None) -> Collector:
+    """Make the collector for the file `name`. It keeps the weights only if they were asked for."""
+    return Collector() if weighing is None else _Keeper(name, weighing)
+
+
+@dataclass
+class _Given:
+    edges: "array[int]" = field(default_factory=lambda: array("q"))  # −1 for a default
+    lines: "array[int]" = field(default_factory=lambda: array("q"))
+    words: list[str] = field(default_factory=list)
+
+
+class _Keeper(Collector):
+    def __init__(self, name: str, weighing: Weighing) -> None:
+        super().__init__()
+        self._name, self._weighing = name, weighing
+        self._kinds, self._lines = array("b"), array("q")
+        self._given: dict[int, _Given] = defaultdict(_Given)
+
+    def edge(self, directed: bool | None, line: int) -> int:
+        """Keep the edge's line, and what decides its place in the draft."""
+        self._kinds.append(_KINDS[directed])
+        self._lines.append(line)
+        return len(self._lines) - 1
+
+    def weight(self, edge: int, word: str, line: int, rank: int = 0) -> None:
+        """Keep the weight as text, until all of them show the file's decimal mark."""
+        given = self._given[rank]
+        given.edges.append(edge)
+        given.lines.append(line)
+        given.words.append(word.strip())
+
+    def default(self, word: str, line: int, rank: int = 0) -> None:
+        """Keep the default among the weights, so that it is checked like them."""
+        self.weight(-1, word, line, rank)
+
+    def finish(self, draft: Draft, remedy: str, directed: bool | None = None) -> Draft:
+        """Give the draft a weight for every edge, or refuse the file."""
+        if self._lines and not self._given:
+            raise no_weights(self._name, remedy)
+        weights = self._by_edge(self._given[min(self._given, default=0)], draft.notes)
+        if (missing := np.isnan(weights)).any():
+            raise refusal(self._name, self._lines[int(missing.argmax())], f"the weight is missing; {remedy}")
+        kinds = np.array(self._kinds)
+        if directed:
+            kinds[kinds == _KINDS[None]] = _KINDS[True] + 1
+        draft.weights = weights[np.argsort(kinds, kind="stable")]
+        return draft
+
+    def _by_edge(self, given: _Given, notes: list[str]) -> Floats:
+        """The weights in the order of the file's edges, with NaN where an edge has none."""
+
+        def blame(at: int, problem: str) -> InputError:
+            return refusal(self._name, given.lines[at], problem)
+
+        values, edges = self._weighing.parse(given.words, blame), np.array(given.edges)
+        own, defaults = np.flatnonzero(edges >= 0), np.flatnonzero(edges < 0)
+        if len(twice := own[np.bincount(edges[own])[edges[own]] > 1]):
+            raise blame(int(twice[0]), "this edge has several weights; keep one")
+        weights = np.full(len(self._lines), np.nan)
+        if len(defaults) and (unweighed := len(weights) - len(own)):
+            if len(rivals := defaults[values[defaults] != values[defaults[0]]]):
+                raise blame(int(rivals[0]), "this default weight differs from an earlier one; keep one")
+            weights[:] = values[defaults[0]]
+            default = given.words[defaults[0]]
+            notes.append(f"the file's default weight, {default}, is used for {unweighed:,} of its edges")
+        weights[edges[own]] = values[own]
+        return weights
