@@ -13,7 +13,7 @@ import numpy as np
 from influence_cli import Spec
 from influence_cli.engines import Datasets, Pace, Task, load_engine
 from influence_cli.model import Inputs, Realization
-from influence_cli.spec.engines import engine_of
+from influence_cli.spec.queries import engine_of
 from influence_cli.sweep.plan import Plan
 
 ROOT = Path(__file__).parents[1]

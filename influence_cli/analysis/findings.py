@@ -23,10 +23,10 @@ from influence_cli.numerics.arrays import Floats
 from influence_cli.results.summary import CAUTIONS
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.checks import values_taken
-from influence_cli.spec.engines import engine_of
 from influence_cli.spec.model import Grid, Spec, with_map_theory
 from influence_cli.spec.networks import Poisson, SmallWorld
 from influence_cli.spec.parameters import WHOLE, section_of
+from influence_cli.spec.queries import engine_of
 from influence_cli.spec.unused import notes
 
 Curves = dict[tuple[str, int], list[list[list[float]]]]  # the lines of each kind and period

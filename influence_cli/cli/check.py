@@ -18,8 +18,8 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
       influence check sis.toml --set network.nodes=1e6
     """
     resolved = options.make_spec(spec, settings)
-    from influence_cli.spec.engines import seeks_cycles
     from influence_cli.spec.model import as_dict
+    from influence_cli.spec.queries import seeks_cycles
     from influence_cli.sweep import machine, runner
     from influence_cli.sweep.forecast import check_disk, check_memory, forecast
     from influence_cli.sweep.plan import Plan

@@ -21,9 +21,9 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
 from influence_cli.rules.response import Response
-from influence_cli.spec.engines import design_of, engine_of, setting_of
 from influence_cli.spec.model import Spec, at, values_of
 from influence_cli.spec.networks import Generated, Given, Graph, NetworkFile
+from influence_cli.spec.queries import design_of, engine_of, setting_of
 
 if TYPE_CHECKING:
     from influence_cli.readers import Loaded

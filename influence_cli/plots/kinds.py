@@ -101,7 +101,7 @@ def draw(name: str, request: "Request") -> "Figure | Movie | str":
     """Draw one kind of figure, unless the request has something that it cannot show."""
     from influence_cli.plots import fonts, style, tiles
     from influence_cli.plots.saving import Movie
-    from influence_cli.spec.engines import seeks_cycles
+    from influence_cli.spec.queries import seeks_cycles
 
     kind = find_kind(name)
     if len(request.results) > 1 and not kind.several:

@@ -19,10 +19,10 @@ from influence_cli.plots.request import Request
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.sources import check_source
 from influence_cli.plots.view import Place, View
-from influence_cli.spec.engines import engine_of, setting_of
 from influence_cli.spec.model import at, with_map_theory
 from influence_cli.spec.networks import Generated, Poisson
 from influence_cli.spec.parameters import section_of
+from influence_cli.spec.queries import engine_of, setting_of
 from influence_cli.spec.settings import Initial
 
 _GRID = np.linspace(0, 1, 1001)

@@ -12,8 +12,8 @@ from influence_cli.plots.saving import Movie
 from influence_cli.plots.series import collapse_of
 from influence_cli.plots.view import Place, View
 from influence_cli.results.result import opened
-from influence_cli.spec.engines import design_of
 from influence_cli.spec.parameters import section_of
+from influence_cli.spec.queries import design_of
 
 _DIAL_FRAMES = 120  # unless the values are picked
 _MOST_FRAMES = 400

@@ -12,7 +12,8 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots.style import equations, number
 from influence_cli.results.densities import Indices, dead_runs
 from influence_cli.results.result import Result, fixed_values, read
-from influence_cli.spec.engines import DESIGNS, engine_of
+from influence_cli.spec.engines import DESIGNS
+from influence_cli.spec.queries import engine_of
 from influence_cli.spec.ranges import range_values, resolve_range
 from influence_cli.text.fields import exact
 

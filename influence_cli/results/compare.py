@@ -18,9 +18,9 @@ from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.densities import Indices, living_mean, living_samples
 from influence_cli.results.result import Result, fixed_values, read
-from influence_cli.spec.engines import engine_of
 from influence_cli.spec.model import as_dict
 from influence_cli.spec.parameters import section_of
+from influence_cli.spec.queries import engine_of
 
 _NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _LONGEST_LINE = 2048  # cells read at once

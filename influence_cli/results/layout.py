@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from influence_cli.numerics.arrays import Array
-from influence_cli.spec.engines import engine_of, seeks_cycles
 from influence_cli.spec.model import Grid
+from influence_cli.spec.queries import engine_of, seeks_cycles
 
 FORMAT = "influence"
 FORMAT_VERSION = 1

@@ -1,26 +1,22 @@
 """What an engine cannot honour. Such a key is refused, never ignored, and the engines that can are named."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
-from influence_cli.spec.engines import DESIGNS, ENGINES, EngineFacts, setting_of
-
-if TYPE_CHECKING:
-    from influence_cli.spec.model import Spec
+from influence_cli.spec.engines import DESIGNS, ENGINES, EngineFacts
+from influence_cli.spec.keys import SpecKeys
+from influence_cli.spec.queries import setting_of
 
 Values = Callable[[str], Sequence[float]]  # all the numbers that a parameter takes
 
 
-def refusals(spec: Spec, values: Values) -> Iterator[str]:
+def refusals(spec: SpecKeys, values: Values) -> Iterator[str]:
     """A message for each thing that the spec asks and its engine cannot do."""
     for key, what in _beyond(ENGINES[spec.engine], spec, values):
         able = [name for name, engine in ENGINES.items() if key not in dict(_beyond(engine, spec, values))]
         yield f"{key}: the {spec.engine} engine cannot {what}; use engine {' or '.join(able)}"
 
 
-def _beyond(engine: EngineFacts, spec: Spec, values: Values) -> Iterator[tuple[str, str]]:
+def _beyond(engine: EngineFacts, spec: SpecKeys, values: Values) -> Iterator[tuple[str, str]]:
     design, rule, setting = DESIGNS[spec.design], spec.response, setting_of(spec)
     if setting.weighted and not engine.has_nodes:
         yield "network.weighted", "use weights, since it does not follow single edges"

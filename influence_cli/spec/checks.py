@@ -1,29 +1,26 @@
 """What no single key shows to be wrong: swept values, and keys that contradict each other."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import refusals
-from influence_cli.spec.engines import DESIGNS, design_of, each_design, engine_of, setting_of
+from influence_cli.spec.engines import DESIGNS
+from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Degrees, Generated, Given, Mixed, PowerLaw, Regular
 from influence_cli.spec.parameters import WHOLE, section_of, why_reserved
+from influence_cli.spec.queries import design_of, each_design, engine_of, setting_of
 from influence_cli.spec.ranges import range_length, range_values
-
-if TYPE_CHECKING:
-    from influence_cli.spec.model import Spec
 
 MAX_CELLS = 10**7
 
 
-def conflicts(spec: Spec, broken: set[str]) -> Iterator[str]:
+def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
     """Every conflict that can be judged without the `broken` keys and sections."""
     cells = math.prod(map(range_length, spec.sweep.values()))
     if cells > MAX_CELLS:
@@ -48,7 +45,7 @@ def conflicts(spec: Spec, broken: set[str]) -> Iterator[str]:
             yield from dict.fromkeys(text for each in each_design(spec) for text in check(each))
 
 
-def values_taken(spec: Spec, name: str) -> tuple[Any, ...]:
+def values_taken(spec: SpecKeys, name: str) -> tuple[Any, ...]:
     """All the numbers that a parameter takes: none where it is absent or is not a number."""
     if name in spec.sweep:
         return range_values(spec.sweep[name])
@@ -57,7 +54,7 @@ def values_taken(spec: Spec, name: str) -> tuple[Any, ...]:
     return (value,) if isinstance(value, int | float) else ()
 
 
-def _swept_values(spec: Spec, name: str) -> str | None:
+def _swept_values(spec: SpecKeys, name: str) -> str | None:
     section = section_of(name)
     if name == "design" or name in getattr(spec.response, "parameters", ()):
         return None  # designs are checked as they are read, and a formula's parameter can be any number
@@ -76,13 +73,13 @@ def _swept_values(spec: Spec, name: str) -> str | None:
     return None
 
 
-def _design(spec: Spec) -> Iterator[str]:
+def _design(spec: SpecKeys) -> Iterator[str]:
     if (designs := engine_of(spec).designs) and spec.design not in designs:
         fitting = " or ".join(name for name in DESIGNS if name in designs)
         yield f"design: the {spec.engine} engine needs a fixed network, so {fitting} (got {spec.design})"
 
 
-def _network(spec: Spec) -> Iterator[str]:
+def _network(spec: SpecKeys) -> Iterator[str]:
     network = spec.network
     if not engine_of(spec).has_network:
         return
@@ -94,7 +91,7 @@ def _network(spec: Spec) -> Iterator[str]:
         yield "network.kmin: must not exceed kmax"
 
 
-def _buildable(spec: Spec) -> Iterator[str]:
+def _buildable(spec: SpecKeys) -> Iterator[str]:
     """Can the network exist with this many nodes? The maps do not ask."""
     network = spec.network
     if not engine_of(spec).has_nodes or not isinstance(network, Generated):
@@ -132,11 +129,11 @@ def _buildable(spec: Spec) -> Iterator[str]:
         yield f"sweep.nodes: cannot go with {culprit}, whose arrays would differ in size; run each size alone"
 
 
-def _response(spec: Spec) -> Iterator[str]:
+def _response(spec: SpecKeys) -> Iterator[str]:
     return spec.response.conflicts(lambda key: values_taken(spec, key))
 
 
-def _parameter_names(spec: Spec) -> Iterator[str]:
+def _parameter_names(spec: SpecKeys) -> Iterator[str]:
     for name in getattr(spec.response, "parameters", ()):
         if not re.fullmatch(r"[A-Za-z]\w{0,30}", name, re.ASCII):
             yield f"response.parameters: {name[:40]!r} must be a letter and up to 30 letters, digits or _"
@@ -144,7 +141,7 @@ def _parameter_names(spec: Spec) -> Iterator[str]:
             yield f"response.parameters.{name}: this name is reserved, since {reason}; choose another"
 
 
-def _chances(spec: Spec) -> Iterator[str]:
+def _chances(spec: SpecKeys) -> Iterator[str]:
     """Some keys are probabilities in discrete time, and rates in continuous time."""
     for name in () if spec.time.continuous else ("rewire", "resample", *spec.response.probabilities):
         if (most := max(values_taken(spec, name))) > 1:
@@ -154,7 +151,7 @@ def _chances(spec: Spec) -> Iterator[str]:
             )
 
 
-def _weights(spec: Spec) -> Iterator[str]:
+def _weights(spec: SpecKeys) -> Iterator[str]:
     if (
         isinstance(spec.response, Transitions)
         and spec.response.weights_are_chances()
@@ -170,11 +167,11 @@ def _weights(spec: Spec) -> Iterator[str]:
         yield "network.rewire: must be 0 on a weighted network, since weights belong to edges that stay"
 
 
-def _abilities(spec: Spec) -> Iterator[str]:
+def _abilities(spec: SpecKeys) -> Iterator[str]:
     return refusals(spec, lambda key: values_taken(spec, key))
 
 
-def _start(spec: Spec) -> Iterator[str]:
+def _start(spec: SpecKeys) -> Iterator[str]:
     counts, sizes = values_taken(spec, "count"), values_taken(spec, "nodes")
     if counts and sizes and max(counts) > min(sizes):
         yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"

@@ -3,50 +3,29 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, Union
+from typing import Any, Self, TypeVar
 
-from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_validator
+from pydantic import ModelWrapValidatorHandler, ValidationError, model_validator
 
 from influence_cli.errors import InputError
-from influence_cli.rules import RULE_KINDS
-from influence_cli.rules.kind import Kind
 from influence_cli.spec.checks import conflicts
-from influence_cli.spec.engines import DESIGNS, ENGINES
+from influence_cli.spec.engines import ENGINES
+from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import explain
-from influence_cli.spec.networks import NetworkSpec, Poisson
 from influence_cli.spec.parameters import SWEEPABLE, WHOLE, section_of
 from influence_cli.spec.problems import Problem, causes
-from influence_cli.spec.ranges import Range, range_values
-from influence_cli.spec.settings import Initial, Record, Time
+from influence_cli.spec.ranges import range_values
 from influence_cli.spec.shorthand import canonical, expand
-from influence_cli.text.fields import Section, Share, Whole, one_of
-
-if TYPE_CHECKING:
-    ResponseSpec = Kind
-else:
-    ResponseSpec = Union[RULE_KINDS]  # noqa: UP007 (the table is a tuple)
 
 _S = TypeVar("_S", bound="Spec")
 
 
-class Spec(Section):
+class Spec(SpecKeys):
     """One system, the engine that studies it, and the parameters to sweep.
 
     Building one raises `InfluenceError`, listing all that is wrong. A swept parameter holds its first
     value in its own section.
     """
-
-    engine: Annotated[str, one_of(*ENGINES)] = "mean-field"
-    design: Annotated[str, one_of(*DESIGNS)] = "P-R"
-    alpha: Share = 1.0
-    seed: Annotated[Whole, Field(ge=0, lt=2**128)] = 0
-    replicates: Annotated[Whole, Field(ge=1, le=10**7)] = 1
-    network: NetworkSpec = Field(default_factory=Poisson, discriminator="kind")
-    response: ResponseSpec = Field(default_factory=RULE_KINDS[0], discriminator="kind")
-    initial: Initial = Field(default_factory=Initial)
-    time: Time = Field(default_factory=Time)
-    record: Record = Field(default_factory=Record)
-    sweep: dict[str, Range] = Field(default_factory=dict)
 
     @model_validator(mode="wrap")
     @classmethod

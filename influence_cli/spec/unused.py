@@ -1,9 +1,10 @@
 """The keys of a spec that change nothing, and other things that a user should be told once."""
 
-from influence_cli.spec.engines import DESIGNS, design_of, each_design, engine_of, seeks_cycles, setting_of
+from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.networks import Given
 from influence_cli.spec.parameters import section_of
+from influence_cli.spec.queries import design_of, each_design, engine_of, seeks_cycles, setting_of
 
 
 def notes(spec: Spec) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from influence_cli.errors import InputError
-from influence_cli.spec.engines import engine_of
+from influence_cli.spec.queries import engine_of
 from influence_cli.sweep import machine
 from influence_cli.sweep.plan import Plan
 from influence_cli.text.units import size

@@ -15,9 +15,9 @@ from influence_cli.errors import InputError
 from influence_cli.model import Inputs, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.layout import Layout
-from influence_cli.spec.engines import engine_of
 from influence_cli.spec.model import Grid, Spec
 from influence_cli.spec.parameters import section_of
+from influence_cli.spec.queries import engine_of
 
 MAX_UNITS = 2 * 10**7
 

@@ -15,8 +15,8 @@ from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.results.result import Result, opened
 from influence_cli.results.selection import take
-from influence_cli.spec.engines import design_of, each_design, engine_of
 from influence_cli.spec.model import Spec, as_dict, parameter_values
+from influence_cli.spec.queries import design_of, each_design, engine_of
 from influence_cli.sweep.identity import changed_keys, identify, this_process
 from influence_cli.sweep.plan import Plan
 

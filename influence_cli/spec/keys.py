@@ -1,0 +1,37 @@
+"""`SpecKeys`: the keys and sections of a spec, with their types and defaults."""
+
+from typing import TYPE_CHECKING, Annotated, Union
+
+from pydantic import Field
+
+from influence_cli.rules import RULE_KINDS
+from influence_cli.rules.kind import Kind
+from influence_cli.spec.engines import DESIGNS, ENGINES
+from influence_cli.spec.networks import NetworkSpec, Poisson
+from influence_cli.spec.ranges import Range
+from influence_cli.spec.settings import Initial, Record, Time
+from influence_cli.text.fields import Section, Share, Whole, one_of
+
+if TYPE_CHECKING:
+    ResponseSpec = Kind
+else:
+    ResponseSpec = Union[RULE_KINDS]  # noqa: UP007 (the table is a tuple)
+
+
+class SpecKeys(Section):
+    """A spec in which each value is valid, but in which keys may still contradict each other.
+
+    The checks for such contradictions take this type. `Spec` is the subclass that runs them.
+    """
+
+    engine: Annotated[str, one_of(*ENGINES)] = "mean-field"
+    design: Annotated[str, one_of(*DESIGNS)] = "P-R"
+    alpha: Share = 1.0
+    seed: Annotated[Whole, Field(ge=0, lt=2**128)] = 0
+    replicates: Annotated[Whole, Field(ge=1, le=10**7)] = 1
+    network: NetworkSpec = Field(default_factory=Poisson, discriminator="kind")
+    response: ResponseSpec = Field(default_factory=RULE_KINDS[0], discriminator="kind")
+    initial: Initial = Field(default_factory=Initial)
+    time: Time = Field(default_factory=Time)
+    record: Record = Field(default_factory=Record)
+    sweep: dict[str, Range] = Field(default_factory=dict)
