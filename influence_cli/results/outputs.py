@@ -3,10 +3,10 @@
 import os
 import uuid
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from influence_cli.errors import InputError
+from influence_cli.errors import InfluenceError, InputError
 from influence_cli.numerics.posix import sync_folder
 from influence_cli.results.result import Result
 
@@ -27,7 +27,10 @@ def check_output(path: Path, suffixes: Collection[str], sources: Iterable[Result
 
 @contextmanager
 def drafting(path: Path) -> Iterator[Path]:
-    """Yield a temporary name with the same suffix, which becomes `path` if all goes well."""
+    """Yield a temporary name with the same suffix, which becomes `path` if all goes well.
+
+    An `OSError` in the block, such as that of a full disk, becomes an error that names `path`.
+    """
     draft = path.absolute().with_name(f".{uuid.uuid4().hex}{path.suffix.lower()}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -40,5 +43,11 @@ def drafting(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         draft.replace(path)
         sync_folder(draft.parent)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise InfluenceError(
+            f"{path}: cannot be written ({cause}); mend the cause, or give another name with -o"
+        ) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):  # it has been renamed, or the disk has turned read-only
+            draft.unlink()

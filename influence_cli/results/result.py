@@ -13,10 +13,15 @@ import numpy as np
 
 from influence_cli.errors import InfluenceError, InputError, suggest
 from influence_cli.numerics.arrays import Array
+from influence_cli.results.checksums import DamageError, checked_content
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION
 from influence_cli.results.selection import Index, locate, take
 from influence_cli.spec.model import Spec, parameter_values
+from influence_cli.spec.ranges import range_values
+from influence_cli.spec.reading import is_hdf5
 
+# What h5py and the JSON parser raise when a file that has no checksums is damaged.
+_SIGNS_OF_DAMAGE = (OSError, KeyError, RuntimeError, IndexError, UnicodeDecodeError, json.JSONDecodeError)
 _DECIDE_THE_DATA = ("inputs", "program", "object", "platforms")  # of the provenance, besides the spec
 _RECORDED_BY = {"rho": "trajectory", "phi": "trajectory", "states": "states", "microperiod": "states"}
 _RECORDED_BY |= dict.fromkeys(("activity", "first_on", "degree"), "nodes")
@@ -34,7 +39,7 @@ class Result:
     """A finished experiment. It reads from its file on demand, and holds nothing open.
 
     `result["rho_mean"]` is a whole dataset, and `result.select("rho_histogram", alpha=0.92)` a part of one.
-    Once another run has replaced the file, reading raises `InfluenceError`.
+    Reading raises `InfluenceError` if it meets damage, or once another run has replaced the file.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -54,6 +59,7 @@ class Result:
             self.provenance: dict[str, Any] = json.loads(file.attrs["provenance"])
             self._run = _run_in(file)
             self.axes: dict[str, Array] = {name: _whole(file[name]) for name in self._stored_spec["sweep"]}
+            _check_axes(self.axes, self._stored_spec["sweep"])
             self.dimensions: dict[str, tuple[str, ...]] = {
                 name: (name,) if item.is_scale else tuple(axis.keys()[0] for axis in item.dims)
                 for name, item in file.items()
@@ -155,18 +161,45 @@ class Result:
 
     @contextmanager
     def _open_any(self) -> Iterator[h5py.File]:
+        with (
+            self._blaming_the_file(),
+            checked_content(self._place) as content,
+            h5py.File(content) if content else _open_unchecked(self._place) as file,
+        ):
+            yield file
+
+    @contextmanager
+    def _blaming_the_file(self) -> Iterator[None]:
+        """Turn a failure to read the file into a message that names it."""
         if not self._place.is_file():
             raise InputError(f"{self.path}: no such file")
         try:
-            try:
-                file = h5py.File(self._place)
-            except OSError:  # some network file systems refuse locks
-                file = h5py.File(self._place, locking=False)
-            with file:
-                yield file
-        except (OSError, KeyError, RuntimeError, IndexError, json.JSONDecodeError) as error:
-            ours = "is damaged" if h5py.is_hdf5(self._place) else "is not a result, which is an HDF5 file"
-            raise InputError(f"{self.path}: {ours} ({error})") from None
+            yield
+        except PermissionError as error:
+            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from None
+        except DamageError as error:
+            raise InputError(f"{self.path}: is damaged ({error})") from None
+        except _SIGNS_OF_DAMAGE as error:
+            verdict = "is damaged" if is_hdf5(self._place) else "is not a result, which is an HDF5 file"
+            raise InputError(f"{self.path}: {verdict} ({error})") from None
+
+
+def _open_unchecked(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path)
+    except OSError:  # some network file systems refuse locks
+        return h5py.File(path, locking=False)
+
+
+def _check_axes(axes: Mapping[str, Array], sweep: Mapping[str, Any]) -> None:
+    """The spec repeats the axes, so damage to one shows even in a file that has no checksums."""
+    for name, stated in sweep.items():
+        try:
+            values = list(range_values(stated)) if isinstance(stated, str) else stated
+        except ValueError:
+            raise DamageError(f"its spec has no valid range for {name}") from None
+        if axes[name].tolist() != values:
+            raise DamageError(f"its values of {name} are not those of its spec")
 
 
 def _whole(dataset: h5py.Dataset) -> Array:
@@ -203,6 +236,24 @@ def read(result: Result, name: str, indices: dict[str, int | slice]) -> Array:
 def opened(result: Result) -> AbstractContextManager[h5py.File]:
     """The result's own file, for what `Result` does not tell. Any `OSError` in the block is blamed on it."""
     return result._open()
+
+
+def verify(result: Result) -> None:
+    """Raise `InputError` if any part of the file is damaged. Other functions check only what they read."""
+    with result._blaming_the_file(), checked_content(result._place) as content:
+        if content:
+            content.check_all()
+            return
+    with opened(result) as file:
+        file.visititems(_read_through)
+
+
+def _read_through(_: str, item: h5py.Dataset | h5py.Group) -> None:
+    """Read all of an item in little memory, so that HDF5 reports whatever damage it can see."""
+    dict(item.attrs)
+    if isinstance(item, h5py.Dataset) and item.size:
+        for part in item.iter_chunks() if item.chunks else [()]:
+            item[part]
 
 
 def stored_spec(result: Result) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import h5py
 import numpy as np
 
 from influence_cli.numerics.arrays import Array
+from influence_cli.results.checksums import append_checksums
 from influence_cli.results.chunks import Chunk
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION, Layout, chunk_shape
 from influence_cli.spec.model import as_dict
@@ -38,22 +39,20 @@ def write_result(
     longest_cycle: int,
 ) -> None:
     """Parts that differ only in their runs must come together. The file is on disk when this returns."""
-    with (
-        _ForgivingFile(path, "x+") as raw,
-        raw.raising(),
-        h5py.File(raw, "w", libver=("v108", "v108")) as file,
-    ):
-        file.attrs["format"] = FORMAT
-        file.attrs["format_version"] = FORMAT_VERSION
-        file.attrs["spec"] = json.dumps(as_dict(layout.grid.spec))
-        writer = _Writer(file, layout, labels, longest_cycle)
-        for part in parts:
-            writer.add(part)
-            if raw.error:
-                break
-        writer.write_sums()
-        cautions = {"cautions": writer.cautions} if writer.cautions else {}
-        file.attrs["provenance"] = json.dumps({**provenance, **cautions})
+    with _ForgivingFile(path, "x+") as raw, raw.raising():
+        with h5py.File(raw, "w", libver=("v108", "v108")) as file:
+            file.attrs["format"] = FORMAT
+            file.attrs["format_version"] = FORMAT_VERSION
+            file.attrs["spec"] = json.dumps(as_dict(layout.grid.spec))
+            writer = _Writer(file, layout, labels, longest_cycle)
+            for part in parts:
+                writer.add(part)
+                if raw.error:
+                    break
+            writer.write_sums()
+            cautions = {"cautions": writer.cautions} if writer.cautions else {}
+            file.attrs["provenance"] = json.dumps({**provenance, **cautions})
+        append_checksums(raw)
 
 
 class _ForgivingFile(io.FileIO):
@@ -126,7 +125,9 @@ class _Writer:
                 values += 1
             elif name == "node" and labels is not None:
                 values = labels.astype(h5py.string_dtype()) if labels.dtype == object else labels
-            self._file.create_dataset(name, data=values).make_scale(name)
+            # The checksum of gzip lets other programs notice damage too. Text lies out of a filter's reach.
+            filters = {} if np.asarray(values).dtype == object else _FILTERS
+            self._file.create_dataset(name, data=values, **filters).make_scale(name)
         return self._file[name]
 
     def add(self, part: Part) -> None:

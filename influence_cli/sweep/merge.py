@@ -9,7 +9,7 @@ import numpy as np
 
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.numerics.posix import command_line
-from influence_cli.results.result import Result
+from influence_cli.results.result import Result, verify
 from influence_cli.results.writer import Part, write_result
 from influence_cli.spec.model import Spec
 from influence_cli.sweep.identity import differences, identify, identity_of, provenance, this_process
@@ -85,10 +85,22 @@ def replan(store: Store) -> Plan:
     return plan
 
 
+def differences_from_output(store: Store) -> str:
+    """How the result at the store's output differs from its run, in words. Empty if it is of that run.
+
+    Raise `InputError` if the file is no result, or if it would pass for this run's but is damaged.
+    """
+    result = Result(store.output)
+    changes = differences(identity_of(result), store.identity)
+    if not changes:
+        verify(result)
+    return changes
+
+
 def is_result_of(store: Store) -> bool:
-    """Does the store's output hold the finished result of this very run?"""
+    """Does the store's output hold the finished and undamaged result of this very run?"""
     try:
-        return not differences(identity_of(Result(store.output)), store.identity)
+        return not differences_from_output(store)
     except InputError:
         return False
 
@@ -133,11 +145,22 @@ def _publish(draft: Path, store: Store) -> None:
         try:
             os.link(draft, store.output)
         except OSError:  # taken, or the file system has no links
-            if store.output.exists() and not is_result_of(store):
-                raise InfluenceError(
-                    f"{store.output}: another run wrote it meanwhile. This run's work is kept; "
-                    "move that file away and run the command again, or run the spec with --overwrite"
-                ) from None
+            if store.output.exists():
+                _require_own_result(store)
         if store.output.exists():
             return
     draft.replace(store.output)
+
+
+def _require_own_result(store: Store) -> None:
+    """The pieces may go only if the file that has taken the output's name is as good as their merge."""
+    try:
+        if not differences_from_output(store):
+            return
+        obstacle = f"{store.output}: another run wrote it meanwhile"
+    except InputError as error:
+        obstacle = str(error)
+    raise InfluenceError(
+        f"{obstacle}. This run's work is kept; "
+        "move that file away and run the command again, or run the spec with --overwrite"
+    )

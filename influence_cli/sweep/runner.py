@@ -1,6 +1,7 @@
 """One run from start to end: claim the output, do the work that is missing, merge."""
 
 import contextlib
+import errno
 import logging
 import os
 import time
@@ -12,22 +13,22 @@ from pathlib import Path
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.numerics.posix import command_line
 from influence_cli.results.export import WRITERS
-from influence_cli.results.result import Result
+from influence_cli.results.result import Result, verify
 from influence_cli.results.summary import describe_outcomes, outcomes
 from influence_cli.spec.model import Spec
 from influence_cli.spec.reading import is_hdf5
 from influence_cli.spec.unused import notes
 from influence_cli.sweep import machine
 from influence_cli.sweep.forecast import check_disk, check_memory
-from influence_cli.sweep.identity import (
-    Identity,
-    differences,
-    fingerprint,
-    identify,
-    identity_of,
-    this_process,
+from influence_cli.sweep.identity import Identity, differences, fingerprint, identify, this_process
+from influence_cli.sweep.merge import (
+    differences_from_output,
+    is_result_of,
+    merge,
+    merge_command,
+    replan,
+    unfinished,
 )
-from influence_cli.sweep.merge import is_result_of, merge, merge_command, replan, unfinished
 from influence_cli.sweep.plan import Plan
 from influence_cli.sweep.records import is_gone
 from influence_cli.sweep.reuse import Reuse
@@ -39,6 +40,8 @@ log = logging.getLogger(__name__)
 
 Shard = tuple[int, int]  # its index, from 0, and the number of shards
 
+# Errors that say that nothing can be written where the output is to go.
+_BAD_PLACE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.EEXIST)
 # Suffixes that promise another format than HDF5: the command that writes such a file, and its nearest suffix.
 _OTHER_FORMATS = {
     **{suffix: ("export", suffix) for suffix in WRITERS},
@@ -83,7 +86,9 @@ def prepare(
     _tell_format(output)
     store = Store(output, identity)
     if reuse:
-        Reuse(plan, reuse).tell()
+        reusing = Reuse(plan, reuse)
+        verify(reusing.old)
+        reusing.tell()
         store.to_reuse = reuse
     return plan, store
 
@@ -105,7 +110,7 @@ def is_done(store: Store, overwrite: bool) -> bool:
     if store.output.exists():
         advice = "choose another output with -o, or replace it with --overwrite"
         try:
-            changes = differences(identity_of(Result(store.output)), store.identity)
+            changes = differences_from_output(store)
         except InputError as error:
             raise InputError(f"{error}\nIt is left as it is; {advice}") from None
         if changes:
@@ -138,9 +143,11 @@ def claim(plan: Plan, store: Store, overwrite: bool, check: Callable[[], None] =
     with _explaining(store):
         try:
             store.create(plan.units, overwrite)
-        except (PermissionError, NotADirectoryError, FileExistsError) as error:
+        except OSError as error:
+            if error.errno not in _BAD_PLACE:
+                raise
             raise InputError(
-                f"{store.output}: cannot be written: {error.strerror}: {error.filename}"
+                f"{store.output}: cannot be written: {error.strerror}: {error.filename}. {_way_on(store)}"
             ) from None
     return True
 
@@ -213,7 +220,8 @@ def _reuse(plan: Plan, store: Store) -> Reuse | None:
 def merge_output(output: Path) -> None:
     """Merge the shards of a run that is known only by its output."""
     if output.exists() and not Store.beside(output):
-        log.warning(f"{Result(output).path} is already merged")
+        verify(Result(output))
+        log.warning(f"{output} is already merged")
         return
     store = unfinished(output)
     with _explaining(store):
@@ -246,12 +254,22 @@ def _explaining(store: Store, is_shared: bool = False) -> Iterator[None]:
                 f"{store.folder}: was removed during the run, perhaps by another run with --overwrite"
             ) from None
         cause = os.strerror(error.errno) if error.errno else str(error)
-        raise InfluenceError(
-            f"{store.output}: cannot be written: {cause}. Finished work is kept in "
-            f"{parts_folder(store.output)}; mend the cause and run the same command again"
-        ) from None
+        if "object" in store.identity:
+            store.remove()
+        raise InfluenceError(f"{store.output}: cannot be written: {cause}. {_way_on(store)}") from None
     except BaseException as error:
         is_hopeless = isinstance(error, InputError) and not is_shared and not store.has_work()
         if is_hopeless or "object" in store.identity:
             store.remove()
         raise
+
+
+def _way_on(store: Store) -> str:
+    """What to do when the output cannot be written, which depends on whether any work was saved."""
+    with contextlib.suppress(OSError):
+        if not store.has_work():
+            return "No work was saved; mend the cause, or choose another output with -o"
+    return (
+        f"Finished work is kept in {parts_folder(store.output)}; "
+        "mend the cause and run the same command again"
+    )

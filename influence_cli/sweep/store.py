@@ -144,7 +144,7 @@ class Store:
 
     def has_work(self) -> bool:
         """Has anything been saved that it would take time to compute again?"""
-        return any(self.folder.glob("*.piece")) or any(self.folder.glob("*.state"))
+        return any(self.folder.glob("*.state")) or bool(self.finished(verify=False))
 
     def save_state(self, unit: int, arrays: list[Array]) -> None:
         """Save a snapshot of an unfinished unit."""

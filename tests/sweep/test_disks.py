@@ -90,3 +90,34 @@ def test_a_stale_handle_means_that_another_host_removed_the_file(cli, monkeypatc
     monkeypatch.setattr(runner, "merge", lambda *both: (merge(*both), failing(errno.ESTALE)()))
     answer = cli("sweep --kavg 3,4 -o r.h5")
     assert (answer.status, "another process has finished" in answer.err) == (0, True)
+
+
+@pytest.mark.parametrize("has_work", [False, True])
+def test_on_a_read_only_disk_work_is_said_to_be_kept_only_if_there_is_some(cli, monkeypatch, has_work):
+    words = "sweep --kavg 3,4 -o runs/r.h5"
+    if has_work:
+        cli(words, "--shard", "0/2")
+    monkeypatch.setattr(os, "mkdir", failing(errno.EROFS))
+    monkeypatch.setattr(store.Store, "write_json", failing(errno.EROFS))
+    answer = cli(words)
+    assert answer.status == 2
+    assert answer.err.startswith("error: runs/r.h5: cannot be written: Read-only file system")
+    assert ("work is kept" in answer.err, "No work was saved" in answer.err) == (has_work, not has_work)
+
+
+@pytest.mark.parametrize("name", ["r.csv", "r.mat", "r.vti", "r.vtr"])
+def test_on_a_full_disk_an_export_names_its_file_and_keeps_the_old_one(cli, name):
+    import resource
+
+    cli("sweep --kavg 3,4 --replicates 9 -o r.h5")
+    Path(name).write_text("old")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (300, limits[1]))
+    try:
+        answer = cli("export r.h5 -o", name)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert answer.status == 1
+    assert f"error: {name}: cannot be written (File too large)" in answer.err
+    assert {path.name for path in Path().iterdir()} == {"r.h5", name}
+    assert Path(name).read_text() == "old"
