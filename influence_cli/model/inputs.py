@@ -89,13 +89,11 @@ class Inputs:
         network, initial, design = spec.network, spec.initial, design_of(spec)
         choose = None if initial.choose == "random" else initial.choose
         ensemble = RandomNetworks(network) if isinstance(network, Generated) else self._given
-        keys, scale = spec.response, ensemble.weighting.scale if ensemble.weighting else 1.0
+        keys = spec.response
         rule = self._shared.get(
             "rule",
             (keys, design.keeps_traits),
-            lambda: make_rule(
-                keys, self._table or keys.resolve(), setting_of(spec), design.keeps_traits, scale
-            ),
+            lambda: make_rule(keys, self._table or keys.resolve(), setting_of(spec), design.keeps_traits),
         )
         return System(
             ensemble,

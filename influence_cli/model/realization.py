@@ -13,6 +13,7 @@ from influence_cli.networks.network import Network
 from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
+from influence_cli.numerics.sums import Terms
 
 T = TypeVar("T")
 
@@ -69,8 +70,8 @@ class Realization:
             network = self.system.ensemble.as_given or self.network
             if network.weights is None:
                 return network.audience
-            weights = np.concatenate([network.weights[: len(network.undirected)], network.weights])
-            return np.bincount(network.arrows()[0], weights, network.nodes)
+            sources = network.arrows()[0]
+            return Terms.of(network.arrow_weights(), sources).sums(sources, network.nodes)
         if self.system.rewiring is Rewiring.MIXING:
             return np.asarray(self.classes[0].audience[self.class_of])
         return np.full(self.system.nodes, np.nan)

@@ -9,10 +9,11 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.model.node_rules import NodeRules, RuleTable, Traits
-from influence_cli.model.program import SLACK, Program, evaluate
+from influence_cli.model.program import SLACK, Curve, Program, evaluate, onto_jumps
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.piecewise import Piecewise, fit
 from influence_cli.numerics.streams import DRAW_RANGE
+from influence_cli.numerics.sums import TIE
 from influence_cli.rules.expression import Expression, Step, jumps_with_j, parse
 from influence_cli.rules.kind import Kind, Setting, Transitions
 from influence_cli.rules.response import OnOffResponse, Response, corners_at_fractions
@@ -27,13 +28,12 @@ _BATCH = 2**20  # table entries computed at once
 class Rule(ABC):
     """What every rule has. `make_rule` gives one of its two forms.
 
-    j and k are sums of weights times `scale`, which is 1 unless `networks.weights` has made them whole.
+    On a weighted network, j / k or j ties with a threshold that it misses only by rounding; see `TIE`.
     """
 
     keys: Kind
     setting: Setting
     keeps_traits: bool  # D; in a P design nodes draw anew at each update
-    scale: float
 
     @cached_property
     def reads_own_state(self) -> bool:
@@ -147,6 +147,10 @@ class ResponseRule(Rule):
         """The mean response f̄, in pieces."""
         return self.response.pieces()
 
+    @cached_property
+    def _jump_places(self) -> Floats:
+        return self.response.jumps()
+
     def _fit_dense_map(self) -> Piecewise:
         if not self.keys.permanent:
             return self.curve
@@ -166,10 +170,11 @@ class ResponseRule(Rule):
 
     def seen(self, j: Numbers, k: Numbers) -> Floats:
         """What the response is a function of: φ, or for absolute thresholds j."""
-        return np.asarray(np.divide(j, self.scale) + 0 * k) if self.response.count_range() else _share(j, k)
+        return np.asarray(j + 0.0 * k) if self.response.count_range() else _share(j, k)
 
     def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
-        chance = self.response.mean(self.seen(j, k))
+        seen = self.seen(j, k)
+        chance = self.response.mean(onto_jumps(seen, self._jump_places) if self.setting.weighted else seen)
         return np.where(own, 1.0, chance) if self.keys.permanent else chance
 
     def score(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
@@ -179,10 +184,16 @@ class ResponseRule(Rule):
         if not (source := self.thresholds):
             return super().draw(rng, nodes)
         on, off = (source.first_thresholds if at_start else source.draw_thresholds)(rng, nodes)
-        below = np.where(
-            on > 0, (on.astype(float).view(np.int64) - 1).view(float), -1.0
-        )  # as `nextafter`, which is slow
-        return Traits(below, off, {"on": on, "off": off})
+        lowest, highest = self._with_ties(on, off) if self.setting.weighted else (on, off)
+        just_below = (lowest.astype(float).view(np.int64) - 1).view(float)  # `nextafter` is slow
+        return Traits(np.where(lowest > 0, just_below, -1.0), highest, {"on": on, "off": off})
+
+    def _with_ties(self, on: Floats, off: Floats) -> tuple[Floats, Floats]:
+        """The lowest and the highest sums that meet these thresholds."""
+        highest = off * (1 + TIE)
+        if not self.response.count_range():  # φ = 1 is exact, so it is past every threshold below 1
+            highest = np.where(highest < 1, highest, off)
+        return on * (1 - TIE), highest
 
     def program(self) -> Program:
         counts = self.response.count_range()
@@ -191,7 +202,7 @@ class ResponseRule(Rule):
         else:
             chance = (*parse(f"j / {counts!r}" if counts else "phi"), Step("curve", 1))
             formulas = chance, parse("0") if self.keys.permanent else None
-        return Program.of(formulas, {}, np.inf, self.scale, self.curve)
+        return Program.of(formulas, {}, np.inf, Curve.of(self.curve, self._jump_places / (counts or 1.0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,20 +239,17 @@ class FormulaRule(Rule):
         return chance
 
     def program(self) -> Program:
-        no_curve = Piecewise(np.zeros(2), np.zeros((1, 1, 1)))
-        return Program.of(self.formulas, self.keys.parameter_values(), self._limit, self.scale, no_curve)
+        return Program.of(self.formulas, self.keys.parameter_values(), self._limit)
 
     def unchecked(self) -> Rule:
         return replace(self, checked=False)
 
     def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
-        variables = {"j": j / self.scale, "k": k / self.scale, "phi": _share(j, k)}
-        values = np.broadcast_to(evaluate(formula, self.keys.parameter_values() | variables), j.shape)
+        known = self.keys.parameter_values() | {"j": j, "k": k, "phi": _share(j, k)}
+        values = np.broadcast_to(evaluate(formula, known, self.setting.weighted), j.shape)
         if self.checked and (wrong := ~((values >= -SLACK) & (values <= self._limit + SLACK))).any():
             first = np.unravel_index(wrong.argmax(), wrong.shape)
-            raise InputError(
-                self._complaint(key, values[first], j[first] / self.scale, k[first] / self.scale)
-            )
+            raise InputError(self._complaint(key, values[first], j[first], k[first]))
         return np.clip(np.nan_to_num(values, nan=0.5), 0, self._limit)
 
     def _complaint(self, key: str, value: float, j: float, k: float) -> str:
@@ -263,10 +271,8 @@ class FormulaRule(Rule):
         )
 
 
-def make_rule(
-    keys: Kind, form: Response | Transitions, setting: Setting, keeps_traits: bool, scale: float
-) -> Rule:
+def make_rule(keys: Kind, form: Response | Transitions, setting: Setting, keeps_traits: bool) -> Rule:
     """The rule that these keys describe. `form` is their mathematics."""
     if isinstance(form, Response):
-        return ResponseRule(keys, setting, keeps_traits, scale, form)
-    return FormulaRule(keys, setting, keeps_traits, scale, form.expressions(setting))
+        return ResponseRule(keys, setting, keeps_traits, form)
+    return FormulaRule(keys, setting, keeps_traits, form.expressions(setting))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.sums import ranks_with_ties
 
 if TYPE_CHECKING:
     from influence_cli.model.realization import Realization
@@ -23,7 +24,7 @@ def _periphery(realization: Realization, count: int, rng: np.random.Generator) -
 
 def _least(values: Array, count: int, rng: np.random.Generator) -> Ints:
     shuffled = rng.permutation(len(values))
-    return shuffled[np.argsort(values[shuffled], kind="stable")[:count]]
+    return shuffled[np.argsort(ranks_with_ties(values)[shuffled], kind="stable")[:count]]
 
 
 def _cluster(realization: Realization, count: int, rng: np.random.Generator) -> Ints:

@@ -30,6 +30,9 @@ class TabledThresholds(OnOffResponse):
     def pieces(self) -> Piecewise:
         return Piecewise(self._breaks, np.pad(self._shares[:, None, None], ((0, 0), (0, TERMS - 1), (0, 0))))
 
+    def jumps(self) -> Floats:
+        return np.unique([self._on, self._off])
+
     def draw_thresholds(self, rng: np.random.Generator, nodes: int) -> tuple[Floats, Floats]:
         rows = rng.integers(len(self._on), size=nodes)
         return self._on[rows], self._off[rows]

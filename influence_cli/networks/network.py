@@ -58,6 +58,11 @@ class Network:
         """The sources and the targets of all edges: the undirected, their reverses, and then the directed."""
         return np.concatenate([self.undirected, self.undirected[:, ::-1], self.directed]).T
 
+    def arrow_weights(self) -> Floats:
+        """The weight of each of `arrows()`, on a network that has weights."""
+        assert self.weights is not None
+        return np.concatenate([self.weights[: len(self.undirected)], self.weights])
+
     def _count(self, ends: Ints) -> Ints:
         counts = np.zeros(self.nodes, np.int64)
         block = 1 << 24  # bincount copies its argument to int64

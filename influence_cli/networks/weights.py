@@ -8,56 +8,74 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.sums import Terms
 
 _MOST_DECIMALS = 9
-_EXACT = 2**52  # whole doubles add up without rounding below twice this
-_CERTAIN = 50.0  # the hazard of a chance of 1: 1 − exp(−50) is 1 in double precision
-_MOST_REPEATS, _ALWAYS_AFFORDABLE = 8, 10**6  # for each edge, and in all
+_LARGEST_TOTAL = 2**52  # whole doubles add up without rounding below twice this
+_CERTAIN_HAZARD = 50.0  # stands for a chance of 1, since 1 − exp(−50) is 1 in double precision
+
+# Whole weights become repeated edges if the mean weight, or else the total, is at most this.
+_MOST_REPEATS = 8
+_ALWAYS_AFFORDABLE = 10**6
 
 
 class Weighting(NamedTuple):
-    """An active source adds carried[edge] / scale to j. Edges are in the order of `Network.arrows`.
+    """What the weights of a network mean for its nodes."""
 
-    Weights with few decimals are scaled to whole numbers. Their sums are then exact, so that 0.1 + 0.2 meets
-    a threshold of 0.3. `audience` is each node's outgoing weight, as whole numbers at any scale.
-    """
-
-    carried: Floats
-    scale: float
-    audience: Ints
+    carried: Terms  # what each of `Network.arrows()` adds to j when its source is active
+    inputs: Floats  # each node's k, which is the sum of all that its edges carry
+    audience: Ints  # each node's outgoing weight, as whole numbers in one common unit
+    sort_key: Floats  # rises with k. Nodes are sorted by it, so seeded numbers depend on its every bit
 
     @classmethod
     def of(cls, network: Network, as_chances: bool) -> "Weighting":
         """With `as_chances` an edge carries the hazard −ln(1 − w), so that sums give 1 − Π (1 − w)."""
-        assert network.weights is not None
-        weights = np.concatenate([network.weights[: len(network.undirected)], network.weights])
+        (sources, targets), weights = network.arrows(), network.arrow_weights()
         with np.errstate(over="ignore"):
-            if not np.isfinite(total := weights.sum()):
-                raise InputError("network.weighted: the weights are too large to add up; scale them down")
-        scales = (10.0**decimals for decimals in range(_MOST_DECIMALS + 1))
-        scale = next(
-            (s for s in scales if total < _EXACT / s and (np.rint(weights * s) / s == weights).all()), None
+            total = weights.sum()
+        if not np.isfinite(total):
+            raise InputError("network.weighted: the weights are too large to add up; scale them down")
+
+        in_units = _in_decimal_units(weights, total)
+        if in_units is None:
+            in_units = weights
+            audience = np.rint(np.bincount(sources, weights, network.nodes) / total * _LARGEST_TOTAL)
+        else:
+            audience = np.bincount(sources, in_units, network.nodes)
+        if as_chances:
+            with np.errstate(divide="ignore"):
+                weights = in_units = np.minimum(-np.log1p(-weights), _CERTAIN_HAZARD)
+
+        carried = Terms.of(weights, targets)
+        return cls(
+            carried,
+            inputs=carried.sums(targets, network.nodes),
+            audience=audience.astype(np.int64),
+            sort_key=np.asarray(np.bincount(targets, in_units, network.nodes), float),
         )
-        carried = np.rint(weights * scale) if scale else weights
-        outgoing = np.bincount(network.arrows()[0], carried, network.nodes)
-        audience = np.rint(outgoing if scale else outgoing / total * _EXACT).astype(np.int64)
-        if not as_chances:
-            return cls(carried, scale or 1.0, audience)
-        with np.errstate(divide="ignore"):
-            return cls(np.minimum(-np.log1p(-weights), _CERTAIN), 1.0, audience)
+
+
+def _in_decimal_units(weights: Floats, total: float) -> Floats | None:
+    """The weights as whole multiples of a power of ten, or None if they have too many digits for that."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        scale = 10.0**decimals
+        if total >= _LARGEST_TOTAL / scale:
+            break
+        units = np.rint(weights * scale)
+        if (units / scale == weights).all():
+            return units
+    return None
 
 
 def as_repeats(network: Network) -> Network | None:
-    """The network with each edge listed as often as its weight says, if those are whole and small.
+    """The network with each edge listed as often as its weight says, if the weights are whole and small.
 
     That is the same system, and every fast stepper takes it.
     """
     weights = network.weights
-    if (
-        weights is None
-        or (weights % 1).any()
-        or weights.sum() > max(_MOST_REPEATS * len(weights), _ALWAYS_AFFORDABLE)
-    ):
+    if weights is None or (weights % 1).any():
+        return None
+    if weights.sum() > max(_MOST_REPEATS * len(weights), _ALWAYS_AFFORDABLE):
         return None
     undirected, directed = np.split(weights.astype(np.int64), [len(network.undirected)])
     return replace(

@@ -121,6 +121,21 @@ def jumps_with_j(expression: Expression) -> bool:
     return False
 
 
+@lru_cache(maxsize=64)
+def compared_steps(expression: Expression) -> tuple[bool, ...]:
+    """For each step: does its value go into a comparison, or into the condition of an `if`?"""
+    is_compared = [False] * len(expression)
+    firsts: list[int] = []  # for each value on the stack, the first of the steps that computed it
+    for index, step in enumerate(expression):
+        operands = [firsts.pop() for _ in range(step.arity)][::-1]
+        if step.operation in COMPARISONS:
+            is_compared[operands[0] : index] = [True] * (index - operands[0])
+        elif step.operation == "if":
+            is_compared[operands[1] : operands[2]] = [True] * (operands[2] - operands[1])
+        firsts.append(operands[0] if operands else index)
+    return tuple(is_compared)
+
+
 class _Parser:
     """Recursive descent, with a method for each line of the grammar."""
 

@@ -1,6 +1,7 @@
 """A response that a Python program passes as a function of φ."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, Literal
 
 from pydantic import Field
@@ -9,6 +10,8 @@ from influence_cli.errors import InputError
 from influence_cli.rules.kind import Kind
 from influence_cli.rules.lazy import Floats, np
 from influence_cli.rules.response import Response, corners_at_fractions
+
+_SIMPLE_DENOMINATOR = 10**6
 
 
 class Function(Kind):
@@ -48,3 +51,9 @@ class CheckedFunction(Response):
 
     def corners(self) -> list[float]:
         return corners_at_fractions(self.mean)
+
+    def jumps(self) -> Floats:
+        """A jump lies between two neighbouring doubles. If one is a simple fraction, that one was meant."""
+        found = self.pieces().jumps()
+        fractions = np.array([float(Fraction(x).limit_denominator(_SIMPLE_DENOMINATOR)) for x in found])
+        return np.unique(np.where(fractions == np.nextafter(found, 0), fractions, found))

@@ -37,6 +37,10 @@ class Response(ABC):
         """The first double of each stretch on which f̄ is smooth, as far as is known."""
         return []
 
+    def jumps(self) -> Floats:
+        """The rising values of φ (or j) at which f̄ jumps, as the user gave them. A sum can tie with one."""
+        return np.zeros(0)
+
     def count_range(self) -> float | None:
         """If f̄ is a function of j and not of φ, a power of two beyond which it no longer changes."""
         return None

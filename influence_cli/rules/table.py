@@ -29,3 +29,6 @@ class Table(Kind, Response):
 
     def corners(self) -> list[float]:
         return [phi for phi, _ in self.points]
+
+    def jumps(self) -> Floats:
+        return np.array([phi for phi, following in pairwise(self.corners()) if phi == following], float)

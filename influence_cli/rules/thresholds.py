@@ -100,6 +100,9 @@ class Thresholds(Kind, OnOffResponse):
                 corners += threshold.uniform or ()
         return corners
 
+    def jumps(self) -> Floats:
+        return np.sort([side for side in self._both() if not isinstance(side, Distribution)])
+
     def draw_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
         on, off = self._both()
         return _sample(on, rng, nodes), _sample(off, rng, nodes)

@@ -14,6 +14,7 @@ from influence_cli.networks.types import Sources
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import method
 from influence_cli.numerics.streams import binomial, uniform
+from influence_cli.numerics.sums import Terms
 
 
 class Activity(NamedTuple):
@@ -68,16 +69,18 @@ class WeightedEdges(NamedTuple):
 
     starts: Ints
     sources: Array
-    carried: Floats
+    carried: Terms
+    inputs: Floats  # each position's k
 
     @method
     def read(self, node: int, activity: Activity, random: Array) -> tuple[float, float]:
-        """Both sums are taken in one order, so j is exactly k when all inputs are active."""
-        j = k = 0.0
+        """The sum is taken in the order that gave k, so j is exactly k when all inputs are active."""
+        coarse = fine = 0.0
         for edge in range(np.uint64(self.starts[node]), np.uint64(self.starts[node + 1])):
-            j += self.carried[edge] * activity.state[np.uint64(self.sources[edge])]
-            k += self.carried[edge]
-        return j, k
+            is_active = float(activity.state[np.uint64(self.sources[edge])])
+            coarse += self.carried.coarse[edge] * is_active
+            fine += self.carried.fine[edge] * is_active
+        return coarse + fine, self.inputs[node]
 
     @method
     def flipped(self, node: int, change: int) -> None:

@@ -29,7 +29,7 @@ def typical_rates(system: System) -> tuple[float, float]:
     if not system.rule.has_rates or system.rule.keeps_traits:
         return 1, 1
     types, weighting = system.ensemble.types(for_theory=True), system.ensemble.weighting
-    rates = _sampled(system, types.inputs * (weighting.carried.mean() if weighting else 1), 3)
+    rates = _sampled(system, types.inputs * (weighting.carried.coarse.mean() if weighting else 1), 3)
     ends = types.share * types.inputs
     return float(types.share @ rates), float(ends @ rates / (ends.sum() or 1))
 

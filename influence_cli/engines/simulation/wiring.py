@@ -10,6 +10,7 @@ from influence_cli.model import NodeRules, Realization, System
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline, kernel
+from influence_cli.numerics.sums import Terms
 
 LONGEST_GROUP = 255
 
@@ -34,13 +35,14 @@ def wire(realization: Realization) -> Wiring:
     Weights give the order that so many repeated edges would.
     """
     network, weighting = realization.network, realization.system.ensemble.weighting
+    inputs: Array
     inputs, audience = ranks = network.inputs, network.audience
     if weighting:
-        inputs, audience = (
-            np.bincount(network.arrows()[1], weighting.carried, network.nodes),
-            weighting.audience,
+        inputs, audience = weighting.inputs, weighting.audience
+        ranks = (
+            np.unique(weighting.sort_key, return_inverse=True)[1],
+            np.unique(audience, return_inverse=True)[1],
         )
-        ranks = np.unique(inputs, return_inverse=True)[1], np.unique(audience, return_inverse=True)[1]
     key = ranks[0] * (ranks[1].max() + 1) + ranks[1] if len(network.directed) else ranks[0]
     order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")  # a radix sort if narrow
     changes = np.flatnonzero(np.diff(key[order])) + 1
@@ -48,7 +50,9 @@ def wire(realization: Realization) -> Wiring:
     edges: Edges | WeightedEdges = wire_in_order(network, order)
     if weighting:
         slots, sources = arrow_slots(network, order)
-        edges = WeightedEdges(edges.starts, sources, weighting.carried[np.argsort(slots)])
+        by_slot = np.argsort(slots)
+        carried = Terms(weighting.carried.coarse[by_slot], weighting.carried.fine[by_slot])
+        edges = WeightedEdges(edges.starts, sources, carried, inputs[order])
     return Wiring(order, edges, inputs[order], audience[order], groups, np.unique(inputs[order[groups[:-1]]]))
 
 

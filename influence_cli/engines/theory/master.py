@@ -1,5 +1,7 @@
 """The paper's master equation, which gives every node of one fixed network a share of its own."""
 
+import functools
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import exprel
@@ -10,9 +12,12 @@ from influence_cli.engines.theory.orbits import integrate
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.numerics.sums import TIE
 
 SUBSTEPS = 64  # to a unit of time, where the right side jumps
 _SMOOTH_SUBSTEPS = 10  # about what the adaptive integrator takes where it does not
+_NEAR = 1e-9  # a distance from its limit at which an orbit is still on its way
+_WIDEST_GAP = 1e-7
 
 
 class MasterEquation(Theory):
@@ -37,15 +42,15 @@ class MasterEquation(Theory):
         network, self._traits = realization.network, realization.traits
         self._rule, self._start = realization.system.rule, realization.start
         (source, target), weighting = network.arrows(), self.system.ensemble.weighting
-        carried = weighting.carried if weighting else np.ones(len(source))
-        self._adjacency = csr_array((carried, (target, source)), shape=(network.nodes,) * 2)
-        self._inputs, self._audience = (
-            self._adjacency @ np.ones(network.nodes),
-            (weighting or network).audience,
-        )
+        carried = weighting.carried if weighting else [np.ones(len(source))]
+        self._adjacency = [
+            csr_array((part, (target, source)), shape=(network.nodes,) * 2) for part in carried
+        ]
+        self._inputs = self._active_inputs(np.ones(network.nodes))
+        self._audience = (weighting or network).audience
         self._jumps = self._traits is not None or self._rule.jumps
         self._is_graded = self._traits is None and not self._rule.keys.is_sharp()  # may its targets be tiny?
-        self._gap = 2.0**-50 * max(network.inputs.max(), 1)
+        self._gap = _visible_gap(realization)
         self.block = int(np.clip(10**6 // network.nodes, 1, 16))
 
     @property
@@ -66,7 +71,10 @@ class MasterEquation(Theory):
         if not self._jumps or (alphas[0] == 1 and not self.system.continuous):
             return {}
         x, target = ends[0], self._target(ends[0])
-        on_the_way, there = self._target(target + 1e-9 * np.sign(x - target)), self._target(target)
+        on_the_way, there = (
+            self._target(target + max(_NEAR, self._gap) * np.sign(x - target)),
+            self._target(target),
+        )
         is_drawn = np.allclose(on_the_way, target, rtol=0, atol=1e-6)
         return {
             "threshold": np.full(len(alphas), is_drawn and not np.allclose(there, target, rtol=0, atol=1e-6))
@@ -126,15 +134,32 @@ class MasterEquation(Theory):
         chances = self._chances(x)
         return (1 - x) * chances[0] + x * chances[1] if self._rule.reads_own_state else chances[0]
 
+    def _active_inputs(self, x: Floats) -> Floats:
+        """Each node's j. With weights there are two matrices, which hold the two parts of `Terms`."""
+        return np.asarray(functools.reduce(np.add, [matrix @ x for matrix in self._adjacency]))
+
     def _chances(self, x: Floats) -> list[Floats]:
         """Each node's chance to end up on if it is off and, where that differs, if it is on."""
-        j, k, rule = np.clip(self._adjacency @ x, 0, self._inputs), self._inputs, self._rule
+        j, k, rule = np.clip(self._active_inputs(x), 0, self._inputs), self._inputs, self._rule
         return [
             1.0 * rule.is_on(self._traits, slice(None), own, j, k)
             if self._traits
             else rule.chance_on(own, j, k)
             for own in range(1 + rule.reads_own_state)
         ]
+
+
+def _visible_gap(realization: Realization) -> float:
+    """A change in one node's share that is sure to show in the j of every node that reads it."""
+    network, system = realization.network, realization.system
+    if not system.rule.setting.weighted:
+        return float(2.0**-50 * max(network.inputs.max(), 1))
+    lightest = 1 / max(network.inputs.max(), 1)  # the least share of a node's k that one of its edges has
+    if weighting := system.ensemble.weighting:
+        carried = weighting.carried.coarse + weighting.carried.fine
+        inputs = weighting.inputs[network.arrows()[1]]
+        lightest = (carried[carried > 0] / inputs[carried > 0]).min(initial=1.0)
+    return float(4 * TIE / max(lightest, 4 * TIE / _WIDEST_GAP))
 
 
 ENGINE = TheoryEngine(MasterEquation)
