@@ -1,7 +1,7 @@
 """Networks and threshold tables from files, and networks from other libraries' graphs.
 
 A reader for each format makes a `Draft`, which holds the edges as listed. `clean` then settles direction,
-repeats and node order in the same way for all of them. `clean_weighted` takes its place if weights are used.
+repeats and node order in the same way for all of them.
 """
 
 from influence_cli.readers.loaded import Loaded

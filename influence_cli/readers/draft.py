@@ -9,26 +9,37 @@ import numpy as np
 from influence_cli.networks.labels import as_labels, spell
 from influence_cli.networks.network import no_edges
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.readers.table.rows import refusal
+from influence_cli.readers.messages import error_on_line
 from influence_cli.text.decoding import quote
 
 
 @dataclass(eq=False)
 class Draft:
-    """Edges and arcs are rows of two indices into `labels`, which are distinct and in any order."""
+    """A network before it is cleaned. It may have self-loops and repeats, in any order.
+
+    `labels` name the nodes, and are distinct. `arcs` are the edges that the source calls directed, and
+    `edges` are all others. Each is a row of two indices into `labels`.
+    """
 
     labels: Array
     edges: Ints = field(default_factory=no_edges)
     arcs: Ints = field(default_factory=no_edges)
     notes: list[str] = field(default_factory=list)
-    stated: bool = True  # False: the source does not say whether `edges` have a direction
-    ordered: bool = True  # False: the order of an edge's ends is an accident of storage
-    weights: Floats | None = None  # if they were asked for: one for each edge, then one for each arc
-    titles: dict[str, str] = field(
-        default_factory=dict
-    )  # by label: names to show, which leave the order alone
+
+    # False if the source does not say whether its `edges` have a direction, as in a bare edge list.
+    states_direction: bool = True
+    # False if it is an accident of storage which end of an edge comes first, as in a symmetric matrix.
+    ends_are_ordered: bool = True
+    # If the user asked for weights: one for each of the `edges`, and then one for each of the `arcs`.
+    weights: Floats | None = None
+    # Any further values of the edges, such as times, by name and in the order of the weights. Edges that
+    # differ in one of these are not repeats of each other.
+    edge_columns: dict[str, Array] = field(default_factory=dict)
+    # For a label that is only an id, the name to show in its place. The ids still decide the nodes' order.
+    titles: dict[str, str] = field(default_factory=dict)
+    # The columns of an edge list that were read, as `network.columns` would give them.
+    columns: dict[str, int | str] = field(default_factory=dict)
     format: str | None = None  # of the table inside a workbook or a MATLAB file
-    columns: dict[str, int | str] = field(default_factory=dict)  # as `network.columns` would give them
 
 
 def as_pairs(ends: "array[int]") -> Ints:
@@ -37,18 +48,29 @@ def as_pairs(ends: "array[int]") -> Ints:
 
 
 def two_mode(left: Array, right: Array, pairs: Ints) -> Draft:
-    """A bipartite network whose sides are numbered apart. `pairs` index `left` and `right`."""
-    labels = [f"L{number}" for number in left.tolist()] + [f"R{number}" for number in right.tolist()]
+    """Make a bipartite network whose two sides may use the same ids, by putting L or R before each id.
+
+    Each row of `pairs` holds an index into `left` and one into `right`.
+    """
+    labels = [f"L{id_}" for id_ in left.tolist()] + [f"R{id_}" for id_ in right.tolist()]
     note = "the network is bipartite: labels start with L on its first side and with R on its second"
-    return Draft(np.array(labels, object), pairs + np.array([0, len(left)], np.int32), notes=[note])
+    return Draft(np.array(labels, object), _across_sides(pairs, len(left)), notes=[note])
 
 
 def named_sides(left: Sequence[str], right: Sequence[str], pairs: Ints) -> Draft:
-    """A bipartite network whose sides have names. They are its labels, unless the two sides share some."""
+    """Make a bipartite network whose nodes have names. Those get L or R only if the sides share a name.
+
+    Each row of `pairs` holds an index into `left` and one into `right`.
+    """
     if set(left) & set(right):
         return two_mode(np.array(left, object), np.array(right, object), pairs)
     note = f"the network is bipartite, with {len(left):,} nodes on one side and {len(right):,} on the other"
-    return Draft(as_labels([*left, *right]), pairs + np.array([0, len(left)], np.int32), notes=[note])
+    return Draft(as_labels([*left, *right]), _across_sides(pairs, len(left)), notes=[note])
+
+
+def _across_sides(pairs: Ints, left_nodes: int) -> Ints:
+    """Turn indices into two sides into indices into one list of nodes, which starts with the left side."""
+    return pairs + np.array([0, left_nodes], np.int32)
 
 
 def choose_labels(ids: Sequence[str], names: Sequence[str | None], notes: list[str]) -> Array:
@@ -63,43 +85,53 @@ def choose_labels(ids: Sequence[str], names: Sequence[str | None], notes: list[s
     return as_labels(labels)
 
 
-class Builder:
-    """Collects the nodes and edges of formats that declare each node, before or after its edges."""
+class DraftBuilder:
+    """Collects the nodes and edges of a format that declares each node, before or after its edges.
+
+    Errors call the file `name`. `names` gives each declared node's name, or None, by its id.
+    """
 
     def __init__(self, name: str) -> None:
-        self._name = name
-        self._index: dict[str, int] = {}
-        self._undeclared: dict[str, int] = {}  # with the line that first used each
-        self._ends = {False: array("i"), True: array("i")}
-        self._unmarked = array("i")
         self.names: dict[str, str | None] = {}
+        self._name = name
+        self._index_of: dict[str, int] = {}
+        self._undeclared: dict[str, int] = {}  # for each id, the line that first used it
+        # The ends of the edges, by the direction that each has of its own.
+        self._ends: dict[bool | None, array[int]] = {False: array("i"), True: array("i"), None: array("i")}
 
-    def node(self, id_: str, name: str | None, line: int) -> str:
+    def add_node(self, id_: str, name: str | None, line: int) -> str:
         """Declare a node and return its id in its standard spelling. A second declaration is refused."""
         id_ = spell(id_)
         if id_ in self.names:
-            raise refusal(self._name, line, f"node {quote(id_)} is declared twice")
+            raise error_on_line(self._name, line, f"node {quote(id_)} is declared twice")
         self.names[id_] = name
-        self._index.setdefault(id_, len(self._index))
+        self._index_of.setdefault(id_, len(self._index_of))
         self._undeclared.pop(id_, None)
         return id_
 
-    def edge(self, source: str, target: str, directed: bool | None, line: int) -> None:
+    def add_edge(self, source: str, target: str, directed: bool | None, line: int) -> None:
         """Add an edge between two ids. `directed` is None if the edge has no direction of its own."""
-        ends = self._unmarked if directed is None else self._ends[directed]
         for id_ in (spell(source), spell(target)):
-            if id_ not in self._index:
-                self._index[id_] = len(self._index)
+            if id_ not in self._index_of:
+                self._index_of[id_] = len(self._index_of)
                 self._undeclared[id_] = line
-            ends.append(self._index[id_])
+            self._ends[directed].append(self._index_of[id_])
 
-    def draft(self, directed: bool | None) -> Draft:
-        """Finish. `directed` is what the file says of the edges that have no direction of their own."""
+    def finish(self, directed: bool | None) -> Draft:
+        """Return the draft. `directed` is what the file says of edges with no direction of their own.
+
+        A file may declare no nodes at all. But if it declares some, it must declare every one.
+        """
         if self.names and self._undeclared:
             id_, line = next(iter(self._undeclared.items()))
-            raise refusal(self._name, line, f"an edge names node {quote(id_)}, which is never declared")
-        stated = directed is not None or not self._unmarked
-        self._ends[bool(directed)] += self._unmarked
+            raise error_on_line(self._name, line, f"an edge names node {quote(id_)}, which is never declared")
+        edges, arcs, unmarked = self._ends[False], self._ends[True], self._ends[None]
+        if directed:
+            arcs += unmarked
+        else:
+            edges += unmarked
         notes: list[str] = []
-        labels = choose_labels(list(self._index), [self.names.get(id_) for id_ in self._index], notes)
-        return Draft(labels, as_pairs(self._ends[False]), as_pairs(self._ends[True]), notes, stated)
+        ids = list(self._index_of)
+        labels = choose_labels(ids, [self.names.get(id_) for id_ in ids], notes)
+        states_direction = directed is not None or not unmarked
+        return Draft(labels, as_pairs(edges), as_pairs(arcs), notes, states_direction)

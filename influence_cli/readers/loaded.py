@@ -6,13 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from influence_cli.networks.network import Network
-from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.readers.messages import counted, shortest
 from influence_cli.readers.weights.sums import total
-
-
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun in the right number, such as "1 edge" or "1,200 edges"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @dataclass(frozen=True)
@@ -23,9 +19,15 @@ class Loaded:
     self_loops_dropped: int = 0
     repeats_dropped: int = 0
     notes: tuple[str, ...] = ()
-    formats: tuple[str, ...] = ()  # of the file, and then of the table inside it if it is a workbook
-    columns: Mapping[str, int | str] = field(default_factory=dict)  # as `network.columns` would give them
-    aliases: Mapping[str, str] = field(default_factory=dict)  # further names for nodes, with their labels
+
+    # The format of the file, and then that of the table inside it if it is a workbook or a MATLAB file.
+    formats: tuple[str, ...] = ()
+    # The columns of an edge list that were read, as `network.columns` would give them.
+    columns: Mapping[str, int | str] = field(default_factory=dict)
+    # For a node that also goes by an id, the label that the id stands for.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    # The draft's `edge_columns`, with a value for each undirected edge and then for each directed edge.
+    edge_columns: Mapping[str, Array] = field(default_factory=dict)
 
     def summary(self) -> dict[str, int | float | bool]:
         """The figures of `influence info`. The mean degree is the mean number of inputs to a node.
@@ -33,8 +35,7 @@ class Loaded:
         A network with weights also has `total_weight`, to which every edge contributes once.
         """
         network = self.network
-        weight = {} if network.weights is None else {"total_weight": total(network.weights)}
-        return {
+        figures: dict[str, int | float | bool] = {
             "nodes": network.nodes,
             "edges": len(network.undirected) + len(network.directed),
             "directed": len(network.directed) > 0,
@@ -42,31 +43,36 @@ class Loaded:
             "isolated": int(np.count_nonzero(network.inputs + network.out_degree == 0)),
             "self_loops_dropped": self.self_loops_dropped,
             "repeats_dropped": self.repeats_dropped,
-            **weight,
         }
+        if network.weights is not None:
+            figures["total_weight"] = total(network.weights)
+        return figures
 
     def describe(self) -> str:
-        """One line that says what was read."""
-        summary = self.summary()
-        nodes = counted(self.network.nodes, "node")
+        """Say in one line what was read, such as "3 nodes, 2 directed edges, mean degree 0.67; …"."""
+        network, summary = self.network, self.summary()
+        nodes = counted(network.nodes, "node")
         if summary["isolated"]:
             nodes += f" ({summary['isolated']:,} isolated)"
-        kinds = {"undirected edge": len(self.network.undirected), "directed edge": len(self.network.directed)}
-        dropped = {"self-loop": self.self_loops_dropped, "repeated edge": self.repeats_dropped}
-        return (
-            f"{nodes}, {_listed(kinds) or 'no edges'}, mean degree {summary['mean_degree']:.2f}; "
-            f"{_weight_range(self.network.weights)}dropped {_listed(dropped) or 'nothing'}"
-        )
+        edges = _nonzero({"undirected edge": len(network.undirected), "directed edge": len(network.directed)})
+        dropped = _nonzero({"self-loop": self.self_loops_dropped, "repeated edge": self.repeats_dropped})
+
+        clauses = [f"{nodes}, {edges or 'no edges'}, mean degree {summary['mean_degree']:.2f}"]
+        if network.weights is not None:
+            clauses.append(_describe_weights(network.weights))
+        clauses.append(f"dropped {dropped or 'nothing'}")
+        return "; ".join(clauses)
 
 
-def _weight_range(weights: Floats | None) -> str:
-    if weights is None:
-        return ""
+def _describe_weights(weights: Floats) -> str:
     if not len(weights):
-        return "weights are used; "
-    low, high = (repr(float(end)).removesuffix(".0") for end in (weights.min(), weights.max()))
-    return f"weights are used, {f'all {low}' if low == high else f'from {low} to {high}'}; "
+        return "weights are used"
+    lowest, highest = shortest(weights.min()), shortest(weights.max())
+    if lowest == highest:
+        return f"weights are used, all {lowest}"
+    return f"weights are used, from {lowest} to {highest}"
 
 
-def _listed(counts: dict[str, int]) -> str:
+def _nonzero(counts: dict[str, int]) -> str:
+    """Word the counts that are not zero, such as "1 self-loop and 2 repeated edges"."""
     return " and ".join(counted(count, noun) for noun, count in counts.items() if count)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from influence_cli.errors import InputError, suggest
 from influence_cli.networks.labels import as_labels
-from influence_cli.readers.cleaning.clean import Options, clean
-from influence_cli.readers.cleaning.weighted import clean_weighted
+from influence_cli.readers.cleaning.clean import clean
+from influence_cli.readers.cleaning.options import CleaningOptions
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.formats.sparse_matrix import from_object
 from influence_cli.readers.instructions import Request
@@ -43,11 +43,11 @@ def read_network(
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown network format '{format}'; {suggest(format, FORMATS)}")
-    options = Options(directed, reverse, simple, largest_component)
     weighing = Weighing(as_chances) if weighted else None
+    options = CleaningOptions(directed, reverse, simple, largest_component, weighing)
     with within_memory(str(path)):
         formats, draft = _read_draft(path, format, Request(weighing, columns or {}, header))
-        loaded = _clean(draft, str(path), options, weighing)
+        loaded = clean(draft, str(path), options)
     return replace(_with_titles(loaded, draft.titles), formats=formats, columns=draft.columns)
 
 
@@ -65,14 +65,10 @@ def convert_network(
 
     The options are those of `read_network`. Weights are the edges' attribute `weight`, or A[u, v].
     """
-    options = Options(directed, reverse, simple, largest_component)
     weighing = Weighing(as_chances) if weighted else None
+    options = CleaningOptions(directed, reverse, simple, largest_component, weighing)
     with within_memory("the graph"):
-        return _clean(from_object(graph, weighing), "the graph", options, weighing)
-
-
-def _clean(draft: Draft, name: str, options: Options, weighing: Weighing | None) -> Loaded:
-    return clean(draft, name, options) if weighing is None else clean_weighted(draft, name, options, weighing)
+        return clean(from_object(graph, weighing), "the graph", options)
 
 
 def _with_titles(loaded: Loaded, titles: dict[str, str]) -> Loaded:

@@ -13,8 +13,9 @@ from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels, locate, some, spell
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.readers.limits import within_memory
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.source import binary_format, read_bytes
-from influence_cli.readers.table.rows import Table, find_header, key, refusal
+from influence_cli.readers.table.rows import Table, find_header, key
 from influence_cli.spec.formats import FORMATS
 from influence_cli.text.decoding import decode, quote
 
@@ -89,19 +90,21 @@ def _read_rows(table: Table, absolute: bool) -> ThresholdTable:
         if "node" in row:
             label = spell(row["node"])
             if not label:
-                raise refusal(table.name, line, "the cell 'node' is empty")
+                raise error_on_line(table.name, line, "the cell 'node' is empty")
             if lines.setdefault(label, line) != line:
-                raise refusal(
+                raise error_on_line(
                     table.name, line, f"node {quote(label)} has a row already, on line {lines[label]}"
                 )
         elif cells[0] and not table.header[0]:
-            raise refusal(table.name, line, "the first column has no name; call it 'node', or remove it")
+            raise error_on_line(
+                table.name, line, "the first column has no name; call it 'node', or remove it"
+            )
         read = _count if absolute else _threshold
         on, off = read(row["on"], "on", table.name, line), np.inf if absolute else 1.0
         if row.get("off"):
             off = read(row["off"], "off", table.name, line)
         if on > off:
-            raise refusal(
+            raise error_on_line(
                 table.name, line, f"on = {on} is above off = {off}, so the node could never be active"
             )
         pairs.append((on, off))
@@ -116,7 +119,7 @@ def _columns(table: Table) -> dict[str, int]:
     columns = table.columns(_ROLES)
     unknown = [title for title in table.header if title and key(title) not in _ROLES]
     if unknown and (absent := [role for role in ("node", "off") if role not in columns]):
-        raise refusal(
+        raise error_on_line(
             table.name,
             table.line - 1,
             f"unknown column {some(unknown)}, and no column {some(absent)}; rename or remove it",
@@ -127,7 +130,9 @@ def _columns(table: Table) -> dict[str, int]:
 def _count(cell: str, column: str, name: str, line: int) -> float:
     decimal = _DECIMAL.fullmatch(cell if re.fullmatch(r"[0-9]+,[0-9]{3}", cell) else cell.replace(",", "."))
     if not decimal or decimal[2] or not 0 <= float(decimal[1]) < np.inf:
-        raise refusal(name, line, f"{column} = {quote(cell)} is no count of inputs; write it like 2 or 0.5")
+        raise error_on_line(
+            name, line, f"{column} = {quote(cell)} is no count of inputs; write it like 2 or 0.5"
+        )
     return float(decimal[1])
 
 
@@ -137,9 +142,9 @@ def _threshold(cell: str, column: str, name: str, line: int) -> float:
     elif fraction := _FRACTION.fullmatch(cell):
         value = int(fraction[1]) / int(fraction[2])
     else:
-        raise refusal(name, line, f"{column} = {quote(cell)} is not a number; give one from 0 to 1")
+        raise error_on_line(name, line, f"{column} = {quote(cell)} is not a number; give one from 0 to 1")
     if not 0 <= value <= 1:
-        raise refusal(
+        raise error_on_line(
             name, line, f"{column} = {quote(cell)} is not from 0 to 1; unless absolute, it is a share"
         )
     return value

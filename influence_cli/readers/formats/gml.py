@@ -5,11 +5,10 @@ import re
 from collections.abc import Iterator
 
 from influence_cli.errors import InputError
-from influence_cli.readers.draft import Builder, Draft
+from influence_cli.readers.draft import Draft, DraftBuilder
 from influence_cli.readers.instructions import Request
 from influence_cli.readers.limits import MAX_DEPTH
-from influence_cli.readers.loaded import counted
-from influence_cli.readers.table.rows import refusal
+from influence_cli.readers.messages import counted, error_on_line
 from influence_cli.readers.weights.collector import collector
 from influence_cli.text.decoding import line_at, quote
 
@@ -42,7 +41,7 @@ def read_gml(text: str, name: str, request: Request) -> Draft:
         elif path == ("graph", "edge"):
             for needed in _ONCE[path]:
                 if needed not in fields:
-                    raise refusal(name, line, f"this edge has no {needed}")
+                    raise error_on_line(name, line, f"this edge has no {needed}")
             directed = _directed(fields, name, line)
             edges.append((fields["source"], fields["target"], directed, line))
             edge = weights.edge(directed, line)
@@ -50,10 +49,12 @@ def read_gml(text: str, name: str, request: Request) -> Draft:
                 weights.weight(edge, *weight)
         elif path == ("graph",):
             if graphs:
-                raise refusal(name, line, "a second graph starts here; keep one in each file")
+                raise error_on_line(name, line, "a second graph starts here; keep one in each file")
             graphs.append(_directed(fields, name, line))
         elif path[-1] in ("node", "edge") and path[:-1] in ((), ("graph", "node"), ("graph", "edge")):
-            raise refusal(name, line, f"this {path[-1]} is not directly inside the graph; check the brackets")
+            raise error_on_line(
+                name, line, f"this {path[-1]} is not directly inside the graph; check the brackets"
+            )
     if not graphs:
         raise InputError(f"{name} has no 'graph [ … ]', so it is not GML")
     return weights.finish(_join(nodes, edges, graphs[0], name), "give every edge a key 'weight'", graphs[0])
@@ -64,13 +65,13 @@ def _join(nodes: list[_Node], edges: list[_Edge], directed: bool | None, name: s
     ids = {id_ for id_, _, _ in nodes}
     alike = not nodes or all(source in ids and target in ids for source, target, _, _ in edges)
     read = str if alike else _as_integer
-    builder, without_id = Builder(name), 0
+    builder, without_id = DraftBuilder(name), 0
     for id_, label, line in nodes:
         without_id += id_ is None
-        builder.node(f"no id {without_id}" if id_ is None else read(id_), label, line)
+        builder.add_node(f"no id {without_id}" if id_ is None else read(id_), label, line)
     for source, target, own, line in edges:
-        builder.edge(read(source), read(target), own, line)
-    draft = builder.draft(directed)
+        builder.add_edge(read(source), read(target), own, line)
+    draft = builder.finish(directed)
     if without_id:
         draft.notes.append(f"kept {counted(without_id, 'node')} without an id, and so without edges")
     return draft
@@ -85,7 +86,7 @@ def _directed(fields: dict[str, str], name: str, line: int) -> bool | None:
     if "directed" not in fields:
         return None
     if (flag := _FLAGS.get(fields["directed"].lower())) is None:
-        raise refusal(name, line, f"directed must be 0 or 1, not {quote(fields['directed'])}")
+        raise error_on_line(name, line, f"directed must be 0 or 1, not {quote(fields['directed'])}")
     return flag
 
 
@@ -98,7 +99,7 @@ def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, st
         key, value, closing, fault = step.groups()
         if fault or (closing and not stack):
             where = line_at(text, step.end() - 1)
-            raise refusal(name, where, f"expected a key and its value, not {quote(fault or closing)}")
+            raise error_on_line(name, where, f"expected a key and its value, not {quote(fault or closing)}")
         if closing:
             yield path, *stack.pop()
             path = path[:-1]
@@ -107,14 +108,16 @@ def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, st
             path += (key.lower(),)
             stack.append(({}, [], line))
             if len(stack) > MAX_DEPTH:
-                raise refusal(name, line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
+                raise error_on_line(name, line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
         elif key and stack and (key := key.lower()) in _READ:
             fields = stack[-1][0]
             if key in fields and key in _ONCE.get(path, ()):
-                raise refusal(name, line_at(text, step.start(1)), f"'{key}' is given twice")
+                raise error_on_line(name, line_at(text, step.start(1)), f"'{key}' is given twice")
             fields.setdefault(key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), value.strip('"')))
         elif stack and key in _WEIGHTS:
             line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
             stack[-1][1].append((value.strip('"'), line, _WEIGHTS.index(key)))
     if stack:
-        raise refusal(name, stack[-1][2], f"the list {quote(path[-1])} is never closed; is the file whole?")
+        raise error_on_line(
+            name, stack[-1][2], f"the list {quote(path[-1])} is never closed; is the file whole?"
+        )

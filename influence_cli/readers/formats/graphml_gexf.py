@@ -9,10 +9,10 @@ from typing import NamedTuple
 from xml.parsers import expat
 
 from influence_cli.errors import InputError
-from influence_cli.readers.draft import Builder, Draft, choose_labels
+from influence_cli.readers.draft import Draft, DraftBuilder, choose_labels
 from influence_cli.readers.instructions import Request
 from influence_cli.readers.limits import MAX_DEPTH
-from influence_cli.readers.table.rows import refusal
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.weights.collector import collector
 from influence_cli.readers.weights.weighing import Weighing
 from influence_cli.text.decoding import quote
@@ -54,7 +54,7 @@ def _titles(ids: list[str], drawn: dict[str, str], notes: list[str]) -> dict[str
 class _Reader:
     def __init__(self, name: str, weighing: Weighing | None) -> None:
         self.name = name
-        self.builder = Builder(name)
+        self.builder = DraftBuilder(name)
         self.parser = expat.ParserCreate()
         self.skipped = 0  # blank lines before the declaration, which XML forbids
         self.path: list[str] = []
@@ -86,8 +86,8 @@ class _Reader:
             self.parser.Parse(body, True)
         except expat.ExpatError as error:
             problem = f"not valid XML ({expat.ErrorString(error.code)}); is the file whole?"
-            raise refusal(self.name, self.skipped + error.lineno, problem) from None
-        draft = self.weights.finish(self.builder.draft(None), _REMEDIES[self.root])
+            raise error_on_line(self.name, self.skipped + error.lineno, problem) from None
+        draft = self.weights.finish(self.builder.finish(None), _REMEDIES[self.root])
         draft.notes += self.notes
         if self.drawn and not any(self.builder.names.values()):
             draft.titles = _titles(list(self.builder.names), self.drawn, draft.notes)
@@ -100,7 +100,7 @@ class _Reader:
 
     def refuse(self, problem: str) -> InputError:
         """Make the error for a problem on the current line. The caller raises it."""
-        return refusal(self.name, self.line, problem)
+        return error_on_line(self.name, self.line, problem)
 
     def entity(self, *_: object) -> None:
         """Refuse an XML entity, which could pull in another file or expand without limit."""
@@ -123,7 +123,7 @@ class _Reader:
         if tag == "graph":
             self.start_graph(attributes)
         elif tag == "node" and self.defaults:
-            self.node = self.builder.node(self.need(attributes, "id"), attributes.get("label"), self.line)
+            self.node = self.builder.add_node(self.need(attributes, "id"), attributes.get("label"), self.line)
         elif tag == "edge" and self.defaults:
             self.start_edge(attributes)
         elif tag in ("key", "attributes", "attribute"):
@@ -158,7 +158,7 @@ class _Reader:
             self.notes["an edge's type is ignored unless it is directed, undirected or mutual"] = None
         own = self.direction(attributes.get("directed", kind))
         directed = self.defaults[-1] if own is None else own
-        self.builder.edge(*ends, directed, line)
+        self.builder.add_edge(*ends, directed, line)
         self.edges.append(self.weights.edge(directed, line))
         if "weight" in attributes:
             self.weights.weight(self.edges[-1], attributes["weight"], line)

@@ -14,7 +14,8 @@ from influence_cli.readers.draft import Draft
 from influence_cli.readers.formats.sparse_matrix import from_entries
 from influence_cli.readers.instructions import Request
 from influence_cli.readers.limits import check_nodes
-from influence_cli.readers.table.rows import Line, lines, refusal
+from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.table.rows import Line, lines
 from influence_cli.readers.weights.weighing import Weighing, no_weights
 from influence_cli.text.decoding import quote
 
@@ -70,7 +71,7 @@ def _read_below(size: Line, kind: _Kind, text: str, name: str, weighing: Weighin
         problem = (
             f"this size line announces {count:,} entries, but {len(entries):,} follow; is the file whole?"
         )
-        raise refusal(name, size.number, problem)
+        raise error_on_line(name, size.number, problem)
     pairs: Array
     if form == "array":
         pairs, values = _array_places(rows, columns, symmetry), entries
@@ -80,9 +81,9 @@ def _read_below(size: Line, kind: _Kind, text: str, name: str, weighing: Weighin
         if wrong.any() or entries.shape[1] < 2:
             line = next(islice(_body(text, size), int(wrong.argmax()), None))
             problem = f"{quote(line.text)} is no place in a {rows} × {columns} matrix, counting from 1"
-            raise refusal(name, line.number, problem)
+            raise error_on_line(name, line.number, problem)
     if count and form == "array" and values.shape[1] > 1 and "complex" not in banner:
-        raise refusal(name, size.number + 1, "expected one value a line")
+        raise error_on_line(name, size.number + 1, "expected one value a line")
     if weighing is None:
         magnitudes = np.abs(values).max(axis=1) if values.size else None
     else:
@@ -92,7 +93,7 @@ def _read_below(size: Line, kind: _Kind, text: str, name: str, weighing: Weighin
         draft.notes.append("weights are read from column 3, though the banner says 'pattern'")
     if symmetry != "general" and rows == columns:
         draft.edges, draft.arcs = draft.arcs, draft.edges
-        draft.stated, draft.ordered = symmetry is not None, symmetry is None
+        draft.states_direction, draft.ends_are_ordered = symmetry is not None, symmetry is None
     return draft
 
 
@@ -102,7 +103,7 @@ def _weights(
     """The entries' values as weights. `values` has a row for each line below the size line."""
 
     def blame(entry: int, problem: str) -> InputError:
-        return refusal(name, next(islice(_body(text, size), entry, None)).number, problem)
+        return error_on_line(name, next(islice(_body(text, size), entry, None)).number, problem)
 
     if not len(values):
         return np.empty(0)
@@ -120,7 +121,7 @@ def _sizes(size: Line, form: str, symmetry: str | None, name: str) -> tuple[int,
     expected = ["rows", "columns", "entries"][: 3 if form == "coordinate" else 2]
     words = size.text.lstrip("% \t").replace(",", " ").split()
     if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
-        raise refusal(
+        raise error_on_line(
             name,
             size.number,
             f"expected the size line ({', '.join(expected)}), not {quote(size.text)}; "
@@ -131,7 +132,7 @@ def _sizes(size: Line, form: str, symmetry: str | None, name: str) -> tuple[int,
     if symmetry in (None, "general"):
         return rows, columns, count[0] if count else rows * columns
     if rows != columns:
-        raise refusal(name, size.number, f"a {symmetry} matrix must be square")
+        raise error_on_line(name, size.number, f"a {symmetry} matrix must be square")
     return rows, rows, count[0] if count else rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
 
 
@@ -161,7 +162,7 @@ def _entries(text: str, size: Line, name: str) -> Floats:
             words = line.text.partition("%")[0].split()
             width = width or len(words)
             if len(words) != width or not all(map(_NUMBER.fullmatch, words)):
-                raise refusal(
+                raise error_on_line(
                     name, line.number, f"expected {width} numbers, not {quote(line.text)}"
                 ) from None
         raise InputError(f"{name}: its entries are not plain numbers between spaces") from None

@@ -12,7 +12,7 @@ from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels, spell
 from influence_cli.readers.draft import Draft, choose_labels
 from influence_cli.readers.instructions import Request
-from influence_cli.readers.table.rows import refusal
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.unsupported import not_read
 from influence_cli.readers.weights.weighing import WEIGHTS_IGNORED, Weighing, no_weights
 from influence_cli.text.decoding import quote
@@ -25,7 +25,7 @@ def read_json(text: str, name: str, request: Request) -> Draft:
     try:
         return _read(json.loads(text), name, request.weighing)
     except json.JSONDecodeError as error:
-        raise refusal(name, error.lineno, f"not valid JSON ({error.msg}); is the file whole?") from None
+        raise error_on_line(name, error.lineno, f"not valid JSON ({error.msg}); is the file whole?") from None
     except RecursionError:
         raise InputError(f"{name} is nested too deeply, beyond the limit of the JSON parser") from None
     except ValueError as error:  # an integer of thousands of digits, or half a character
@@ -63,7 +63,9 @@ def _read(document: Any, name: str, weighing: Weighing | None) -> Draft:
         labels = choose_labels(ids, [_id(node.get("name"), "") for node in nodes], notes)
     else:
         labels = as_labels(index)
-    draft = Draft(labels, arcs=pairs) if directed else Draft(labels, pairs, stated=directed is not None)
+    draft = (
+        Draft(labels, arcs=pairs) if directed else Draft(labels, pairs, states_direction=directed is not None)
+    )
     draft.notes += notes
     _weigh(draft, edges, name, weighing)
     return draft

@@ -11,7 +11,8 @@ from influence_cli.errors import InputError
 from influence_cli.readers.draft import Draft, as_pairs, choose_labels
 from influence_cli.readers.instructions import Request
 from influence_cli.readers.limits import check_nodes
-from influence_cli.readers.table.rows import NUMBER, Line, lines, refusal, to_float
+from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.table.rows import NUMBER, Line, lines, to_float
 from influence_cli.readers.weights.collector import collector
 from influence_cli.readers.weights.weighing import Weighing
 from influence_cli.text.decoding import quote
@@ -65,29 +66,33 @@ class _Reader:
         """Pass over a section that we do not know, unless it could hold edges."""
         if section == "events" or any(_LINK.match(line.text) for line in body):
             problem = f"unknown section {quote(heading.text)}; list edges under *Edges or *Arcs"
-            raise refusal(self.name, heading.number, problem)
+            raise error_on_line(self.name, heading.number, problem)
         self.notes[f"skipped the section {quote('*' + section)}, which has no edges"] = None
 
     def read_vertices(self, heading: Line, body: Iterator[Line]) -> None:
         """Read the section *Vertices, which gives the number of vertices and may name them."""
         if self.nodes is not None:
-            raise refusal(self.name, heading.number, "a second network starts here; keep one in each file")
+            raise error_on_line(
+                self.name, heading.number, "a second network starts here; keep one in each file"
+            )
         counts = [int(word) for word in takewhile(_COUNT.fullmatch, heading.text.lstrip("* \t").split()[1:3])]
         if not counts or counts[-1] > counts[0]:
-            raise refusal(self.name, heading.number, "*Vertices must be followed by the number of vertices")
+            raise error_on_line(
+                self.name, heading.number, "*Vertices must be followed by the number of vertices"
+            )
         self.nodes, self.first_mode = counts[0], sum(counts[1:])
         check_nodes(self.nodes, self.name)
         for line in body:
             if not (match := _VERTEX.match(line.text)):
-                raise refusal(self.name, line.number, f"unpaired quote in {quote(line.text)}")
+                raise error_on_line(self.name, line.number, f"unpaired quote in {quote(line.text)}")
             if (vertex := self.vertex(match[1], line)) in self.names:
-                raise refusal(self.name, line.number, f"vertex {vertex + 1} is declared twice")
+                raise error_on_line(self.name, line.number, f"vertex {vertex + 1} is declared twice")
             self.names[vertex] = match[2] or match[3] or ""
 
     def read_links(self, section: str, heading: Line, body: Iterator[Line]) -> None:
         """Read one section of edges or arcs. `section` is its keyword in lower case."""
         if self.nodes is None:
-            raise refusal(self.name, heading.number, "*Vertices must come before the edges")
+            raise error_on_line(self.name, heading.number, "*Vertices must come before the edges")
         self.relations.update(re.findall(r":\s*([0-9]+)", heading.text))
         if section == "matrix":
             self.read_matrix(self.nodes, heading, body)
@@ -104,7 +109,7 @@ class _Reader:
                 if targets != words[1:]:
                     self.notes["the minus signs in a list of neighbours are ignored"] = None
             elif not (targets := words[1:2]):
-                raise refusal(self.name, line.number, "an edge needs two vertices")
+                raise error_on_line(self.name, line.number, "an edge needs two vertices")
             else:
                 rest = words[2:]
             for target in targets:
@@ -121,7 +126,9 @@ class _Reader:
         for line in body:
             for word in line.text.split():
                 if not NUMBER.fullmatch(word):
-                    raise refusal(self.name, line.number, f"{quote(word)} in the matrix is not a number")
+                    raise error_on_line(
+                        self.name, line.number, f"{quote(word)} in the matrix is not a number"
+                    )
                 if (value := to_float(word)) and count < rows * columns:
                     ends.extend((count // columns, self.first_mode + count % columns))
                     edge = self.weights.edge(not self.first_mode, line.number)
@@ -129,12 +136,16 @@ class _Reader:
                         self.weights.weight(edge, word, line.number)
                 count += 1
         if count != rows * columns:
-            raise refusal(self.name, heading.number, f"expected {rows} × {columns} values, found {count:,}")
+            raise error_on_line(
+                self.name, heading.number, f"expected {rows} × {columns} values, found {count:,}"
+            )
 
     def vertex(self, word: str, line: Line) -> int:
         """Turn a vertex number, which counts from 1, into an index, which counts from 0."""
         if not _COUNT.fullmatch(word) or not 1 <= int(word) <= (self.nodes or 0):
-            raise refusal(self.name, line.number, f"{quote(word)} is no vertex number from 1 to {self.nodes}")
+            raise error_on_line(
+                self.name, line.number, f"{quote(word)} is no vertex number from 1 to {self.nodes}"
+            )
         return int(word) - 1
 
     def draft(self) -> Draft:

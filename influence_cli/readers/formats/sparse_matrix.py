@@ -13,7 +13,7 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.readers.draft import Draft, two_mode
 from influence_cli.readers.instructions import Request
 from influence_cli.readers.limits import check_bytes, check_nodes
-from influence_cli.readers.loaded import counted
+from influence_cli.readers.messages import counted
 from influence_cli.readers.weights.objects import graph_weights, matrix_weights
 from influence_cli.readers.weights.weighing import WEIGHTS_IGNORED, Weighing
 from influence_cli.text.decoding import quote
@@ -119,7 +119,7 @@ def _from_networkx(graph: Any, weighing: Weighing | None) -> Draft:
     if graph.is_directed():
         draft = Draft(labels, arcs=pairs)
     else:
-        draft = Draft(labels, np.sort(pairs, axis=1), ordered=False)
+        draft = Draft(labels, np.sort(pairs, axis=1), ends_are_ordered=False)
     if weighing is not None:
         draft.weights = graph_weights(graph, weighing)
     elif any(edge[2] != 1 for edge in graph.edges(data="weight", default=1)):

@@ -12,7 +12,8 @@ from influence_cli.networks.labels import as_labels, spell
 from influence_cli.readers.draft import Draft, as_pairs, named_sides, two_mode
 from influence_cli.readers.instructions import Request
 from influence_cli.readers.limits import check_nodes
-from influence_cli.readers.table.rows import NUMBER, lines, refusal, to_float
+from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.table.rows import NUMBER, lines, to_float
 from influence_cli.readers.weights.collector import collector
 from influence_cli.text.decoding import line_at, quote
 
@@ -67,10 +68,12 @@ class _Side:
             if re.fullmatch("[0-9]{1,18}", word) and 1 <= int(word) <= self.size:
                 return int(word) - 1
             if word.casefold() not in self._index:
-                raise refusal(self._name, line, f"{quote(word)} is no node number from 1 to {self.size}")
+                raise error_on_line(
+                    self._name, line, f"{quote(word)} is no node number from 1 to {self.size}"
+                )
         elif word.casefold() not in self._index:
             if len(self.labels) == self.size:
-                raise refusal(
+                raise error_on_line(
                     self._name, line, f"{quote(word)} is one node more than the {self.size} declared"
                 )
             self._index[word.casefold()] = len(self.labels)
@@ -132,7 +135,7 @@ class _Reader:
             for _ in range(self.relations):
                 self._matrix(words)
             if extra := next(words, None):
-                raise refusal(
+                raise error_on_line(
                     self.name, extra[0], f"the matrix is complete before {quote(extra[1])}; check n"
                 )
             return
@@ -142,7 +145,7 @@ class _Reader:
                 for word in others:
                     self._tie(source, self.columns.node(*word), word[0], None)
             elif len(others) > 2:
-                raise refusal(
+                raise error_on_line(
                     self.name, first[0], "expected two nodes and perhaps a value; quote names with spaces"
                 )
             elif others:
@@ -172,7 +175,9 @@ class _Reader:
     def _tie(self, source: int, target: int, line: int, value: str | None) -> None:
         """Every form stands for a matrix, in which a 0 is no tie and a tie without a value is 1."""
         if value is not None and not NUMBER.fullmatch(value):
-            raise refusal(self.name, line, f"the value {quote(value)} is not a number; write 0 for no tie")
+            raise error_on_line(
+                self.name, line, f"the value {quote(value)} is not a number; write 0 for no tie"
+            )
         number = 1 if value is None else to_float(value)
         if number:
             self.ends.extend((source, target))
@@ -185,7 +190,11 @@ class _Reader:
         pairs, rows, columns = as_pairs(self.ends), self.rows, self.columns
         if rows is columns:
             labels = as_labels(rows.names()) if rows.labels else np.arange(1, rows.size + 1)
-            draft = Draft(labels, pairs, ordered=False) if "half" in self.form else Draft(labels, arcs=pairs)
+            draft = (
+                Draft(labels, pairs, ends_are_ordered=False)
+                if "half" in self.form
+                else Draft(labels, arcs=pairs)
+            )
         elif rows.labels and columns.labels:
             draft = named_sides(rows.names(), columns.names(), pairs)
         else:

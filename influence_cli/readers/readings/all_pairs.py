@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.readers.loaded import counted
-from influence_cli.readers.packed_edges import to_keys
+from influence_cli.readers.messages import counted
+from influence_cli.readers.packed_edges import pack
 from influence_cli.readers.readings.layout import Layout
 from influence_cli.readers.readings.weight_column import NAMES, SOMETHING_ELSE
 from influence_cli.readers.table.kept_column import Kept
@@ -100,5 +100,5 @@ def _lists_every_pair(pairs: Ints, nodes: int) -> bool | None:
     ordered = others == nodes * (nodes - 1)
     if not (across or ordered or 2 * others == nodes * (nodes - 1)):
         return None
-    keys = to_keys(*(pairs if ordered else np.sort(pairs, axis=1)).T)
+    keys = pack(*(pairs if ordered else np.sort(pairs, axis=1)).T)
     return ordered if len(np.unique(keys)) == len(pairs) else None

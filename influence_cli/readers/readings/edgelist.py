@@ -9,6 +9,7 @@ from influence_cli.networks.labels import as_labels, locate, spell
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.draft import Draft, two_mode
 from influence_cli.readers.instructions import Request
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings import first_row
 from influence_cli.readers.readings.all_pairs import find_ties
 from influence_cli.readers.readings.comments import FLAGS, check_size, declared_direction
@@ -20,7 +21,7 @@ from influence_cli.readers.readings.weight_column import WeightColumn
 from influence_cli.readers.table.integer_blocks import renumber
 from influence_cli.readers.table.kept_column import Kept
 from influence_cli.readers.table.label_pairs import Rows
-from influence_cli.readers.table.rows import find_header, key, refusal
+from influence_cli.readers.table.rows import find_header, key
 from influence_cli.readers.weights.weighing import HOW_TO_WEIGH, WEIGHTS_IGNORED
 from influence_cli.text.decoding import quote
 
@@ -57,7 +58,7 @@ def _read(layout: Layout, request: Request) -> Draft:
     directions = None if kinds is None else Kept(kinds)
     rows = Rows(table, both, [kept for kept in (column and column.kept, directions) if kept])
     if not len(rows.pairs):
-        raise refusal(table.name, table.line - 1, "there are no edges below this header")
+        raise error_on_line(table.name, table.line - 1, "there are no edges below this header")
     named = any(isinstance(title, str) for title in request.columns.values())
     if request.header is None and not named and first_row.header_is_an_edge(layout, ends, rows, notes):
         draft = read_edgelist(table.text, table.name, replace(request, header=False))
@@ -118,7 +119,7 @@ def _draft(
     elif declared == "asym":
         draft = Draft(labels, arcs=pairs[edges])
     else:
-        draft = Draft(labels, pairs[edges], stated=declared == "sym")
+        draft = Draft(labels, pairs[edges], states_direction=declared == "sym")
     draft.weights = weights
     return draft
 

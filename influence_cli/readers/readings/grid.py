@@ -7,18 +7,9 @@ from itertools import islice
 
 from influence_cli.networks.labels import spell
 from influence_cli.readers.instructions import Request, as_ends, as_format, undecided
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings.headers import ROLES, named_pair
-from influence_cli.readers.table.rows import (
-    DELIMITERS,
-    MISSING,
-    NUMBER,
-    Line,
-    body,
-    head,
-    key,
-    refusal,
-    to_float,
-)
+from influence_cli.readers.table.rows import DELIMITERS, MISSING, NUMBER, Line, body, head, key, to_float
 from influence_cli.text.decoding import quote
 
 WORDS = {"": 0.0, "-": 0.0, ".": 0.0, "false": 0.0, "true": 1.0}  # the entries that are no numbers
@@ -53,7 +44,7 @@ class Grid:
             cells = line.cells(self.delimiter)
             if len(cells) < self.values.stop or any(cells[self.values.stop :]):
                 problem = f"expected {self.values.stop} cells but found {len(cells)} in {quote(line.text)}"
-                raise refusal(self.name, line.number, problem)
+                raise error_on_line(self.name, line.number, problem)
             yield line, spell(cells[self.values.start - 1]) if self.labelled else "", cells[self.values]
 
 

@@ -3,7 +3,8 @@
 import re
 
 from influence_cli.errors import InputError, suggest
-from influence_cli.readers.table.rows import Table, key, refusal
+from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.table.rows import Table, key
 from influence_cli.text.decoding import quote
 
 # The names that make a row the header wherever it stands, and whatever the labels below it are.
@@ -79,5 +80,5 @@ def find_column(table: Table, role: str, wanted: int | str, width: int) -> int:
     if len(found) != 1:
         advice = "give its position" if found else suggest(wanted, filter(None, header[:30]))
         problem = f"{'several columns are' if found else 'no column is'} named {quote(wanted)}"
-        raise refusal(table.name, table.line - 1, f"{problem} (network.columns.{role}); {advice}")
+        raise error_on_line(table.name, table.line - 1, f"{problem} (network.columns.{role}); {advice}")
     return found[0]

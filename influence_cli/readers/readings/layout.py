@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from influence_cli.errors import InputError
 from influence_cli.readers.instructions import Request
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings.headers import ROLES, named_pair, twin_stem
 from influence_cli.readers.table.rows import (
     DELIMITERS,
@@ -19,7 +20,6 @@ from influence_cli.readers.table.rows import (
     has_row_numbers,
     head,
     key,
-    refusal,
 )
 from influence_cli.text.decoding import quote
 
@@ -180,7 +180,9 @@ def _guess_table(text: str, name: str, rows: list[Line], header: bool | None) ->
         return Table.below(rows[0], ["", *cells[0]], text, name, delimiter)
     usual = Counter(len(row) for row in cells[::-1] if filled(row) > 1).most_common(1)
     if not usual:
-        raise refusal(name, rows[0].number, f"expected the two ends of an edge, not {quote(rows[0].text)}")
+        raise error_on_line(
+            name, rows[0].number, f"expected the two ends of an edge, not {quote(rows[0].text)}"
+        )
     width = max(filled(row) for row in cells if len(row) == usual[0][0])
 
     for at, row in enumerate(cells[: 3 * (header is not False)]):

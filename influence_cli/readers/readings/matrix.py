@@ -11,9 +11,9 @@ from influence_cli.networks.labels import as_labels, some
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.readers.draft import Draft, as_pairs, named_sides, two_mode
 from influence_cli.readers.instructions import Request
-from influence_cli.readers.loaded import counted
+from influence_cli.readers.messages import counted, error_on_line
 from influence_cli.readers.readings.grid import WORDS, Grid, are_alike, counts_up, find_grid, value_of
-from influence_cli.readers.table.rows import key, refusal
+from influence_cli.readers.table.rows import key
 from influence_cli.readers.weights.weighing import WEIGHTS_IGNORED
 from influence_cli.text.decoding import quote
 
@@ -96,7 +96,7 @@ def _entries(grid: Grid, request: Request, is_square: bool) -> _Entries:
                 places.extend((row, column))
                 words.append("1" if cell.lower() in WORDS else cell)
             elif not (is_square and value is not None and _is_diagonal(grid, row, column, label)):
-                raise refusal(
+                raise error_on_line(
                     grid.name, line.number, f"the entry {quote(cell)} is no number; write 0 for no edge"
                 )
     for side, names in (("rows", labels if grid.labelled else []), ("columns", grid.titles)):
@@ -116,7 +116,7 @@ def _entries(grid: Grid, request: Request, is_square: bool) -> _Entries:
     if request.weighing:
 
         def blame(at: int, problem: str) -> InputError:
-            return refusal(grid.name, lines[pairs[at, 0]], problem)
+            return error_on_line(grid.name, lines[pairs[at, 0]], problem)
 
         weights = request.weighing.parse(words, blame, points_may_group=grid.delimiter == ";")
     elif set(values.values()) - {1}:

@@ -13,11 +13,12 @@ import numpy as np
 from influence_cli.networks.labels import as_labels, is_integer, some, spell
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.readers.instructions import as_ends, as_format, undecided
-from influence_cli.readers.packed_edges import firsts
+from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.packed_edges import first_occurrences
 from influence_cli.readers.readings.ends import Ends
 from influence_cli.readers.readings.layout import Layout
 from influence_cli.readers.table.label_pairs import Rows
-from influence_cli.readers.table.rows import MISSING, NUMBER, SHEET_ERROR, SPACE, refusal
+from influence_cli.readers.table.rows import MISSING, NUMBER, SHEET_ERROR, SPACE
 from influence_cli.text.decoding import quote
 
 _FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})[.,](0{1,2}|0{4,20})|[0-9](\.[0-9]{1,20})?[eE]\+(0[0-9]|1[0-4])")
@@ -56,7 +57,7 @@ def as_nodes(words: list[str], pairs: Ints) -> tuple[Array, Ints]:
     else:
         order = np.argsort(labels)
     labels = labels[order]
-    is_first = firsts(labels)
+    is_first = first_occurrences(labels)
     rank = np.empty(len(labels), np.int32)
     rank[order] = np.cumsum(is_first) - 1
     return labels[is_first], rank[pairs]
@@ -77,10 +78,12 @@ def check_names(layout: Layout, ends: Ends, rows: Rows, header: bool | None) -> 
         failed = words[0]
     if failed is not None:
         problem = f"{quote(names[failed])} stands for a missing end; remove the row or fill it in"
-        raise refusal(table.name, rows.line_of_word(failed), problem)
+        raise error_on_line(table.name, rows.line_of_word(failed), problem)
     word, line = quote(names[words[0]]), rows.line_of_word(words[0])
     if all(_ROUNDED.fullmatch(names[at]) for at in words):
-        raise refusal(table.name, line, f"{word} is an id that a spreadsheet has rounded; export ids as text")
+        raise error_on_line(
+            table.name, line, f"{word} is an id that a spreadsheet has rounded; export ids as text"
+        )
 
     notes = _look_alikes(names)
     if 2 * len(words) < len(names):
@@ -104,7 +107,7 @@ def _refuse_unclear_rows(layout: Layout, ends: Ends, doubtful: int | None) -> No
     above = [] if table.header else [line for line in layout.comments if re.match(r"\s*[#%]\w", line.text)]
     alike = (line.number for line in above if len(line.cells(table.delimiter)) == table.width)
     if line := next(alike, doubtful):
-        raise refusal(
+        raise error_on_line(
             table.name, line, "is this a comment or an edge? Put a space after its mark, or quote the label"
         )
     if table.delimiter == SPACE and not table.header and ends.by_default:

@@ -8,6 +8,7 @@ from operator import not_
 from influence_cli.errors import InputError
 from influence_cli.readers.draft import Draft, as_pairs
 from influence_cli.readers.instructions import Request
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings.comments import declared_direction
 from influence_cli.readers.readings.names import as_nodes, whole_numbers
 from influence_cli.readers.table.rows import (
@@ -20,7 +21,6 @@ from influence_cli.readers.table.rows import (
     filled,
     head,
     lines,
-    refusal,
 )
 from influence_cli.readers.weights.weighing import no_weights
 from influence_cli.text.decoding import quote
@@ -40,7 +40,7 @@ def split_rows(text: str, name: str, delimiter: str) -> Iterator[tuple[Line, lis
     for line in lines(text):
         if not line.marked:
             if not (cells := line.cells(delimiter)):
-                raise refusal(name, line.number, f"unpaired quote in {quote(line.text)}")
+                raise error_on_line(name, line.number, f"unpaired quote in {quote(line.text)}")
             if any(cells):
                 yield line, cells[0 if any(cells[:margin]) else margin : filled(cells)]
 
@@ -54,7 +54,7 @@ def from_lists(rows: Iterable[tuple[Line, list[str]]], text: str, name: str, req
     for line, nodes in rows:
         for word in nodes:
             if not word or SHEET_ERROR.fullmatch(word):
-                raise refusal(name, line.number, f"a node is missing in {quote(line.text)}")
+                raise error_on_line(name, line.number, f"a node is missing in {quote(line.text)}")
         source = index.setdefault(nodes[0], len(index))
         for word in nodes[1:]:
             ends.extend((source, index.setdefault(word, len(index))))
@@ -63,7 +63,7 @@ def from_lists(rows: Iterable[tuple[Line, list[str]]], text: str, name: str, req
     notes: list[str] = []
     comments, _ = head(text, name)
     if hidden := next((line for line in lines(text) if line.marked and line.text.split()[0] in index), None):
-        raise refusal(
+        raise error_on_line(
             name, hidden.number, "is this a comment or a node's row? Put the label in double quotes"
         )
     labels, pairs = as_nodes(whole_numbers(list(index), notes), as_pairs(ends))
@@ -73,4 +73,4 @@ def from_lists(rows: Iterable[tuple[Line, list[str]]], text: str, name: str, req
     declared = declared_direction(comments, notes)
     if declared == "asym":
         return Draft(labels, arcs=pairs, notes=notes)
-    return Draft(labels, pairs, notes=notes, stated=declared == "sym")
+    return Draft(labels, pairs, notes=notes, states_direction=declared == "sym")

@@ -6,9 +6,10 @@ from itertools import islice
 from influence_cli.errors import InputError
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.instructions import Request, set_ends
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings.headers import named_pair
 from influence_cli.readers.readings.neighbour_lists import from_lists, list_delimiter, split_rows
-from influence_cli.readers.table.rows import NUMBER, Line, head, refusal
+from influence_cli.readers.table.rows import NUMBER, Line, head
 from influence_cli.text.decoding import quote
 
 
@@ -24,7 +25,9 @@ def read_sif(text: str, name: str, request: Request) -> Draft:
                 continue
             if len(cells) == 2:
                 problem = f"expected a source, a relation and a target, not {quote(line.text)}"
-                raise refusal(name, line.number, f"{problem}; if each row is an edge, use {set_ends(0, 1)}")
+                raise error_on_line(
+                    name, line.number, f"{problem}; if each row is an edge, use {set_ends(0, 1)}"
+                )
             relations.update(cells[1:2])
             yield line, [cells[0], *filter(None, cells[2:])]
 

@@ -2,9 +2,10 @@
 
 import re
 
-from influence_cli.readers.draft import Builder, Draft
+from influence_cli.readers.draft import Draft, DraftBuilder
 from influence_cli.readers.instructions import Request
-from influence_cli.readers.table.rows import NUMBER, lines, refusal
+from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.table.rows import NUMBER, lines
 from influence_cli.readers.weights.collector import collector
 from influence_cli.text.decoding import quote
 
@@ -13,7 +14,7 @@ _DIVIDER = re.compile(r"\n#[ \t]*+(?:\n|\Z)")
 
 def read_tgf(text: str, name: str, request: Request) -> Draft:
     """Read the nodes and the edges. An edge's label is its weight, if weights are asked for."""
-    builder, weights = Builder(name), collector(name, request.weighing)
+    builder, weights = DraftBuilder(name), collector(name, request.weighing)
     in_edges = False
     for line in lines(text):
         words = line.text.split(None, 2 if in_edges else 1)
@@ -22,17 +23,17 @@ def read_tgf(text: str, name: str, request: Request) -> Draft:
         elif line.marked:
             continue
         elif not in_edges:
-            builder.node(words[0], _unquoted(words[1]) if len(words) > 1 else None, line.number)
+            builder.add_node(words[0], _unquoted(words[1]) if len(words) > 1 else None, line.number)
         elif len(words) < 2:
-            raise refusal(name, line.number, f"expected the ids of two nodes, not {quote(line.text)}")
+            raise error_on_line(name, line.number, f"expected the ids of two nodes, not {quote(line.text)}")
         else:
-            builder.edge(words[0], words[1], None, line.number)
+            builder.add_edge(words[0], words[1], None, line.number)
             edge = weights.edge(None, line.number)
             if len(words) > 2 and (request.weighing or NUMBER.fullmatch(_unquoted(words[2]))):
                 weights.weight(edge, _unquoted(words[2]), line.number)
     if not in_edges:
-        raise refusal(name, text.count("\n") + 1, "expected a line '#' between the nodes and the edges")
-    return weights.finish(builder.draft(None), "put a number after the two ids of every edge")
+        raise error_on_line(name, text.count("\n") + 1, "expected a line '#' between the nodes and the edges")
+    return weights.finish(builder.finish(None), "put a number after the two ids of every edge")
 
 
 def recognize(text: str, name: str, request: Request) -> str | None:

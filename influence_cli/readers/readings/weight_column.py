@@ -7,10 +7,11 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
 from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings.comments import is_konect
 from influence_cli.readers.readings.layout import Layout
 from influence_cli.readers.table.kept_column import Kept
-from influence_cli.readers.table.rows import SPACE, key, refusal
+from influence_cli.readers.table.rows import SPACE, key
 from influence_cli.readers.weights.weighing import Blame, Weighing, no_weights, plain_block
 from influence_cli.text.decoding import quote
 
@@ -81,7 +82,7 @@ class WeightColumn:
             return table.delimiter.join(cells[self.column :])
         if word and table.delimiter == SPACE and not cells[table.width - 1]:
             problem = "a cell is missing, and between spaces it could be the weight; fill in every cell"
-            raise refusal(table.name, line, problem)
+            raise error_on_line(table.name, line, problem)
         return word
 
     def _choose(self, layout: Layout, spare: list[int]) -> int:
@@ -108,7 +109,7 @@ class WeightColumn:
         [column] = spare
         title = quote(header[column]) if header else column + 1
         if header and SOMETHING_ELSE.fullmatch(key(header[column])):
-            raise refusal(
+            raise error_on_line(
                 table.name,
                 table.line - 1,
                 f"the only spare column is {title}, which does not sound like a weight; if it is one, use "
@@ -125,10 +126,10 @@ class WeightColumn:
         if table.header:
             titles = some([table.header[column] for column in spare])
             problem = f"any of the columns {titles} could hold the weights; {choose}"
-            return refusal(table.name, table.line - 1, problem)
+            return error_on_line(table.name, table.line - 1, problem)
         roles = {self._ends[0]: "source", self._ends[1]: "target", spare[0]: "weight"}
         example = table.delimiter.join(roles.get(column, "other") for column in range(table.width))
-        return refusal(
+        return error_on_line(
             table.name,
             table.line,
             f"{len(spare)} columns could hold the weights; {choose}, or above this line add a header that "

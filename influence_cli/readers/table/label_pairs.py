@@ -9,10 +9,11 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Ints
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.table import integer_blocks as integers
 from influence_cli.readers.table.integer_blocks import renumber, take_integers
 from influence_cli.readers.table.kept_column import Kept
-from influence_cli.readers.table.rows import Table, refusal
+from influence_cli.readers.table.rows import Table
 from influence_cli.readers.table.text_blocks import split_block
 from influence_cli.readers.table.text_index import Spans, WordIndex
 from influence_cli.text.decoding import quote
@@ -49,7 +50,7 @@ class Rows:
     def blame(self, row: int, problem: str) -> InputError:
         """Make the error for a problem in a row, which is counted from 0."""
         line, _ = next(islice(self._whole.rows(), row, None))
-        return refusal(self._whole.name, line, problem)
+        return error_on_line(self._whole.name, line, problem)
 
     def _read_words(self) -> None:
         table, index = self._table, WordIndex()
@@ -83,7 +84,7 @@ class Rows:
                 column.append(kept.pick(line, cells) if kept.pick else cells[kept.column])
             if not (source and target) or "\n" in source or "\n" in target:
                 found = f"found {quote(source)} and {quote(target)}"
-                raise refusal(self._table.name, line, f"expected a source and a target, but {found}")
+                raise error_on_line(self._table.name, line, f"expected a source and a target, but {found}")
             words += source, target
         for kept, column in zip(self._kept, picked, strict=True):
             kept.add(column)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from influence_cli.errors import InputError
 from influence_cli.readers.limits import MAX_LINE
+from influence_cli.readers.messages import error_on_line
 from influence_cli.text.decoding import quote
 
 SPACE = " "  # as a delimiter: any run of spaces and tabs
@@ -33,11 +33,6 @@ _CELLS = {
         rf'[^\S\n]*+(?:{_QUOTED}|(?!")(\{{[\'"].*+|\S*+))(?:[^\S\n]*+$|([^\S\n]))', re.MULTILINE
     )
 }
-
-
-def refusal(name: str, line: int, problem: str) -> InputError:
-    """Make the error for a problem on one line of the file `name`. The caller raises it."""
-    return InputError(f"{name}, line {line}: {problem}")
 
 
 def to_float(word: str) -> float:
@@ -87,7 +82,7 @@ def head(text: str, name: str) -> tuple[list[Line], list[Line]]:
     rows: list[Line] = []
     for line in islice(lines(text), 100_000):
         if len(line.text) > MAX_LINE:
-            raise refusal(
+            raise error_on_line(
                 name, line.number, f"longer than the limit of {MAX_LINE:,} characters; is it a table?"
             )
         if line.marked:
@@ -132,7 +127,9 @@ class Table:
         for column, title in enumerate(self.header):
             if (role := roles.get(key(title))) and found.setdefault(role, column) != column:
                 both = f"{quote(self.header[found[role]])} and {quote(title)}"
-                raise refusal(self.name, self.line - 1, f"columns {both} could both be '{role}'; rename one")
+                raise error_on_line(
+                    self.name, self.line - 1, f"columns {both} could both be '{role}'; rename one"
+                )
         return found
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -155,7 +152,7 @@ class Table:
                 continue
             cells, end = _split(self.text, line.start, line.text, self.delimiter)
             if not cells:
-                raise refusal(self.name, line.number, f"unpaired quote in {quote(line.text)}")
+                raise error_on_line(self.name, line.number, f"unpaired quote in {quote(line.text)}")
             if not any(cells) or (cells == self.header and self.header_repeats):
                 continue
             yield line, cells if len(cells) == self.width else self._fitted(cells, line)
@@ -178,7 +175,7 @@ class Table:
             return words  # a space typed for a tab
         short = len(cells) < self.width
         if not self.uneven and (filled(cells) > self.width or (short and not self.header)):
-            raise refusal(
+            raise error_on_line(
                 self.name,
                 line.number,
                 f"expected {self.width} columns but found {filled(cells)} in {quote(line.text)}. Give every "

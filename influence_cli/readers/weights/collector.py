@@ -9,7 +9,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Floats
 from influence_cli.readers.draft import Draft
-from influence_cli.readers.table.rows import refusal
+from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.weights.weighing import WEIGHTS_IGNORED, Weighing, no_weights
 
 _KINDS = {False: 0, None: 1, True: 2}  # by an edge's own direction, in the order that a draft lists them
@@ -89,7 +89,9 @@ class _Keeper(Collector):
             raise no_weights(self._name, remedy)
         weights = self._by_edge(self._given[min(self._given, default=0)], draft.notes)
         if (missing := np.isnan(weights)).any():
-            raise refusal(self._name, self._lines[int(missing.argmax())], f"the weight is missing; {remedy}")
+            raise error_on_line(
+                self._name, self._lines[int(missing.argmax())], f"the weight is missing; {remedy}"
+            )
         kinds = np.array(self._kinds)
         if directed:
             kinds[kinds == _KINDS[None]] = _KINDS[True] + 1
@@ -100,7 +102,7 @@ class _Keeper(Collector):
         """The weights in the order of the file's edges, with NaN where an edge has none."""
 
         def blame(at: int, problem: str) -> InputError:
-            return refusal(self._name, given.lines[at], problem)
+            return error_on_line(self._name, given.lines[at], problem)
 
         values, edges = self._weighing.parse(given.words, blame), np.array(given.edges)
         own, defaults = np.flatnonzero(edges >= 0), np.flatnonzero(edges < 0)

@@ -11,7 +11,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some, spell
 from influence_cli.numerics.arrays import Floats, Ints
-from influence_cli.readers.packed_edges import firsts, to_keys, to_pairs
+from influence_cli.readers.packed_edges import first_occurrences, pack, to_pairs
 from influence_cli.readers.weights.sums import add
 from influence_cli.readers.weights.weighing import MISSING, Weighing, no_weights
 from influence_cli.text.decoding import quote
@@ -50,7 +50,7 @@ def matrix_weights(entries: Any, name: str, weighing: Weighing, first: int) -> t
         raise no_weights(name, "store numbers in it, not True and False")
     if entries.dtype.kind == "c":
         raise InputError(f"{name} is complex, but weights are real; take its real part or its absolute value")
-    keys = to_keys(entries.row, entries.col)
+    keys = pack(entries.row, entries.col)
 
     def checked(places: Ints, values: Floats) -> Floats:
         def blame(at: int, problem: str) -> InputError:
@@ -63,7 +63,7 @@ def matrix_weights(entries: Any, name: str, weighing: Weighing, first: int) -> t
 
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
-    starts = np.flatnonzero(firsts(keys))
+    starts = np.flatnonzero(first_occurrences(keys))
     sums = add(checked(keys, entries.data[order]), starts)
     return to_pairs(keys[starts]), checked(keys[starts], sums)
 
