@@ -12,7 +12,7 @@ import numpy as np
 
 from influence_cli import Spec
 from influence_cli.engines import Datasets, Pace, Task, load_engine
-from influence_cli.model import Inputs, Realization
+from influence_cli.model import Experiment, Realization
 from influence_cli.spec.queries import engine_of
 from influence_cli.sweep.plan import Plan
 
@@ -124,8 +124,8 @@ class Study:
 
     def __init__(self, **keys: Any) -> None:
         spec = Spec(**keys)
-        inputs, self._engine = Inputs(spec), load_engine(engine_of(spec).module)
-        self.system, self.sampling = inputs.system({}), inputs.sampling
+        experiment, self._engine = Experiment(spec), load_engine(engine_of(spec).module)
+        self.system, self.sampling = experiment.system({}), experiment.sampling
 
     def realization(self) -> Realization:
         return Realization(self.system, 0)

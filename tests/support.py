@@ -9,7 +9,7 @@ import numpy as np
 
 from influence_cli import Spec
 from influence_cli.engines import Task, load_engine
-from influence_cli.model import Inputs, Realization
+from influence_cli.model import Experiment, Realization
 from influence_cli.spec.queries import engine_of
 
 ROOT = Path(__file__).parents[1]
@@ -39,7 +39,7 @@ RING = {
 
 
 def system(**spec):
-    return Inputs(Spec(**spec)).system({})
+    return Experiment(Spec(**spec)).system({})
 
 
 def realization(**spec):
@@ -48,8 +48,8 @@ def realization(**spec):
 
 def engine_and_task(alphas, runs, **spec):
     resolved = Spec(**spec)
-    inputs = Inputs(resolved)
-    task = Task(inputs.system({}), inputs.sampling, np.array(alphas, float), range(runs))
+    experiment = Experiment(resolved)
+    task = Task(experiment.system({}), experiment.sampling, np.array(alphas, float), range(runs))
     return load_engine(engine_of(resolved).module), task
 
 

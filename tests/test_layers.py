@@ -30,7 +30,7 @@ def test_imports_point_down():
 
 def test_engines_know_neither_the_spec_nor_each_other():
     pairs = {(a, b) for a, b in imports() if a[0] == "engines"}
-    assert not {(a, b) for a, b in pairs if b[0] == "spec" or b[-1] == "Inputs"}
+    assert not {(a, b) for a, b in pairs if b[0] == "spec" or b[-1] == "Experiment"}
     assert not {(a, b) for a, b in pairs if {a[1], b[1]} == {"theory", "simulation"}}
 
 

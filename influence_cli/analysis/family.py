@@ -10,7 +10,7 @@ import numpy as np
 from influence_cli.analysis.passage import Passage
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.engines.theory.theory import Theory
-from influence_cli.model import Inputs, RandomNetworks, Realization, System
+from influence_cli.model import Experiment, RandomNetworks, Realization, System
 from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.spec.parameters import section_of
@@ -30,20 +30,26 @@ class Family:
 
     def __init__(
         self,
-        inputs: Inputs,
+        experiment: Experiment,
         kind: type[Theory],
         held: Mapping[str, float],
         name: str,
         span: tuple[float, float],
         stride: int = 0,
     ) -> None:
-        self.inputs, self.kind, self.held, self.name, self.stride = inputs, kind, dict(held), name, stride
+        self.experiment, self.kind, self.held, self.name, self.stride = (
+            experiment,
+            kind,
+            dict(held),
+            name,
+            stride,
+        )
         self.low, self.high = (max(end, _LEAST_ALPHA) for end in span) if name == "alpha" else span
         self._offset = (
             min(max(self.low, 1e-3), 0.5) if name == "kavg" or stride else None
         )  # of a logarithmic scale
         self._shapes_network = (
-            section_of(name) == "network" and name not in ("nodes", "rewire") and inputs.is_generated
+            section_of(name) == "network" and name not in ("nodes", "rewire") and experiment.is_generated
         )
         self.has_one_variable = issubclass(kind, OneVariable)
 
@@ -103,14 +109,14 @@ class Family:
     def along_alpha(self, u: float) -> "Family":
         """The family that reaches this place from a quarter of its α."""
         held = self.held | {self.name: self.value(u)}
-        family = Family(self.inputs, self.kind, held, "alpha", (self.alpha(u) / 4, self.alpha(u)))
+        family = Family(self.experiment, self.kind, held, "alpha", (self.alpha(u) / 4, self.alpha(u)))
         family._theory = lambda *_: self.theory(self.zone(u), u)  # type: ignore[assignment]
         return family
 
     def system(self, value: float) -> System:
         """The system at a value, which is rounded where only whole ones make a network."""
         rounded = self.stride * round(value / self.stride) if self.stride and self._shapes_network else value
-        return self.inputs.system(self.held | {self.name: rounded})
+        return self.experiment.system(self.held | {self.name: rounded})
 
     def _build(self, zone: int, value: float) -> Theory:
         system = self.system(value)

@@ -18,7 +18,7 @@ from influence_cli.engines.theory.engine import TheoryEngine
 from influence_cli.engines.theory.final_size import FinalSize
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.errors import InputError
-from influence_cli.model import Inputs, Realization
+from influence_cli.model import Experiment, Realization
 from influence_cli.numerics.arrays import Floats
 from influence_cli.results.summary import CAUTIONS
 from influence_cli.spec.abilities import refusals
@@ -49,7 +49,7 @@ class Analysis:
             spec = with_map_theory(spec)
             if refused := list(refusals(spec, lambda name: values_taken(spec, name))):
                 raise InputError(f"there is no theory to analyze: {refused[0].partition(';')[0]}")
-        self._spec, self.inputs = spec, Inputs(spec)
+        self._spec, self.experiment = spec, Experiment(spec)
         self.title = engine_of(spec).title
         self._notes += notes(spec)
         self._ranges = {name: sorted(values) for name, values in Grid(spec).axes.items() if len(values) > 1}
@@ -63,10 +63,10 @@ class Analysis:
 
         self._engine = cast(TheoryEngine, load_engine(engine_of(spec).module))
         ends = [
-            self.inputs.system({name: values[end] for name, values in self._ranges.items()})
+            self.experiment.system({name: values[end] for name, values in self._ranges.items()})
             for end in (-1, 0)
         ]
-        self.inputs.check_rule()
+        self.experiment.check_rule()
         self._engine.check(ends[0])
         self._kind = self._engine.theory_for(ends[0])
         if not self._kind.has_tangents:
@@ -140,7 +140,7 @@ class Analysis:
     ) -> Family:
         span = span or (self._ranges[name][0], self._ranges[name][-1])
         return Family(
-            self.inputs,
+            self.experiment,
             self._kind,
             {"alpha": self._spec.alpha} | (held or {}),
             name,
@@ -158,7 +158,10 @@ class Analysis:
         """The orbit from the spec's start."""
         alphas = np.array([values.get("alpha", self._spec.alpha)])
         task = Task(
-            self.inputs.system(values), self.inputs.sampling._replace(trajectory=False), alphas, range(1)
+            self.experiment.system(values),
+            self.experiment.sampling._replace(trajectory=False),
+            alphas,
+            range(1),
         )
         orbit = self._engine.compute(task, Pace())
         self._notes += [
@@ -168,7 +171,7 @@ class Analysis:
 
     def _end_state(self, values: dict[str, float]) -> dict[str, Any]:
         if self._kind is FinalSize:
-            theory = FinalSize(Realization(self.inputs.system(values), 0))
+            theory = FinalSize(Realization(self.experiment.system(values), 0))
             rho, phi = theory.shares(np.array([roots_of(theory.map)[:1]]))[0].tolist()
             return {"rho": rho, "phi": phi, "settled": True}
         self._notes.append(

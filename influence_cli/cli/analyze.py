@@ -61,7 +61,7 @@ def analyze(
         check_output(output, saving.STILL, ())
         if not analysis.spans:
             raise InputError("-o: a single point has no branches to draw; give a range, such as --kavg 1:30")
-    for note in analysis.inputs.notes:
+    for note in analysis.experiment.notes:
         log.warning(note)
     found = analysis.findings(doublings)
     for note in found["notes"]:

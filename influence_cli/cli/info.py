@@ -124,7 +124,7 @@ def _unfinished(output: Path) -> tuple[dict[str, Any], list[str]]:
 
 
 def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], list[str]]:
-    from influence_cli.model.inputs import load_network
+    from influence_cli.model.experiment import load_network
     from influence_cli.spec.networks import Given
 
     network = options.make_spec(None, settings, path, engine="simulation", design="D-F").network

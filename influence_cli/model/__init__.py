@@ -1,7 +1,7 @@
 """A spec resolved into a `System`: a rule, a network and a start, and the random draws that they make."""
 
 from influence_cli.model.ensemble import RandomNetworks
-from influence_cli.model.inputs import Inputs
+from influence_cli.model.experiment import Experiment
 from influence_cli.model.node_rules import NodeRules, RuleTable, Traits
 from influence_cli.model.program import Program
 from influence_cli.model.realization import Realization

@@ -11,7 +11,7 @@ from influence_cli.engines.theory.dense import DenseLimit
 from influence_cli.engines.theory.mean_field import OneVariableField
 from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.errors import InputError
-from influence_cli.model import Inputs, Realization, Rule, System
+from influence_cli.model import Experiment, Realization, Rule, System
 from influence_cli.networks.degrees import mean_degree
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots import style
@@ -198,7 +198,11 @@ def _rule(view: View, place: Place) -> Rule:
     """The rule at a place. This needs no network."""
     check_source(view, "response")
     alone = {"network": Poisson(), "initial": Initial()}
-    return Inputs(with_map_theory(at(view.spec, view.values(place))).model_copy(update=alone)).system({}).rule
+    return (
+        Experiment(with_map_theory(at(view.spec, view.values(place))).model_copy(update=alone))
+        .system({})
+        .rule
+    )
 
 
 def _response(view: View, place: Place) -> tuple[Floats, Floats]:
@@ -218,7 +222,7 @@ def _edge_map(view: View, place: Place) -> tuple[System, Callable[[Floats], Floa
     if engine_of(spec).designs:
         view.note(f"the {view.engine.title} are no map of ρ, so the curve is that of the mean field")
         spec = spec.model_copy(update={"engine": "mean-field"})
-    system = Inputs(spec).system({})
+    system = Experiment(spec).system({})
     if NodeTypeField.takes(system) and view.engine.has_network and system.rule.reads_own_state:
         raise InputError(
             f"{view.result.path}: its mean field has a share for each degree, so it is no map of ρ"

@@ -25,7 +25,7 @@ def identify(plan: Plan) -> Identity:
     """The identity of the run that a plan makes."""
     identity = {
         "spec": as_dict(plan.spec),
-        "inputs": plan.inputs.hashes,
+        "inputs": plan.experiment.hashes,
         "program": full_version(),
     }
     if plan.spec.network.kind == "graph" or plan.spec.response.kind == "function":

@@ -29,8 +29,8 @@ def merge(plan: Plan, store: Store) -> None:
             raise FileNotFoundError(store.folder)
         raise InfluenceError(_missing_message(plan, store, missing))
     history = provenance(store.identity, store.read_json("process-*.json") or [this_process()])
-    if plan.inputs.network_facts:
-        history["network"] = plan.inputs.network_facts
+    if plan.experiment.network_facts:
+        history["network"] = plan.experiment.network_facts
     if store.reused:
         history["reused"] = str(store.reused)
     if len(history["platforms"]) > 1:
@@ -50,7 +50,7 @@ def merge(plan: Plan, store: Store) -> None:
 
         try:
             write_result(
-                draft, plan.layout, parts(), history, plan.inputs.labels, _longest_cycle(plan, records)
+                draft, plan.layout, parts(), history, plan.experiment.labels, _longest_cycle(plan, records)
             )
             _publish(draft, store)
         except DamagedRecordError as error:

@@ -12,7 +12,7 @@ import numpy as np
 from influence_cli.engines import Task, load_engine
 from influence_cli.engines.task import MOST_LANES
 from influence_cli.errors import InputError
-from influence_cli.model import Inputs, System
+from influence_cli.model import Experiment, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.layout import Layout
 from influence_cli.spec.model import Grid, Spec
@@ -38,10 +38,10 @@ class Plan:
     most_lanes = MOST_LANES  # lowered where memory is short. The cut does not depend on it
 
     def __init__(self, spec: Spec) -> None:
-        self.spec, self.grid, self.inputs = spec, Grid(spec), Inputs(spec)
-        self.inputs.check_rule()
+        self.spec, self.grid, self.experiment = spec, Grid(spec), Experiment(spec)
+        self.experiment.check_rule()
         self._alphas = np.array(self.grid.alphas, float)
-        self.engine, self._sampling = load_engine(engine_of(spec).module), self.inputs.sampling
+        self.engine, self._sampling = load_engine(engine_of(spec).module), self.experiment.sampling
         self.engine.check(self.heaviest)
         self._points = self._points_by_network()
         self.layout = self._choose_blocks()
@@ -71,7 +71,7 @@ class Plan:
         # The first block of α reports the realization for all.
         sampling = self._sampling._replace(realization=self._sampling.realization and not alpha)
         alphas = self._alphas[alpha : alpha + self.layout.alpha_block].copy()
-        system, *variants = (self.inputs.system(self.grid.values(point)) for point in points)
+        system, *variants = (self.experiment.system(self.grid.values(point)) for point in points)
         return Task(system, sampling, alphas, runs, tuple(variants), self.most_lanes)
 
     def shard(self, index: int, count: int) -> Ints:
@@ -141,7 +141,7 @@ class Plan:
             sample, closest = _sample(np.array(values), wanted)
             chosen = [earlier | {name: value.item()} for earlier in chosen for value in sample]
             nearest = np.add.outer(nearest * len(sample), closest).ravel()
-        return [self.inputs.system(values) for values in chosen], nearest
+        return [self.experiment.system(values) for values in chosen], nearest
 
     @cached_property
     def heaviest(self) -> System:
@@ -167,7 +167,7 @@ class Plan:
 
         # Where `resample` is swept, only its least value can fill lanes.
         least = {name: min(values) for name, values in self.grid.axes.items() if name != "alpha"}
-        systems = [*self._networks[0], self.inputs.system(least)]
+        systems = [*self._networks[0], self.experiment.system(least)]
         designs = {
             (each.rewiring, each.rule.keeps_traits, each.has_turnover): each for each in systems
         }.values()

@@ -53,7 +53,7 @@ _OTHER_FORMATS = {
 
 def tell_notes(plan: Plan) -> None:
     """Log what was noticed in the inputs, and which keys the engine has no use for."""
-    for note in (*plan.inputs.notes, *notes(plan.spec)):
+    for note in (*plan.experiment.notes, *notes(plan.spec)):
         log.warning(note)
 
 
@@ -67,7 +67,7 @@ def prepare(
     plan = Plan(spec)
     identity = identify(plan)
     for path, digest in Result(source).provenance["inputs"].items() if source and replay else ():
-        if plan.inputs.hashes.get(path, digest) != digest:
+        if plan.experiment.hashes.get(path, digest) != digest:
             raise InputError(
                 f"{path}: has changed since {source} was made. To use it as it is now, "
                 f"save the spec with `{command_line('influence', 'check', source)} > spec.toml` and run that"
@@ -79,7 +79,7 @@ def prepare(
         raise InputError(
             f"{output}: is a folder or a device; give the name of a file, such as runs/result.h5"
         )
-    inputs = [*plan.inputs.hashes, *([str(source)] if source and not replay else [])]
+    inputs = [*plan.experiment.hashes, *([str(source)] if source and not replay else [])]
     if output.resolve() in [Path(path).resolve() for path in inputs]:
         raise InputError(f"{output}: is an input of this run; choose another output")
     tell_notes(plan)

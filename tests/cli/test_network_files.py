@@ -7,7 +7,7 @@ import pytest
 
 from influence_cli import Spec
 from influence_cli.errors import InputError
-from influence_cli.model import Inputs
+from influence_cli.model import Experiment
 from influence_cli.spec.model import as_dict
 
 
@@ -87,26 +87,26 @@ def test_yed_labels_name_the_nodes_and_so_do_the_ids():
     write_yed(["Zoe", "Al\n Li", ""])
     Path("t.csv").write_text("node,on\nn2,0.3\nn1,0.2\nZoe,0.1\n")
     response = {"kind": "thresholds", "path": "t.csv"}
-    inputs = Inputs(Spec(**on_yed(initial={"active": ["n0", "Al Li"]}, response=response)))
-    assert inputs.labels.tolist() == ["Zoe", "Al Li", "n2"]
-    assert inputs.system({}).start.active.tolist() == [0, 1]
-    assert inputs._table.first_thresholds(None, 3)[0].tolist() == [0.1, 0.2, 0.3]
+    experiment = Experiment(Spec(**on_yed(initial={"active": ["n0", "Al Li"]}, response=response)))
+    assert experiment.labels.tolist() == ["Zoe", "Al Li", "n2"]
+    assert experiment.system({}).start.active.tolist() == [0, 1]
+    assert experiment._table.first_thresholds(None, 3)[0].tolist() == [0.1, 0.2, 0.3]
     Path("t.csv").write_text("node,on\nn2,0.3\nn1,0.2\nZoe,0.1\nn0,0.1\n")
     with pytest.raises(InputError, match="two rows for node 'Zoe'"):
-        Inputs(Spec(**on_yed(response=response)))
+        Experiment(Spec(**on_yed(response=response)))
 
 
 @pytest.mark.parametrize("labels", [["a", "a", "b"], ["n1", "a", "b"]])
 def test_yed_labels_that_could_name_two_nodes_are_not_used(labels):
     write_yed(labels)
-    inputs = Inputs(Spec(**on_yed()))
-    assert inputs.labels.tolist() == ["n0", "n1", "n2"]
-    assert any("labelled by their ids" in note for note in inputs.notes)
+    experiment = Experiment(Spec(**on_yed()))
+    assert experiment.labels.tolist() == ["n0", "n1", "n2"]
+    assert any("labelled by their ids" in note for note in experiment.notes)
 
 
 @pytest.mark.parametrize(("table", "noted"), [("on\n0.1\n", True), ("node,on\na,0\nb,0\nc,0\n", False)])
 def test_a_threshold_table_without_nodes_gets_a_note(table, noted):
     write_yed("abc")
     Path("t.csv").write_text(table)
-    notes = Inputs(Spec(**on_yed(response={"kind": "thresholds", "path": "t.csv"}))).notes
+    notes = Experiment(Spec(**on_yed(response={"kind": "thresholds", "path": "t.csv"}))).notes
     assert any("each node draws one at random" in note for note in notes) == noted

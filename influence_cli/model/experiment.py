@@ -1,4 +1,4 @@
-"""`Inputs`: the files that a spec refers to, read and checked once, and the systems that it describes.
+"""`Experiment`: the files that a spec refers to, read and checked once, and the systems that it describes.
 
 This is the last module on the way to an engine that reads the spec.
 """
@@ -48,7 +48,7 @@ def load_network(given: Given, as_chances: bool = False) -> "Loaded":
     raise InputError("network: this spec used a Python graph, which is not stored; pass it again")
 
 
-class Inputs:
+class Experiment:
     """Making one reads every file, so that a bad one is refused before any work starts."""
 
     def __init__(self, spec: Spec) -> None:
