@@ -2,11 +2,11 @@
 
 import contextlib
 import logging
-import re
 import time
 from collections import Counter
 
 from influence_cli.cluster.controller import Controller, Entry, NoAnswerError
+from influence_cli.cluster.holds import explain_hold
 from influence_cli.cluster.jobs import failure_of, logs_folder
 from influence_cli.cluster.submissions import Submission
 from influence_cli.errors import InfluenceError
@@ -19,7 +19,6 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 2.0
 _NFS_SECONDS = 75  # for up to a minute, NFS may show a folder as it was before another host changed it
-_STUCK = re.compile(r"held|Partition(Time|Node)Limit|PartitionConfig|DependencyNever", re.IGNORECASE)
 # For each way in which a task can end badly: the words for it, and what to do before submitting again.
 _ENDINGS = {
     "FAILED": ("failed", "Mend the cause. "),
@@ -49,9 +48,9 @@ def wait(plan: Plan, store: Store, submission: Submission, progress: Progress) -
             if not (live := [entry for entry in entries if not entry.has_ended]):
                 break
             notes = {
-                f"job {entry.job} will not start by itself ({entry.reason}); still waiting"
+                f"job {entry.job} {explanation}; still waiting"
                 for entry in live
-                if _STUCK.search(entry.reason)
+                if (explanation := explain_hold(entry.reason))
             }
         for note in sorted(notes - told):
             log.warning(note)
