@@ -67,7 +67,7 @@ def submit(
     if dry_run:
         if not runner.is_done(store, overwrite):
             shards = slurm.missing_shards(plan, store, tasks)
-            each = duration(plan.seconds.sum() / min(tasks * cpus, plan.units))
+            each = duration(plan.total_seconds / min(tasks * cpus, plan.units))
             print(
                 f"{len(shards)} of {tasks} tasks have work, about {each} each; a merge writes {store.output}"
             )

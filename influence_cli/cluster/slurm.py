@@ -20,7 +20,8 @@ log = logging.getLogger(__name__)
 
 
 def missing_shards(plan: Plan, store: Store, tasks: int) -> list[int]:
-    """Which of so many shards still have work to do."""
+    """Which of so many shards still have work to do. A run that is too large for its disk is refused."""
+    runner.require_disk(plan, store)  # first, since dealing out the units of a huge run takes much memory
     missing = np.setdiff1d(np.arange(plan.units), list(store.finished())).astype(int)
     return [int(shard) for shard in np.unique(plan.owners(tasks)[missing])]
 

@@ -36,7 +36,7 @@ def forecast(plan: Plan, workers: int, available_memory: float | None = None) ->
     fitting = room / plan.unit_memory
     workers = max(int(min(workers, plan.units, fitting)), 1)
     memory = _BASE_MEMORY + workers * plan.unit_memory
-    return Forecast(float(plan.seconds.sum()), workers, memory, sum(_disk_by_key(plan).values()))
+    return Forecast(plan.total_seconds, workers, memory, sum(_disk_by_key(plan).values()))
 
 
 def check_memory(plan: Plan) -> None:

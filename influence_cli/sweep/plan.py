@@ -5,7 +5,6 @@ import itertools
 import math
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -44,6 +43,7 @@ class Plan:
         self.engine, self._sampling = load_engine(engine_of(spec).module), self.experiment.sampling
         self.engine.check(self.heaviest)
         self._points = self._points_by_network()
+        self._forecasts: dict[int, Floats] = {}
         self.layout = self._choose_blocks()
         self.shape = (
             len(self._points),
@@ -92,18 +92,34 @@ class Plan:
 
     @cached_property
     def seconds(self) -> Floats:
-        """The forecast time of each unit, taken from a sample of the networks and of the blocks of α."""
-        layout, (systems, nearest_system) = self.layout, self._networks
-        blocks, nearest_block = _sample(np.arange(self.shape[2]), 8)
-        point_counts, which_points = _block_sizes(self._points.shape[1], layout.point_block)
-        run_counts, which_runs = _block_sizes(layout.runs, layout.run_block)
-        alphas = [self._alphas[block * layout.alpha_block :][: layout.alpha_block] for block in blocks]
-        sampled: tuple[list[Any], ...] = systems, point_counts, alphas, run_counts
-        table = np.reshape(
-            [self._cost(*task)[0] for task in itertools.product(*sampled)], [*map(len, sampled)]
-        )
-        which = nearest_system[self._points[:, 0]], which_points, nearest_block, which_runs
-        return np.asarray(table[np.ix_(*which)]).ravel()
+        """The forecast time of each unit."""
+        run_blocks = _block_sizes(self.layout.runs, self.layout.run_block)
+        by_size = [self._seconds_with(runs) for runs in run_blocks]
+        return np.repeat(np.stack(by_size, axis=-1), list(run_blocks.values()), axis=-1).ravel()
+
+    @cached_property
+    def total_seconds(self) -> float:
+        """The sum of `seconds`. It needs no memory for each run, so a huge plan is cheap to refuse."""
+        run_blocks = _block_sizes(self.layout.runs, self.layout.run_block)
+        return float(sum(count * self._seconds_with(runs).sum() for runs, count in run_blocks.items()))
+
+    def _seconds_with(self, runs: int) -> Floats:
+        """The forecast time of a unit of so many runs, by network, block of points and block of α.
+
+        It is taken from a sample of the networks and of the blocks of α.
+        """
+        if runs not in self._forecasts:
+            layout, (systems, nearest_system) = self.layout, self._networks
+            blocks, nearest_block = _sample(np.arange(self.shape[2]), 8)
+            point_blocks = _block_sizes(self._points.shape[1], layout.point_block)
+            alphas = [self._alphas[block * layout.alpha_block :][: layout.alpha_block] for block in blocks]
+            tasks = itertools.product(systems, point_blocks, alphas)
+            table = np.reshape(
+                [self._cost(*task, runs)[0] for task in tasks], (len(systems), -1, len(alphas))
+            )
+            table = np.repeat(table, list(point_blocks.values()), axis=1)
+            self._forecasts[runs] = table[nearest_system[self._points[:, 0]]][..., nearest_block]
+        return self._forecasts[runs]
 
     @property
     def unit_memory(self) -> float:
@@ -189,10 +205,11 @@ class Plan:
         return cut(alphas, runs)
 
 
-def _block_sizes(count: int, block: int) -> tuple[list[int], Ints]:
-    """The sizes that blocks of so many things have, and which of those each block has."""
-    sizes, which = np.unique(np.minimum(count - np.arange(0, count, block), block), return_inverse=True)
-    return sizes.tolist(), which
+def _block_sizes(things: int, block: int) -> dict[int, int]:
+    """How many blocks of each size so many things are cut into: the full ones, and then any remainder."""
+    full_blocks, remainder = divmod(things, block)
+    sizes = {block: full_blocks, remainder: 1}
+    return {size: count for size, count in sizes.items() if size and count}
 
 
 def _sample(values: Array, count: int) -> tuple[Array, Ints]:

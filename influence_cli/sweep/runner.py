@@ -126,6 +126,12 @@ def is_done(store: Store, overwrite: bool) -> bool:
     return False
 
 
+def require_disk(plan: Plan, store: Store) -> None:
+    """Refuse a new run that would not fit on its disk. Once work has begun, only a real failure stops it."""
+    if not store.has_work():
+        check_disk(plan, store.output)
+
+
 def claim(plan: Plan, store: Store, overwrite: bool, check: Callable[[], None] = lambda: None) -> bool:
     """Make the store ready for work, and say so, unless the result exists.
 
@@ -136,8 +142,7 @@ def claim(plan: Plan, store: Store, overwrite: bool, check: Callable[[], None] =
         return False
     check()
     save_interval()
-    if not store.has_work():  # once work has begun, only a real failure stops it
-        check_disk(plan, store.output)
+    require_disk(plan, store)
     for rival in store.rivals() if overwrite else ():
         rival.remove()
     with _explaining(store):

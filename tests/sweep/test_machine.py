@@ -1,15 +1,19 @@
 import enum
+import json
 import math
 import os
 import signal
 import sys
+import tracemalloc
 from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
 import pytest
 
+from influence_cli import Spec
 from influence_cli.sweep import cgroups, machine
+from influence_cli.sweep.plan import Plan
 from tests.support import assert_same_data
 
 
@@ -147,3 +151,26 @@ def test_a_run_that_cannot_fit_is_refused_before_it_starts(cli, tmp_path, monkey
     assert answer.status == 2
     assert all(word in answer.err for word in ["needs about", *words]), answer.err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("command", ["check", "run", "submit --tasks 9 --dry-run"])
+def test_too_many_runs_are_refused_without_memory_for_each(cli, monkeypatch, command):
+    spec = {"engine": "simulation", "design": "D-F", "replicates": 10**6, "initial": {"each_node": True}}
+    Path("s.json").write_text(json.dumps(spec | {"network": {"kavg": 4, "nodes": 10**5}}))
+    monkeypatch.setattr(machine, "free_disk", lambda _: 10**12)
+    cli("check s.json --set replicates=1")  # so that imports are not counted
+    tracemalloc.start()
+    try:
+        answer = cli(command, "s.json")
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert (answer.status, "most is for replicates" in answer.err) == (2, True)
+    assert peak < 10**7  # its 20 million units would take more, at a byte each
+
+
+def test_the_total_forecast_is_the_sum_of_the_units():
+    sweep = {"kavg": [3, 9], "alpha": "0.1:1:0.003", "conformists": [0, 0.1, 0.2]}
+    plan = Plan(Spec(engine="simulation", design="P-F", replicates=3, sweep=sweep))
+    assert len(plan.seconds) == plan.units
+    assert plan.total_seconds == pytest.approx(plan.seconds.sum())
