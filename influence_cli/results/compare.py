@@ -10,22 +10,29 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.results.collapses import before_and_after, mixed_share
 from influence_cli.results.densities import Indices, living_mean, living_samples
-from influence_cli.results.result import Result, fixed_values, read
-from influence_cli.spec.model import as_dict
-from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import engine_of
+from influence_cli.results.pairing import pairing_notes, shared_axes
+from influence_cli.results.result import Result, read
 
-_NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _LONGEST_LINE = 2048  # cells read at once
 
 _Both = tuple[Floats, Floats]  # of the living runs, and of all
+
+
+class _Line(NamedTuple):
+    """What one result holds in a line of cells."""
+
+    histograms: _Both
+    means: _Both
+    dead_share: Floats
+    mixed_share: Floats
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,7 @@ class Comparison:
     living: Distances
     with_dead: Distances
     dead_shares: Floats  # along the axes, after a first dimension for the two results
+    mixed_shares: Floats  # likewise; see `collapses.mixed_share`
 
     @property
     def deaths_matter(self) -> bool:
@@ -106,20 +114,51 @@ class Comparison:
                 )
             if every := np.count_nonzero(dead == 1):
                 notes.append(f"{result.path}: every run died in {every:,} cells, which count as lying at 0")
-            for name, values in self.axes.items():
-                if len(values) > 1 and name not in _parameters(result):
-                    notes.append(f"{result.path}: does not depend on {name}, so it meets every value of it")
-        return notes + [f"the results differ in {difference}" for difference in self._differences()]
+        return notes + self._collapse_notes() + pairing_notes(*self.results, self.axes)
 
-    def _differences(self) -> list[str]:
-        first, second = map(_system, self.results)
-        found = [
-            f"{key}: {first[key]!s:.60} and {second[key]!s:.60}"
-            for key in first
-            if key in second and first[key] != second[key] and key.rpartition(".")[2] not in self.axes
-        ]
-        old, new = (result.provenance["inputs"] for result in self.results)
-        return found + [f"the content of {path}" for path in old if new.get(path, old[path]) != old[path]]
+    def indices(self, side: int, cell: dict[str, Any]) -> Indices:
+        """Where one of the `cells` lies in the first result (side 0) or in the second (side 1)."""
+        axes = self.results[side].axes
+        return {name: int((values == cell[name]).argmax()) for name, values in axes.items()}
+
+    def _collapse_notes(self) -> list[str]:
+        """A D-F run behaves quite differently once it is on a cycle, so say if both parts were sampled."""
+        notes = []
+        for result, shares in zip(self.results, self.mixed_shares, strict=True):
+            if not (count := np.count_nonzero(shares)):
+                continue
+            worst = np.where(shares > 0, self.living.wasserstein, -1).argmax()
+            place = tuple(map(int, np.unravel_index(worst, shares.shape)))
+            cell = self.cell(place)
+            where = ", ".join(_equation(name, cell[name]) for name in self.axes) or "the only cell"
+            notes.append(
+                f"{result.path}: samples from before and after a collapse onto a cycle are pooled in "
+                f"{count:,} of {shares.size:,} cells. At {where}, {100 * shares[place]:.3g}% come after it "
+                f"and the distance is {cell['wasserstein']:.3g}{self._apart(place)}"
+            )
+        return notes
+
+    def _apart(self, place: tuple[int, ...]) -> str:
+        """The end of a note: one cell's distances before and after the collapse, or how to get them."""
+        halves = []
+        for side, result in enumerate(self.results):
+            indices = self.indices(side, self.cell(place))
+            if not self.mixed_shares[side, *place]:
+                halves.append(np.tile(living_samples(result, self.quantity, indices).counts, (2, 1)))
+            elif self.quantity in result:
+                halves.append(before_and_after(result, self.quantity, indices))
+            else:
+                return (
+                    ". To measure the two parts apart, set record.trajectory = true; to sample only the "
+                    "cycles, raise time.transient"
+                )
+        first, second = self.results
+        before, after = wasserstein(first["bin"], halves[0], second["bin"], halves[1])
+        return f", but the samples before it give {before:.3g}, and those after it {after:.3g}"
+
+
+def _equation(name: str, value: float | str) -> str:
+    return f"{name} = {value}" if isinstance(value, str) else f"{name} = {value:.10g}"
 
 
 def compare(first: Result, second: Result, quantity: str = "rho") -> Comparison:
@@ -131,20 +170,22 @@ def compare(first: Result, second: Result, quantity: str = "rho") -> Comparison:
     found = [{name: _locate(r.axes[name], axes[name]) for name in r.axes} for r in results]
     centres = [result["bin"] for result in results]
     # The first dimension is for the living runs and for all runs.
-    distances, means, dead = np.empty((2, *shape)), np.empty((2, 2, *shape)), np.empty((2, *shape))
+    distances, means = np.empty((2, *shape)), np.empty((2, 2, *shape))
+    dead, mixed = np.empty((2, *shape)), np.empty((2, *shape))  # here it is for the two results
 
     for place in _lines(axes):
         line, counts = tuple(place.values()), []
         for side, result in enumerate(results):
             wanted = {name: indices[place[name]] for name, indices in found[side].items()}
-            histograms, dead[side, *line], both = _read_line(result, quantity, wanted)
-            means[0, side, *line], means[1, side, *line] = both
-            counts.append(histograms)
+            part = _read_line(result, quantity, wanted)
+            dead[side, *line], mixed[side, *line] = part.dead_share, part.mixed_share
+            means[0, side, *line], means[1, side, *line] = part.means
+            counts.append(part.histograms)
         distances[:, *line] = wasserstein(centres[0], counts[0][0], centres[1], counts[1][0])
         if dead[:, *line].any():
             distances[1, *line] = wasserstein(centres[0], counts[0][1], centres[1], counts[1][1])
     living, with_dead = (Distances(distances[i, ...], means[i]) for i in range(2))
-    return Comparison(results, quantity, axes, living, with_dead, dead)
+    return Comparison(results, quantity, axes, living, with_dead, dead, mixed)
 
 
 def wasserstein(first_places: Floats, first: Floats, second_places: Floats, second: Floats) -> Floats:
@@ -163,60 +204,6 @@ def wasserstein(first_places: Floats, first: Floats, second_places: Floats, seco
     return np.abs(gap, out=gap)[..., :-1] @ np.diff(steps)
 
 
-def shared_axes(first: Result, second: Result) -> dict[str, Array]:
-    """An axis meets the other result's axis or single value. If that has neither, all of the axis is kept."""
-    sides, axes = (_parameters(first), _parameters(second)), {}
-    for name in dict.fromkeys([*_NAME_A_CELL, *first.axes, *second.axes]):
-        if not (present := [side[name] for side in sides if name in side]):
-            continue
-        axes[name] = np.intersect1d(present[0], present[-1])
-        if not axes[name].size:
-            spans = list(map(_span, present))
-            raise InputError(
-                f"{first.path} and {second.path} share no cell: {name} is {spans[0]} in one and {spans[1]} "
-                "in the other; run them on values that they have in common"
-            )
-    return axes
-
-
-def _span(values: Array) -> str:
-    if values.dtype == object:
-        return " or ".join(values)
-    return (
-        f"{values[0]:g}"
-        if len(values) == 1
-        else f"{len(values)} values in {values.min():g} … {values.max():g}"
-    )
-
-
-def _parameters(result: Result) -> dict[str, Array]:
-    """Its axes, and the single values that its engine makes use of."""
-    spec, fixed = result.spec, fixed_values(result)
-    unused = {"alpha"} if spec.time.continuous else set()
-    if not engine_of(spec).has_nodes:
-        unused |= {"nodes"}
-    if not engine_of(spec).has_network:
-        unused |= {name for name in fixed if section_of(name) == "network"}
-    single = {name: np.array([value]) for name, value in fixed.items() if name not in unused}
-    return (
-        single
-        | ({"design": np.array([spec.design], object)} if engine_of(spec).designs else {})
-        | result.axes
-    )
-
-
-def _system(result: Result) -> dict[str, Any]:
-    """The keys of the spec that say which system was studied."""
-    data, used = as_dict(result.spec), _parameters(result)
-    sections = ("network",) * engine_of(result.spec).has_network + ("response", "initial")
-    return {"time.continuous": data["time"]["continuous"]} | {
-        f"{section}.{name}": value
-        for section in sections
-        for name, value in data[section].items()
-        if name != "nodes" or name in used
-    }
-
-
 def _lines(axes: dict[str, Array]) -> Iterator[Indices]:
     """Cut the cells into lines. Files are chunked along α, so the lines follow it unless it is short."""
     sizes = {name: len(values) for name, values in axes.items()}
@@ -233,8 +220,8 @@ def _locate(values: Array, wanted: Array) -> Ints:
     return order[np.searchsorted(values, wanted, sorter=order)]
 
 
-def _read_line(result: Result, quantity: str, wanted: dict[str, Ints]) -> tuple[_Both, Floats, _Both]:
-    """Histograms, dead shares and means, at an index along every axis but one, which may have several."""
+def _read_line(result: Result, quantity: str, wanted: dict[str, Ints]) -> _Line:
+    """Read the cells at an index along every axis but one, which may have several."""
     indices: Indices = {name: slice(i.min(), i.max() + 1) if i.ndim else int(i) for name, i in wanted.items()}
     rows = tuple(i - i.min() for i in wanted.values() if i.ndim)
     living, dead_share = (part[rows] for part in living_samples(result, quantity, indices))
@@ -242,4 +229,5 @@ def _read_line(result: Result, quantity: str, wanted: dict[str, Ints]) -> tuple[
         read(result, f"{quantity}_histogram", indices)[rows].astype(float) if dead_share.any() else living
     )
     mean = read(result, f"{quantity}_mean", indices).mean(axis=-1)
-    return (living, counts), dead_share, (living_mean(result, quantity, indices)[rows], mean[rows])
+    means = living_mean(result, quantity, indices)[rows], mean[rows]
+    return _Line((living, counts), means, dead_share, mixed_share(result, indices)[rows])

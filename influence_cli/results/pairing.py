@@ -1,0 +1,142 @@
+"""Which cells of two results correspond, and how the systems that they studied differ."""
+
+from typing import Any
+
+import numpy as np
+
+from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Array
+from influence_cli.results.result import Result, fixed_values
+from influence_cli.spec.engines import DESIGNS
+from influence_cli.spec.model import Spec, as_dict
+from influence_cli.spec.parameters import section_of
+from influence_cli.spec.queries import engine_of, setting_of
+
+_NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
+_NOT_SET = "not set"
+
+
+def designs_covered(spec: Spec) -> list[str]:
+    """The designs that a run of this spec stands for: its own, and those that its engine cannot tell from it.
+
+    The mean field and the dense limit never tell a fixed network from a rewired one. They do tell D from P
+    if a node's own state has a say in its next one, unless the rule leaves nothing to chance.
+    """
+    if engine_of(spec).designs:
+        return [spec.design]
+    if spec.response.is_sharp() or not spec.response.reads_own_state(setting_of(spec)):
+        return list(DESIGNS)
+    keeps_traits = DESIGNS[spec.design].keeps_traits
+    return [name for name, design in DESIGNS.items() if design.keeps_traits == keeps_traits]
+
+
+def shared_axes(first: Result, second: Result) -> dict[str, Array]:
+    """An axis meets the other result's axis or single value. If that has neither, all of the axis is kept."""
+    sides, axes = (_parameters(first), _parameters(second)), {}
+    for name in dict.fromkeys([*_NAME_A_CELL, *first.axes, *second.axes]):
+        if not (present := [side[name] for side in sides if name in side]):
+            continue
+        axes[name] = np.intersect1d(present[0], present[-1])
+        if not axes[name].size:
+            spans = list(map(_span, present))
+            raise InputError(
+                f"{first.path} and {second.path} share no cell: {name} is {spans[0]} in one and {spans[1]} "
+                "in the other; run them on values that they have in common"
+            )
+    return axes
+
+
+def _span(values: Array) -> str:
+    if values.dtype == object:
+        return " or ".join(values)
+    return (
+        f"{values[0]:g}"
+        if len(values) == 1
+        else f"{len(values)} values in {values.min():g} … {values.max():g}"
+    )
+
+
+def pairing_notes(first: Result, second: Result, axes: dict[str, Array]) -> list[str]:
+    """Where one cell meets several along these shared axes, and what differs between the paired cells."""
+    notes = [
+        f"{result.path}: {_why_alike(result, name, values)}"
+        for result in (first, second)
+        for name, values in axes.items()
+        if len(values) > 1 and name not in result.axes
+    ]
+    return notes + [f"the results differ in {difference}" for difference in _differences(first, second)]
+
+
+def _why_alike(result: Result, name: str, values: Array) -> str:
+    """Why one cell of a result is paired with all these values of a parameter."""
+    if name == "design" and len(designs_covered(result.spec)) < len(DESIGNS):
+        return f"its theory cannot tell {' from '.join(values)}, so it meets both"
+    if name == "design" or _ignores(result.spec, name, section_of(name)):
+        return f"does not depend on {name}, so it meets every value of it"
+    return f"has no number for {name}, so it meets every value of it"
+
+
+def _differences(first: Result, second: Result) -> list[str]:
+    """The keys that differ or that only one result has, and the input files that differ."""
+    one, other = _parameters(first), _parameters(second)
+    swept = {*first.axes, *second.axes}
+    paired = {f"{section_of(name)}.{name}" for name in swept if name in one and name in other}
+    found = []
+    if not np.intersect1d(one["design"], other["design"]).size:
+        found.append(f"design: {first.spec.design} and {second.spec.design}")
+    systems = _system(first), _system(second)
+    for key in systems[0] | systems[1]:
+        section, _, name = key.partition(".")
+        if key in paired or any(_ignores(result.spec, name, section) for result in (first, second)):
+            continue
+        values = [system.get(key, _NOT_SET) for system in systems]
+        if _NOT_SET in values and (_is_idle_switch(first, key) or _is_idle_switch(second, key)):
+            continue
+        if values[0] != values[1]:
+            found.append(f"{key}: {values[0]!s:.60} and {values[1]!s:.60}")
+    old, new = first.provenance["inputs"], second.provenance["inputs"]
+    return found + [f"the content of {path}" for path in old if new.get(path, old[path]) != old[path]]
+
+
+def _system(result: Result) -> dict[str, Any]:
+    """The keys that say which system was studied, such as response.on or a formula's parameters."""
+    data = as_dict(result.spec)
+    data["response"] |= data["response"].pop("parameters", {})
+    data["initial"].setdefault("choose", "random")
+    keys = {"time.continuous": data["time"]["continuous"]}
+    for section in ("network", "response", "initial"):
+        keys |= {f"{section}.{name}": value for name, value in data[section].items()}
+        keys |= {
+            f"{section}.{name}": _span(values)
+            for name, values in result.axes.items()
+            if section_of(name) == section
+        }
+    return keys
+
+
+def _is_idle_switch(result: Result, key: str) -> bool:
+    """Is this key a yes or no that was left at its default, such as network.reverse?"""
+    section, _, name = key.partition(".")
+    keys = getattr(result.spec, section)
+    field = type(keys).model_fields.get(name)
+    return field is not None and isinstance(field.default, bool) and getattr(keys, name) == field.default
+
+
+def _ignores(spec: Spec, name: str, section: str | None) -> bool:
+    """Does the spec's engine make no use of this key?"""
+    engine = engine_of(spec)
+    if name == "alpha":
+        return spec.time.continuous
+    if name == "nodes":  # a theory needs it only to turn a number of seeds into a share
+        return not engine.has_nodes and spec.initial.fraction is not None
+    return section == "network" and not engine.has_network
+
+
+def _parameters(result: Result) -> dict[str, Array]:
+    """Its axes, the single values that its engine makes use of, and the designs that it stands for."""
+    single = {
+        name: np.array([value])
+        for name, value in fixed_values(result).items()
+        if not _ignores(result.spec, name, section_of(name))
+    }
+    return single | {"design": np.array(designs_covered(result.spec), object)} | result.axes
