@@ -8,11 +8,13 @@ from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.mathtext import get_unicode_index
 from matplotlib.text import Text
 
 log = logging.getLogger(__name__)
 
 FAMILIES = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib
+_MATHEMATICS = re.compile(r"(?<!\\)\$([^$]+)\$")  # a user's own dollar signs are escaped
 _CODE = re.compile(r"\[U\+([0-9A-F]{4,6})\]")
 
 
@@ -27,16 +29,37 @@ def fit_fonts(figure: Figure) -> None:
     for text in figure.findobj(Text):
         words = text.get_text()
         missing += [chr(int(code, 16)) for code in _CODE.findall(words) if int(code, 16) <= 0x10FFFF]
-        needed = [_family_with(c) for c in words if not c.isascii()]
-        if extra := [family for family in dict.fromkeys(needed) if family and family != FAMILIES[0]]:
-            # A text with mathematics in it uses only its first font.
-            has_mathematics = "$" in words.replace(r"\$", "")
-            text.set_fontfamily(extra + FAMILIES if has_mathematics else FAMILIES + extra)
+        _fit_text(text)
     if missing:
         log.warning(
             f"no installed font has the letters {''.join(dict.fromkeys(missing))[:8]}, so the figure gives "
             "their code points; install one that does, such as Noto Sans CJK (Debian: fonts-noto-cjk)"
         )
+
+
+def _fit_text(text: Text) -> None:
+    """Matplotlib mixes fonts letter by letter, but the words of a text with mathematics get only one font.
+
+    If no font has all those words, the mathematics is therefore written in plain letters.
+    """
+    whole = text.get_text()
+    if all(_family_with(letter) in (FAMILIES[0], None) for letter in whole if not letter.isascii()):
+        return
+    if _MATHEMATICS.search(whole):
+        letters = set(map(ord, _MATHEMATICS.sub("", whole).replace("\n", "")))
+        if family := next((family for family in _families() if letters <= _letters_of(family)), None):
+            text.set_fontfamily([family, *FAMILIES])
+            return
+        text.set_text(_MATHEMATICS.sub(lambda found: _in_plain_letters(found[1]), whole))
+    needed = [_family_with(letter) for letter in text.get_text() if not letter.isascii()]
+    text.set_fontfamily(list(dict.fromkeys([*FAMILIES, *filter(None, needed)])))
+
+
+def _in_plain_letters(tex: str) -> str:
+    """The symbols of our titles and labels without TeX, such as α and k_avg."""
+    tex = re.sub(r"\\mathrm\{(\w+)\}", r"\1", tex)
+    tex = re.sub(r"\\bar (\w)", "\\1\N{COMBINING MACRON}", tex)
+    return re.sub(r"\\[A-Za-z]+", lambda command: chr(get_unicode_index(command[0])), tex)
 
 
 @cache

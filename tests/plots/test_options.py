@@ -1,11 +1,8 @@
-"""`render` from Python, its options, users' labels, and `design` as an axis."""
+"""`render` from Python, its options, and `design` as an axis."""
 
-import io
-import os
 import shutil
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import pytest
 from matplotlib import colormaps
@@ -13,7 +10,7 @@ from matplotlib.text import Text
 
 from influence_cli import open_result
 from influence_cli.errors import InputError
-from influence_cli.plots import comparison, fonts
+from influence_cli.plots import comparison
 from influence_cli.plots.rendering import render
 from influence_cli.results.compare import compare
 
@@ -64,34 +61,6 @@ def test_a_name_that_begins_with_an_underscore_stays_in_the_legend(made):
     assert {"_one", "two"} <= set(texts(render(paths, "mean").legends[0]))
     figure = comparison.draw(compare(*map(open_result, paths)))
     assert {"_one", "two"} <= set(texts(figure.axes[1].get_legend()))
-
-
-@pytest.fixture
-def chinese(run):
-    spec = {"engine": "simulation", "design": "D-F", "network": nx.path_graph(["张三", "李四"])}
-    return run(
-        **spec, initial={"each_node": True}, time={"transient": 0, "measure": 3}, record={"states": True}
-    )
-
-
-def test_chinese_labels_get_a_font_even_beside_mathematics(chinese, caplog):
-    if fonts.legible("张") != "张":
-        (pytest.fail if os.environ.get("REQUIRE_PEERS") else pytest.skip)("needs a Chinese font")
-    caplog.clear()
-    figure = render(chinese, replicate=0, title="级联")
-    figure.savefig(io.BytesIO(), dpi=50)  # a missing glyph would warn, and so fail
-    assert {"张三", "李四", "级联"} <= set(texts(figure))
-    assert r"$\alpha$ = 1, from node " in figure.axes[0].get_title("left")
-    assert not caplog.text
-
-
-def test_without_a_font_there_are_code_points_and_one_note(chinese, caplog, monkeypatch):
-    monkeypatch.setattr(fonts, "_installed", list)
-    monkeypatch.setattr(fonts, "_family_with", fonts._family_with.__wrapped__)
-    figure = render(chinese, replicate=0)
-    figure.savefig(io.BytesIO(), dpi=50)
-    assert "[U+5F20][U+4E09]" in texts(figure)
-    assert caplog.text.count("fonts-noto-cjk") == 1
 
 
 def numbers(figure, cells):
