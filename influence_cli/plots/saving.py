@@ -2,22 +2,19 @@
 
 import logging
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.plots.kinds import STILL as STILL
-from influence_cli.plots.style import house_style
+from influence_cli.plots.style import SCREEN_DPI, house_style, maker
 from influence_cli.results.outputs import drafting
 
 log = logging.getLogger(__name__)
-
-# The metadata that keeps the date out of a file.
-_UNDATED = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
-_MOVIE_DPI = 150
 
 
 class Movie(NamedTuple):
@@ -36,9 +33,9 @@ def save(drawn: Figure | Movie | str, path: Path) -> None:
         if isinstance(drawn, str):
             draft.write_text(drawn, "utf-8", newline="\n")
         elif isinstance(drawn, Movie):
-            _record(drawn, draft)
+            _record(drawn, draft, path)
         else:
-            drawn.savefig(draft, metadata=_UNDATED.get(draft.suffix))
+            drawn.savefig(draft)
     for message in list(dict.fromkeys(str(warning.message) for warning in caught))[:3]:
         log.warning(f"{path}: {message}")
 
@@ -51,21 +48,47 @@ def check_encoder(path: Path) -> None:
         raise InputError(f"{path}: MP4 needs ffmpeg on the PATH; install it, or write a .gif")
 
 
-def _record(movie: Movie, path: Path) -> None:
-    from subprocess import CalledProcessError
-
-    from matplotlib.animation import FFMpegWriter, PillowWriter
-
+def _record(movie: Movie, draft: Path, path: Path) -> None:
+    """Write a movie to the draft of `path`."""
     figure = movie.figure
-    writer = (FFMpegWriter if path.suffix == ".mp4" else PillowWriter)(fps=movie.rate)
-    figure.set_dpi(_MOVIE_DPI)
     movie.show(movie.frames[0])
     figure.draw_without_rendering()
     figure.set_layout_engine(None)  # or the axes would shift as the labels change
+    if draft.suffix == ".mp4":
+        _write_mp4(movie, draft, path)
+    else:
+        _write_gif(movie, draft)
+
+
+def _write_mp4(movie: Movie, draft: Path, path: Path) -> None:
+    from subprocess import CalledProcessError
+
+    from matplotlib.animation import FFMpegWriter
+
+    writer = FFMpegWriter(fps=movie.rate, metadata={"comment": maker()})
     try:
-        with writer.saving(figure, path, _MOVIE_DPI):
+        with writer.saving(movie.figure, draft, SCREEN_DPI):
             for frame in movie.frames:
                 movie.show(frame)
                 writer.grab_frame()
     except CalledProcessError as error:
-        raise InfluenceError(f"ffmpeg failed; write a .gif instead ({error.stderr})") from None
+        raise InfluenceError(
+            f"{path}: ffmpeg could not write it; if the disk is not full, try a .gif ({error.stderr.strip()})"
+        ) from None
+
+
+def _write_gif(movie: Movie, draft: Path) -> None:
+    """Matplotlib's own writer of GIFs drops the metadata."""
+    from PIL import Image
+
+    canvas: Any = FigureCanvasAgg(movie.figure)
+
+    def images() -> Iterator[Image.Image]:
+        for frame in movie.frames:
+            movie.show(frame)
+            pixels, size = canvas.print_to_buffer()
+            yield Image.frombytes("RGBA", size, pixels).convert("RGB")
+
+    first, *others = images()
+    milliseconds = 1000 // movie.rate
+    first.save(draft, save_all=True, append_images=others, duration=milliseconds, loop=0, comment=maker())

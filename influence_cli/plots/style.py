@@ -2,10 +2,12 @@
 
 import io
 import math
+import os
 import re
 import textwrap
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
+from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
 
@@ -20,10 +22,13 @@ from matplotlib.legend import Legend
 from influence_cli.errors import InputError
 from influence_cli.plots.fonts import FAMILIES, legible
 from influence_cli.plots.names import name_of
+from influence_cli.spec.model import Spec
+from influence_cli.version import full_version
 
 COLUMN, PAGE = 8.6, 17.8  # cm, as in Physical Review
 NARROW = 13  # below this, panels are stacked
 MOST_PANELS = len(ascii_lowercase)
+SCREEN_DPI = 150
 _LETTER = 0.14  # cm, on average
 
 # From the palette of Okabe and Ito, for colour-blind readers. Lines differ in their dashes too.
@@ -63,7 +68,8 @@ _SETTINGS: dict[Any, Any] = {
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
     **{f"{axis}tick.minor.size": 1.3 for axis in "xy"},
     **{f"{axis}tick.minor.width": 0.4 for axis in "xy"},
-    "figure.dpi": 300,
+    "figure.dpi": SCREEN_DPI,  # a notebook shows a figure at this, once pyplot is in use
+    "savefig.dpi": 300,
     "pdf.fonttype": 42,  # journals refuse Type 3
     "svg.hashsalt": "influence",  # so that the same figure is the same bytes
 }
@@ -112,15 +118,35 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
+def maker() -> str:
+    """The programs that drew a figure, with their whole versions, for the metadata of its file."""
+    return f"influence {full_version()}, with Matplotlib {mpl.__version__}"
+
+
+def _metadata(file_format: str) -> dict[str, str | None]:
+    """It names the maker, and leaves out the date so that the same figure is the same bytes."""
+    by_format: dict[str, dict[str, str | None]] = {
+        "png": {"Software": maker()},
+        "pdf": {"Creator": maker(), "CreationDate": None},
+        "svg": {"Creator": maker(), "Date": None},
+        "eps": {"Creator": maker()},
+    }
+    return by_format.get(file_format, {})
+
+
 class StyledFigure(Figure):
     """A figure that keeps its look when a program saves it, and that a notebook can show without pyplot."""
 
-    def savefig(self, *arguments: Any, **options: Any) -> None:
+    def savefig(self, fname: Any, **options: Any) -> None:
+        suffix = Path(fname).suffix if isinstance(fname, str | os.PathLike) else ""
+        file_format = options.get("format") or suffix.removeprefix(".") or "png"
+        if metadata := _metadata(file_format.lower()):
+            options["metadata"] = metadata | (options.get("metadata") or {})
         with house_style():
-            super().savefig(*arguments, **options)
+            super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
-        self.savefig(image := io.BytesIO(), format="png", dpi=150)
+        self.savefig(image := io.BytesIO(), format="png", dpi=SCREEN_DPI)
         return image.getvalue()
 
 

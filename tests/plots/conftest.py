@@ -97,6 +97,7 @@ def cells():
 def ink():
     def ink(figure):
         """A function that gives the darkness of the rendered pixel at each point (x, y) of some axes."""
+        figure.set_dpi(300)  # as in a file
         with house_style():
             figure.canvas.draw()
         darkness = 1 - np.asarray(figure.canvas.buffer_rgba())[::-1, :, :3].mean(axis=2) / 255

@@ -139,6 +139,7 @@ def test_three_theories_that_agree_with_a_simulation_hide_neither_it_nor_each_ot
     results = [run(**spec, engine=engine) for engine in ("simulation", "mean-field", "dense", "ame")]
     figure = draw("bifurcation", *results, quantity="phi")
     figure.axes[0].set_ylim(0, 2)
+    figure.set_dpi(300)  # as in a file
     figure.canvas.draw()
     left, bottom, right, top = figure.axes[0].bbox.padded(-9).extents.astype(int)
     pixels = np.asarray(figure.canvas.buffer_rgba())[::-1][bottom:top, left:right, :3].reshape(-1, 3)

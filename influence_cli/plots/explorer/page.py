@@ -23,9 +23,11 @@ from influence_cli.plots.explorer.layers import Layer, merged_bins, pack
 from influence_cli.plots.names import name_of
 from influence_cli.plots.request import Request
 from influence_cli.plots.view import View, flag, method_of
+from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import fixed_values, stored_spec
+from influence_cli.spec.model import Spec
 from influence_cli.spec.networks import Generated
-from influence_cli.version import __version__
+from influence_cli.version import full_version
 
 MOST_BYTES = 24_500_000  # of packed data, so that the page stays under 25 MB
 _MOST_INFLATED = 300_000_000  # bytes, in the browser
@@ -71,7 +73,7 @@ def write(request: Request) -> str:
             "lyapunov": _palette(phase.diverging()),
             "share": _palette(request.choices.colours("viridis").resampled(256)),
         },
-        "version": __version__,
+        "version": full_version(),
         "layers": [
             _describe(view, by_file) | {"colour": colours.get(id(view.result)), "arrays": list(layer.arrays)}
             for view, layer in zip(views, layers, strict=True)
@@ -225,6 +227,7 @@ def _assemble(title: str, contents: dict[str, Any], layers: list[Layer]) -> str:
     return Template(text_of("page.html")).substitute(
         title=html.escape(title.encode(errors="replace").decode()),
         policy=f"default-src 'none'; img-src data:; script-src {digest(script)}; style-src {digest(style)}",
+        version=full_version(),
         style=style,
         contents=json.dumps(contents, allow_nan=False).replace("<", "\\u003c"),
         arrays="\n".join(arrays),
