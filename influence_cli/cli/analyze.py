@@ -67,9 +67,9 @@ def analyze(
     for note in found["notes"]:
         log.warning(note)
     if output and analysis.diagram:
-        saving.save(branches.draw_branches(analysis.diagram, found, analysis.title), output)
+        saving.save(branches.draw_branches(analysis.diagram, found, analysis.title, resolved), output)
     elif output:
-        saving.save(branches.draw_curves(found, analysis.spans, analysis.title), output)
+        saving.save(branches.draw_curves(found, analysis.spans, analysis.title, resolved), output)
     if as_json:
         terminal.print_json(found)
         return

@@ -43,7 +43,11 @@ def render(
     ] = None,
     above: Annotated[
         float | None,
-        Option(metavar="X", help="For survival: count the runs whose mean share of active nodes is above X."),
+        Option(
+            metavar="X",
+            help="For survival: count the runs whose mean share of active nodes is above X. "
+            "For census and collapse: mark the runs that end at X or below as stalled.",
+        ),
     ] = None,
     title: Annotated[str | None, Option(metavar="TEXT", help="A title above the figure.")] = None,
     cmap: Annotated[

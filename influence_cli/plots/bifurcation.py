@@ -52,16 +52,14 @@ class Slice(NamedTuple):
         view = self.view
         samples = living_samples(view.result, quantity, view.indices(self.place))
         counts, dead_share = (view.arrange(part, self.place) for part in samples)
+        view.note_mixing(self.place)
         held = view.values(self.place)
         for row, value in zip(counts, view.along(self.along).tolist(), strict=True):
             row[:] = without_stripes(view, quantity, held | {self.along: value}, row)
         died, values = view.died(self.place), view.along(self.along)
         marked = died.any(axis=-1) & ((dead_share < 1) | view.engine.is_random)
         if marked.any():
-            view.note(
-                "a circle marks where some runs died, and a cross where all did; "
-                "the samples of dead runs are left out wherever there are others"
-            )
+            view.note("the samples of dead runs are left out wherever there are others")
         every = died.all(axis=-1)
         deaths = dict(zip(_MARKS, (values[marked & ~every], values[marked & every]), strict=True))
         return Columns(by_maximum(counts), deaths)
@@ -154,7 +152,7 @@ def show_slice(
 ) -> tuple[Cells, dict[str, Line2D]]:
     """The density, and a mark under each column in which some or all of the runs died."""
     values, (density, deaths) = one.view.along(one.along), one.columns(request.quantity)
-    spans = lay_out(axes, "x", one.along, values)
+    spans = lay_out(axes, "x", one.along, values, one.view.spec)
     if axes.get_xscale() == "linear":  # or the frame would hide the outermost columns
         axes.set_xlim(*spans.ravel()[[0, -1]] + np.ptp(spans) * np.array([-0.008, 0.008]))
     axes.set_ylim(request.choices.share(2 * MARK_HEIGHT, 0.01))

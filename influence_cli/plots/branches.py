@@ -11,11 +11,12 @@ from matplotlib.lines import Line2D
 from influence_cli.analysis.continuation import Branch
 from influence_cli.analysis.diagram import Diagram
 from influence_cli.plots import style
+from influence_cli.spec.model import Spec
 
 _DASHED = (0, (3, 2))
 
 
-def draw_branches(diagram: Diagram, found: dict[str, Any], title: str) -> Figure:
+def draw_branches(diagram: Diagram, found: dict[str, Any], title: str, spec: Spec) -> Figure:
     """ρ along each branch: solid where it is stable, and dashed where it is not."""
     family = diagram.family
     with style.house_style():
@@ -52,8 +53,8 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str) -> Figure
         if ends := found.get("end_states"):
             places = [(end["value"], end["rho"]) for end in ends]
             key += axes.plot(*np.transpose(places), ".", color=style.BLUE, label="end state from the start")
-        axes.set(xlim=(family.low, family.high), ylim=(-0.03, 1.03), xlabel=style.label(family.name))
-        axes.set_ylabel(style.label("rho"))
+        axes.set(xlim=(family.low, family.high), ylim=(-0.03, 1.03), ylabel=style.label("rho"))
+        axes.set_xlabel(style.label(family.name, spec))
         figure.legend(handles=key, loc="outside lower center", ncols=3)
     return figure
 
@@ -80,7 +81,7 @@ def _draw_branch(axes: Axes, branch: Branch) -> None:
         )
 
 
-def draw_curves(found: dict[str, Any], spans: list[tuple[float, float]], title: str) -> Figure:
+def draw_curves(found: dict[str, Any], spans: list[tuple[float, float]], title: str, spec: Spec) -> Figure:
     """Each bifurcation's points in the plane of two parameters."""
     with style.house_style():
         figure, (axes,) = style.panels([title], 1.4 * style.COLUMN)
@@ -92,7 +93,7 @@ def draw_curves(found: dict[str, Any], spans: list[tuple[float, float]], title: 
             axes.plot(
                 *np.transpose(points), style.MARKERS[i % 7], color=style.COLOURS[i % 6], ms=2, label=label
             )
-        x, y = map(style.label, found["parameters"])
+        x, y = (style.label(name, spec) for name in found["parameters"])
         axes.set(xlabel=x, ylabel=y, xlim=spans[0], ylim=spans[1])
         if axes.lines:
             figure.legend(loc="outside lower center", ncols=4)

@@ -15,10 +15,13 @@ from matplotlib.cm import ScalarMappable
 
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.style import label, number
+from influence_cli.spec.model import Spec
 
 Pooling = Literal["max", "mean", "nearest"]
 
 _DASH = 2.5  # points
+_MARGIN = 0.03  # of an axis: room for a marker at its end, and too little for another tick
+_CROWDED = 0.05  # of an axis
 
 
 class Cells(Artist):
@@ -87,28 +90,41 @@ def even_spans(count: int, start: float, stop: float) -> Floats:
 
 
 def is_logarithmic(name: str, values: Array) -> bool:
-    """Should this parameter get a logarithmic axis? Only a wide range of sizes does."""
-    return name == "nodes" and bool(values[-1] >= 20 * values[0])
+    """Rising values get a logarithmic axis if most would crowd at the start of a linear one."""
+    if name == "nodes":
+        return bool(values[-1] >= 20 * values[0])
+    return bool(len(values) > 3 and values[0] > 0 and np.median(values) < _CROWDED * values[-1])
 
 
 def spans_of(values: Array, logarithmic: bool = False) -> Floats:
-    """Each of these rising values reaches halfway to its neighbours, but not far into a wide gap."""
+    """Each of these rising values reaches halfway to its neighbours, but not far into a wide gap.
+
+    The spans pass 0 or 1 only by a thin margin, unless a value does: a probability's axis must end there.
+    """
     if logarithmic:
-        return np.exp(spans_of(np.log(values)))
+        return np.exp(_spans_within(np.log(values), -np.inf, 0))
+    return _spans_within(values, 0, 1)
+
+
+def _spans_within(values: Array, floor: float, ceiling: float) -> Floats:
     if len(values) == 1:
         return np.asarray(values[:, None] + np.array([-0.02, 0.02]) * (abs(values[0]) or 1))
     gaps = np.pad(np.diff(values).astype(float), 1, mode="edge")
     reach = 1.5 * np.minimum(gaps[:-1], gaps[1:])
-    return np.column_stack(
-        [values - np.minimum(gaps[:-1] / 2, reach), values + np.minimum(gaps[1:] / 2, reach)]
-    )
+    low, high = values - np.minimum(gaps[:-1] / 2, reach), values + np.minimum(gaps[1:] / 2, reach)
+    margin = _MARGIN * (values[-1] - values[0])
+    if values[0] >= floor:
+        low = np.maximum(low, floor - margin)
+    if values[-1] <= ceiling:
+        high = np.minimum(high, ceiling + margin)
+    return np.column_stack([low, high])
 
 
-def lay_out(axes: Axes, which: Literal["x", "y"], name: str, values: Array) -> Floats:
-    """Make an axis show these rising values of a parameter, and return their spans."""
+def lay_out(axes: Axes, which: Literal["x", "y"], name: str, values: Array, spec: Spec) -> Floats:
+    """Make an axis show these rising values of a parameter of the spec, and return their spans."""
     logarithmic = is_logarithmic(name, values)
     spans = spans_of(values, logarithmic)
-    axes.set(**{f"{which}scale": "log" if logarithmic else "linear", f"{which}label": label(name)})
+    axes.set(**{f"{which}scale": "log" if logarithmic else "linear", f"{which}label": label(name, spec)})
     axis: Axis = getattr(axes, f"{which}axis")
     gaps = np.diff(values)
     if len(values) <= 6 and not logarithmic and (gaps >= 0.12 * gaps.sum()).all():

@@ -1,6 +1,7 @@
 """How D-F runs end: when they collapse, and onto what cycles.
 
 A run that reached no cycle is not dropped. It counts as lasting longer than the steps that were searched.
+A run that stalled, with few nodes active, is shown apart: it ends early without having been fast.
 """
 
 from typing import NamedTuple
@@ -18,20 +19,29 @@ from influence_cli.plots.request import Request
 from influence_cli.plots.view import Place, View
 
 _MOST_BARS = 12
+_STALLED_CASCADE, _STALLED_OTHERWISE = 0.5, 0.1  # shares of the nodes
+_ROUNDING = 1e-14
 
 
 class Census(NamedTuple):
     """Of the runs in one cell that did not die."""
 
     times: Floats  # infinite where no cycle was reached
+    stalled: Array  # for each of those times, whether its run stalled
     periods: Ints  # of those that reached one
     died: int
 
 
-def take_census(view: View, place: Place) -> Census:
-    """The collapse times and macroperiods of one cell."""
-    times, periods, deaths = (
-        view.read(n, place) for n in ("collapse_time", "macroperiod", "extinction_time")
+def stalling_share(request: Request) -> float:
+    """A run has stalled if at most this share of the nodes is ever active on its cycle."""
+    is_cascade = request.views[0].spec.response.permanent
+    return float(request.choices.get("above", _STALLED_CASCADE if is_cascade else _STALLED_OTHERWISE))
+
+
+def take_census(view: View, place: Place, stalling: float) -> Census:
+    """The collapse times and macroperiods of one cell. `stalling` is the `stalling_share`."""
+    times, periods, deaths, frozen_off = (
+        view.read(name, place) for name in ("collapse_time", "macroperiod", "extinction_time", "frozen_off")
     )
     if (times == -2).any():
         raise InputError(
@@ -39,8 +49,15 @@ def take_census(view: View, place: Place) -> Census:
         )
     living = deaths < 0
     return Census(
-        np.where(times < 0, np.inf, times)[living], periods[living & (periods > 0)], int((~living).sum())
+        times=np.where(times < 0, np.inf, times)[living],
+        stalled=(1 - frozen_off <= stalling + _ROUNDING)[living],  # NaN, for a run with no cycle, is not
+        periods=periods[living & (periods > 0)],
+        died=int((~living).sum()),
     )
+
+
+def _stalled_label(stalling: float) -> str:
+    return rf"stalled at $\phi$ ≤ {stalling:g}"
 
 
 def search_limit(view: View) -> int:
@@ -52,7 +69,8 @@ def draw(request: Request) -> Figure:
     """Three panels for one cell: collapse times, macroperiods and microperiods."""
     (view,) = request.views
     place = view.place()
-    census = take_census(view, place)
+    stalling = stalling_share(request)
+    census = take_census(view, place, stalling)
     if not census.periods.size:
         raise InputError(
             f"{view.result.path}: no living run reached a cycle ({census.died:,} died out); "
@@ -61,24 +79,46 @@ def draw(request: Request) -> Figure:
     titles = ["collapse times", "macroperiods", "microperiods"]
     stacked = (request.width or style.PAGE) < style.NARROW
     figure, (times, macro, micro) = request.panels(titles, aspect=0.5 if stacked else 0.8)
-    unfinished = int(np.isinf(census.times).sum())
-    counts = f"{len(census.periods):,} runs collapsed, {census.died:,} died out"
-    counts += f", {unfinished:,} reached no cycle" * bool(unfinished)
+    counts = f"{len(census.periods):,} runs collapsed"
+    if stalled := np.count_nonzero(census.stalled):
+        counts += f" ({stalled:,} stalled)"
+    counts += f", {census.died:,} died out"
+    if unfinished := np.count_nonzero(np.isinf(census.times)):
+        counts += f", {unfinished:,} reached no cycle"
     figure.suptitle(view.describe(place) + ("\n" if stacked else ": ") + counts)
 
-    steps, share = survival(census.times)
-    if unfinished:
-        steps, share = np.append(steps, search_limit(view)), np.append(share, share[-1])
-    times.set(yscale="log", ylim=(min(0.7 / len(census.times), 0.08), 1.3))
-    times.step(steps, share, where="post", color="black")
-    times.set(xlim=(0, None), xlabel="time $t$", ylabel="share not yet collapsed")
-    times.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    _show_survival(times, census, search_limit(view), stalling)
     _bars(macro, *np.unique(census.periods, return_counts=True), "macroperiod", "share of collapsed runs")
     by_length = living_microperiods(view, place)
     _bars(
         micro, np.flatnonzero(by_length) + 1, by_length[by_length > 0], "microperiod", "share of their nodes"
     )
     return figure
+
+
+def _show_survival(axes: Axes, census: Census, limit: int, stalling: float) -> None:
+    """The share of runs that have not collapsed yet. Those that stalled have a curve of their own."""
+    axes.set(yscale="log", ylim=_log_limits(0.7 / len(census.times)))
+    for times, label, colour, dashes in (
+        (census.times[~census.stalled], "the others", "black", "-"),
+        (census.times[census.stalled], _stalled_label(stalling), style.ORANGE, "--"),
+    ):
+        if not times.size:
+            continue
+        steps, share = survival(times)
+        if np.isinf(times).any():
+            steps, share = np.append(steps, limit), np.append(share, share[-1])
+        axes.step(steps, share, where="post", color=colour, linestyle=dashes, label=label)
+    axes.set(xlim=(0, None), xlabel="time $t$", ylabel="share not yet collapsed")
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    if census.stalled.any():
+        axes.legend(loc="best")
+
+
+def _log_limits(least: float) -> tuple[float, float]:
+    """The ends of a logarithmic axis of shares. It spans a decade at least, and ends just above 1."""
+    bottom = min(least, 0.08)
+    return bottom, bottom**-0.03
 
 
 def survival(times: Floats) -> tuple[Floats, Floats]:
@@ -106,7 +146,7 @@ def _bars(axes: Axes, lengths: Array, counts: Array, xlabel: str, ylabel: str) -
     axes.bar(range(len(labels)), shares, color="0.35", width=0.7, log=True)
     axes.set_xticks(range(len(labels)), labels, rotation=90 if sum(map(len, labels)) > 18 else 0)
     axes.margins(x=0.03 if len(labels) > 3 else 1 / len(labels))
-    axes.set(xlabel=xlabel, ylabel=ylabel, ylim=(min(shares.min() / 2, 0.08), 1.3))
+    axes.set(xlabel=xlabel, ylabel=ylabel, ylim=_log_limits(shares.min() / 2))
 
 
 def draw_scaling(request: Request) -> Figure:
@@ -116,22 +156,43 @@ def draw_scaling(request: Request) -> Figure:
     if not free:
         raise InputError(f"{view.result.path}: has no axis to show collapse times along; sweep nodes or kavg")
     along, place = free[0], view.place(free[:1])
-    values, limit = view.along(along), search_limit(view)
-    cells = [take_census(view, place | {along: int(index)}) for index in view.shown[along]]
+    values, limit, stalling = view.along(along), search_limit(view), stalling_share(request)
+    cells = [take_census(view, place | {along: int(index)}, stalling) for index in view.shown[along]]
+    title = view.describe(place)
     if died := sum(cell.died for cell in cells):
         view.note(f"{died:,} runs died out, and are left out")
+        title = f"{title}; without {died:,} dead runs".removeprefix("; ")
     x = np.repeat(values, [len(cell.times) for cell in cells])
     times = np.concatenate([cell.times for cell in cells])
+    stalled = np.concatenate([cell.stalled for cell in cells])
     if not times.size:
         raise InputError(f"{view.result.path}: every run died out; raise kavg, or start from more nodes")
-    medians = np.array([np.median(cell.times) if cell.times.size else np.nan for cell in cells])
 
-    figure, (axes,) = request.panels([view.describe(place)], aspect=0.8)
-    lay_out(axes, "x", along, values)
+    figure, (axes,) = request.panels([title], aspect=0.8)
+    lay_out(axes, "x", along, values, view.spec)
     axes.set_yscale("symlog" if (times == 0).any() else "log")
     done = np.isfinite(times)
-    axes.plot(x[done], times[done], "_", color="0.45", ms=5, mew=0.5, label="runs", rasterized=len(x) > 5000)
-    axes.plot(values, medians, "o-", color=style.BLUE, label="median", ms=3.5 if len(values) < 40 else 0)
+    if (spread := done & ~stalled).any():
+        axes.plot(
+            x[spread], times[spread], "_", color="0.45", ms=5, mew=0.5, label="runs", rasterized=len(x) > 5000
+        )
+        medians = [_median(cell) for cell in cells]
+        axes.plot(values, medians, "o-", color=style.BLUE, label="median", ms=3.5 if len(values) < 40 else 0)
+    if stalled.any():
+        view.note(
+            f"{stalled.sum():,} runs stalled with at most {stalling:g} of the nodes active, and are left out "
+            "of the median; choose that share with --above"
+        )
+        label = _stalled_label(stalling)
+        axes.plot(
+            x[stalled],
+            times[stalled],
+            "x",
+            color=style.ORANGE,
+            mew=0.7,
+            label=label,
+            rasterized=len(x) > 5000,
+        )
     if (unfinished := np.unique(x[~done])).size:
         marks = np.full(len(unfinished), 1.3 * limit)
         axes.axhline(limit, color=style.VERMILION, linewidth=0.5, linestyle=":")
@@ -140,5 +201,12 @@ def draw_scaling(request: Request) -> Figure:
             count = str(np.count_nonzero(x[~done] == value))
             axes.annotate(count, (value, marks[0]), (3, -1), textcoords="offset points", fontsize=7)
     axes.set_ylabel("collapse time")
-    figure.legend(loc="outside lower center", ncols=3)
+    entries = len(axes.get_legend_handles_labels()[1])
+    figure.legend(loc="outside lower center", ncols=2 if entries > 3 else 3)
     return figure
+
+
+def _median(census: Census) -> float:
+    """The median collapse time of the runs that did not stall, or NaN if there are none."""
+    times = census.times[~census.stalled]
+    return float(np.median(times)) if times.size else np.nan

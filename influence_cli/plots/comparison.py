@@ -10,11 +10,13 @@ from influence_cli.plots import style
 from influence_cli.plots.cells import Cells, lay_out
 from influence_cli.plots.fonts import fit_fonts
 from influence_cli.plots.request import names_of
+from influence_cli.results.collapses import mixed_share
 from influence_cli.results.compare import Comparison, Distances
-from influence_cli.results.densities import Indices, living_samples
+from influence_cli.results.densities import living_samples
 from influence_cli.results.result import read
 
 _MOST_CURVES = 4
+_TOP = 1.02  # of an axis of shares, or of distances between them
 
 
 def draw(comparison: Comparison) -> Figure:
@@ -30,7 +32,7 @@ def draw(comparison: Comparison) -> Figure:
     worst = [comparison.worst(1, distances)[0] for distances in rows.values()]
     titles = []
     for runs, cell in zip(rows, worst, strict=True):
-        where = style.equations({name: cell[name] for name in comparison.axes})
+        where = style.equations({name: cell[name] for name in comparison.axes}, comparison.results[0].spec)
         over = "the greatest over the other axes" if len(sizes) > 2 else "each shared cell"
         titles += [runs + over, f"the worst: {where}"] if sizes else [runs + where]
     with style.house_style():
@@ -47,7 +49,7 @@ def draw(comparison: Comparison) -> Figure:
 def _distances(
     figure: Figure, axes: Axes, comparison: Comparison, distances: Distances, longest: list[str]
 ) -> None:
-    names = list(comparison.axes)
+    names, spec = list(comparison.axes), comparison.results[0].spec
     order = [names.index(name) for name in longest]
     distance, gap = (
         np.moveaxis(table, order, range(len(order))).max(axis=tuple(range(len(order), len(names))))
@@ -58,26 +60,30 @@ def _distances(
         if order[0] > order[1]:
             distance, longest, values = distance.T, longest[::-1], values[::-1]
         colours = ScalarMappable(Normalize(0, distance.max() or 1), "viridis")
-        x, y = lay_out(axes, "x", longest[0], values[0]), lay_out(axes, "y", longest[1], values[1])
+        x = lay_out(axes, "x", longest[0], values[0], spec)
+        y = lay_out(axes, "y", longest[1], values[1], spec)
         Cells(axes, distance, x, y, colours, "max")
         style.colour_bar(figure, [axes], colours, "Wasserstein distance")
         return
 
     is_numeric = longest[0] != "design"
     if is_numeric:
-        lay_out(axes, "x", longest[0], values[0])
+        lay_out(axes, "x", longest[0], values[0], spec)
     else:
         axes.set(xlabel="design", xmargin=0.2)
     curves = {"Wasserstein": distance, "gap in means": gap}
     if len(longest) == 2:
-        curves = {style.equations({longest[1]: value}): distance[:, i] for i, value in enumerate(values[1])}
+        curves = {
+            style.equations({longest[1]: value}, spec): distance[:, i] for i, value in enumerate(values[1])
+        }
     for i, (label, curve) in enumerate(curves.items()):
         look = style.line_style(i) if i else {"color": "black"}
         look |= {} if is_numeric else {"linestyle": ""}
         axes.plot(values[0], curve, label=label, lw=0.8, marker=style.MARKERS[i] * (len(curve) <= 40), **look)
     axes.set(ylabel="distance" if len(longest) == 1 else "Wasserstein distance")
-    axes.set_ylim(0, 1.3 * max(distance.max(), gap.max()) or 1)  # with room for the legend
-    axes.legend(loc="upper center", ncols=2 if len(curves) > 3 else 3)
+    top = 1.3 * max(distance.max(), gap.max()) or 1  # with room for the legend
+    axes.set_ylim(0, min(top, _TOP))
+    axes.legend(loc="upper center" if top < _TOP else "best", ncols=2 if len(curves) > 3 else 3)
 
 
 def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float], with_dead: bool) -> None:
@@ -85,10 +91,10 @@ def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float], w
     names = names_of(comparison.results)
     steps = np.union1d([0, 1], np.union1d(*(result["bin"] for result in comparison.results)))
     curves = []
-    for result, name, look in zip(
-        comparison.results, names, ({"color": "black"}, style.line_style(0)), strict=True
-    ):
-        place: Indices = {axis: int((values == cell[axis]).argmax()) for axis, values in result.axes.items()}
+    for side, look in enumerate(({"color": "black"}, style.line_style(0))):
+        result, name, place = comparison.results[side], names[side], comparison.indices(side, cell)
+        if share := mixed_share(result, place):
+            name += f", {100 * share:.3g}% after collapse"
         if with_dead:
             counts = read(result, f"{comparison.quantity}_histogram", place)
         else:
@@ -98,7 +104,7 @@ def _distributions(axes: Axes, comparison: Comparison, cell: dict[str, float], w
         axes.step(steps, curves[-1], where="post", label=name, **look)
     area = cell["wasserstein_with_dead" if with_dead else "wasserstein"]
     axes.fill_between(steps, curves[0], curves[1], step="post", color="0.85", lw=0, label=f"area {area:.3g}")
-    axes.set(xlim=(0, 1), ylim=(-0.02, 1.3), yticks=np.linspace(0, 1, 6), ylabel="cumulative share")
+    axes.set(xlim=(0, 1), ylim=(-0.02, _TOP), yticks=np.linspace(0, 1, 6), ylabel="cumulative share")
     axes.set_xlabel(style.label(comparison.quantity))
     key = {str(artist.get_label()): artist for artist in (*axes.lines, *axes.collections)}
-    style.legend(axes, key, loc="upper center", ncols=3)
+    style.legend(axes, key, loc="best")

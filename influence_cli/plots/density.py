@@ -16,6 +16,7 @@ def draw(request: Request) -> Figure:
     for axes, (view, place) in zip(grid, parts, strict=True):
         counts, dead_share = living_samples(view.result, request.quantity, view.indices(place))
         counts = without_stripes(view, request.quantity, view.values(place), counts)
+        view.note_mixing(place)
         if 0 < dead_share < 1:
             view.note("samples of dead runs are left out")
             style.set_title(axes, f"{axes.get_title('left')}; {dead_share:.0%} dead")

@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 
 STILL, MOVING, PAGE = (".png", ".pdf", ".svg"), (".gif", ".mp4"), (".html", ".htm")
 # What a figure must have, to follow each option that not all can.
-_NEEDS = {"cmap": "a scale of colours", "share": "an axis for the share", "above": "--kind survival"}
+_NEEDS = {
+    "cmap": "a scale of colours",
+    "share": "an axis for the share",
+    "above": "--kind survival, census or collapse",
+}
 
 
 class Kind(NamedTuple):

@@ -43,11 +43,11 @@ def draw_response(request: Request) -> Figure:
     axes.set_ylim(-0.04, 1.04)
     for i, place in enumerate(places):
         look = style.line_style(i - 1) if i else {"color": "black"}
-        axes.plot(*_response(view, place), label=style.equations(view.values(place)), **look)
+        axes.plot(*_response(view, place), label=style.equations(view.values(place), view.spec), **look)
     if len(places) > 1:
         _legend(figure, axes)
         return figure
-    axes.set_title(", ".join(filter(None, [view.design, style.equations(view.values(places[0]))])))
+    axes.set_title(", ".join(filter(None, [view.design, style.equations(view.values(places[0]), view.spec)])))
     response = at(view.spec, view.values(places[0])).response
     if edges := {name: v for name in ("on", "off") if isinstance(v := getattr(response, name, None), float)}:
         axes.set_ylabel(r"response $f(\phi)$")  # every node has this same response
@@ -73,7 +73,11 @@ def _draw_rule(request: Request, places: list[Place]) -> Figure:
         for i, place in enumerate(places):
             flips = np.abs(own - _rule(view, place).unchecked().chance_on(own, j, k))
             axes.plot(
-                j, flips, marker=marker, label=style.equations(view.values(place)), **style.line_style(i)
+                j,
+                flips,
+                marker=marker,
+                label=style.equations(view.values(place), view.spec),
+                **style.line_style(i),
             )
         axes.set(xlabel="active inputs $j$", ylabel="rate" if view.spec.time.continuous else "probability")
         axes.locator_params(axis="x", integer=True)
@@ -103,7 +107,7 @@ def draw_map(request: Request) -> Figure:
     if len(places) > 1:
         name = "$g$" if view.engine.has_network else r"$\bar f$"
         for i, place in enumerate(places):
-            label = f"{name}, {style.equations(view.values(place))}"
+            label = f"{name}, {style.equations(view.values(place), view.spec)}"
             axes.plot(_GRID, _edge_map(view, place)[1](_GRID), label=label, **style.line_style(i))
         axes.set_ylabel(r"mean response $\bar f(\phi)$" if x == "phi" else r"edge map $g(\rho)$")
     else:

@@ -44,6 +44,8 @@ def dial(request: Request) -> Movie:
         cells.values, deaths = one.columns(request.quantity)
         for words, values in deaths.items():
             marks[words].set_data(values, np.full(len(values), MARK_HEIGHT))
+            if len(values):
+                view.note("a circle marks where some runs died, and a cross where all did")
         style.set_title(axes, view.describe(one.place))
 
     return Movie(figure, frames, show, 12 if len(frames) > 24 else 2)

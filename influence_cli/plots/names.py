@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from influence_cli.spec.model import Spec
+
 
 class Name(NamedTuple):
     """The words for a parameter, and its symbol if it has one."""
@@ -33,13 +35,21 @@ _NAMES = {
     "rewire": Name("rewiring of edges"),
     "resample": Name("resampling of rules"),
 }
+# Thresholds that are `absolute` count a node's active inputs j, and are no shares φ.
+_COUNTS = {
+    "on": Name("on-threshold count", r"j_\mathrm{on}", "j_on"),
+    "off": Name("off-threshold count", r"j_\mathrm{off}", "j_off"),
+}
 _GREEK = "beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi sigma tau chi psi omega Gamma Delta"
 _GREEK_LETTERS = dict(zip(_GREEK.split(), "βγδεζηθκλμνξστχψωΓΔ", strict=True))
 
 
-def name_of(key: str) -> Name:
-    """The name of a key of the spec. A formula's parameter has no words but its own name."""
-    if key in _NAMES:
+def name_of(key: str, spec: Spec | None = None) -> Name:
+    """The name of a share, or of a key of this spec. A formula's parameter has no words but its own name."""
+    response = spec.response if spec else None
+    if key in _COUNTS and getattr(response, "absolute", False):
+        return _COUNTS[key]
+    if key in _NAMES and key not in getattr(response, "parameters", ()):
         return _NAMES[key]
     if key in _GREEK_LETTERS:
         return Name("parameter", f"\\{key}", _GREEK_LETTERS[key])

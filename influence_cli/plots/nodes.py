@@ -15,6 +15,7 @@ from influence_cli.plots.view import Place, View
 from influence_cli.spec.networks import Generated
 
 _BEST = 15
+_CONFIDENCE = 0.99  # that the nodes really differ
 
 
 class Ranking(NamedTuple):
@@ -68,7 +69,9 @@ def rank(view: View, place: Place, quantity: str) -> Ranking:
         table = view.read(name, place).reshape(-1, len(labels)).astype(float)
         return table.reshape(-1, 1) if is_redrawn else table.T
 
-    score = mean_of(by_node(f"{quantity}_mean" if as_seeds else "activity"))
+    scores = by_node(f"{quantity}_mean" if as_seeds else "activity")
+    score = mean_of(scores)
+    _note_chance(view, scores)
     delay = np.zeros(len(score.value))
     if not as_seeds and "first_on" in result:
         first_on = by_node("first_on")
@@ -94,6 +97,23 @@ def rank(view: View, place: Place, quantity: str) -> Ranking:
         view.note("holds no degrees, so the ranking stands alone; run it again to see it against degree")
     label = f"mean {style.label(quantity)} from this seed" if as_seeds else "chance of being active"
     return Ranking(score, degree, best, names, label)
+
+
+def _note_chance(view: View, scores: Floats) -> None:
+    """Sorted noise looks like a ranking too, so say if that may be all. `scores` has a row for each node."""
+    nodes, replicates = scores.shape
+    if not view.engine.is_random or not np.ptp(scores):
+        return
+    if replicates == 1:
+        view.note("each score comes from a single run, so the order may be chance")
+        return
+    from scipy.special import fdtri
+
+    # An analysis of variance. What a replicate adds to all of its nodes alike is taken out first.
+    scores = scores - scores.mean(axis=0)
+    between, within = replicates * scores.mean(axis=1).var(), scores.var(axis=1, ddof=1).mean()
+    if between <= within * fdtri(nodes - 1, (nodes - 1) * (replicates - 1), _CONFIDENCE):
+        view.note("the nodes differ no more than chance would make them, so their order means little")
 
 
 def _agreement(degree: Floats, score: Floats) -> str:

@@ -95,6 +95,7 @@ def _curves(request: Request, outcome: Outcome, leaders: list[View], along: str)
             "x",
             along,
             np.unique(np.concatenate([v.along(along) for v in fitting if v in leaders or v is first])),
+            first.spec,
         )
         axes.set(ylim=request.choices.share(0.03, 0.03), ylabel=outcome.label * style.starts_row(axes))
         for view in fitting:
@@ -160,8 +161,9 @@ def _heat_maps(request: Request, outcome: Outcome, plane: list[str]) -> Figure:
             maps.append((view, "its uncertainty", reach, errors, f"half the width of the {_INTERVAL}"))
     figure, grid = request.panels([title for _, title, *_ in maps], 0.68, columns=min(len(maps), 2))
     for axes, (view, _, table, colours, label) in zip(grid, maps, strict=True):
-        x = lay_out(axes, "x", plane[0], view.along(plane[0]))
-        Cells(axes, table, x, lay_out(axes, "y", plane[1], view.along(plane[1])), colours, "nearest")
+        x = lay_out(axes, "x", plane[0], view.along(plane[0]), view.spec)
+        y = lay_out(axes, "y", plane[1], view.along(plane[1]), view.spec)
+        Cells(axes, table, x, y, colours, "nearest")
         figure.colorbar(colours, ax=axes, label=label, pad=0.03)
     return figure
 

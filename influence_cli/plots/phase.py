@@ -74,6 +74,8 @@ def draw_amplitude(request: Request) -> Figure:
 def period_classes(view: View, place: Place) -> Floats:
     """An index into `PERIODS`: the commonest among the replicates that live."""
     classes, alive = _classes(view.read("period", place)), _alive(view, place)
+    if (alive.any(axis=-1) & ~alive.all(axis=-1)).any():
+        view.note("in some cells only a part of the runs died; the period shown is that of the others")
     votes = [((classes == c) & alive).sum(axis=-1) for c in range(len(PERIODS))]
     return np.asarray(np.argmax(votes, axis=0), float)
 
@@ -103,6 +105,7 @@ def lyapunov_range(values: Floats) -> tuple[float, float]:
 
 def amplitude(view: View, place: Place, quantity: str) -> Floats:
     """The mean over the replicates that live to the end, or NaN where none does."""
+    view.note_mixing(place)
     alive = _alive(view, place)
     if not alive.all():
         view.note("runs that died are left out of the amplitude; a cell with no others is left blank")
@@ -142,11 +145,11 @@ def _draw(
     colours = colour(np.concatenate([table.ravel() for table in tables]))
     least = float(colours.get_clim()[0])
     for axes, (view, place), table in zip(grid, parts, tables, strict=True):
-        x = lay_out(axes, "x", plane[0], view.along(plane[0]))
+        x = lay_out(axes, "x", plane[0], view.along(plane[0]), view.spec)
         if len(plane) == 1:
             _curve(axes, view.along(plane[0]), table, label)
             continue
-        y = lay_out(axes, "y", plane[1], view.along(plane[1]))
+        y = lay_out(axes, "y", plane[1], view.along(plane[1]), view.spec)
         Cells(axes, np.maximum(table, least), x, y, colours, "nearest")
         _add_curves(axes, view, place, plane)
     if len(plane) == 2:

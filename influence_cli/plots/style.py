@@ -81,14 +81,17 @@ def house_style() -> AbstractContextManager[None]:
     return mpl.rc_context(defaults | _SETTINGS)
 
 
-def symbol(name: str) -> str:
+def symbol(name: str, spec: Spec | None = None) -> str:
     """The paper's symbol for a parameter or a quantity, or else its name."""
-    return f"${tex}$" if (tex := name_of(name).tex) else plain(name)
+    return f"${tex}$" if (tex := name_of(name, spec).tex) else plain(name)
 
 
-def label(name: str) -> str:
-    """For an axis: the words for a parameter or a quantity, and then its symbol."""
-    words, tex, _ = name_of(name)
+def label(name: str, spec: Spec | None = None) -> str:
+    """For an axis: the words for a parameter or a quantity, and then its symbol.
+
+    Give the spec with a parameter, since its meaning may depend on the rule.
+    """
+    words, tex, _ = name_of(name, spec)
     return f"{words} ${tex}$" if tex else plain(words)
 
 
@@ -97,10 +100,10 @@ def number(value: float) -> str:
     return f"{value:.0f}" if value == round(value) else f"{value:.5g}"
 
 
-def equations(values: Mapping[str, float | str]) -> str:
+def equations(values: Mapping[str, float | str], spec: Spec) -> str:
     """Parameters and their values, for a title. A design stands by itself."""
     return ", ".join(
-        value if isinstance(value, str) else f"{symbol(name)} = {number(value)}"
+        value if isinstance(value, str) else f"{symbol(name, spec)} = {number(value)}"
         for name, value in values.items()
     )
 

@@ -10,7 +10,9 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots.style import equations, number
+from influence_cli.results.collapses import mixed_share
 from influence_cli.results.densities import Indices, dead_runs
+from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import Result, fixed_values, read
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.queries import engine_of
@@ -135,8 +137,10 @@ class View:
         return {name: self.result.axes[name][index].item() for name, index in place.items()}
 
     def fits(self, other: "View") -> bool:
-        """Can this be drawn in one panel with the other? Not if it is one of several designs, and another."""
-        return not self.design or self.design == other.spec.design
+        """Can this be drawn in one panel with the other? Where designs are swept, they must agree."""
+        if self.design:
+            return self.design == other.spec.design
+        return self.engine.is_random or not other.design or other.design in designs_covered(self.spec)
 
     def matching(self, other: "View", place: Place, spared: Sequence[str]) -> Place:
         """The place in this view whose parameters are nearest to those of a place in another."""
@@ -155,11 +159,11 @@ class View:
         """The replicate that was asked for, or else the first that did not die."""
         if self._replicate is not None:
             return self._replicate
-        run, runs = 0, len(self.result["replicate"])
-        if "extinction_time" in self.result:
-            run = int((self.read("extinction_time", place) < 0).argmax())
+        run, runs, deaths = 0, len(self.result["replicate"]), ""
+        if "extinction_time" in self.result and (died := self.died(place)).any():
+            run, deaths = int(died.argmin()), f", of which {died.sum():,} died"
         if runs > 1:
-            self.note(f"showing replicate {run} of 0 to {runs - 1}; choose with --replicate")
+            self.note(f"showing replicate {run} of 0 to {runs - 1}{deaths}; choose with --replicate")
         return run
 
     def read(self, name: str, place: Mapping[str, int | slice]) -> Array:
@@ -169,6 +173,14 @@ class View:
     def died(self, place: Place) -> Array:
         """For each run, whether it died."""
         return self.arrange(dead_runs(self.result, self.indices(place)), place)
+
+    def note_mixing(self, place: Place) -> None:
+        """Tell the user if a figure pools samples from before and after a collapse onto a cycle."""
+        if self.arrange(mixed_share(self.result, self.indices(place)), place).any():
+            self.note(
+                "samples from before and after a collapse onto a cycle are pooled; "
+                "raise time.transient to sample only the cycles"
+            )
 
     def in_order(self, table: Array, names: Sequence[str]) -> Array:
         """Turn a table over these axes, so that they come in this order and not in the file's."""
@@ -200,7 +212,9 @@ class View:
         unused = {"kavg": not self.engine.has_network, "alpha": self.spec.time.continuous}
         held = {name: fixed[name] for name in unused if name in fixed and not unused[name]}
         held |= self.values(place)
-        numbers = equations({name: held[name] for name in dict.fromkeys([*unused, *held]) if name in held})
+        numbers = equations(
+            {name: held[name] for name in dict.fromkeys([*unused, *held]) if name in held}, self.spec
+        )
         return ", ".join(filter(None, [self.design, numbers]))
 
 

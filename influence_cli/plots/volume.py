@@ -49,7 +49,7 @@ def draw(request: Request) -> Figure:
     for axis, name in zip(
         (axes.xaxis, axes.yaxis, axes.zaxis), (along, across, request.quantity), strict=True
     ):
-        axis.set_label_text(style.label(name))
+        axis.set_label_text(style.label(name, view.spec))
         axis.set_rotate_label(True)
         axis.set_pane_color((0.97, 0.97, 0.97))
         axis.set_tick_params(pad=-1)

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from scipy.stats import wasserstein_distance
@@ -141,3 +142,42 @@ def test_the_summary_ends_with_the_figure(run, capsys, tmp_path):
     assert lines[0].startswith("1 shared cell.")
     assert lines[-1] == str(tmp_path / "a-vs-b.png")
     assert (tmp_path / "a-vs-b.png").read_bytes().startswith(b"\x89PNG")
+
+
+def collapsing(transient=0, trajectory=True):
+    """D-F runs from one node, some of which die, and some of which collapse within 60 steps."""
+    return {
+        "engine": "simulation",
+        "design": "D-F",
+        "replicates": 12,
+        "network": {"nodes": 100},
+        "initial": {"count": 1},
+        "time": {"transient": transient, "measure": 60},
+        "record": {"trajectory": trajectory},
+    }
+
+
+@pytest.mark.parametrize("transient", [0, 20])
+def test_samples_before_and_after_a_collapse_are_measured_apart(run, compare, transient):
+    simulation, theory = run("a", collapsing(transient), kavg=17), run("b", kavg=17)
+    before, after = [], []
+    for series, collapse in zip(simulation["rho"], simulation["collapse_time"], strict=True):
+        for step in range(transient + 1, transient + 61):
+            if series[step] > 0:
+                (after if 0 <= collapse <= step else before).append(series[step])
+    (note,) = (note for note in compare(simulation, theory)["notes"] if "pooled" in note)
+    assert f"{100 * len(after) / len(before + after):.3g}% come after it" in note
+    said = re.search(r"before it give (\S+), and those after it (\S+)", note).groups()
+    expected = [wasserstein_distance(part, theory["rho"][0, -MEASURE:]) for part in (before, after)]
+    assert list(map(float, said)) == pytest.approx(expected, abs=1e-3)
+    legend = draw(measure(simulation, theory)).axes[0].get_legend()
+    assert legend.texts[0].get_text().endswith("% after collapse")
+
+
+def test_the_note_on_a_collapse_needs_samples_of_both_kinds(run, compare):
+    theory = run("a", kavg=17)
+    notes = compare(theory, run("b", collapsing(trajectory=False), kavg=17))["notes"]
+    assert any("pooled in 1 of 1 cells" in note and "record.trajectory" in note for note in notes)
+    late = run("c", collapsing(transient=5000), kavg=17)
+    assert (late["collapse_time"] >= 0).all()
+    assert not any("pooled" in note for note in compare(theory, late)["notes"])

@@ -53,7 +53,8 @@ function writeAddress() {
 }
 
 function sceneOf(design = view.design) {
-  const fitting = layers.filter((layer) => layer.design === design || (layer.colour && !layer.sweepsDesign));
+  const hasOneDesign = !layers[0].sweepsDesign;
+  const fitting = layers.filter((layer) => layer.covers.includes(design) || (hasOneDesign && !layer.sweepsDesign));
   return { ...view, design, layers: fitting };
 }
 

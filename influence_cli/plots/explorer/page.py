@@ -67,7 +67,7 @@ def write(request: Request) -> str:
         "notes": notes,
         "quantities": quantities,
         "share": request.choices.share(),
-        "names": {name: _name(name) for name in names},
+        "names": {name: _name(name, views[0].spec) for name in names},
         "palettes": {
             "period": _palette(phase.PERIOD_COLOURS),
             "lyapunov": _palette(phase.diverging()),
@@ -160,6 +160,7 @@ def _describe(view: View, by_file: bool) -> dict[str, Any]:
         "file": result.path.name,
         "word": _shell_word(result.path),
         "design": spec.design,
+        "covers": [view.design] if view.design else designs_covered(spec),
         "sweepsDesign": bool(view.design),
         "axes": axes,
         "fixed": {k: v for k, v in fixed_values(result).items() if k not in unused and math.isfinite(v)},
@@ -187,8 +188,8 @@ def _shell_word(path: Path) -> str:
     return shlex.quote(f".{os.sep}{path}" if str(path).startswith("-") else str(path))
 
 
-def _name(key: str) -> dict[str, str]:
-    words, _, symbol = name_of(key)
+def _name(key: str, spec: Spec) -> dict[str, str]:
+    words, _, symbol = name_of(key, spec)
     return {"words": words, "symbol": symbol, "flag": flag(key)}
 
 
