@@ -12,7 +12,7 @@ import typer
 
 from influence_cli.cli import options
 from influence_cli.cli.main import app
-from influence_cli.plots import style
+from influence_cli.plots.drawing import style
 from influence_cli.spec.model import values_of
 from tests.support import ROOT
 

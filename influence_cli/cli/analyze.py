@@ -55,7 +55,8 @@ def analyze(
 
     analysis = Analysis(resolved)
     if output:
-        from influence_cli.plots import branches, saving
+        from influence_cli.plots import saving
+        from influence_cli.plots.findings import branches
         from influence_cli.results.outputs import check_output
 
         check_output(output, saving.STILL, ())

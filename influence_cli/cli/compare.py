@@ -49,7 +49,8 @@ def compare(
     if output is None and not as_json:
         output = first.with_name(f"{first.stem}-vs-{second.stem}.png")
     if output:
-        from influence_cli.plots import comparison, saving
+        from influence_cli.plots import saving
+        from influence_cli.plots.findings import comparison
 
         check_output(output, saving.STILL, results)
     found = compare.compare(*results, quantity)

@@ -78,7 +78,7 @@ def render(
             raise InputError(f"--at: {name} is given twice; list its values with commas")
         asked[name] = text
 
-    from influence_cli.plots.request import make_request
+    from influence_cli.plots.selection.request import make_request
     from influence_cli.results.result import Result
 
     opened = [Result(path) for path in results]

@@ -10,9 +10,9 @@ from influence_cli.errors import InputError, suggest
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from influence_cli.plots.request import Request
     from influence_cli.plots.saving import Movie
-    from influence_cli.plots.view import View
+    from influence_cli.plots.selection.request import Request
+    from influence_cli.plots.selection.view import View
 
 STILL, MOVING, PAGE = (".png", ".pdf", ".svg"), (".gif", ".mp4"), (".html", ".htm")
 # What a figure must have, to follow each option that not all can.
@@ -34,24 +34,24 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "bifurcation": Kind("bifurcation.draw", several=True),
-    "density": Kind("density.draw", several=True),
-    "mean": Kind("outcomes.draw_mean", several=True),
-    "survival": Kind("outcomes.draw_survival", several=True),
-    "nodes": Kind("nodes.draw", several=True),
-    "phase": Kind("phase.draw", several=True),
-    "lyapunov": Kind("phase.draw_lyapunov", several=True),
-    "amplitude": Kind("phase.draw_amplitude", several=True),
-    "volume": Kind("volume.draw"),
-    "response": Kind("maps.draw_response"),
-    "map": Kind("maps.draw_map", one_run=True),
-    "return": Kind("maps.draw_return", one_run=True),
-    "series": Kind("series.draw", several=True, one_run=True),
-    "raster": Kind("raster.draw", one_run=True),
-    "census": Kind("census.draw", of_cycles=True),
-    "collapse": Kind("census.draw_scaling", of_cycles=True),
-    "dial": Kind("movies.dial", suffixes=MOVING),
-    "network": Kind("movies.network", one_run=True, suffixes=MOVING),
+    "bifurcation": Kind("densities.bifurcation.draw", several=True),
+    "density": Kind("densities.density.draw", several=True),
+    "mean": Kind("summaries.outcomes.draw_mean", several=True),
+    "survival": Kind("summaries.outcomes.draw_survival", several=True),
+    "nodes": Kind("summaries.nodes.draw", several=True),
+    "phase": Kind("summaries.phase.draw", several=True),
+    "lyapunov": Kind("summaries.phase.draw_lyapunov", several=True),
+    "amplitude": Kind("summaries.phase.draw_amplitude", several=True),
+    "volume": Kind("densities.volume.draw"),
+    "response": Kind("maps.maps.draw_response"),
+    "map": Kind("maps.maps.draw_map", one_run=True),
+    "return": Kind("maps.maps.draw_return", one_run=True),
+    "series": Kind("runs.series.draw", several=True, one_run=True),
+    "raster": Kind("runs.raster.draw", one_run=True),
+    "census": Kind("runs.census.draw", of_cycles=True),
+    "collapse": Kind("runs.census.draw_scaling", of_cycles=True),
+    "dial": Kind("runs.movies.dial", suffixes=MOVING),
+    "network": Kind("runs.movies.network", one_run=True, suffixes=MOVING),
     "explorer": Kind("explorer.page.write", several=True, suffixes=PAGE),
 }
 
@@ -103,7 +103,8 @@ def find_kind(name: str) -> Kind:
 
 def draw(name: str, request: "Request") -> "Figure | Movie | str":
     """Draw one kind of figure, unless the request has something that it cannot show."""
-    from influence_cli.plots import fonts, style, tiles
+    from influence_cli.plots import tiles
+    from influence_cli.plots.drawing import fonts, style
     from influence_cli.plots.saving import Movie
     from influence_cli.spec.queries import seeks_cycles
 

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError, suggest
 from influence_cli.plots import kinds
-from influence_cli.plots.request import make_request
 from influence_cli.plots.saving import Movie
+from influence_cli.plots.selection.request import make_request
 from influence_cli.results.result import Result
 from influence_cli.text.paths import file_path
 

@@ -10,8 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InfluenceError, InputError
+from influence_cli.plots.drawing.style import SCREEN_DPI, house_style, maker
 from influence_cli.plots.kinds import STILL as STILL
-from influence_cli.plots.style import SCREEN_DPI, house_style, maker
 from influence_cli.results.outputs import drafting
 
 log = logging.getLogger(__name__)

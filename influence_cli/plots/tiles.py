@@ -7,9 +7,9 @@ from typing import cast
 
 from matplotlib.figure import Figure
 
-from influence_cli.plots import style
-from influence_cli.plots.request import Request
+from influence_cli.plots.drawing import style
 from influence_cli.plots.saving import Movie
+from influence_cli.plots.selection.request import Request
 
 
 def side_by_side(draw: Callable[[Request], Figure | Movie], request: Request) -> Figure | Movie:

@@ -7,9 +7,9 @@ import pytest
 
 import influence_cli
 from influence_cli.plots import kinds
-from influence_cli.plots.cells import Cells
-from influence_cli.plots.request import make_request
-from influence_cli.plots.style import house_style
+from influence_cli.plots.drawing.mosaic import Cells
+from influence_cli.plots.drawing.style import house_style
+from influence_cli.plots.selection.request import make_request
 
 SHORT = {"transient": 300, "measure": 200}
 SMALL = {"engine": "simulation", "design": "D-F", "network": {"nodes": 100, "kavg": 17}}

@@ -10,8 +10,8 @@ import pytest
 from matplotlib.text import Text
 
 from influence_cli import render
-from influence_cli.plots import comparison
-from influence_cli.plots.cells import is_logarithmic, spans_of
+from influence_cli.plots.drawing.mosaic import is_logarithmic, spans_of
+from influence_cli.plots.findings import comparison
 from influence_cli.results.compare import compare
 from tests.support import steps
 

@@ -9,8 +9,9 @@ from PIL import Image
 
 import influence_cli
 from influence_cli.cli.main import invoke
-from influence_cli.plots import comparison, kinds
-from influence_cli.plots.request import make_request
+from influence_cli.plots import kinds
+from influence_cli.plots.findings import comparison
+from influence_cli.plots.selection.request import make_request
 from influence_cli.results.compare import compare
 
 ROOT = Path(__file__).parents[2]

@@ -6,7 +6,7 @@ from scipy.stats import wasserstein_distance
 
 import influence_cli
 from influence_cli.cli.main import invoke
-from influence_cli.plots.comparison import draw
+from influence_cli.plots.findings.comparison import draw
 from influence_cli.results.compare import compare as measure
 
 MEASURE = 200

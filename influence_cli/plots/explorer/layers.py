@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.numerics.arrays import Floats
-from influence_cli.plots import phase
-from influence_cli.plots.estimates import over_runs
 from influence_cli.plots.explorer.packing import Stream, add_histograms, histogram_streams
-from influence_cli.plots.view import Place, View
+from influence_cli.plots.selection.view import Place, View
+from influence_cli.plots.summaries import phase
+from influence_cli.plots.summaries.estimates import over_runs
 from influence_cli.results.densities import living_samples
 
 _BLOCK = 4_000_000  # numbers that are read at a time

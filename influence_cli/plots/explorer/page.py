@@ -16,13 +16,13 @@ import numpy as np
 from matplotlib.colors import Colormap, to_hex
 
 from influence_cli.errors import InputError
-from influence_cli.plots import phase
-from influence_cli.plots.bifurcation import THEORY_COLOURS
-from influence_cli.plots.cells import is_logarithmic, spans_of
+from influence_cli.plots.densities.bifurcation import THEORY_COLOURS
+from influence_cli.plots.drawing.mosaic import is_logarithmic, spans_of
+from influence_cli.plots.drawing.names import name_of
 from influence_cli.plots.explorer.layers import Layer, merged_bins, pack
-from influence_cli.plots.names import name_of
-from influence_cli.plots.request import Request
-from influence_cli.plots.view import View, flag, method_of
+from influence_cli.plots.selection.request import Request
+from influence_cli.plots.selection.view import View, flag, method_of
+from influence_cli.plots.summaries import phase
 from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import fixed_values, stored_spec
 from influence_cli.spec.model import Spec

@@ -1,0 +1,1 @@
+"""Figures of invariant densities: of single cells, along one axis, and over two."""

@@ -1,0 +1,39 @@
+"""Undo the stripes that appear when a small network's few possible shares fall unevenly into many bins.
+
+φ is a multiple of 1/N, so at N = 100 nine bins in ten are empty whatever the density is.
+"""
+
+import math
+
+import numpy as np
+
+from influence_cli.numerics.arrays import Floats
+from influence_cli.plots.selection.view import View
+from influence_cli.spec.model import at
+from influence_cli.spec.networks import Generated
+
+_ENOUGH = 10  # possible values to a bin, for one more or less not to show
+
+
+def without_stripes(view: View, quantity: str, values: dict[str, float], counts: Floats) -> Floats:
+    """One cell's histogram, with each sample spread over about one node's worth of the axis."""
+    if not view.engine.is_random or not counts[1:].any():
+        return counts
+    network, bins = at(view.spec, values).network, len(counts)
+    nodes = network.nodes if isinstance(network, Generated) else view.result.provenance["network"]["nodes"]
+    if nodes >= _ENOUGH * bins:
+        return counts
+    if quantity == "phi" or network.kind == "regular":
+        return per_possible_value(counts, nodes)
+    # ρ is a multiple of one over the edge ends, whose number differs between replicates, so it is blurred.
+    reach = math.ceil(bins / nodes)
+    triangle = 1 - np.abs(np.arange(-reach, reach + 1)) / (bins / nodes + 1)
+    return np.convolve(np.pad(counts, reach, "symmetric"), triangle / triangle.sum(), "valid")
+
+
+def per_possible_value(counts: Floats, nodes: int) -> Floats:
+    """The samples for each multiple of 1/N in a bin. A bin with no multiple takes those of the nearest."""
+    bins = len(counts)
+    home = np.minimum(np.arange(nodes + 1) * bins // nodes, bins - 1)
+    nearest = home[np.round((np.arange(bins) + 0.5) / bins * nodes).astype(int)]
+    return np.asarray(counts[nearest] / np.bincount(home)[nearest])

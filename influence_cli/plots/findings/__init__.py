@@ -1,0 +1,1 @@
+"""The figures that commands other than `render` draw of what they found."""
