@@ -7,8 +7,8 @@ from typing import Any, Literal
 from pydantic import Field
 
 from influence_cli.errors import InputError
+from influence_cli.numerics.lazy import Floats, np
 from influence_cli.rules.kind import Kind
-from influence_cli.rules.lazy import Floats, np
 from influence_cli.rules.response import Response, corners_at_fractions
 
 _SIMPLE_DENOMINATOR = 10**6

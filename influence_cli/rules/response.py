@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from influence_cli.rules.lazy import Floats, Generator, Ints, np
+from influence_cli.numerics.lazy import Floats, Generator, Ints, np
 
 if TYPE_CHECKING:
     from influence_cli.numerics.piecewise import Piecewise

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
+from influence_cli.numerics.lazy import Floats, np
 from influence_cli.rules.kind import Kind
-from influence_cli.rules.lazy import Floats, np
 from influence_cli.rules.response import Response
 from influence_cli.text.fields import Share
 

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
+from influence_cli.numerics.lazy import Floats, Generator, np
 from influence_cli.rules.kind import Kind
-from influence_cli.rules.lazy import Floats, Generator, np
 from influence_cli.rules.response import OnOffResponse, Windows
 from influence_cli.text.fields import Share
 

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
+from influence_cli.numerics.lazy import Floats, Generator, np
 from influence_cli.rules.kind import Kind, Setting
-from influence_cli.rules.lazy import Floats, Generator, np
 from influence_cli.rules.response import OnOffResponse, Windows
 from influence_cli.text.fields import NonNegative, Real, Section
 

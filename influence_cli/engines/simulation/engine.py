@@ -8,12 +8,12 @@ import numpy as np
 from influence_cli.engines import CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of, new_counts
 from influence_cli.engines.degrees import Degrees
 from influence_cli.engines.engine import Block
-from influence_cli.engines.simulation import table, workload
-from influence_cli.engines.simulation.collapse import Collapses
-from influence_cli.engines.simulation.microperiods import HashCollisionError
-from influence_cli.engines.simulation.node_records import NodeRecords
+from influence_cli.engines.simulation import choose, workload
+from influence_cli.engines.simulation.observe.collapses import Collapses
+from influence_cli.engines.simulation.observe.microperiods import HashCollisionError
+from influence_cli.engines.simulation.observe.node_records import NodeRecords
+from influence_cli.engines.simulation.observe.rest import NEVER, RestWatch, last_change, rest_times
 from influence_cli.engines.simulation.stepper import Lane, Stepper
-from influence_cli.engines.simulation.watch import NEVER, RestWatch, last_change, rest_times
 from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
@@ -85,7 +85,7 @@ class _Runs:
                 latest.get("", which, lambda: first.beside(system, which[1])), run, task.alphas[alpha]
             )
 
-        batches = table.batches(
+        batches = choose.batches(
             task.systems, task.alphas, workload.stepped_cells(task), len(runs), self._most_lanes
         )
         for start in range(len(runs)):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import Cost, Pace
-from influence_cli.engines.simulation.absorption import is_absorbing
+from influence_cli.engines.simulation.observe.absorption import is_absorbing
 from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel

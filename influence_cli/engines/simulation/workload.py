@@ -4,8 +4,8 @@ import numpy as np
 
 from influence_cli.engines import Cost, Task, by_size
 from influence_cli.engines.engine import Block
-from influence_cli.engines.simulation import table
-from influence_cli.engines.simulation.cycles import SNAPSHOTS
+from influence_cli.engines.simulation import choose
+from influence_cli.engines.simulation.observe.cycles import SNAPSHOTS
 from influence_cli.engines.simulation.stepper import Stepper, Variety
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats
@@ -40,7 +40,7 @@ def on_one_network(task: Task) -> list[range]:
 def searching_stepper(task: Task, runs: int, most_lanes: int) -> tuple[type[Stepper], int]:
     """The kind of stepper that searches so many runs, and how many it takes at once."""
     system, lanes = next(filter(_is_deterministic, task.systems)), min(runs, most_lanes)
-    batch = table.batches([system] * lanes, np.ones(1), np.ones(lanes, bool), 1, lanes)[0]
+    batch = choose.batches([system] * lanes, np.ones(1), np.ones(lanes, bool), 1, lanes)[0]
     return batch.kind, len(batch.cells)
 
 
@@ -50,12 +50,12 @@ def block(task: Task, variants: int) -> Block:
     if system.start.each_node and _is_deterministic(system):
         return Block(1, 1, _CENSUS_RUNS)
     everything = np.ones(WIDE)
-    lanes = max(len(batch.cells) for batch in table.batches([system], everything, everything > 0, 1, WIDE))
+    lanes = max(len(batch.cells) for batch in choose.batches([system], everything, everything > 0, 1, WIDE))
     alphas = min(len(task.alphas), lanes)
     points = 1 if sampling.realization or system.start.each_node else min(variants, lanes // alphas)
     if searched_cells(task).any():
         points = max(min(points, _MOST_CYCLE_LENGTHS // sampling.cycle_limit), 1)
-    mixes_runs = alphas * points < table.FEW_CELLS and len(on_one_network(task)[0]) > 1
+    mixes_runs = alphas * points < choose.FEW_CELLS and len(on_one_network(task)[0]) > 1
     return Block(points, lanes, 2 ** int(np.log2(lanes // (alphas * points))) if mixes_runs else 1)
 
 
@@ -64,7 +64,7 @@ def cost(task: Task) -> Cost:
     system, sampling, groups = task.system, task.sampling, on_one_network(task)
     runs, stepped = len(groups[0]), stepped_cells(task)
     costs = [_search_cost(task, runs)] if searched_cells(task).any() else []
-    batches = table.batches(task.systems, task.alphas, stepped, runs, task.most_lanes)
+    batches = choose.batches(task.systems, task.alphas, stepped, runs, task.most_lanes)
     for kind in {batch.kind: None for batch in batches}:
         own = [batch for batch in batches if batch.kind is kind]
         if kind.lane_counts[-1] == 1:

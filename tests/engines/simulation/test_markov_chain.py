@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from influence_cli.engines.simulation import redraw
+from influence_cli.engines.simulation.rewired import redraw
 from tests import twins
 from tests.support import P_VALUE, SIGMAS, steps
 

@@ -10,8 +10,8 @@ from scipy.sparse import coo_array
 
 from influence_cli import InfluenceError
 from influence_cli.engines import Pace, new_counts
-from influence_cli.engines.simulation import table
-from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.engines.simulation import choose
+from influence_cli.engines.simulation.reference.plain import PlainStepper
 from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.networks import weights
 from tests import twins
@@ -83,7 +83,7 @@ def test_fixed_networks(name, design, alpha, weighted):
     matrix = exact_chain(
         response, *chances(drawn, response, STATES @ adjacency, adjacency.sum(axis=0)), alpha
     )
-    ((kind, _, _),) = table.batches([drawn.system], np.array([alpha or 1]), np.array([True]), 1, 1)
+    ((kind, _, _),) = choose.batches([drawn.system], np.array([alpha or 1]), np.array([True]), 1, 1)
     assert fit(drawn, kind, alpha or 1.0, matrix) > P_VALUE
 
 

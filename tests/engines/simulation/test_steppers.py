@@ -8,8 +8,8 @@ import pytest
 from scipy import sparse, stats
 
 from influence_cli.engines import Pace, new_counts
-from influence_cli.engines.simulation import table
-from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.engines.simulation import choose
+from influence_cli.engines.simulation.reference.plain import PlainStepper
 from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
 from tests.support import ASYMMETRIC, P_VALUE, assert_same_data, steps, system
@@ -74,14 +74,14 @@ def scenarios():
 def chosen_by_some_grid(studied, alpha):
     """The kinds of stepper that this cell gets, alone or among others."""
     grids = (np.append(alpha, np.linspace(0.5, 1, others)) for others in (0, 1, 7, 63, 300))
-    batches = (batch for grid in grids for batch in table.batches([studied], grid, grid > 0, 1, 256))
+    batches = (batch for grid in grids for batch in choose.batches([studied], grid, grid > 0, 1, 256))
     return {batch.kind for batch in batches if 0 in batch.cells}
 
 
 CASES = [
     pytest.param(kind, studied, alpha, id=f"{kind.__name__}: {name}")
     for name, studied, alpha in scenarios()
-    for kind in sorted(chosen_by_some_grid(studied, alpha) - {PlainStepper}, key=table.STEPPERS.index)
+    for kind in sorted(chosen_by_some_grid(studied, alpha) - {PlainStepper}, key=choose.STEPPERS.index)
 ]
 
 
@@ -98,7 +98,7 @@ def follow(kind, realization, run, alpha, length):
 
 
 def test_every_stepper_is_met():
-    assert {case.values[0] for case in CASES} == set(table.STEPPERS) - {PlainStepper}
+    assert {case.values[0] for case in CASES} == set(choose.STEPPERS) - {PlainStepper}
 
 
 @pytest.mark.parametrize(("kind", "studied", "alpha"), CASES)
@@ -130,5 +130,5 @@ def test_the_plain_stepper_alone_gives_the_same_census(run, monkeypatch):
         "sweep": {"alpha": [0.9, 1]},
     }
     fast = run(**spec)
-    monkeypatch.setattr(table, "STEPPERS", (PlainStepper,))
+    monkeypatch.setattr(choose, "STEPPERS", (PlainStepper,))
     assert_same_data(run(**spec).path, fast.path)

@@ -6,10 +6,10 @@ import numpy as np
 
 from influence_cli.engines import Cost
 from influence_cli.engines.simulation.neighbours import Activity, Neighbours
-from influence_cli.engines.simulation.plain import PlainStepper, visiting_cost
+from influence_cli.engines.simulation.reference.plain import PlainStepper, visiting_cost
+from influence_cli.engines.simulation.reference.steps import changes
+from influence_cli.engines.simulation.reference.turnover import Events
 from influence_cli.engines.simulation.stepper import SPARSE_BELOW
-from influence_cli.engines.simulation.steps import changes
-from influence_cli.engines.simulation.turnover import Events
 from influence_cli.model import NodeRules, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel

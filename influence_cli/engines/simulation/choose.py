@@ -5,17 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines.simulation import (
-    annealed,
-    classes,
-    few,
-    lanes,
-    plain,
-    redraw,
-    single,
-    sparse,
-    visits,
-)
+from influence_cli.engines.simulation.continuous import visits
+from influence_cli.engines.simulation.fixed import few_lanes, many_lanes, one_lane
+from influence_cli.engines.simulation.reference import plain, sparse
+from influence_cli.engines.simulation.rewired import annealed, classes, redraw
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -27,9 +20,9 @@ STEPPERS: tuple[type[Stepper], ...] = (
     redraw.RedrawStepper,
     sparse.SparseStepper,
     annealed.AnnealedStepper,
-    few.FewStepper,
-    lanes.LaneStepper,
-    single.SingleStepper,
+    few_lanes.FewStepper,
+    many_lanes.LaneStepper,
+    one_lane.SingleStepper,
     visits.VisitStepper,
     plain.PlainStepper,
 )

@@ -17,9 +17,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines.simulation.lane_draws import Draws, Scratch
-from influence_cli.engines.simulation.lane_tables import Choices, Tables
-from influence_cli.engines.simulation.windows import Peaked
+from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
+from influence_cli.engines.simulation.fixed.lane_tables import Choices, Tables
+from influence_cli.engines.simulation.fixed.windows import Peaked
 from influence_cli.engines.simulation.wiring import Wiring
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints

@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from influence_cli.engines.simulation import cycles, passes
+from influence_cli.engines.simulation.fixed import passes
+from influence_cli.engines.simulation.observe import cycles
 from tests import twins
 from tests.support import assert_same_data, steps
 

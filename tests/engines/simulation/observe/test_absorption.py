@@ -2,8 +2,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from influence_cli.engines.simulation import stepper, watch
-from influence_cli.engines.simulation.passes import PassStepper
+from influence_cli.engines.simulation import stepper
+from influence_cli.engines.simulation.fixed.passes import PassStepper
+from influence_cli.engines.simulation.observe import rest
 from tests.support import datasets, steps
 
 RULES = {
@@ -43,7 +44,7 @@ def test_stopping_changes_no_number_and_nothing_changes_after_absorption(
     run, monkeypatch, scene, rule, continuous
 ):
     stopped = run(**spec_of(scene, rule, continuous))
-    monkeypatch.setattr(watch.RestWatch, "may_stop", lambda _: False)
+    monkeypatch.setattr(rest.RestWatch, "may_stop", lambda _: False)
     whole = run(**spec_of(scene, rule, continuous, states=True))
     for name, values in datasets(stopped.path).items():
         np.testing.assert_array_equal(values, whole[name], name)

@@ -4,10 +4,10 @@ import numpy as np
 
 from influence_cli.engines import Cost, by_size, cache_slowdown
 from influence_cli.engines.simulation.neighbours import Activity, Mixing, Neighbours, Strangers
-from influence_cli.engines.simulation.rates import fastest_rates, typical_rates
+from influence_cli.engines.simulation.reference.rates import fastest_rates, typical_rates
+from influence_cli.engines.simulation.reference.steps import step_at_rates, step_in_turn, step_together
+from influence_cli.engines.simulation.reference.turnover import Events, Turnover
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.engines.simulation.steps import step_at_rates, step_in_turn, step_together
-from influence_cli.engines.simulation.turnover import Events, Turnover
 from influence_cli.engines.simulation.wiring import fixed_rules, wire, wire_in_order, wiring_cost
 from influence_cli.errors import InputError
 from influence_cli.model import NodeRules, Program, Realization, Rewiring, RuleTable, System

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines.simulation.lane_draws import LOW_DEGREE, Draws, Scratch, by_lane
+from influence_cli.engines.simulation.fixed.lane_draws import LOW_DEGREE, Draws, Scratch, by_lane
 from influence_cli.engines.simulation.wiring import Wiring
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints

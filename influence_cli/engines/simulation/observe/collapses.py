@@ -3,8 +3,8 @@
 import numpy as np
 
 from influence_cli.engines import Datasets, Pace, Task
-from influence_cli.engines.simulation.cycles import NOT_REACHED, CycleSearch, Deliver, Start
-from influence_cli.engines.simulation.microperiods import confirm_cycles
+from influence_cli.engines.simulation.observe.cycles import NOT_REACHED, CycleSearch, Deliver, Start
+from influence_cli.engines.simulation.observe.microperiods import confirm_cycles
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
 

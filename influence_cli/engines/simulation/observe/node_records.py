@@ -3,7 +3,7 @@
 import numpy as np
 
 from influence_cli.engines import Datasets, Pace, Task
-from influence_cli.engines.simulation.watch import NEVER
+from influence_cli.engines.simulation.observe.rest import NEVER
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import kernel
 

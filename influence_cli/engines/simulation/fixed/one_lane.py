@@ -6,9 +6,9 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
-from influence_cli.engines.simulation.passes import Hashing, PassStepper
+from influence_cli.engines.simulation.fixed.passes import Hashing, PassStepper
+from influence_cli.engines.simulation.fixed.windows import Peaked
 from influence_cli.engines.simulation.stepper import hash_words
-from influence_cli.engines.simulation.windows import Peaked
 from influence_cli.engines.simulation.wiring import LONGEST_GROUP, Wiring, fixed_rules, wire, wiring_cost
 from influence_cli.model import NodeRules, Realization, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints

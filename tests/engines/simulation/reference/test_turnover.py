@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from influence_cli.engines import Pace, new_counts
-from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.engines.simulation.reference.plain import PlainStepper
 from influence_cli.engines.simulation.stepper import Lane
 from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, realization, steps
 

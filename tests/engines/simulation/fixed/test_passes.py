@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from influence_cli.engines import Pace, new_counts
-from influence_cli.engines.simulation import few, lanes, passes, plain, single
+from influence_cli.engines.simulation.fixed import few_lanes, many_lanes, one_lane, passes
+from influence_cli.engines.simulation.reference import plain
 from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
 from influence_cli.model.ensemble import GivenNetwork
@@ -18,7 +19,7 @@ from tests import twins
 from tests.support import system
 
 KINDS = ["thresholds", "levels", "tent", "wavy"]
-PASSES = single.SingleStepper, few.FewStepper, lanes.LaneStepper
+PASSES = one_lane.SingleStepper, few_lanes.FewStepper, many_lanes.LaneStepper
 
 
 def wavy(phi):
@@ -109,6 +110,6 @@ def test_long_runs_of_one_degree_on_several_threads(monkeypatch, kind, alphas, t
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_network_so_large_that_its_states_are_read_as_bits(threads):
-    nodes = single.PACKED_ABOVE + 3
+    nodes = one_lane.PACKED_ABOVE + 3
     edges = np.random.default_rng(0).integers(nodes, size=(2 * nodes, 2))
     check(nodes, edges, [], "thresholds", [0.8], seed=3, threads=threads, spans=(3,))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines import CHANGED, Cost
-from influence_cli.engines.simulation.absorption import classes_are_absorbing
 from influence_cli.engines.simulation.neighbours import Classes
+from influence_cli.engines.simulation.observe.absorption import classes_are_absorbing
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import Realization, Rewiring, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints

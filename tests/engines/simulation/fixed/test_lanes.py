@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from influence_cli import Spec
-from influence_cli.engines.simulation import lane_rules, lanes, passes, table
-from influence_cli.engines.simulation.plain import PlainStepper
+from influence_cli.engines.simulation import choose
+from influence_cli.engines.simulation.fixed import lane_rules, many_lanes, passes
+from influence_cli.engines.simulation.reference.plain import PlainStepper
 from influence_cli.errors import InputError
 from influence_cli.sweep import forecast, machine
 from influence_cli.sweep.plan import Plan
@@ -35,13 +36,13 @@ def both(run, monkeypatch):
     """Run a spec with and without the fast steppers. Return the rules and the sizes that lanes had."""
 
     def compare(**spec):
-        met, prepare = [], lanes.LaneStepper._prepare
+        met, prepare = [], many_lanes.LaneStepper._prepare
 
         def watched(self):
             prepare(self)
             met.append((type(self._rules).__name__, len(self.lanes)))
 
-        monkeypatch.setattr(lanes.LaneStepper, "_prepare", watched)
+        monkeypatch.setattr(many_lanes.LaneStepper, "_prepare", watched)
         spec = {
             "engine": "simulation",
             "time": steps(3, 12, cycle_limit=60),
@@ -49,7 +50,7 @@ def both(run, monkeypatch):
         } | spec
         fast = run(**spec, record={"trajectory": True})
         with monkeypatch.context() as patch:
-            patch.setattr(table, "STEPPERS", (PlainStepper,))
+            patch.setattr(choose, "STEPPERS", (PlainStepper,))
             assert_same_data(run(**spec, record={"trajectory": True}).path, fast.path)
         return met
 
@@ -124,9 +125,9 @@ def test_lanes_shrink_before_a_run_is_refused(run, monkeypatch):
     needs = {count: forecast._BASE_MEMORY + plan.unit_memory for count, plan in needs.items()}
     assert needs[256] > needs[64] + 1e7
 
-    widths, prepare = set(), lanes.LaneStepper._prepare
+    widths, prepare = set(), many_lanes.LaneStepper._prepare
     monkeypatch.setattr(
-        lanes.LaneStepper, "_prepare", lambda self: [widths.add(len(self.lanes)), prepare(self)]
+        many_lanes.LaneStepper, "_prepare", lambda self: [widths.add(len(self.lanes)), prepare(self)]
     )
     monkeypatch.setattr(machine, "usable_memory", lambda: needs[64] + 1)
     assert_same_data(run(**spec).path, wide.path)

@@ -7,7 +7,7 @@ from numpy import uint64
 
 from influence_cli.engines import CHANGED, Cost
 from influence_cli.engines.simulation.neighbours import Mixing
-from influence_cli.engines.simulation.plain import rewired_rules
+from influence_cli.engines.simulation.reference.plain import rewired_rules
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import Realization, Rewiring, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints

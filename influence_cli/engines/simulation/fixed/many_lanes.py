@@ -9,9 +9,9 @@ import itertools
 import numpy as np
 
 from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
-from influence_cli.engines.simulation.lane_draws import Draws, Scratch
-from influence_cli.engines.simulation.lane_rules import LaneRules, lane_rules
-from influence_cli.engines.simulation.passes import Hashing, PassStepper
+from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
+from influence_cli.engines.simulation.fixed.lane_rules import LaneRules, lane_rules
+from influence_cli.engines.simulation.fixed.passes import Hashing, PassStepper
 from influence_cli.engines.simulation.stepper import Variety
 from influence_cli.engines.simulation.wiring import LONGEST_GROUP, Wiring, wiring_cost
 from influence_cli.model import System

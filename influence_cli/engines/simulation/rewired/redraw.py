@@ -3,7 +3,7 @@
 import numpy as np
 
 from influence_cli.engines import Cost, by_size
-from influence_cli.engines.simulation.plain import visiting_cost
+from influence_cli.engines.simulation.reference.plain import visiting_cost
 from influence_cli.engines.simulation.stepper import SPARSE_BELOW, Stepper
 from influence_cli.model import RandomNetworks, Rewiring, System, Traits
 from influence_cli.networks.redrawing import read_network, read_poisson, read_stubs

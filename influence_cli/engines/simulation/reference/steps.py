@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from influence_cli.engines.simulation.neighbours import Activity, Neighbours
-from influence_cli.engines.simulation.turnover import Events
+from influence_cli.engines.simulation.reference.turnover import Events
 from influence_cli.model import NodeRules
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel

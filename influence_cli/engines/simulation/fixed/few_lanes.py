@@ -8,10 +8,10 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
-from influence_cli.engines.simulation.lane_draws import Draws
-from influence_cli.engines.simulation.lane_rules import SharedWindows
-from influence_cli.engines.simulation.passes import Hashing, PassStepper
-from influence_cli.engines.simulation.windows import Peaked
+from influence_cli.engines.simulation.fixed.lane_draws import Draws
+from influence_cli.engines.simulation.fixed.lane_rules import SharedWindows
+from influence_cli.engines.simulation.fixed.passes import Hashing, PassStepper
+from influence_cli.engines.simulation.fixed.windows import Peaked
 from influence_cli.engines.simulation.wiring import Wiring, fixed_rules, wiring_cost
 from influence_cli.model import NodeRules, System
 from influence_cli.numerics.arrays import Array, Floats, Ints

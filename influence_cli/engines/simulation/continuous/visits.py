@@ -11,9 +11,9 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import ACTIVE, CHANGED, HEARD, TOTAL, Cost, by_size, cache_slowdown
-from influence_cli.engines.simulation.rates import typical_rates
+from influence_cli.engines.simulation.continuous.flips import KeptCounts, OneInput, visit_rates
+from influence_cli.engines.simulation.reference.rates import typical_rates
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.engines.simulation.visit_rates import KeptCounts, OneInput, visit_rates
 from influence_cli.engines.simulation.wiring import wire, wiring_cost
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats, Ints

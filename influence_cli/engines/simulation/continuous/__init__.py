@@ -1,0 +1,1 @@
+"""The fast stepper for a fixed network in continuous time."""

@@ -1,0 +1,1 @@
+"""Fast steppers for a fixed network in discrete time."""
