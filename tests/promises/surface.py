@@ -16,13 +16,20 @@ import typer
 
 import influence_cli
 from influence_cli.cli.main import app, invoke
+from influence_cli.plots.kinds import KINDS
+from influence_cli.results.export import WRITERS
+from influence_cli.spec.engines import ENGINES
+from influence_cli.spec.formats import FORMATS
+from influence_cli.spec.parameters import SWEEPABLE
 
 _SMALL = "--set time.transient=0 --set time.measure=60"
+_SIS = "--set response={kind='sis',infection=0.1,recovery=0.5}"
 _CENSUS = f"--engine simulation --design D-F --kavg 17 --nodes 100 --replicates 9 {_SMALL}"
 PREPARING = [
     f"sweep {_CENSUS} --alpha 0.9,1 -o cycles.h5",
     f"sweep --kavg 17 --alpha 0.9,1 {_SMALL} -o theory.h5",
     f"sweep --kavg 3,4 {_SMALL} -o begun.h5 --shard 0/2",
+    f"sweep --engine simulation --kavg 4,9 --nodes 100 {_SIS} {_SMALL} -o sis.h5",
 ]
 JSON_COMMANDS = [
     "info edges.txt",
@@ -33,6 +40,10 @@ JSON_COMMANDS = [
     "analyze --kavg 1:15",
     "analyze --kavg 10,20 --alpha 0.7:1",
     "analyze --network edges.txt --set network.correlations=true",
+    "info weights.csv --set network.weighted=true",
+    "info sis.h5",
+    f"analyze --kavg 3:8 {_SIS}",
+    f"analyze --kavg 6 --engine ame --set network.kind=regular {_SIS}",
 ]
 
 _TYPES = [
@@ -56,10 +67,37 @@ _RESPONSES = {
     "logistic": {"kind": "logistic", "r": 3.8},
     "table": {"kind": "table", "points": [[0, 0.25], [0.3, 0.9], [0.6, 0.2], [0.8, 0.7], [1, 0.1]]},
 }
+_RESPONSES |= {
+    "absolute": {"kind": "thresholds", "absolute": True, "on": {"uniform": [0, 5]}, "off": 9},
+    "sis": {"kind": "sis", "infection": 0.05, "recovery": 0.4},
+    "voter": {"kind": "voter", "noise": 0.1, "q": 2},
+    "majority": {"kind": "majority", "noise": 0.2},
+    "ising": {"kind": "ising", "temperature": 15, "field": 0.3},
+    "formula": {
+        "kind": "formula",
+        "turn_on": "a * j / (k + 1)",
+        "turn_off": "0.25",
+        "parameters": {"a": 0.9},
+    },
+    "resample": {"kind": "tent", "resample": 0.1},
+}
+
+
+def write_networks():
+    """Write the network files that the commands and the seeded specs read, into the current folder."""
+    Path("edges.txt").write_text("1 2\n2 3\n3 1\n3 4\n")
+    edges = [(node, (node + gap) % 40, 1 + node * gap % 3) for node in range(40) for gap in (1, 4, 7, 13)]
+    for name, unit in (("weights.csv", 1), ("quarters.csv", 0.25)):
+        rows = (f"n{source},n{target},{weight * unit}\n" for source, target, weight in edges)
+        Path(name).write_text("source,target,weight\n" + "".join(rows))
 
 
 def seeded_specs():
-    """Simulations on fixed networks at α ≥ 1/32, whose numbers are the same on every CPU."""
+    """Simulations on fixed networks at α ≥ 1/32, whose numbers are the same on every CPU.
+
+    Permanent rules and continuous time are left out, since their random streams are not promised. So are
+    weights that floating point cannot hold exactly.
+    """
     changes = {name: {"network": keys | {"nodes": 400}} for name, keys in _NETWORKS.items()}
     changes |= {name: {"response": keys} for name, keys in _RESPONSES.items()}
     changes |= {
@@ -68,6 +106,15 @@ def seeded_specs():
         "named": {"initial": {"active": [0, 5, 9]}},
         "random": {"initial": {"fraction": "random"}},
         "census": {"initial": {"each_node": True}, "replicates": 1, "sweep": {"alpha": [1]}},
+        "rewire": {"network": {"nodes": 120, "kavg": 17, "rewire": 0.05}},
+        "nodes": {"record": {"nodes": True, "states": True}},
+    }
+    changes |= {
+        f"choose {way}": {"initial": {"count": 9, "choose": way}} for way in ("hubs", "periphery", "cluster")
+    }
+    changes |= {
+        name: {"network": {"kind": "file", "path": f"{name}.csv", "weighted": True}}
+        for name in ("weights", "quarters")
     }
     common = {
         "engine": "simulation",
@@ -104,6 +151,15 @@ def flags():
     }
 
 
+def choices():
+    """The names that a flag or a key can take."""
+    examples = [line.split()[0] for line in _output_of("example").splitlines()]
+    tables = {"engines": ENGINES, "formats": FORMATS, "figures": KINDS, "exports": WRITERS}
+    return {
+        name: sorted(table) for name, table in (tables | {"swept": SWEEPABLE, "examples": examples}).items()
+    }
+
+
 def python_names():
     """The exported names and those of a `Result`, each with the parameters that it takes."""
     names = {name: getattr(influence_cli, name) for name in influence_cli.__all__ if name != "InfluenceError"}
@@ -135,16 +191,14 @@ def spec_keys():
     return found
 
 
+def _output_of(words):
+    with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()) as err:
+        assert invoke(words.split()) == 0, err.getvalue()
+    return out.getvalue()
+
+
 def json_keys():
     """The dotted keys that each command prints with --json. It writes into the current folder."""
-
-    def answer(words):
-        with (
-            contextlib.redirect_stdout(io.StringIO()) as out,
-            contextlib.redirect_stderr(io.StringIO()) as err,
-        ):
-            assert invoke(words.split()) == 0, err.getvalue()
-        return out.getvalue()
 
     def keys(value, prefix=""):
         if isinstance(value, list):
@@ -152,17 +206,19 @@ def json_keys():
         items = value.items() if isinstance(value, dict) else ()
         return {key for name, item in items for key in (prefix + name, *keys(item, f"{prefix}{name}."))}
 
-    Path("edges.txt").write_text("1 2\n2 3\n3 1\n3 4\n")
+    write_networks()
     for words in PREPARING:
-        answer(words)
-    found = {words: keys(json.loads(answer(f"{words} --json"))) for words in JSON_COMMANDS}
+        _output_of(words)
+    found = {words: keys(json.loads(_output_of(f"{words} --json"))) for words in JSON_COMMANDS}
     return {words: sorted(key for key in names if ".inputs." not in key) for words, names in found.items()}
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        write_networks()
         seeded = {name: digests(influence_cli.run(spec)) for name, spec in seeded_specs().items()}
         surface = {"flags": flags(), "python": python_names(), "spec": spec_keys(), "json": json_keys()}
+        surface["choices"] = choices()
     lines = (
         f' "{part}": {{\n'
         + ",\n".join(f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in table.items())

@@ -72,6 +72,28 @@ def test_a_released_file_opens_whole():
     assert result.select("macroperiod", kavg=4, alpha=0.5).tolist() == [-2, -2]
 
 
+def test_a_file_of_the_second_release_opens_whole(cli):
+    """That release wrote it from released/e1889b0.toml, and exported it. It has text and weights."""
+    result = open_result(RELEASED / "e1889b0.h5")
+    spec = influence_cli.load_spec(RELEASED / "e1889b0.toml")
+    moved = result.spec.network.model_copy(update={"path": spec.network.path})
+    assert result.spec.model_copy(update={"network": moved}) == spec
+    for name, expected in datasets(result.path).items():
+        is_text = expected.dtype == object
+        np.testing.assert_array_equal(
+            result[name], [each.decode() for each in expected] if is_text else expected
+        )
+    assert result.dimensions["activity"] == ("alpha", "design", "gain", "replicate", "node")
+    assert result.select("first_on", alpha=1, design="D-F", gain=2, replicate=0, node="Zoë") == 0
+    assert result["realization/design=P-F,gain=2,replicate=0/weights"].sum() == 4.5
+    for words in ("info", "export -o r.csv", "export -o r.mat", "merge"):
+        assert cli(words, result.path).status == 0, words
+    then, now = (
+        path.read_text("utf-8").splitlines() for path in (RELEASED / "e1889b0-export.csv", Path("r.csv"))
+    )
+    assert all(f"{new},".startswith(f"{old},") for old, new in zip(then, now, strict=True))
+
+
 def test_files_that_are_not_ours_or_are_newer_are_refused_and_left_alone(cli):
     shutil.copy(RELEASED / "format-1.h5", "newer.h5")
     with h5py.File("newer.h5", "r+") as newer, h5py.File("other.h5", "w") as other:
