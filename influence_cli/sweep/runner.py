@@ -11,6 +11,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from influence_cli.errors import InfluenceError, InputError
+from influence_cli.model import two_systems
 from influence_cli.numerics.posix import command_line
 from influence_cli.results.export import WRITERS
 from influence_cli.results.result import Result, verify
@@ -52,9 +53,11 @@ _OTHER_FORMATS = {
 
 
 def tell_notes(plan: Plan) -> None:
-    """Log what was noticed in the inputs, and which keys the engine has no use for."""
+    """Log what was noticed in the inputs, which keys the engine has no use for, and what may surprise."""
     for note in (*plan.experiment.notes, *notes(plan.spec)):
         log.warning(note)
+    if two_systems.falls_into_two(plan.grid, plan.experiment):
+        log.warning(two_systems.NOTE)
 
 
 def prepare(
