@@ -80,6 +80,15 @@ class Rule(ABC):
     def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
         """The chance that a random node is on after an update: turn_on if it was off, else 1 − turn_off."""
 
+    def flip_chance(self, own: int, j: Array, k: Array) -> Floats:
+        """turn_on if `own` is 0, and turn_off if it is 1. A formula is neither checked nor clipped."""
+        return np.abs(own - self.chance_on(own, j, k))
+
+    @property
+    def limit(self) -> float:
+        """The greatest value that turn_on and turn_off may take."""
+        return 1.0
+
     def score(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
         """What a node compares with its traits."""
         return self.chance_on(own, j, k)
@@ -172,9 +181,13 @@ class ResponseRule(Rule):
         """What the response is a function of: φ, or for absolute thresholds j."""
         return np.asarray(j + 0.0 * k) if self.response.count_range() else _share(j, k)
 
-    def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
+    def seen_with_ties(self, j: Numbers, k: Numbers) -> Floats:
+        """φ, or j for absolute thresholds. A sum of weights that ties with a threshold is moved onto it."""
         seen = self.seen(j, k)
-        chance = self.response.mean(onto_jumps(seen, self._jump_places) if self.setting.weighted else seen)
+        return onto_jumps(seen, self._jump_places) if self.setting.weighted else seen
+
+    def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
+        chance = self.response.mean(self.seen_with_ties(j, k))
         return np.where(own, 1.0, chance) if self.keys.permanent else chance
 
     def score(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
@@ -224,7 +237,7 @@ class FormulaRule(Rule):
         return fit(lambda phi: self.dense_map(phi)[:, None], corners_at_fractions(self.dense_map), 1e-12)
 
     @property
-    def _limit(self) -> float:
+    def limit(self) -> float:
         unbounded = self.has_rates and self.reads_own_state and not self.keeps_traits
         return float(np.finfo(float).max) if unbounded else 1.0
 
@@ -238,19 +251,28 @@ class FormulaRule(Rule):
             chance[own] = 1 - self._value("turn_off", self.formulas[1], j[own], k[own])
         return chance
 
+    def flip_chance(self, own: int, j: Array, k: Array) -> Floats:
+        turn_on, turn_off = self.formulas
+        if not own:
+            return self._evaluate(turn_on, j, k)
+        return self._evaluate(turn_off, j, k) if turn_off else 1 - self._evaluate(turn_on, j, k)
+
     def program(self) -> Program:
-        return Program.of(self.formulas, self.keys.parameter_values(), self._limit)
+        return Program.of(self.formulas, self.keys.parameter_values(), self.limit)
 
     def unchecked(self) -> Rule:
         return replace(self, checked=False)
 
-    def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
+    def _evaluate(self, formula: Expression, j: Array, k: Array) -> Floats:
         known = self.keys.parameter_values() | {"j": j, "k": k, "phi": _share(j, k)}
-        values = np.broadcast_to(evaluate(formula, known, self.setting.weighted), j.shape)
-        if self.checked and (wrong := ~((values >= -SLACK) & (values <= self._limit + SLACK))).any():
+        return np.broadcast_to(evaluate(formula, known, self.setting.weighted), j.shape)
+
+    def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
+        values = self._evaluate(formula, j, k)
+        if self.checked and (wrong := ~((values >= -SLACK) & (values <= self.limit + SLACK))).any():
             first = np.unravel_index(wrong.argmax(), wrong.shape)
             raise InputError(self._complaint(key, values[first], j[first], k[first]))
-        return np.clip(np.nan_to_num(values, nan=0.5), 0, self._limit)
+        return np.clip(np.nan_to_num(values, nan=0.5), 0, self.limit)
 
     def _complaint(self, key: str, value: float, j: float, k: float) -> str:
         parameters = {"j": j, "k": k} | self.keys.parameter_values()

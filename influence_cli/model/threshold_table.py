@@ -13,7 +13,7 @@ class TabledThresholds(OnOffResponse):
     with a random one. If `absolute`, the thresholds count active inputs."""
 
     def __init__(self, on: Floats, off: Floats, per_node: bool, absolute: bool = False) -> None:
-        self._on, self._off, self._per_node = on, off, per_node
+        self._on, self._off, self.per_node = on, off, per_node
         self._range = range_above(np.unique([on, off])[-2:]) if absolute else None
         on, off = np.sort(on) / (self._range or 1), np.sort(off) / (self._range or 1)
         self._breaks = bounded(np.append(on, np.nextafter(off, 2)))
@@ -38,7 +38,7 @@ class TabledThresholds(OnOffResponse):
         return self._on[rows], self._off[rows]
 
     def first_thresholds(self, rng: np.random.Generator, nodes: int) -> tuple[Floats, Floats]:
-        return (self._on, self._off) if self._per_node else self.draw_thresholds(rng, nodes)
+        return (self._on, self._off) if self.per_node else self.draw_thresholds(rng, nodes)
 
     def windows(self, phi: Floats) -> Windows:
         first, stop = np.searchsorted(phi, self._on), np.searchsorted(phi, self._off, side="right")

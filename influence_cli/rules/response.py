@@ -69,6 +69,17 @@ class OnOffResponse(Response):
         """The rules that these rising values of φ tell apart. Nodes that are never on are left out."""
 
 
+class IndependentThresholds(OnOffResponse):
+    """A node's two thresholds are drawn independently of each other."""
+
+    @abstractmethod
+    def tails(self, phi: Floats) -> tuple[Floats, Floats]:
+        """P(on ≤ φ) and P(off ≥ φ), whose product is f̄(φ)."""
+
+    def windows(self, phi: Floats) -> Windows:
+        return Windows.of_independent(*self.tails(phi))
+
+
 def corners_at_fractions(function: Callable[[Floats], Floats]) -> list[float]:
     """Corners for any function. Small degrees see few φ, so an isolated value at one matters too."""
     from influence_cli.numerics.piecewise import fit

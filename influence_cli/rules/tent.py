@@ -4,11 +4,11 @@ from typing import Literal
 
 from influence_cli.numerics.lazy import Floats, Generator, np
 from influence_cli.rules.kind import Kind
-from influence_cli.rules.response import OnOffResponse, Windows
+from influence_cli.rules.response import IndependentThresholds
 from influence_cli.text.fields import Share
 
 
-class Tent(Kind, OnOffResponse):
+class Tent(Kind, IndependentThresholds):
     """The on-threshold is uniform on [0, ½) and the off-threshold on [½, 1), but conformists have none.
 
     With a share c of conformists, f̄(φ) = 2φ below ½, and c + 2 (1 − c) (1 − φ) from there on.
@@ -28,5 +28,5 @@ class Tent(Kind, OnOffResponse):
         off[rng.random(nodes) < self.conformists] = 1
         return on, off
 
-    def windows(self, phi: Floats) -> Windows:
-        return Windows.of_independent(np.minimum(2 * phi, 1), self.mean(np.maximum(phi, 0.5)))
+    def tails(self, phi: Floats) -> tuple[Floats, Floats]:
+        return np.minimum(2 * phi, 1), self.mean(np.maximum(phi, 0.5))

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from influence_cli.numerics.lazy import Floats, Generator, np
 from influence_cli.rules.kind import Kind, Setting
-from influence_cli.rules.response import OnOffResponse, Windows
+from influence_cli.rules.response import IndependentThresholds
 from influence_cli.text.fields import NonNegative, Real, Section
 
 _Shape = Annotated[Real, Field(gt=0, le=10**6)]
@@ -39,7 +39,7 @@ Threshold = Annotated[
 ]
 
 
-class Thresholds(Kind, OnOffResponse):
+class Thresholds(Kind, IndependentThresholds):
     """A node is on when on ≤ φ ≤ off. The two are drawn independently, so f̄(φ) = P(on ≤ φ) P(off ≥ φ).
 
     If `absolute`, they are compared with the number j of active inputs, and not with the share φ.
@@ -81,13 +81,13 @@ class Thresholds(Kind, OnOffResponse):
     def count_range(self) -> float | None:
         return range_above([end for side in self._both() for end in _ends(side)]) if self.absolute else None
 
-    def windows(self, phi: Floats) -> Windows:
+    def tails(self, phi: Floats) -> tuple[Floats, Floats]:
         on, off = self._both()
-        return Windows.of_independent(_tail(on, phi, below=True), _tail(off, phi, below=False))
+        return _tail(on, phi, below=True), _tail(off, phi, below=False)
 
     def mean(self, phi: Floats) -> Floats:
-        on, off = self._both()
-        return _tail(on, phi, below=True) * _tail(off, phi, below=False)
+        on_at_most, off_at_least = self.tails(phi)
+        return on_at_most * off_at_least
 
     def corners(self) -> list[float]:
         corners: list[float] = []

@@ -155,15 +155,15 @@ def _column(value: Any) -> int | str:
     return int(word)
 
 
-_Column = Annotated[int | str, BeforeValidator(_column)]
+ColumnName = Annotated[int | str, BeforeValidator(_column)]
 
 
 class Columns(Section):
     """The columns of an edge list that hold its sources, targets and weights, by name or by position."""
 
-    source: _Column | None = None
-    target: _Column | None = None
-    weight: _Column | None = None
+    source: ColumnName | None = None
+    target: ColumnName | None = None
+    weight: ColumnName | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
