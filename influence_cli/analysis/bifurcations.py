@@ -1,113 +1,144 @@
-"""`Bifurcation`: where, between two points of a branch, a multiplier crosses the edge of stability."""
+"""`Bifurcation`: where, between two solutions of a branch, a multiplier crosses the limit of stability."""
 
-from collections.abc import Callable
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
-from influence_cli.analysis.points import NEUTRAL, Point, correct
+from influence_cli.analysis.family import Family
+from influence_cli.analysis.solutions import NEUTRAL, Solution, newton
 from influence_cli.numerics.arrays import Floats
 
-CONFIRMED = 1e-6  # the critical multiplier must come this close to the edge, or the change is a jump
+CONFIRMED = 1e-6  # the critical multiplier must come this close to the limit, or the change is a jump
+_SECANT_STEPS = 10
+_FARTHEST_MOVE = 0.05  # of a bifurcation along its branch, from one family to its neighbour
 
 
 class Bifurcation(NamedTuple):
-    """`kind` is "doubling", "fold", "branch" or "hopf"; or "jump", where stability changes without any."""
+    """A change of stability along a branch.
+
+    `kind` is "doubling", "fold", "branch" or "hopf". It is "jump" where the stability changes although no
+    multiplier passes through the limit, as at a kink of the map.
+    """
 
     kind: str
-    u: float
+    place: float
     rho: float  # for a cycle, its mean
     period: int
-    side: int  # 1 if the more unstable orbits lie at higher values, and −1 if at lower
-    point: Point | None = None  # None where all nodes agree
-    rank: int = 0  # of the critical multiplier
-    heading: Floats | None = None  # of its branch
+    side: int  # 1 if the more unstable solutions lie at higher values, and −1 if at lower
+    solution: Solution | None = None  # None for a consensus
+    rank: int = 0  # of the critical multiplier, by falling excess. If it is 0, one side is stable
+    heading: Floats | None = None  # the direction of its branch
+
+    def value_in(self, family: Family) -> float:
+        """The value of the parameter. For a whole one, it is the nearest on the more unstable side."""
+        value = float(f"{family.value(self.place):.13g}")
+        if not family.stride:
+            return value
+        strides = round(value / family.stride, 7)
+        past = math.floor(strides) + 1 if self.side > 0 else math.ceil(strides) - 1
+        return min(max(family.stride * past, family.low), family.high)
 
 
 class _LostError(Exception):
-    pass
+    """Newton's method found no solution where the branch should be."""
 
 
-def between(first: Point, second: Point, turns_back: bool) -> list[Bifurcation]:
-    """What changes the stability along one short step. `turns_back` says that the parameter does."""
-    chord = second.position - first.position
-    points = {0.0: first, 1.0: second}
-    point_at = _along(first, first.position, chord, points)
-    restless = max(first, second, key=lambda point: point.unstable)
+class _Section:
+    """A short part of a branch, as a function of how far it has come in a straight `direction`."""
+
+    def __init__(self, start: Solution, direction: Floats) -> None:
+        self._start, self._direction = start, direction
+        self.known = {0.0: start}
+
+    def at(self, distance: float) -> Solution:
+        """The solution that lies so many times `direction` from the start, and beside that line."""
+        if distance not in self.known:
+            start = self._start
+            normal = start.metric * self._direction
+            solution = newton(start.family, start.zone, self._guess(distance), start.period, normal)
+            if not solution:
+                raise _LostError
+            self.known[distance] = solution
+        return self.known[distance]
+
+    def _guess(self, distance: float) -> Floats:
+        """How far the branch lies from the line is interpolated between the two nearest known solutions."""
+        origin = self._start.coordinates
+        nearest = sorted(self.known, key=lambda known: abs(known - distance))[:2]
+        offsets = [self.known[known].coordinates - origin - known * self._direction for known in nearest]
+        share = np.clip((distance - nearest[0]) / (nearest[-1] - nearest[0] or 1), -1, 1)
+        return np.asarray(
+            origin + distance * self._direction + offsets[0] + share * (offsets[-1] - offsets[0])
+        )
+
+
+def between(first: Solution, second: Solution, turns_back: bool) -> list[Bifurcation]:
+    """The bifurcations on one short step of a branch. `turns_back` says that the parameter reverses in it."""
+    chord = second.coordinates - first.coordinates
+    section = _Section(first, chord)
+    section.known[1.0] = second
+    more_unstable = max(first, second, key=lambda solution: solution.unstable_directions)
+    fewest = min(first.unstable_directions, second.unstable_directions)
     found = []
-    for rank in range(min(first.unstable, second.unstable), restless.unstable):
-        ends = [_excess(point, rank) for point in (first, second)]
-        edge = 0 if min(ends) < -1e-12 else NEUTRAL * restless.passage.alpha
-        try:
-            root = brentq(lambda s: _excess(point_at(s), rank) - edge, 0, 1, xtol=1e-11, disp=False)  # noqa: B023
-            point = point_at(root)
-            u = point.u
-        except (_LostError, ValueError):  # at a branch point itself, Newton's method has no single answer
-            point, u = _secant(list(points.values()), rank)
-        side = 1 if restless.u > u else -1
-        found.append(_classify(point, rank, turns_back, side, chord / first.length(chord))._replace(u=u))
+    for rank in range(fewest, more_unstable.unstable_directions):
+        starts_neutral = min(_excess(first, rank), _excess(second, rank)) >= -1e-12
+        limit = NEUTRAL * more_unstable.passage.alpha if starts_neutral else 0
+        solution, place = _locate(section, rank, limit)
+        side = 1 if more_unstable.place > place else -1
+        bifurcation = _classify(solution, rank, turns_back, side, chord / first.length(chord))
+        found.append(bifurcation._replace(place=place))
     return found
 
 
-def _secant(points: list[Point], rank: int) -> tuple[Point, float]:
-    """The point nearest to the edge of stability and, if it is all but there, the place of the edge."""
-    best, second = sorted(points, key=lambda point: abs(_excess(point, rank)))[:2]
+def _locate(section: _Section, rank: int, limit: float) -> tuple[Solution, float]:
+    """The solution at which the excess of one multiplier passes `limit`, and the place of that."""
+    try:
+        root = brentq(lambda at: _excess(section.at(at), rank) - limit, 0, 1, xtol=1e-11, disp=False)
+        return section.at(root), section.at(root).place
+    except (_LostError, ValueError):  # at a branch point itself, Newton's method has no single answer
+        best, second = sorted(section.known.values(), key=lambda solution: abs(_excess(solution, rank)))[:2]
     least, more = _excess(best, rank), _excess(second, rank)
-    is_close = abs(least) <= CONFIRMED and abs(more) > 2 * abs(least)
-    return best, best.u - least * (second.u - best.u) / (more - least) if is_close else best.u
+    if abs(least) <= CONFIRMED and abs(more) > 2 * abs(least):  # close enough to extrapolate
+        return best, best.place - least * (second.place - best.place) / (more - least)
+    return best, best.place
 
 
-def near(known: Bifurcation, start: Point) -> Bifurcation | None:
-    """The same bifurcation in a neighbouring family, by the secant method. `start` is a point close to it."""
+def relocate(known: Bifurcation, start: Solution) -> Bifurcation | None:
+    """Find a known bifurcation again in a neighbouring family, by the secant method from `start`."""
     assert known.heading is not None
-    point_at = _along(start, start.position, known.heading, {0.0: start})
+    section = _Section(start, known.heading)
     before, now = 0.0, 1e-6
     try:
-        for _ in range(10):
-            old, new = (_excess(point_at(s), known.rank) for s in (before, now))
+        for _ in range(_SECANT_STEPS):
+            old, new = _excess(section.at(before), known.rank), _excess(section.at(now), known.rank)
             if abs(new) < 1e-10 or old == new:
                 break
             before, now = now, now - new * (now - before) / (new - old)
-        found = _classify(point_at(now), known.rank, known.kind == "fold", known.side, known.heading)
+        solution = section.at(now)
     except _LostError:
         return None
-    return found if found.kind == known.kind and abs(now) < 0.05 and is_primitive(point_at(now)) else None
+    found = _classify(solution, known.rank, known.kind == "fold", known.side, known.heading)
+    is_the_same = found.kind == known.kind and abs(now) < _FARTHEST_MOVE and solution.is_primitive()
+    return found if is_the_same else None
 
 
-def is_primitive(point: Point) -> bool:
-    """Is it a true cycle of its period, and not one of half the period gone round twice?"""
-    return point.period == 1 or bool(np.abs(point.passage.path[point.period // 2] - point.x).max() > 1e-9)
+def _excess(solution: Solution, rank: int) -> float:
+    """The excess of one multiplier. Those that were not computed are taken to be 0, with an excess of −1."""
+    excesses = solution.spectrum.excess
+    return float(excesses[rank]) if rank < len(excesses) else -1.0
 
 
-def _along(like: Point, origin: Floats, way: Floats, points: dict[float, Point]) -> Callable[[float], Point]:
-    """The branch as a function of how far it has come along a straight way. `points` keeps those found."""
-
-    def point_at(s: float) -> Point:
-        if s not in points:
-            others = sorted(points, key=lambda known: abs(known - s))[:2]
-            offsets = [points[known].position - origin - known * way for known in others]
-            share = np.clip((s - others[0]) / (others[-1] - others[0] or 1), -1, 1)
-            guess = origin + s * way + offsets[0] + share * (offsets[-1] - offsets[0])
-            if not (point := correct(like.family, like.zone, guess, like.period, like.metric * way)):
-                raise _LostError
-            points[s] = point
-        return points[s]
-
-    return point_at
-
-
-def _excess(point: Point, rank: int) -> float:
-    return float(point.spectrum.excess[rank]) if rank < len(point.spectrum.excess) else -1.0
-
-
-def _classify(point: Point, rank: int, turns_back: bool, side: int, heading: Floats) -> Bifurcation:
-    if abs(_excess(point, rank)) > CONFIRMED * point.passage.alpha:
+def _classify(solution: Solution, rank: int, turns_back: bool, side: int, heading: Floats) -> Bifurcation:
+    if abs(_excess(solution, rank)) > CONFIRMED * solution.passage.alpha:
         kind = "jump"
-    elif abs((multiplier := point.spectrum.values[rank]).imag) > CONFIRMED:
+    elif abs(solution.spectrum.values[rank].imag) > CONFIRMED:
         kind = "hopf"
+    elif solution.spectrum.values[rank].real < 0:
+        kind = "doubling"
     else:
-        kind = "doubling" if multiplier.real < 0 else "fold" if turns_back else "branch"
+        kind = "fold" if turns_back else "branch"
     return Bifurcation(
-        kind, point.u, float(point.shares[:, 0].mean()), point.period, side, point, rank, heading
+        kind, solution.place, solution.mean_rho, solution.period, side, solution, rank, heading
     )

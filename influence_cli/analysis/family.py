@@ -15,17 +15,22 @@ from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.spec.parameters import section_of
 
-_DEGREE_ZONES, _MOST_ZONES = 8, 256
+_DEGREE_ZONES = 8  # for a parameter that changes the degrees smoothly
+_MOST_ZONES = 256  # for a whole one. A longer range gets zones of several strides
 _LEAST_ALPHA = 1e-3  # at α = 0 every state is fixed
+_THEORIES_KEPT = 32
 
 
 class Family:
-    """The parameter `name` runs from `low` to `high` as u runs from 0 to 1.
+    """The theories in which the parameter `name` runs over `span`, and the others have the values `held`.
 
-    `edges` cuts that into zones, in each of which the equations are smooth and the state has one length. The
-    state has other degrees in the next zone. A parameter that is a multiple of `stride` has a zone between
-    each two values, in which the two networks are mixed, so that a branch can be followed from one to the
-    next.
+    A *place* runs from 0 to 1 as the parameter runs from `low` to `high`. For a degree or a count it does so
+    on a logarithmic scale, since most happens at small values.
+
+    `borders` cuts the places into *zones*. Within a zone the equations are smooth, and the state has one
+    length; in the next it may describe other degrees. A parameter that must be a multiple of `stride` has a
+    zone between each two of its values. There the two networks are mixed, so that a branch can be followed
+    from one to the other. A stride of 0 means that the parameter can take any value.
     """
 
     def __init__(
@@ -37,121 +42,132 @@ class Family:
         span: tuple[float, float],
         stride: int = 0,
     ) -> None:
-        self.experiment, self.kind, self.held, self.name, self.stride = (
-            experiment,
-            kind,
-            dict(held),
-            name,
-            stride,
-        )
-        self.low, self.high = (max(end, _LEAST_ALPHA) for end in span) if name == "alpha" else span
-        self._offset = (
-            min(max(self.low, 1e-3), 0.5) if name == "kavg" or stride else None
-        )  # of a logarithmic scale
-        self._shapes_network = (
-            section_of(name) == "network" and name not in ("nodes", "rewire") and experiment.is_generated
-        )
+        self.experiment = experiment
+        self.kind = kind
+        self.held = dict(held)
+        self.name = name
+        self.stride = stride
+        self.low, self.high = span
+        if name == "alpha":
+            self.low, self.high = max(self.low, _LEAST_ALPHA), max(self.high, _LEAST_ALPHA)
         self.has_one_variable = issubclass(kind, OneVariable)
 
-        self.edges = np.array([0.0, 1.0])
-        if self._shapes_network and stride:
-            steps = np.geomspace(1, (self.high - self.low) / stride + 1, 2 * _MOST_ZONES) - 1
-            steps = np.arange(steps[-1] + 0.5) if steps[-1] <= _MOST_ZONES else np.unique(steps.round())
-            self.edges = np.array([self.place(self.low + stride * step) for step in steps])
-        elif self._shapes_network and not self.has_one_variable:
-            self.edges = np.linspace(0, 1, _DEGREE_ZONES + 1)
-        self._degrees, self._theory = lru_cache(None)(self._degrees_of), lru_cache(32)(self._build)
+        self._log_offset: float | None = None  # added before the logarithm, so that a range can start at 0
+        if name == "kavg" or stride:
+            self._log_offset = min(max(self.low, 1e-3), 0.5)
+        self._changes_degrees = (
+            section_of(name) == "network" and name not in ("nodes", "rewire") and experiment.is_generated
+        )
+        self.borders = self._zone_borders()
+        self._degrees = lru_cache(None)(self._degrees_in)
+        self._theory = lru_cache(_THEORIES_KEPT)(self._build)
+
         system = self.system(self.value(0.5))
         self.continuous = system.continuous
-        # A threshold passes one j / k after another, so the equations change in jumps.
-        self.is_rough = section_of(name) == "response" and system.rule.jumps and name != "resample"
+        # A threshold passes one j / k after another, so the equations may change in jumps.
+        self.may_jump = section_of(name) == "response" and system.rule.jumps and name != "resample"
 
-    def value(self, u: float) -> float:
-        """The parameter at a place."""
-        if self._offset is None or u in (0, 1):
-            return self.high if u == 1 else self.low + u * (self.high - self.low)
-        first, last = self.low + self._offset, self.high + self._offset
-        value = min(max(first * (last / first) ** u - self._offset, self.low), self.high)
-        return float(
-            round(value) if self.stride and abs(value - round(value)) < 1e-13 * (value + 1) else value
-        )
+    def value(self, place: float) -> float:
+        """The value of the parameter at a place."""
+        if place == 1:
+            return self.high
+        if self._log_offset is None or place == 0:
+            return self.low + place * (self.high - self.low)
+        first, last = self.low + self._log_offset, self.high + self._log_offset
+        value = min(max(first * (last / first) ** place - self._log_offset, self.low), self.high)
+        if self.stride and abs(value - round(value)) < 1e-13 * (value + 1):
+            return float(round(value))
+        return float(value)
 
     def place(self, value: float) -> float:
-        """The inverse of `value`."""
-        if self._offset is None or self.low == self.high:
+        """The place at which the parameter has this value."""
+        if self._log_offset is None or self.low == self.high:
             return (value - self.low) / (self.high - self.low or 1)
-        first = self.low + self._offset
-        return math.log((value + self._offset) / first) / math.log((self.high + self._offset) / first)
+        first, last = self.low + self._log_offset, self.high + self._log_offset
+        return math.log((value + self._log_offset) / first) / math.log(last / first)
 
-    def zone(self, u: float) -> int:
-        """A zone that holds this place."""
-        return int(np.searchsorted(self.edges[1:-1], u))
+    def zone(self, place: float) -> int:
+        """The zone that holds a place. A border counts with the zone below it."""
+        return int(np.searchsorted(self.borders[1:-1], place))
 
-    def says(self, u: float) -> str:
-        """The place in words."""
-        return f"{self.name} = {self.value(u):.7g}"
+    def ends_of(self, zone: int) -> Floats:
+        """The first and the last place of a zone."""
+        return self.borders[zone : zone + 2]
 
-    def alpha(self, u: float) -> float:
-        """α at a place. It is 1 where steps are no time: in a flow, and in the generations of a cascade."""
+    def alpha(self, place: float) -> float:
+        """α at a place. It is 1 in continuous time, and where steps are the generations of a cascade."""
         if self.continuous or not self.kind.steps_are_time:
             return 1.0
-        return self.value(u) if self.name == "alpha" else self.held["alpha"]
+        return self.value(place) if self.name == "alpha" else self.held["alpha"]
 
-    def theory(self, zone: int, u: float) -> Theory:
-        """The theory at a place."""
-        return self._theory(zone, 0.0 if self.name == "alpha" else self.value(u))
+    def theory(self, place: float, zone: int | None = None) -> Theory:
+        """The theory at a place. On a border, `zone` says whose degrees its state describes."""
+        value = 0.0 if self.name == "alpha" else self.value(place)  # one theory serves every α
+        return self._theory(self.zone(place) if zone is None else zone, value)
 
-    def passage(self, zone: int, u: float, x: Floats, steps: int) -> Passage | None:
-        """None if the state does not fit the theory there, whose classes of node have changed."""
-        theory = self.theory(zone, u)
-        return Passage(theory, self.alpha(u), x, steps) if len(x) == len(theory.mass) else None
+    def passage(self, zone: int, place: float, x: Floats, steps: int) -> Passage | None:
+        """Some steps from x at a place. None if the theory there has other classes of node than x has."""
+        theory = self.theory(place, zone)
+        return Passage(theory, self.alpha(place), x, steps) if len(x) == len(theory.mass) else None
 
-    def along_alpha(self, u: float) -> "Family":
-        """The family that reaches this place from a quarter of its α."""
-        held = self.held | {self.name: self.value(u)}
-        family = Family(self.experiment, self.kind, held, "alpha", (self.alpha(u) / 4, self.alpha(u)))
-        family._theory = lambda *_: self.theory(self.zone(u), u)  # type: ignore[assignment]
+    def along_alpha(self, place: float) -> "Family":
+        """The family in which α rises from a quarter of its value at this place, and all else is as here."""
+        held = self.held | {self.name: self.value(place)}
+        span = self.alpha(place) / 4, self.alpha(place)
+        family = Family(self.experiment, self.kind, held, "alpha", span)
+        family._theory = lambda *_: self.theory(place)  # type: ignore[assignment]
         return family
 
     def system(self, value: float) -> System:
         """The system at a value, which is rounded where only whole ones make a network."""
-        rounded = self.stride * round(value / self.stride) if self.stride and self._shapes_network else value
-        return self.experiment.system(self.held | {self.name: rounded})
+        if self.stride and self._changes_degrees:
+            value = self.stride * round(value / self.stride)
+        return self.experiment.system(self.held | {self.name: value})
+
+    def _zone_borders(self) -> Floats:
+        if self._changes_degrees and self.stride:
+            strides = np.geomspace(1, (self.high - self.low) / self.stride + 1, 2 * _MOST_ZONES) - 1
+            has_room_for_all = strides[-1] <= _MOST_ZONES
+            strides = np.arange(strides[-1] + 0.5) if has_room_for_all else np.unique(strides.round())
+            return np.array([self.place(self.low + self.stride * count) for count in strides])
+        if self._changes_degrees and not self.has_one_variable:
+            return np.linspace(0, 1, _DEGREE_ZONES + 1)
+        return np.array([0.0, 1.0])
 
     def _build(self, zone: int, value: float) -> Theory:
         system = self.system(value)
-        if self._shapes_network and (self.stride or not self.has_one_variable):
-            parts = [(system, 1.0)]
-            if self.stride:
-                below, share = divmod(value / self.stride, 1)
-                parts = [
-                    (self.system(self.stride * (below + i)), w) for i, w in enumerate((1 - share, share)) if w
-                ]
+        if self._changes_degrees and self.stride:
+            below, past = divmod(value / self.stride, 1)
+            neighbours = (below, 1 - past), (below + 1, past)
+            parts = [(self.system(self.stride * count), share) for count, share in neighbours if share]
             system = replace(system, ensemble=_Mixture(parts, self._degrees(zone)))
+        elif self._changes_degrees and not self.has_one_variable:
+            system = replace(system, ensemble=_Mixture([(system, 1.0)], self._degrees(zone)))
         return self.kind(Realization(system, 0))
 
-    def _degrees_of(self, zone: int) -> Ints:
-        ends = [
-            self.system(self.value(u)).ensemble.likely_types().inputs for u in self.edges[zone : zone + 2]
-        ]
-        return np.arange(min(end.min() for end in ends), max(end.max() for end in ends) + 1)
+    def _degrees_in(self, zone: int) -> Ints:
+        """Every degree that is likely somewhere in a zone."""
+        systems = [self.system(self.value(place)) for place in self.ends_of(zone)]
+        degrees = np.concatenate([system.ensemble.likely_types().inputs for system in systems])
+        return np.arange(degrees.min(), degrees.max() + 1)
 
 
 class _Mixture(RandomNetworks):
-    """The degree distributions of some systems, mixed with these weights and listed on the given degrees."""
+    """The degree distributions of some systems, mixed in the given shares and listed on the given degrees."""
 
     def __init__(self, parts: list[tuple[System, float]], degrees: Ints) -> None:
         share = np.zeros(len(degrees))
-        for system, weight in parts:
+        for system, part in parts:
             types = system.ensemble.types(for_theory=True)
             listed = (degrees[0] <= types.inputs) & (types.inputs <= degrees[-1])
-            share[types.inputs[listed] - degrees[0]] += weight * types.share[listed]
+            share[types.inputs[listed] - degrees[0]] += part * types.share[listed]
         assert isinstance(system.ensemble, RandomNetworks)
         super().__init__(system.ensemble.parameters)
-        none, directed = 0 * degrees, self.poisson and self.poisson.directed
-        self._types = (
-            NodeTypes(none, degrees, none + 1, share) if directed else NodeTypes(degrees, none, none, share)
-        )
+        zeros = np.zeros_like(degrees)
+        if self.poisson and self.poisson.directed:
+            self._types = NodeTypes(zeros, degrees, np.ones_like(degrees), share)
+        else:
+            self._types = NodeTypes(degrees, zeros, zeros, share)
 
     def __eq__(self, other: object) -> bool:
         return self is other

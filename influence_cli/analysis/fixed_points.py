@@ -6,77 +6,90 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
+from influence_cli.analysis.consensus import is_near_consensus
 from influence_cli.analysis.family import Family
-from influence_cli.analysis.passage import Passage
-from influence_cli.analysis.points import Point, correct
-from influence_cli.analysis.uniform import lies_at_rest, safe_step
+from influence_cli.analysis.passage import Passage, safe_step
+from influence_cli.analysis.solutions import Solution, newton
 from influence_cli.engines.theory.maps import Map
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.numerics.arrays import Floats
 
-STARTS = (0.5, 0.002, 0.03, 0.15, 0.3, 0.7, 0.85, 0.97)
-_PATIENCE = 400  # units of time in which an orbit must come to rest, to show a continuum
+STARTS = (0.5, 0.002, 0.03, 0.15, 0.3, 0.7, 0.85, 0.97)  # active shares, for a theory of several variables
+_SETTLING_TIME = 30  # updates of each node, before Newton's method takes over
+_ROUND_TIME, _MOST_ROUNDS = 20, 20  # an orbit must come to rest within these, to show a continuum
 
 
-def fixed_points(family: Family, u: float) -> list[Point]:
-    """Those in which not all nodes agree. For a map of one variable they are all, and otherwise maybe not."""
-    zone = family.zone(u)
-    found: list[Point] = []
-    for guess in _guesses(family.theory(zone, u), family.alpha(u)):
-        point = correct(family, zone, np.append(guess, u), 1, tries=25)
-        is_new = point and all(np.abs(point.x - other.x).max() > 1e-8 for other in found)
-        if point and is_new and not lies_at_rest(point, 0 if family.has_one_variable else 1e-9):
-            found.append(point)
+def fixed_points(family: Family, place: float) -> list[Solution]:
+    """The fixed points that are no consensus. Of a map of one variable all are found; of others maybe not."""
+    zone = family.zone(place)
+    consensus_within = 0 if family.has_one_variable else 1e-9
+    found: list[Solution] = []
+    for guess in _guesses(family.theory(place), family.alpha(place)):
+        solution = newton(family, zone, np.append(guess, place), 1, tries=25)
+        if not solution or any(np.abs(solution.x - other.x).max() <= 1e-8 for other in found):
+            continue
+        if not is_near_consensus(solution, consensus_within):
+            found.append(solution)
     return found
 
 
 def _guesses(theory: Theory, alpha: float) -> Iterator[Floats]:
-    """Newton's method finds unstable points from a rough start, and stable ones once an orbit has settled."""
+    """Newton's method finds unstable fixed points early in an orbit, and stable ones once it has settled."""
     if isinstance(theory, OneVariable):
         roots = np.array(roots_of(theory.map))
         yield from np.column_stack([roots, theory.map.values(roots)[:, 1]])
         return
     step = safe_step(theory, min(alpha, 0.5))
     for share in STARTS:
-        path = Passage(theory, step, theory.uniform(share), min(round(30 / step), 1000)).path
-        yield from path[[len(path) // 30, -1]]
+        path = Passage(theory, step, theory.uniform(share), min(round(_SETTLING_TIME / step), 1000)).path
+        yield path[len(path) // _SETTLING_TIME]
+        yield path[-1]
 
 
 @lru_cache(maxsize=16)
 def roots_of(the_map: Map) -> list[float]:
-    """Every ρ with g(ρ) = ρ, or the ends of an interval of them. One at most lies between turns of g − ρ."""
+    """Every ρ with g(ρ) = ρ, by rising value. Where a whole interval is fixed, only its ends are given.
 
-    def excess(x: float) -> float:
-        return float(the_map.values(np.array([x]))[0, 0] - x)
+    Between two turning points of g(ρ) − ρ there is at most one root, so those are found first.
+    """
 
-    def tilt(x: float) -> float:
-        return float(the_map.slopes(np.array([x]))[0] - 1)
+    def gain(rho: float) -> float:
+        return float(the_map.values(np.array([rho]))[0, 0] - rho)
+
+    def slope_of_gain(rho: float) -> float:
+        return float(the_map.slopes(np.array([rho]))[0] - 1)
 
     breaks = the_map.table.breaks[:-1]
     grid = np.unique(np.concatenate([breaks, np.nextafter(breaks[1:], 0), np.linspace(0, 1, 257), [1e-12]]))
-    tilts = the_map.slopes(grid) - 1
-    turns = [brentq(tilt, *grid[i : i + 2]) for i in np.flatnonzero(tilts[:-1] * tilts[1:] < -1e-24)]
-    grid = np.union1d(grid, turns)
-    excesses = the_map.values(grid)[:, 0] - grid
-    # Beside a jump, being within rounding of the diagonal is not enough: the map may only approach it.
-    beside = np.isin(grid, [*the_map.jumps, *np.nextafter(the_map.jumps, 0)])
-    excesses[(np.abs(excesses) <= 1e-13 * grid) & ~beside] = 0
-    crossings = np.flatnonzero((excesses[:-1] * excesses[1:] < 0) & ~np.isin(grid[1:], the_map.jumps))
-    roots = [brentq(excess, *grid[i : i + 2], xtol=1e-300, rtol=1e-15, maxiter=2000) for i in crossings]
+    slopes = the_map.slopes(grid) - 1
+    turns = np.flatnonzero(slopes[:-1] * slopes[1:] < -1e-24)
+    grid = np.union1d(grid, [brentq(slope_of_gain, grid[i], grid[i + 1]) for i in turns])
 
-    # Of a run of exact zeros keep the ends, and of two that all but coincide the simpler number.
-    zero = np.pad(excesses == 0, 1)
-    roots += list(grid[zero[1:-1] & ~(zero[:-2] & zero[2:])])
-    distinct: list[float] = []
-    for x in sorted(roots, key=lambda x: len(repr(float(x)))):
-        if all(abs(x - other) > 1e-11 for other in distinct):
-            distinct.append(float(x))
-    return sorted(distinct)
+    gains = the_map.values(grid)[:, 0] - grid
+    # Beside a jump, being within rounding of the diagonal is not enough: the map may only approach it.
+    is_beside_jump = np.isin(grid, [*the_map.jumps, *np.nextafter(the_map.jumps, 0)])
+    gains[(np.abs(gains) <= 1e-13 * grid) & ~is_beside_jump] = 0
+    crossings = np.flatnonzero((gains[:-1] * gains[1:] < 0) & ~np.isin(grid[1:], the_map.jumps))
+    roots = [brentq(gain, grid[i], grid[i + 1], xtol=1e-300, rtol=1e-15, maxiter=2000) for i in crossings]
+
+    is_zero = np.pad(gains == 0, 1)
+    is_between_zeros = is_zero[:-2] & is_zero[2:]
+    roots += list(grid[is_zero[1:-1] & ~is_between_zeros])
+    return _distinct(roots)
+
+
+def _distinct(roots: list[float]) -> list[float]:
+    """Sort numbers. Of two that all but coincide, the one with fewer digits is kept."""
+    kept: list[float] = []
+    for root in sorted(map(float, roots), key=lambda root: len(repr(root))):
+        if all(abs(root - other) > 1e-11 for other in kept):
+            kept.append(root)
+    return sorted(kept)
 
 
 def traps(the_map: Map) -> Floats:
-    """The jumps of a map that both sides point to."""
+    """The values of ρ at which a map jumps down across the diagonal, so that both sides point to them."""
     after, before = the_map.jumps, np.nextafter(the_map.jumps, 0)
     return np.asarray(after[(the_map.values(before)[:, 0] > before) & (the_map.values(after)[:, 0] < after)])
 
@@ -84,24 +97,23 @@ def traps(the_map: Map) -> Floats:
 def has_continuum(theory: Theory, alpha: float) -> bool:
     """Do fixed points form a continuum? Then nearby starts end at nearby, but different, states."""
     if isinstance(theory, OneVariable):
-        x = np.linspace(0, 1, 1025)
-        still = np.abs(theory.map.values(x)[:, 0] - x) < 1e-13
-        return bool((still[:-2] & still[1:-1] & still[2:]).any())
-    return theory.system.rule.keys.permanent or any(
-        _ends_differ(theory, alpha, share) for share in (0.02, 0.4)
-    )
+        rho = np.linspace(0, 1, 1025)
+        is_fixed = np.abs(theory.map.values(rho)[:, 0] - rho) < 1e-13
+        return bool((is_fixed[:-2] & is_fixed[1:-1] & is_fixed[2:]).any())
+    if theory.system.rule.keys.permanent:
+        return True
+    return any(_close_starts_stay_apart(theory, alpha, share) for share in (0.02, 0.4))
 
 
-def _ends_differ(theory: Theory, alpha: float, share: float) -> bool:
-    step, states = (
-        safe_step(theory, min(max(alpha, 0.3), 0.6)),
-        [theory.uniform(share + 1e-4 * i) for i in range(2)],
-    )
-    for _ in range(_PATIENCE // 20):
-        paths = [Passage(theory, step, x, min(round(20 / step), 4000)).path for x in states]
+def _close_starts_stay_apart(theory: Theory, alpha: float, share: float) -> bool:
+    """Do the orbits from two starts near this active share come to rest close together, but not at one?"""
+    step = safe_step(theory, min(max(alpha, 0.3), 0.6))
+    states = [theory.uniform(share), theory.uniform(share + 1e-4)]
+    for _ in range(_MOST_ROUNDS):
+        paths = [Passage(theory, step, x, min(round(_ROUND_TIME / step), 4000)).path for x in states]
         states = [path[-1] for path in paths]
-        gap = np.abs(np.diff(theory.shares(np.array(states)), axis=0)).max()
-        drift = max(np.abs(np.diff(theory.shares(path[[0, -1]]), axis=0)).max() for path in paths)
+        gap = np.ptp(theory.shares(np.array(states)), axis=0).max()
+        drift = max(np.ptp(theory.shares(path[[0, -1]]), axis=0).max() for path in paths)
         if gap < 1e-9 or drift < 1e-6 * gap:
             return bool(1e-9 <= gap < 1e-2)
     return False

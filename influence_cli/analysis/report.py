@@ -4,83 +4,131 @@ import math
 from collections import Counter
 from typing import Any
 
-import numpy as np
-
-from influence_cli.analysis import uniform
+from influence_cli.analysis.at_point import FixedPoint, Portrait
 from influence_cli.analysis.bifurcations import Bifurcation
+from influence_cli.analysis.curves import Curves
+from influence_cli.analysis.diagram import Diagram
+from influence_cli.analysis.end_states import EndState
 from influence_cli.analysis.family import Family
-from influence_cli.analysis.passage import Passage
-from influence_cli.analysis.points import NEUTRAL, Point
-from influence_cli.engines.theory.theory import Theory
-from influence_cli.numerics.arrays import Floats
+from influence_cli.analysis.subject import Subject
+from influence_cli.analysis.takeoff import Takeoff
+
+Report = dict[str, Any]
 
 
-def describe_fixed_point(point: Point) -> dict[str, Any]:
-    """`slope` is the real part of the leading multiplier."""
-    spectrum = point.passage.multipliers(1e-11) or point.spectrum
-    return _described(
-        point.passage.theory, point.x, spectrum.values[0].real, spectrum.excess[0] / point.passage.alpha
-    )
-
-
-def describe_rest(theory: Theory, alpha: float) -> list[dict[str, Any]]:
-    """The same for the fixed points in which all nodes agree."""
-    described = []
-    for share in (0, 1):
-        if (rest := uniform.resting_state(theory, share)) is not None:
-            spectrum = theory.is_smooth_at_rest and Passage(theory, alpha, rest, 1).multipliers(1e-11)
-            slope = spectrum.values[0].real if spectrum else uniform.growth(theory, alpha, rest)
-            described.append(
-                _described(theory, rest, slope, (spectrum.excess[0] if spectrum else slope - 1) / alpha)
-            )
-    return described
-
-
-def _described(theory: Theory, x: Floats, slope: float, excess: float) -> dict[str, Any]:
-    rho, phi = theory.shares(x[None])[0].tolist()
-    found = {
-        "rho": rho,
-        "phi": phi,
-        "slope": float(slope) if np.isfinite(slope) else None,
-        "stable": bool(excess < -NEUTRAL),
+def of_portrait(portrait: Portrait) -> Report:
+    """The keys for a single point."""
+    report = {
+        "fixed_points": [_of_fixed_point(each) for each in portrait.fixed_points],
+        "period": portrait.orbit.period,
+        "lyapunov": _if_finite(portrait.orbit.lyapunov),
     }
-    by_type = theory.by_type(x)
-    return found if by_type is None else found | {"types": by_type.tolist()}
+    if portrait.end_state:
+        return report | {"end_state": _of_end_state(portrait.end_state)}
+    return report
 
 
-def whole_side(family: Family, found: Bifurcation) -> float:
-    """The value of a bifurcation. For a whole parameter, it is the nearest on its more unstable side."""
-    value = float(f"{family.value(found.u):.13g}")
-    if not family.stride:
-        return value
-    steps = round(value / family.stride, 7)
-    past = math.floor(steps) + 1 if found.side > 0 else math.ceil(steps) - 1
-    return min(max(family.stride * past, family.low), family.high)
+def of_diagram(diagram: Diagram, end_states: dict[float, EndState]) -> Report:
+    """The keys for one range. `end_states` is by the value of the parameter, and may be empty."""
+    family = diagram.family
+    bifurcations = _reportable(family, diagram.bifurcations)
+    doublings = _cascade(family, bifurcations)
+    report: Report = {
+        "parameter": family.name,
+        "doublings": [value for value, _ in doublings],
+        "periods": [period for _, period in doublings],
+        "feigenbaum_ratios": [] if family.stride else _feigenbaum_ratios(doublings),
+        "bifurcations": [_of_bifurcation(family, each) for each in bifurcations],
+    }
+    if end_states:
+        report["end_states"] = [{"value": value} | _of_end_state(end) for value, end in end_states.items()]
+    return report
 
 
-def listed(family: Family, bifurcations: list[Bifurcation]) -> list[dict[str, Any]]:
-    """By rising value. Between two whole values, one that is undone again has not happened."""
-    real = [found for found in bifurcations if found.kind != "jump"]
-    if family.stride:
-        net: Counter[tuple[str, int, float]] = Counter()
-        keys = [(found.kind, found.period, family.value(found.u) // family.stride) for found in real]
-        for key, found in zip(keys, real, strict=True):
-            net[key] += found.side
-        real = [found for key, found in zip(keys, real, strict=True) if net[key] * found.side > 0]
-    return [
-        {"kind": found.kind, "value": whole_side(family, found), "rho": found.rho, "period": found.period}
-        | {"stable_on_one_side": found.rank == 0}
-        for found in sorted(real, key=lambda found: (whole_side(family, found), found.u))
+def of_curves(subject: Subject, curves: Curves, depth: int) -> Report:
+    """The keys for two ranges."""
+    names = list(subject.ranges)
+    sorted_by = names.index(min(names, key=lambda name: (name == "alpha", not subject.stride(name))))
+    doublings = []
+    for level in range(depth):
+        pairs = [pair for line in curves.lines.get(("doubling", 2**level), []) for pair in line]
+        doublings.append(sorted(pairs, key=lambda pair: (pair[sorted_by], pair)))
+    others = [
+        {"kind": kind, "period": period, "points": line}
+        for (kind, period), lines in curves.lines.items()
+        for line in lines
+        if kind != "doubling"
     ]
+    return {"parameters": names, "curves": doublings, "other_curves": others}
 
 
-def ratios(doublings: list[tuple[float, int]]) -> list[float]:
-    """The ratios of successive gaps in a cascade, from each doubling's value and period."""
-    found = []
+def of_takeoff(takeoff: Takeoff | None) -> Report | None:
+    """The value of the key `takeoff`."""
+    if not takeoff or not takeoff.is_needed:
+        return None
+    return {"parameter": takeoff.parameter, "values": takeoff.values}
+
+
+def _if_finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def _of_fixed_point(found: FixedPoint) -> Report:
+    report: Report = {
+        "rho": found.rho,
+        "phi": found.phi,
+        "slope": _if_finite(found.slope),
+        "stable": found.is_stable,
+    }
+    if found.by_type is not None:
+        report["types"] = found.by_type.tolist()
+    return report
+
+
+def _of_end_state(end: EndState) -> Report:
+    return {"rho": end.rho, "phi": end.phi, "settled": end.has_settled}
+
+
+def _of_bifurcation(family: Family, found: Bifurcation) -> Report:
+    return {
+        "kind": found.kind,
+        "value": found.value_in(family),
+        "rho": found.rho,
+        "period": found.period,
+        "stable_on_one_side": found.rank == 0,
+    }
+
+
+def _reportable(family: Family, bifurcations: list[Bifurcation]) -> list[Bifurcation]:
+    """The true bifurcations, by rising value. One that is undone between two whole values is left out."""
+    kept = [each for each in bifurcations if each.kind != "jump"]
+    if family.stride:
+        keys = [(each.kind, each.period, family.value(each.place) // family.stride) for each in kept]
+        net_side: Counter[tuple[str, int, float]] = Counter()
+        for key, each in zip(keys, kept, strict=True):
+            net_side[key] += each.side
+        kept = [each for key, each in zip(keys, kept, strict=True) if net_side[key] * each.side > 0]
+    return sorted(kept, key=lambda each: (each.value_in(family), each.place))
+
+
+def _cascade(family: Family, bifurcations: list[Bifurcation]) -> list[tuple[float, int]]:
+    """The value and the new period wherever a stable orbit doubles. Mirror images of an orbit count once."""
+    of_stable = [each for each in bifurcations if each.kind == "doubling" and each.rank == 0]
+    distinct: list[tuple[float, int]] = []
+    for value, period in sorted((each.value_in(family), 2 * each.period) for each in of_stable):
+        if not (
+            distinct and distinct[-1][1] == period and math.isclose(distinct[-1][0], value, rel_tol=1e-10)
+        ):
+            distinct.append((value, period))
+    return distinct
+
+
+def _feigenbaum_ratios(doublings: list[tuple[float, int]]) -> list[float]:
+    """The ratios of successive gaps in a cascade, which may run towards lower or higher values."""
+    ratios = []
     for triple in zip(doublings, doublings[1:], doublings[2:], strict=False):
-        (first, shortest), (second, middle), (third, longest) = (
-            triple if triple[0][1] < triple[2][1] else triple[::-1]
-        )
+        by_period = triple if triple[0][1] < triple[2][1] else triple[::-1]
+        (first, shortest), (second, middle), (third, longest) = by_period
         if (middle, longest) == (2 * shortest, 4 * shortest) and second != third:
-            found.append((second - first) / (third - second))
-    return found
+            ratios.append((second - first) / (third - second))
+    return ratios

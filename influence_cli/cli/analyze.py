@@ -60,9 +60,9 @@ def analyze(
         from influence_cli.results.outputs import check_output
 
         check_output(output, saving.STILL, ())
-        if not analysis.spans:
+        if not analysis.subject.ranges:
             raise InputError("-o: a single point has no branches to draw; give a range, such as --kavg 1:30")
-    for note in analysis.experiment.notes:
+    for note in analysis.subject.experiment.notes:
         log.warning(note)
     found = analysis.findings(doublings)
     for note in found["notes"]:
@@ -70,7 +70,8 @@ def analyze(
     if output and analysis.diagram:
         saving.save(branches.draw_branches(analysis.diagram, found, analysis.title, resolved), output)
     elif output:
-        saving.save(branches.draw_curves(found, analysis.spans, analysis.title, resolved), output)
+        spans = [analysis.subject.span(name) for name in analysis.subject.ranges]
+        saving.save(branches.draw_curves(found, spans, analysis.title, resolved), output)
     if as_json:
         terminal.print_json(found)
         return

@@ -124,7 +124,7 @@ def test_branches_leave_the_symmetric_state():
     spec = {"engine": "ame", "network": regular(4), "response": {"kind": "ising"}}
     analysis = Analysis(Spec(**spec, sweep={"temperature": "2.5:4"}))
     analysis.findings()
-    ends = [point for branch in analysis.diagram.branches for point in branch.points if point.u == 0]
+    ends = [point for branch in analysis.diagram.branches for point in branch.solutions if point.place == 0]
     assert sorted({round(point.shares[0, 1], 9) for point in ends}) == [0.132132676, 0.5, 0.867867324]
 
 

@@ -39,7 +39,7 @@ def random_spec(seed):
 
 def orbit_near(family, u, guess, period):
     """A state that comes back after `period` steps, and its multipliers; None if there is none close by."""
-    equations = family.theory(family.zone(u), u).equations
+    equations = family.theory(u).equations
 
     def residual(x):
         image = x
@@ -63,26 +63,26 @@ def unstable(family, multipliers):
 
 def confirm_take_off(family, found):
     def grows(u):
-        theory = family.theory(family.zone(u), u)
+        theory = family.theory(u)
         x, sizes = theory.uniform(1e-100), []
         for _ in range(3000):
             x = theory.equations.step(0.05 if family.continuous else family.alpha(u), x)[0]
             sizes.append(theory.shares(x[None])[0, 0])
         return sizes[-1] > sizes[-100]
 
-    assert (grows(found.u - found.side * 1e-3), grows(found.u + found.side * 1e-3)) == (False, True)
+    assert (grows(found.place - found.side * 1e-3), grows(found.place + found.side * 1e-3)) == (False, True)
 
 
 def confirm(family, found):
-    if not found.point:
+    if not found.solution:
         return confirm_take_off(family, found)
-    x, period, way = found.point.x, found.period, found.heading[:-1]
+    x, period, way = found.solution.x, found.period, found.heading[:-1]
     if (
         found.kind == "fold"
     ):  # two orbits on one side, one more unstable than the other, and none on the other
         sides = [
             [
-                orbit_near(family, found.u + side * 1e-7 / period**2, x + kick * way, period)
+                orbit_near(family, found.place + side * 1e-7 / period**2, x + kick * way, period)
                 for kick in (-1e-3 / period, 1e-3 / period)
             ]
             for side in (-1, 1)
@@ -95,7 +95,8 @@ def confirm(family, found):
     calm, restless = sorted(
         (
             unstable(
-                family, orbit_near(family, found.u + shift, x + shift * way / found.heading[-1], period)[1]
+                family,
+                orbit_near(family, found.place + shift, x + shift * way / found.heading[-1], period)[1],
             )
             for shift in shifts
         ),

@@ -21,9 +21,11 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str, spec: Spe
     family = diagram.family
     with style.house_style():
         figure, (axes,) = style.panels([title], 1.4 * style.COLUMN)
-        for share, growths in diagram.at_rest.items():
+        for share, growths in diagram.consensus.items():
             changes = [
-                (each.u, np.nan) for each in diagram.bifurcations if not each.point and each.rho == share
+                (each.place, np.nan)
+                for each in diagram.bifurcations
+                if not each.solution and each.rho == share
             ]
             places = sorted(growths + changes)
             for (low, first), (high, second) in pairwise(places):
@@ -42,10 +44,10 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str, spec: Spe
         ]
         for kind, (name, marker) in style.BIFURCATIONS.items():
             marks = [
-                (family.value(each.u), rho)
+                (family.value(each.place), rho)
                 for each in diagram.bifurcations
                 if each.kind == kind
-                for rho in (each.point.shares[:, 0] if each.point else [each.rho])
+                for rho in (each.solution.shares[:, 0] if each.solution else [each.rho])
             ]
             if marks:
                 sizes: dict[str, Any] = {"ms": 4 if len(marks) < 10 else 2.5, "mfc": "white", "mew": 0.8}
@@ -61,17 +63,26 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str, spec: Spe
 
 def _draw_branch(axes: Axes, branch: Branch) -> None:
     """A bifurcation's own point ends one stretch and begins the next, so the dashes change just there."""
-    points, changes = list(branch.points), [each.point for each in branch.bifurcations if each.point]
+    points, changes = list(branch.solutions), [each.solution for each in branch.bifurcations if each.solution]
     for i in range(len(points) - 1, 0, -1):
-        if points[i].unstable != points[i - 1].unstable and changes and (i > 1 or not branch.is_born):
+        if (
+            points[i].unstable_directions != points[i - 1].unstable_directions
+            and changes
+            and (i > 1 or not branch.is_born)
+        ):
             points[i:i] = [changes.pop()]
     period = points[0].period
     colour = "black" if period == 1 else style.COLOURS[(0, 2, 3, 4, 5)[(period.bit_length() - 2) % 5]]
     steps = list(pairwise(points))
-    for unstable, group in groupby(steps, lambda step: bool(step[0].unstable or step[1].unstable)):
+    for unstable, group in groupby(
+        steps, lambda step: bool(step[0].unstable_directions or step[1].unstable_directions)
+    ):
         stretch = list(group)
         line = [stretch[0][0], *(after for _, after in stretch)]
-        values, rhos = [point.family.value(point.u) for point in line], [point.shares[:, 0] for point in line]
+        values, rhos = (
+            [point.family.value(point.place) for point in line],
+            [point.shares[:, 0] for point in line],
+        )
         axes.plot(
             values,
             rhos,

@@ -12,8 +12,8 @@ from scipy.optimize import brentq
 
 from influence_cli.analysis.bifurcations import CONFIRMED, Bifurcation
 from influence_cli.analysis.family import Family
-from influence_cli.analysis.passage import Passage
-from influence_cli.analysis.points import Point
+from influence_cli.analysis.passage import Passage, safe_step
+from influence_cli.analysis.solutions import Solution
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.numerics.arrays import Floats
 
@@ -37,22 +37,12 @@ def resting_state(theory: Theory, share: int) -> Floats | None:
     return None
 
 
-def lies_at_rest(point: Point, within: float) -> bool:
+def is_near_consensus(point: Solution, within: float) -> bool:
     """Is it so close to a fixed point in which all nodes agree?"""
     share = round(point.shares[0, 0])
     return bool(
         np.abs(point.shares[:, 0] - share).max() <= within
         and resting_state(point.passage.theory, share) is not None
-    )
-
-
-def safe_step(theory: Theory, alpha: float) -> float:
-    """α for iterating towards rest. A flow takes Euler steps, short enough to keep shares positive."""
-    if not theory.system.continuous:
-        return alpha
-    table = theory.system.rule.unchecked().chances(np.unique(theory.degree_of))
-    return float(
-        0.5 / max(table.fastest().max(), 1) / (1 if theory.is_smooth_at_rest else theory.degree_of.max() + 1)
     )
 
 
@@ -97,11 +87,11 @@ def scan(family: Family, share: int, samples: int) -> tuple[list[tuple[float, fl
 
     @cache
     def excess(u: float) -> float:
-        theory = family.theory(family.zone(u), u).without_seeds()
+        theory = family.theory(u).without_seeds()
         rest = resting_state(theory, share)
         return np.inf if rest is None else growth(theory, family.alpha(u), rest) - 1
 
-    places = np.union1d(np.linspace(0, 1, samples), family.edges if family.stride else []).tolist()
+    places = np.union1d(np.linspace(0, 1, samples), family.borders if family.stride else []).tolist()
     found = [
         _crossing(excess, low, high, share)
         for low, high in pairwise(places)
