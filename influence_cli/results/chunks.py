@@ -9,23 +9,31 @@ from isal import isal_zlib
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.layout import Layout, chunk_shape
+from influence_cli.spec.dataset import Dataset
+from influence_cli.spec.datasets import declaration_of
+from influence_cli.spec.dimensions import CYCLE_LENGTH
+
+# Besides datasets, an engine gives arrays whose names begin like this. See `engines.task.Datasets`.
+REALIZATION, CAUTION = "realization/", "caution/"
+
+COMPRESSION_LEVEL = 1
 
 
 class Chunk(NamedTuple):
-    """Part of a named array of shape `whole`. `data` is as HDF5's shuffle and gzip filters leave it."""
+    """One box of a named array, compressed as HDF5's shuffle and gzip filters would leave it."""
 
     name: str
     dtype: str
-    whole: tuple[int, ...]
-    origin: tuple[int, ...]
+    array_shape: tuple[int, ...]
+    origin: tuple[int, ...]  # where the box begins in the array
     shape: tuple[int, ...]
     data: bytes
-    point: int = 0  # among those of its unit
+    point: int = 0  # the array's point, counted among those of its unit
 
     def decode(self) -> Array:
-        """The chunk's part of the array."""
-        planes = np.frombuffer(isal_zlib.decompress(self.data), np.uint8)
-        items = planes.reshape(np.dtype(self.dtype).itemsize, -1).T.copy()
+        """The values in the box."""
+        shuffled = np.frombuffer(isal_zlib.decompress(self.data), np.uint8)
+        items = shuffled.reshape(np.dtype(self.dtype).itemsize, -1).T.copy()
         return items.view(self.dtype).reshape(self.shape)
 
 
@@ -34,52 +42,70 @@ def cut(name: str, array: Array, shape: tuple[int, ...] | None = None) -> Iterat
     shape = shape or chunk_shape(array.shape, array.itemsize)
     starts = (range(0, max(size, 1), step) for size, step in zip(array.shape, shape, strict=True))
     for origin in itertools.product(*starts):
-        part = _window(array, origin, shape)
-        if part.shape != shape:
+        box = _box(array, origin, shape)
+        if box.shape != shape:
             padded = np.zeros(shape, array.dtype)
-            padded[tuple(map(slice, part.shape))] = part
-            part = padded
-        yield Chunk(name, array.dtype.str, array.shape, origin, shape, _compress(part))
+            padded[tuple(map(slice, box.shape))] = box
+            box = padded
+        yield Chunk(name, array.dtype.str, array.shape, origin, shape, _compress(box))
 
 
 def join(chunks: list[Chunk]) -> Array:
-    """The inverse of `cut`."""
-    array = np.empty(chunks[0].whole, chunks[0].dtype)
+    """Put an array together from the chunks that `cut` made of it."""
+    array = np.empty(chunks[0].array_shape, chunks[0].dtype)
     for chunk in chunks:
-        place = _window(array, chunk.origin, chunk.shape)
-        place[...] = chunk.decode()[tuple(map(slice, place.shape))]
+        box = _box(array, chunk.origin, chunk.shape)
+        box[...] = chunk.decode()[tuple(map(slice, box.shape))]
     return array
 
 
-def encode(layout: Layout, datasets: Mapping[str, Array], points: int) -> list[Chunk]:
-    """The chunks of a unit's datasets: every field of the layout, and its realizations and cautions."""
+def encode(layout: Layout, computed: Mapping[str, Array], points: int) -> list[Chunk]:
+    """The chunks of all that an engine has computed for a unit of so many points."""
     chunks: list[Chunk] = []
-    for name, field in layout.fields.items():
-        whole = datasets[name] if name in datasets else layout.blank(name, *datasets["phi_mean"].shape)
-        arrays = np.split(whole.astype(field.dtype, copy=False), points)
-        shape = chunk_shape(layout.block(field), arrays[0].itemsize)
-        shape = tuple(max(size, 1) for size in arrays[0].shape) if layout.is_summed(field) else shape
-        for point, array in enumerate(arrays):
-            chunks += (chunk._replace(point=point) for chunk in cut(name, array, shape))
-    for name, array in datasets.items():
-        if name.startswith(("realization/", "caution/")):
+    for dataset in layout.datasets.values():
+        by_point = np.split(_values_of(dataset, layout, computed), points)
+        if layout.is_summed(dataset):  # the writer needs it in one chunk
+            shape = tuple(max(size, 1) for size in by_point[0].shape)
+        else:
+            shape = chunk_shape(layout.block_shape(dataset), by_point[0].itemsize)
+        for point, array in enumerate(by_point):
+            chunks += (chunk._replace(point=point) for chunk in cut(dataset.name, array, shape))
+    for name, array in computed.items():
+        if name.startswith((REALIZATION, CAUTION)):
             chunks += cut(name, array)
+        else:
+            assert declaration_of(name), f"the engine gave '{name}', which spec/datasets.py does not declare"
     return chunks
 
 
-def _window(array: Array, origin: tuple[int, ...], shape: tuple[int, ...]) -> Array:
-    """A view, even of an array with no dimensions."""
-    where: list[Any] = [slice(start, start + size) for start, size in zip(origin, shape, strict=True)]
-    return np.asarray(array[(*where, ...)])
+def _values_of(dataset: Dataset, layout: Layout, computed: Mapping[str, Array]) -> Array:
+    """A unit's values of a dataset, in the declared type. A wrong shape would be written without a sign."""
+    cells, runs = computed["phi_mean"].shape
+    if dataset.name not in computed:
+        assert dataset.blank is not None, f"the engine gave no '{dataset.name}', and it has no blank value"
+        return layout.blank(dataset, cells, runs)
+    values, declared = computed[dataset.name], (cells, *layout.cell_shape(dataset, runs))
+    if CYCLE_LENGTH not in dataset.dimensions:
+        assert values.shape == declared, f"'{dataset.name}' has the shape {values.shape}, and not {declared}"
+    return values.astype(layout.dtype(dataset), copy=False)
+
+
+def _box(array: Array, origin: tuple[int, ...], shape: tuple[int, ...]) -> Array:
+    """A view of a box in an array, even in one with no dimensions. It stops at the array's edges."""
+    slices: list[Any] = [slice(start, start + size) for start, size in zip(origin, shape, strict=True)]
+    return np.asarray(array[(*slices, ...)])
 
 
 def _compress(array: Array) -> bytes:
-    """ISA-L writes the same format as zlib, several times faster."""
+    """Shuffle the bytes, so that the first of every item come first, and deflate them.
+
+    ISA-L writes the same format as zlib, several times faster.
+    """
     items = np.ascontiguousarray(array).reshape(-1)
     if array.itemsize == 2 and np.little_endian:  # the bulk of most results; a narrowing cast is vectorized
-        words = items.view(np.uint16)
-        planes = np.empty((2, len(words)), np.uint8)
-        planes[0], planes[1] = words, words >> 8
+        numbers = items.view(np.uint16)
+        shuffled = np.empty((2, len(numbers)), np.uint8)
+        shuffled[0], shuffled[1] = numbers, numbers >> 8
     else:
-        planes = items.view(np.uint8).reshape(-1, array.itemsize).T.copy()
-    return isal_zlib.compress(planes.data, 1)
+        shuffled = items.view(np.uint8).reshape(-1, array.itemsize).T.copy()
+    return isal_zlib.compress(shuffled.data, COMPRESSION_LEVEL)

@@ -11,18 +11,11 @@ import numpy as np
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.result import Result
 from influence_cli.results.table import key_columns, run_columns
+from influence_cli.spec.datasets import declaration_of
 
 log = logging.getLogger(__name__)
 
 _ROWS_AT_ONCE = 2**14
-# The values that stand for "none", and are no measurement.
-_CODES = {
-    "absorption_time": (-1,),
-    "collapse_time": (-1, -2),
-    "extinction_time": (-1,),
-    "macroperiod": (-1, -2),
-    "period": (0,),
-}
 # Wherever a spreadsheet may start a cell, if a formula or our own mark follows. One that expects semicolons
 # or tabs does not honour the quotes around a label, since they lie in the middle of its cell.
 _BEFORE_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[ "]*+[-=+@'\t\r\n])""")
@@ -51,12 +44,13 @@ def write_csv(result: Result, path: Path) -> None:
 
 
 def _tell_codes(runs: dict[str, Array]) -> None:
-    found = [
-        f"{code} in {name}".replace("-", "−")
-        for name, column in runs.items()
-        for code in _CODES.get(name, ())
-        if (column == code).any()
-    ]
+    """Warn of the values in the table that stand for "none"."""
+    found = []
+    for name, column in runs.items():
+        dataset = declaration_of(name)
+        for code in dataset.codes if dataset else ():
+            if (column == code).any():
+                found.append(f"{code} in {name}".replace("-", "−"))
     if found:
         hint = "; the column `outcome` says how each run ended" if "outcome" in runs else ""
         log.warning(

@@ -16,6 +16,7 @@ from influence_cli.numerics.arrays import Array
 from influence_cli.results.checksums import DamageError, checked_content
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION
 from influence_cli.results.selection import Index, locate, take
+from influence_cli.spec.datasets import declaration_of, left_out_of
 from influence_cli.spec.model import Spec, parameter_values
 from influence_cli.spec.ranges import range_values
 from influence_cli.spec.reading import is_hdf5
@@ -23,16 +24,6 @@ from influence_cli.spec.reading import is_hdf5
 # What h5py and the JSON parser raise when a file that has no checksums is damaged.
 _SIGNS_OF_DAMAGE = (OSError, KeyError, RuntimeError, IndexError, UnicodeDecodeError, json.JSONDecodeError)
 _DECIDE_THE_DATA = ("inputs", "program", "object", "platforms")  # of the provenance, besides the spec
-_RECORDED_BY = {"rho": "trajectory", "phi": "trajectory", "states": "states", "microperiod": "states"}
-_RECORDED_BY |= dict.fromkeys(("activity", "first_on", "degree"), "nodes")
-_CYCLE_FIELDS = ("collapse_time", "macroperiod", "frozen_on", "frozen_off", "microperiod_histogram")
-_MADE_BY = {
-    **dict.fromkeys(("lyapunov", "period"), 'engine = "mean-field", "dense" or "ame"'),
-    **dict.fromkeys(_CYCLE_FIELDS, 'engine = "simulation", design = "D-F" and alpha = 1'),
-    **dict.fromkeys(("extinction_time", "absorption_time"), 'engine = "simulation"'),
-    "states": 'engine = "simulation" and record.states = true',
-    "realization": 'engine = "simulation" and record.realization = true',
-}
 
 
 class Result:
@@ -134,10 +125,20 @@ class Result:
                 raise InputError(
                     f"{self.path}: '{name}' is no dataset; give a whole path, such as '{example}'"
                 )
-        if key in _MADE_BY or key in _RECORDED_BY:
-            needs = _MADE_BY.get(key) or f"record.{_RECORDED_BY[key]} = true"
-            raise InputError(f"{self.path}: holds no '{name}'; run again with {needs}")
-        raise InputError(f"{self.path}: holds no '{name}'; {suggest(name, self.dimensions)}")
+        raise InputError(f"{self.path}: holds no '{name}'; {self._how_to_get(key)}")
+
+    def _how_to_get(self, name: str) -> str:
+        """Advice for a user who asks for a dataset that the file does not hold."""
+        if name == "realization":
+            return 'run again with engine = "simulation" and record.realization = true'
+        dataset = declaration_of(name)
+        if dataset is None:
+            return suggest(name, self.dimensions)
+        if unmet := dataset.unmet_needs(self.spec):
+            return "run again with " + " and ".join(f"{need.key} = {need.value}" for need in unmet)
+        if parameter := left_out_of(self.spec).get(name):
+            return f"run again with another name for the parameter {parameter}"
+        return "the version that wrote it did not record that, so run it again"
 
     def _read(self, name: str, indices: Mapping[str, Index]) -> Array:
         with self._open() as file:

@@ -14,39 +14,42 @@ import numpy as np
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.checksums import append_checksums
-from influence_cli.results.chunks import Chunk
+from influence_cli.results.chunks import CAUTION, COMPRESSION_LEVEL, REALIZATION, Chunk
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION, Layout, chunk_shape
+from influence_cli.spec.dataset import Dataset
+from influence_cli.spec.datasets import EACH_NODE
+from influence_cli.spec.dimensions import CYCLE_LENGTH, NODE, Dimension, Extent
 from influence_cli.spec.model import as_dict
+from influence_cli.spec.parameters import section_of
 
-_FILTERS = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
+_FILTERS = {"compression": "gzip", "compression_opts": COMPRESSION_LEVEL, "shuffle": True}
+_CYCLE_LENGTHS_IN_A_CHUNK = 1024
 
 
-class Part(NamedTuple):
-    """The chunks of one unit, and where its block begins."""
+class FinishedUnit(NamedTuple):
+    """The chunks of one work unit, and where in the grid they belong."""
 
     points: list[int]
-    first_alpha: int
+    first_alpha: int  # an index along the axis of α
     first_run: int
     chunks: Iterable[Chunk]
 
 
 def write_result(
-    path: Path,
-    layout: Layout,
-    parts: Iterable[Part],
-    provenance: Mapping[str, Any],
-    labels: Array | None,
-    longest_cycle: int,
+    path: Path, layout: Layout, extent: Extent, units: Iterable[FinishedUnit], provenance: Mapping[str, Any]
 ) -> None:
-    """Parts that differ only in their runs must come together. The file is on disk when this returns."""
+    """Write a new result file, which is on disk when this returns.
+
+    Units that differ only in their runs must follow each other, since their histograms are added up.
+    """
     with _ForgivingFile(path, "x+") as raw, raw.raising():
         with h5py.File(raw, "w", libver=("v108", "v108")) as file:
             file.attrs["format"] = FORMAT
             file.attrs["format_version"] = FORMAT_VERSION
             file.attrs["spec"] = json.dumps(as_dict(layout.grid.spec))
-            writer = _Writer(file, layout, labels, longest_cycle)
-            for part in parts:
-                writer.add(part)
+            writer = _Writer(file, layout, extent)
+            for unit in units:
+                writer.add(unit)
                 if raw.error:
                     break
             writer.write_sums()
@@ -61,13 +64,13 @@ class _ForgivingFile(io.FileIO):
     error: OSError | None = None
 
     def write(self, data: Any, /) -> int:
-        rest = whole = memoryview(data).cast("B")
+        given = unwritten = memoryview(data).cast("B")
         try:
-            while rest and not self.error:
-                rest = rest[super().write(rest) :]
+            while unwritten and not self.error:
+                unwritten = unwritten[super().write(unwritten) :]
         except OSError as error:
             self.error = error
-        return len(whole)
+        return len(given)
 
     def truncate(self, size: int | None = None, /) -> int:
         try:
@@ -78,6 +81,7 @@ class _ForgivingFile(io.FileIO):
 
     @contextlib.contextmanager
     def raising(self) -> Iterator[None]:
+        """On leaving, raise the error that was hidden, or else make sure that the file is on disk."""
         try:
             yield
         finally:
@@ -87,96 +91,114 @@ class _ForgivingFile(io.FileIO):
 
 
 class _Writer:
-    def __init__(self, file: h5py.File, layout: Layout, labels: Array | None, longest_cycle: int) -> None:
-        self._file, self._layout = file, layout
-        self._sums: dict[tuple[int, str], Array] = {}
-        self._summing = (0, 0)
-        self.cautions: Counter[str] = Counter()
-        sizes = layout.sizes | {"cycle_length": max(longest_cycle, 1)}
-        ones = dict.fromkeys(layout.grid.axes, 1)
-        self._datasets = {}
-        for name, field in layout.fields.items():
-            dimensions = (*layout.grid.axes, *field.dimensions)
-            block = layout.block(field)
-            if "cycle_length" in dimensions:
-                block = (1, min(sizes["cycle_length"], 1024))
-            dataset = self._datasets[name] = file.create_dataset(
-                name,
-                [sizes[dimension] for dimension in dimensions],
-                field.dtype,
-                chunks=layout.spread(chunk_shape(block, np.dtype(field.dtype).itemsize), ones),
-                **_FILTERS,
-            )
-            dataset.attrs["long_name"] = field.description
-            for axis, dimension in zip(dataset.dims, dimensions, strict=True):
-                axis.attach_scale(self._scale(dimension, sizes[dimension], labels))
-        if "seed_degree" in layout.fields:
-            self._scale("node", layout.nodes, labels)  # run i starts from node i mod N
+    """It creates the datasets of an open file, and fills them unit by unit."""
 
-    def _scale(self, name: str, size: int, labels: Array | None) -> h5py.Dataset:
+    def __init__(self, file: h5py.File, layout: Layout, extent: Extent) -> None:
+        self._file, self._layout, self._extent = file, layout, extent
+        self.cautions: Counter[str] = Counter()  # how many orbits need a warning, by its reason
+        # Histograms that are being added up over blocks of runs, by point and name, and where they begin.
+        self._sums: dict[tuple[int, str], Array] = {}
+        self._first_point = self._first_alpha = 0
+        self._arrays = {name: self._create(dataset) for name, dataset in layout.datasets.items()}
+        if any(EACH_NODE in dataset.needs for dataset in layout.datasets.values()):
+            self._scale_of(NODE)  # it names the seeds, since run i starts from node i mod N
+
+    def _create(self, dataset: Dataset) -> h5py.Dataset:
+        layout, axes, dtype = self._layout, self._layout.grid.axes, self._layout.dtype(dataset)
+        shape = [*map(len, axes.values()), *(each.length(self._extent) for each in dataset.dimensions)]
+        if CYCLE_LENGTH in dataset.dimensions:
+            block: tuple[int, ...] = (1, min(self._extent.longest_cycle, _CYCLE_LENGTHS_IN_A_CHUNK))
+        else:
+            block = layout.block_shape(dataset)
+        chunks = layout.in_dataset(chunk_shape(block, dtype.itemsize), dict.fromkeys(axes, 1))
+        array = self._file.create_dataset(dataset.name, shape, dtype, chunks=chunks, **_FILTERS)
+        array.attrs["long_name"] = dataset.meaning
+        scales = [self._scale(name, values) for name, values in axes.items()]
+        scales += map(self._scale_of, dataset.dimensions)
+        for axis, scale in zip(array.dims, scales, strict=True):
+            axis.attach_scale(scale)
+        return array
+
+    def _scale_of(self, dimension: Dimension) -> h5py.Dataset:
+        """The dataset that holds the values along a declared dimension."""
+        if dimension.name in self._file:
+            return self._file[dimension.name]
+        values = dimension.values(self._extent)
+        if values is None:
+            values = np.arange(dimension.length(self._extent))
+        return self._scale(dimension.name, values)
+
+    def _scale(self, name: str, values: Any) -> h5py.Dataset:
+        """The dataset that holds these values along a dimension. It is created on first use."""
         if name not in self._file:
-            values: Any = np.arange(size)
-            if name in self._layout.grid.axes:
-                values = self._layout.grid.axes[name]
-                values = np.array(values, h5py.string_dtype()) if name == "design" else values
-            elif name == "bin":
-                values = (values + 0.5) / size
-            elif name == "cycle_length":
-                values += 1
-            elif name == "node" and labels is not None:
-                values = labels.astype(h5py.string_dtype()) if labels.dtype == object else labels
-            # The checksum of gzip lets other programs notice damage too. Text lies out of a filter's reach.
-            filters = {} if np.asarray(values).dtype == object else _FILTERS
-            self._file.create_dataset(name, data=values, **filters).make_scale(name)
+            if isinstance(values[0], str):  # text lies out of a filter's reach
+                scale = self._file.create_dataset(name, data=np.array(values, h5py.string_dtype()))
+            else:  # the checksum of gzip lets other programs notice damage too
+                scale = self._file.create_dataset(name, data=np.asarray(values), **_FILTERS)
+            scale.make_scale(name)
         return self._file[name]
 
-    def add(self, part: Part) -> None:
+    def add(self, unit: FinishedUnit) -> None:
+        """Copy a unit's chunks into the file, or add them to the sums."""
         layout = self._layout
-        if (part.points[0], part.first_alpha) != self._summing:
+        if (unit.points[0], unit.first_alpha) != (self._first_point, self._first_alpha):
             self.write_sums()
-            self._summing = (part.points[0], part.first_alpha)
-        places = [layout.grid.place(point) for point in part.points]
-        for chunk in part.chunks:
-            field, point, place = layout.fields.get(chunk.name), part.points[chunk.point], places[chunk.point]
-            if chunk.name.startswith("caution/"):
-                self.cautions[chunk.name.removeprefix("caution/")] += int(chunk.decode())
-            elif field is None:
+            self._first_point, self._first_alpha = unit.points[0], unit.first_alpha
+        places = [layout.grid.place(point) for point in unit.points]
+        for chunk in unit.chunks:
+            point = unit.points[chunk.point]
+            if chunk.name.startswith(CAUTION):
+                self.cautions[chunk.name.removeprefix(CAUTION)] += int(chunk.decode())
+            elif chunk.name.startswith(REALIZATION):
                 self._add_realization(point, chunk)
-            elif layout.is_summed(field):
-                self._sums[point, chunk.name] = _padded_sum(
-                    chunk.decode(), self._sums.get((point, chunk.name))
-                )
+            elif layout.is_summed(layout.datasets[chunk.name]):
+                key = point, chunk.name
+                self._sums[key] = _padded_sum(chunk.decode(), self._sums.get(key))
             else:
-                alpha, second, *rest = chunk.origin
-                origin = (part.first_alpha + alpha, second + (0 if field.pooled else part.first_run), *rest)
-                self._datasets[chunk.name].id.write_direct_chunk(layout.spread(origin, place), chunk.data)
+                self._copy(unit, places[chunk.point], chunk)
+
+    def _copy(self, unit: FinishedUnit, place: Mapping[str, int], chunk: Chunk) -> None:
+        """Write a chunk as it is. Its origin counts α and runs from the unit's first."""
+        origin = list(chunk.origin)
+        origin[0] += unit.first_alpha
+        if not self._layout.datasets[chunk.name].is_pooled:
+            origin[1] += unit.first_run
+        in_file = self._layout.in_dataset(tuple(origin), place)
+        self._arrays[chunk.name].id.write_direct_chunk(in_file, chunk.data)
 
     def write_sums(self) -> None:
-        first_alpha = self._summing[1]
+        """Write the histograms that have been added up so far, and begin new ones."""
+        grid = self._layout.grid
         for (point, name), total in self._sums.items():
-            place = self._layout.grid.place(point)
-            alphas, length = slice(first_alpha, first_alpha + len(total)), slice(total.shape[1])
-            where = [alphas if axis == "alpha" else place[axis] for axis in self._layout.grid.axes]
-            self._datasets[name][(*where, length)] = total if "alpha" in self._layout.grid.axes else total[0]
+            alphas, bins = total.shape
+            place = grid.place(point) | {"alpha": slice(self._first_alpha, self._first_alpha + alphas)}
+            where = (*(place[axis] for axis in grid.axes), slice(bins))
+            self._arrays[name][where] = total if "alpha" in grid.axes else total[0]
         self._sums = {}
 
     def _add_realization(self, point: int, chunk: Chunk) -> None:
-        _, run, name = chunk.name.split("/")
-        values = self._layout.grid.values(point) | {"replicate": int(run)}
-        values = {key: value for key, value in values.items() if key not in ("fraction", "count")}
-        group = self._file.require_group(
-            "realization/"
-            + ",".join(f"{k}={v}" if k == "design" else f"{k}={v:.15g}" for k, v in values.items())
-        )
+        """Put a chunk into the group that is named for its point and run. Starts share a realization."""
+        run, name = chunk.name.removeprefix(REALIZATION).split("/")
+        swept = self._layout.grid.values(point)
+        values = {key: value for key, value in swept.items() if section_of(key) != "initial"}
+        values["replicate"] = int(run)
+        group = self._file.require_group(REALIZATION + ",".join(map(_as_name, values.items())))
+        is_empty = 0 in chunk.array_shape
         if name not in group:
             group.attrs.update(values)
-            storage = {"chunks": chunk.shape, **_FILTERS} if all(chunk.whole) else {}
-            group.create_dataset(name, chunk.whole, chunk.dtype, **storage)
-        if all(chunk.whole):
+            storage = {} if is_empty else {"chunks": chunk.shape, **_FILTERS}
+            group.create_dataset(name, chunk.array_shape, chunk.dtype, **storage)
+        if not is_empty:
             group[name].id.write_direct_chunk(chunk.origin, chunk.data)
 
 
+def _as_name(setting: tuple[str, float | str]) -> str:
+    key, value = setting
+    return f"{key}={value}" if isinstance(value, str) else f"{key}={value:.15g}"
+
+
 def _padded_sum(first: Array, second: Array | None) -> Array:
+    """The sum of two arrays of histograms, of which one may have fewer bins. It is made in place."""
     if second is None:
         return first
     shorter, longer = sorted((first, second), key=lambda array: array.shape[1])

@@ -4,6 +4,7 @@ import re
 
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.expression import WORDS
+from influence_cli.spec.datasets import reserved_names
 from influence_cli.text.fields import numeric_keys
 
 # The section that holds each. A formula's parameters can be swept too, under any name that is not reserved.
@@ -23,13 +24,11 @@ IN_PLACE_OF_SWEEPING = {
     "choose": "make one run for each way of choosing seeds, and render the results together",
 }
 
-# A swept parameter becomes a dataset, a column and a JSON key beside these.
-_IN_RESULTS = """
-    rho phi rho_histogram phi_histogram rho_mean phi_mean rho_std phi_std lyapunov period states realization
-    extinction_time absorption_time collapse_time macroperiod frozen_on frozen_off microperiod activity
-    first_on microperiod_histogram replicate bin step node cycle_length seed_node spec provenance dimensions
-    wasserstein mean_gap means dead_shares wasserstein_with_dead mean_gap_with_dead means_with_dead outcome
-    name self degree seed_degree
+# A swept parameter becomes a dataset, a column and a JSON key. Besides the declared datasets, results and
+# comparisons use these names. The list is closed, since a new name would break a spec that has it.
+_OTHER_NAMES_IN_RESULTS = """
+    realization spec provenance dimensions seed_node outcome name self
+    wasserstein mean_gap means dead_shares wasserstein_with_dead mean_gap_with_dead means_with_dead
 """
 
 
@@ -52,4 +51,6 @@ def why_reserved(name: str) -> str | None:
         return "it has a meaning in every formula"
     if section_of(key := name.lower().replace("k_", "k")) != "response" or key == "resample":
         return "it is a key of the spec"
-    return "results use it" if name in _IN_RESULTS.split() else None
+    if name in reserved_names() or name in _OTHER_NAMES_IN_RESULTS.split():
+        return "results use it"
+    return None

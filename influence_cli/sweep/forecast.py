@@ -1,30 +1,48 @@
 """What a plan will cost, and the refusal of one that cannot fit."""
 
+import math
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
 from influence_cli.errors import InputError
+from influence_cli.spec.dataset import Dataset
+from influence_cli.spec.dimensions import BIN, REPLICATE
 from influence_cli.spec.queries import engine_of
 from influence_cli.sweep import machine
 from influence_cli.sweep.plan import Plan
 from influence_cli.text.units import size
 
 _START_SECONDS = 1.0
-_BASE_MEMORY = 2e8  # Python and its libraries
+_BASE_MEMORY = 2e8  # bytes, for Python and its libraries
+_FEWER_LANES = 4  # the factor by which the lanes are cut, each time that memory is short
+
+# A cause of memory is blamed if it takes this share of what a worker needs.
+_SHARE_OF_DATASETS = 1 / 3
+_SHARE_OF_ONE_LANE = 1 / 256
+_MEMORY_PER_STEP = 8  # bytes, for the hash of a state in the search for a cycle
+
+# Bytes on disk, after compression. Those of the larger datasets are declared with them.
+_DISK_PER_FILE = 3e4
+_DISK_PER_UNIT = 500
+_DISK_PER_RUN = 30  # for all the datasets that have one number for each run
+_DISK_PER_BIN = 0.3  # for the histograms of ρ and φ together
+_DISK_PER_DRAWN_NODE = 14
+_DISK_PER_DRAWN_EDGE = 3
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """The time, memory and disk that a run is expected to need."""
+    """The time, memory and disk that an experiment is expected to need."""
 
     core_seconds: float
     workers: int  # those that have a unit to work on, and fit in memory together
-    memory: float
-    disk: float  # of the result; while it is merged, its pieces take as much again
+    memory: float  # bytes
+    disk: float  # bytes of the result; while it is merged, its pieces take as much again
 
     @property
     def seconds(self) -> float:
-        """From the start of the command to its end."""
+        """The time from the start of the command to its end."""
         return _START_SECONDS + self.core_seconds / self.workers
 
 
@@ -32,61 +50,66 @@ def forecast(plan: Plan, workers: int, available_memory: float | None = None) ->
     """The forecast for up to so many workers. If not even one fits in memory, the plan gets fewer lanes."""
     room = (available_memory or machine.usable_memory()) - _BASE_MEMORY
     while plan.unit_memory > room and plan.most_lanes > 1:
-        plan.most_lanes //= 4
+        plan.most_lanes //= _FEWER_LANES
     fitting = room / plan.unit_memory
     workers = max(int(min(workers, plan.units, fitting)), 1)
     memory = _BASE_MEMORY + workers * plan.unit_memory
-    return Forecast(plan.total_seconds, workers, memory, sum(_disk_by_key(plan).values()))
+    return Forecast(plan.total_seconds, workers, memory, sum(_disk_by_cause(plan).values()))
 
 
 def check_memory(plan: Plan) -> None:
-    """Refuse a run that would not fit in memory with even one worker, and name the key to change."""
-    spec, needs, memory = plan.spec, forecast(plan, 1), machine.usable_memory()
-    if needs.memory > memory:
-        if plan.layout.block_bytes > plan.unit_memory / 3:
-            key = next(
-                (f"record.{name}" for name in ("states", "nodes") if getattr(spec.record, name)),
-                "record.trajectory",
-            )
-            advice = f"turn off {key}, or take fewer steps"
-        elif 8 * max(spec.time.cycle_limit or 0, spec.time.steps) > plan.unit_memory / 256:
-            advice = "lower time.cycle_limit, the number of steps or network.nodes"
-        else:
-            advice = "lower network.nodes or the degrees"
+    """Refuse a plan that would not fit in memory with even one worker, and name the key to change."""
+    needed, available = forecast(plan, 1).memory, machine.usable_memory()
+    if needed > available:
+        advice = _to_save_memory(plan)
         raise InputError(
-            f"this run needs about {size(needs.memory)} of memory, and has {size(memory)}; {advice}"
+            f"this run needs about {size(needed)} of memory, and has {size(available)}; {advice}"
         )
 
 
 def check_disk(plan: Plan, output: Path) -> None:
-    """Refuse a run whose pieces and result would not fit on the output's disk."""
-    by_key = _disk_by_key(plan)
-    if (missing := 2 * sum(by_key.values())) > (free := machine.free_disk(output)):
+    """Refuse a plan whose pieces and result would not fit on the output's disk."""
+    by_cause = _disk_by_cause(plan)
+    needed, free = 2 * sum(by_cause.values()), machine.free_disk(output)
+    if needed > free:
         raise InputError(
-            f"this run needs about {size(missing)} of disk, and {output.parent} has {size(free)}; "
-            f"most is for {max(by_key, key=by_key.__getitem__)}. Change that, or write elsewhere with -o"
+            f"this run needs about {size(needed)} of disk, and {output.parent} has {size(free)}; "
+            f"most is for {max(by_cause, key=by_cause.__getitem__)}. Change that, or write elsewhere with -o"
         )
 
 
-def _disk_by_key(plan: Plan) -> dict[str, float]:
-    """Compressed bytes, by the key that asks for them."""
-    spec, layout = plan.spec, plan.layout
-    runs, steps = plan.grid.cells * layout.runs, spec.time.steps + 1
-    occupied = min(spec.record.bins, spec.time.measure * layout.runs)
-    realizations = plan.grid.points * spec.replicates * spec.record.realization
-    has_nodes = engine_of(spec).has_nodes
-    edges = plan.heaviest.ensemble.mean_degree / 2 if plan.heaviest.is_fixed else 0
-    return {
-        "the cells of [sweep] and their record.bins": 3e4
-        + plan.grid.cells * 0.3 * occupied
-        + plan.units * 500,
-        "replicates": runs * 30,
-        "record.trajectory": runs * steps * 10 * spec.record.trajectory,
-        "record.states": runs
-        * steps
-        * layout.nodes
-        * (0.15 if engine_of(spec).is_random else 4)
-        * ("states" in layout.fields),
-        "record.nodes": runs * layout.nodes * 3 * ("activity" in layout.fields),
-        "record.realization": realizations * layout.nodes * (14 + 3 * edges) * has_nodes,
-    }
+def _to_save_memory(plan: Plan) -> str:
+    """The advice that fits what takes most of a worker's memory."""
+    layout, time = plan.layout, plan.spec.time
+    if layout.block_bytes > _SHARE_OF_DATASETS * plan.unit_memory:
+        largest = max(layout.datasets.values(), key=layout.unit_bytes)
+        if BIN in largest.dimensions:
+            return "lower record.bins"
+        return f"turn off {_key_that_asks_for(largest)}, or take fewer steps"
+    if _MEMORY_PER_STEP * max(time.cycle_limit or 0, time.steps) > _SHARE_OF_ONE_LANE * plan.unit_memory:
+        return "lower time.cycle_limit, the number of steps or network.nodes"
+    return "lower network.nodes or the degrees"
+
+
+def _disk_by_cause(plan: Plan) -> dict[str, float]:
+    """The bytes of the result, by the keys of the spec that ask for them."""
+    spec, layout, cells = plan.spec, plan.layout, plan.grid.cells
+    by_cause: dict[str, float] = defaultdict(float)
+    occupied_bins = min(spec.record.bins, spec.time.measure * layout.runs)
+    by_cause["the cells of [sweep] and their record.bins"] = (
+        _DISK_PER_FILE + cells * occupied_bins * _DISK_PER_BIN + plan.units * _DISK_PER_UNIT
+    )
+    by_cause["replicates"] = cells * layout.runs * _DISK_PER_RUN
+    for dataset in layout.datasets.values():
+        if dataset.dimensions not in ((BIN,), (REPLICATE,)):  # those are counted above
+            values = cells * math.prod(layout.cell_shape(dataset, layout.runs))
+            by_cause[_key_that_asks_for(dataset)] += values * dataset.storage_for(layout.extent).packed_bytes
+    if spec.record.realization and engine_of(spec).has_nodes:
+        edges_per_node = plan.heaviest.ensemble.mean_degree / 2 if plan.heaviest.is_fixed else 0
+        per_node = _DISK_PER_DRAWN_NODE + edges_per_node * _DISK_PER_DRAWN_EDGE
+        by_cause["record.realization"] = plan.grid.points * spec.replicates * layout.nodes * per_node
+    return by_cause
+
+
+def _key_that_asks_for(dataset: Dataset) -> str:
+    return dataset.needs[-1].key if dataset.needs else "replicates"

@@ -10,7 +10,8 @@ import numpy as np
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.numerics.posix import command_line
 from influence_cli.results.result import Result, verify
-from influence_cli.results.writer import Part, write_result
+from influence_cli.results.writer import FinishedUnit, write_result
+from influence_cli.spec.dimensions import CYCLE_LENGTH
 from influence_cli.spec.model import Spec
 from influence_cli.sweep.identity import differences, identify, identity_of, provenance, this_process
 from influence_cli.sweep.interrupts import deferred_interrupts
@@ -43,15 +44,16 @@ def merge(plan: Plan, store: Store) -> None:
     draft = store.draft()
     with deferred_interrupts() as check_interrupt:
 
-        def parts() -> Iterator[Part]:
+        def units() -> Iterator[FinishedUnit]:
             for unit in range(plan.units):
                 check_interrupt()
-                yield Part(*plan.locate(unit), records[unit].chunks())
+                yield FinishedUnit(*plan.locate(unit), records[unit].chunks())
 
         try:
-            write_result(
-                draft, plan.layout, parts(), history, plan.experiment.labels, _longest_cycle(plan, records)
+            extent = plan.layout.extent._replace(
+                labels=plan.experiment.labels, longest_cycle=_longest_cycle(plan, records)
             )
+            write_result(draft, plan.layout, extent, units(), history)
             _publish(draft, store)
         except DamagedRecordError as error:
             raise InfluenceError(f"{error}: was damaged during the merge; run the command again") from None
@@ -133,10 +135,12 @@ def _missing_message(plan: Plan, store: Store, missing: list[int]) -> str:
 
 
 def _longest_cycle(plan: Plan, records: dict[int, Record]) -> int:
-    if "microperiod_histogram" not in plan.layout.fields:
-        return 0
+    """The length of the dimension `cycle_length`, which is the greatest that any unit has needed."""
+    names = {name for name, dataset in plan.layout.datasets.items() if CYCLE_LENGTH in dataset.dimensions}
+    if not names:
+        return 1
     chunks = (chunk for record in records.values() for chunk in record.chunks())
-    return max(chunk.whole[-1] for chunk in chunks if chunk.name == "microperiod_histogram")
+    return max(1, *(chunk.array_shape[-1] for chunk in chunks if chunk.name in names))
 
 
 def _publish(draft: Path, store: Store) -> None:

@@ -15,6 +15,7 @@ from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.results.result import Result, opened
 from influence_cli.results.selection import take
+from influence_cli.spec.datasets import left_out_of
 from influence_cli.spec.model import Spec, as_dict, parameter_values
 from influence_cli.spec.queries import design_of, each_design, engine_of
 from influence_cli.sweep.identity import changed_keys, identify, this_process
@@ -111,8 +112,8 @@ class Reuse:
         common: dict[str, Any] = {"alpha": alphas.tolist(), "replicate": slice(runs.start, runs.stop)}
         join, found = np.concatenate if "alpha" in self.old.axes else np.stack, {}
         with opened(self.old) as file:
-            for name, field in self._plan.layout.fields.items():
-                if name in self.old and not (field.pooled and runs.start):
+            for name, declared in self._plan.layout.datasets.items():
+                if name in self.old and not (declared.is_pooled and runs.start):
                     dataset, dimensions = file[name], self.old.dimensions[name]
                     wheres = ([(place | common).get(d, slice(None)) for d in dimensions] for place in places)
                     found[name] = join([take(dataset, where) for where in wheres])
@@ -125,13 +126,14 @@ class _Assembly:
     def __init__(self, plan: Plan, task: Task) -> None:
         self._layout, self._alphas = plan.layout, len(task.alphas)
         self.datasets = {
-            name: plan.layout.blank(name, task.cells, len(task.runs)) for name in plan.layout.fields
+            name: plan.layout.blank(dataset, task.cells, len(task.runs))
+            for name, dataset in plan.layout.datasets.items()
         }
 
     def put(self, part: Datasets, points: Ints, alphas: Ints, first_run: int) -> None:
         cells = np.add.outer(points * self._alphas, alphas).ravel()
-        for name, field in self._layout.fields.items():
-            if name in part and field.pooled:
+        for name, dataset in self._layout.datasets.items():
+            if name in part and dataset.is_pooled:
                 self._add(name, cells, part[name])
             elif name in part:
                 self.datasets[name][cells, first_run : first_run + part[name].shape[1]] = part[name]
@@ -163,12 +165,21 @@ def _obstacle(plan: Plan, old: Result) -> str | None:
         return f"the two differ in more than their cells and replicates: {'; '.join(differing[:4])}"
     if sorted(theirs["inputs"].values()) != sorted(mine["inputs"].values()):
         return f"it was computed from other contents of {' or '.join(mine['inputs'])}"
-    lacking = [
-        key
-        for key in ("trajectory", "states", "nodes")
-        if getattr(plan.spec.record, key) > getattr(old.spec.record, key)
-    ]
-    return f"it was run without record.{lacking[0]}" if lacking else None
+    return _lacking_dataset(plan, old.spec)
+
+
+def _lacking_dataset(plan: Plan, old: Spec) -> str | None:
+    """Why the old result lacks a dataset that the plan needs from it, if it does.
+
+    It may lack one that has a blank value, since that is what its cells would hold.
+    """
+    left_out = left_out_of(old)
+    for name, dataset in plan.layout.datasets.items():
+        if name in left_out:
+            return f"it has no {name}, because it sweeps a parameter called {left_out[name]}"
+        if dataset.blank is None and (unmet := dataset.unmet_needs(old)):
+            return f"it was run without {unmet[0].key}"
+    return None
 
 
 def _held(spec: Spec, swept: set[str]) -> dict[str, Any]:
@@ -179,4 +190,6 @@ def _held(spec: Spec, swept: set[str]) -> dict[str, Any]:
     )
     for section in ("network", "response"):
         data[section].pop("path", None)
-    return data | {"sweep": None, "replicates": None, "record": {"bins": spec.record.bins}}
+    # A switch of [record] only adds datasets, while a number there decides what they hold.
+    record = {key: value for key, value in data["record"].items() if not isinstance(value, bool)}
+    return data | {"sweep": None, "replicates": None, "record": record}

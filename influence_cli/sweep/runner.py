@@ -16,6 +16,7 @@ from influence_cli.numerics.posix import command_line
 from influence_cli.results.export import WRITERS
 from influence_cli.results.result import Result, verify
 from influence_cli.results.summary import describe_outcomes, outcomes
+from influence_cli.spec.datasets import left_out_of
 from influence_cli.spec.model import Spec
 from influence_cli.spec.reading import is_hdf5
 from influence_cli.spec.unused import notes
@@ -56,6 +57,11 @@ def tell_notes(plan: Plan) -> None:
     """Log what was noticed in the inputs, which keys the engine has no use for, and what may surprise."""
     for note in (*plan.experiment.notes, *notes(plan.spec)):
         log.warning(note)
+    for dataset, parameter in left_out_of(plan.spec).items():
+        log.warning(
+            f"the result will not hold {dataset}, since the swept parameter {parameter} takes a name that it "
+            "needs. To get it, rename the parameter"
+        )
     if two_systems.falls_into_two(plan.grid, plan.experiment):
         log.warning(two_systems.NOTE)
 

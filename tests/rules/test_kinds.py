@@ -9,9 +9,6 @@ import numpy as np
 import pytest
 
 from influence_cli import InfluenceError, Spec, open_result
-from influence_cli.results.layout import Layout
-from influence_cli.spec.model import Grid
-from influence_cli.spec.parameters import why_reserved
 from influence_cli.spec.unused import notes
 from tests.support import RULES, assert_same_data, graph_spec, steps
 
@@ -87,13 +84,6 @@ def test_a_formulas_parameters_keep_their_case_through_flags_files_and_figures(c
         "compare a.h5 b.h5",
     ):
         assert (answer := cli(words)).status == 0, answer.err
-
-
-def test_every_name_in_a_result_is_reserved():
-    record = {"trajectory": True, "states": True}
-    specs = Spec(**SIMULATION, design="D-F", network={"kavg": 1}, record=record), Spec(engine="dense")
-    layouts = [Layout(Grid(spec), 1, 1) for spec in specs]
-    assert all(why_reserved(name) for layout in layouts for name in (*layout.fields, *layout.sizes))
 
 
 @pytest.mark.parametrize(
