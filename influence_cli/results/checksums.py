@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from isal.isal_zlib import crc32
+from influence_cli.results.deflate import crc32
 
 _BLOCK_BYTES = 2**15
 _BLOCKS_AT_ONCE = 128

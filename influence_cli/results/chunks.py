@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from isal import isal_zlib
 
 from influence_cli.numerics.arrays import Array
+from influence_cli.results import deflate
 from influence_cli.results.layout import Layout, chunk_shape
 from influence_cli.spec.dataset import Dataset
 from influence_cli.spec.datasets import declaration_of
@@ -32,7 +32,7 @@ class Chunk(NamedTuple):
 
     def decode(self) -> Array:
         """The values in the box."""
-        shuffled = np.frombuffer(isal_zlib.decompress(self.data), np.uint8)
+        shuffled = np.frombuffer(deflate.decompress(self.data), np.uint8)
         items = shuffled.reshape(np.dtype(self.dtype).itemsize, -1).T.copy()
         return items.view(self.dtype).reshape(self.shape)
 
@@ -108,4 +108,4 @@ def _compress(array: Array) -> bytes:
         shuffled[0], shuffled[1] = numbers, numbers >> 8
     else:
         shuffled = items.view(np.uint8).reshape(-1, array.itemsize).T.copy()
-    return isal_zlib.compress(shuffled.data, COMPRESSION_LEVEL)
+    return deflate.compress(shuffled.data, COMPRESSION_LEVEL)

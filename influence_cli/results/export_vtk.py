@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-from isal import isal_zlib
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.results import deflate
 from influence_cli.results.densities import living_samples
 from influence_cli.results.result import Result
 
@@ -100,6 +100,6 @@ def _compressed(blocks: Iterable[Array]) -> list[bytes]:
     """Equal blocks, after VTK's header: their number, their size, 0 for no partial one, and packed sizes."""
     packed, size = [], 0
     for block in blocks:
-        packed.append(isal_zlib.compress(block.tobytes(), 2))
+        packed.append(deflate.compress(block.tobytes(), 2))
         size = block.nbytes
     return [np.array([len(packed), size, 0, *map(len, packed)], "<u8").tobytes(), *packed]

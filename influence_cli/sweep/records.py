@@ -10,9 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from isal.isal_zlib import crc32
-
 from influence_cli.results.chunks import Chunk
+from influence_cli.results.deflate import crc32
 
 # A mark, the unit, the lengths of the index and of the data, and the CRC-32 of all but the mark.
 _HEADER = struct.Struct("<4sQQQI")

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.cluster.helpers import call, until
+from tests.peers import lacking
 
 SEARCH_PATH = os.environ["PATH"] + ":/usr/sbin"
 
@@ -28,9 +29,7 @@ def cluster():
         name: shutil.which(name, path=SEARCH_PATH) for name in ("munged", "slurmctld", "slurmd", "sbatch")
     }
     if not all(programs.values()) or os.geteuid() != 0:
-        (pytest.fail if os.environ.get("REQUIRE_PEERS") else pytest.skip)(
-            "needs root, and SLURM and MUNGE installed (Debian: slurm-wlm, munge)"
-        )
+        lacking("root, and SLURM and MUNGE installed (Debian: slurm-wlm, munge)")
     home, host = Path(tempfile.mkdtemp(prefix="slurm-")), socket.gethostname().split(".")[0]
     home.chmod(0o755)
     (home / "key").write_bytes(secrets.token_bytes(128))

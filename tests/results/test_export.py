@@ -6,13 +6,12 @@ import json
 import numpy as np
 import pytest
 from scipy.io import loadmat, savemat
-from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLImageDataReader, vtkXMLRectilinearGridReader
 
 import influence_cli
 from influence_cli.cli.main import invoke
 from influence_cli.results import export as exporting
 from influence_cli.results import export_csv, export_mat
+from tests.peers import peer
 
 LABELS = ["=1+1", "@home", "-a", "'quoted", "Zoë, Jr."]
 
@@ -123,13 +122,15 @@ def test_mat_holds_every_dataset(seeded):
 @pytest.mark.parametrize(
     ("suffix", "reader", "axes"),
     [
-        (".vti", vtkXMLImageDataReader, {"kavg": "10:11:1/3", "alpha": [1, 0.8, 0.9]}),
-        (".vti", vtkXMLImageDataReader, {"kavg": [30], "alpha": [0.8, 0.9]}),
-        (".vtr", vtkXMLRectilinearGridReader, {"kavg": [50, 10, 11], "alpha": [0.7, 1]}),
+        (".vti", "vtkXMLImageDataReader", {"kavg": "10:11:1/3", "alpha": [1, 0.8, 0.9]}),
+        (".vti", "vtkXMLImageDataReader", {"kavg": [30], "alpha": [0.8, 0.9]}),
+        (".vtr", "vtkXMLRectilinearGridReader", {"kavg": [50, 10, 11], "alpha": [0.7, 1]}),
     ],
 )
 def test_vtk_finds_each_density_at_its_true_coordinates(tmp_path, suffix, reader, axes):
-    result, reading = sweep(tmp_path, **axes), reader()
+    reading = getattr(peer("vtkmodules.vtkIOXML"), reader)()
+    vtk_to_numpy = peer("vtkmodules.util.numpy_support").vtk_to_numpy
+    result = sweep(tmp_path, **axes)
     reading.SetFileName(str(export(result, suffix)))
     reading.Update()
     volume = reading.GetOutput()

@@ -1,22 +1,18 @@
 """Agreement with independent programs."""
 
-import os
-
 import networkx as nx
 import numpy as np
 import pytest
-from cynetdiff.utils import networkx_to_ic_model, networkx_to_lt_model
 from scipy import stats
 
 from benchmarks.baselines import call_graph_tool
+from tests.peers import lacking, peer
 from tests.support import P_VALUE, graph_spec, steps
 
 
 def ask_graph_tool(job, **arrays):
     if (answer := call_graph_tool(job, **arrays)) is None:
-        (pytest.fail if os.environ.get("REQUIRE_PEERS") else pytest.skip)(
-            "needs graph-tool in the system Python (Debian: python3-graph-tool)"
-        )
+        lacking("graph-tool in the system Python (Debian: python3-graph-tool)")
     return answer
 
 
@@ -68,6 +64,7 @@ def test_sis_voter_and_ising_agree_with_graph_tool(run, model, parameters):
 
 @pytest.mark.parametrize("model", ["linear threshold", "independent cascade", "weighted cascade"])
 def test_cascades_agree_with_cynetdiff(run, model):
+    cynetdiff = peer("cynetdiff.utils")
     graph, seeds, sizes = GRAPH.to_directed(), [0, 1, 2, 3], []
     for _, _, data in graph.edges(data=True):
         data["weight"] = data["activation_prob"] = 0.15
@@ -76,12 +73,15 @@ def test_cascades_agree_with_cynetdiff(run, model):
             np.random.default_rng(0).random(graph.size()), graph.edges(data=True), strict=True
         ):
             data["weight"] = data["activation_prob"] = 0.4 * chance
-    peer, _ = (networkx_to_lt_model if model == "linear threshold" else networkx_to_ic_model)(graph, rng=1)
-    peer.set_seeds(seeds)
+    convert = (
+        cynetdiff.networkx_to_lt_model if model == "linear threshold" else cynetdiff.networkx_to_ic_model
+    )
+    theirs, _ = convert(graph, rng=1)
+    theirs.set_seeds(seeds)
     for _ in range(400):
-        peer.reset_model()
-        peer.advance_until_completion()
-        sizes.append(peer.get_num_activated_nodes())
+        theirs.reset_model()
+        theirs.advance_until_completion()
+        sizes.append(theirs.get_num_activated_nodes())
     response = {
         "linear threshold": {"kind": "thresholds", "on": {"uniform": [0, 1]}, "permanent": True},
         "independent cascade": {"kind": "cascade", "probability": 0.15},

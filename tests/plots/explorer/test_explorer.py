@@ -1,6 +1,5 @@
 """The explorer in a real browser. What it shows is checked against the result file."""
 
-import os
 import re
 import shlex
 import shutil
@@ -11,17 +10,18 @@ import pytest
 from matplotlib import colormaps
 
 import influence_cli
-from benchmarks.explorer import CHROMIUM, chromium
 from influence_cli.errors import InputError
 from influence_cli.plots.explorer import layers, page
 from influence_cli.plots.rendering import render
+from tests.peers import lacking, peer
 
 
 @pytest.fixture(scope="module")
 def browser():
-    if not CHROMIUM:
-        (pytest.fail if os.environ.get("REQUIRE_PEERS") else pytest.skip)("needs chromium on the PATH")
-    with chromium() as browser:
+    benchmark = peer("benchmarks.explorer")  # it imports Playwright
+    if not benchmark.CHROMIUM:
+        lacking("chromium on the PATH")
+    with benchmark.chromium() as browser:
         yield browser
 
 
