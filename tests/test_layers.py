@@ -8,7 +8,7 @@ from tests.support import ROOT
 PACKAGE = ROOT / "influence_cli"
 LAYERS = [
     *("__main__", "__init__", "cli", "api", "plots", "cluster", "sweep", "analysis", "results", "engines"),
-    *("model", "readers", "networks", "spec", "rules", "numerics", "text", "errors", "version"),
+    *("model", "readers", "spec", "networks", "rules", "numerics", "text", "errors", "version"),
 ]
 
 

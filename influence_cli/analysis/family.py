@@ -11,7 +11,7 @@ from influence_cli.analysis.passage import Passage
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Experiment, RandomNetworks, Realization, System
-from influence_cli.networks.types import NodeTypes
+from influence_cli.networks.types import DegreeDistribution, NodeTypes
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.spec.parameters import section_of
 
@@ -162,12 +162,8 @@ class _Mixture(RandomNetworks):
             listed = (degrees[0] <= types.inputs) & (types.inputs <= degrees[-1])
             share[types.inputs[listed] - degrees[0]] += part * types.share[listed]
         assert isinstance(system.ensemble, RandomNetworks)
-        super().__init__(system.ensemble.parameters)
-        zeros = np.zeros_like(degrees)
-        if self.poisson and self.poisson.directed:
-            self._types = NodeTypes(zeros, degrees, np.ones_like(degrees), share)
-        else:
-            self._types = NodeTypes(degrees, zeros, zeros, share)
+        super().__init__(system.ensemble.generator)
+        self._types = self.generator.types_with(DegreeDistribution(degrees, share))
 
     def __eq__(self, other: object) -> bool:
         return self is other

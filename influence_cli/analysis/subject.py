@@ -12,10 +12,10 @@ from influence_cli.engines.theory.final_size import FinalSize
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.errors import InputError
 from influence_cli.model import Experiment
+from influence_cli.networks.generators import Generated
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.checks import values_taken
 from influence_cli.spec.model import Grid, Spec, with_map_theory
-from influence_cli.spec.networks import Poisson, SmallWorld
 from influence_cli.spec.parameters import WHOLE
 from influence_cli.spec.queries import engine_of
 
@@ -87,8 +87,8 @@ class Subject:
 
     def stride(self, name: str) -> int:
         """The step between the values of a parameter that takes only whole ones, and otherwise 0."""
-        if name == "kavg" and not isinstance(self.spec.network, Poisson):
-            return 2 if isinstance(self.spec.network, SmallWorld) else 1
+        if name == "kavg" and isinstance(self.spec.network, Generated):
+            return self.spec.network.kavg_step
         return 1 if name in WHOLE else 0
 
     def family(

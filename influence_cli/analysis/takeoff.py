@@ -5,7 +5,7 @@ from typing import NamedTuple
 from influence_cli.analysis import consensus
 from influence_cli.analysis.diagram import Diagram
 from influence_cli.analysis.subject import Subject
-from influence_cli.spec.networks import Poisson
+from influence_cli.networks.generators import Generated
 from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import engine_of
 
@@ -22,7 +22,9 @@ def takeoff_of(subject: Subject, diagram: Diagram | None) -> Takeoff | None:
     """Seek the thresholds, or return None if there is no one parameter to seek them along."""
     spec, is_cheap = subject.spec, subject.has_one_variable and not subject.is_cascade
     names = [name for name in subject.ranges if name != "alpha" or not subject.kind.is_smooth_at_rest]
-    has_degree = isinstance(spec.network, Poisson) and engine_of(spec).has_network
+    has_degree = (
+        isinstance(spec.network, Generated) and spec.network.kavg_step == 0 and engine_of(spec).has_network
+    )
     if not names and has_degree:
         names = ["kavg"]
     if len(names) != 1 or section_of(name := names[0]) == "initial":

@@ -2,20 +2,29 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.networks.degrees import degree_distribution, mean_degree
-from influence_cli.networks.generators import generate
+from influence_cli.networks.generators import Generated
 from influence_cli.networks.network import Network
-from influence_cli.networks.types import NodeTypes, generated_types, measured_types, type_counts
+from influence_cli.networks.types import NodeTypes, measured_types
 from influence_cli.networks.weights import Weighting, as_repeats
 from influence_cli.numerics.arrays import Floats, Ints
-from influence_cli.spec.networks import Degrees, Generated, Mixed, Poisson, PowerLaw, Regular
 
 # The parameters whose values name a network's random streams. The list is closed, since seeded numbers
 # depend on it. Cells that differ only in some other key share their random numbers, as they do along α.
 _STREAM_KEYS = ("kavg", "nodes", "exponent", "kmin", "kmax", "shortcuts")
+
+_ROUNDING_ERROR = 1e-16
+
+
+class ExpectedClasses(NamedTuple):
+    """For forecasts: the classes that a run is likely to have."""
+
+    number: float
+    degree_sum: float  # over the different numbers of inputs that occur
+    largest_degree: float
 
 
 class Ensemble(ABC):
@@ -30,11 +39,14 @@ class Ensemble(ABC):
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Network:
-        """One network."""
+        """Draw one network."""
 
     @abstractmethod
     def types(self, for_theory: bool = False) -> NodeTypes:
-        """Its types of node. `for_theory` is as in `generated_types`."""
+        """The types of node.
+
+        A theory may get other ones than a simulation, if they give the same dynamics.
+        """
 
     def likely_types(self) -> NodeTypes:
         """The types for a costly theory: without the degrees whose share is below rounding error."""
@@ -52,55 +64,51 @@ class Ensemble(ABC):
         """What share of each type these nodes make up. One number means that it is the same for all."""
         return len(nodes) / self.nodes
 
-    def expected_classes(self, nodes: float) -> tuple[float, float, float]:
-        """For forecasts: how many types so many nodes show, the sum of their degrees, and the largest."""
+    def expected_classes(self, nodes: float) -> ExpectedClasses:
+        """For forecasts: the classes that so many nodes are likely to show."""
         types = self.types(for_theory=True)
-        present = -np.expm1(-types.share * nodes)
-        return float(present.sum()), float(present @ types.inputs), float(types.inputs.max())
+        chance_present = -np.expm1(-types.share * nodes)
+        return ExpectedClasses(
+            float(chance_present.sum()), float(chance_present @ types.inputs), float(types.inputs.max())
+        )
 
 
 class RandomNetworks(Ensemble):
-    """One of the generated kinds of network."""
+    """The networks that one of the generators draws."""
 
-    def __init__(self, parameters: Generated) -> None:
-        self.parameters, self.nodes = parameters, parameters.nodes
-        self.has_correlations = isinstance(parameters, Mixed)
-        self.poisson = parameters if isinstance(parameters, Poisson) else None
-        self.stream_key = tuple(float(getattr(parameters, key, None) or 0) for key in _STREAM_KEYS)
+    def __init__(self, generator: Generated) -> None:
+        self.generator = generator
+        self.nodes = generator.nodes
+        self.has_correlations = generator.has_correlations
+        self.stream_key = tuple(float(getattr(generator, key, None) or 0) for key in _STREAM_KEYS)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is RandomNetworks and other.parameters == self.parameters
+        return type(other) is RandomNetworks and other.generator == self.generator
 
     @cached_property
     def mean_degree(self) -> float:  # type: ignore[override]
         """The mean number of inputs."""
-        return mean_degree(self.parameters)
-
-    @cached_property
-    def stub_degrees(self) -> tuple[Ints, Floats] | None:
-        """The degree distribution, if the network is made by pairing stubs at random."""
-        paired = isinstance(self.parameters, Regular | PowerLaw | Degrees)
-        return degree_distribution(self.parameters) if paired else None
+        return self.generator.mean_degree()
 
     def draw(self, rng: np.random.Generator) -> Network:
-        return generate(self.parameters, rng)
+        return self.generator.draw(rng)
 
     def types(self, for_theory: bool = False) -> NodeTypes:
-        return generated_types(self.parameters, for_theory)
+        return self.generator.node_types(for_theory)
 
     def likely_types(self) -> NodeTypes:
         types = self.types(for_theory=True)
+        if types.sources:
+            return types
         ends = types.share * np.maximum(types.inputs, 1)
-        return types if types.sources else types.select(ends > 1e-16 * ends.sum())
+        return types.select(ends > _ROUNDING_ERROR * ends.sum())
 
     def type_sizes(self, types: NodeTypes, rng: np.random.Generator) -> Ints:
-        exact = isinstance(self.parameters, Mixed)
-        return type_counts(types, self.nodes) if exact else rng.multinomial(self.nodes, types.share)
+        return self.generator.type_sizes(types, rng)
 
-    def expected_classes(self, nodes: float) -> tuple[float, float, float]:
-        count, *degrees = super().expected_classes(nodes)
-        in_pairs = self.poisson and self.poisson.directed  # rare pairs stay absent
-        return count ** (1.8 if in_pairs else 1), degrees[0], degrees[1]
+    def expected_classes(self, nodes: float) -> ExpectedClasses:
+        by_inputs = super().expected_classes(nodes)
+        return by_inputs._replace(number=self.generator.expected_class_count(by_inputs.number))
 
 
 class GivenNetwork(Ensemble):
@@ -108,16 +116,23 @@ class GivenNetwork(Ensemble):
 
     def __init__(self, network: Network, correlations: bool, weights_are_chances: bool = False) -> None:
         self.as_given = network
-        if not weights_are_chances and (repeated := as_repeats(network)):
-            network = repeated
+        with_repeats = None if weights_are_chances else as_repeats(network)
+        if with_repeats:
+            network = with_repeats
         elif network.weights is not None:
             self.weighting = Weighting.of(network, weights_are_chances)
-        self.network, self.nodes, self.has_correlations = network, network.nodes, correlations
+        self.network = network
+        self.nodes = network.nodes
+        self.has_correlations = correlations
         self.mean_degree = (2 * len(network.undirected) + len(network.directed)) / network.nodes
 
     @cached_property
     def _measured(self) -> tuple[NodeTypes, Ints]:
         return measured_types(self.network, self.has_correlations)
+
+    @property
+    def _type_of(self) -> Ints:
+        return self._measured[1]
 
     def draw(self, rng: np.random.Generator) -> Network:
         return self.network
@@ -126,11 +141,11 @@ class GivenNetwork(Ensemble):
         return self._measured[0]
 
     def type_sizes(self, types: NodeTypes, rng: np.random.Generator) -> Ints:
-        return np.bincount(self._measured[1])
+        return np.bincount(self._type_of)
 
     def place(self, sizes: Ints, rng: np.random.Generator) -> Ints:
-        return self._measured[1]
+        return self._type_of
 
     def shares_by_type(self, nodes: Ints) -> Floats:
-        sizes = np.bincount(self._measured[1])
-        return np.bincount(self._measured[1][nodes], minlength=len(sizes)) / sizes
+        sizes = np.bincount(self._type_of)
+        return np.bincount(self._type_of[nodes], minlength=len(sizes)) / sizes

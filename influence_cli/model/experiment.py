@@ -16,13 +16,14 @@ from influence_cli.model.ensemble import GivenNetwork, RandomNetworks
 from influence_cli.model.rule import make_rule
 from influence_cli.model.system import Rewiring, Sampling, Start, System
 from influence_cli.model.threshold_table import TabledThresholds
+from influence_cli.networks.generators import Generated
 from influence_cli.networks.labels import find_nodes, spell
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
 from influence_cli.rules.response import Response
 from influence_cli.spec.model import Spec, at, values_of
-from influence_cli.spec.networks import Generated, Given, Graph, NetworkFile
+from influence_cli.spec.networks import Given, Graph, NetworkFile
 from influence_cli.spec.queries import design_of, engine_of, setting_of
 
 if TYPE_CHECKING:

@@ -17,7 +17,6 @@ from influence_cli.model.system import Rewiring, System
 from influence_cli.networks.bipartite import is_bipartite, network_of_types
 from influence_cli.networks.network import Network
 from influence_cli.spec.model import Grid
-from influence_cli.spec.networks import SmallWorld
 from influence_cli.spec.queries import engine_of
 
 NOTE = (
@@ -36,8 +35,8 @@ def falls_into_two(grid: Grid, experiment: Experiment) -> bool:
     if 1 not in grid.alphas or grid.spec.time.continuous or not engine_of(grid.spec).has_nodes:
         return False
     first = experiment.system(grid.values(0)).ensemble
-    if not (first.as_given or first.has_correlations or _small_world(first)):
-        return False  # nothing keeps the edges of other random networks from closing odd cycles
+    if isinstance(first, RandomNetworks) and not first.generator.can_be_bipartite:
+        return False
     if first.as_given and not _has_two_sides(first.as_given):
         return False
 
@@ -48,7 +47,7 @@ def falls_into_two(grid: Grid, experiment: Experiment) -> bool:
     def stays_bipartite(system: System) -> bool:
         if system.rewire or system.rewiring is Rewiring.REDRAW:
             return False
-        if system.is_fixed and (first.as_given or _is_even_ring(system.ensemble)):
+        if system.is_fixed and (first.as_given or _is_drawn_bipartite(system.ensemble)):
             return True
         return types_have_two_sides()
 
@@ -66,15 +65,8 @@ def _has_two_sides(network: Network) -> bool:
     return is_bipartite(network) and bool(np.any((network.inputs > 0) & (network.audience > 0)))
 
 
-def _small_world(ensemble: Ensemble) -> SmallWorld | None:
-    if isinstance(ensemble, RandomNetworks) and isinstance(ensemble.parameters, SmallWorld):
-        return ensemble.parameters
-    return None
-
-
-def _is_even_ring(ensemble: Ensemble) -> bool:
-    ring = _small_world(ensemble)
-    return ring is not None and ring.kavg == 2 and ring.shortcuts == 0 and ring.nodes % 2 == 0
+def _is_drawn_bipartite(ensemble: Ensemble) -> bool:
+    return isinstance(ensemble, RandomNetworks) and ensemble.generator.is_bipartite()
 
 
 def _ignores_own_state(rule: Rule) -> bool:

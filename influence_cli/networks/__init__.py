@@ -1,1 +1,1 @@
-"""The network type, node labels, degree distributions and random networks."""
+"""The network type, its weights and labels, and the random networks."""

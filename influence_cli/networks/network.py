@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
+from influence_cli.numerics.lazy import Array, Floats, Ints, np
 
-from influence_cli.numerics.arrays import Array, Floats, Ints
+_COUNTED_AT_ONCE = 2**24  # `bincount` copies its argument to 64 bits
 
 
 def no_edges() -> Ints:
@@ -51,7 +51,7 @@ class Network:
 
     @property
     def audience(self) -> Ints:
-        """w: how many edges read each node."""
+        """How many edges read each node."""
         return self.undirected_degree + self.out_degree
 
     def arrows(self) -> Ints:
@@ -65,7 +65,6 @@ class Network:
 
     def _count(self, ends: Ints) -> Ints:
         counts = np.zeros(self.nodes, np.int64)
-        block = 1 << 24  # bincount copies its argument to int64
-        for start in range(0, len(ends), block):
-            counts += np.bincount(ends[start : start + block], minlength=self.nodes)
+        for start in range(0, len(ends), _COUNTED_AT_ONCE):
+            counts += np.bincount(ends[start : start + _COUNTED_AT_ONCE], minlength=self.nodes)
         return counts

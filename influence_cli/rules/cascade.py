@@ -1,10 +1,10 @@
 """The independent cascade model of Kempe, Kleinberg and Tardos (KDD 2003)."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import ClassVar, Literal
 
 from influence_cli.rules.kind import Setting, Transitions
-from influence_cli.text.fields import Share
+from influence_cli.text.fields import Share, ValuesOf
 
 
 class Cascade(Transitions):
@@ -26,6 +26,6 @@ class Cascade(Transitions):
     def weights_are_chances(self) -> bool:
         return self.probability is None
 
-    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
+    def conflicts(self, values: ValuesOf) -> Iterator[str]:
         if not self.permanent:
             yield "response.permanent: a cascade is always permanent; for nodes that recover, use kind 'sis'"

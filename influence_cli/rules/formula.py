@@ -2,7 +2,7 @@
 
 import numbers
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 from influence_cli.errors import suggest
 from influence_cli.rules.expression import VARIABLES, WORDS, names, parse, spelled_out
 from influence_cli.rules.kind import Setting, Transitions
-from influence_cli.text.fields import Real
+from influence_cli.text.fields import Real, ValuesOf
 
 _MEAN_DEGREE = ("k_avg", "kavg", "k_mean")
 
@@ -45,7 +45,7 @@ class Formula(Transitions):
     def idle_keys(self, setting: Setting) -> list[str]:
         return ["turn_off"] * (self.permanent and self.turn_off is not None) + super().idle_keys(setting)
 
-    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
+    def conflicts(self, values: ValuesOf) -> Iterator[str]:
         steps = [
             (key, step) for key in ("turn_on", "turn_off") for step in names(parse(getattr(self, key) or "0"))
         ]

@@ -4,12 +4,12 @@ A `Response` is the paper's form, a function of φ alone. `Transitions` is the g
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple, Self
 
 from influence_cli.rules.expression import Expression, is_function_of_phi, names, parse
 from influence_cli.rules.response import Response
-from influence_cli.text.fields import NonNegative, Section, numeric_keys
+from influence_cli.text.fields import NonNegative, Section, ValuesOf, numeric_keys
 
 
 class Setting(NamedTuple):
@@ -42,7 +42,7 @@ class Kind(Section):
         """A copy with other values of some of those parameters."""
         return self.model_copy(update=values)
 
-    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
+    def conflicts(self, values: ValuesOf) -> Iterator[str]:
         """What is wrong between keys. `values(key)` gives all the numbers that a key takes in the sweep."""
         return iter(())
 

@@ -1,7 +1,7 @@
 """On-off responses, whose two thresholds are numbers, distributions or the rows of a table."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from influence_cli.numerics.lazy import Floats, Generator, np
 from influence_cli.rules.kind import Kind, Setting
 from influence_cli.rules.response import IndependentThresholds
-from influence_cli.text.fields import NonNegative, Real, Section
+from influence_cli.text.fields import NonNegative, Real, Section, ValuesOf
 
 _Shape = Annotated[Real, Field(gt=0, le=10**6)]
 
@@ -58,7 +58,7 @@ class Thresholds(Kind, IndependentThresholds):
             raise ValueError("thresholds need either 'on' (with or without 'off') or the 'path' of a table")
         return self
 
-    def conflicts(self, values: Callable[[str], Sequence[float]]) -> Iterator[str]:
+    def conflicts(self, values: ValuesOf) -> Iterator[str]:
         for key in ("on", "off"):
             given = getattr(self, key)
             if not self.absolute and (most := max([*values(key), *_ends(given)], default=0)) > 1:

@@ -3,16 +3,18 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from influence_cli.networks.generators import Generated
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import describe
-from influence_cli.spec.networks import Degrees, Generated, Given, Mixed, PowerLaw, Regular
+from influence_cli.spec.networks import Given
 from influence_cli.spec.parameters import WHOLE, section_of, why_reserved
 from influence_cli.spec.queries import design_of, each_design, engine_of, setting_of
 from influence_cli.spec.ranges import range_length, range_values
@@ -87,8 +89,8 @@ def _network(spec: SpecKeys) -> Iterator[str]:
         yield "network.kavg: is required; give it there, under [sweep], or as --kavg of sweep or analyze"
     if isinstance(network, Given) and network.rewiring == "redraw":
         yield "network.rewiring: a given network has no generator to redraw it from; use 'mixing'"
-    if isinstance(network, PowerLaw) and max(values_taken(spec, "kmin")) > min(values_taken(spec, "kmax")):
-        yield "network.kmin: must not exceed kmax"
+    if isinstance(network, Generated):
+        yield from network.conflicts(partial(values_taken, spec))
 
 
 def _buildable(spec: SpecKeys) -> Iterator[str]:
@@ -97,24 +99,14 @@ def _buildable(spec: SpecKeys) -> Iterator[str]:
     if not engine_of(spec).has_nodes or not isinstance(network, Generated):
         return
     sizes = values_taken(spec, "nodes")
-    key, degrees, all_odd = "kavg", values_taken(spec, "kavg"), False
-    if isinstance(network, Regular):
-        all_odd = any(k % 2 for k in degrees)
-    elif isinstance(network, PowerLaw):
-        key, degrees = "kmax", values_taken(spec, "kmax")
-        all_odd = any(k % 2 for k in set(degrees) & set(values_taken(spec, "kmin")))
-    elif isinstance(network, Degrees):
-        key, degrees = "probabilities", tuple(k for k, p in enumerate(network.probabilities) if p)
-        all_odd = all(k % 2 for k in degrees)
-    elif isinstance(network, Mixed):
-        key, degrees = "types", tuple(t.undirected + max(t.incoming, t.outgoing) for t in network.types)
-    if degrees and max(degrees) > min(sizes) - 1:
+    key, largest, can_be_all_odd = network.asked_degrees(partial(values_taken, spec))
+    if largest > min(sizes) - 1:
         yield (
-            f"network.{key}: degree {max(degrees):g} is impossible with nodes = {min(sizes):.0f}; "
+            f"network.{key}: degree {largest:g} is impossible with nodes = {min(sizes):.0f}; "
             "it can be at most nodes − 1"
         )
     has_edges = design_of(spec).is_fixed or network.rewiring == "redraw"
-    if has_edges and all_odd and any(size % 2 for size in sizes):
+    if has_edges and can_be_all_odd and any(size % 2 for size in sizes):
         yield f"network.{key}: odd degrees on an odd number of nodes leave an edge end over; make nodes even"
     if has_edges and max(sizes) >= 2**31:
         yield "network.nodes: must be below 2³¹ where edges are drawn; P-R with mixing takes more"

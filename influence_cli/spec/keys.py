@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Annotated, Union
 
 from pydantic import Field
 
+from influence_cli.networks.generators import GENERATORS
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.kind import Kind
 from influence_cli.spec.engines import DESIGNS, ENGINES
-from influence_cli.spec.networks import NetworkSpec, Poisson
+from influence_cli.spec.networks import NetworkSpec
 from influence_cli.spec.ranges import Range
 from influence_cli.spec.settings import Initial, Record, Time
 from influence_cli.text.fields import Section, Share, Whole, one_of
@@ -29,7 +30,7 @@ class SpecKeys(Section):
     alpha: Share = 1.0
     seed: Annotated[Whole, Field(ge=0, lt=2**128)] = 0
     replicates: Annotated[Whole, Field(ge=1, le=10**7)] = 1
-    network: NetworkSpec = Field(default_factory=Poisson, discriminator="kind")
+    network: NetworkSpec = Field(default_factory=GENERATORS[0], discriminator="kind")
     response: ResponseSpec = Field(default_factory=RULE_KINDS[0], discriminator="kind")
     initial: Initial = Field(default_factory=Initial)
     time: Time = Field(default_factory=Time)

@@ -2,6 +2,7 @@
 
 import re
 
+from influence_cli.networks.generators import GENERATORS
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.expression import WORDS
 from influence_cli.spec.datasets import reserved_names
@@ -11,7 +12,8 @@ from influence_cli.text.fields import numeric_keys
 SWEEPABLE = {
     "alpha": None,
     "design": None,
-    **dict.fromkeys(("kavg", "nodes", "exponent", "kmin", "kmax", "shortcuts", "rewire"), "network"),
+    "kavg": "network",  # listed first, as the paper's other axis
+    **dict.fromkeys((key for kind in GENERATORS for key in numeric_keys(kind)), "network"),
     **dict.fromkeys((key for kind in RULE_KINDS for key in numeric_keys(kind)), "response"),
     **dict.fromkeys(("fraction", "count"), "initial"),
 }

@@ -2,6 +2,7 @@
 
 import numbers
 import re
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 from types import UnionType
@@ -10,6 +11,8 @@ from typing import Annotated, Any, Union, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 MAX_DEGREE = 10**6
+
+ValuesOf = Callable[[str], Sequence[float]]  # gives all the numbers that a key takes in the sweep
 
 _DECIMAL = r"[+-]?(\d[\d_]{0,60}\.?\d{0,60}|\.\d{1,60})([eE][+-]?\d{1,3})?"
 

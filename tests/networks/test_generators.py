@@ -5,7 +5,7 @@ from scipy import stats
 
 from influence_cli import InfluenceError
 from influence_cli.model import Realization
-from influence_cli.networks.generators import poisson_edges
+from influence_cli.networks.random_pairs import random_pairs
 from tests import twins
 from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, system, types
 
@@ -22,7 +22,7 @@ def is_simple(edges):
 def test_every_small_poisson_graph_has_its_probability(nodes, directed):
     rng, pairs = np.random.default_rng(0), [(u, v) for u in range(nodes) for v in range(nodes)]
     pairs = [(u, v) for u, v in pairs if (u != v if directed else u > v)]
-    graphs = [poisson_edges(nodes, 0.3, directed, rng).tolist() for _ in range(10_000)]
+    graphs = [random_pairs(nodes, 0.3, directed, rng).tolist() for _ in range(10_000)]
     codes = [sum(2 ** pairs.index(tuple(edge)) for edge in edges) for edges in graphs]
     sizes = twins.all_states(6).sum(axis=1)
     assert twins.fits(np.bincount(codes, minlength=64), 0.3**sizes * 0.7 ** (6 - sizes)) > P_VALUE

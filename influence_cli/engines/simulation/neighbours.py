@@ -10,7 +10,7 @@ import numpy as np
 
 from influence_cli.engines import ACTIVE, CHANGED, HEARD, TOTAL
 from influence_cli.model import Realization
-from influence_cli.networks.types import Sources
+from influence_cli.networks.sources import Sources
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import method
 from influence_cli.numerics.streams import binomial, uniform

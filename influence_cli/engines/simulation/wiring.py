@@ -52,7 +52,7 @@ def wire(realization: Realization) -> Wiring:
         slots, sources = arrow_slots(network, order)
         by_slot = np.argsort(slots)
         carried = Terms(weighting.carried.coarse[by_slot], weighting.carried.fine[by_slot])
-        edges = WeightedEdges(edges.starts, sources, carried, inputs[order])
+        edges = WeightedEdges(edges.starts, sources, carried, weighting.inputs[order])
     return Wiring(order, edges, inputs[order], audience[order], groups, np.unique(inputs[order[groups[:-1]]]))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from influence_cli.engines import Cost
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, Rewiring, RuleClasses, RuleTable, System, expected_count
-from influence_cli.networks.types import Sources
+from influence_cli.networks.sources import Sources
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.binomial import UNDERFLOW, sum_pmf
 from influence_cli.numerics.jit import allocating_method, inline, kernel

@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
+from influence_cli.networks.generators import Generated
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.selection.view import View
 from influence_cli.spec.model import at
-from influence_cli.spec.networks import Generated
 
 _ENOUGH = 10  # possible values to a bin, for one more or less not to show
 

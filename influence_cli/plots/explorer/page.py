@@ -16,6 +16,7 @@ import numpy as np
 from matplotlib.colors import Colormap, to_hex
 
 from influence_cli.errors import InputError
+from influence_cli.networks.generators import Generated
 from influence_cli.plots.densities.bifurcation import THEORY_COLOURS
 from influence_cli.plots.drawing.mosaic import is_logarithmic, spans_of
 from influence_cli.plots.drawing.names import name_of
@@ -26,7 +27,6 @@ from influence_cli.plots.summaries import phase
 from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import fixed_values, stored_spec
 from influence_cli.spec.model import Spec
-from influence_cli.spec.networks import Generated
 from influence_cli.version import full_version
 
 MOST_BYTES = 24_500_000  # of packed data, so that the page stays under 25 MB

@@ -12,7 +12,8 @@ from influence_cli.engines.theory.mean_field import OneVariableField
 from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.errors import InputError
 from influence_cli.model import Experiment, Realization, Rule, System
-from influence_cli.networks.degrees import mean_degree
+from influence_cli.networks.generators import Generated
+from influence_cli.networks.generators.poisson import Poisson
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.drawing import style
 from influence_cli.plots.runs.series import collapse_of
@@ -20,7 +21,6 @@ from influence_cli.plots.selection.input_files import check_source
 from influence_cli.plots.selection.request import Request
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.spec.model import at, with_map_theory
-from influence_cli.spec.networks import Generated, Poisson
 from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import engine_of, setting_of
 from influence_cli.spec.settings import Initial
@@ -60,7 +60,7 @@ def _draw_rule(request: Request, places: list[Place]) -> Figure:
     (view,) = request.views
     network = at(view.spec, view.values(view.place(places[0]))).network
     mean = (
-        mean_degree(network)
+        network.mean_degree()
         if isinstance(network, Generated)
         else view.result.provenance["network"]["mean_degree"]
     )

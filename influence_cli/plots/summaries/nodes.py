@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError
+from influence_cli.networks.generators import Generated
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.plots.drawing import style
 from influence_cli.plots.selection.request import Request
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.plots.summaries.estimates import Estimate, mean_of
-from influence_cli.spec.networks import Generated
 
 _BEST = 15
 _CONFIDENCE = 0.99  # that the nodes really differ

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from influence_cli.errors import InputError
+from influence_cli.networks.generators import Generated
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.mosaic import Cells, lay_out
@@ -20,7 +21,6 @@ from influence_cli.plots.selection.request import Request
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.results.densities import dead_samples
 from influence_cli.spec.model import at
-from influence_cli.spec.networks import Generated
 
 PERIODS = ("died", "1", "2", "4", "8", "16", "other", "none")
 # No two of them are alike in grey.

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from influence_cli.engines.simulation.rewired import redraw
+from influence_cli.networks.generators import configuration
 from tests import twins
 from tests.support import P_VALUE, SIGMAS, steps
 
@@ -147,7 +147,7 @@ def rings(nodes):
     ],
 )
 def test_redraw(simulate, monkeypatch, design, rule, network, graphs, alpha):
-    monkeypatch.setattr(redraw, "SPARSE_BELOW", 0.5)  # so that several of so few nodes update together
+    monkeypatch.setattr(configuration, "FEW_UPDATE", 0.5)  # so that several of so few nodes update together
     nodes = network["nodes"]
     path, result, chance = simulate(design, rule, alpha, network | {"rewiring": "redraw"}, nodes, 4000)
     states, matrix, mean_chances, mean_rho = twins.all_states(nodes), 0, 0, 0
