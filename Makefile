@@ -82,10 +82,16 @@ clean:
 	rm -rf $(VENV) build dist
 
 $(VENV)/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "This needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12" >&2; exit 1; }
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	$(BIN)/python tools/install.py
 	touch $@
 
-$(VENV)/.installed-%: $(VENV)/.installed
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[$*]"
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(BIN)/python tools/install.py dev --try peers
+	touch $@
+
+$(VENV)/.installed-bench: $(VENV)/.installed
+	$(BIN)/python tools/install.py bench --try peers
 	touch $@

@@ -2,7 +2,7 @@
 
     python tools/install.py                    what the command needs
     python tools/install.py dev                that, and an extra of pyproject.toml
-    python tools/install.py dev --try peers    and each package of another extra, if this system has a wheel of it
+    python tools/install.py dev --try peers    and those packages of another extra that have wheels here
     python tools/install.py --print-bounds     install nothing, and print the oldest versions that are allowed
 
 It takes the versions in constraints.txt. If one of those has no wheel for this system, it takes any versions
@@ -40,7 +40,9 @@ def install(extras: list[str]) -> None:
         return
     print("The versions in constraints.txt could not be installed from wheels. Trying others.", flush=True)
     if not pip_install("--prefer-binary", *editable(*extras), show_errors=True):
-        sys.exit("The installation failed. README.md lists the systems and versions of Python that have wheels.")
+        sys.exit(
+            "The installation failed. README.md lists the systems and versions of Python that have wheels."
+        )
 
 
 def install_if_possible(extra: str) -> None:
@@ -61,7 +63,9 @@ def lower_bounds() -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("extras", nargs="*")
     parser.add_argument("--try", dest="optional", choices=EXTRAS)
     parser.add_argument("--print-bounds", action="store_true")
