@@ -28,6 +28,7 @@ __all__ = [
     "run",
 ]
 
+# The module that defines each name which is loaded on first use.
 _HOMES = {
     "load_spec": "api",
     "run": "api",

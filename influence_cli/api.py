@@ -20,7 +20,27 @@ PathLike = str | os.PathLike[str]
 
 
 def load_spec(path: PathLike) -> Spec:
-    """Read a .toml, .yaml, .yml or .json spec, or the spec stored in a result file."""
+    """Read and check a spec.
+
+    Parameters
+    ----------
+    path
+        A .toml, .yaml, .yml or .json file, or a result file, which holds the spec that made it.
+
+    Returns
+    -------
+    Spec
+        The spec, with every default filled in.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import influence_cli as influence
+    >>> _ = Path("study.toml").write_text("network.kavg = 10")
+    >>> spec = influence.load_spec("study.toml")
+    >>> spec.engine, spec.network.kavg
+    ('mean-field', 10.0)
+    """
     return load_with(Path(path), ())
 
 
@@ -32,11 +52,39 @@ def run(
     overwrite: bool = False,
     reuse: "Result | PathLike | None" = None,
 ) -> "Result":
-    """Run an experiment, or find it done, and return its result.
+    """Run an experiment, and return its result.
 
-    Without `output` the file goes to runs/. In a dict, `network` may be a NetworkX graph or a SciPy sparse
-    matrix, and `response` a function of φ. `reuse` is an older result, whose cells and replicates are not
-    computed again. Notes go to the logger "influence_cli".
+    If the output already holds this very result, nothing is computed. An interrupted run is resumed. Notes
+    go to the logger "influence_cli".
+
+    Parameters
+    ----------
+    spec
+        A dict with the keys of a spec file, the path of such a file or of a result, or a `Spec`. In a dict,
+        `network` may be a NetworkX graph or a SciPy sparse matrix. `response` may be a function from the
+        active share of a node's inputs to its chance of being on.
+    output
+        The result file to write. By default it goes into the folder runs/.
+    workers
+        How many cores to use. By default, all that this process is allowed.
+    overwrite
+        Whether to replace an output that holds another result.
+    reuse
+        An earlier result, or its path. The cells and replicates that it holds are not computed again.
+
+    Returns
+    -------
+    Result
+        The result file, ready to be read.
+
+    Examples
+    --------
+    In the dense limit, the paper's model settles where 2/3 of the nodes are active, if α is below 2/3:
+
+    >>> import influence_cli as influence
+    >>> result = influence.run({"engine": "dense", "sweep": {"alpha": [0.3, 0.6]}}, "runs/dense.h5")
+    >>> result["phi_mean"].round(3).tolist()  # a row for each α, and a column for each replicate
+    [[0.667], [0.667]]
     """
     from influence_cli.results.result import Result
     from influence_cli.sweep import runner
@@ -44,19 +92,66 @@ def run(
     if workers is not None and not (isinstance(workers, numbers.Real) and workers >= 1):
         raise InputError(f"workers: must be a number, and at least 1 (got {workers!r})")
     source = Path(spec) if isinstance(spec, str | os.PathLike) else None
-    path, old = None if output is None else file_path(output), None if reuse is None else _opened(reuse).path
-    return Result(runner.run(_as_spec(spec), source, path, workers, overwrite, reuse=old))
+    path = None if output is None else file_path(output)
+    earlier = None if reuse is None else _opened(reuse).path
+    return Result(runner.run(_as_spec(spec), source, path, workers, overwrite, reuse=earlier))
 
 
 def analyze(spec: "PathLike | Mapping[str, Any] | Spec | Result") -> dict[str, Any]:
-    """Solve a spec's theory for its fixed points and bifurcations. Return what `analyze --json` prints."""
+    """Solve the theory of a spec for its fixed points, cycles and bifurcations.
+
+    Parameters
+    ----------
+    spec
+        A dict with the keys of a spec file, the path of such a file or of a result, a `Spec` or a `Result`.
+        It may sweep up to two parameters. If its engine follows single nodes, the mean field is solved.
+
+    Returns
+    -------
+    dict
+        What `influence analyze --json` prints. The manual lists the keys, in docs/commands.md.
+
+    Examples
+    --------
+    The mean degree at which the paper's model begins to oscillate:
+
+    >>> import influence_cli as influence
+    >>> found = influence.analyze({"alpha": 1, "sweep": {"kavg": "5:8"}})
+    >>> round(found["doublings"][0], 2)
+    6.76
+    """
     from influence_cli.analysis.findings import Analysis
 
     return _as_json(Analysis(_as_spec(spec)).findings())
 
 
 def compare(a: "Result | PathLike", b: "Result | PathLike", quantity: str = "rho") -> dict[str, Any]:
-    """Measure how far apart two results are in each shared cell. Return what `compare --json` prints."""
+    """Measure how far apart two results lie, in each cell that both hold.
+
+    Parameters
+    ----------
+    a, b
+        The two results, each a `Result` or a path.
+    quantity
+        "phi" compares the share of nodes that are active. "rho" compares the chance that a random input
+        comes from an active node.
+
+    Returns
+    -------
+    dict
+        What `influence compare --json` prints. The manual lists the keys, in docs/figures.md.
+
+    Examples
+    --------
+    The dense limit stands in least well for the sparsest network:
+
+    >>> import influence_cli as influence
+    >>> spec = {"alpha": 0.5, "sweep": {"kavg": [3, 30]}}
+    >>> mean_field = influence.run(spec, "runs/mean-field.h5")
+    >>> dense = influence.run(spec | {"engine": "dense"}, "runs/limit.h5")
+    >>> influence.compare(mean_field, dense)["worst"][0]["kavg"]
+    3.0
+    """
     from influence_cli.results import compare
 
     return _as_json(compare.compare(_opened(a), _opened(b), quantity).report())
@@ -65,8 +160,10 @@ def compare(a: "Result | PathLike", b: "Result | PathLike", quantity: str = "rho
 def _as_spec(given: "PathLike | Mapping[str, Any] | Spec | Result") -> Spec:
     from influence_cli.results.result import Result
 
-    if isinstance(given, str | os.PathLike | Result):
-        return load_spec(given.path if isinstance(given, Result) else given)
+    if isinstance(given, Result):
+        return load_spec(given.path)
+    if isinstance(given, str | os.PathLike):
+        return load_spec(given)
     return resolve(given, Path()) if isinstance(given, Mapping) else Spec.model_validate(given)
 
 
@@ -79,7 +176,7 @@ def _opened(given: "Result | PathLike") -> "Result":
 
 
 def _as_json(found: dict[str, Any]) -> dict[str, Any]:
-    """With Python's own numbers and lists in place of NumPy's."""
+    """A copy that has passed through JSON, and so holds only Python's own numbers, lists and dicts."""
     return dict(json.loads(json.dumps(found)))
 
 
@@ -97,4 +194,5 @@ def load_with(path: Path | None, overrides: Iterable[tuple[str, Any]]) -> Spec:
         return resolve(data, path.parent, overrides)
     except InputError as error:
         message = odd_space(path) or str(error)
-        raise InputError(f"{path}:" + ("\n" if "\n" in message else " ") + message) from None
+        separator = "\n" if "\n" in message else " "
+        raise InputError(f"{path}:{separator}{message}") from None

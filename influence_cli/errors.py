@@ -12,9 +12,10 @@ class InputError(InfluenceError):
     """A spec, flag or file that cannot be used as given."""
 
 
-def suggest(word: str, valid: Iterable[str]) -> str:
-    """Point to the valid name nearest to `word`, or list them all when none is near."""
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """Point to the valid name nearest to a misspelt `name`, or list them all when none is near."""
     names = list(valid)
-    if near := get_close_matches(word.lower(), names, n=1):
+    near = get_close_matches(name.lower(), names, n=1)
+    if near:
         return f"did you mean '{near[0]}'?"
     return f"choose from {', '.join(names)}"

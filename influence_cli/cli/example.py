@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from influence_cli.errors import InputError, suggest
+from influence_cli.spec.absent_models import advice_on_absent_model
 from influence_cli.version import PACKAGE
 
 
@@ -27,4 +28,5 @@ def example(name: Annotated[str | None, Argument(metavar="[NAME]", help="The one
     elif (stem := Path(name).stem) in files:
         print(files[stem].read_text("utf-8"), end="")
     else:
-        raise InputError(f"there is no example '{name}'; {suggest(name, files)}")
+        advice = advice_on_absent_model(name) or suggest(name, files)
+        raise InputError(f"there is no example '{name}'; {advice}")

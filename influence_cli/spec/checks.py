@@ -23,19 +23,27 @@ MAX_CELLS = 10**7
 
 
 def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
-    """Every conflict that can be judged without the `broken` keys and sections."""
+    """A message for each conflict in a spec.
+
+    `broken` names the top-level keys and sections that are already known to be wrong. Those hold defaults
+    in place of what the user wrote, so a check that reads one of them is left out.
+    """
     cells = math.prod(map(range_length, spec.sweep.values()))
     if cells > MAX_CELLS:
         yield f"sweep: the grid has {cells:,} cells, and the limit is {MAX_CELLS:,}; use larger steps"
         return
     for name in spec.sweep:
-        if (section_of(name) or name) not in broken and (problem := _swept_values(spec, name)):
-            broken = broken | {section_of(name) or name}
-            yield problem
+        home = section_of(name) or name
+        if home not in broken:
+            problem = _invalid_swept_value(spec, name)
+            if problem:
+                broken = broken | {home}
+                yield problem
     for check, reads in (
         (_design, {"engine", "design"}),
         (_network, {"engine", "network"}),
         (_buildable, {"engine", "network"}),
+        (_swept_size, {"engine", "network"}),
         (_response, {"response"}),
         (_parameter_names, {"response"}),
         (_chances, {"response", "time", "network"}),
@@ -48,35 +56,40 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
 
 
 def values_taken(spec: SpecKeys, name: str) -> tuple[Any, ...]:
-    """All the numbers that a parameter takes: none where it is absent or is not a number."""
+    """All the numbers that a parameter takes in a sweep. There are none if it is absent or is no number."""
     if name in spec.sweep:
         return range_values(spec.sweep[name])
     section = getattr(spec, str(section_of(name)))
-    value = (section.parameter_values() if section is spec.response else dict(section)).get(name)
+    values = section.parameter_values() if section is spec.response else dict(section)
+    value = values.get(name)
     return (value,) if isinstance(value, int | float) else ()
 
 
-def _swept_values(spec: SpecKeys, name: str) -> str | None:
-    section = section_of(name)
+def _invalid_swept_value(spec: SpecKeys, name: str) -> str | None:
+    """A message if the axis of `name` holds a value that its key would refuse."""
     if name == "design" or name in getattr(spec.response, "parameters", ()):
         return None  # designs are checked as they are read, and a formula's parameter can be any number
+    section = section_of(name)
     field = type(getattr(spec, section) if section else spec).model_fields[name]
     adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
     values = values_taken(spec, name)
-    # Fields ask only for bounds, wholeness and evenness, so the worst value of each sort stands for all.
-    fractional = max(values, key=lambda value: value % 1 > 0)
-    for value in (fractional, max(values, key=lambda value: value % 2), min(values), max(values)):
+    # A key can ask only for bounds, a whole number or an even one. So four values stand for the whole axis.
+    least_whole = max(values, key=lambda value: value % 1 > 0)
+    least_even = max(values, key=lambda value: value % 2)
+    for value in (least_whole, least_even, min(values), max(values)):
         try:
             adapter.validate_python(value)
         except ValidationError as error:
-            whole = (name in WHOLE or name == "kavg") and "whole" in str(error)
-            hint = "; give the step, as START:STOP:STEP" if whole else ""
-            return f"sweep.{name}: {describe(error.errors()[0])}{hint}"
+            message = f"sweep.{name}: {describe(error.errors()[0])}"
+            if (name in WHOLE or name == "kavg") and "whole" in str(error):
+                message += "; give the step, as START:STOP:STEP"
+            return message
     return None
 
 
 def _design(spec: SpecKeys) -> Iterator[str]:
-    if (designs := engine_of(spec).designs) and spec.design not in designs:
+    designs = engine_of(spec).designs
+    if designs and spec.design not in designs:
         fitting = " or ".join(name for name in DESIGNS if name in designs)
         yield f"design: the {spec.engine} engine needs a fixed network, so {fitting} (got {spec.design})"
 
@@ -110,15 +123,20 @@ def _buildable(spec: SpecKeys) -> Iterator[str]:
         yield f"network.{key}: odd degrees on an odd number of nodes leave an edge end over; make nodes even"
     if has_edges and max(sizes) >= 2**31:
         yield "network.nodes: must be below 2³¹ where edges are drawn; P-R with mixing takes more"
-    if "nodes" in spec.sweep and (spec.record.states or spec.record.nodes or spec.initial.each_node):
-        culprit = (
-            "record.states"
-            if spec.record.states
-            else "record.nodes"
-            if spec.record.nodes
-            else "initial.each_node"
-        )
-        yield f"sweep.nodes: cannot go with {culprit}, whose arrays would differ in size; run each size alone"
+
+
+def _swept_size(spec: SpecKeys) -> Iterator[str]:
+    """A result has one shape for all its cells, so it cannot hold a value for each node if N is swept."""
+    if "nodes" not in spec.sweep or not engine_of(spec).has_nodes:
+        return
+    for_each_node = {
+        "record.states": spec.record.states,
+        "record.nodes": spec.record.nodes,
+        "initial.each_node": spec.initial.each_node,
+    }
+    asked = [key for key, is_set in for_each_node.items() if is_set]
+    if asked:
+        yield f"sweep.nodes: cannot go with {asked[0]}, whose arrays differ with N; run each size alone"
 
 
 def _response(spec: SpecKeys) -> Iterator[str]:
@@ -135,8 +153,11 @@ def _parameter_names(spec: SpecKeys) -> Iterator[str]:
 
 def _chances(spec: SpecKeys) -> Iterator[str]:
     """Some keys are probabilities in discrete time, and rates in continuous time."""
-    for name in () if spec.time.continuous else ("rewire", "resample", *spec.response.probabilities):
-        if (most := max(values_taken(spec, name))) > 1:
+    if spec.time.continuous:
+        return
+    for name in ("rewire", "resample", *spec.response.probabilities):
+        most = max(values_taken(spec, name))
+        if most > 1:
             yield (
                 f"{'sweep' if name in spec.sweep else section_of(name)}.{name}: is a probability, so it must "
                 f"be at most 1 (got {most:g}); with time.continuous = true it is a rate"
@@ -167,7 +188,8 @@ def _start(spec: SpecKeys) -> Iterator[str]:
     counts, sizes = values_taken(spec, "count"), values_taken(spec, "nodes")
     if counts and sizes and max(counts) > min(sizes):
         yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"
-    choose, is_rewired = spec.initial.choose, engine_of(spec).has_nodes and not design_of(spec).is_fixed
+    choose = spec.initial.choose
+    is_rewired = engine_of(spec).has_nodes and not design_of(spec).is_fixed
     if is_rewired and choose == "cluster":
         yield f"initial.choose: a cluster needs edges that stay, so design P-F or D-F (got {spec.design})"
     elif is_rewired and choose in ("hubs", "periphery") and spec.network.rewiring == "redraw":

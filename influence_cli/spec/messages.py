@@ -8,11 +8,14 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from influence_cli.errors import suggest
+from influence_cli.spec.absent_models import advice_on_absent_model
 from influence_cli.spec.parameters import SWEEPABLE, without_sweep_advice
 from influence_cli.spec.problems import Move, Place, Problem, Put, nearest
 from influence_cli.spec.shorthand import KINDS, kind_of
 
-_PYTHON_ONLY = ("graph", "function")
+Finding = Mapping[str, Any]  # one item of pydantic's `ValidationError.errors()`
+
+_PYTHON_ONLY = ("graph", "function")  # kinds that no spec file can use, so no message suggests them
 _WORDING = {
     "missing": "is required",
     "greater_than": "must be above {gt:,g}",
@@ -31,82 +34,116 @@ _WORDING = {
 }
 
 
-def describe(detail: Mapping[str, Any]) -> str:
-    """What is wrong with one value."""
-    template = _WORDING.get(detail["type"])
-    text = template.format(**detail.get("ctx", {})) if template else detail["msg"].lower()
-    return text if isinstance(detail["input"], dict) else f"{text} (got {reprlib.repr(detail['input'])})"
+def describe(finding: Finding) -> str:
+    """Say what is wrong with one value, without naming its key."""
+    template = _WORDING.get(finding["type"])
+    text = template.format(**finding.get("ctx", {})) if template else finding["msg"].lower()
+    return text if isinstance(finding["input"], dict) else f"{text} (got {reprlib.repr(finding['input'])})"
 
 
 def explain(
-    root: type[BaseModel], data: Mapping[str, Any], details: Sequence[Mapping[str, Any]]
+    spec_model: type[BaseModel], data: Mapping[str, Any], findings: Sequence[Finding]
 ) -> Iterator[Problem]:
-    """Pydantic's findings, each as "key: what is wrong". Items of a list that are wrong alike count once."""
-    alike: dict[Any, list[Mapping[str, Any]]] = {}
-    for detail in details:
-        place = tuple(None if isinstance(part, int) else part for part in detail["loc"])
-        alike.setdefault((place, detail["type"]), []).append(detail)
+    """Word each finding as "key: what is wrong". Items of one list that have the same fault count once."""
+    alike: dict[Any, list[Finding]] = {}
+    for finding in findings:
+        without_indices = tuple(None if isinstance(part, int) else part for part in finding["loc"])
+        alike.setdefault((without_indices, finding["type"]), []).append(finding)
     for first, *others in alike.values():
-        text, remedy = _explain(root, data, first)
-        yield Problem(text + f"; likewise {len(others):,} more in that list" * bool(others), remedy)
+        text, remedy = _explain_one(spec_model, data, first)
+        if others:
+            text += f"; likewise {len(others):,} more in that list"
+        yield Problem(text, remedy)
 
 
-def _explain(root: type[BaseModel], data: Mapping[str, Any], detail: Mapping[str, Any]) -> Problem:
-    path = [part for part in detail["loc"] if not str(part).startswith("<")]
-    kind = path.pop(1) if path[0] in KINDS and len(path) > 1 else None
-    place = re.sub(r"\.(\d+)", r"[\1]", ".".join(map(str, path)))
-    if detail["type"] == "union_tag_invalid":
-        tag = detail["ctx"]["tag"]
-        kinds = [kind for kind in KINDS[place] if kind not in _PYTHON_ONLY]
-        meant = nearest(tag, kinds)
-        remedy = Put((place, "kind"), meant) if meant else None
-        return Problem(f"{place}.kind: unknown kind '{tag}'; {suggest(tag, kinds)}", remedy)
-    if detail["type"] == "extra_forbidden":
-        advice = _advice(root, tuple(path), kind, data.get(path[0]), detail["input"])
-        return advice._replace(text=f"{place}: unknown key; {advice.text}")
-    if len(path) <= 2 and path[-1] in data["sweep"]:
-        place = f"sweep.{path[-1]}"
-    text = describe(detail)
-    if not (path[1:2] == ["parameters"] or (len(path) <= 2 and path[-1] in SWEEPABLE)):
-        text = without_sweep_advice(text, place)
-    return Problem(f"{place}: {text}")
+def _explain_one(spec_model: type[BaseModel], data: Mapping[str, Any], finding: Finding) -> Problem:
+    # Pydantic's location also names the member of each union that it passed: a kind, or a tag like <number>.
+    place = [part for part in finding["loc"] if not str(part).startswith("<")]
+    kind = place.pop(1) if place[0] in KINDS and len(place) > 1 else None
+    dotted = re.sub(r"\.(\d+)", r"[\1]", ".".join(map(str, place)))
+    if finding["type"] == "union_tag_invalid":
+        return _unknown_kind(dotted, finding["ctx"]["tag"])
+    if finding["type"] == "extra_forbidden":
+        advice = _advice_on_unknown_key(spec_model, tuple(place), kind, data.get(place[0]), finding["input"])
+        return Problem(f"{dotted}: unknown key; {advice.text}", advice.remedy)
+
+    is_nested = len(place) > 2  # it lies in a table or a list inside a section
+    if not is_nested and place[-1] in data["sweep"]:
+        dotted = f"sweep.{place[-1]}"
+    can_be_swept = place[1:2] == ["parameters"] or (not is_nested and place[-1] in SWEEPABLE)
+    text = describe(finding)
+    if not can_be_swept:
+        text = without_sweep_advice(text, dotted)
+    return Problem(f"{dotted}: {text}")
 
 
-def _advice(root: type[BaseModel], path: Place, kind: str | None, table: Any, value: Any) -> Problem:
-    *parents, key = path
+def _kinds_in_files(section: str) -> dict[str, type[BaseModel]]:
+    return {kind: model for kind, model in KINDS[section].items() if kind not in _PYTHON_ONLY}
+
+
+def _unknown_kind(section: str, given: str) -> Problem:
+    complaint = f"{section}.kind: unknown kind '{given}'"
+    advice = advice_on_absent_model(given)
+    if section == "response" and advice:
+        return Problem(f"{complaint}; {advice}")
+    kinds = _kinds_in_files(section)
+    meant = nearest(given, kinds)
+    return Problem(f"{complaint}; {suggest(given, kinds)}", Put((section, "kind"), meant) if meant else None)
+
+
+def _advice_on_unknown_key(
+    spec_model: type[BaseModel], place: Place, kind: str | None, section_data: Any, value: Any
+) -> Problem:
+    """Guess what was meant: a key of another kind, one of another section, or else a misspelt one."""
+    *parents, key = place
     if kind and len(parents) == 1:
-        if "parameters" in KINDS[parents[0]][kind].model_fields and re.search(
-            rf"\b{re.escape(key)}\b", f"{table.get('turn_on')} {table.get('turn_off')}", re.IGNORECASE
-        ):
-            remedy = Move(path, ("response", "parameters", key))
-            return Problem("a formula's parameters belong under response.parameters", remedy)
-        models = {name: model for name, model in KINDS[parents[0]].items() if name not in _PYTHON_ONLY}
-        if owners := [name for name, model in models.items() if key in model.model_fields]:
-            best = min(owners, key=lambda name: len(table.keys() - models[name].model_fields.keys()))
-            text = f"it belongs to kind {' or '.join(owners)}, not {kind}"
-            return Problem(text, Put((parents[0], "kind"), best))
-    if key in root.model_fields:
-        return Problem("it belongs at the top, above the first section", Move(path, (key,)))
-    homes = [
-        section
-        for section, field in root.model_fields.items()
-        if any(key in model.model_fields for model in _models(field.annotation))
-    ]
-    if key == "kind":
-        homes = [home for home in homes if str(kind_of(home, {key: value})) in KINDS[home]] or homes
+        advice = _key_of_another_kind(parents[0], kind, section_data, key)
+        if advice:
+            return advice
+    if key in spec_model.model_fields:
+        return Problem("it belongs at the top, above the first section", Move(place, (key,)))
+    homes = _sections_with_key(spec_model, key, value)
     if homes and len(parents) < 2:
-        return Problem(f"it belongs under [{homes[0]}]", Move(path, (homes[0], key)))
-    model: type[BaseModel] = KINDS[parents.pop(0)][kind] if kind else root
+        return Problem(f"it belongs under [{homes[0]}]", Move(place, (homes[0], key)))
+
+    model: type[BaseModel] = KINDS[parents.pop(0)][kind] if kind else spec_model
     for name in parents:
-        if isinstance(name, str):
-            model = next(_models(model.model_fields[name].annotation))
-    names = [field.alias or name for name, field in model.model_fields.items()]
-    meant = nearest(key, names)
-    return Problem(suggest(key, names), Move(path, (*path[:-1], meant)) if meant else None)
+        if isinstance(name, str):  # and not an index into a list
+            model = next(_models_in(model.model_fields[name].annotation))
+    valid = [field.alias or name for name, field in model.model_fields.items()]
+    meant = nearest(key, valid)
+    return Problem(suggest(key, valid), Move(place, (*place[:-1], meant)) if meant else None)
 
 
-def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+def _key_of_another_kind(section: str, kind: str, section_data: Any, key: str) -> Problem | None:
+    """Advice on a key that the section's own kind lacks, if its formulas or another kind have that key."""
+    if "parameters" in KINDS[section][kind].model_fields:
+        formulas = f"{section_data.get('turn_on')} {section_data.get('turn_off')}"
+        if re.search(rf"\b{re.escape(key)}\b", formulas, re.IGNORECASE):
+            remedy = Move((section, key), ("response", "parameters", key))
+            return Problem("a formula's parameters belong under response.parameters", remedy)
+    models = _kinds_in_files(section)
+    owners = [name for name, model in models.items() if key in model.model_fields]
+    if not owners:
+        return None
+    best_fit = min(owners, key=lambda name: len(section_data.keys() - models[name].model_fields.keys()))
+    return Problem(f"it belongs to kind {' or '.join(owners)}, not {kind}", Put((section, "kind"), best_fit))
+
+
+def _sections_with_key(spec_model: type[BaseModel], key: str, value: Any) -> list[str]:
+    """The sections that have this key. Several have `kind`, so there its value decides if it can."""
+    sections = []
+    for section, field in spec_model.model_fields.items():
+        if any(key in model.model_fields for model in _models_in(field.annotation)):
+            sections.append(section)
+    if key != "kind":
+        return sections
+    return [name for name in sections if str(kind_of(name, {key: value})) in KINDS[name]] or sections
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The pydantic models that a type annotation mentions, at any depth."""
     if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
         yield annotation
     for inner in get_args(annotation):
-        yield from _models(inner)
+        yield from _models_in(inner)

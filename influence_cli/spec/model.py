@@ -13,18 +13,30 @@ from influence_cli.spec.engines import ENGINES
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import explain
 from influence_cli.spec.parameters import SWEEPABLE, WHOLE, section_of
-from influence_cli.spec.problems import Problem, causes
+from influence_cli.spec.problems import Problem, root_causes
 from influence_cli.spec.ranges import range_values
 from influence_cli.spec.shorthand import canonical, expand
 
-_S = TypeVar("_S", bound="Spec")
+_Spec = TypeVar("_Spec", bound="Spec")
 
 
 class Spec(SpecKeys):
-    """One system, the engine that studies it, and the parameters to sweep.
+    """A checked experiment: one system, the engine that studies it, and the parameters to sweep.
 
-    Building one raises `InfluenceError`, listing all that is wrong. A swept parameter holds its first
-    value in its own section.
+    The keyword arguments are the keys of a spec file, with a dict for each section. Each becomes an
+    attribute that cannot be changed. In its own section, a swept parameter holds its first value.
+
+    Raises
+    ------
+    InfluenceError
+        If a key is unknown or invalid, or contradicts another. The message lists every such mistake.
+
+    Examples
+    --------
+    >>> from influence_cli import Spec
+    >>> spec = Spec(engine="simulation", design="D-F", sweep={"kavg": "5:20:5"})
+    >>> spec.network.kind, spec.network.nodes, spec.network.kavg
+    ('poisson', 10000, 5.0)
     """
 
     @model_validator(mode="wrap")
@@ -34,20 +46,20 @@ class Spec(SpecKeys):
             return given
         spec, problems = _validated(given, validate)
         if problems:
-            found = causes(canonical(given), problems, lambda data: _validated(data, validate)[1])
-            raise InputError("\n".join(found))
+            messages = root_causes(canonical(given), problems, lambda data: _validated(data, validate)[1])
+            raise InputError("\n".join(messages))
         return spec
 
 
-def _validated(given: Any, validate: Callable[[Any], _S]) -> tuple[_S, list[Problem]]:
-    """All that is wrong with the data, and the spec that is left without the sections at fault."""
+def _validated(given: Any, validate: Callable[[Any], _Spec]) -> tuple[_Spec, list[Problem]]:
+    """The spec that the data gives, with defaults in place of any invalid section, and all its problems."""
     data, problems, broken = expand(given)
     try:
         spec = validate(data)
     except ValidationError as error:
-        details = error.errors(include_url=False)
-        problems += explain(Spec, data, details)
-        broken |= {str(detail["loc"][0]) for detail in details}
+        findings = error.errors(include_url=False)
+        problems += explain(Spec, data, findings)
+        broken |= {str(finding["loc"][0]) for finding in findings}
         spec = validate({key: value for key, value in data.items() if key not in broken})
     return spec, problems + [Problem(text) for text in conflicts(spec, broken)]
 
@@ -79,7 +91,7 @@ class Grid:
         return self.cells // len(self.alphas)
 
     def place(self, point: int) -> dict[str, int]:
-        """The index of a point along each axis but α."""
+        """The index of a point along each axis but α. In their numbering, the last axis runs fastest."""
         place = {}
         for name in reversed(self.axes):
             if name != "alpha":
@@ -98,10 +110,11 @@ def values_of(spec: Spec, name: str) -> tuple[float, ...]:
 
 
 def at(spec: Spec, values: Mapping[str, float]) -> Spec:
-    """The spec of a single cell: these values in their sections, and nothing swept."""
+    """A copy of a spec that sweeps nothing, and in which the named parameters have these values."""
     update: dict[str, Any] = {"sweep": {}}
     for name, value in values.items():
-        if (section := section_of(name)) is None:
+        section = section_of(name)
+        if section is None:
             update[name] = value
         elif section == "response":
             update[section] = update.get(section, spec.response).with_values({name: value})
@@ -111,14 +124,16 @@ def at(spec: Spec, values: Mapping[str, float]) -> Spec:
 
 
 def parameter_values(spec: Spec) -> dict[str, Any]:
-    """The value of everything that can be swept in this spec. One that is swept has its first."""
-    sections = {name: getattr(spec, section) if section else spec for name, section in SWEEPABLE.items()}
-    others = {name: getattr(part, name, None) for name, part in sections.items() if part is not spec.response}
-    return others | spec.response.parameter_values()
+    """The value of each parameter that could be swept. One that is swept has its first value."""
+    values = {}
+    for name, section in SWEEPABLE.items():
+        if section != "response":
+            values[name] = getattr(getattr(spec, section) if section else spec, name, None)
+    return values | spec.response.parameter_values()
 
 
 def with_map_theory(spec: Spec) -> Spec:
-    """The spec under its own engine if that has no nodes, and otherwise under the mean field."""
+    """A spec whose theory is a map of shares: this one, or its mean field if its engine follows nodes."""
     return spec.model_copy(update={"engine": "mean-field"}) if ENGINES[spec.engine].has_nodes else spec
 
 
@@ -126,6 +141,9 @@ def as_dict(spec: Spec) -> dict[str, Any]:
     """The resolved spec as plain data, as it is printed and stored. A swept key appears under sweep only."""
     data = spec.model_dump(mode="json", exclude_none=True)
     for name in spec.sweep:
-        table = data[section] if (section := section_of(name)) else data
-        del (table["parameters"] if name in table.get("parameters", ()) else table)[name]
+        section = section_of(name)
+        table = data[section] if section else data
+        if name in table.get("parameters", ()):
+            table = table["parameters"]
+        del table[name]
     return data

@@ -3,14 +3,14 @@
 from typing import Any
 
 from influence_cli.errors import InputError
-from influence_cli.spec.parameters import SWEEPABLE, section_of
+from influence_cli.spec.parameters import SWEEPABLE, may_belong_to_formula, section_of
 from influence_cli.spec.shorthand import KINDS, canonical_key, key_in, kind_of
 
-_STARTS = ("fraction", "count", "active", "each_node")
+_WAYS_TO_START = ("fraction", "count", "active", "each_node")  # a spec may have only one of them
 
 
 def override(data: dict[str, Any], dotted: str, value: Any) -> None:
-    """Set one dotted key of `data`, whose keys are canonical."""
+    """Set a key such as "time.measure" in a spec's data, which must have passed through `canonical`."""
     *path, last = dotted.split(".")
     parents = [canonical_key(name) for name in path]
     key = key_in("".join(f"{name}." for name in parents), last, data)
@@ -24,12 +24,9 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> None:
 
     section = ".".join(parents)
     if section in KINDS and key == "kind":
-        kinds = KINDS[section]
-        old, new = (kinds.get(str(kind_of(section, given))) for given in (table, {"kind": value}))
-        for name in old.model_fields.keys() - new.model_fields.keys() if old and new else ():
-            _drop(data, section, name)
-    elif section in ("initial", "sweep") and key in _STARTS and value is not False:
-        for name in _STARTS:
+        _drop_keys_of_old_kind(data, section, value)
+    elif section in ("initial", "sweep") and key in _WAYS_TO_START and value is not False:
+        for name in _WAYS_TO_START:
             _drop(data, "initial", name)
         if key in ("active", "each_node"):
             _drop(data, "initial", "choose")
@@ -38,15 +35,22 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> None:
     table[key] = value
 
 
+def _drop_keys_of_old_kind(data: dict[str, Any], section: str, new_kind: Any) -> None:
+    """Remove the keys that the section's present kind has, and its new kind lacks."""
+    old = KINDS[section].get(str(kind_of(section, data[section])))
+    new = KINDS[section].get(str(kind_of(section, {"kind": new_kind})))
+    if old and new:
+        for key in old.model_fields.keys() - new.model_fields.keys():
+            _drop(data, section, key)
+
+
 def _drop(data: dict[str, Any], section: str, key: str) -> None:
-    """Remove a key, and the axis that sweeps it."""
+    """Remove a key from its section, and remove the axis that sweeps it."""
     axes = data["sweep"] if isinstance(data.get("sweep"), dict) else {}
-    if (section, key) == ("response", "parameters"):  # all of a formula's
-        swept = [name for name in axes if section_of(name) == "response" and name != "resample"]
-    else:
-        is_parameter = key in SWEEPABLE and (section_of(key) or "") == section
-        swept = [key] if is_parameter or section == "response.parameters" else []
-    for name in swept:
-        axes.pop(name, None)
-    if isinstance(table := data.get(section), dict):
-        table.pop(key, None)
+    if (section, key) == ("response", "parameters"):
+        for name in list(filter(may_belong_to_formula, axes)):
+            del axes[name]
+    elif section == "response.parameters" or (key in SWEEPABLE and (section_of(key) or "") == section):
+        axes.pop(key, None)
+    if isinstance(data.get(section), dict):
+        data[section].pop(key, None)

@@ -8,7 +8,8 @@ from influence_cli.rules.expression import WORDS
 from influence_cli.spec.datasets import reserved_names
 from influence_cli.text.fields import numeric_keys
 
-# The section that holds each. A formula's parameters can be swept too, under any name that is not reserved.
+# Each key that can be swept, and the section that holds it, or None at the top of the spec. A formula's
+# parameters can be swept too, under any name that is not reserved.
 SWEEPABLE = {
     "alpha": None,
     "design": None,
@@ -17,10 +18,11 @@ SWEEPABLE = {
     **dict.fromkeys((key for kind in RULE_KINDS for key in numeric_keys(kind)), "response"),
     **dict.fromkeys(("fraction", "count"), "initial"),
 }
-WHOLE = ("nodes", "kmin", "kmax", "count")
+WHOLE = ("nodes", "kmin", "kmax", "count")  # the parameters that take only whole numbers
 
-SWEEP_ADVICE = re.compile(r"; [^;]* under \[sweep\]")  # what a number says when it is given several
-# For those that cannot be swept, what gives the same.
+# The end of the message for a key that takes one number and was given several. See `text.fields.exact`.
+SWEEP_ADVICE = re.compile(r"; [^;]* under \[sweep\]")
+# Keys that users try to sweep but cannot, and what to do instead.
 IN_PLACE_OF_SWEEPING = {
     "seed": "for several independent runs, keep one seed and set replicates (--replicates)",
     "choose": "make one run for each way of choosing seeds, and render the results together",
@@ -39,9 +41,15 @@ def section_of(name: str) -> str | None:
     return SWEEPABLE.get(name, "response")
 
 
+def may_belong_to_formula(name: str) -> bool:
+    """Could a parameter of this name be one that a formula defines? It cannot if every spec has that key."""
+    return section_of(name) == "response" and name != "resample"
+
+
 def without_sweep_advice(message: str, key: str) -> str:
-    """The message of a number, with advice that suits a key that cannot be swept."""
-    if not (advice := SWEEP_ADVICE.search(message)):
+    """Reword a message that advises a sweep, for a key that cannot be swept. Leave any other as it is."""
+    advice = SWEEP_ADVICE.search(message)
+    if not advice:
         return message
     instead = IN_PLACE_OF_SWEEPING.get(key, "it cannot be swept")
     return f"must be one number, with no commas; {instead}{message[advice.end() :]}"
@@ -51,7 +59,7 @@ def why_reserved(name: str) -> str | None:
     """Why a formula cannot have a parameter of this name, if it cannot."""
     if name in WORDS:
         return "it has a meaning in every formula"
-    if section_of(key := name.lower().replace("k_", "k")) != "response" or key == "resample":
+    if not may_belong_to_formula(name.lower().replace("k_", "k")):
         return "it is a key of the spec"
     if name in reserved_names() or name in _OTHER_NAMES_IN_RESULTS.split():
         return "results use it"

@@ -1,7 +1,8 @@
 """One error for one mistake.
 
-A misspelt or misplaced key is also missed where it belongs, and other keys may contradict what stands in for
-it. So its advice is followed on a copy of the spec, and whatever that cures is not reported.
+A single mistake often has several effects. A misspelt key is unknown, the key that was meant is missing, and
+its default may contradict other keys. So a problem can carry a remedy. The remedy is tried on a copy of the
+spec, and any other problem that it cures is not reported.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,66 +11,75 @@ from typing import Any, NamedTuple
 
 Place = tuple[Any, ...]  # the keys and indices that lead to a value
 
-_MOST_TRIED = 8  # each costs one more validation
+_MOST_REMEDIES_TRIED = 8  # each costs one more validation
 
 
 class Move(NamedTuple):
-    """Give a key another name or section."""
+    """A remedy that gives a key another name or section."""
 
     source: Place
     target: Place
 
 
 class Put(NamedTuple):
-    """Give a key another value."""
+    """A remedy that gives a key another value."""
 
     target: Place
     value: Any
 
 
 class Problem(NamedTuple):
-    """A message, and the change that the user probably meant."""
+    """A message about a spec, and the change to it that the user probably meant."""
 
     text: str
     remedy: Move | Put | None = None
 
 
-def nearest(word: str, valid: Iterable[str]) -> str | None:
+def nearest(name: str, valid: Iterable[str]) -> str | None:
     """The valid name that a misspelt one stands for, if any is near."""
-    return next(iter(get_close_matches(word.lower(), list(valid), n=1)), None)
+    matches = get_close_matches(name.lower(), list(valid), n=1)
+    return matches[0] if matches else None
 
 
-def causes(data: Any, problems: list[Problem], find: Callable[[Any], list[Problem]]) -> list[str]:
-    """The messages of those `problems` of `data` that do not follow from another. `find` validates."""
-    told: set[str] = set()
-    left = {problem.text for problem in problems}
-    curable = sorted((each for each in problems if each.remedy), key=lambda each: type(each.remedy) is Put)
-    for text, remedy in curable:
-        if remedy and text in left and len(told) < _MOST_TRIED:
-            told.add(text)
-            if len(left) > 1:
-                data = _applied(data, remedy)
-                left &= {problem.text for problem in find(data)}
-    return list(dict.fromkeys(each.text for each in problems if each.text in told or each.text in left))
+def root_causes(data: Any, problems: list[Problem], problems_of: Callable[[Any], list[Problem]]) -> list[str]:
+    """The messages of those `problems` of a spec's `data` that do not merely follow from another.
+
+    `problems_of` validates a changed copy of the data.
+    """
+    causes: set[str] = set()
+    uncured = {problem.text for problem in problems}
+    # Keys are moved to their places before any value is replaced.
+    for text, remedy in sorted(problems, key=lambda problem: isinstance(problem.remedy, Put)):
+        if remedy and text in uncured and len(causes) < _MOST_REMEDIES_TRIED:
+            causes.add(text)
+            if len(uncured) > 1:
+                data = _with_remedy(data, remedy)
+                uncured &= {problem.text for problem in problems_of(data)}
+    reported = causes | uncured
+    return list(dict.fromkeys(problem.text for problem in problems if problem.text in reported))
 
 
-def _applied(data: Any, remedy: Move | Put) -> Any:
+def _with_remedy(data: Any, remedy: Move | Put) -> Any:
     if isinstance(remedy, Put):
         return _changed(data, remedy.target, lambda table, key: table.update({key: remedy.value}))
-    taken: list[Any] = []
-    data = _changed(data, remedy.source, lambda table, key: taken.append(table.pop(key, None)))
-    return _changed(data, remedy.target, lambda table, key: table.setdefault(key, *taken))
+    removed: list[Any] = []
+    data = _changed(data, remedy.source, lambda table, key: removed.append(table.pop(key, None)))
+    return _changed(data, remedy.target, lambda table, key: table.setdefault(key, *removed))
 
 
 def _changed(data: Any, place: Place, change: Callable[[dict[Any, Any], Any], object]) -> Any:
-    """A copy, in which the table that holds `place` has been changed. What is off the path is shared."""
-    key, *rest = place
+    """A copy of `data`, after `change(table, key)` on the table that holds the last key of `place`.
+
+    Only the tables and lists on the way to that key are copied. The rest are shared with `data`.
+    """
+    key, rest = place[0], place[1:]
     if isinstance(data, dict):
         data = dict(data)
         if rest:
-            data[key] = _changed(data.get(key, {}), tuple(rest), change)
+            data[key] = _changed(data.get(key, {}), rest, change)
         else:
             change(data, key)
     elif isinstance(data, list | tuple) and isinstance(key, int) and rest:
-        data = [*data[:key], _changed(data[key], tuple(rest), change), *data[key + 1 :]]
+        data = list(data)
+        data[key] = _changed(data[key], rest, change)
     return data

@@ -21,14 +21,14 @@ _TOO_MANY = f"holds more than the {MAX_VALUES:,} values that a spec may"
 _STRING_OR_COMMENT = r"""\"[^"\\\n]*+(?:\\.[^"\\\n]*+)*"|'[^'\n]*+'|#.*+"""
 # Spaces that look like a plain one or like none, and come with text that is pasted from a page.
 _ODD_SPACE = "[\u00a0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000]"
-_YAML_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_YAML_CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
 
 
 def read_spec_file(path: Path) -> dict[str, Any]:
     """The keys and values of a spec file, not yet validated."""
     parsers: dict[str, Callable[[str], Any]] = {
-        ".toml": lambda text: _quickly(text, _toml),
-        **dict.fromkeys((".yaml", ".yml"), lambda text: _quickly(text, _yaml)),
+        ".toml": lambda text: _parse_quickly(text, _toml),
+        **dict.fromkeys((".yaml", ".yml"), lambda text: _parse_quickly(text, _yaml)),
         ".json": _json,
     }
     try:
@@ -54,9 +54,10 @@ def read_spec_file(path: Path) -> dict[str, Any]:
 
 
 def odd_space(path: Path) -> str | None:
-    """For a spec that was refused: the message for a space that is not a plain one, if it has such a space.
+    """A message that names the first no-break or invisible space in a spec file, if it has any.
 
-    No parser takes it for a space, so it causes errors whose reason cannot be seen.
+    No parser takes such a character for a space, so it causes errors whose reason the user cannot see. Those
+    in strings, in comments and inside a name do no harm, and are passed over.
     """
     try:
         text = decode(path.read_bytes(), str(path)) if path.is_file() and not is_hdf5(path) else ""
@@ -66,7 +67,8 @@ def odd_space(path: Path) -> str | None:
         return None
     inside_a_name = rf"[^\W\d]{_ODD_SPACE}\w"
     for found in re.finditer(f"{_STRING_OR_COMMENT}|{inside_a_name}|({_ODD_SPACE})", text):
-        if space := found[1]:
+        space = found[1]
+        if space:
             return (
                 f"line {line_at(text, found.start())}: has a {unicodedata.name(space).lower()} "
                 f"(U+{ord(space):04X}), as pasted text often does; replace each with a plain space"
@@ -96,51 +98,58 @@ def parse_value(text: str) -> Any:
         raise InputError(f"--set: cannot read {text[:60]}: {error}") from None
 
 
-def _quickly(text: str, parse: Callable[[str], Any]) -> Any:
-    """Parse TOML or YAML. Their parsers are slow, so spare them what is past the limits, and long lists."""
+def _parse_quickly(text: str, parse: Callable[[str], Any]) -> Any:
+    """Parse TOML or YAML, whose parsers are slow. Refuse too many values first, and cut out long lists."""
     is_yaml = parse is _yaml
     if _fewest_values(text, is_yaml) > MAX_VALUES:
         raise ValueError(_TOO_MANY)
-    short = Abridged(text, is_yaml)
-    if short.text != text:
+    abridged = Abridged(text, is_yaml)
+    if abridged.text != text:
         try:
-            if short.restore(data := parse(short.text)):
+            data = parse(abridged.text)
+            if abridged.restore(data):
                 return data
-        except ValueError as error:  # its line and column are not those of the file
+        except ValueError as error:  # parse the original, so that the message has its line and column
             if str(error) == _TOO_DEEP:
                 raise
     return parse(text)
 
 
 def _fewest_values(text: str, is_yaml: bool) -> int:
-    """A count that needs no parser: each comma, dash, or bracket that closes on a value stands for one."""
+    """A lower bound on the number of values in a text, found without parsing it.
+
+    Outside strings and comments, a value is counted for each comma, each dash that begins a line of YAML, and
+    each closing bracket that follows a value.
+    """
     if len(text) <= MAX_VALUES:
         return 0
     bare = re.sub(_STRING_OR_COMMENT, "x", text)
     dashes = len(re.findall(r"\n *+- ", bare)) if is_yaml else 0
     bare = bare.translate(dict.fromkeys(map(ord, " \t\n")))
     closing = bare.count("]") + bare.count("}")
-    on_no_value = sum(map(bare.count, ("[]", "{}", ",]", ",}")))
+    after_no_value = sum(map(bare.count, ("[]", "{}", ",]", ",}")))
     doubled = 2 * bare.count("]]")  # as in the heading of a TOML array of tables
-    return bare.count(",") + dashes + max(closing - on_no_value - doubled, 0)
+    return bare.count(",") + dashes + max(closing - after_no_value - doubled, 0)
 
 
 def _check_size(data: Any) -> None:
-    """YAML aliases can make a short text stand for a huge tree, so count while walking it."""
+    """Refuse data that is too large or too deep. YAML aliases let a short text stand for a huge tree."""
     level, seen = [data], 0
     for _ in range(MAX_DEPTH + 1):
         groups = [item for item in level if isinstance(item, dict | list)]
         seen += sum(map(len, groups))
         if seen > MAX_VALUES:
             raise ValueError(_TOO_MANY)
-        level = [item for group in groups for item in (group.values() if isinstance(group, dict) else group)]
+        level = []
+        for group in groups:
+            level += group.values() if isinstance(group, dict) else group
     if level:
         raise ValueError(_TOO_DEEP)
 
 
 def _toml(text: str) -> dict[str, Any]:
-    part = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
-    if re.search(rf"(?:^|[\[{{,])[ \t]*+(?:{part}){{{MAX_DEPTH}}}", text, re.MULTILINE):
+    key_and_dot = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
+    if re.search(rf"(?:^|[\[{{,])[ \t]*+(?:{key_and_dot}){{{MAX_DEPTH}}}", text, re.MULTILINE):
         raise ValueError(_TOO_DEEP)  # tomllib needs memory quadratic in the length of a dotted key
     try:
         return tomllib.loads(text)
@@ -168,13 +177,12 @@ def _json(text: str) -> Any:
 
 
 def _yaml(text: str) -> Any:
-    """Build from the parser's events. Scalars stay text, so no YAML version can turn `1:30` into 90."""
+    """Parse YAML from its stream of events. Scalars stay text, so no version of YAML turns `1:30` into 90."""
     from ruamel.yaml import YAML, events
     from ruamel.yaml.error import YAMLError
 
-    stream: Iterator[Any] = YAML(typ="base", pure=True).parse(
-        re.sub(r"(?<![ \t])[ \t]++$", "", text, flags=re.M)
-    )
+    without_trailing_blanks = re.sub(r"(?<![ \t])[ \t]++$", "", text, flags=re.MULTILINE)
+    stream: Iterator[Any] = YAML(typ="base", pure=True).parse(without_trailing_blanks)
     anchors: dict[str, Any] = {}
 
     def build(event: Any, depth: int) -> Any:
@@ -189,7 +197,7 @@ def _yaml(text: str) -> Any:
             raise ValueError(_TOO_DEEP)
         value: Any
         if isinstance(event, events.ScalarEvent):
-            value = event.value if event.style else _YAML_WORDS.get(event.value.lower(), event.value)
+            value = event.value if event.style else _YAML_CONSTANTS.get(event.value.lower(), event.value)
         elif isinstance(event, events.SequenceStartEvent):
             value = []
             while not isinstance(item := next(stream), events.SequenceEndEvent):
@@ -207,11 +215,14 @@ def _yaml(text: str) -> Any:
         return value
 
     try:
-        documents = [build(next(stream), 0) for e in stream if isinstance(e, events.DocumentStartEvent)]
+        documents = [
+            build(next(stream), 0) for event in stream if isinstance(event, events.DocumentStartEvent)
+        ]
     except (YAMLError, AssertionError) as error:
         mark = getattr(error, "problem_mark", None)
         where = f"line {mark.line + 1}: " if mark else ""
         raise ValueError(f"not valid YAML: {where}{getattr(error, 'problem', error)}") from None
-    if len(documents := [document for document in documents if document is not None]) > 1:
+    documents = [document for document in documents if document is not None]
+    if len(documents) > 1:
         raise ValueError("holds several YAML documents; a spec is one")
     return documents[0] if documents else None

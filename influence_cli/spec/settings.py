@@ -7,11 +7,14 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from influence_cli.text.fields import Section, Share, Whole, one_of
 
+_DEFAULT_FRACTION = 0.1
+
 _Steps = Annotated[Whole, Field(le=10**12)]
+# A share, or the text "random". The tags choose one of the two, so that a wrong value gets only one error.
 _Fraction = Annotated[
     Annotated[Share, Tag("<number>")]
-    | Annotated[Literal["random"], BeforeValidator(lambda _: "random"), Tag("<word>")],
-    Discriminator(lambda value: "<word>" if str(value).lower() == "random" else "<number>"),
+    | Annotated[Literal["random"], BeforeValidator(lambda _: "random"), Tag("<text>")],
+    Discriminator(lambda value: "<text>" if str(value).lower() == "random" else "<number>"),
 ]
 
 
@@ -31,14 +34,14 @@ class Initial(Section):
     choose: Annotated[str, one_of("random", "hubs", "periphery", "cluster")] | None = None
 
     @model_validator(mode="after")
-    def _one(self) -> Self:
+    def _check_one_way_to_start(self) -> Self:
         given = [key for key, value in self if value is not None and value is not False and key != "choose"]
         if len(given) > 1:
             raise ValueError(f"give one of fraction, count, active and each_node, not {' and '.join(given)}")
         if self.choose and (self.active is not None or self.each_node):
             raise ValueError(f"choose goes with fraction or count, and not with {given[0]}")
         if not given:
-            object.__setattr__(self, "fraction", 0.1)
+            object.__setattr__(self, "fraction", _DEFAULT_FRACTION)  # the model is frozen
         return self
 
 
@@ -52,7 +55,7 @@ class Time(Section):
 
     @property
     def steps(self) -> int:
-        """The last step."""
+        """The number of steps in a run."""
         return self.transient + self.measure
 
 

@@ -9,15 +9,20 @@ from typing import Any, get_args
 from influence_cli.errors import InputError, suggest
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.expression import spelled_out
-from influence_cli.rules.kind import Kind
 from influence_cli.spec.engines import ENGINES
 from influence_cli.spec.networks import NetworkSpec
-from influence_cli.spec.parameters import IN_PLACE_OF_SWEEPING, SWEEP_ADVICE, SWEEPABLE, section_of
+from influence_cli.spec.parameters import (
+    IN_PLACE_OF_SWEEPING,
+    SWEEP_ADVICE,
+    SWEEPABLE,
+    may_belong_to_formula,
+    section_of,
+)
 from influence_cli.spec.problems import Move, Problem, Put, nearest
 from influence_cli.spec.ranges import first_value, resolve_range
 from influence_cli.text.fields import Section, respell
 
-# The models of each section that has a `kind`. The first is the default.
+# For each section that has a `kind`, the model of each kind by its name. The first kind is the default.
 KINDS: dict[str, dict[str, type[Section]]] = {
     section: {model.model_fields["kind"].default: model for model in models}
     for section, models in (("network", get_args(NetworkSpec)), ("response", RULE_KINDS))
@@ -32,13 +37,16 @@ def canonical_key(key: Any) -> str:
     return _ALIASES.get(name, name)
 
 
-def key_in(place: str, key: Any, data: Mapping[str, Any]) -> str:
-    """A key of the table at `place`, in its one spelling. In a formula's parameters, letter case counts."""
+def key_in(prefix: str, key: Any, data: Mapping[str, Any]) -> str:
+    """The one spelling of a key of the spec `data`. `prefix` names its table, as in "time." or "".
+
+    It differs from `canonical_key` for a formula's parameters, in which letter case counts.
+    """
     name = canonical_key(key)
-    is_swept = (
-        place == "sweep." and has_formulas(data) and section_of(name) == "response" and name != "resample"
-    )
-    return spelled_out(str(key)) if is_swept or place == "response.parameters." else name
+    is_swept_in_formula = prefix == "sweep." and has_formulas(data) and may_belong_to_formula(name)
+    if is_swept_in_formula or prefix == "response.parameters.":
+        return spelled_out(str(key))
+    return name
 
 
 def has_formulas(data: Mapping[str, Any]) -> bool:
@@ -48,124 +56,159 @@ def has_formulas(data: Mapping[str, Any]) -> bool:
 
 
 def _model_of(section: str, data: Mapping[str, Any]) -> type[Section] | None:
+    """The model of the kind that a section of the spec names, or None if that section is malformed."""
     table = data.get(section)
     return KINDS[section].get(str(kind_of(section, table))) if isinstance(table, dict) else None
 
 
 def canonical(
-    data: Mapping[Any, Any], place: str = "", whole: Mapping[str, Any] | None = None
+    data: Mapping[Any, Any], prefix: str = "", spec: Mapping[str, Any] | None = None
 ) -> dict[str, Any]:
-    """A copy with each key in its one spelling, and without sections that are left empty."""
+    """A copy of a spec's data, with each key in its one spelling and without sections that are left empty.
+
+    It calls itself for each inner table, with that table's `prefix` and what it has copied of the `spec`.
+    """
     result: dict[str, Any] = {}
-    whole = result if whole is None else whole
-    # The rule's kind decides how the keys of [sweep] are spelled, so that comes last.
-    for key, value in sorted(data.items(), key=lambda item: not place and canonical_key(item[0]) == "sweep"):
-        name = key_in(place, key, whole)
+    keys = list(data)
+    if spec is None:
+        spec = result
+        keys.sort(key=lambda key: canonical_key(key) == "sweep")  # last, as its spelling depends on the rule
+    for key in keys:
+        name = key_in(prefix, key, spec)
         if name in result:
-            raise InputError(f"{place}{name}: is given twice, once as '{key}'")
-        if name == "network" and (hasattr(value, "adjacency") or hasattr(value, "tocoo")):
-            value = {"kind": "graph", "graph": value}
-        elif name == "response" and callable(value):
-            value = {"kind": "function", "function": value}
-        elif isinstance(value, Section):
-            value = {k: v for k, v in value if k in value.model_fields_set or k == "kind"}
-        elif type(value) is dict or (isinstance(value, Mapping) and name != "graph"):
-            value = canonical(value, f"{place}{name}.", whole)
-        elif isinstance(value, os.PathLike):
-            value = os.fspath(value)
-        elif name == "network" and hasattr(value, "tolist"):
-            raise InputError("network: a matrix must be sparse; pass scipy.sparse.csr_array(matrix)")
-        elif hasattr(value, "tolist"):
-            value = value.tolist()
+            raise InputError(f"{prefix}{name}: is given twice, once as '{key}'")
+        value = _canonical_value(name, data[key], prefix, spec)
         if value is not None or name not in _SECTIONS:
             result[name] = value
     return result
 
 
-def kind_of(section: str, data: Mapping[str, Any]) -> Any:
-    """The kind that a section names, or else its default."""
+def _canonical_value(name: str, value: Any, prefix: str, spec: Mapping[str, Any]) -> Any:
+    """Turn what a Python program may give for a key into what a spec file would hold.
+
+    Graphs and arrays are recognized by their methods, so that NetworkX, SciPy and NumPy need not be imported.
+    """
+    if name == "network" and (hasattr(value, "adjacency") or hasattr(value, "tocoo")):
+        return {"kind": "graph", "graph": value}
+    if name == "response" and callable(value):
+        return {"kind": "function", "function": value}
+    if isinstance(value, Section):
+        return {key: item for key, item in value if key in value.model_fields_set or key == "kind"}
+    if type(value) is dict or (isinstance(value, Mapping) and name != "graph"):
+        return canonical(value, f"{prefix}{name}.", spec)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "tolist"):
+        if name == "network":
+            raise InputError("network: a matrix must be sparse; pass scipy.sparse.csr_array(matrix)")
+        return value.tolist()
+    return value
+
+
+def kind_of(section: str, table: Mapping[str, Any]) -> Any:
+    """The kind that the table of a section names, in its one spelling, or else the section's default kind."""
     kinds = tuple(KINDS[section])
-    return respell(data.get("kind", kinds[0]), kinds)
+    return respell(table.get("kind", kinds[0]), kinds)
 
 
 def expand(given: Any) -> tuple[dict[str, Any], list[Problem], set[str]]:
-    """Return the explicit data, the problems met, and the sections that those leave in doubt."""
+    """Fill in a spec's kinds and default design, and resolve its ranges.
+
+    Return the new data, the problems that were met, and the sections that cannot be judged because of those.
+    """
     if not isinstance(given, Mapping):
         raise InputError(f"a spec must be a table of keys and values, not {type(given).__name__}")
     data = canonical(given)
     for section in KINDS:
-        if isinstance(table := data.setdefault(section, {}), dict):
+        table = data.setdefault(section, {})
+        if isinstance(table, dict):
             table["kind"] = kind_of(section, table)
-    if design := _default_design(data):
+    design = _default_design(data)
+    if design:
         data.setdefault("design", design)
 
-    asked, data["sweep"] = data.get("sweep", {}), {}
-    if not isinstance(asked, dict):
+    ranges = data.get("sweep", {})
+    data["sweep"] = {}
+    if not isinstance(ranges, dict):
         return data, [Problem('sweep: must be a table of ranges, such as kavg = "1:100"')], set(KINDS)
-    problems, broken = list(_drop_long_lists(data)), set()
-    for name in sorted(asked, key=lambda name: (name != "kavg", name != "alpha")):
-        if problem := _place_range(data, name, asked[name]):
-            problems.append(problem._replace(text=f"sweep.{name}: {problem.text}"))
-            broken.add(SWEEPABLE.get(name, "response" if has_formulas(data) else "network") or name)
+    problems = list(_drop_long_lists(data))
+    broken = set()
+    # A result's first axes are kavg and alpha. The others keep the order in which they were given.
+    for name in sorted(ranges, key=lambda name: (name != "kavg", name != "alpha")):
+        problem = _enter_range(data, name, ranges[name])
+        if problem:
+            problems.append(Problem(f"sweep.{name}: {problem.text}", problem.remedy))
+            likely_section = "response" if has_formulas(data) else "network"  # that of an unknown name
+            broken.add(SWEEPABLE.get(name, likely_section) or name)
     return data, problems, broken
 
 
 def _drop_long_lists(data: dict[str, Any]) -> Iterator[Problem]:
-    """Validation would spend many seconds on the items of a list before it found that they are too many."""
+    """Remove and report each list that is too long. Pydantic would first spend many seconds on its items."""
     for section in KINDS:
         model = _model_of(section, data)
-        for key, field in model.model_fields.items() if model else ():
-            most = min((getattr(rule, "max_length", math.inf) for rule in field.metadata), default=math.inf)
-            if isinstance(items := data[section].get(key), list | tuple) and len(items) > most:
+        if model is None:
+            continue
+        for key, field in model.model_fields.items():
+            limit = min(
+                (getattr(bound, "max_length", math.inf) for bound in field.metadata), default=math.inf
+            )
+            items = data[section].get(key)
+            if isinstance(items, list | tuple) and len(items) > limit:
                 del data[section][key]
-                text = f"{section}.{key}: must hold at most {most:,} values (got {len(items):,})"
+                text = f"{section}.{key}: must hold at most {limit:,} values (got {len(items):,})"
                 yield Problem(text, Put((section, key), items[:1]))
 
 
 def _default_design(data: Mapping[str, Any]) -> str | None:
-    """That of the kind of rule, or else of the engine. None leaves the spec's own default, P-R."""
-    kind = data["response"].get("kind") if isinstance(data["response"], dict) else None
-    rule = next((model for model in RULE_KINDS if model.model_fields["kind"].default == kind), Kind)
+    """The design of a spec that names none: its rule's default, or else its engine's. None stands for P-R."""
+    rule = _model_of("response", data)
+    rule_default: str | None = getattr(rule, "default_design", None)
+    if rule_default:
+        return rule_default
     engine = ENGINES.get(str(respell(data.get("engine"), tuple(ENGINES))))
-    return rule.default_design or (
-        engine.designs[0] if engine and engine.designs[:1] not in ((), ("P-R",)) else None
-    )
+    if engine and engine.designs and engine.designs[0] != "P-R":
+        return engine.designs[0]
+    return None
 
 
-def _place_range(data: dict[str, Any], name: str, given: Any) -> Problem | None:
-    """Enter an axis under `sweep`, and its first value in its own section; or say why that cannot be."""
-    section, place = section_of(name), ("sweep", name)
-    is_named = section == "response" and has_formulas(data) and name != "resample"
-    if name in IN_PLACE_OF_SWEEPING and not (is_named and _formulas_read(data, name)):
+def _enter_range(data: dict[str, Any], name: str, given: Any) -> Problem | None:
+    """Enter an axis under `sweep`, and its first value in its own section; or say why that cannot be done."""
+    section = section_of(name)
+    is_in_formula = has_formulas(data) and may_belong_to_formula(name)
+    if name in IN_PLACE_OF_SWEEPING and not (is_in_formula and _formulas_mention(data, name)):
         return Problem(f"cannot be swept; {IN_PLACE_OF_SWEEPING[name]}")
-    if name not in SWEEPABLE and not is_named:
+    if name not in SWEEPABLE and not is_in_formula:
         if _model_of("response", data) is None:
-            return None  # it may be a formula's parameter, and validation reports the rule
+            return None  # the rule may be a misspelt "formula", which validation reports
         meant = nearest(name, SWEEPABLE)
-        rename = Move(place, ("sweep", meant)) if meant else None
+        rename = Move(("sweep", name), ("sweep", meant)) if meant else None
         return Problem(f"cannot be swept; {suggest(name, SWEEPABLE)}", rename)
+
     table = data.setdefault(section, {}) if section else data
-    table = table.setdefault("parameters", {}) if is_named and isinstance(table, dict) else table
+    if is_in_formula:
+        table = table.setdefault("parameters", {})
     if not isinstance(table, dict):
-        return None  # validation reports the section
-    model = KINDS[section].get(str(table["kind"])) if section in KINDS and not is_named else None
-    if model and name not in model.model_fields:
-        owners = [kind for kind, m in KINDS[str(section)].items() if name in m.model_fields]
-        text = f"belongs to a {section} of kind {' or '.join(owners)}, not {table['kind']}"
-        return Problem(text, Put((section, "kind"), owners[0]))
+        return None  # validation reports that the section is no table
+    if section in KINDS and not is_in_formula:
+        model = _model_of(section, data)
+        if model and name not in model.model_fields:
+            owners = [kind for kind, other in KINDS[section].items() if name in other.model_fields]
+            text = f"belongs to a {section} of kind {' or '.join(owners)}, not {table['kind']}"
+            return Problem(text, Put((section, "kind"), owners[0]))
+
     try:
         resolved = resolve_range(name, given)
     except ValueError as error:
         shown = given[:60] if isinstance(given, str) else reprlib.repr(given)
-        return Problem(
-            f"{SWEEP_ADVICE.sub('', str(error))} (got {shown})",
-            Put(place, ["P-F"] if name == "design" else 1),
-        )
+        any_valid_range = ["P-F"] if name == "design" else 1
+        text = f"{SWEEP_ADVICE.sub('', str(error))} (got {shown})"
+        return Problem(text, Put(("sweep", name), any_valid_range))
     table[name] = first_value(resolved)
-    if not isinstance(resolved, float):
+    if not isinstance(resolved, float):  # a single number makes no axis
         data["sweep"][name] = resolved
     return None
 
 
-def _formulas_read(data: Mapping[str, Any], name: str) -> bool:
+def _formulas_mention(data: Mapping[str, Any], name: str) -> bool:
     return any(name in str(data["response"].get(key)) for key in ("turn_on", "turn_off"))

@@ -1,5 +1,8 @@
 """The keys of a spec that change nothing, and other things that a user should be told once."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.networks import Given
@@ -9,57 +12,78 @@ from influence_cli.spec.queries import design_of, each_design, engine_of, seeks_
 
 def notes(spec: Spec) -> list[str]:
     """What a user would want to know before a run of this spec."""
-    found = []
-    if unused := unused_keys(spec):
-        found.append(f"not used by this {spec.engine} run: {', '.join(unused)}")
+    return [*_notes_on_unused_keys(spec), *_notes_on_surprises(spec)]
+
+
+def _notes_on_unused_keys(spec: Spec) -> Iterator[str]:
+    unused = unused_keys(spec)
+    if unused:
+        yield f"not used by this {spec.engine} run: {', '.join(unused)}"
     if "network.rewire" in unused:
-        found.append(f"{spec.design} rewires every edge at every step; rewire is for P-F and D-F")
+        yield f"{spec.design} rewires every edge at every step; rewire is for P-F and D-F"
     if "response.resample" in unused:
-        found.append(f"in {spec.design} every update draws a new rule; resample is for D-R and D-F")
-    fixed = [each.design for each in each_design(spec) if DESIGNS[each.design].is_fixed]
-    if fixed and engine_of(spec).has_network and not engine_of(spec).designs:
-        found.append(
-            f"the mean field cannot tell the fixed network of {fixed[0]} from a rewired one; engine ame can"
-        )
+        yield f"in {spec.design} every update draws a new rule; resample is for D-R and D-F"
+
+
+def _notes_on_surprises(spec: Spec) -> Iterator[str]:
+    """Notes on choices that are valid, but that probably do not do what the user expects."""
     engine, rule = engine_of(spec), spec.response
-    keeping = [each.design for each in each_design(spec) if DESIGNS[each.design].keeps_traits]
+    designs = [each.design for each in each_design(spec)]
+
+    fixed = [design for design in designs if DESIGNS[design].is_fixed]
+    if fixed and engine.has_network and not engine.designs:
+        yield f"the mean field cannot tell the fixed network of {fixed[0]} from a rewired one; engine ame can"
+
+    keeping = [design for design in designs if DESIGNS[design].keeps_traits]
     is_usually_random = rule.default_design == "P-F" and rule.reads_own_state(setting_of(spec))
     if keeping and engine.designs and is_usually_random and not (rule.permanent or rule.resample):
-        found.append(
+        yield (
             f"in {keeping[0]} a node draws its random number once and keeps it, so a chance of 0.3 to turn "
             f"off means that 70% of the nodes never do. For a new draw at each update, use P-F"
         )
-    is_repeated = engine.has_network and not engine.has_nodes and spec.initial.fraction != "random"
-    if is_repeated and spec.replicates > 1:
-        found.append(
-            f"all {spec.replicates:,} replicates of this theory are alike; replicates = 1 would save time"
-        )
-    by_default = "design" not in spec.model_fields_set
-    if by_default and engine_of(spec).is_random and isinstance(spec.network, Given):
-        found.append(
+
+    draws_nothing = engine.has_network and not engine.has_nodes and spec.initial.fraction != "random"
+    if draws_nothing and spec.replicates > 1:
+        yield f"all {spec.replicates:,} replicates of this theory are alike; replicates = 1 would save time"
+
+    has_default_design = "design" not in spec.model_fields_set
+    if has_default_design and engine.is_random and isinstance(spec.network, Given):
+        yield (
             f"the default design {spec.design} keeps only this network's degrees, and rewires its edges at "
             "every step. To simulate on the edges themselves, choose design P-F or D-F"
         )
-    return found
 
 
 def unused_keys(spec: Spec) -> list[str]:
-    """Those that are swept or differ from their default, and change nothing."""
+    """The dotted keys that change nothing in this spec, although the user swept them or set them."""
     data, defaults = as_dict(spec), as_dict(Spec.model_construct())
     defaults["design"] = spec.response.default_design or defaults["design"]
-    swept = {f"{section_of(name)}.{name}".removeprefix("None.") for name in spec.sweep}
+    swept = set(map(_dotted, spec.sweep))
+    irrelevant_by_design = [_irrelevant_keys(each) for each in each_design(spec)]
     unused = []
-    first, *others = map(_irrelevant, each_design(spec))
-    for key in dict.fromkeys(key for key in first if all(key in each for each in others)):
-        section, _, name = key.rpartition(".")
-        given, default = (data[section], defaults[section]) if section else (data, defaults)
-        value = given.get(name, False)
-        if key in swept or (value is not False and value != default.get(name)):
+    for key in dict.fromkeys(irrelevant_by_design[0]):
+        is_irrelevant = all(key in keys for keys in irrelevant_by_design)
+        if is_irrelevant and (key in swept or _differs_from_default(key, data, defaults)):
             unused.append(key)
     return unused + [f"response.{key}" for key in spec.response.idle_keys(setting_of(spec))]
 
 
-def _irrelevant(spec: Spec) -> list[str]:
+def _dotted(parameter: str) -> str:
+    section = section_of(parameter)
+    return f"{section}.{parameter}" if section else parameter
+
+
+def _differs_from_default(dotted: str, data: dict[str, Any], defaults: dict[str, Any]) -> bool:
+    """Has the key a value other than its default? One that is absent or false has not."""
+    section, _, name = dotted.rpartition(".")
+    if section:
+        data, defaults = data[section], defaults[section]
+    value = data.get(name, False)
+    return value is not False and value != defaults.get(name)
+
+
+def _irrelevant_keys(spec: Spec) -> list[str]:
+    """The dotted keys for which the spec's engine and design have no use, whether or not they are set."""
     engine, design = engine_of(spec), DESIGNS[spec.design]
     keys = ["alpha"] if spec.time.continuous else []
     if not seeks_cycles(spec):
@@ -68,7 +92,8 @@ def _irrelevant(spec: Spec) -> list[str]:
         keys.append("network.rewire")
     if not design.keeps_traits:
         keys.append("response.resample")
-    if not (engine.designs or (engine.has_network and spec.response.reads_own_state(setting_of(spec)))):
+    tells_p_from_d = engine.has_network and spec.response.reads_own_state(setting_of(spec))
+    if not engine.designs and not tells_p_from_d:
         keys.append("design")
     if not engine.is_random:
         keys.append("record.nodes")

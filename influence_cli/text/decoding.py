@@ -6,7 +6,7 @@ import re
 
 from influence_cli.errors import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32-LE"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "UTF-32-BE"),
     (codecs.BOM_UTF16_LE, "UTF-16-LE"),
@@ -16,6 +16,7 @@ _CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\t\n\v\f\r"]
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w-]{1,30})["']""")
 _OTHER_SCRIPT = re.compile("[À-ÖØ-öø-ÿ]{5}")  # how Cyrillic or Greek looks in Windows-1252
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
+_LONGEST_QUOTE = 60
 
 
 def decode(data: bytes, name: str) -> str:
@@ -37,9 +38,10 @@ def decode(data: bytes, name: str) -> str:
             ) from None
     # Joining files leaves marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = _unix_newlines(text).replace("\ufeff", "").removesuffix("\x1a")
-    if found := [at for control in _CONTROLS if (at := text.find(control)) >= 0]:
+    offsets = [text.index(control) for control in _CONTROLS if control in text]
+    if offsets:
         raise InputError(
-            f"{name}, line {line_at(text, min(found))}: control character {text[min(found)]!r}; "
+            f"{name}, line {line_at(text, min(offsets))}: control character {text[min(offsets)]!r}; "
             "the file is binary or damaged. Save it as UTF-8 text."
         )
     return text
@@ -50,9 +52,11 @@ def line_at(text: str, offset: int) -> int:
     return text.count("\n", 0, offset) + 1
 
 
-def quote(word: str) -> str:
-    """A piece of a user's file, made fit for a message: short, and with nothing unprintable."""
-    return repr(word if len(word) <= 60 else word[:59] + "…")
+def quote(text: str) -> str:
+    """Text from a user's file, made fit for a message: in quotes, short, and with nothing unprintable."""
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - 1] + "…"
+    return repr(text)
 
 
 def _unix_newlines(text: str) -> str:
@@ -60,10 +64,12 @@ def _unix_newlines(text: str) -> str:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    """The kind of UTF-16 or UTF-32 that the data is in, or None if it is in neither."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark: digits, separators and newlines have a zero high byte, whatever the script.
+    # In UTF-16, digits, separators and newlines have a zero high byte. So even without a mark, it shows in
+    # many zeros, of which nearly all lie at even offsets or nearly all at odd ones.
     head = data[:4096]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > max(len(head) // 20, 4 * min(even, odd)):
@@ -73,7 +79,8 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _decode_legacy(data: bytes) -> str:
     """Decode what is not UTF-8, or return "" where that would be a blind guess."""
-    if declared := _XML_ENCODING.match(data):
+    declared = _XML_ENCODING.match(data)
+    if declared:
         with contextlib.suppress(LookupError, ValueError):
             encoding = codecs.lookup(declared[1].decode()).name
             if encoding.startswith(("iso", "cp", "mac", "koi", "euc", "gb", "big", "shift")):

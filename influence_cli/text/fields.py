@@ -14,6 +14,7 @@ MAX_DEGREE = 10**6
 
 ValuesOf = Callable[[str], Sequence[float]]  # gives all the numbers that a key takes in the sweep
 
+_LARGEST_NUMBER = 1e300  # safely within the range of a float
 _DECIMAL = r"[+-]?(\d[\d_]{0,60}\.?\d{0,60}|\.\d{1,60})([eE][+-]?\d{1,3})?"
 
 
@@ -27,9 +28,9 @@ class Section(BaseModel):
 def numeric_keys(section: type[Section]) -> tuple[str, ...]:
     """The keys of a section that can hold one number."""
 
-    def is_number(kind: Any) -> bool:
-        wraps = get_origin(kind) in (Annotated, Union, UnionType)
-        return kind in (float, int) or (wraps and any(map(is_number, get_args(kind))))
+    def is_number(annotation: Any) -> bool:
+        wraps_others = get_origin(annotation) in (Annotated, Union, UnionType)
+        return annotation in (float, int) or (wraps_others and any(map(is_number, get_args(annotation))))
 
     return tuple(key for key, field in section.model_fields.items() if is_number(field.annotation))
 
@@ -45,10 +46,11 @@ def exact(value: Any) -> Fraction:
             raise ValueError("must be one number; a range goes under [sweep]")
         hint = ", with a point for decimals; a list goes under [sweep]" if "," in parts[0] else ""
         raise ValueError(f"must be a finite number{hint}")
-    top, bottom = (Fraction(part.replace("_", "")) for part in [*parts, "1"][:2])
-    if bottom == 0 or abs(top / bottom) > 1e300:
+    numerator = Fraction(parts[0].replace("_", ""))
+    denominator = Fraction(parts[1].replace("_", "")) if len(parts) == 2 else 1
+    if denominator == 0 or abs(numerator / denominator) > _LARGEST_NUMBER:
         raise ValueError("must be a finite number")
-    return top / bottom
+    return numerator / denominator
 
 
 def _real(value: Any) -> float:
@@ -66,7 +68,8 @@ def one_of(*names: str) -> BeforeValidator:
     """Accept only `names`, in any of the spellings that `respell` knows."""
 
     def check(value: Any) -> Any:
-        if (name := respell(value, names)) not in names:
+        name = respell(value, names)
+        if name not in names:
             raise ValueError(f"must be {', '.join(map(repr, names[:-1]))} or {names[-1]!r}")
         return name
 
@@ -74,12 +77,18 @@ def one_of(*names: str) -> BeforeValidator:
 
 
 def respell(value: Any, names: tuple[str, ...]) -> Any:
-    """The one of `names` that `value` is, but for letter case and punctuation: "pr" and "p_r" are "P-R"."""
+    """The name in `names` that `value` spells, or else `value` itself.
 
-    def bare(word: str) -> str:
-        return re.sub(r"[\s_–-]", "", word.lower())
+    Letter case and punctuation do not count, so "pr" and "p_r" both spell "P-R".
+    """
 
-    return next((name for name in names if isinstance(value, str) and bare(name) == bare(value)), value)
+    def bare(text: str) -> str:
+        return re.sub(r"[\s_–-]", "", text.lower())
+
+    for name in names:
+        if isinstance(value, str) and bare(name) == bare(value):
+            return name
+    return value
 
 
 Real = Annotated[float, BeforeValidator(_real)]

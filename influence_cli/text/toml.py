@@ -6,20 +6,22 @@ from typing import Any
 
 
 def to_toml(data: Mapping[str, Any]) -> str:
-    """Each table at the top becomes a section, and deeper ones are written inline."""
-
-    def value(item: Any) -> str:
-        if isinstance(item, dict):
-            return "{" + ", ".join(pairs(item)) + "}"
-        if isinstance(item, list):
-            return "[" + ", ".join(map(value, item)) + "]"
-        return json.dumps(item, ensure_ascii=False)
-
-    def pairs(table: Mapping[str, Any]) -> list[str]:
-        return [f"{key} = {value(item)}" for key, item in table.items()]
-
+    """Write data as TOML. Each table at the top becomes a section, and deeper ones are written inline."""
     sections = {name: table for name, table in data.items() if isinstance(table, dict)}
-    lines = pairs({key: item for key, item in data.items() if key not in sections})
+    lines = _assignments({key: value for key, value in data.items() if key not in sections})
     for name, table in sections.items():
-        lines += ["", f"[{name}]", *pairs(table)] if table else []
+        if table:
+            lines += ["", f"[{name}]", *_assignments(table)]
     return "\n".join([*lines, ""])
+
+
+def _assignments(table: Mapping[str, Any]) -> list[str]:
+    return [f"{key} = {_inline(value)}" for key, value in table.items()]
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(_assignments(value)) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)

@@ -148,7 +148,7 @@ DASHES = "".join(f"  - {number}\n" for number in NUMBERS.split(", "))
     ids=range(8),
 )
 def test_long_lists_read_as_the_parser_reads_them(parse, text):
-    assert repr(reading._quickly(text, parse)) == repr(parse(text))
+    assert repr(reading._parse_quickly(text, parse)) == repr(parse(text))
 
 
 def test_an_error_after_a_long_list_has_its_own_line():
@@ -162,3 +162,17 @@ def test_an_error_after_a_long_list_has_its_own_line():
 def test_listed_numbers_are_rounded_exactly(number, written):
     item = written(number) if written else number
     assert repr(resolve_range("kavg", [item])[0]) == repr(float(exact(item)))
+
+
+@pytest.mark.parametrize("kind", ["sir", "SIR", "s-i-r", "seir", "sirs", "seis", "seirs", "sird", "siqr"])
+def test_an_epidemic_with_more_states_is_not_taken_for_sis(kind, cli):
+    assert "two states" in cli("example", kind).err
+    spec = {"network": {"kavg": 4}, "response": {"kind": kind, "recovery": 1}, "sweep": {"infection": "0:1"}}
+    (line,) = errors(spec)
+    assert "two states" in line and "'cascade' gives the final size" in line and "'sis'" not in line
+
+
+@pytest.mark.parametrize(("kind", "advice"), [("si", "recovery = 0"), ("siss", "did you mean 'sis'?")])
+def test_names_near_sis_that_have_two_states(kind, advice):
+    (line,) = errors({"network": {"kavg": 4}, "response": {"kind": kind}})
+    assert line.endswith(advice)
