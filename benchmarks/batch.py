@@ -89,7 +89,7 @@ def _time_in_saving() -> tuple[float, float]:
         "sweep": {"kavg": [10, 10.1, 10.2], "alpha": SWEEP},
     }
     with (
-        timed(store.Store, "save_state"),
+        timed(store.Store, "save_snapshot"),
         timed(store.PieceWriter, "add"),
         timed(store.PieceWriter, "save"),
         timed(workers, "encode"),

@@ -20,19 +20,25 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
     resolved = options.make_spec(spec, settings)
     from influence_cli.spec.model import as_dict
     from influence_cli.spec.queries import seeks_cycles
-    from influence_cli.sweep import machine, runner
+    from influence_cli.sweep import machine
     from influence_cli.sweep.forecast import check_disk, check_memory, forecast
+    from influence_cli.sweep.notes import tell_notes
     from influence_cli.sweep.plan import Plan
 
     plan = Plan(resolved)
-    runner.tell_notes(plan)
+    tell_notes(plan)
     cost = forecast(plan, workers or machine.usable_cores())
-    axes = " × ".join(f"{len(values):,} {name}" for name, values in plan.grid.axes.items())
-    bound = ", or less where cycles are found" if seeks_cycles(resolved) and 1 in plan.grid.alphas else ""
+    cells = f"{plan.grid.cells:,}"
+    if plan.grid.axes:
+        lengths = (f"{len(values):,} {name}" for name, values in plan.grid.axes.items())
+        cells += f" ({' × '.join(lengths)})"
+    time = f"about {duration(cost.seconds)} ({duration(cost.core_seconds)} on one core)"
+    if seeks_cycles(resolved) and 1 in plan.grid.alphas:
+        time += ", or less where cycles are found"
     print(to_toml(as_dict(resolved)))
-    print(f"# cells:  {plan.grid.cells:,}" + (f" ({axes})" if axes else ""))
+    print(f"# cells:  {cells}")
     print(f"# runs:   {plan.layout.runs:,} a cell; work units: {plan.units:,}")
-    print(f"# time:   about {duration(cost.seconds)} ({duration(cost.core_seconds)} on one core){bound}")
+    print(f"# time:   {time}")
     print(f"# memory: about {size(cost.memory)}")
     print(f"# disk:   about {size(cost.disk)}, and twice that while it is merged")
     check_memory(plan)

@@ -20,11 +20,13 @@ def example(name: Annotated[str | None, Argument(metavar="[NAME]", help="The one
       influence example
       influence example watts > watts.toml
     """
+    # An installed package holds the folder, and in a clone it lies beside the package.
     folder = next(path for path in (PACKAGE / "configs", PACKAGE.parent / "configs") if path.is_dir())
     files = {path.stem: path for path in sorted(folder.iterdir()) if path.is_file()}
     if name is None:
         for stem, path in files.items():
-            print(f"{stem:24} {path.read_text('utf-8').splitlines()[0].lstrip('# ')}")
+            title = path.read_text("utf-8").splitlines()[0].lstrip("# ")
+            print(f"{stem:24} {title}")
     elif (stem := Path(name).stem) in files:
         print(files[stem].read_text("utf-8"), end="")
     else:

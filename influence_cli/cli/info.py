@@ -68,12 +68,12 @@ def _is_spec(path: Path) -> bool:
 
 
 def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
-    from influence_cli.results.result import Result
+    from influence_cli.results.result import Result, file_of
     from influence_cli.results.summary import describe_outcomes, summary
     from influence_cli.sweep.store import Store
 
     result = Result(path)
-    facts, made = summary(result), result.provenance
+    facts, made = summary(file_of(result)), result.provenance
     if Store.beside(path):
         log.warning(f"a run is under way to replace it; see `influence info {path}.parts`")
     axes = [
@@ -105,7 +105,7 @@ def _unfinished(output: Path) -> tuple[dict[str, Any], list[str]]:
         "kind": "unfinished",
         "units": units,
         "units_done": done,
-        "units_begun": len(list(store.folder.glob("*.state"))),
+        "units_begun": len(store.begun()),
         "progress": done / units,
         "shards": shard_count(store),
         "spec": store.identity["spec"],

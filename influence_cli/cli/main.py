@@ -16,7 +16,9 @@ from influence_cli.cli.misplaced import refuse_flags_of_sweep
 from influence_cli.errors import InfluenceError, InputError
 from influence_cli.version import full_version
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit statuses
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 # In the order of --help. Each is the function of its name in the module of its name.
 _COMMANDS = "run sweep render check info example analyze compare export submit merge"
@@ -75,7 +77,7 @@ def main() -> None:
     """The `influence` command: set up the process, run the command line and exit."""
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")  # the workers are the only threads
-    gc.set_threshold(100_000)  # the imports make many objects and no garbage
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)  # the imports make many objects and no garbage
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

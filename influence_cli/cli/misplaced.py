@@ -13,23 +13,33 @@ _SETTINGS = {f"--{name}": [f"{key}={{}}"] for name, key in SPEC_FLAGS.items()} |
 
 
 def refuse_flags_of_sweep(arguments: Sequence[str]) -> None:
-    """Raise if `run`, `check` or `submit` is given one."""
+    """If `run`, `check` or `submit` is given a flag that only `sweep` has, refuse it and say what to type."""
     if not arguments or arguments[0] not in ("run", "check", "submit") or "--help" in arguments:
         return
-    command, words, misplaced, mended = arguments[0], iter(arguments[1:]), [], []
-    for word in words:
-        flag, has_value, value = word.partition("=")
-        if flag in _SETTINGS:
-            misplaced.append(flag)
-            value = value if has_value else next(words, "VALUE")
-            mended += [part for setting in _SETTINGS[flag] for part in ("--set", setting.format(value))]
-        elif word == "--sbatch":  # its value may look like a flag
-            mended += [word, next(words, "")]
-        else:
-            mended.append(word)
+    command, *rest = arguments
+    misplaced, with_settings = _turned_into_settings(rest)
     if misplaced:
-        meant = ["sweep", *arguments[1:]] if command == "run" else [command, *mended]
+        meant = ["sweep", *rest] if command == "run" else [command, *with_settings]
         raise InputError(
             f"{misplaced[0]}: is a flag of `influence sweep`, and not of `{command}`. Try:\n"
             + command_line("influence", *meant)
         )
+
+
+def _turned_into_settings(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The flags of `sweep` among the arguments, and the arguments with `--set` in place of those."""
+    misplaced, mended = [], []
+    remaining = iter(arguments)
+    for argument in remaining:
+        flag, has_value, value = argument.partition("=")
+        if flag in _SETTINGS:
+            misplaced.append(flag)
+            if not has_value:
+                value = next(remaining, "VALUE")
+            for setting in _SETTINGS[flag]:
+                mended += ["--set", setting.format(value)]
+        elif argument == "--sbatch":  # its value may look like a flag
+            mended += [argument, next(remaining, "")]
+        else:
+            mended.append(argument)
+    return misplaced, mended

@@ -90,25 +90,29 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 def make_spec(
     path: Path | None, settings: list[str] | None, network: Path | None = None, **flags: str | None
 ) -> "Spec":
-    """The spec in the file, under the named flags, under `--set`."""
+    """The spec that a command was given. Its flags override the file, and `--set` overrides the flags."""
     from influence_cli.api import load_with
-    from influence_cli.spec.reading import parse_value
 
     overrides: list[tuple[str, Any]] = []
     if network:
         overrides += [("network.kind", "file"), ("network.path", str(network))]
     for name, value in flags.items():
         if value is not None:
-            overrides.append(
-                ("sweep.design" if name == "design" and "," in value else SPEC_FLAGS[name], value)
-            )
-    for setting in settings or ():
-        key, has_value, text = setting.partition("=")
-        if not (key.strip() and has_value and text.strip()):
-            raise InputError(f"--set: must be KEY=VALUE, such as time.measure=5000 (got {setting!r})")
-        overrides.append((key, text if key.strip().endswith("path") else parse_value(text)))
+            lists_designs = name == "design" and "," in value
+            overrides.append(("sweep.design" if lists_designs else SPEC_FLAGS[name], value))
+    overrides += map(_parse_setting, settings or ())
     # A change of kind drops the old kind's keys, so it must come before the keys that the user sets.
     return load_with(path, sorted(overrides, key=lambda pair: not pair[0].strip().endswith(".kind")))
+
+
+def _parse_setting(setting: str) -> tuple[str, Any]:
+    """The key and the value of `--set KEY=VALUE`. A path is taken as it is written."""
+    from influence_cli.spec.reading import parse_value
+
+    key, has_value, text = setting.partition("=")
+    if not (key.strip() and has_value and text.strip()):
+        raise InputError(f"--set: must be KEY=VALUE, such as time.measure=5000 (got {setting!r})")
+    return key, (text if key.strip().endswith("path") else parse_value(text))
 
 
 def parse_shard(text: str | None) -> tuple[int, int] | None:

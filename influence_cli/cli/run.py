@@ -29,9 +29,8 @@ def run(
       influence run cascade.toml --set replicates=10
     """
     terminal.be_quiet(quiet)
-    run_spec(
-        options.make_spec(spec, settings), spec, output, workers, options.parse_shard(shard), overwrite, reuse
-    )
+    resolved = options.make_spec(spec, settings)
+    run_spec(resolved, spec, output, workers, options.parse_shard(shard), overwrite, reuse)
 
 
 def run_spec(
@@ -43,7 +42,7 @@ def run_spec(
     overwrite: bool,
     reuse: Path | None,
 ) -> None:
-    """What `run` and `sweep` do once they have their spec."""
+    """Run a spec with progress on the terminal, and print where its work is. `source` is the spec's file."""
     try:
         from influence_cli.sweep import runner
 

@@ -8,6 +8,8 @@ from typer import Option
 from influence_cli.cli import options, terminal
 from influence_cli.text.units import duration
 
+_SPARE_MEBIBYTES = 256  # a task gets twice its forecast memory, and so much more
+
 
 def submit(
     spec: options.SpecFile,
@@ -55,14 +57,16 @@ def submit(
     """
     resolved = options.make_spec(spec, settings)
     from influence_cli.cluster import slurm, waiting
-    from influence_cli.cluster.options import make_request
+    from influence_cli.cluster.demand import make_demand
     from influence_cli.sweep import runner
     from influence_cli.sweep.forecast import forecast
+    from influence_cli.sweep.notes import tell_outcomes
 
     plan, store = runner.prepare(resolved, spec, output, reuse)
-    enough = f"{math.ceil(2 * forecast(plan, cpus, math.inf).memory / 2**20) + 256}M"
+    forecast_mebibytes = forecast(plan, cpus, available_memory=math.inf).memory / 2**20
+    enough_memory = f"{math.ceil(2 * forecast_mebibytes) + _SPARE_MEBIBYTES}M"
     named = {"partition": partition, "cpus-per-task": cpus, "mem": memory, "account": account}
-    request = make_request(tasks, time, named, sbatch or [], enough)
+    demand = make_demand(tasks, time, named, sbatch or [], enough_memory)
 
     if dry_run:
         if not runner.is_done(store, overwrite):
@@ -71,10 +75,10 @@ def submit(
             print(
                 f"{len(shards)} of {tasks} tasks have work, about {each} each; a merge writes {store.output}"
             )
-            for name, value in ({"time": request.minutes} | request.options).items():
-                print(f"#SBATCH --{name}" + ("" if value is True else f"={value}"))
+            for name, value in ({"time": demand.minutes} | demand.options).items():
+                print(f"#SBATCH --{name}" if value is True else f"#SBATCH --{name}={value}")
         return
-    if submission := slurm.submit(plan, store, request, overwrite):
+    if submission := slurm.submit(plan, store, demand, overwrite):
         jobs = submission.jobs
         print(*jobs, sep="\n", flush=True)
         if not wait:
@@ -85,5 +89,5 @@ def submit(
         except KeyboardInterrupt:
             terminal.say(f"no longer waiting; the jobs go on. `scancel {' '.join(jobs)}` stops them.")
             raise
-        runner.tell_outcomes(store.output)
+        tell_outcomes(store.output)
     print(store.output)

@@ -12,10 +12,14 @@ from influence_cli.text.units import duration
 
 _LOG = logging.getLogger("influence_cli")
 
+# Without a terminal, the pause between two lines of progress is a share of the time so far, within limits.
+_PAUSE_PER_SECOND_PASSED = 0.2
+_SHORTEST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 2, 300
+
 
 def printable(text: str) -> str:
-    """Text from a user's file must not steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    """The text with its control characters escaped, so that a user's file cannot steer the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else repr(char)[1:-1] for char in text)
 
 
 def say(text: str) -> None:
@@ -36,11 +40,17 @@ def print_table(title: str, columns: Sequence[str], rows: Sequence[Sequence[obje
 
     table = Table(*(Column(name, justify="right") for name in columns), box=box.SIMPLE_HEAD)
     for row in rows:
-        table.add_row(*(f"{cell:.10g}" if isinstance(cell, float) else printable(str(cell)) for cell in row))
+        table.add_row(*map(_as_text, row))
     Console(markup=False, emoji=False, highlight=False).print(printable(title), table, sep="\n")
 
 
+def _as_text(value: object) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else printable(str(value))
+
+
 class _Notes(logging.Handler):
+    """It prints each message that is logged as a note."""
+
     def emit(self, record: logging.LogRecord) -> None:
         say(record.getMessage())
 
@@ -73,43 +83,53 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
         with _bar(label) as update:
             yield update
     else:
-        yield _Lines(label).update
+        yield _ProgressLines(label).update
 
 
 class _Clock:
-    """The time remaining, from the pace since work first showed; what came before was mostly compiling."""
+    """It estimates the time that is left, from the speed since work first showed and compiling was over."""
 
     def __init__(self) -> None:
-        self._first: tuple[float, float] | None = None
+        self._first_time = self._first_share = 0.0
 
     def remaining(self, share: float) -> str:
-        if self._first is None:
-            self._first = (time.monotonic(), share) if share else None
-        elif share > self._first[1]:
-            pace = (time.monotonic() - self._first[0]) / (share - self._first[1])
-            return f"{duration(pace * (1 - share))} left"
+        """What to say of the time that is left, now that this share of the work is done."""
+        if not self._first_share:
+            self._first_time, self._first_share = time.monotonic(), share
+        elif share > self._first_share:
+            seconds_for_all = (time.monotonic() - self._first_time) / (share - self._first_share)
+            return f"{duration(seconds_for_all * (1 - share))} left"
         return "starting; kernels compile on first use"
 
 
-class _Lines:
+class _ProgressLines:
+    """Progress for a log file: a line now and then, and ever more rarely."""
+
     def __init__(self, label: str) -> None:
         self._label, self._clock = label, _Clock()
-        self._began = self._said = time.monotonic()
+        self._began = self._last_said = time.monotonic()
 
     def update(self, share: float) -> None:
         now, remaining = time.monotonic(), self._clock.remaining(share)
-        if now - self._said >= min(max(2, (now - self._began) / 5), 300):
+        pause = _PAUSE_PER_SECOND_PASSED * (now - self._began)
+        if now - self._last_said >= min(max(pause, _SHORTEST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS):
             say(f"{self._label}: {share:.0%}, {remaining}")
-            self._said = now
+            self._last_said = now
 
 
 @contextmanager
 def _bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Progress for a terminal: a bar that disappears at the end."""
     from rich import progress as rich
     from rich.console import Console
 
-    text = (rich.TextColumn(f"{{task.{name}}}", markup=False) for name in ("description", "fields[left]"))
-    columns = (next(text), rich.BarColumn(), rich.TaskProgressColumn(), rich.TimeElapsedColumn(), next(text))
+    columns = (
+        rich.TextColumn("{task.description}", markup=False),
+        rich.BarColumn(),
+        rich.TaskProgressColumn(),
+        rich.TimeElapsedColumn(),
+        rich.TextColumn("{task.fields[left]}", markup=False),
+    )
     console, clock = Console(stderr=True, markup=False, emoji=False, highlight=False), _Clock()
     with rich.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(printable(label), total=1, left="starting")

@@ -1,1 +1,1 @@
-"""Sending a run to a batch scheduler."""
+"""Sending an experiment to a batch scheduler."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from influence_cli.cluster.environment import for_slurm
 from influence_cli.errors import InfluenceError
 
-_PATIENCE = 180  # seconds; SLURM's commands give up well before, unless they hang
+_PATIENCE_SECONDS = 180  # SLURM's commands give up well before, unless they hang
 # A job in any other state may yet run.
 _ENDED = "BOOT_FAIL CANCELLED COMPLETED DEADLINE FAILED NODE_FAIL OUT_OF_MEMORY PREEMPTED TIMEOUT"
 
@@ -24,31 +24,31 @@ class Entry(NamedTuple):
     job: str
     task: str  # JOB_INDEX, or the job's own id
     state: str
-    reason: str  # for which it waits
+    reason: str  # why it waits, as a code
     name: str
 
     @property
     def has_ended(self) -> bool:
-        """Will it never run again?"""
+        """Is the job over, so that it will never run again?"""
         return self.state in _ENDED.split()
 
 
-class Settings(NamedTuple):
+class Configuration(NamedTuple):
     """What matters here of a cluster's configuration. None is unknown."""
 
     name: str | None
     most_tasks: int | None  # in one array
-    limited_by: str  # the setting that says so
+    limited_by: str  # the name of the setting that limits them
 
 
 @dataclass(frozen=True)
 class Controller:
-    """That of the local cluster, or of those that sbatch's `--clusters` names."""
+    """The controller of the local cluster, or of those that sbatch's option `--clusters` names."""
 
     clusters: str | None = None
 
     def entries(self, jobs: Sequence[str] | None = None) -> list[Entry]:
-        """These jobs, or all of the user's. SLURM forgets one some minutes after it has ended."""
+        """The queue's lines for these jobs, or for all of the user's. An ended job soon has none."""
         which = "--me" if jobs is None else f"--jobs={','.join(jobs)}"
         shown = ("--noheader", "--all", "--array", "--states=all", "--format=%F|%i|%T|%r|%j")
         try:
@@ -57,10 +57,12 @@ class Controller:
             if "Invalid job id" in str(error):
                 return []
             raise
-        return [Entry(*fields) for line in lines if len(fields := line.strip().split("|", 4)) == 5]
+        columns = len(Entry._fields)
+        rows = (line.strip().split("|", columns - 1) for line in lines)  # a job's name may hold a bar
+        return [Entry(*row) for row in rows if len(row) == columns]
 
-    def settings(self) -> Settings:
-        """Raise if the controller cannot be reached. If it only keeps them to itself, they are unknown."""
+    def configuration(self) -> Configuration:
+        """The cluster's configuration, as far as it tells. Raise `NoAnswerError` if it cannot be reached."""
         try:
             text = self._ask("scontrol", "show", "config")
         except NoAnswerError as error:
@@ -70,30 +72,40 @@ class Controller:
         limits = re.findall(r"\b(MaxArraySize|max_array_tasks) *= *(\d+)", text)
         most, setting = min(((int(value), key) for key, value in limits), default=(None, ""))
         name = re.search(r"^ClusterName *= *(\S+)", text, re.MULTILINE)
-        return Settings(name[1] if name else None, most, setting)
+        return Configuration(name[1] if name else None, most, setting)
 
     def cancelling_partitions(self, partitions: str | None) -> list[str]:
-        """Those of the partitions, or the default one, in which preemption ends a job for good."""
+        """The partitions in which preemption ends a job for good, among those that a job may go to.
+
+        `partitions` lists them with commas. None stands for the default one.
+        """
         try:
             lines = self._ask("scontrol", "--all", "--oneliner", "show", "partition").splitlines()
         except NoAnswerError:
             return []
-        return [
-            keys["PartitionName"]
-            for keys in (dict(re.findall(r"(\w+)=(\S*)", line)) for line in lines)
-            if "CANCEL" in keys.get("PreemptMode", "")
-            and (keys["PartitionName"] in partitions.split(",") if partitions else keys["Default"] == "YES")
-        ]
+        cancelling = []
+        for line in lines:
+            keys = dict(re.findall(r"(\w+)=(\S*)", line))
+            if "CANCEL" not in keys.get("PreemptMode", ""):
+                continue
+            name = keys["PartitionName"]
+            is_chosen = name in partitions.split(",") if partitions else keys["Default"] == "YES"
+            if is_chosen:
+                cancelling.append(name)
+        return cancelling
 
-    def _ask(self, program: str, *words: str) -> str:
-        command = [program, *([f"--clusters={self.clusters}"] if self.clusters else []), *words]
+    def _ask(self, program: str, *arguments: str) -> str:
+        """What a command of SLURM prints. Raise `NoAnswerError` if it fails."""
+        command = [program, *arguments]
+        if self.clusters:
+            command.insert(1, f"--clusters={self.clusters}")
         try:
             answer = subprocess.run(
                 command,
                 env=for_slurm(["clusters"]),
                 capture_output=True,
                 errors="replace",
-                timeout=_PATIENCE,
+                timeout=_PATIENCE_SECONDS,
                 check=False,
             )
         except (OSError, subprocess.TimeoutExpired) as error:

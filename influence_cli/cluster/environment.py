@@ -8,14 +8,15 @@ import contextlib
 import os
 from collections.abc import Collection, Iterator
 
-_FOR_SLURM = ("SLURM_", "SLURMD_", "SRUN_", "SQUEUE_", "SCONTROL_", "SUBMITIT_")
-# These say how to reach the cluster, or are the user's own choice.
-_KEPT = (
+_SLURM_PREFIXES = ("SLURM_", "SLURMD_", "SRUN_", "SQUEUE_", "SCONTROL_", "SUBMITIT_")
+# Of the variables that begin like that, these are passed on. They say how to reach the cluster, or are
+# the user's own choice.
+_PASSED_ON = (
     *("SLURM_CONF", "SLURM_CONF_SERVER", "SLURM_JWT", "SLURM_CLUSTERS", "SLURM_HINT", "SLURM_UMASK"),
     "SUBMITIT_PREEMPT_SIGNAL",
 )
 # A variable SBATCH_NAME sets the option --name, except for these.
-_OPTION_OF = {
+_IRREGULAR_OPTIONS = {
     "SBATCH_ARRAY_INX": "array",
     "SBATCH_DEBUG": "verbose",
     "SBATCH_MEM_PER_NODE": "mem",
@@ -25,8 +26,8 @@ _OPTION_OF = {
     "SLURM_CLUSTERS": "clusters",
     "SLURM_HINT": "hint",
 }
-# What every submission settles.
-_ALWAYS = (
+# The options that every submission settles, whatever the environment says.
+_ALWAYS_SETTLED = (
     "array",
     "error",
     "job-name",
@@ -48,7 +49,7 @@ def sbatch_defaults() -> dict[str, str]:
 
 def for_slurm(options: Collection[str] = ()) -> dict[str, str]:
     """The environment without another job's variables, and without those that would beat these options."""
-    settled = {*options, *_ALWAYS}
+    settled = {*options, *_ALWAYS_SETTLED}
     if settled.intersection(MEMORY_OPTIONS):
         settled.update(MEMORY_OPTIONS)
 
@@ -57,14 +58,14 @@ def for_slurm(options: Collection[str] = ()) -> dict[str, str]:
             return False
         if option := _option_of(name):
             return not any(_stands_for(given, option) for given in settled)
-        return name in _KEPT or not name.startswith(_FOR_SLURM)
+        return name in _PASSED_ON or not name.startswith(_SLURM_PREFIXES)
 
     return {name: value for name, value in os.environ.items() if passes(name)}
 
 
 @contextlib.contextmanager
 def as_for_slurm(options: Collection[str]) -> Iterator[None]:
-    """Give this process that environment for a while, since submitit takes no other."""
+    """Give this process the environment of `for_slurm` for a while, since submitit cannot be given one."""
     hidden = {name: os.environ.pop(name) for name in os.environ.keys() - for_slurm(options).keys()}
     try:
         yield
@@ -73,10 +74,14 @@ def as_for_slurm(options: Collection[str]) -> Iterator[None]:
 
 
 def _option_of(name: str) -> str | None:
-    regular = name.removeprefix("SBATCH_").lower().replace("_", "-") if name.startswith("SBATCH_") else None
-    return _OPTION_OF.get(name, regular)
+    """The option of sbatch that a variable sets, if it sets one."""
+    if name in _IRREGULAR_OPTIONS:
+        return _IRREGULAR_OPTIONS[name]
+    if name.startswith("SBATCH_"):
+        return name.removeprefix("SBATCH_").lower().replace("_", "-")
+    return None
 
 
 def _stands_for(given: str, option: str) -> bool:
-    """sbatch takes "part" for "partition". But "mem" is an option itself, and not short for "mem-bind"."""
+    """Is `given` the option, or short for it? "part" is for "partition", but "mem" is not for "mem-bind"."""
     return option.startswith(given) and not option.startswith(f"{given}-")

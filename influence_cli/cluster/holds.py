@@ -22,7 +22,7 @@ def explain_hold(reason: str) -> str | None:
     """What to say after "job 12" of a job that waits for this reason. None if it only waits for its turn."""
     if _STUCK.search(reason):
         return f"will not start by itself ({reason})"
-    limited = next((words for start, words in _LIMITED.items() if reason.startswith(start)), None)
+    limited = next((holder for start, holder in _LIMITED.items() if reason.startswith(start)), None)
     if limited is None:
         return None
     if _OF_ONE_JOB.search(reason):

@@ -1,4 +1,4 @@
-"""The jobs of a run, and how submitit sends them to SLURM."""
+"""The jobs of an experiment, and how submitit sends them to SLURM."""
 
 import contextlib
 import io
@@ -22,6 +22,10 @@ log = logging.getLogger(__name__)
 
 MOST_TIMEOUTS = 100  # after which a task is no longer requeued
 
+# A task is warned this long before its time limit, so that it can save. Under a short limit it is less.
+_WARNING_SECONDS = 90
+_WARNING_SECONDS_PER_MINUTE = 10
+
 _FAILURE = "error: "  # starts the line of a log that says why its job failed
 # sbatch says these when the controller may have taken the job, and only the answer was lost.
 _ANSWER_LOST = re.compile(r"timed out|Zero Bytes|Communication|receive failure|Unexpected message", re.I)
@@ -42,6 +46,7 @@ class Job:
     shard: runner.Shard | None
 
     def __call__(self) -> None:
+        """Do the job. A failure is logged on one line, which `failure_of` can find."""
         store = Store(self.output, self.identity)
         try:
             if self.shard is None:
@@ -56,7 +61,7 @@ class Job:
             raise
 
     def checkpoint(self) -> Any:
-        """Its presence makes submitit requeue the job at a timeout. The store holds all the state."""
+        """submitit calls this at a timeout, and requeues what it returns. The store holds all the state."""
         return _submitit().helpers.DelayedSubmission(self)
 
 
@@ -71,7 +76,7 @@ def require_slurm() -> None:
 
 
 def logs_folder(output: Path) -> Path:
-    """Where the jobs of a run write their logs."""
+    """Where the jobs of an experiment write their logs."""
     return output.with_name(output.name + ".logs")
 
 
@@ -103,7 +108,7 @@ def send(jobs: list[Job], minutes: int, options: dict[str, Any]) -> str:
             executor = submitit.SlurmExecutor(folder, max_num_timeout=MOST_TIMEOUTS)
             executor.update_parameters(
                 time=minutes,
-                signal_delay_s=min(90, 10 * minutes),
+                signal_delay_s=min(_WARNING_SECONDS, _WARNING_SECONDS_PER_MINUTE * minutes),
                 array_parallelism=len(jobs),
                 ntasks_per_node=1,
                 job_name=None,
@@ -123,8 +128,9 @@ def send(jobs: list[Job], minutes: int, options: dict[str, Any]) -> str:
                 f"cannot tell whether sbatch made a job:\n{said}\n"
                 "Run the same command again; it looks in the queue first"
             ) from None
-        hint = "\nThe array may be longer than the cluster's MaxArraySize; lower --tasks"
-        raise RefusedError(f"sbatch refused the job:\n{said}{hint * ('job array' in said)}") from None
+        if "job array" in said:
+            said += "\nThe array may be longer than the cluster's MaxArraySize; lower --tasks"
+        raise RefusedError(f"sbatch refused the job:\n{said}") from None
 
 
 @contextlib.contextmanager
@@ -142,7 +148,7 @@ def _plainly_named(folder: Path) -> Iterator[Path]:
 
 
 def _remove_unsent(logs: Path, earlier: set[Path]) -> None:
-    """submitit leaves its script, and a pickle for each task, under their temporary names."""
+    """Remove the script and the pickles that submitit leaves after a failure, but no `earlier` file."""
     for path in set(logs.iterdir()) - earlier:
         if re.fullmatch(r"[0-9a-f]{32}\.pkl|\.submission_file_\w+\.sh", path.name):
             path.unlink(missing_ok=True)

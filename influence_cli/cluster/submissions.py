@@ -1,7 +1,7 @@
-"""The record of a run's submissions, which keeps it from being sent twice.
+"""The record of an experiment's submissions, which keeps it from being sent twice.
 
-They are numbered files in the run's store. Each is made before sbatch is called, and only one process can
-make it. So the last one always tells of every job that the run may have in the queue.
+They are numbered files in its store. Each is made before sbatch is called, and only one process can make it.
+So the last one always tells of every job that the experiment may have in the queue.
 """
 
 import contextlib
@@ -17,31 +17,33 @@ from typing import Literal
 from influence_cli.cluster.controller import Controller, NoAnswerError
 from influence_cli.errors import InfluenceError
 from influence_cli.numerics.posix import sync_folder
-from influence_cli.sweep.records import is_gone
+from influence_cli.sweep.saved_units import is_gone
 from influence_cli.sweep.store import Store
 
-_PATIENCE = 10  # seconds to wait for another `submit` of the same run
-_LONGEST_SENDING = 300  # after this, that one must have been killed
+_PATIENCE_SECONDS = 10  # how long to wait for another `submit` that is sending the same experiment
+_LONGEST_SENDING_SECONDS = 300  # one that has been sending for longer must have been killed
+_POLL_SECONDS = 0.1
 
 
 @dataclass
 class Submission:
     """One call of `submit`. It is "unsure" if sbatch may have made a job whose id never arrived."""
 
-    names: list[str]  # of its jobs
-    shard: tuple[int, int]  # as for any process that works on the run
-    cluster: str | None  # the name of the one that it was sent to
-    clusters: str | None  # sbatch's option of that name
+    names: list[str]  # of the array and of the merge
+    shard: tuple[int, int]  # 0 and the number of tasks, in the form that a process records its shard
+    cluster: str | None  # the name of the cluster that it was sent to
+    clusters: str | None  # the value of sbatch's option --clusters
     state: Literal["sending", "unsure", "sent"] = "sending"
     jobs: list[str] = field(default_factory=list)
     time: str = field(default_factory=lambda: datetime.now(UTC).isoformat(timespec="seconds"))
 
 
 class Ledger:
-    """The submissions of one run."""
+    """The submissions of one experiment."""
 
     def __init__(self, store: Store) -> None:
-        self._store, self._last = store, 0
+        self._store = store
+        self._last = 0  # the number of the latest submission that has been seen
 
     def queued(self, cluster: str | None) -> Submission | None:
         """The earlier submission, if some of its jobs have not ended. Raise if that cannot be told."""
@@ -90,26 +92,29 @@ class Ledger:
     def _path(self, number: int) -> Path:
         return self._store.folder / f"submission-{number}.json"
 
+    def _numbers(self) -> Iterator[int]:
+        for path in self._store.folder.glob("*.json"):
+            if found := re.fullmatch(r"submission-(\d+)", path.stem):
+                yield int(found[1])
+
     def _latest(self) -> Submission | None:
-        deadline = time.monotonic() + _PATIENCE
+        """The latest submission. If another process is still sending it, wait a little for that to end."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS
         while True:
-            names = (
-                re.fullmatch(r"submission-(\d+)", path.stem) for path in self._store.folder.glob("*.json")
-            )
-            self._last = max((int(name[1]) for name in names if name), default=0)
+            self._last = max(self._numbers(), default=0)
             if not self._last:
                 return None
             path = self._path(self._last)
             try:
                 latest = Submission(**json.loads(path.read_bytes()))
-                if latest.state != "sending" or time.time() - path.stat().st_mtime > _LONGEST_SENDING:
+                if latest.state != "sending" or _age(path) > _LONGEST_SENDING_SECONDS:
                     return latest
                 reason = "another `influence submit` is sending it, or was killed while it did"
             except (OSError, ValueError, TypeError):  # it is empty for a moment, when it is new
                 reason = f"{path} cannot be read"
             if time.monotonic() >= deadline:
                 raise self._unknown(reason, f"If `squeue --me` shows no job of this run, delete {path}")
-            time.sleep(0.1)
+            time.sleep(_POLL_SECONDS)
 
     def _unknown(self, reason: str, advice: str) -> InfluenceError:
         return InfluenceError(
@@ -118,9 +123,13 @@ class Ledger:
         )
 
 
+def _age(path: Path) -> float:
+    return time.time() - path.stat().st_mtime
+
+
 @contextlib.contextmanager
 def _unless_merged() -> Iterator[None]:
-    """The jobs may be so quick that the store is gone already."""
+    """Ignore that the store is gone, since the jobs may be so quick that they have merged it already."""
     try:
         yield
     except OSError as error:

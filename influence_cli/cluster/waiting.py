@@ -1,4 +1,4 @@
-"""`submit --wait`: follow a run's jobs until its result is there, or say why it is not."""
+"""`submit --wait`: follow an experiment's jobs until its result is there, or say why it is not."""
 
 import contextlib
 import logging
@@ -17,9 +17,12 @@ from influence_cli.sweep.workers import Progress
 
 log = logging.getLogger(__name__)
 
+# The controller is asked this often at first. The pause then grows with the time waited, up to a limit.
 _POLL_SECONDS = 2.0
+_PAUSE_PER_SECOND_WAITED = 0.05
+_LONGEST_PAUSE_SECONDS = 60
 _NFS_SECONDS = 75  # for up to a minute, NFS may show a folder as it was before another host changed it
-# For each way in which a task can end badly: the words for it, and what to do before submitting again.
+# For each way in which a task can end badly: how to say it, and what to do before submitting again.
 _ENDINGS = {
     "FAILED": ("failed", "Mend the cause. "),
     "OUT_OF_MEMORY": ("ran out of memory", "Raise --memory. "),
@@ -32,44 +35,54 @@ _ENDINGS = {
 
 def wait(plan: Plan, store: Store, submission: Submission, progress: Progress) -> None:
     """Return once the result is written, or raise if the jobs have ended without writing it."""
-    controller, began = Controller(submission.clusters), time.monotonic()
-    ended: dict[str, Entry] = {}  # SLURM soon forgets them
-    told: set[str] = set()
-    while True:
-        try:
-            entries = controller.entries(submission.jobs)
-        except NoAnswerError as error:
-            if _is_written(store):
-                return
-            notes = {f"SLURM does not answer ({error}); still waiting"}
-        else:
-            seen = ended | {entry.task: entry for entry in entries}
-            ended = {task: entry for task, entry in seen.items() if entry.has_ended}
-            if not (live := [entry for entry in entries if not entry.has_ended]):
-                break
-            notes = {
-                f"job {entry.job} {explanation}; still waiting"
-                for entry in live
-                if (explanation := explain_hold(entry.reason))
-            }
-        for note in sorted(notes - told):
-            log.warning(note)
-        told |= notes
-        with contextlib.suppress(OSError):  # the jobs rename and remove files all the while
-            progress(len(store.finished(verify=False)) / plan.units if store.folder.exists() else 1)
-        time.sleep(min(_POLL_SECONDS + (time.monotonic() - began) / 20, 60))
-
-    last = ended.get(submission.jobs[-1])
-    may_have_merged = last.state == "COMPLETED" if last else not failure_of(store.output, submission.jobs[-1])
-    deadline = time.monotonic() + _NFS_SECONDS * may_have_merged
+    ended = _follow_jobs(plan, store, submission, progress)
+    deadline = time.monotonic()
+    if _may_have_merged(store, submission, ended):
+        deadline += _NFS_SECONDS
     while not _is_written(store):
         if time.monotonic() >= deadline:
             raise InfluenceError(_why_not(plan, store, submission, list(ended.values())))
         time.sleep(_POLL_SECONDS)
 
 
+def _follow_jobs(plan: Plan, store: Store, submission: Submission, progress: Progress) -> dict[str, Entry]:
+    """Wait until no job is left, and tell each obstacle once. Return the tasks that were seen to end."""
+    controller, began = Controller(submission.clusters), time.monotonic()
+    ended: dict[str, Entry] = {}  # they are kept here, since SLURM soon forgets them
+    told: set[str] = set()
+    while True:
+        try:
+            entries = controller.entries(submission.jobs)
+        except NoAnswerError as error:
+            if _is_written(store):
+                return ended
+            obstacles = {f"SLURM does not answer ({error})"}
+        else:
+            latest = ended | {entry.task: entry for entry in entries}
+            ended = {task: entry for task, entry in latest.items() if entry.has_ended}
+            live = [entry for entry in entries if not entry.has_ended]
+            if not live:
+                return ended
+            obstacles = {f"job {entry.job} {hold}" for entry in live if (hold := explain_hold(entry.reason))}
+        for obstacle in sorted(obstacles - told):
+            log.warning(f"{obstacle}; still waiting")
+        told |= obstacles
+        with contextlib.suppress(OSError):  # the jobs rename and remove files all the while
+            progress(len(store.finished(verify=False)) / plan.units if store.folder.exists() else 1)
+        waited = time.monotonic() - began
+        time.sleep(min(_POLL_SECONDS + _PAUSE_PER_SECOND_WAITED * waited, _LONGEST_PAUSE_SECONDS))
+
+
+def _may_have_merged(store: Store, submission: Submission, ended: dict[str, Entry]) -> bool:
+    """Did the last job succeed? If SLURM has forgotten it, its log is the only witness."""
+    last_job = submission.jobs[-1]
+    if last_job in ended:
+        return ended[last_job].state == "COMPLETED"
+    return failure_of(store.output, last_job) is None
+
+
 def _is_written(store: Store) -> bool:
-    """While the pieces are there, the result may be the one that `--overwrite` is to replace."""
+    """Is the result there? While the pieces are, it may still be the one that `--overwrite` is to replace."""
     try:
         return not store.folder.exists() and is_result_of(store)
     except OSError:
@@ -77,21 +90,23 @@ def _is_written(store: Store) -> bool:
 
 
 def _why_not(plan: Plan, store: Store, submission: Submission, ended: list[Entry]) -> str:
-    """If tasks failed, the merge has failed only for lack of their work, so it is not blamed."""
+    """The message for jobs that have ended without a result: what failed, what is saved, and what to do."""
     lines, advice = [f"{store.output}: was not written."], ""
+    _, merge_name = submission.names
     for job in submission.jobs:
-        states = Counter(entry.state for entry in ended if entry.job == job)
-        is_merge = any(entry.job == job and entry.name == submission.names[1] for entry in ended)
-        for state, count in states.items():
+        tasks = [entry for entry in ended if entry.job == job]
+        is_merge = any(entry.name == merge_name for entry in tasks)
+        for state, count in Counter(entry.state for entry in tasks).items():
             if state != "COMPLETED":
-                words, remedy = _ENDINGS.get(state, (f"ended as {state}", ""))
-                which = "the merge" if is_merge else f"{count} of {states.total()} tasks"
-                lines.append(f"job {job}, {which}: {words}")
+                ending, remedy = _ENDINGS.get(state, (f"ended as {state}", ""))
+                which = "the merge" if is_merge else f"{count} of {len(tasks)} tasks"
+                lines.append(f"job {job}, {which}: {ending}")
                 advice += remedy
         if failure := failure_of(store.output, job):
-            lines.append("{} says: {}".format(*failure))
+            log_file, cause = failure
+            lines.append(f"{log_file} says: {cause}")
         if len(lines) > 1:
-            break
+            break  # if tasks failed, the merge failed only for lack of their work, so it is not blamed
     lines.append(f"The logs are in {logs_folder(store.output)}.")
     with contextlib.suppress(OSError):
         if saved := len(store.finished(verify=False)):

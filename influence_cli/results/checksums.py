@@ -50,18 +50,18 @@ class CheckedContent(io.RawIOBase):
     def __init__(self, file: BinaryIO, length: int) -> None:
         self._file = file
         self._length = length
-        self._position = 0
+        self._cursor = 0  # the next byte to be read
         self._held_from = 0
         self._held = memoryview(b"")  # the blocks that were checked last; small chunks share one
 
     def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
-        origins = {os.SEEK_SET: 0, os.SEEK_CUR: self._position, os.SEEK_END: self._length}
-        self._position = origins[whence] + offset
-        return self._position
+        origins = {os.SEEK_SET: 0, os.SEEK_CUR: self._cursor, os.SEEK_END: self._length}
+        self._cursor = origins[whence] + offset
+        return self._cursor
 
     def readinto(self, buffer: Any, /) -> int:
         target = memoryview(buffer).cast("B")
-        start = self._position
+        start = self._cursor
         stop = min(start + len(target), self._length)
         if start >= stop:
             return 0
@@ -72,7 +72,7 @@ class CheckedContent(io.RawIOBase):
             self.failure = failure
             raise
         target[: stop - start] = self._held[start - self._held_from : stop - self._held_from]
-        self._position = stop
+        self._cursor = stop
         return stop - start
 
     def check_all(self) -> None:

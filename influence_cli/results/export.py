@@ -18,7 +18,7 @@ WRITERS: dict[str, Callable[[Result, Path], None]] = {
 
 
 def export(result: Result, output: Path) -> None:
-    """Write the file, whole or not at all."""
+    """Write a result in the format that the output's suffix names. The file appears whole or not at all."""
     check_output(output, WRITERS, [result])
     with drafting(output) as draft:
         WRITERS[draft.suffix](result, draft)

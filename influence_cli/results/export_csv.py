@@ -2,65 +2,64 @@
 
 import csv
 import logging
-import math
 import re
 from pathlib import Path
 
 import numpy as np
 
 from influence_cli.numerics.arrays import Array
-from influence_cli.results.result import Result
-from influence_cli.results.table import key_columns, run_columns
+from influence_cli.results.result import Result, file_of
+from influence_cli.results.run_table import RunTable
 from influence_cli.spec.datasets import declaration_of
 
 log = logging.getLogger(__name__)
 
 _ROWS_AT_ONCE = 2**14
-# Wherever a spreadsheet may start a cell, if a formula or our own mark follows. One that expects semicolons
-# or tabs does not honour the quotes around a label, since they lie in the middle of its cell.
+# A spreadsheet evaluates a field that begins like a formula, unless an apostrophe comes first. This matches
+# wherever it may begin a field, if a formula or an apostrophe follows. One that expects semicolons or tabs
+# does not honour the quotes around a label, since to it they lie in the middle of a field.
 _BEFORE_FORMULA = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[ "]*+[-=+@'\t\r\n])""")
 
 
 def write_csv(result: Result, path: Path) -> None:
-    """Write the table. Its numbers read back exactly."""
-    keys, runs, encoding = key_columns(result), run_columns(result), "utf-8"
-    shape = tuple(len(keys[name][1]) for name in (*result.axes, "replicate"))
-    if "seed_node" in keys:
-        labels = _as_text(result["node"])
-        keys["seed_node"] = len(shape) - 1, np.resize(labels, shape[-1])
+    """Write the table with a row for each run. Its numbers read back exactly."""
+    table, encoding = RunTable(file_of(result)), "utf-8"
+    if "seed_node" in table.keys:
+        labels = _safe_labels(result["node"])
+        table.keys["seed_node"] = np.resize(labels, len(table.keys["replicate"]))
         if not all(str(label).isascii() for label in labels):
-            encoding = "utf-8-sig"  # without the mark, Excel assumes a local code page
-    _tell_codes(runs)
+            encoding = "utf-8-sig"  # without the byte order mark, Excel assumes a local code page
+    _tell_codes(table.measures)
 
     with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file)
-        writer.writerow([*keys, *runs])
-        for first in range(0, math.prod(shape), _ROWS_AT_ONCE):
-            rows = np.arange(first, min(first + _ROWS_AT_ONCE, math.prod(shape)))
-            place = np.unravel_index(rows, shape)
-            columns = [scale[place[axis]] for axis, scale in keys.values()]
-            columns += [each[rows] for each in runs.values()]
-            writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
+        writer.writerow(table.header)
+        for first in range(0, len(table), _ROWS_AT_ONCE):
+            columns = table.columns(range(first, min(first + _ROWS_AT_ONCE, len(table))))
+            writer.writerows(zip(*(column.tolist() for column in columns.values()), strict=True))
 
 
-def _tell_codes(runs: dict[str, Array]) -> None:
+def _tell_codes(columns: dict[str, Array]) -> None:
     """Warn of the values in the table that stand for "none"."""
     found = []
-    for name, column in runs.items():
+    for name, column in columns.items():
         dataset = declaration_of(name)
         for code in dataset.codes if dataset else ():
             if (column == code).any():
                 found.append(f"{code} in {name}".replace("-", "−"))
     if found:
-        hint = "; the column `outcome` says how each run ended" if "outcome" in runs else ""
+        hint = "; the column `outcome` says how each run ended" if "outcome" in columns else ""
         log.warning(
             f"the table has codes for 'none', which are no measurements: {', '.join(found)}. "
             f"Leave those rows out of an average{hint}"
         )
 
 
-def _as_text(labels: Array) -> Array:
-    """A spreadsheet would evaluate `=1+1`. Marking what starts with the mark too keeps all distinct."""
+def _safe_labels(labels: Array) -> Array:
+    """The labels, with an apostrophe before whatever a spreadsheet would evaluate, such as `=1+1`.
+
+    A label that begins with an apostrophe gets another, so that all stay distinct.
+    """
     if labels.dtype != object:
         return labels
     marked = np.array([_BEFORE_FORMULA.sub("'", label) for label in labels], object)

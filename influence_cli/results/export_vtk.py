@@ -1,6 +1,6 @@
 """The bifurcation volume for ParaView, in VTK's XML formats: x and y are the swept axes, and z is ρ or φ.
 
-An image (.vti) has evenly spaced points. A rectilinear grid (.vtr) lists its coordinates.
+An image (.vti) is evenly spaced along each axis. A rectilinear grid (.vtr) lists its coordinates.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,66 +14,73 @@ from influence_cli.results import deflate
 from influence_cli.results.densities import living_samples
 from influence_cli.results.result import Result
 
+_SPACING_TOLERANCE = 1e-6  # of a step
+_BINS_AT_ONCE = 32  # so many counts of a cell fill a cache line
+_COMPRESSION_LEVEL = 2
+
 
 def write_vti(result: Result, path: Path) -> None:
-    """Write an image, or refuse axes that are unevenly spaced."""
-    coordinates = _coordinates(result)
+    """Write the volume as an image, or refuse axes that are unevenly spaced."""
     origin, spacing = [], []
-    for name, values in coordinates.items():
+    for name, values in _coordinates(result).items():
         step = (values[-1] - values[0]) / (len(values) - 1) if len(values) > 1 else 1
-        if np.abs(values[0] + step * np.arange(len(values)) - values).max() > 1e-6 * step:
+        evenly_spaced = values[0] + step * np.arange(len(values))
+        if np.abs(evenly_spaced - values).max() > _SPACING_TOLERANCE * step:
             raise InputError(
                 f"{result.path}: {name} is unevenly spaced, which a .vti image cannot hold; "
                 "write a .vtr, which ParaView opens too"
             )
         origin.append(repr(float(values[0])))
         spacing.append(repr(float(step)))
-    _write(result, path, "ImageData", f' Origin="{" ".join(origin)}" Spacing="{" ".join(spacing)}"')
+    _write(result, path, "ImageData", geometry=f' Origin="{" ".join(origin)}" Spacing="{" ".join(spacing)}"')
 
 
 def write_vtr(result: Result, path: Path) -> None:
-    """Write a rectilinear grid."""
-    _write(result, path, "RectilinearGrid", "")
+    """Write the volume as a rectilinear grid."""
+    _write(result, path, "RectilinearGrid", geometry="")
 
 
 def _coordinates(result: Result) -> dict[str, Floats]:
-    """Along x, y and z, rising. With one swept axis the volume is a sheet at y = 0."""
+    """The rising values along x, y and z, by name. With one swept axis, the volume is a sheet at y = 0."""
     if "design" in result.axes:
         raise InputError(f"{result.path}: sweeps design, which is no coordinate; run each design alone")
-    names = [name for name, values in result.axes.items() if len(values) > 1]
-    if len(result.axes) <= 2:
-        names = list(result.axes)
+    names = list(result.axes)
+    if len(names) > 2:
+        names = [name for name in names if len(result.axes[name]) > 1]
     if not 1 <= len(names) <= 2:
         raise InputError(
             f"{result.path}: a volume needs one or two swept axes, and this has {len(names)}; "
             "export to .mat or .csv"
         )
-    plane = {name: np.sort(result.axes[name]).astype(float) for name in names}
-    return (
-        plane
-        | ({"x" if "y" in plane else "y": np.zeros(1)} if len(names) == 1 else {})
-        | {"bin": result["bin"]}
-    )
+    coordinates = {name: np.sort(result.axes[name]).astype(float) for name in names}
+    if len(names) == 1:
+        coordinates["x" if "y" in names else "y"] = np.zeros(1)  # a formula's parameter may be called y
+    coordinates["bin"] = result["bin"]
+    return coordinates
 
 
 def _layers(result: Result, quantity: str) -> Iterator[Array]:
-    """For each bin, the density as (y, x). Counts are kept in their narrow type until they are needed."""
-    (first, x), (second, y), (_, z) = _coordinates(result).items()
-    order = np.argsort(result.axes.get(second, y))
-    counts = np.empty(
-        (len(x), len(y), len(z)), np.min_scalar_type(result.spec.time.measure * len(result["replicate"]))
-    )
-    for i, index in enumerate(np.argsort(result.axes[first])):
-        counts[i] = living_samples(result, quantity, {first: int(index)}).counts.reshape(len(y), -1)[order]
+    """For each bin in turn, the density of ρ or φ as an array (y, x). Each cell's fullest bin is 1."""
+    (x_name, x), (y_name, y), (_, z) = _coordinates(result).items()
+    y_order = np.argsort(result.axes.get(y_name, y))
+    # The counts stay in their narrow type until they are needed, to save memory.
+    samples = result.spec.time.measure * len(result["replicate"])
+    counts = np.empty((len(x), len(y), len(z)), np.min_scalar_type(samples))
+    for rank, index in enumerate(np.argsort(result.axes[x_name])):
+        histograms = living_samples(result, quantity, {x_name: int(index)}).counts
+        counts[rank] = histograms.reshape(len(y), len(z))[y_order]
     peaks = counts.max(axis=2).T.astype("<f4")
-    for start in range(0, len(z), 32):  # a cache line of each cell at a time
-        yield from np.ascontiguousarray(counts[..., start : start + 32]).T.astype("<f4", order="C") / peaks
+    for start in range(0, len(z), _BINS_AT_ONCE):
+        some_bins = np.ascontiguousarray(counts[..., start : start + _BINS_AT_ONCE])
+        yield from some_bins.T.astype("<f4", order="C") / peaks
 
 
 def _write(result: Result, path: Path, kind: str, geometry: str) -> None:
+    """Write a file of this kind. `geometry` holds its XML attributes; without any, coordinates are listed."""
     appended: list[bytes] = []
 
-    def array(name: str, dtype: str, blocks: Iterable[Array]) -> str:
+    def append(name: str, dtype: str, blocks: Iterable[Array]) -> str:
+        """Add an array to the data that follow the XML, and return the element that refers to it."""
         offset = sum(map(len, appended))
         appended.extend(_compressed(blocks))
         return f'<DataArray Name="{name}" type="{dtype}" format="appended" offset="{offset}"/>'
@@ -85,11 +92,11 @@ def _write(result: Result, path: Path, kind: str, geometry: str) -> None:
         ' compressor="vtkZLibDataCompressor">',
         f'<{kind} WholeExtent="{extent}"{geometry}><Piece Extent="{extent}">',
         '<PointData Scalars="rho_density">',
-        *(array(f"{name}_density", "Float32", _layers(result, name)) for name in ("rho", "phi")),
+        *(append(f"{name}_density", "Float32", _layers(result, name)) for name in ("rho", "phi")),
         "</PointData>",
     ]
     if not geometry:
-        listed = (array(name, "Float64", [values.astype("<f8")]) for name, values in coordinates.items())
+        listed = (append(name, "Float64", [values.astype("<f8")]) for name, values in coordinates.items())
         lines += ["<Coordinates>", *listed, "</Coordinates>"]
     lines += [f"</Piece></{kind}>", '<AppendedData encoding="raw">_']
     with path.open("wb") as file:
@@ -97,9 +104,11 @@ def _write(result: Result, path: Path, kind: str, geometry: str) -> None:
 
 
 def _compressed(blocks: Iterable[Array]) -> list[bytes]:
-    """Equal blocks, after VTK's header: their number, their size, 0 for no partial one, and packed sizes."""
-    packed, size = [], 0
+    """VTK's header for blocks of equal size, and then each block compressed."""
+    packed, block_bytes = [], 0
     for block in blocks:
-        packed.append(deflate.compress(block.tobytes(), 2))
-        size = block.nbytes
-    return [np.array([len(packed), size, 0, *map(len, packed)], "<u8").tobytes(), *packed]
+        packed.append(deflate.compress(block.tobytes(), _COMPRESSION_LEVEL))
+        block_bytes = block.nbytes
+    partial_block_bytes = 0
+    header = np.array([len(packed), block_bytes, partial_block_bytes, *map(len, packed)], "<u8")
+    return [header.tobytes(), *packed]

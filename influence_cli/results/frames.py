@@ -4,36 +4,33 @@ import json
 from importlib import import_module
 from typing import Any
 
-import numpy as np
-
 from influence_cli.errors import InfluenceError
-from influence_cli.results.result import Result, stored_spec
-from influence_cli.results.table import key_columns, run_columns
+from influence_cli.results.file import ResultFile
+from influence_cli.results.run_table import RunTable, seed_nodes
 
 
-def to_xarray(result: Result) -> Any:
-    """See `Result.to_xarray`."""
-    xarray = _optional("xarray", "to_xarray")
-    arrays = {name: (dimensions, result[name]) for name, dimensions in result.dimensions.items()}
-    attributes = {"spec": json.dumps(stored_spec(result)), "provenance": json.dumps(result.provenance)}
-    seeds = {
-        name: ("replicate", values) for name, (_, values) in key_columns(result).items() if name not in arrays
-    }
-    return xarray.Dataset(arrays, seeds, attributes)
+def to_xarray(file: ResultFile) -> Any:
+    """Every dataset with its dimensions. Under `each_node`, a coordinate names each run's seed."""
+    xarray = _import_for("to_xarray", "xarray")
+    arrays = {name: (dimensions, file.read(name)) for name, dimensions in file.dimensions.items()}
+    seeds = seed_nodes(file)
+    coordinates = {} if seeds is None else {"seed_node": ("replicate", seeds)}
+    attributes = {"spec": json.dumps(file.stored_spec()), "provenance": json.dumps(file.provenance)}
+    return xarray.Dataset(arrays, coordinates, attributes)
 
 
-def to_dataframe(result: Result) -> Any:
-    """See `Result.to_dataframe`."""
-    pandas, keys = _optional("pandas", "to_dataframe"), key_columns(result)
-    places = np.indices([len(keys[name][1]) for name in (*result.axes, "replicate")])
-    named = {name: values[places[axis].ravel()] for name, (axis, values) in keys.items()}
-    return pandas.DataFrame(named | run_columns(result))
+def to_dataframe(file: ResultFile) -> Any:
+    """The table with a row for each run."""
+    pandas = _import_for("to_dataframe", "pandas")
+    table = RunTable(file)
+    return pandas.DataFrame(table.columns(range(len(table))))
 
 
-def _optional(package: str, user: str) -> Any:
+def _import_for(method: str, package: str) -> Any:
+    """Import a package that only this method of `Result` needs, or say how to install it."""
     try:
         return import_module(package)
     except ImportError:
         raise InfluenceError(
-            f"{user} needs the package {package}; install it with `pip install {package}`"
+            f"{method} needs the package {package}; install it with `pip install {package}`"
         ) from None

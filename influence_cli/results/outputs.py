@@ -12,13 +12,14 @@ from influence_cli.results.result import Result
 
 
 def check_output(path: Path, suffixes: Collection[str], sources: Iterable[Result]) -> None:
-    """Refuse a path before any work is spent on it."""
+    """Refuse an output that has another suffix, cannot be a file, or would replace one of its sources."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
     if path.exists() and not path.is_file():
         raise InputError(f"{path}: is not a plain file; give another name with -o")
-    if not (folder := next(parent for parent in path.absolute().parents if parent.exists())).is_dir():
-        raise InputError(f"{path}: {folder} is not a folder; give another name with -o")
+    nearest_existing = next(parent for parent in path.absolute().parents if parent.exists())
+    if not nearest_existing.is_dir():
+        raise InputError(f"{path}: {nearest_existing} is not a folder; give another name with -o")
     for result in sources:
         for source in (result.path, *map(Path, result.provenance["inputs"])):
             if path.exists() and source.exists() and path.samefile(source):

@@ -1,83 +1,128 @@
-"""`Result`: read a result file."""
+"""`Result` and `open_result`: a finished experiment, as a Python program sees it."""
 
-import json
 import os
 from collections.abc import Iterable, Iterator, KeysView, Mapping
-from contextlib import AbstractContextManager, contextmanager
-from functools import cached_property
-from pathlib import Path
+from contextlib import AbstractContextManager
 from typing import Any
 
 import h5py
-import numpy as np
 
-from influence_cli.errors import InfluenceError, InputError, suggest
+from influence_cli.errors import InputError, suggest
 from influence_cli.numerics.arrays import Array
-from influence_cli.results.checksums import DamageError, checked_content
-from influence_cli.results.layout import FORMAT, FORMAT_VERSION
-from influence_cli.results.selection import Index, locate, take
-from influence_cli.spec.datasets import declaration_of, left_out_of
+from influence_cli.results import frames
+from influence_cli.results.file import ResultFile
+from influence_cli.results.selection import Index, locate
+from influence_cli.results.summary import overview
 from influence_cli.spec.model import Spec, parameter_values
-from influence_cli.spec.ranges import range_values
-from influence_cli.spec.reading import is_hdf5
-
-# What h5py and the JSON parser raise when a file that has no checksums is damaged.
-_SIGNS_OF_DAMAGE = (OSError, KeyError, RuntimeError, IndexError, UnicodeDecodeError, json.JSONDecodeError)
-_DECIDE_THE_DATA = ("inputs", "program", "object", "platforms")  # of the provenance, besides the spec
 
 
 class Result:
-    """A finished experiment. It reads from its file on demand, and holds nothing open.
+    """A finished experiment. `run` and `open_result` return one.
 
-    `result["rho_mean"]` is a whole dataset, and `result.select("rho_histogram", alpha=0.92)` a part of one.
-    Reading raises `InfluenceError` if it meets damage, or once another run has replaced the file.
+    It is used like a dict of NumPy arrays. It reads from its file on demand, and holds nothing open. Reading
+    raises `InfluenceError` if it meets damage, or once another experiment has replaced the file.
+
+    Args:
+        path: The result file.
+
+    Attributes:
+        path: The result file, as it was given.
+        axes: The values of each swept parameter, in the order of the datasets' dimensions.
+        dimensions: The names of each dataset's dimensions.
+        provenance: When the result was made, and with which command, versions and input files.
+
+    Example:
+        >>> import influence_cli as influence
+        >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+        >>> result.axes["kavg"]
+        array([10., 20., 30.])
+        >>> result.dimensions["rho_mean"]
+        ('kavg', 'alpha', 'replicate')
+        >>> result["rho_mean"].shape
+        (3, 2, 1)
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
-        self._place = self.path.absolute()  # the working folder may change
-        self._stamp = _stamp(self._place)
-        with self._open_any() as file:
-            version = file.attrs.get("format_version")
-            if str(file.attrs.get("format")) != FORMAT or not isinstance(version, np.integer):
-                raise InputError(f"{self.path}: is an HDF5 file, but not a result of influence")
-            if version > FORMAT_VERSION:
-                raise InputError(
-                    f"{self.path}: has format {version}, and this program reads up to {FORMAT_VERSION}; "
-                    "upgrade influence"
-                )
-            self._stored_spec: dict[str, Any] = json.loads(file.attrs["spec"])
-            self.provenance: dict[str, Any] = json.loads(file.attrs["provenance"])
-            self._run = _run_in(file)
-            self.axes: dict[str, Array] = {name: _whole(file[name]) for name in self._stored_spec["sweep"]}
-            _check_axes(self.axes, self._stored_spec["sweep"])
-            self.dimensions: dict[str, tuple[str, ...]] = {
-                name: (name,) if item.is_scale else tuple(axis.keys()[0] for axis in item.dims)
-                for name, item in file.items()
-                if isinstance(item, h5py.Dataset)
-            }
+        self._file = ResultFile(path)
+        self.path = self._file.path
+        self.axes = self._file.axes
+        self.dimensions = self._file.dimensions
+        self.provenance = self._file.provenance
 
-    @cached_property
+    @property
     def spec(self) -> Spec:
-        """The spec that made it, with every default filled in."""
-        return Spec.model_validate(self._stored_spec)
+        """The spec that made the result, with every default filled in.
 
-    def __repr__(self) -> str:
-        from influence_cli.results.summary import overview
+        Example:
+            >>> import influence_cli as influence
+            >>> influence.run({"network": {"kavg": 10}}, "one.h5").spec.time.measure
+            1000
+        """
+        return self._file.spec
 
-        return overview(self)
+    def keys(self) -> KeysView[str]:
+        """The names of the datasets, with those that hold the values along a dimension.
+
+        Example:
+            >>> import influence_cli as influence
+            >>> result = influence.run({"network": {"kavg": 10}}, "one.h5")
+            >>> [name for name in result.keys() if name.startswith("phi")]
+            ['phi_histogram', 'phi_mean', 'phi_std']
+        """
+        return self.dimensions.keys()
+
+    def select(self, name: str, **values: float | str | Iterable[float | str]) -> Array:
+        """Read the part of a dataset that has the given values along some of its dimensions.
+
+        Args:
+            name: The dataset, such as "rho_mean".
+            **values: For a dimension, either one of its values or a list of them. One value drops the
+                dimension, and a list keeps it, in the order of the list. Tiny rounding errors, as from
+                `numpy.arange`, do not matter.
+
+        Raises:
+            InfluenceError: If there is no such dataset or dimension, or a value was not computed.
+
+        Example:
+            >>> import influence_cli as influence
+            >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+            >>> result.select("rho_histogram", kavg=[30, 10], alpha=1).shape
+            (2, 1000)
+        """
+        indices = {}
+        for dimension, wanted in values.items():
+            if dimension not in self._file.dimensions_of(name):
+                advice = suggest(dimension, self.dimensions[name])
+                raise InputError(f"{name} has no dimension '{dimension}'; {advice}")
+            indices[dimension] = locate(wanted, self[dimension], dimension, str(self.path))
+        return self._read(name, indices)
 
     def to_xarray(self) -> Any:
-        """Every dataset with its named dimensions, as an `xarray.Dataset` in memory."""
-        from influence_cli.results.frames import to_xarray
+        """Read every dataset, with its named dimensions, into an `xarray.Dataset`. This needs xarray.
 
-        return to_xarray(self)
+        Example:
+            >>> import influence_cli as influence
+            >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+            >>> result.to_xarray()["phi_mean"].mean("replicate").dims
+            ('kavg', 'alpha')
+        """
+        return frames.to_xarray(self._file)
 
     def to_dataframe(self) -> Any:
-        """A `pandas.DataFrame` with a row for each cell and replicate, and the columns of the CSV export."""
-        from influence_cli.results.frames import to_dataframe
+        """Make a `pandas.DataFrame` with the rows and columns of the CSV export. This needs pandas.
 
-        return to_dataframe(self)
+        Example:
+            >>> import influence_cli as influence
+            >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+            >>> table = result.to_dataframe()
+            >>> len(table), list(table.columns[:4])
+            (6, ['kavg', 'alpha', 'replicate', 'lyapunov'])
+        """
+        return frames.to_dataframe(self._file)
+
+    def __getitem__(self, name: str) -> Array:
+        """Read a whole dataset, by its name. An array of a realization is named by its path in the file."""
+        return self._read(name, {})
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and name in self.dimensions
@@ -88,181 +133,58 @@ class Result:
     def __len__(self) -> int:
         return len(self.dimensions)
 
-    def keys(self) -> KeysView[str]:
-        """The names of the datasets."""
-        return self.dimensions.keys()
-
-    def __getitem__(self, name: str) -> Array:
-        """A dataset, by its name or its path in the file."""
-        return self._read(name, {})
-
-    def select(self, name: str, **values: float | str | Iterable[float | str]) -> Array:
-        """A dataset at these values of some of its dimensions, which must be on the grid but for rounding.
-
-        One value drops its dimension. A list keeps it, in the order of the list.
-        """
-        indices = {}
-        for dimension, wanted in values.items():
-            if dimension not in self._dimensions_of(name):
-                advice = suggest(dimension, self.dimensions[name])
-                raise InputError(f"{name} has no dimension '{dimension}'; {advice}")
-            indices[dimension] = locate(wanted, self[dimension], dimension, str(self.path))
-        return self._read(name, indices)
-
-    def _dimensions_of(self, name: object) -> tuple[str, ...]:
-        if not isinstance(name, str):
-            raise InputError(
-                f"{self.path}: a dataset is asked for by its name, such as 'rho_mean' (got {name!r:.60}); "
-                "list(result) gives the names"
-            )
-        if name in self:
-            return self.dimensions[name]
-        key = name.split("/")[0]
-        with self._open() as file:
-            if key == "realization" and key in file:
-                group = next(iter(file[key].values()))
-                example = f"{group.name[1:]}/{next(iter(group))}"
-                raise InputError(
-                    f"{self.path}: '{name}' is no dataset; give a whole path, such as '{example}'"
-                )
-        raise InputError(f"{self.path}: holds no '{name}'; {self._how_to_get(key)}")
-
-    def _how_to_get(self, name: str) -> str:
-        """Advice for a user who asks for a dataset that the file does not hold."""
-        if name == "realization":
-            return 'run again with engine = "simulation" and record.realization = true'
-        dataset = declaration_of(name)
-        if dataset is None:
-            return suggest(name, self.dimensions)
-        if unmet := dataset.unmet_needs(self.spec):
-            return "run again with " + " and ".join(f"{need.key} = {need.value}" for need in unmet)
-        if parameter := left_out_of(self.spec).get(name):
-            return f"run again with another name for the parameter {parameter}"
-        return "the version that wrote it did not record that, so run it again"
+    def __repr__(self) -> str:
+        return overview(self._file)
 
     def _read(self, name: str, indices: Mapping[str, Index]) -> Array:
-        with self._open() as file:
-            if isinstance(name, str) and name not in self and isinstance(file.get(name), h5py.Dataset):
-                return np.asarray(file[name][()])
-            where = [indices.get(dimension, slice(None)) for dimension in self._dimensions_of(name)]
-            dataset = file[name]
-            return take(dataset.asstr() if dataset.dtype == object else dataset, where)
-
-    @contextmanager
-    def _open(self) -> Iterator[h5py.File]:
-        """The file, provided that it still holds this run. The same run, computed again, will do."""
-        with self._open_any() as file:
-            is_untouched = self._stamp is not None and self._stamp == _stamp(self._place)
-            if not is_untouched and _run_in(file) != self._run:
-                raise InfluenceError(
-                    f"{self.path}: was replaced by another run after it was opened, so the earlier data are "
-                    "gone. Open it again to read the new run; to keep both, give each run its own output"
-                )
-            yield file
-
-    @contextmanager
-    def _open_any(self) -> Iterator[h5py.File]:
-        with (
-            self._blaming_the_file(),
-            checked_content(self._place) as content,
-            h5py.File(content) if content else _open_unchecked(self._place) as file,
-        ):
-            yield file
-
-    @contextmanager
-    def _blaming_the_file(self) -> Iterator[None]:
-        """Turn a failure to read the file into a message that names it."""
-        if not self._place.is_file():
-            raise InputError(f"{self.path}: no such file")
-        try:
-            yield
-        except PermissionError as error:
-            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from None
-        except DamageError as error:
-            raise InputError(f"{self.path}: is damaged ({error})") from None
-        except _SIGNS_OF_DAMAGE as error:
-            verdict = "is damaged" if is_hdf5(self._place) else "is not a result, which is an HDF5 file"
-            raise InputError(f"{self.path}: {verdict} ({error})") from None
-
-
-def _open_unchecked(path: Path) -> h5py.File:
-    try:
-        return h5py.File(path)
-    except OSError:  # some network file systems refuse locks
-        return h5py.File(path, locking=False)
-
-
-def _check_axes(axes: Mapping[str, Array], sweep: Mapping[str, Any]) -> None:
-    """The spec repeats the axes, so damage to one shows even in a file that has no checksums."""
-    for name, stated in sweep.items():
-        try:
-            values = list(range_values(stated)) if isinstance(stated, str) else stated
-        except ValueError:
-            raise DamageError(f"its spec has no valid range for {name}") from None
-        if axes[name].tolist() != values:
-            raise DamageError(f"its values of {name} are not those of its spec")
-
-
-def _whole(dataset: h5py.Dataset) -> Array:
-    return np.asarray((dataset.asstr() if dataset.dtype == object else dataset)[()])
-
-
-def _run_in(file: h5py.File) -> list[Any]:
-    provenance = json.loads(file.attrs.get("provenance", "{}"))
-    return [file.attrs.get("spec"), *map(provenance.get, _DECIDE_THE_DATA)]
-
-
-def _stamp(path: Path) -> tuple[int, ...] | None:
-    """It changes when the file does, and is much quicker to get than what the file says of its run."""
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+        return self._file.read(name, indices)
 
 
 def open_result(path: str | os.PathLike[str]) -> Result:
-    """Open a result file, or raise `InfluenceError` saying why it is not one."""
+    """Open a result file. Its datasets are read only when they are asked for.
+
+    Args:
+        path: A file that `run` or `influence run` has written, in this or an earlier version.
+
+    Raises:
+        InfluenceError: If the file is missing, damaged, or not a result.
+
+    Example:
+        >>> import influence_cli as influence
+        >>> path = influence.run({"network": {"kavg": 10}}, "one.h5").path
+        >>> influence.open_result(path).spec.network.kavg
+        10.0
+    """
     return Result(path)
 
 
-# The rest is for the package's own readers.
+# The rest is for the package's own readers. As methods, they would be public.
 
 
-def read(result: Result, name: str, indices: dict[str, int | slice]) -> Array:
-    """A dataset at these indices. Those of dimensions that it lacks are ignored."""
+def file_of(result: Result) -> ResultFile:
+    """The file from which a result reads."""
+    return result._file
+
+
+def read(result: Result, name: str, indices: Mapping[str, Index]) -> Array:
+    """A dataset at these indices. An index of a dimension that the dataset lacks is ignored."""
     return result._read(name, indices)
 
 
 def opened(result: Result) -> AbstractContextManager[h5py.File]:
-    """The result's own file, for what `Result` does not tell. Any `OSError` in the block is blamed on it."""
-    return result._open()
-
-
-def verify(result: Result) -> None:
-    """Raise `InputError` if any part of the file is damaged. Other functions check only what they read."""
-    with result._blaming_the_file(), checked_content(result._place) as content:
-        if content:
-            content.check_all()
-            return
-    with opened(result) as file:
-        file.visititems(_read_through)
-
-
-def _read_through(_: str, item: h5py.Dataset | h5py.Group) -> None:
-    """Read all of an item in little memory, so that HDF5 reports whatever damage it can see."""
-    dict(item.attrs)
-    if isinstance(item, h5py.Dataset) and item.size:
-        for part in item.iter_chunks() if item.chunks else [()]:
-            item[part]
+    """The result's open HDF5 file. Any `OSError` in the block is blamed on that file."""
+    return result._file.open()
 
 
 def stored_spec(result: Result) -> dict[str, Any]:
-    """A copy of the spec as the file holds it, as plain data."""
-    return dict(json.loads(json.dumps(result._stored_spec)))
+    """A new copy of the spec as the result's file holds it, as plain data."""
+    return result._file.stored_spec()
 
 
 def fixed_values(result: Result) -> dict[str, float]:
-    """The parameters that could have been swept, but have one value in this result."""
-    values = {name: value for name, value in parameter_values(result.spec).items() if name not in result.axes}
-    return {name: value for name, value in values.items() if isinstance(value, int | float)}
+    """The numeric parameters that could have been swept, but have one value in this result."""
+    return {
+        name: value
+        for name, value in parameter_values(result.spec).items()
+        if name not in result.axes and isinstance(value, int | float)
+    }

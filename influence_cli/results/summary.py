@@ -2,14 +2,18 @@
 
 import contextlib
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from influence_cli.errors import InfluenceError
-from influence_cli.results.result import Result, stored_spec
+from influence_cli.numerics.arrays import Array
+from influence_cli.results.file import ResultFile
+from influence_cli.spec.datasets import NEVER
 from influence_cli.spec.settings import Time
 
+# For each reason to distrust a theory's orbits, how to go on from "3 of the orbits".
 CAUTIONS = {
     "threshold": "only approach a threshold, and never reach it. The noise of a finite network would carry "
     "them across, so a simulation will differ",
@@ -17,41 +21,52 @@ CAUTIONS = {
     "they would grow again; in a finite network they would die",
 }
 
+_MOST_VALUES_SHOWN = 6  # of an axis
+_TOP_LEVEL_SHOWN: tuple[str, ...] = ("design", "alpha", "replicates", "seed")  # unless they are swept
 
-def outcomes(result: Result) -> dict[str, Any]:
-    """How many runs died, collapsed onto a cycle or reached none."""
-    found: dict[str, Any] = {key: result.provenance[key] for key in ["cautions"] if key in result.provenance}
-    if "extinction_time" in result:
-        died = result["extinction_time"] >= 0
-        found |= {"runs": died.size, "died": int(died.sum())}
-    if "absorption_time" in result:
-        found["absorbed"] = int(((result["absorption_time"] >= 0) & ~died).sum())
-    if "macroperiod" in result:
-        periods, frozen = result["macroperiod"], result["frozen_on"] + result["frozen_off"]
-        living = (periods > 0) & ~died
-        found |= {"collapsed": int(living.sum()), "no_cycle": int((periods == -1).sum())}
-        if living.any():
-            found["mean_shares"] = {
-                "frozen_on": float(result["frozen_on"][living].mean()),
-                "frozen_off": float(result["frozen_off"][living].mean()),
-                "cycling": float(np.maximum(1 - frozen[living], 0).mean()),
-            }
+
+def outcomes(file: ResultFile) -> dict[str, Any]:
+    """How many runs died, came to rest, collapsed onto a cycle or reached none, and the orbits' cautions."""
+    found: dict[str, Any] = {}
+    if "cautions" in file.provenance:
+        found["cautions"] = file.provenance["cautions"]
+    if "extinction_time" not in file.datasets:
+        return found
+    died = file.read("extinction_time") != NEVER
+    found |= {"runs": died.size, "died": int(died.sum())}
+    if "absorption_time" in file.datasets:
+        rested = file.read("absorption_time") != NEVER
+        found["absorbed"] = int((rested & ~died).sum())
+    if "macroperiod" in file.datasets:
+        found |= _cycles(file, died)
     return found
 
 
-def describe_outcomes(found: dict[str, Any], time: Time) -> list[str]:
-    """The `outcomes` of a result, in sentences."""
-    lines = [
-        f"{count:,} of the orbits {CAUTIONS[reason]}" for reason, count in found.get("cautions", {}).items()
-    ]
+def _cycles(file: ResultFile, died: Array) -> dict[str, Any]:
+    """How many living runs reached a cycle and how many did not, and what their nodes do on it."""
+    periods = file.read("macroperiod")
+    collapsed = (periods > 0) & ~died
+    found: dict[str, Any] = {"collapsed": int(collapsed.sum()), "no_cycle": int((periods == NEVER).sum())}
+    if collapsed.any():
+        on, off = file.read("frozen_on")[collapsed], file.read("frozen_off")[collapsed]
+        found["mean_shares"] = {
+            "frozen_on": float(on.mean()),
+            "frozen_off": float(off.mean()),
+            "cycling": float(np.maximum(1 - (on + off), 0).mean()),
+        }
+    return found
+
+
+def describe_outcomes(found: Mapping[str, Any], time: Time) -> list[str]:
+    """Sentences for what `outcomes` has found."""
+    cautions = found.get("cautions", {})
+    lines = [f"{count:,} of the orbits {CAUTIONS[reason]}" for reason, count in cautions.items()]
     if "died" in found:
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
-    if found.get("absorbed"):
-        lines.append(
-            f"{found['absorbed']:,} of {found['runs']:,} runs came to rest for good, with active nodes"
-        )
-    if found.get("absorbed") and found["absorbed"] + found["died"] == found["runs"]:
-        return lines  # a state of rest is a cycle of length 1, which is no news
+    if absorbed := found.get("absorbed"):
+        lines.append(f"{absorbed:,} of {found['runs']:,} runs came to rest for good, with active nodes")
+        if absorbed + found["died"] == found["runs"]:
+            return lines  # a state of rest is a cycle of length 1, which is no news
     if "collapsed" in found:
         lines.append(
             f"of the living runs at α = 1, {found['collapsed']:,} collapsed onto a cycle and "
@@ -59,43 +74,53 @@ def describe_outcomes(found: dict[str, Any], time: Time) -> list[str]:
             "(time.cycle_limit)"
         )
     if shares := found.get("mean_shares"):
-        parts = (f"{share:.1%} {name.replace('_', ' ')}" for name, share in shares.items())
-        lines.append(f"on those cycles, nodes are {', '.join(parts)}")
+        phrases = (f"{share:.1%} {name.replace('_', ' ')}" for name, share in shares.items())
+        lines.append(f"on those cycles, nodes are {', '.join(phrases)}")
     return lines
 
 
-def overview(result: Result) -> str:
+def overview(file: ResultFile) -> str:
     """What a `Result` prints: its axes, what was studied, how the runs ended, and what it holds."""
-    spec = stored_spec(result)
-    sizes = " × ".join(f"{len(values)} {name}" for name, values in result.axes.items())
-    lines = [f"<Result {result.path}: {spec['engine']}, {sizes or 'one cell'}>"]
-    for name, values in result.axes.items():
-        shown = values.tolist() if len(values) <= 6 else [*values[:2].tolist(), "…", values.item(-1)]
-        lines.append(f"{name}: " + ", ".join(v if isinstance(v, str) else f"{v:g}" for v in shown))
-    held = {name: spec[name] for name in ("design", "alpha", "replicates", "seed") if name in spec}
-    for title, keys in (
-        {"": held} | {name: spec[name] for name in ("network", "response", "initial", "time")}
-    ).items():
-        said = (f"{key} = {value!s:.50}" for key, value in keys.items() if value is not False)
-        lines.append(f"{title or 'held'}: {', '.join(said)}")
+    spec = file.stored_spec()
+    sizes = " × ".join(f"{len(values)} {name}" for name, values in file.axes.items())
+    lines = [f"<Result {file.path}: {spec['engine']}, {sizes or 'one cell'}>"]
+    lines += [f"{name}: {_abridged(values)}" for name, values in file.axes.items()]
+    held = {name: spec[name] for name in _TOP_LEVEL_SHOWN if name in spec}
+    lines.append(f"held: {_settings(held)}")
+    lines += [
+        f"{section}: {_settings(spec[section])}" for section in ("network", "response", "initial", "time")
+    ]
     with contextlib.suppress(InfluenceError):  # the file may be gone, and printing must not fail
-        lines += describe_outcomes(outcomes(result), Time(**spec["time"]))
-    datasets = [name for name, dimensions in result.dimensions.items() if dimensions != (name,)]
-    return "\n  ".join([*lines, f"datasets: {', '.join(datasets)}"])
+        lines += describe_outcomes(outcomes(file), Time(**spec["time"]))
+    lines.append(f"datasets: {', '.join(file.datasets)}")
+    return "\n  ".join(lines)
 
 
-def summary(result: Result) -> dict[str, Any]:
+def _abridged(axis: Array) -> str:
+    """The values of an axis, or of a long one the first two and the last."""
+    values = axis.tolist()
+    if len(values) > _MOST_VALUES_SHOWN:
+        values = [values[0], values[1], "…", values[-1]]
+    return ", ".join(value if isinstance(value, str) else f"{value:g}" for value in values)
+
+
+def _settings(keys: Mapping[str, Any]) -> str:
+    """The keys with their values, but for the switches that are off."""
+    return ", ".join(f"{key} = {value!s:.50}" for key, value in keys.items() if value is not False)
+
+
+def summary(file: ResultFile) -> dict[str, Any]:
     """What `influence info --json` prints for a result."""
     return {
         "kind": "result",
-        "cells": math.prod(map(len, result.axes.values())),
-        "replicates": len(result["replicate"]),
+        "cells": math.prod(map(len, file.axes.values())),
+        "replicates": len(file.read("replicate")),
         "axes": {
             name: {"size": len(values), "first": values.item(0), "last": values.item(-1)}
-            for name, values in result.axes.items()
+            for name, values in file.axes.items()
         },
-        "datasets": {name: list(dims) for name, dims in result.dimensions.items() if dims != (name,)},
-        **outcomes(result),
-        "spec": stored_spec(result),
-        "provenance": result.provenance,
+        "datasets": {name: list(file.dimensions[name]) for name in file.datasets},
+        **outcomes(file),
+        "spec": file.stored_spec(),
+        "provenance": file.provenance,
     }

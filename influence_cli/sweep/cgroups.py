@@ -10,57 +10,69 @@ import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+# A line of /proc/self/cgroup. In version 2 it names no resources.
+_MEMBERSHIP = re.compile(r"\d+:(?P<resources>[^:]*):(?P<group>.*)")
+# A line of /proc/self/mountinfo. `top` is the part of the tree that is mounted.
+_MOUNT = re.compile(r"(?:\S+ ){3}(?P<top>\S+) (?P<folder>\S+) .* - (?P<type>\S+) \S* (?P<options>\S+)")
+_VERSION_1, _VERSION_2 = "cgroup", "cgroup2"  # their types of file system
+
 
 def cores(root: Path = Path("/")) -> float:
     """How many cores' worth of time this process may use; infinite if there is no quota."""
     limits = [math.inf]
     for group in _groups(root, "cpu"):
-        words = _words(group / "cpu.max") or (
-            _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
-        )
+        fields = _fields(group / "cpu.max")
+        if not fields:
+            fields = _fields(group / "cpu.cfs_quota_us") + _fields(group / "cpu.cfs_period_us")
         with contextlib.suppress(ValueError, ZeroDivisionError):  # no quota is "max", or else −1
-            quota, period = map(int, words)
+            quota, period = map(int, fields)
             limits.append(quota / period)
     return min(limit for limit in limits if limit > 0)
 
 
 def memory(root: Path = Path("/")) -> float:
     """How many bytes this process may use; infinite if there is no limit."""
-    words = []
+    limits = []
     for group in _groups(root, "memory"):
-        words += _words(group / "memory.max") + _words(group / "memory.limit_in_bytes")
-        figures = _words(group / "memory.stat")
-        if "hierarchical_memory_limit" in figures:  # version 1 tells of groups that a container hides
-            words += figures[figures.index("hierarchical_memory_limit") + 1 :][:1]
-    return min((int(word) for word in words if word.isdecimal()), default=math.inf)
+        limits += _fields(group / "memory.max") + _fields(group / "memory.limit_in_bytes")
+        # Version 1 also tells of the limits of groups that a container hides.
+        limits += re.findall(r"\bhierarchical_memory_limit\s+(\S+)", _text(group / "memory.stat"))
+    return min((int(limit) for limit in limits if limit.isdecimal()), default=math.inf)
 
 
 def _groups(root: Path, resource: str) -> Iterator[Path]:
-    """The process's own group and those above it, in each mounted tree that may limit the resource."""
-    places = {}
-    for line in _text(root / "proc/self/cgroup").splitlines():
-        if found := re.fullmatch(r"\d+:([^:]*):(.*)", line):
-            if not found[1]:
-                places["cgroup2"] = PurePosixPath(found[2])
-            elif resource in found[1].split(","):
-                places["cgroup"] = PurePosixPath(found[2])
+    """The folders of the process's group and of those above it, in each tree that limits the resource."""
+    own_groups = _own_groups(root, resource)
     for line in _text(root / "proc/self/mountinfo").splitlines():
-        if not (found := re.fullmatch(r"(?:\S+ ){3}(\S+) (\S+) .* - (\S+) \S* (\S+)", line)):
+        if not (mount := _MOUNT.fullmatch(line)):
             continue
-        top, mount, version, options = map(_unescaped, found.groups())
-        if version in places and (version == "cgroup2" or resource in options.split(",")):
+        top, folder, version, options = map(_unescaped, mount.groups())
+        if version in own_groups and (version == _VERSION_2 or resource in options.split(",")):
             # A container may mount only its own part of the tree.
-            is_inside = places[version].is_relative_to(top) and ".." not in places[version].parts
-            own = places[version].relative_to(top) if is_inside else PurePosixPath()
-            yield from (root / mount.lstrip("/") / folder for folder in (own, *own.parents))
+            own = own_groups[version]
+            is_inside = own.is_relative_to(top) and ".." not in own.parts
+            below_top = own.relative_to(top) if is_inside else PurePosixPath()
+            yield from (root / folder.lstrip("/") / group for group in (below_top, *below_top.parents))
+
+
+def _own_groups(root: Path, resource: str) -> dict[str, PurePosixPath]:
+    """For each version that is in use, the path of the process's group within its tree."""
+    own_groups = {}
+    for line in _text(root / "proc/self/cgroup").splitlines():
+        if membership := _MEMBERSHIP.fullmatch(line):
+            if not membership["resources"]:
+                own_groups[_VERSION_2] = PurePosixPath(membership["group"])
+            elif resource in membership["resources"].split(","):
+                own_groups[_VERSION_1] = PurePosixPath(membership["group"])
+    return own_groups
 
 
 def _unescaped(field: str) -> str:
-    """The list of mounts writes a space as \\040."""
+    """Undo the octal escapes of the list of mounts, which writes a space as \\040."""
     return re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), field)
 
 
-def _words(path: Path) -> list[str]:
+def _fields(path: Path) -> list[str]:
     return _text(path).split()
 
 

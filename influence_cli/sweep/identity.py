@@ -1,4 +1,4 @@
-"""What makes two runs the same run, and the record of how a result came to be."""
+"""What makes two experiments the same, and the record of how a result came to be."""
 
 import hashlib
 import json
@@ -8,9 +8,10 @@ import sys
 import uuid
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from importlib import import_module
 from typing import Any
 
-from influence_cli.results.result import Result, stored_spec
+from influence_cli.results.file import ResultFile
 from influence_cli.spec.model import as_dict
 from influence_cli.sweep.machine import cpu_name
 from influence_cli.sweep.plan import Plan
@@ -19,10 +20,12 @@ from influence_cli.version import __version__, full_version
 Identity = dict[str, Any]  # the spec, the SHA-256 of each input file, and the program
 
 _LIBRARIES = ("numpy", "scipy", "numba", "h5py")
+_FINGERPRINT_DIGITS = 16
+_MOST_DIFFERENCES_NAMED = 6
 
 
 def identify(plan: Plan) -> Identity:
-    """The identity of the run that a plan makes."""
+    """The identity of the experiment that a plan makes."""
     identity = {
         "spec": as_dict(plan.spec),
         "inputs": plan.experiment.hashes,
@@ -33,21 +36,21 @@ def identify(plan: Plan) -> Identity:
     return identity
 
 
-def identity_of(result: Result) -> Identity:
-    """The identity of the run that made a result."""
-    kept: Identity = {
-        key: result.provenance[key] for key in ("inputs", "program", "object") if key in result.provenance
+def identity_of(result: ResultFile) -> Identity:
+    """The identity of the experiment that made a result."""
+    recorded = {
+        key: value for key, value in result.provenance.items() if key in ("inputs", "program", "object")
     }
-    return {"spec": stored_spec(result), **kept}
+    return {"spec": result.stored_spec(), **recorded}
 
 
 def fingerprint(value: Mapping[str, Any]) -> str:
     """A short hash of plain data, for the name of a file or folder."""
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:_FINGERPRINT_DIGITS]
 
 
 def differences(old: Identity, new: Identity) -> str:
-    """What differs, in words. Empty for the same run."""
+    """How two identities differ, in words. Empty for the same experiment."""
     found = list(changed_keys(old["spec"], new["spec"]))
     if not found and list(old["spec"]["sweep"]) != list(new["spec"]["sweep"]):
         found.append("the order of the axes differs")
@@ -60,29 +63,29 @@ def differences(old: Identity, new: Identity) -> str:
         found.append(f"the program was {old['program']}, now {new['program']}")
     if old.get("object") != new.get("object"):
         found.append("a Python function or graph is never taken for an earlier one")
-    return "; ".join(found[:6]) + ("; and more" if found[6:] else "")
+    if len(found) > _MOST_DIFFERENCES_NAMED:
+        found = [*found[:_MOST_DIFFERENCES_NAMED], "and more"]
+    return "; ".join(found)
 
 
-def changed_keys(old: Mapping[str, Any], new: Mapping[str, Any], place: str = "") -> Iterator[str]:
+def changed_keys(old: Mapping[str, Any], new: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
     """Each key in which two specs differ, with both values."""
     for key in {**old, **new}:
         was, now = old.get(key, "unset"), new.get(key, "unset")
         if isinstance(was, dict) and isinstance(now, dict):
-            yield from changed_keys(was, now, f"{place}{key}.")
+            yield from changed_keys(was, now, f"{prefix}{key}.")
         elif was != now:
-            yield f"{place}{key} was {was!s:.40}, now {now!s:.40}"
+            yield f"{prefix}{key} was {was!s:.40}, now {now!s:.40}"
 
 
 def this_process() -> dict[str, Any]:
     """The command, time and platform, as recorded by each process that computes."""
-    versions = {name: __import__(name).__version__ for name in _LIBRARIES}
+    versions = {name: import_module(name).__version__ for name in _LIBRARIES}
+    program, *arguments = sys.argv
+    if program.endswith(("influence", "__main__.py")):
+        program = "influence"
     return {
-        "command": shlex.join(
-            [
-                "influence" if sys.argv[0].endswith(("influence", "__main__.py")) else sys.argv[0],
-                *sys.argv[1:],
-            ]
-        ),
+        "command": shlex.join([program, *arguments]),
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "cpu": cpu_name(),
         "system": platform.system(),
@@ -91,12 +94,16 @@ def this_process() -> dict[str, Any]:
 
 
 def provenance(identity: Identity, processes: list[dict[str, Any]]) -> dict[str, Any]:
-    """That of the first process to compute, with every platform that took part."""
-    platforms = [{key: process[key] for key in ("cpu", "system", "versions")} for process in processes]
+    """How a result came to be: its first process, its identity, and every platform that took part."""
+    platforms: list[dict[str, Any]] = []
+    for process in processes:
+        own_platform = {key: process[key] for key in ("cpu", "system", "versions")}
+        if own_platform not in platforms:
+            platforms.append(own_platform)
     first = min(processes, key=lambda process: str(process["time"]))
     return {
         **{key: value for key, value in first.items() if key != "shard"},
         **{key: value for key, value in identity.items() if key != "spec"},
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
-        "platforms": [entry for i, entry in enumerate(platforms) if entry not in platforms[:i]],
+        "platforms": platforms,
     }

@@ -10,9 +10,11 @@ from contextlib import contextmanager
 def deferred_interrupts() -> Iterator[Callable[[], None]]:
     """Hold back every signal that would raise KeyboardInterrupt, until the function yielded is called."""
     pending: list[int] = []
-    held = [each for each in signal.valid_signals() if signal.getsignal(each) is signal.default_int_handler]
-    if threading.current_thread() is not threading.main_thread():
-        held = []
+    held = []
+    if threading.current_thread() is threading.main_thread():  # no other can set a handler
+        held = [
+            each for each in signal.valid_signals() if signal.getsignal(each) is signal.default_int_handler
+        ]
 
     def check() -> None:
         if pending:

@@ -12,9 +12,11 @@ import psutil
 from influence_cli.numerics import posix
 from influence_cli.sweep import cgroups
 
+_MEBIBYTE = 2**20  # the unit of SLURM's variables
+
 
 def usable_cores() -> int:
-    """The least that CPU affinity, a SLURM allocation and a control group's quota allow."""
+    """How many cores may be used: the least that CPU affinity, SLURM and a control group allow."""
     limits = [psutil.cpu_count() or 1, cgroups.cores()]
     with contextlib.suppress(AttributeError, psutil.Error):  # macOS has no affinity
         limits.append(len(psutil.Process().cpu_affinity()))
@@ -25,17 +27,18 @@ def usable_cores() -> int:
 
 
 def usable_memory() -> float:
-    """The least that the machine, a SLURM allocation, a control group and `ulimit -v` allow, in bytes."""
+    """How many bytes may be used: the least that the machine, SLURM, a cgroup and `ulimit -v` allow."""
     limits = [psutil.virtual_memory().total, cgroups.memory(), posix.address_space()]
     for name, count in (("SLURM_MEM_PER_NODE", 1), ("SLURM_MEM_PER_CPU", usable_cores())):
         with contextlib.suppress(KeyError, ValueError):
-            limits.append(int(os.environ[name]) * count * 2**20)
+            limits.append(int(os.environ[name]) * count * _MEBIBYTE)
     return min(limit for limit in limits if limit > 0)
 
 
 def free_disk(path: Path) -> int:
     """The bytes that are free where this path is, or will be."""
-    return shutil.disk_usage(next(folder for folder in path.absolute().parents if folder.exists())).free
+    nearest_existing = next(folder for folder in path.absolute().parents if folder.exists())
+    return shutil.disk_usage(nearest_existing).free
 
 
 def cpu_name() -> str:

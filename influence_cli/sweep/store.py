@@ -1,7 +1,7 @@
-"""`Store`: the unfinished work of one run, in the folder OUTPUT.parts/FINGERPRINT.
+"""`Store`: the unfinished work of one experiment, in the folder OUTPUT.parts/FINGERPRINT.
 
 Every file there has one writer and a random name until it is closed and renamed, so any number of
-processes can share it, on a file system without locks. Runs that differ never share a folder.
+processes can share it, on a file system without locks. Experiments that differ never share a folder.
 
 A file is on disk before it gets its name, and the name is on disk before what it replaces is removed.
 """
@@ -21,7 +21,7 @@ from influence_cli.numerics.arrays import Array
 from influence_cli.numerics.posix import sync_folder
 from influence_cli.results.chunks import Chunk, cut, join
 from influence_cli.sweep.identity import Identity, fingerprint
-from influence_cli.sweep.records import Record, is_gone, list_records, write_record
+from influence_cli.sweep.saved_units import SavedUnit, is_gone, list_units, write_unit
 
 
 def parts_folder(output: Path) -> Path:
@@ -30,9 +30,9 @@ def parts_folder(output: Path) -> Path:
 
 
 class Store:
-    """The finished units of a run, snapshots of those under way, and what identifies it."""
+    """The finished units of an experiment, snapshots of those under way, and what identifies it."""
 
-    to_reuse: Path | None = None  # `create` records it, for all the processes that will work on the run
+    to_reuse: Path | None = None  # `create` records it, for all the processes that will do the work
 
     def __init__(self, output: Path, identity: Identity) -> None:
         self.output, self.identity = output, identity
@@ -41,7 +41,7 @@ class Store:
 
     @classmethod
     def beside(cls, output: Path) -> list["Store"]:
-        """The stores of all the runs that are aimed at this output."""
+        """The stores of all the experiments that are aimed at this output."""
         stores = []
         for path in sorted(parts_folder(output).glob("*/run.json")):
             with contextlib.suppress(OSError, ValueError, KeyError):
@@ -49,12 +49,12 @@ class Store:
         return stores
 
     def rivals(self) -> list["Store"]:
-        """The stores of other runs that are aimed at the same output."""
+        """The stores of other experiments that are aimed at the same output."""
         return [other for other in self.beside(self.output) if other.folder != self.folder]
 
     def create(self, units: int, overwrite: bool) -> None:
-        """Make the folder, and record the run in it."""
-        new = [folder for folder in (self.folder, *self.folder.parents) if not folder.exists()]
+        """Make the folder, and record the experiment in it."""
+        new_folders = [folder for folder in (self.folder, *self.folder.parents) if not folder.exists()]
         self.folder.mkdir(parents=True, exist_ok=True)
         self.write_json(self.spec_file.name, self.identity["spec"])
         self.write_json("run.json", {"identity": self.identity, "units": units})
@@ -62,31 +62,36 @@ class Store:
             self.allow_overwriting()
         if self.to_reuse:
             self.write_json("reuse.json", str(self.to_reuse.absolute()))
-        for folder in new:
+        for folder in new_folders:
             sync_folder(folder.parent)
 
     @property
     def units(self) -> int:
-        """How many work units the run has."""
+        """How many work units the experiment has."""
         return int(json.loads((self.folder / "run.json").read_bytes())["units"])
 
     @property
+    def can_be_resumed(self) -> bool:
+        """Would the same command find this store again? Not if the spec holds a Python function or graph."""
+        return "object" not in self.identity
+
+    @property
     def may_overwrite(self) -> bool:
-        """Was the run started with `--overwrite`?"""
+        """Was the experiment started with `--overwrite`?"""
         return (self.folder / "overwrite.json").exists()
 
     @property
     def reused(self) -> Path | None:
-        """The older result that the run was told to reuse."""
+        """The older result that the experiment was told to reuse."""
         return next(map(Path, self.read_json("reuse.json")), None)
 
     def allow_overwriting(self) -> None:
-        """Let whichever process merges the run replace what is at the output."""
+        """Let whichever process merges the pieces replace what is at the output."""
         self.write_json("overwrite.json", True)
 
     def remove(self) -> None:
-        """Renaming first makes it vanish at once for others. Leftovers of an earlier removal go too."""
-        with contextlib.suppress(OSError):
+        """Delete the store, and whatever an earlier removal has left."""
+        with contextlib.suppress(OSError):  # renaming first makes it vanish at once for other processes
             self.folder.rename(self.folder.with_name(f"{uuid.uuid4().hex}.removed"))
         for removed in self.folder.parent.glob("*.removed"):
             (removed / "run.json").unlink(missing_ok=True)
@@ -106,6 +111,7 @@ class Store:
 
     @contextlib.contextmanager
     def _replacing(self, name: str) -> Iterator[BinaryIO]:
+        """Yield a file to write, which takes this name once it is on disk."""
         draft = self.draft()
         try:
             with draft.open("xb") as file:
@@ -128,15 +134,15 @@ class Store:
                 values.append(json.loads(path.read_bytes()))
         return values
 
-    def finished(self, wanted: Container[int] | None = None, verify: bool = True) -> dict[int, Record]:
-        """Where each finished unit is kept."""
-        found: dict[int, Record] = {}
+    def finished(self, wanted: Container[int] | None = None, verify: bool = True) -> dict[int, SavedUnit]:
+        """Where each finished unit is kept, or each of those `wanted`. `verify` leaves out damaged ones."""
+        found: dict[int, SavedUnit] = {}
         for path in sorted(self.folder.glob("*.piece")):
             try:
-                for unit, record in list_records(path):
+                for unit, saved in list_units(path):
                     is_new = unit not in found and (wanted is None or unit in wanted)
-                    if is_new and (not verify or record.is_sound()):
-                        found[unit] = record
+                    if is_new and (not verify or saved.is_sound()):
+                        found[unit] = saved
             except OSError as error:
                 if not is_gone(error):
                     raise
@@ -144,23 +150,30 @@ class Store:
 
     def has_work(self) -> bool:
         """Has anything been saved that it would take time to compute again?"""
-        return any(self.folder.glob("*.state")) or bool(self.finished(verify=False))
+        return bool(self.begun() or self.finished(verify=False))
 
-    def save_state(self, unit: int, arrays: list[Array]) -> None:
+    def save_snapshot(self, unit: int, arrays: list[Array]) -> None:
         """Save a snapshot of an unfinished unit."""
-        chunks = [chunk for i, array in enumerate(arrays) for chunk in cut(str(i), array)]
+        chunks: list[Chunk] = []
+        for number, array in enumerate(arrays):
+            chunks += cut(str(number), array)
         with self._replacing(f"{unit}.state") as file:
-            write_record(file, unit, chunks)
+            write_unit(file, unit, chunks)
         sync_folder(self.folder)
 
-    def load_state(self, unit: int) -> list[Array]:
+    def load_snapshot(self, unit: int) -> list[Array]:
         """The arrays that an unfinished unit had kept, or none if they are missing or damaged."""
-        record = Record(self.folder / f"{unit}.state", 0)
-        if not record.is_sound():
+        snapshot = SavedUnit(self.folder / f"{unit}.state", 0)
+        if not snapshot.is_sound():
             return []
-        return [join(list(group)) for _, group in itertools.groupby(record.chunks(), lambda c: c.name)]
+        by_array = itertools.groupby(snapshot.chunks(), lambda chunk: chunk.name)
+        return [join(list(chunks)) for _, chunks in by_array]
 
-    def drop_state(self, unit: int) -> None:
+    def begun(self) -> set[int]:
+        """The units that have a snapshot."""
+        return {int(path.stem) for path in self.folder.glob("*.state")}
+
+    def drop_snapshot(self, unit: int) -> None:
         """Remove a unit's snapshot."""
         (self.folder / f"{unit}.state").unlink(missing_ok=True)
 
@@ -178,7 +191,7 @@ class PieceWriter:
         """Append a finished unit."""
         if self._file is None:
             self._file, self._began = self._store.draft().open("xb"), time.monotonic()
-        write_record(self._file, unit, chunks)
+        write_unit(self._file, unit, chunks)
         self._units.append(unit)
 
     def save_if_due(self) -> None:
@@ -187,21 +200,23 @@ class PieceWriter:
             self.save()
 
     def save(self) -> None:
-        """Even when the disk is full, the records that reached it are kept."""
+        """Turn the draft into a piece. Even if the disk is full, the units that reached it are kept."""
         if self._file is None:
             return
-        file, units, self._file, self._units = self._file, self._units, None, []
+        file, units = self._file, self._units
+        self._file, self._units = None, []
         try:
             with file:
                 _sync(file)
         finally:
             Path(file.name).replace(Path(file.name).with_suffix(".piece"))
         sync_folder(self._store.folder)
-        for unit in {int(path.stem) for path in self._store.folder.glob("*.state")} & set(units):
-            self._store.drop_state(unit)
+        for unit in self._store.begun().intersection(units):
+            self._store.drop_snapshot(unit)
 
 
 def _sync(file: BinaryIO) -> None:
+    """Force a file to disk. If its buffer does not fit there, what was written earlier still goes."""
     try:
         file.flush()
     finally:

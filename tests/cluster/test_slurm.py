@@ -14,7 +14,7 @@ import pytest
 
 from influence_cli import InfluenceError
 from influence_cli.cluster import submissions, waiting
-from influence_cli.cluster.options import minutes
+from influence_cli.cluster.demand import minutes
 from influence_cli.sweep.store import Store
 from tests.cluster.helpers import until
 from tests.support import COMMAND, assert_same_data, command, steps
@@ -155,7 +155,7 @@ def test_it_sends_nothing_when_it_cannot_tell(slurm, cluster, cli, quick, monkey
 
     (record,) = Path().glob("runs/q.h5.parts/*/submission-*.json")
     sent = json.loads(record.read_text())
-    monkeypatch.setattr(submissions, "_PATIENCE", 0)
+    monkeypatch.setattr(submissions, "_PATIENCE_SECONDS", 0)
     for text, cause in (
         (json.dumps(sent | {"cluster": "far"}), "sent to the cluster far"),
         (json.dumps(sent | {"state": "sending"}), "is sending it, or was killed"),

@@ -9,7 +9,7 @@ import pytest
 
 import influence_cli
 from influence_cli import InfluenceError, open_result
-from influence_cli.results.result import verify
+from influence_cli.results.file import ResultFile
 from tests.support import assert_same_data
 
 RELEASED = Path(__file__).parent / "released"
@@ -70,7 +70,7 @@ def test_no_flipped_bit_is_read_as_another_value(sound, stride):
     for position in {*start, *range(0, len(sound), stride), *end}:
         write_flipped(sound, position, position % 8)
         with pytest.raises(InfluenceError, match=r"r\.h5: is damaged"):
-            verify(open_result("r.h5"))
+            ResultFile("r.h5").verify()
         try:
             found = read_everything("r.h5")
         except InfluenceError as error:

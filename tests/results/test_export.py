@@ -90,7 +90,7 @@ def test_csv_says_in_words_how_each_run_ended_and_keeps_the_released_columns_in_
 @pytest.mark.parametrize("separator", ",;\t")
 def test_no_part_of_a_label_is_a_formula_under_any_separator(separator):
     labels = ["".join(letters) for letters in itertools.product("x;='\" \t\n,", repeat=4)] + ["x;=2+2"]
-    marked = export_csv._as_text(np.array(labels, object))
+    marked = export_csv._safe_labels(np.array(labels, object))
     assert (len(set(marked)), marked[-1]) == (len(labels), "x;'=2+2")
     for label in marked:
         csv.writer(text := io.StringIO()).writerow([0, label, 1])

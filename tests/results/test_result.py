@@ -1,5 +1,6 @@
 """`Result`, as a Python program uses it."""
 
+import doctest
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import influence_cli
 from influence_cli import InfluenceError
+from influence_cli.results import result as result_module
 from influence_cli.results.export import export
 from tests.support import steps
 
@@ -16,6 +18,14 @@ SMALL = {"time": steps(5, 5), "record": {"bins": 4}}
 @pytest.fixture
 def result(run):
     return run(**SMALL, replicates=3, sweep={"kavg": [30, 10, 20], "alpha": "0:1:0.1"})
+
+
+def test_every_public_name_has_an_example_that_runs():
+    examples = [test for test in doctest.DocTestFinder().find(result_module) if test.examples]
+    methods = [f"Result.{name}" for name in vars(influence_cli.Result) if not name.startswith("_")]
+    named = {test.name.removeprefix(f"{result_module.__name__}.") for test in examples}
+    assert named == {"open_result", "Result", *methods}
+    assert not [test.name for test in examples if doctest.DocTestRunner().run(test).failed]
 
 
 def test_it_never_gives_the_data_of_a_run_that_replaced_its_own():

@@ -42,7 +42,7 @@ def unsynced(monkeypatch):
     monkeypatch.setattr(os, "fsync", fsync)
     for how in ("replace", "link"):
         monkeypatch.setattr(os, how, naming(how))
-    for name in ("remove", "drop_state"):
+    for name in ("remove", "drop_snapshot"):
         monkeypatch.setattr(store.Store, name, removing(getattr(store.Store, name)))
     return names
 
@@ -59,7 +59,7 @@ def test_nothing_is_named_or_removed_before_what_it_rests_on_is_on_disk(cli, uns
 def test_a_snapshot_is_dropped_only_when_its_piece_is_on_disk(unsynced):
     plan, kept = runner.prepare(Spec(network={"kavg": 3}), None, Path("r.h5"))
     kept.create(plan.units, overwrite=False)
-    kept.save_state(0, [])
+    kept.save_snapshot(0, [])
     pieces = store.PieceWriter(kept, 0)
     pieces.add(0, [])
     pieces.save()
@@ -84,7 +84,7 @@ def test_a_folder_that_cannot_be_synced_is_no_error_but_a_failing_disk_is(monkey
 def test_a_stale_handle_means_that_another_host_removed_the_file(cli, monkeypatch):
     cli("sweep --kavg 3,4 -o r.h5 --shard 0/2")
     with monkeypatch.context() as patch:
-        patch.setattr(store, "list_records", failing(errno.ESTALE))
+        patch.setattr(store, "list_units", failing(errno.ESTALE))
         assert cli("info r.h5 --json").json["progress"] == 0
     merge = runner.merge
     monkeypatch.setattr(runner, "merge", lambda *both: (merge(*both), failing(errno.ESTALE)()))

@@ -93,8 +93,8 @@ def test_resuming_from_any_turn_changes_nothing(monkeypatch, tmp_path, case, rec
     store = Store(tmp_path / "out.h5", {"spec": {}})
     store.create(1, overwrite=False)
     for turn in [*np.random.default_rng(0).integers(len(snapshots), size=5), -3]:
-        store.save_state(0, snapshots[turn])
-        np.testing.assert_equal(engine.compute(task, Pace(store.load_state(0))), expected)
+        store.save_snapshot(0, snapshots[turn])
+        np.testing.assert_equal(engine.compute(task, Pace(store.load_snapshot(0))), expected)
 
 
 @pytest.mark.parametrize("case", ["dense", "P-R", "P-F", "D-R", "redraw"])

@@ -13,6 +13,7 @@ from influence_cli.errors import InputError
 log = logging.getLogger(__name__)
 
 _DEFAULT_MINUTES = 60
+# The options that `--sbatch` does not take, each with the reason.
 _REFUSED = {
     "array": "is set by influence itself; see --tasks",
     **dict.fromkeys(("time", "signal"), "is set by influence itself; see --time"),
@@ -22,13 +23,13 @@ _REFUSED = {
     "wait": "would hold up the submission; use the flag --wait of `submit`",
     **dict.fromkeys(("test-only", "help", "usage", "version"), "submits nothing; see --dry-run"),
 }
-# Those that we set or read ourselves, and so must know under their whole names.
+# The options that we set or read ourselves, and so must know under their whole names.
 _KNOWN = ("account", "clusters", "cpus-per-task", "dependency", "job-name", "no-requeue", "partition")
 _ONLY_PRINTING = ("parsable", "quiet")  # these change the answer from which the job's id is read
 
 
 @dataclass(frozen=True)
-class Request:
+class Demand:
     """So many array tasks, each with this time limit and these other options of sbatch."""
 
     tasks: int
@@ -41,14 +42,16 @@ class Request:
         return str(found) if found else None
 
 
-def make_request(
+def make_demand(
     tasks: int, time: str | None, named: Mapping[str, Any], extra: list[str], enough_memory: str
-) -> Request:
-    """From `--time`, the named options that are set, and `extra`, each NAME or NAME=VALUE.
+) -> Demand:
+    """The demand of `submit`. Its flags beat the variables `SBATCH_*`, which beat our defaults.
 
-    A flag beats the variables `SBATCH_*`, and they beat our defaults.
+    `named` has the options of sbatch that have a flag of their own, with None for one that was not given.
+    `extra` has the values of `--sbatch`. `enough_memory` is asked for if nothing else sets the memory.
     """
-    defaults, given = sbatch_defaults(), dict(filter(None, map(_option, extra)))
+    defaults = sbatch_defaults()
+    given = dict(option for option in map(_parse_option, extra) if option)
     if named["mem"] is None and not any(name in given or name in defaults for name in MEMORY_OPTIONS):
         named = {**named, "mem": enough_memory}
     options = {"requeue": True} | {name: value for name, value in named.items() if value is not None} | given
@@ -58,23 +61,33 @@ def make_request(
         if not str(value).isprintable():
             raise InputError(f"{name}: sbatch cannot take the value {value!r}")
     if time is not None:
-        return Request(tasks, minutes(time), options)
-    limit = minutes(defaults["time"], "SBATCH_TIMELIMIT") if defaults.get("time") else _DEFAULT_MINUTES
-    return Request(tasks, limit, options)
+        limit = minutes(time)
+    elif defaults.get("time"):
+        limit = minutes(defaults["time"], "SBATCH_TIMELIMIT")
+    else:
+        limit = _DEFAULT_MINUTES
+    return Demand(tasks, limit, options)
 
 
 def minutes(text: str, source: str = "--time") -> int:
-    """SLURM's time formats: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S."""
-    if found := re.fullmatch(r"(?:(\d+)-)?(\d+(?::\d+){0,2})", text.strip()):
-        parts = [int(part) for part in found[2].split(":")]
-        hours, mins, seconds = ([*parts, 0, 0] if found[1] or len(parts) == 3 else [0, *parts, 0])[:3]
-        if total := 60 * (24 * int(found[1] or 0) + hours) + mins + math.ceil(seconds / 60):
+    """A time limit in whole minutes, from one of SLURM's formats: M, M:S, H:M:S, D-H, D-H:M and D-H:M:S."""
+    if found := re.fullmatch(r"(?:(?P<days>\d+)-)?(?P<clock>\d+(?::\d+){0,2})", text.strip()):
+        numbers = [int(number) for number in found["clock"].split(":")]
+        begins_with_hours = found["days"] or len(numbers) == 3
+        units = ("hours", "minutes", "seconds") if begins_with_hours else ("minutes", "seconds")
+        amounts = dict(zip(units, numbers, strict=False))
+        hours = 24 * int(found["days"] or 0) + amounts.get("hours", 0)
+        total = 60 * hours + amounts.get("minutes", 0) + math.ceil(amounts.get("seconds", 0) / 60)
+        if total > 0:
             return total
     raise InputError(f"{source}: must be minutes, HH:MM:SS or D-HH:MM:SS, and above 0 (got {text!r})")
 
 
-def _option(text: str) -> tuple[str, Any] | None:
-    """sbatch also takes the first letters of an option for the whole."""
+def _parse_option(text: str) -> tuple[str, Any] | None:
+    """The name and the value in NAME or NAME=VALUE, or None for an option that is dropped.
+
+    sbatch takes the first letters of an option for the whole, so a name is compared by its beginning.
+    """
     name, has_value, value = text.lstrip("-").partition("=")
     if not re.fullmatch(r"[a-z][a-z-]+", name):
         raise InputError(f"--sbatch: must be a long option of sbatch, as NAME or NAME=VALUE (got {text!r})")
@@ -84,5 +97,5 @@ def _option(text: str) -> tuple[str, Any] | None:
     if not has_value and any(option.startswith(name) for option in _ONLY_PRINTING):
         log.warning(f"--sbatch {name} is not needed: standard output has only the jobs' ids, one to a line")
         return None
-    whole = [option for option in _KNOWN if option.startswith(name)]
-    return whole[0] if whole else name, value if has_value else True
+    full_name = next((option for option in _KNOWN if option.startswith(name)), name)
+    return full_name, (value if has_value else True)
