@@ -65,7 +65,7 @@ figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slice
 	$(INFLUENCE) render $(RUNS)/bifurc.h5 -o $(FIGURES)/bifurc.html
 	$(INFLUENCE) analyze --kavg 0.1:20 -o $(FIGURES)/branches.$(FORMAT)
 
-# The small copies that docs/gallery.md shows.
+# Refresh the small copies of the figures that docs/gallery.md shows.
 gallery: figures
 	$(BIN)/python docs/shrink.py $(FIGURES) docs/images
 

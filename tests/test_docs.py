@@ -13,7 +13,7 @@ from influence_cli.spec.settings import Initial, Record, Time
 from influence_cli.spec.shorthand import KINDS
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text(page):
