@@ -10,6 +10,7 @@ from typer import Argument
 from influence_cli.cli import options, terminal
 from influence_cli.errors import InputError
 from influence_cli.spec.formats import FORMATS
+from influence_cli.text.doubts import warn_of
 from influence_cli.text.toml import to_toml
 from influence_cli.text.units import size
 
@@ -74,6 +75,7 @@ def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
 
     result = Result(path)
     facts, made = summary(file_of(result)), result.provenance
+    warn_of(facts["doubts"])
     if Store.beside(path):
         log.warning(f"a run is under way to replace it; see `influence info {path}.parts`")
     axes = [
@@ -134,10 +136,17 @@ def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], li
     for note in loaded.notes:
         log.warning(note)
     edges = _first_edges(loaded.network)
-    facts = {"format": loaded.formats[0], "columns": dict(loaded.columns) or None, "first_edges": edges}
+    facts = {
+        "format": loaded.formats[0],
+        "columns": dict(loaded.columns) or None,
+        "first_edges": edges,
+        "doubts": list(loaded.doubts),
+    }
     lines = [loaded.describe(), "format: " + ", holding: ".join(map(_format, loaded.formats))]
     if loaded.columns:
         lines.append("columns: " + ", ".join(f"{role} = {at!r}" for role, at in loaded.columns.items()))
+    if loaded.node_table and loaded.node_table.header:
+        lines.append("node table: " + ", ".join(filter(None, loaded.node_table.header)))
     if edges:
         lines += ["first edges:", *map(_edge, edges)]
     return loaded.summary() | facts, lines

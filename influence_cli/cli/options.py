@@ -112,7 +112,7 @@ def _parse_setting(setting: str) -> tuple[str, Any]:
     key, has_value, text = setting.partition("=")
     if not (key.strip() and has_value and text.strip()):
         raise InputError(f"--set: must be KEY=VALUE, such as time.measure=5000 (got {setting!r})")
-    return key, (text if key.strip().endswith("path") else parse_value(text))
+    return key, (text if key.strip().endswith(("path", "node_table")) else parse_value(text))
 
 
 def parse_shard(text: str | None) -> tuple[int, int] | None:

@@ -2,15 +2,18 @@
 
 import json
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from influence_cli.text.doubts import DOUBT_LOG
 from influence_cli.text.units import duration
 
 _LOG = logging.getLogger("influence_cli")
+_BOLD_YELLOW, _PLAIN = "\x1b[1;33m", "\x1b[0m"
 
 # Without a terminal, the pause between two lines of progress is a share of the time so far, within limits.
 _PAUSE_PER_SECOND_PASSED = 0.2
@@ -49,10 +52,27 @@ def _as_text(value: object) -> str:
 
 
 class _Notes(logging.Handler):
-    """It prints each message that is logged as a note."""
+    """It prints each message that is logged as a note, and each doubt as a warning."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._doubts: set[str] = set()  # a command may meet one in several places, and shows it once
 
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        text = record.getMessage()
+        if record.name != DOUBT_LOG.name:
+            say(text)
+        elif text not in self._doubts:
+            self._doubts.add(text)
+            _warn(text)
+
+
+def _warn(text: str) -> None:
+    """Print a warning on standard error, which on a terminal stands out in colour."""
+    label = "warning:"
+    if sys.stderr.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb":
+        label = f"{_BOLD_YELLOW}{label}{_PLAIN}"
+    print(label, printable(text), file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -69,7 +89,7 @@ def notes_to_stderr() -> Iterator[None]:
 
 
 def be_quiet(quiet: bool) -> None:
-    """If asked, show neither notes nor progress."""
+    """If asked, show neither notes nor progress. Doubts about a network file are still shown."""
     if quiet:
         _LOG.setLevel(logging.ERROR)
 

@@ -5,7 +5,7 @@ This is the last module on the way to an engine that reads the spec.
 
 import hashlib
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,9 +22,11 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
 from influence_cli.rules.response import Response
+from influence_cli.spec.loading import PATH_KEYS
 from influence_cli.spec.model import Spec, at, values_of
 from influence_cli.spec.networks import Given, Graph, NetworkFile
 from influence_cli.spec.queries import design_of, engine_of, setting_of
+from influence_cli.text.doubts import warn_of
 
 if TYPE_CHECKING:
     from influence_cli.readers import Loaded
@@ -34,25 +36,40 @@ _MOST_CORNERS, _MOST_DEGREES = 32, 300
 _SURE = 20  # a degree that so many nodes are expected to have
 
 
-def load_network(given: Given, as_chances: bool = False) -> "Loaded":
-    """Read the network of a `[network]` section that names a file or holds a graph."""
+def load_network(
+    given: Given, as_chances: bool = False, more_nodes: Sequence[object] | Array = ()
+) -> "Loaded":
+    """Read the network of a `[network]` section that names a file or holds a graph, and warn of any doubts.
+
+    The labels in `more_nodes` become nodes without edges, unless the network has them.
+    """
     from influence_cli.readers import convert_network, read_network
 
     options = given.model_dump(include={"directed", "reverse", "simple", "largest_component", "weighted"})
-    options["as_chances"] = as_chances
+    options |= {"as_chances": as_chances, "more_nodes": more_nodes}
     if isinstance(given, NetworkFile):
-        columns = given.columns.model_dump(exclude_none=True) if given.columns else None
-        path = Path(given.path)
-        return read_network(path, format=given.format, columns=columns, header=given.header, **options)
-    if isinstance(given, Graph) and given.graph is not None:
-        return convert_network(given.graph, **options)
-    raise InputError("network: this spec used a Python graph, which is not stored; pass it again")
+        options |= given.model_dump(
+            include={"format", "columns", "header", "within", "sheet"}, exclude_none=True
+        )
+        node_table = Path(given.node_table) if given.node_table else None
+        loaded = read_network(Path(given.path), node_table=node_table, **options)
+    elif isinstance(given, Graph) and given.graph is not None:
+        loaded = convert_network(given.graph, **options)
+    else:
+        raise InputError("network: this spec used a Python graph, which is not stored; pass it again")
+    warn_of(loaded.doubts)
+    return loaded
 
 
 class Experiment:
-    """Making one reads every file, so that a bad one is refused before any work starts."""
+    """Making one reads every file, so that a bad one is refused before any work starts.
 
-    def __init__(self, spec: Spec) -> None:
+    `loaded` is the network that the user gave, if any, with its node table and its doubts. The labels in
+    `more_nodes` are added to it as nodes without edges.
+    """
+
+    def __init__(self, spec: Spec, more_nodes: Sequence[object] | Array = ()) -> None:
+        self.loaded: Loaded | None = None
         self.notes: list[str] = []
         self.hashes: dict[str, str] = {}  # the SHA-256 of each file, by its path
         self.labels: Array | None = None
@@ -72,14 +89,15 @@ class Experiment:
             self._sizes = values_of(spec, "nodes") if "nodes" in spec.sweep else (spec.network.nodes,)
         else:
             as_chances = isinstance(spec.response, Transitions) and spec.response.weights_are_chances()
-            loaded = load_network(spec.network, as_chances)
+            self.loaded = loaded = load_network(spec.network, as_chances, more_nodes)
             self._given = GivenNetwork(loaded.network, spec.network.correlations, as_chances)
             self._sizes, self.labels = (loaded.network.nodes,), loaded.network.labels
             self.network_facts, self._aliases = loaded.summary(), loaded.aliases
-            self.notes += [loaded.describe(), *loaded.notes]
+            self.notes += loaded.run_notes()
         path = getattr(spec.response, "path", None)
         self._table = self._read_table(Path(path)) if path else None
-        for name in filter(None, (getattr(spec.network, "path", None), path)):
+        network_files = [getattr(spec.network, key, None) for key in PATH_KEYS["network"]]
+        for name in filter(None, (*network_files, path)):
             with Path(name).open("rb") as file:
                 self.hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
         self._active = self._check_start(int(min(self._sizes)))
@@ -109,22 +127,27 @@ class Experiment:
         )
 
     def _read_table(self, path: Path) -> Response:
-        from influence_cli.readers.thresholds import read_thresholds
+        from influence_cli.readers.nodes.thresholds import read_thresholds
 
         absolute = getattr(self._spec.response, "absolute", False)
-        table, nodes = read_thresholds(path, absolute).relabelled(self._aliases), int(self._sizes[0])
-        if table.labels is None and (self.network_facts or engine_of(self._spec).has_nodes):
+        network = self._spec.network
+        table = read_thresholds(
+            path, absolute, getattr(network, "within", None), getattr(network, "sheet", None)
+        )
+        has_nodes = self.loaded is not None or engine_of(self._spec).has_nodes
+        if table.records is None and has_nodes:
             self.notes.append(
                 f"{path} has no column 'node', so its rows are a sample: each node draws one at random, with "
                 "replacement. To give each node its own row, add that column"
             )
-        if table.labels is None or not (self.network_facts or engine_of(self._spec).has_nodes):
+        if table.records is None or not has_nodes:
             return TabledThresholds(table.on, table.off, per_node=False, absolute=absolute)
         if len(self._sizes) > 1:
             raise InputError(f"sweep.nodes: {path} names its nodes, so their number cannot be swept")
-        if unused := table.unused(self.labels, nodes):
+        on, off = table.for_nodes(self.labels, int(self._sizes[0]), self._aliases)
+        if unused := len(table.on) - len(on):
             self.notes.append(f"{path}: rows ignored, for nodes that are not in the network: {unused:,}")
-        return TabledThresholds(*table.for_nodes(self.labels, nodes), per_node=True, absolute=absolute)
+        return TabledThresholds(on, off, per_node=True, absolute=absolute)
 
     def check_rule(self) -> None:
         """Try a formula at the corners of the grid, on degrees that are sure to occur.

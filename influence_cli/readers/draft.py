@@ -3,13 +3,16 @@
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from influence_cli.networks.labels import as_labels, spell
 from influence_cli.networks.network import no_edges
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.readers.advice import Doubt
 from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.table.rows import Table
 from influence_cli.text.decoding import quote
 
 
@@ -37,9 +40,14 @@ class Draft:
     edge_columns: dict[str, Array] = field(default_factory=dict)
     # For a label that is only an id, the name to show in its place. The ids still decide the nodes' order.
     titles: dict[str, str] = field(default_factory=dict)
-    # The columns of an edge list that were read, as `network.columns` would give them.
-    columns: dict[str, int | str] = field(default_factory=dict)
-    format: str | None = None  # of the table inside a workbook or a MATLAB file
+
+    # How the source was read.
+    formats: tuple[str, ...] = ()  # that of the file, and that of the table in a workbook or a MATLAB file
+    sheet: str | None = None
+    columns: dict[str, Any] = field(default_factory=dict)  # as `network.columns` would give them
+    nominees_dropped: int | None = None  # from a survey
+    node_rows: tuple[Table, int] | None = None  # a survey's table and its column of labels, as a node table
+    doubts: list[Doubt] = field(default_factory=list)  # those that only the reader could see
 
 
 def as_pairs(ends: "array[int]") -> Ints:

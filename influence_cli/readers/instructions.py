@@ -1,57 +1,76 @@
-"""What the user has said about a file, and the refusal that asks them to say more."""
+"""What the user has said about how to read a network."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-from influence_cli.errors import InputError
-from influence_cli.readers.table.rows import body
+from influence_cli.readers.advice import Keys
+from influence_cli.readers.cleaning.options import CleaningOptions
+from influence_cli.readers.table.header import ColumnName
 from influence_cli.readers.weights.weighing import Weighing
 
 
 @dataclass(frozen=True)
-class Request:
-    """The keys that a format's reader heeds.
+class Instructions:
+    """The keys of the spec's section `[network]` that say how a file is read. None leaves a key open.
 
-    `weighing` is None unless weights were asked for. `columns` gives "source", "target" and "weight" by
-    name, or by position from 1. `header` says whether the first row is no edge; None leaves that open.
-    `inner` is the format that the user named for the table inside a workbook or a MATLAB file.
+    `columns` may give "source", "target" and "weight". The target of a survey is a tuple of columns.
     """
 
-    weighing: Weighing | None = None
-    columns: Mapping[str, int | str] = field(default_factory=dict)
-    header: bool | None = None
-    inner: str | None = None
+    format: str | None = None
+    columns: Mapping[str, Any] = field(default_factory=dict)
+    header: bool | None = None  # whether the first row is no edge
+    within: ColumnName | None = None  # the column of the groups in which ids restart
+    sheet: str | None = None  # of a workbook, or the variable of a MATLAB file
+    cleaning: CleaningOptions = field(default_factory=CleaningOptions)
 
+    @property
+    def weighing(self) -> Weighing | None:
+        """How to read the weights, or None if they were not asked for."""
+        return self.cleaning.weighing
 
-def set_ends(source: int, target: int) -> str:
-    """The flags that choose two columns, which are counted from 0 here, as the ends."""
-    return f"--set network.columns.source={source + 1} --set network.columns.target={target + 1}"
+    @property
+    def names_ends(self) -> bool:
+        """Whether the user has said which columns hold the ends of the edges."""
+        return "source" in self.columns
 
+    @property
+    def is_survey(self) -> bool:
+        """Whether the user has given a list of targets, which makes the file a survey."""
+        return isinstance(self.columns.get("target"), tuple)
 
-def as_ends(source: int, target: int) -> tuple[str, str]:
-    """The reading of two columns as the ends, for `undecided`."""
-    return f"edges from column {source + 1} to column {target + 1}", set_ends(source, target)
+    def titles(self) -> list[str]:
+        """List the columns that `columns` names by title, which the table's header must therefore have."""
+        named: list[ColumnName] = []
+        for column in self.columns.values():
+            named += column if isinstance(column, tuple) else [column]
+        return [title for title in named if isinstance(title, str)]
 
+    def given_keys(self) -> Keys:
+        """Return the keys that differ from their defaults."""
+        cleaning = self.cleaning
+        keys = {
+            "format": self.format,
+            **{f"columns.{role}": column for role, column in self.columns.items()},
+            "header": self.header,
+            "within": self.within,
+            "sheet": self.sheet,
+            "directed": cleaning.directed,
+            "reverse": cleaning.reverse or None,
+            "simple": None if cleaning.simple else False,
+            "largest_component": cleaning.largest_component or None,
+            "weighted": True if cleaning.weighing else None,
+        }
+        return {key: value for key, value in keys.items() if value is not None}
 
-def as_format(meaning: str, format: str) -> tuple[str, str]:
-    """The reading of a file in a format, for `undecided`."""
-    return meaning, f"--set network.format={format}"
-
-
-def undecided(text: str, place: str, problem: str, readings: Sequence[tuple[str, str]]) -> InputError:
-    """Make the error for a file that can be read in several ways, each a meaning and its flags.
-
-    It shows the first rows of `text`. `place` names the file, and perhaps a line.
-    """
-    rows = (line.text.expandtabs(4).rstrip() for line in islice(body(text), 4))
-    return InputError(
-        "\n".join(
-            [
-                f"{place}: {problem}. The file starts:",
-                *(f"  {row if len(row) <= 80 else row[:79] + '…'}" for row in rows),
-                "Say how to read it:",
-                *(f"  {meaning}: {flags}" for meaning, flags in readings),
-            ]
-        )
-    )
+    def with_keys(self, keys: Mapping[str, Any]) -> "Instructions":
+        """Return the instructions as they would be after a `--set` for each of these keys."""
+        changed = self
+        for key, value in keys.items():
+            if key.startswith("columns."):
+                changed = replace(changed, columns={**changed.columns, key.removeprefix("columns."): value})
+            elif key in CleaningOptions._fields:
+                changed = replace(changed, cleaning=changed.cleaning._replace(**{key: value}))
+            else:
+                changed = replace(changed, **{key: value})
+        return changed

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.readers.messages import counted, shortest
+from influence_cli.readers.messages import IdleKeyNote, counted, shortest
+from influence_cli.readers.nodes.node_table import NodeTable
 from influence_cli.readers.weights.sums import total
 
 
@@ -19,11 +21,16 @@ class Loaded:
     self_loops_dropped: int = 0
     repeats_dropped: int = 0
     notes: tuple[str, ...] = ()
+    # Signs that this is not the network that the user meant, each worded with the flags that settle it.
+    doubts: tuple[str, ...] = ()
+    nominees_dropped: int | None = None  # if the file is a survey
+    node_table: NodeTable | None = None
+    info_command: str | None = None  # the one that shows the notes, if the network is from a file
 
     # The format of the file, and then that of the table inside it if it is a workbook or a MATLAB file.
     formats: tuple[str, ...] = ()
     # The columns of an edge list that were read, as `network.columns` would give them.
-    columns: Mapping[str, int | str] = field(default_factory=dict)
+    columns: Mapping[str, Any] = field(default_factory=dict)
     # For a node that also goes by an id, the label that the id stands for.
     aliases: Mapping[str, str] = field(default_factory=dict)
     # The draft's `edge_columns`, with a value for each undirected edge and then for each directed edge.
@@ -44,9 +51,27 @@ class Loaded:
             "self_loops_dropped": self.self_loops_dropped,
             "repeats_dropped": self.repeats_dropped,
         }
+        if self.nominees_dropped is not None:
+            figures["nominees_dropped"] = self.nominees_dropped
         if network.weights is not None:
             figures["total_weight"] = total(network.weights)
         return figures
+
+    def size(self) -> str:
+        """Say in a few words how large the network is, such as "3 nodes, 2 directed edges"."""
+        network = self.network
+        edges = _nonzero({"undirected edge": len(network.undirected), "directed edge": len(network.directed)})
+        return f"{counted(network.nodes, 'node')}, {edges or 'no edges'}"
+
+    def run_notes(self) -> list[str]:
+        """Return what a run says of the network: one line, and a note on each key that changes nothing."""
+        if self.info_command is None:
+            return [self.describe(), *self.notes]
+        on_keys = [note for note in self.notes if isinstance(note, IdleKeyNote)]
+        line = self.describe()
+        if routine := len(self.notes) - len(on_keys):
+            line += f"; for {counted(routine, 'note')} on how the file was read, run `{self.info_command}`"
+        return [line, *on_keys]
 
     def describe(self) -> str:
         """Say in one line what was read, such as "3 nodes, 2 directed edges, mean degree 0.67; …"."""
@@ -55,7 +80,13 @@ class Loaded:
         if summary["isolated"]:
             nodes += f" ({summary['isolated']:,} isolated)"
         edges = _nonzero({"undirected edge": len(network.undirected), "directed edge": len(network.directed)})
-        dropped = _nonzero({"self-loop": self.self_loops_dropped, "repeated edge": self.repeats_dropped})
+        dropped = _nonzero(
+            {
+                "self-loop": self.self_loops_dropped,
+                "repeated edge": self.repeats_dropped,
+                "unknown nominee": self.nominees_dropped or 0,
+            }
+        )
 
         clauses = [f"{nodes}, {edges or 'no edges'}, mean degree {summary['mean_degree']:.2f}"]
         if network.weights is not None:
@@ -75,4 +106,7 @@ def _describe_weights(weights: Floats) -> str:
 
 def _nonzero(counts: dict[str, int]) -> str:
     """Word the counts that are not zero, such as "1 self-loop and 2 repeated edges"."""
-    return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    phrases = [counted(count, noun) for noun, count in counts.items() if count]
+    if len(phrases) > 2:
+        return f"{', '.join(phrases[:-1])} and {phrases[-1]}"
+    return " and ".join(phrases)

@@ -3,6 +3,10 @@
 from influence_cli.errors import InputError
 
 
+class IdleKeyNote(str):
+    """A note that one of the user's keys changes nothing. Unlike a routine note, every run shows it."""
+
+
 def error_on_line(name: str, line: int, problem: str) -> InputError:
     """Make the error for a problem on one line of the file `name`. The caller raises it."""
     return InputError(f"{name}, line {line}: {problem}")

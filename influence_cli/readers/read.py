@@ -1,54 +1,84 @@
-"""The way from a file or a Python graph to a network: its bytes, its reader, and the cleaning."""
+"""The way from a file or a Python graph to a network: its content, its draft, the cleaning and the check."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from influence_cli.errors import InputError, suggest
 from influence_cli.networks.labels import as_labels
+from influence_cli.numerics.arrays import Array
+from influence_cli.numerics.posix import command_line
+from influence_cli.readers.advice import Doubt
 from influence_cli.readers.cleaning.clean import clean
 from influence_cli.readers.cleaning.options import CleaningOptions
+from influence_cli.readers.detection import read_draft
+from influence_cli.readers.doubts.judge import judge
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.formats.sparse_matrix import from_object
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import within_memory
 from influence_cli.readers.loaded import Loaded
-from influence_cli.readers.readings.detection import read_as, read_text
-from influence_cli.readers.readings.edgelist import add_nodes
-from influence_cli.readers.source import Content, binary_format, read_bytes, unpack
-from influence_cli.readers.unsupported import refuse_foreign_bytes
+from influence_cli.readers.nodes.node_table import NodeRows, add_nodes, read_node_table
+from influence_cli.readers.source import read_content
+from influence_cli.readers.table.header import ColumnName
+from influence_cli.readers.trials import flags_for, read_with_advice
 from influence_cli.readers.weights.weighing import Weighing
 from influence_cli.spec.formats import FORMATS
-from influence_cli.text.decoding import decode
+
+_GRAPH = "the graph"  # what messages call a Python object
 
 
 def read_network(
     path: Path,
     *,
     format: str | None = None,
-    columns: Mapping[str, int | str] | None = None,
+    columns: Mapping[str, Any] | None = None,
     header: bool | None = None,
+    within: ColumnName | None = None,
+    sheet: str | None = None,
+    node_table: Path | None = None,
     directed: bool | None = None,
     reverse: bool = False,
     simple: bool = True,
     largest_component: bool = False,
     weighted: bool = False,
     as_chances: bool = False,
+    more_nodes: Sequence[object] | Array = (),
 ) -> Loaded:
-    """Read a network file, which may be compressed or in an archive. `format` is one of FORMATS.
+    """Read a network file, which may be compressed or in an archive.
 
-    `columns` and `header` are as in a `Request`, and are refused for a format that has no use for them.
-    With `weighted`, the network gets the file's edge weights. `as_chances` then says that each weight is
-    its edge's probability of transmitting: none may exceed 1, and repeats combine as 1 − Π(1 − w).
+    Most arguments are the keys of the spec's section `[network]`; one that the file's format has no use for
+    is refused. With `weighted`, `as_chances` says that each weight is its edge's probability of
+    transmitting: none may exceed 1, and repeats combine as 1 − Π(1 − w). The labels in `more_nodes` become
+    nodes without edges, unless the network has them.
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown network format '{format}'; {suggest(format, FORMATS)}")
+    columns = dict(columns or {})
+    if isinstance(columns.get("target"), list):
+        columns["target"] = tuple(columns["target"])
     weighing = Weighing(as_chances) if weighted else None
-    options = CleaningOptions(directed, reverse, simple, largest_component, weighing)
+    cleaning = CleaningOptions(directed, reverse, simple, largest_component, weighing)
+    instructions = Instructions(format, columns, header, within, sheet, cleaning)
+
+    get_content = partial(read_content, path, is_npz=format == "npz")
+    # A pipe can be read only once, so its content is kept for the trials of any advice.
+    content = get_content if os.path.isfile(path) else cache(get_content)  # noqa: PTH113 (it never raises)
+
+    def attempt(instructions: Instructions) -> tuple[Loaded, list[Doubt]]:
+        draft = read_draft(content, instructions)
+        node_rows = None
+        if node_table is not None:
+            is_network_file = os.path.realpath(node_table) == os.path.realpath(path)
+            node_rows = read_node_table(node_table, draft, instructions, is_network_file)
+        return _finish(draft, str(path), instructions, more_nodes, node_rows)
+
     with within_memory(str(path)):
-        formats, draft = _read_draft(path, format, Request(weighing, columns or {}, header))
-        loaded = clean(draft, str(path), options)
-    return replace(_with_titles(loaded, draft.titles), formats=formats, columns=draft.columns)
+        loaded = read_with_advice(attempt, instructions, str(path))
+    return replace(loaded, info_command=_info_command(path, instructions, node_table))
 
 
 def convert_network(
@@ -60,44 +90,60 @@ def convert_network(
     largest_component: bool = False,
     weighted: bool = False,
     as_chances: bool = False,
+    more_nodes: Sequence[object] | Array = (),
 ) -> Loaded:
     """Take a NetworkX graph, or a SciPy sparse matrix in which A[u, v] ≠ 0 means u → v.
 
     The options are those of `read_network`. Weights are the edges' attribute `weight`, or A[u, v].
     """
     weighing = Weighing(as_chances) if weighted else None
-    options = CleaningOptions(directed, reverse, simple, largest_component, weighing)
-    with within_memory("the graph"):
-        return clean(from_object(graph, weighing), "the graph", options)
+    cleaning = CleaningOptions(directed, reverse, simple, largest_component, weighing)
+
+    def attempt(instructions: Instructions) -> tuple[Loaded, list[Doubt]]:
+        return _finish(from_object(graph, weighing), _GRAPH, instructions, more_nodes, None)
+
+    with within_memory(_GRAPH):
+        return read_with_advice(attempt, Instructions(cleaning=cleaning), _GRAPH)
 
 
-def _with_titles(loaded: Loaded, titles: dict[str, str]) -> Loaded:
-    """Label the nodes by their titles, once their ids have put them in order."""
-    ids = loaded.network.labels
-    if not titles or ids is None:
-        return loaded
-    labels = as_labels(titles.get(str(id_), id_) for id_ in ids.tolist())
-    return replace(loaded, network=replace(loaded.network, labels=labels), aliases=titles)
+def _finish(
+    draft: Draft,
+    name: str,
+    instructions: Instructions,
+    more_nodes: Sequence[object] | Array,
+    node_rows: NodeRows | None,
+) -> tuple[Loaded, list[Doubt]]:
+    """Clean a draft, and judge the network that comes out. Return it with the doubts about it."""
+    add_nodes(draft, more_nodes)
+    loaded = clean(draft, name, instructions.cleaning)
+    doubts = judge(draft, loaded, instructions, name)
+
+    ids = labels = loaded.network.labels
+    assert ids is not None and labels is not None
+    if draft.titles:  # they replace the ids only now, when those have put the nodes in order
+        labels = as_labels(draft.titles.get(str(id_), id_) for id_ in ids.tolist())
+    loaded = replace(
+        loaded,
+        network=replace(loaded.network, labels=labels),
+        nominees_dropped=draft.nominees_dropped,
+        formats=draft.formats,
+        columns=draft.columns,
+        aliases=draft.titles,
+        node_table=node_rows.for_network(ids, labels) if node_rows else None,
+    )
+    return loaded, doubts
 
 
-def _read_draft(path: Path, format: str | None, request: Request) -> tuple[tuple[str, ...], Draft]:
-    """The formats of a file and of the table that it may wrap, and its draft."""
-    name, data, node_table = _content(path, format)
-    if binary := (format if format and FORMATS[format].binary else binary_format(data, name)):
-        draft = read_as(binary, data, name, replace(request, inner=None if format == binary else format))
-        return (binary, *filter(None, [draft.format])), draft
-    text = decode(data, name)
-    del data  # as large as the text
-    format, draft = read_text(text, name, format, request)
+def _info_command(path: Path, instructions: Instructions, node_table: Path | None) -> str:
+    """Write the command that shows how a file is read under these keys."""
+    keys = dict(instructions.given_keys())
     if node_table is not None:
-        add_nodes(draft, decode(node_table, f"{path}/nodes.csv"), f"{path}/nodes.csv")
-    return (format,), draft
+        keys["node_table"] = _as_short_path(node_table)
+    return f"{command_line('influence', 'info', _as_short_path(path))} {flags_for(keys)}".rstrip()
 
 
-def _content(path: Path, format: str | None) -> Content:
-    data = read_bytes(path)
-    if format == "npz" or binary_format(data, str(path)):
-        return Content(str(path), data)
-    content = unpack(data, str(path))
-    refuse_foreign_bytes(content.data, content.name)
-    return content
+def _as_short_path(path: Path) -> str:
+    try:
+        return str(path.relative_to(Path.cwd()))
+    except (ValueError, OSError):
+        return str(path)

@@ -18,8 +18,10 @@ from influence_cli.networks.labels import some
 from influence_cli.readers.limits import check_bytes
 from influence_cli.readers.unsupported import refuse_foreign_archive, refuse_foreign_bytes
 
-_BLOCK = 1 << 20
-_ZIP = b"PK\x03\x04"
+_BLOCK = 1 << 20  # bytes that are decompressed at once
+_ZIP_START = b"PK\x03\x04"
+_ZIP_NAME_LENGTH, _ZIP_NAME = slice(26, 28), 30  # where a zip archive names its first member
+_TAR_MARK = slice(257, 263)
 _OPENERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY|\x17rE)": bz2.open,
@@ -33,41 +35,60 @@ _ASIDE_NAME = re.compile(r"\..*|(readme|licen[cs]e|meta\.).*|.*\.(html?|md|pdf)"
 
 
 class Content(NamedTuple):
-    """The bytes of one network file, with the name by which errors call it."""
+    """The bytes of one network or table, with the name by which errors call it."""
 
     name: str
     data: bytes
-    node_table: bytes | None = None  # Netzschleuder lists the nodes beside the edges
+    format: str | None = None  # if it is one of the formats that are not text
+    listed_nodes: "Content | None" = None  # Netzschleuder's archives list the nodes beside the edges
 
 
-def read_bytes(path: Path) -> bytes:
-    """The content of a file, decompressed if it is gzip, bzip2 or xz, whatever its name says."""
+def read_content(path: Path, is_npz: bool = False) -> Content:
+    """Read a file, decompress it, and take the one network or table out of it if it is an archive.
+
+    With `is_npz`, the user says that the file is a NumPy archive, which is left whole.
+    """
     name = str(path)
+    content = Content(name, _decompressed(_read_bytes(path), name))
+    refuse_foreign_bytes(content.data, name)
+    if is_npz:
+        return content._replace(format="npz")
+    if _binary_format(content) is None:
+        content = _out_of_archive(content)
+        refuse_foreign_bytes(content.data, content.name)
+    return content._replace(format=_binary_format(content))
+
+
+def _read_bytes(path: Path) -> bytes:
     try:
         size = path.stat().st_size
-        check_bytes(size, size, name)
+        check_bytes(size, size, str(path))
         if path.is_char_device():
-            raise InputError(f"{name} is a device, not a file")
-        data = path.read_bytes()
+            raise InputError(f"{path} is a device, not a file")
+        return path.read_bytes()
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
-    for magic, opener in _OPENERS.items():
-        if re.match(magic, data):
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+
+
+def _decompressed(data: bytes, name: str) -> bytes:
+    """Undo gzip, bzip2 or xz, whatever the file's name says. Any other content comes back as it is."""
+    for start, opener in _OPENERS.items():
+        if re.match(start, data):
             stored = io.BytesIO(data)
             with intact(name), opener(stored) as stream:
-                data = drain(stream, stored.tell, name)
-            break
-    refuse_foreign_bytes(data, name)
+                return drain(stream, stored.tell, name)
     return data
 
 
-def binary_format(data: bytes, name: str) -> str | None:
-    """Which of the formats that are not text this content has, if any."""
+def _binary_format(content: Content) -> str | None:
+    """Tell which of the formats that are not text this content has, if any."""
+    name, data = content.name, content.data
     if re.match(rb"MATLAB [0-9]\.[0-9] MAT-file", data) or (name.endswith(".mat") and b"\0\0" in data[:4]):
         return "mat"
-    if not data.startswith(_ZIP):
+    if not data.startswith(_ZIP_START):
         return None
-    if data[30 : 30 + int.from_bytes(data[26:28], "little")].endswith(b".npy"):
+    first_member = data[_ZIP_NAME : _ZIP_NAME + int.from_bytes(data[_ZIP_NAME_LENGTH], "little")]
+    if first_member.endswith(b".npy"):
         return "npz"
     with intact(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = set(archive.namelist())
@@ -75,9 +96,10 @@ def binary_format(data: bytes, name: str) -> str | None:
     return "xlsx" if "xl/workbook.xml" in members else None
 
 
-def unpack(data: bytes, name: str) -> Content:
-    """The one network in a zip or tar archive. Any other content comes back as it is."""
-    if data.startswith(_ZIP):
+def _out_of_archive(content: Content) -> Content:
+    """Take the one network out of a zip or tar archive. Any other content comes back as it is."""
+    name, data = content.name, content.data
+    if data.startswith(_ZIP_START):
         with intact(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
 
             def from_zip(member: str) -> bytes:
@@ -85,25 +107,32 @@ def unpack(data: bytes, name: str) -> Content:
                     return drain(stream, lambda: min(len(data), archive.getinfo(member).compress_size), name)
 
             return _pick([each for each in archive.namelist() if not each.endswith("/")], from_zip, name)
-    if data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
+    if data[_TAR_MARK] in (b"ustar\0", b"ustar ") and b"\0" in data[: _TAR_MARK.start]:
         with intact(name), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
             files = [each.name for each in tar if each.isreg() and not each.issparse()]
             return _pick(files, lambda file: drain(tar.extractfile(file), lambda: len(data), name), name)
-    return Content(name, data)
+    return content
 
 
 def _pick(members: list[str], read: Callable[[str], bytes], name: str) -> Content:
-    base = {member: PurePosixPath(member).name.lower() for member in members}
-    files = [member for member in members if not _ASIDE_NAME.fullmatch(base[member])]
-    named = ([file for file in files if kind.fullmatch(base[file])] for kind in (_NETWORK_NAME, _RARER_NAME))
-    networks = next(filter(None, named), files)
+    """Read the one member of the archive `name` whose name makes it the network, or refuse."""
+    base_name = {member: PurePosixPath(member).name.lower() for member in members}
+    files = [member for member in members if not _ASIDE_NAME.fullmatch(base_name[member])]
+    networks = (
+        [file for file in files if _NETWORK_NAME.fullmatch(base_name[file])]
+        or [file for file in files if _RARER_NAME.fullmatch(base_name[file])]
+        or files
+    )
     if len(networks) != 1:
         raise InputError(
             f"{name} is an archive of {some(networks) or 'no network'}; unpack it and name the file to read"
         )
     [member] = networks
-    nodes = str(PurePosixPath(member).with_name("nodes.csv")) if base[member] == "edges.csv" else None
-    return Content(f"{name}/{member}", read(member), read(nodes) if nodes in files else None)
+    content = Content(f"{name}/{member}", read(member))
+    nodes = str(PurePosixPath(member).with_name("nodes.csv"))
+    if base_name[member] == "edges.csv" and nodes in files:
+        return content._replace(listed_nodes=Content(f"{name}/nodes.csv", read(nodes)))
+    return content
 
 
 def drain(stream: Any, stored: Callable[[], int], name: str) -> bytes:

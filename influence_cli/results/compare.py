@@ -19,7 +19,8 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.collapses import before_and_after, mixed_share
 from influence_cli.results.densities import Indices, living_mean, living_samples
 from influence_cli.results.pairing import pairing_notes, shared_axes
-from influence_cli.results.result import Result, read
+from influence_cli.results.result import Result, file_of, read
+from influence_cli.text.doubts import warn_of
 
 _LONGEST_LINE = 2048  # cells read at once
 
@@ -165,6 +166,7 @@ def compare(first: Result, second: Result, quantity: str = "rho") -> Comparison:
     """Compare the densities of ρ or of φ."""
     if quantity not in ("rho", "phi"):
         raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
+    warn_of(file_of(first).doubts() + file_of(second).doubts())
     results, axes = (first, second), shared_axes(first, second)
     shape = tuple(map(len, axes.values()))
     found = [{name: _locate(r.axes[name], axes[name]) for name in r.axes} for r in results]

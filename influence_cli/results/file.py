@@ -53,6 +53,10 @@ class ResultFile:
         """The spec that made the result."""
         return Spec.model_validate(self.stored_spec())
 
+    def doubts(self) -> list[str]:
+        """The doubts about how the result's network file was read. Most results have none."""
+        return list(self.provenance.get("doubts", ()))
+
     def stored_spec(self) -> dict[str, Any]:
         """A new copy of the spec as the file holds it, as plain data."""
         return dict(json.loads(self._spec_text))

@@ -121,6 +121,7 @@ def summary(file: ResultFile) -> dict[str, Any]:
         },
         "datasets": {name: list(file.dimensions[name]) for name in file.datasets},
         **outcomes(file),
+        "doubts": file.doubts(),
         "spec": file.stored_spec(),
         "provenance": file.provenance,
     }

@@ -6,15 +6,21 @@ from typing import NamedTuple
 class Format(NamedTuple):
     """`reader` is "module.function" in `influence_cli.readers`.
 
-    It takes the file's content, its name, and a `Request`. The content is text, unless `binary` is set.
+    It takes the file's content, its name, and the user's `Instructions`. The content is text, unless the
+    format `is_binary`.
     """
 
     title: str
     reader: str
     signature: str = ""  # a pattern that shows the format in a file's first lines
     suffixes: tuple[str, ...] = ()  # tried where no signature matches
-    keys: tuple[str, ...] = ()  # which of `columns` and `header` it has a use for
-    binary: bool = False
+    keys: tuple[str, ...] = ()  # which of `columns`, `header` and `sheet` it has a use for
+    is_binary: bool = False
+
+    @property
+    def is_table(self) -> bool:
+        """Whether the format is a way to read rows of fields, which a sheet may hold as well as a text."""
+        return "header" in self.keys and not self.is_binary
 
 
 _TABLE = ("columns", "header")
@@ -25,6 +31,7 @@ FORMATS = {
     "matrix": Format("adjacency matrix", "readings.matrix.read_matrix", keys=("header",)),
     "incidence": Format("incidence matrix", "readings.matrix.read_incidence", keys=("header",)),
     "adjlist": Format("adjacency list", "readings.adjacency.read_adjlist", "", (".adjlist",), ("header",)),
+    "survey": Format("survey of nominations", "readings.survey.read_survey", keys=_TABLE),
     "sif": Format("Cytoscape SIF", "readings.sif.read_sif", "", (".sif",), ("header",)),
     "tgf": Format("Trivial Graph Format", "readings.tgf.read_tgf", suffixes=(".tgf",)),
     "mtx": Format(
@@ -49,7 +56,7 @@ FORMATS = {
         "Pajek", "formats.pajek.read_pajek", r"^[ \t]*\*(vertices[ \t]+[0-9]|network\b)", (".paj",)
     ),
     "gml": Format("GML", "formats.gml.read_gml", r"""(^[ \t]*|["0-9][ \t])graph\s*\[""", (".gml",)),
-    "npz": Format("SciPy sparse matrix", "formats.sparse_matrix.read_npz", binary=True),
-    "mat": Format("MATLAB file", "formats.matlab.read_mat", keys=("columns",), binary=True),
-    "xlsx": Format("Excel workbook", "formats.excel.read_workbook", keys=_TABLE, binary=True),
+    "npz": Format("SciPy sparse matrix", "formats.sparse_matrix.read_npz", is_binary=True),
+    "mat": Format("MATLAB file", "formats.matlab.read_mat", keys=("columns", "sheet"), is_binary=True),
+    "xlsx": Format("Excel workbook", "formats.excel.read_workbook", keys=(*_TABLE, "sheet"), is_binary=True),
 }

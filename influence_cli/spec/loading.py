@@ -10,6 +10,9 @@ from influence_cli.spec.model import Spec
 from influence_cli.spec.overrides import override
 from influence_cli.spec.shorthand import canonical
 
+# The keys that name a file, by their section.
+PATH_KEYS = {"network": ("path", "node_table"), "response": ("path",)}
+
 
 def resolve(data: Mapping[str, Any], folder: Path, overrides: Iterable[tuple[str, Any]] = ()) -> Spec:
     """Set the dotted keys of `overrides` in a spec's data, and validate it.
@@ -24,10 +27,11 @@ def resolve(data: Mapping[str, Any], folder: Path, overrides: Iterable[tuple[str
 
 
 def _with_absolute_paths(data: dict[str, Any], folder: Path) -> dict[str, Any]:
-    for section in ("network", "response"):
+    for section, keys in PATH_KEYS.items():
         table = data.get(section)
-        if isinstance(table, dict) and isinstance(table.get("path"), str):
-            if "\0" in table["path"]:
-                raise InputError(f"{section}.path: must not hold a NUL character")
-            table["path"] = os.path.realpath(folder / os.path.expanduser(table["path"]))  # noqa: PTH111
+        for key in keys:
+            if isinstance(table, dict) and isinstance(table.get(key), str):
+                if "\0" in table[key]:
+                    raise InputError(f"{section}.{key}: must not hold a NUL character")
+                table[key] = os.path.realpath(folder / os.path.expanduser(table[key]))  # noqa: PTH111
     return data

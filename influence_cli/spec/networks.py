@@ -32,21 +32,41 @@ def _column(value: Any) -> int | str:
     return int(word)
 
 
+def _targets(value: Any) -> int | str | tuple[int | str, ...]:
+    """One column, or a survey's list of them."""
+    if not isinstance(value, list | tuple):
+        return _column(value)
+    if not value:
+        raise ValueError("must name at least one column")
+    return tuple(map(_column, value))
+
+
+def _sheet(value: Any) -> Any:
+    """A title such as 2019 may be written without quotes."""
+    return str(value) if type(value) in (int, float) else value
+
+
 ColumnName = Annotated[int | str, BeforeValidator(_column)]
 
 
 class Columns(Section):
-    """The columns of an edge list that hold its sources, targets and weights, by name or by position."""
+    """The columns of an edge list that hold its sources, targets and weights, by name or by position.
+
+    A list of targets makes the file a survey of nominations.
+    """
 
     source: ColumnName | None = None
-    target: ColumnName | None = None
+    target: Annotated[int | str | tuple[int | str, ...], BeforeValidator(_targets)] | None = None
     weight: ColumnName | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if (self.source is None) != (self.target is None):
             raise ValueError("give both source and target, or neither")
-        given = [column for _, column in self if column is not None]
+        if isinstance(self.target, tuple) and self.weight is not None:
+            raise ValueError("a survey, which has a list of targets, has no column of weights")
+        targets = self.target if isinstance(self.target, tuple) else (self.target,)
+        given = [column for column in (self.source, *targets, self.weight) if column is not None]
         if len(set(given)) < len(given):
             raise ValueError("source, target and weight must be different columns")
         return self
@@ -60,6 +80,9 @@ class NetworkFile(Given):
     format: Annotated[str, one_of(*FORMATS)] | None = None
     columns: Columns | None = None
     header: bool | None = None
+    within: ColumnName | None = None
+    sheet: Annotated[str, BeforeValidator(_sheet)] | None = None
+    node_table: str | None = None
 
 
 class Graph(Given):

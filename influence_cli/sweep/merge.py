@@ -58,6 +58,8 @@ def _provenance_of(plan: Plan, store: Store) -> dict[str, Any]:
     history = provenance(store.identity, store.read_json("process-*.json") or [this_process()])
     if plan.experiment.network_facts:
         history["network"] = plan.experiment.network_facts
+    if plan.experiment.loaded and plan.experiment.loaded.doubts:
+        history["doubts"] = list(plan.experiment.loaded.doubts)
     if store.reused:
         history["reused"] = str(store.reused)
     if len(history["platforms"]) > 1:

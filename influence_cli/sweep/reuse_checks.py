@@ -71,6 +71,8 @@ def _deciding_keys(spec: Spec, swept: set[str]) -> dict[str, Any]:
     data = as_dict(spec.model_copy(update={"sweep": as_if_swept}))  # which leaves them out of their sections
     for section in ("network", "response"):
         data[section].pop("path", None)  # a file counts by its content
+    if "node_table" in data["network"]:
+        data["network"]["node_table"] = "a file"
     # A switch of [record] only adds datasets, while a number there decides what they hold.
     record = {key: value for key, value in data["record"].items() if not isinstance(value, bool)}
     return data | {"sweep": None, "replicates": None, "record": record}

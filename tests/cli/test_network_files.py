@@ -92,7 +92,7 @@ def test_yed_labels_name_the_nodes_and_so_do_the_ids():
     assert experiment.system({}).start.active.tolist() == [0, 1]
     assert experiment._table.first_thresholds(None, 3)[0].tolist() == [0.1, 0.2, 0.3]
     Path("t.csv").write_text("node,on\nn2,0.3\nn1,0.2\nZoe,0.1\nn0,0.1\n")
-    with pytest.raises(InputError, match="two rows for node 'Zoe'"):
+    with pytest.raises(InputError, match="line 5: node 'Zoe' has a row already"):
         Experiment(Spec(**on_yed(response=response)))
 
 
@@ -101,7 +101,7 @@ def test_yed_labels_that_could_name_two_nodes_are_not_used(labels):
     write_yed(labels)
     experiment = Experiment(Spec(**on_yed()))
     assert experiment.labels.tolist() == ["n0", "n1", "n2"]
-    assert any("labelled by their ids" in note for note in experiment.notes)
+    assert any("labelled by their ids" in note for note in experiment.loaded.notes)
 
 
 @pytest.mark.parametrize(("table", "noted"), [("on\n0.1\n", True), ("node,on\na,0\nb,0\nc,0\n", False)])

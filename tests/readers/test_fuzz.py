@@ -18,7 +18,8 @@ from hypothesis import strategies as st
 from influence_cli.errors import InputError
 from influence_cli.readers.table import integer_blocks as integers
 from influence_cli.readers.table import label_pairs as row_reader
-from influence_cli.readers.table.text_index import Spans, WordIndex
+from influence_cli.readers.table import rows as table_rows
+from influence_cli.readers.table.token_index import Spans, TokenIndex
 from influence_cli.readers.weights.weighing import plain_block
 from influence_cli.spec.formats import FORMATS
 
@@ -185,7 +186,7 @@ def test_the_fast_path_for_names_agrees_with_the_row_reader(read, rows, delimite
     weighted, third = data.draw(st.booleans()), data.draw(st.sampled_from(["1", "{'weight': 1}"]))
     text = "".join(delimiter.join(row) + "\n" for row in start + [("a", "b", third)] * 6 + rows + start)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(integers, "BLOCK", data.draw(st.sampled_from([1, 30])))
+        patch.setattr(table_rows, "BLOCK", data.draw(st.sampled_from([1, 30])))
         fast = outcome(read, text, simple=False, weighted=weighted)
         without_fast_paths(patch)
         assert outcome(read, text, simple=False, weighted=weighted) == fast
@@ -194,9 +195,9 @@ def test_the_fast_path_for_names_agrees_with_the_row_reader(read, rows, delimite
 @fuzz
 @given(st.lists(st.lists(st.text("abé", min_size=1, max_size=3) | st.text("ab", min_size=7, max_size=70))))
 def test_words_are_numbered_as_a_dictionary_would(batches):
-    index, expected = WordIndex(), {}
+    index, expected = TokenIndex(), {}
     numbers = [number for batch in batches for number in index.add(Spans.of(batch)).tolist()]
-    words, firsts, places = index.words()
+    words, firsts, places = index.tokens()
     given_words = [word for batch in batches for word in batch]
     assert places[numbers].tolist() == [expected.setdefault(word, len(expected)) for word in given_words]
     assert (words, firsts.tolist()) == (list(expected), [given_words.index(word) for word in expected])
@@ -220,7 +221,7 @@ CELLS = st.sampled_from(["0", "1", "23", "456"] * 8 + ["07", "-1", "", " 1", "1 
 def test_the_fast_path_agrees_with_the_row_reader(read, rows, delimiter):
     text = "".join(f"{u}{delimiter}{v}{end}\n" for u, v, end in [("1", "2", "")] * 3 + rows)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(integers, "BLOCK", 8)
+        patch.setattr(table_rows, "BLOCK", 8)
         fast = outcome(read, text, simple=False)
         without_fast_paths(patch)
         assert outcome(read, text, simple=False) == fast
@@ -235,7 +236,7 @@ def test_the_fast_path_agrees_on_weights(read, rows, delimiter, header):
     rows = [("source", "target", "weight")] * header + [("1", "2", "3")] * 3 + rows
     text = "".join(delimiter.join(row) + "\n" for row in rows)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(integers, "BLOCK", 8)
+        patch.setattr(table_rows, "BLOCK", 8)
         fast = outcome(read, text, simple=False, weighted=True)
         without_fast_paths(patch)
         assert outcome(read, text, simple=False, weighted=True) == fast

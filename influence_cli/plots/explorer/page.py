@@ -25,7 +25,8 @@ from influence_cli.plots.selection.request import Request
 from influence_cli.plots.selection.view import View, flag, method_of
 from influence_cli.plots.summaries import phase
 from influence_cli.results.pairing import designs_covered
-from influence_cli.results.result import fixed_values, stored_spec
+from influence_cli.results.result import Result, file_of, fixed_values, stored_spec
+from influence_cli.spec.loading import PATH_KEYS
 from influence_cli.spec.model import Spec
 from influence_cli.version import full_version
 
@@ -64,7 +65,7 @@ def write(request: Request) -> str:
     contents = {
         "title": title,
         "summary": _summary(views[0]),
-        "notes": notes,
+        "notes": [*_doubts(results), *notes],
         "quantities": quantities,
         "share": request.choices.share(),
         "names": {name: _name(name, views[0].spec) for name in names},
@@ -176,8 +177,9 @@ def _describe(view: View, by_file: bool) -> dict[str, Any]:
 def _without_folders(spec: dict[str, Any]) -> dict[str, Any]:
     """A page is mailed, so it does not tell where its author keeps files."""
     for section in ("network", "response"):
-        if "path" in spec.get(section, ()):
-            spec[section]["path"] = Path(spec[section]["path"]).name
+        for key in PATH_KEYS[section]:
+            if key in spec.get(section, ()):
+                spec[section][key] = Path(spec[section][key]).name
     return spec
 
 
@@ -234,3 +236,15 @@ def _assemble(title: str, contents: dict[str, Any], layers: list[Layer]) -> str:
         arrays="\n".join(arrays),
         script=script,
     )
+
+
+def _doubts(results: list[Result]) -> list[str]:
+    """The cause of each doubt about a network file. The page may be shared, so it names no folder."""
+    causes = []
+    for result in results:
+        for doubt in file_of(result).doubts():
+            cause = doubt.splitlines()[0]
+            for path in result.provenance["inputs"]:
+                cause = cause.replace(path, Path(path).name)
+            causes.append(f"Warning: {cause}.")
+    return list(dict.fromkeys(causes))

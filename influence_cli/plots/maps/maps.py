@@ -199,14 +199,15 @@ def _family(view: View, names: list[str]) -> list[Place]:
 
 
 def _rule(view: View, place: Place) -> Rule:
-    """The rule at a place. This needs no network."""
+    """The rule at a place. It needs no network, unless that has keys which say how thresholds are read."""
     check_source(view, "response")
-    alone = {"network": Poisson(), "initial": Initial()}
-    return (
-        Experiment(with_map_theory(at(view.spec, view.values(place))).model_copy(update=alone))
-        .system({})
-        .rule
-    )
+    spec = with_map_theory(at(view.spec, view.values(place))).model_copy(update={"initial": Initial()})
+    has_table_keys = getattr(spec.network, "within", None) or getattr(spec.network, "sheet", None)
+    if has_table_keys and getattr(spec.response, "path", None):
+        check_source(view, "network")
+    else:
+        spec = spec.model_copy(update={"network": Poisson()})
+    return Experiment(spec).system({}).rule
 
 
 def _response(view: View, place: Place) -> tuple[Floats, Floats]:

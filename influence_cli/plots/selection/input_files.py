@@ -5,6 +5,7 @@ from pathlib import Path
 
 from influence_cli.errors import InputError
 from influence_cli.plots.selection.view import View
+from influence_cli.spec.loading import PATH_KEYS
 
 
 def check_source(view: View, section: str) -> None:
@@ -12,7 +13,7 @@ def check_source(view: View, section: str) -> None:
     given, where = getattr(view.spec, section), view.result.path
     if given.kind in ("graph", "function"):
         raise InputError(f"{where}: its {section} was a Python {given.kind}, which is not stored")
-    if path := getattr(given, "path", None):
+    for path in filter(None, (getattr(given, key, None) for key in PATH_KEYS[section])):
         try:
             with Path(path).open("rb") as file:
                 digest = hashlib.file_digest(file, "sha256").hexdigest()

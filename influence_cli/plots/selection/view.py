@@ -13,10 +13,11 @@ from influence_cli.plots.drawing.style import equations, number
 from influence_cli.results.collapses import mixed_share
 from influence_cli.results.densities import Indices, dead_runs
 from influence_cli.results.pairing import designs_covered
-from influence_cli.results.result import Result, fixed_values, read
+from influence_cli.results.result import Result, file_of, fixed_values, read
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.queries import engine_of
 from influence_cli.spec.ranges import range_values, resolve_range
+from influence_cli.text.doubts import warn_of
 from influence_cli.text.fields import exact
 
 log = logging.getLogger(__name__)
@@ -39,6 +40,7 @@ class View:
         self, result: Result, asked: Mapping[str, str], replicate: int | None = None, design: str = ""
     ) -> None:
         self.result, self.spec, self.engine = result, result.spec, engine_of(result.spec)
+        warn_of(file_of(result).doubts())
         self.design = design
         self._design_place: Place = {}
         if design:

@@ -17,7 +17,7 @@ from influence_cli.readers.cleaning.options import CleaningOptions
 from influence_cli.readers.cleaning.repeats import remove_repeats
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.loaded import Loaded
-from influence_cli.readers.messages import counted
+from influence_cli.readers.messages import IdleKeyNote, counted
 from influence_cli.readers.packed_edges import pack, to_pairs
 from influence_cli.readers.weights.sums import total
 
@@ -50,7 +50,7 @@ def clean(draft: Draft, name: str, options: CleaningOptions) -> Loaded:
 
     if options.reverse:
         if not len(arcs):
-            notes.append("reverse = true changes nothing, as the network is undirected")
+            notes.append(IdleKeyNote("reverse = true changes nothing, as the network is undirected"))
         arcs = arcs.flipped()
         arcs.sort()
     if options.largest_component:

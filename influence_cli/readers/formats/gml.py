@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from influence_cli.errors import InputError
 from influence_cli.readers.draft import Draft, DraftBuilder
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import MAX_DEPTH
 from influence_cli.readers.messages import counted, error_on_line
 from influence_cli.readers.weights.collector import collector
@@ -29,9 +29,9 @@ _Edge = tuple[str, str, bool | None, int]  # source, target, its own direction, 
 _Weights = list[tuple[str, int, int]]  # each as written, with its line and its key's place in _WEIGHTS
 
 
-def read_gml(text: str, name: str, request: Request) -> Draft:
+def read_gml(text: str, name: str, instructions: Instructions) -> Draft:
     """Read the nodes and edges of the one graph in a GML file. Errors call the file `name`."""
-    weights = collector(name, request.weighing)
+    weights = collector(name, instructions.weighing)
     graphs: list[bool | None] = []
     nodes: list[_Node] = []
     edges: list[_Edge] = []

@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from influence_cli.errors import InputError
 from influence_cli.readers.draft import Draft, DraftBuilder, choose_labels
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import MAX_DEPTH
 from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.weights.collector import collector
@@ -36,9 +36,9 @@ class _OpenWeight(NamedTuple):
     pieces: list[str]
 
 
-def read_markup(text: str, name: str, request: Request) -> Draft:
+def read_markup(text: str, name: str, instructions: Instructions) -> Draft:
     """Read the nodes and edges of a GraphML or GEXF document. Errors call the file `name`."""
-    return _Reader(name, request.weighing).read(text)
+    return _Reader(name, instructions.weighing).read(text)
 
 
 def _titles(ids: list[str], drawn: dict[str, str], notes: list[str]) -> dict[str, str]:
@@ -202,11 +202,11 @@ class _Reader:
                 self.drawn.setdefault(self.node, label)
             self.drawing = None
         if self.weight is not None and len(self.path) < self.weight.depth:
-            word, line, self.weight = "".join(self.weight.pieces), self.weight.line, None
+            token, line, self.weight = "".join(self.weight.pieces), self.weight.line, None
             if tag == "default":
-                self.weights.default(word, line, _NAMED)
+                self.weights.default(token, line, _NAMED)
             else:
-                self.weights.weight(self.edges[-1], word, line, _NAMED)
+                self.weights.weight(self.edges[-1], token, line, _NAMED)
         if tag == "graph" and "data" not in self.path:
             self.defaults.pop()
         elif tag == "edge" and self.defaults and "data" not in self.path:
@@ -221,10 +221,10 @@ class _Reader:
             raise self.refuse(f"this {self.path[-1]} has no {attribute}")
         return attributes[attribute]
 
-    def direction(self, word: str | None) -> bool | None:
-        """Tell whether a word means directed (True) or undirected (False). No word gives None."""
-        if word is None:
+    def direction(self, token: str | None) -> bool | None:
+        """Tell whether a token means directed (True) or undirected (False). No token gives None."""
+        if token is None:
             return None
-        if (directed := _DIRECTIONS.get(word.strip().lower())) is None:
-            raise self.refuse(f"{quote(word)} is no direction; expected directed or undirected")
+        if (directed := _DIRECTIONS.get(token.strip().lower())) is None:
+            raise self.refuse(f"{quote(token)} is no direction; expected directed or undirected")
         return directed

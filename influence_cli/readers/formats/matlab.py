@@ -12,11 +12,13 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
+from influence_cli.readers.advice import Offer, UnclearError
 from influence_cli.readers.draft import Draft
-from influence_cli.readers.formats.excel import read_cells
+from influence_cli.readers.formats.excel import read_inner_table
 from influence_cli.readers.formats.sparse_matrix import check_indices, from_sparse
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import MAX_DEPTH, check_bytes, check_nodes
+from influence_cli.readers.table.workbook import as_text, find_sheet
 from influence_cli.text.decoding import quote
 
 _USUAL_NAMES = {"a", "adj", "adjacency", "network", "net", "w", "edges", "edgelist"}
@@ -27,24 +29,28 @@ _CELL, _STRUCT, _TEXT, _SPARSE, _LAST_NUMERIC = 1, 2, 4, 5, 15  # classes of mat
 _COMPLEX = 1 << 11
 
 
-def read_mat(data: bytes, name: str, request: Request) -> Draft:
+def read_mat(data: bytes, name: str, instructions: Instructions) -> Draft:
     """Read the variable that holds the network: a matrix, or an edge list of two or three columns."""
     import scipy.sparse
 
     variables = _variables(data, name)
-    title = _choose(variables, name)
+    title = (
+        _choose(variables, name)
+        if instructions.sheet is None
+        else find_sheet(list(variables), instructions.sheet, name)
+    )
     value, place = variables[title], f"{name}, variable {quote(title)}"
     rows, columns = value.shape
     check_nodes(max(rows, columns), place)
     is_dense = isinstance(value, np.ndarray)
     if is_dense and (
-        request.columns or request.inner or (rows != columns and columns < 5 and _has_ids(value))
+        instructions.columns or instructions.format or (rows != columns and columns < 5 and _has_ids(value))
     ):
-        draft = read_cells(value.tolist(), place, request)
-    elif request.columns or request.inner:
+        draft = read_inner_table(as_text(value.tolist(), place), place, instructions)
+    elif instructions.columns or instructions.format:
         raise InputError(f"{place} is a sparse matrix; leave out network.columns and network.format")
     else:
-        draft = from_sparse(scipy.sparse.coo_array(value), place, request.weighing, first=1)
+        draft = from_sparse(scipy.sparse.coo_array(value), place, instructions.weighing, first=1)
     if others := [other for other in variables if other != title]:
         draft.notes.append(f"read the variable {quote(title)}, and not {some(others)}")
     return draft
@@ -67,8 +73,9 @@ def _choose(variables: dict[str, Any], name: str) -> str:
             return candidates[0]
     if not variables:
         raise InputError(f"{name} holds no matrix of numbers; save a graph G as A = adjacency(G)")
-    raise InputError(
-        f"{name} holds the matrices {some(list(variables))}; save the one to read in a file alone"
+    raise UnclearError(
+        f"{name} holds the matrices {some(list(variables))}, and network.sheet must say which is the network",
+        [Offer(f"the variable {quote(title)}", {"sheet": title}) for title in square or variables],
     )
 
 
@@ -135,13 +142,13 @@ def _is_sound(matrix: memoryview, order: str, depth: int) -> bool:
     if not len(matrix):
         return True
     (_, flags), *parts = _elements(matrix, order)
-    [word, _] = struct.unpack(f"{order}II", flags)
-    kind = word & 0xFF
+    [token, _] = struct.unpack(f"{order}II", flags)
+    kind = token & 0xFF
     if kind not in (_CELL, _STRUCT) and not _TEXT <= kind <= _LAST_NUMERIC:
         return False
     (_, shape), _, *parts = parts
     size = math.prod(struct.unpack(f"{order}{len(shape) // 4}I", shape))
-    plain = {_CELL: 0, _STRUCT: 2, _TEXT: 1}.get(kind, (3 if kind == _SPARSE else 1) + bool(word & _COMPLEX))
+    plain = {_CELL: 0, _STRUCT: 2, _TEXT: 1}.get(kind, (3 if kind == _SPARSE else 1) + bool(token & _COMPLEX))
     inner = 0
     if kind == _STRUCT:
         inner = size * (len(parts[1][1]) // struct.unpack(f"{order}I", parts[0][1])[0])

@@ -12,10 +12,10 @@ from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.formats.sparse_matrix import from_entries
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import check_nodes
 from influence_cli.readers.messages import error_on_line
-from influence_cli.readers.table.rows import Line, lines
+from influence_cli.readers.table.lines import Line, lines
 from influence_cli.readers.weights.weighing import Weighing, no_weights
 from influence_cli.text.decoding import quote
 
@@ -26,14 +26,14 @@ _COMMENTED_SIZE = re.compile(r"[%\s]++[0-9]++\s++[0-9]++\s++([0-9]{1,18})\s*+")
 
 
 class _Kind(NamedTuple):
-    """What the banner says. `words` are all of it, in lower case."""
+    """What the banner says. `tokens` are all of it, in lower case."""
 
     form: str
     symmetry: str | None
-    words: str
+    tokens: str
 
 
-def read_matrix_market(text: str, name: str, request: Request) -> Draft:
+def read_matrix_market(text: str, name: str, instructions: Instructions) -> Draft:
     """Read a matrix as a network with an edge for each entry that is not zero."""
     banner = _BANNER.search(text[:65536])
     form, symmetry = "coordinate", None
@@ -45,19 +45,19 @@ def read_matrix_market(text: str, name: str, request: Request) -> Draft:
             )
         form, symmetry = kind.groups()
     start = banner.start() if banner else 0
-    size = next((line for line in lines(text) if line.start >= start and not line.marked), None)
+    size = next((line for line in lines(text) if line.start >= start and not line.is_marked), None)
     if size is None:
         raise InputError(f"{name} has no size line")
     kind_of = _Kind(form, symmetry, banner[1].lower() if banner else "")
     try:
-        return _read_below(size, kind_of, text, name, request.weighing)
+        return _read_below(size, kind_of, text, name, instructions.weighing)
     except InputError:
         above = list(lines(text[: size.start]))[-1:]
         if not (above and (commented := _COMMENTED_SIZE.fullmatch(above[0].text))):
             raise
         if int(commented[1]) != sum(1 for _ in _body(text, above[0])):
             raise
-    draft = _read_below(above[0], kind_of, text, name, request.weighing)
+    draft = _read_below(above[0], kind_of, text, name, instructions.weighing)
     draft.notes.append(f"the comment on line {above[0].number} is read as the size line")
     return draft
 
@@ -119,15 +119,15 @@ def _weights(
 
 def _sizes(size: Line, form: str, symmetry: str | None, name: str) -> tuple[int, int, int]:
     expected = ["rows", "columns", "entries"][: 3 if form == "coordinate" else 2]
-    words = size.text.lstrip("% \t").replace(",", " ").split()
-    if len(words) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", word) for word in words):
+    tokens = size.text.lstrip("% \t").replace(",", " ").split()
+    if len(tokens) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", token) for token in tokens):
         raise error_on_line(
             name,
             size.number,
             f"expected the size line ({', '.join(expected)}), not {quote(size.text)}; "
             'if this is a plain edge list, set format = "edgelist"',
         )
-    rows, columns, *count = map(int, words)
+    rows, columns, *count = map(int, tokens)
     check_nodes(max(rows, columns), name)
     if symmetry in (None, "general"):
         return rows, columns, count[0] if count else rows * columns
@@ -159,9 +159,9 @@ def _entries(text: str, size: Line, name: str) -> Floats:
     except ValueError:
         width = 0
         for line in _body(text, size):
-            words = line.text.partition("%")[0].split()
-            width = width or len(words)
-            if len(words) != width or not all(map(_NUMBER.fullmatch, words)):
+            tokens = line.text.partition("%")[0].split()
+            width = width or len(tokens)
+            if len(tokens) != width or not all(map(_NUMBER.fullmatch, tokens)):
                 raise error_on_line(
                     name, line.number, f"expected {width} numbers, not {quote(line.text)}"
                 ) from None

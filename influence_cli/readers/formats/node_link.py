@@ -11,7 +11,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels, spell
 from influence_cli.readers.draft import Draft, choose_labels
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.unsupported import not_read
 from influence_cli.readers.weights.weighing import WEIGHTS_IGNORED, Weighing, no_weights
@@ -20,10 +20,10 @@ from influence_cli.text.decoding import quote
 _Item = dict[str, Any]
 
 
-def read_json(text: str, name: str, request: Request) -> Draft:
+def read_json(text: str, name: str, instructions: Instructions) -> Draft:
     """Read the nodes and edges of a node-link document. Errors count the edges from 1."""
     try:
-        return _read(json.loads(text), name, request.weighing)
+        return _read(json.loads(text), name, instructions.weighing)
     except json.JSONDecodeError as error:
         raise error_on_line(name, error.lineno, f"not valid JSON ({error.msg}); is the file whole?") from None
     except RecursionError:
@@ -140,7 +140,7 @@ def _weigh(draft: Draft, edges: list[_Item], name: str, weighing: Weighing | Non
         return
     if edges and key is None:
         raise no_weights(name, "give every edge a key 'weight'")
-    words = ["" if (value := edge.get(key or "")) is None else str(value) for edge in edges]
+    tokens = ["" if (value := edge.get(key or "")) is None else str(value) for edge in edges]
     draft.weights = weighing.parse(
-        words, lambda at, problem: InputError(f"{name}, edge {at + 1:,}: {problem}")
+        tokens, lambda at, problem: InputError(f"{name}, edge {at + 1:,}: {problem}")
     )

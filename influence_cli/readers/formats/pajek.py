@@ -9,10 +9,11 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.readers.draft import Draft, as_pairs, choose_labels
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import check_nodes
 from influence_cli.readers.messages import error_on_line
-from influence_cli.readers.table.rows import NUMBER, Line, lines, to_float
+from influence_cli.readers.table.fields import NUMBER, to_float
+from influence_cli.readers.table.lines import Line, lines
 from influence_cli.readers.weights.collector import collector
 from influence_cli.readers.weights.weighing import Weighing
 from influence_cli.text.decoding import quote
@@ -24,9 +25,9 @@ _PROJECT_PARTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _MOST_UNNAMED = 10**6  # beside named vertices, each costs a string that the file did not pay for
 
 
-def read_pajek(text: str, name: str, request: Request) -> Draft:
+def read_pajek(text: str, name: str, instructions: Instructions) -> Draft:
     """Read the one network in a Pajek file, skipping a project's partitions, vectors and the like."""
-    reader = _Reader(name, request.weighing)
+    reader = _Reader(name, instructions.weighing)
     in_network = True
     for section, heading, body in _sections(text):
         if section == "network" or section in _PROJECT_PARTS:
@@ -47,7 +48,7 @@ def _sections(text: str) -> Iterator[tuple[str, Line, Iterator[Line]]]:
     for match in re.finditer(r"^[^\S\n]*\*[ \t]*(\w*).*", text, re.MULTILINE):
         number, counted = number + text.count("\n", counted, match.start()), match.start()
         body = takewhile(lambda line: line.text.lstrip()[0] != "*", lines(text, match.end(), number))
-        yield match[1].lower(), Line(number, counted, match[0]), (line for line in body if not line.marked)
+        yield match[1].lower(), Line(number, counted, match[0]), (line for line in body if not line.is_marked)
 
 
 class _Reader:
@@ -75,7 +76,9 @@ class _Reader:
             raise error_on_line(
                 self.name, heading.number, "a second network starts here; keep one in each file"
             )
-        counts = [int(word) for word in takewhile(_COUNT.fullmatch, heading.text.lstrip("* \t").split()[1:3])]
+        counts = [
+            int(token) for token in takewhile(_COUNT.fullmatch, heading.text.lstrip("* \t").split()[1:3])
+        ]
         if not counts or counts[-1] > counts[0]:
             raise error_on_line(
                 self.name, heading.number, "*Vertices must be followed by the number of vertices"
@@ -100,18 +103,18 @@ class _Reader:
         directed = section.startswith("arcs")
         ends = self.arcs if directed else self.edges
         for line in body:
-            words = line.text.split()
-            if len(words) > 1 and words[0].endswith(":"):
-                self.relations.add(words.pop(0)[:-1])
-            source = self.vertex(words[0], line)
+            tokens = line.text.split()
+            if len(tokens) > 1 and tokens[0].endswith(":"):
+                self.relations.add(tokens.pop(0)[:-1])
+            source = self.vertex(tokens[0], line)
             if section.endswith("list"):
-                targets, rest = [word.removeprefix("-") for word in words[1:]], []
-                if targets != words[1:]:
+                targets, rest = [token.removeprefix("-") for token in tokens[1:]], []
+                if targets != tokens[1:]:
                     self.notes["the minus signs in a list of neighbours are ignored"] = None
-            elif not (targets := words[1:2]):
+            elif not (targets := tokens[1:2]):
                 raise error_on_line(self.name, line.number, "an edge needs two vertices")
             else:
-                rest = words[2:]
+                rest = tokens[2:]
             for target in targets:
                 ends.extend((source, self.vertex(target, line)))
                 edge = self.weights.edge(directed, line.number)
@@ -124,29 +127,29 @@ class _Reader:
         ends = self.edges if self.first_mode else self.arcs
         count = 0
         for line in body:
-            for word in line.text.split():
-                if not NUMBER.fullmatch(word):
+            for token in line.text.split():
+                if not NUMBER.fullmatch(token):
                     raise error_on_line(
-                        self.name, line.number, f"{quote(word)} in the matrix is not a number"
+                        self.name, line.number, f"{quote(token)} in the matrix is not a number"
                     )
-                if (value := to_float(word)) and count < rows * columns:
+                if (value := to_float(token)) and count < rows * columns:
                     ends.extend((count // columns, self.first_mode + count % columns))
                     edge = self.weights.edge(not self.first_mode, line.number)
                     if self.weighing or value != 1:  # a matrix of 0 and 1 needs no note on ignored weights
-                        self.weights.weight(edge, word, line.number)
+                        self.weights.weight(edge, token, line.number)
                 count += 1
         if count != rows * columns:
             raise error_on_line(
                 self.name, heading.number, f"expected {rows} × {columns} values, found {count:,}"
             )
 
-    def vertex(self, word: str, line: Line) -> int:
+    def vertex(self, token: str, line: Line) -> int:
         """Turn a vertex number, which counts from 1, into an index, which counts from 0."""
-        if not _COUNT.fullmatch(word) or not 1 <= int(word) <= (self.nodes or 0):
+        if not _COUNT.fullmatch(token) or not 1 <= int(token) <= (self.nodes or 0):
             raise error_on_line(
-                self.name, line.number, f"{quote(word)} is no vertex number from 1 to {self.nodes}"
+                self.name, line.number, f"{quote(token)} is no vertex number from 1 to {self.nodes}"
             )
-        return int(word) - 1
+        return int(token) - 1
 
     def draft(self) -> Draft:
         """Label the vertices and return all that was read."""

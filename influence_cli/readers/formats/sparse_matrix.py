@@ -11,7 +11,7 @@ from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.readers.draft import Draft, two_mode
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import check_bytes, check_nodes
 from influence_cli.readers.messages import counted
 from influence_cli.readers.weights.objects import graph_weights, matrix_weights
@@ -33,12 +33,12 @@ def from_object(graph: object, weighing: Weighing | None) -> Draft:
     )
 
 
-def read_npz(data: bytes, name: str, request: Request) -> Draft:
+def read_npz(data: bytes, name: str, instructions: Instructions) -> Draft:
     """Read a sparse matrix that `scipy.sparse.save_npz` wrote, after checking that it is sound."""
     import scipy.sparse
 
-    if request.inner:
-        raise InputError(f"{name} is a NumPy archive, not {request.inner}; leave network.format out")
+    if instructions.format:
+        raise InputError(f"{name} is a NumPy archive, not {instructions.format}; leave network.format out")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_bytes(sum(member.file_size for member in archive.infolist()), len(data), name)
@@ -51,7 +51,7 @@ def read_npz(data: bytes, name: str, request: Request) -> Draft:
     except Exception as error:  # zipfile, NumPy and SciPy each fail in many ways
         reason = quote(str(error))
         raise InputError(f"{name} is not a sparse matrix saved by scipy.sparse.save_npz: {reason}") from None
-    return from_sparse(matrix, name, request.weighing)
+    return from_sparse(matrix, name, instructions.weighing)
 
 
 def check_indices(matrix: Any) -> None:

@@ -10,14 +10,15 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels, spell
 from influence_cli.readers.draft import Draft, as_pairs, named_sides, two_mode
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.limits import check_nodes
 from influence_cli.readers.messages import error_on_line
-from influence_cli.readers.table.rows import NUMBER, lines, to_float
+from influence_cli.readers.table.fields import NUMBER, to_float
+from influence_cli.readers.table.lines import lines
 from influence_cli.readers.weights.collector import collector
 from influence_cli.text.decoding import line_at, quote
 
-_WORD = re.compile(r""""([^"\n]*+)"|([^\s,;"]++)""")
+_TOKEN = re.compile(r""""([^"\n]*+)"|([^\s,;"]++)""")
 _DATA = re.compile(r"\bdata[ \t]*+:", re.IGNORECASE)
 _SIDE = r"\b(?:(row|col|column|matrix|level)[ \t]++)?labels"
 _EMBEDDED = re.compile(rf"{_SIDE}[ \t]*+[:=]?[ \t]*+embedded\b:?", re.IGNORECASE)
@@ -31,23 +32,23 @@ _FORMS = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf"} | {
 }
 _MOST_UNNAMED = 10**6  # beside named nodes, each costs a string that the file did not pay for
 
-_Words = list[tuple[int, str]]  # each with its line
+_Tokens = list[tuple[int, str]]  # each with its line
 
 
-def read_dl(text: str, name: str, request: Request) -> Draft:
+def read_dl(text: str, name: str, instructions: Instructions) -> Draft:
     """Read a DL file. Its ties are directed, except in half a matrix and between two kinds of node."""
     data = _DATA.search(text)
     if data is None:
         raise InputError(f"{name} has no line 'data:', so it is not a whole UCINET DL file")
-    reader = _Reader(text[: data.start()], name, request)
+    reader = _Reader(text[: data.start()], name, instructions)
     below = lines(text[data.end() :], 0, line_at(text, data.end()))
-    rows = ([(line.number, word) for word in _words(line.text)] for line in below)
+    rows = ([(line.number, token) for token in _tokens(line.text)] for line in below)
     reader.read(row for row in rows if row and row[0][1] != "!")  # `!` parts one relation from the next
     return reader.draft()
 
 
-def _words(text: str) -> list[str]:
-    return [spell(quoted or plain) for quoted, plain in _WORD.findall(text) if quoted.strip() or plain]
+def _tokens(text: str) -> list[str]:
+    return [spell(quoted or plain) for quoted, plain in _TOKEN.findall(text) if quoted.strip() or plain]
 
 
 class _Side:
@@ -62,23 +63,23 @@ class _Side:
                 f"{name} declares {size:,} nodes, but lists {len(self._index):,} distinct labels"
             )
 
-    def node(self, line: int, word: str) -> int:
-        """The index of the node that a word of the data names."""
+    def node(self, line: int, token: str) -> int:
+        """The index of the node that a token of the data names."""
         if not self.embedded:
-            if re.fullmatch("[0-9]{1,18}", word) and 1 <= int(word) <= self.size:
-                return int(word) - 1
-            if word.casefold() not in self._index:
+            if re.fullmatch("[0-9]{1,18}", token) and 1 <= int(token) <= self.size:
+                return int(token) - 1
+            if token.casefold() not in self._index:
                 raise error_on_line(
-                    self._name, line, f"{quote(word)} is no node number from 1 to {self.size}"
+                    self._name, line, f"{quote(token)} is no node number from 1 to {self.size}"
                 )
-        elif word.casefold() not in self._index:
+        elif token.casefold() not in self._index:
             if len(self.labels) == self.size:
                 raise error_on_line(
-                    self._name, line, f"{quote(word)} is one node more than the {self.size} declared"
+                    self._name, line, f"{quote(token)} is one node more than the {self.size} declared"
                 )
-            self._index[word.casefold()] = len(self.labels)
-            self.labels.append(word)
-        return self._index[word.casefold()]
+            self._index[token.casefold()] = len(self.labels)
+            self.labels.append(token)
+        return self._index[token.casefold()]
 
     def names(self) -> list[str]:
         """A label for every node, including those that are declared and never named."""
@@ -92,13 +93,16 @@ class _Side:
 
 
 class _Reader:
-    def __init__(self, heading: str, name: str, request: Request) -> None:
+    def __init__(self, heading: str, name: str, instructions: Instructions) -> None:
         self.name, self.ends = name, array("i")
-        self.weights, self.is_weighted = collector(name, request.weighing), request.weighing is not None
+        self.weights, self.is_weighted = (
+            collector(name, instructions.weighing),
+            instructions.weighing is not None,
+        )
         embedded = {side.lower()[:3] for side in _EMBEDDED.findall(heading)}
         start, *parts = _LABELS.split(_EMBEDDED.sub(" ", heading))
         labels = {
-            (side or "").lower()[:3]: _words(
+            (side or "").lower()[:3]: _tokens(
                 _SETTING.sub(lambda found: found[0] * ("=" not in found[0]), part)
             )
             for side, part in zip(parts[::2], parts[1::2], strict=True)
@@ -128,13 +132,13 @@ class _Reader:
         else:
             self.rows = self.columns = _Side(rows, row_labels or column_labels, bool(embedded), name)
 
-    def read(self, rows: Iterator[_Words]) -> None:
+    def read(self, rows: Iterator[_Tokens]) -> None:
         """Read the lines below `data:`."""
         if "list" not in self.form:
-            words = chain.from_iterable(rows)
+            tokens = chain.from_iterable(rows)
             for _ in range(self.relations):
-                self._matrix(words)
-            if extra := next(words, None):
+                self._matrix(tokens)
+            if extra := next(tokens, None):
                 raise error_on_line(
                     self.name, extra[0], f"the matrix is complete before {quote(extra[1])}; check n"
                 )
@@ -142,8 +146,8 @@ class _Reader:
         for first, *others in rows:
             source = self.rows.node(*first)
             if self.form.startswith("node"):
-                for word in others:
-                    self._tie(source, self.columns.node(*word), word[0], None)
+                for token in others:
+                    self._tie(source, self.columns.node(*token), token[0], None)
             elif len(others) > 2:
                 raise error_on_line(
                     self.name, first[0], "expected two nodes and perhaps a value; quote names with spaces"
@@ -153,13 +157,13 @@ class _Reader:
                     source, self.columns.node(*others[0]), first[0], others[1][1] if others[1:] else None
                 )
 
-    def _matrix(self, words: Iterator[tuple[int, str]]) -> None:
+    def _matrix(self, tokens: Iterator[tuple[int, str]]) -> None:
         def take() -> tuple[int, str]:
-            if (word := next(words, None)) is None:
+            if (token := next(tokens, None)) is None:
                 raise InputError(
                     f"{self.name}: the data end before the matrix is complete; is the file whole?"
                 )
-            return word
+            return token
 
         size = self.columns.size
         order = [self.columns.node(*take()) for _ in range(size)] if self.columns_named else range(size)

@@ -7,11 +7,13 @@ from operator import not_
 
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import some
+from influence_cli.readers.advice import as_ends, as_format, undecided
 from influence_cli.readers.draft import Draft
-from influence_cli.readers.instructions import Request, as_ends, as_format, undecided
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.readings.headers import ROLES, named_pair
 from influence_cli.readers.readings.neighbour_lists import from_lists, list_delimiter, split_rows
-from influence_cli.readers.table.rows import NUMBER, SPACE, Line, body, head, key
+from influence_cli.readers.table.fields import NUMBER, plain_title
+from influence_cli.readers.table.lines import SPACE, Line, body, head
 from influence_cli.text.decoding import quote
 
 _NUMBERED = re.compile(r"([^\W\d]+)([0-9]{1,3})")
@@ -26,11 +28,11 @@ _NO_ANSWER = {"", "NA", "N/A", "n/a", "NaN", "nan"}
 _Row = tuple[Line, list[str]]
 
 
-def read_adjlist(text: str, name: str, request: Request) -> Draft:
+def read_adjlist(text: str, name: str, instructions: Instructions) -> Draft:
     """Read rows that each give a node, and then the nodes that its edges go to."""
     notes: list[str] = []
-    rows = list(_neighbours(text, name, request.header, notes))
-    draft = from_lists(rows, text, name, request)
+    rows = list(_neighbours(text, name, instructions.header, notes))
+    draft = from_lists(rows, text, name, instructions)
     listed = {_plain(nodes[0]) for _, nodes in rows}
     others = sorted({_plain(node) for _, nodes in rows for node in nodes} - listed)
     if codes := [node for node in others if re.fullmatch(r"0|-[0-9]+|9{2,}|[-?.]|none|null", node.lower())]:
@@ -41,21 +43,21 @@ def read_adjlist(text: str, name: str, request: Request) -> Draft:
     return draft
 
 
-def recognize(text: str, name: str, request: Request) -> str | None:
+def recognize(text: str, name: str, instructions: Instructions) -> str | None:
     """Tell an adjacency list by its header, or because the nodes in every column have rows of their own."""
     _, first = head(text, name)
-    if len(first) < 2 or request.columns:
+    if len(first) < 2 or instructions.columns:
         return None
     try:
-        above = _above(text, name, request.header)
+        above = _above(text, name, instructions.header)
         header = above[-1][1] if above else []
         if _names_ends(header):
             return None
         columns = _numbered(header)
-        is_survey = bool(columns) and _NEIGHBOUR.fullmatch(key(header[columns[0]])) is not None
+        is_survey = bool(columns) and _NEIGHBOUR.fullmatch(plain_title(header[columns[0]])) is not None
         if is_survey and len(columns) > 2:
             return "adjlist"
-        rows = _distinct_rows(_neighbours(text, name, request.header, []))
+        rows = _distinct_rows(_neighbours(text, name, instructions.header, []))
     except InputError:
         return None  # the reader of edge lists will name the fault, if it is one there
     if not rows:
@@ -65,16 +67,19 @@ def recognize(text: str, name: str, request: Request) -> str | None:
         return "adjlist"
     if not columns:
         delimiter = list_delimiter(first)
-        in_cells = (
+        in_fields = (
             max(lengths) > 1
-            and max(len(row.cells(delimiter)) for row in first) == 2
+            and max(len(row.fields(delimiter)) for row in first) == 2
             and len(rows) <= len(first)
         )
-        return "adjlist" if _is_closed(rows, _has_colons(first), in_cells) else None
+        return "adjlist" if _is_closed(rows, _has_colons(first), in_fields) else None
     if _known_share(rows) < 0.8 or any(node in others for node, others in rows.items()):
         return "adjlist" if is_survey and len(lengths) > 1 else None
     if lengths == {2} and is_survey and all(map(NUMBER.fullmatch, rows)):
-        readings = [as_format("each node followed by its neighbours", "adjlist"), as_ends(*columns)]
+        readings = [
+            as_format("each node followed by its neighbours", "adjlist"),
+            as_ends(columns[0], columns[1]),
+        ]
         raise undecided(text, name, "the first column could number the nodes or the edges", readings)
     return "adjlist" if is_survey or _is_closed(rows, False, False) else None
 
@@ -83,22 +88,22 @@ def _has_colons(rows: list[Line]) -> bool:
     return all(_AFTER_COLON.fullmatch(row.text) for row in rows)
 
 
-def _cells(text: str, name: str) -> Iterator[_Row]:
+def _fields(text: str, name: str) -> Iterator[_Row]:
     _, first = head(text, name)
     if _has_colons(first):
         delimiter = "," if any("," in row.text for row in first) else SPACE
         for line in body(text):
             node, _, rest = line.text.partition(":")
-            yield line, [node.strip(), *(cell.strip(" []") for cell in rest.strip(" []").split(delimiter))]
+            yield line, [node.strip(), *(field.strip(" []") for field in rest.strip(" []").split(delimiter))]
         return
-    for line, cells in split_rows(text, name, list_delimiter(first)):
-        if len(cells) == 2 and not cells[1].isdigit() and _IN_ONE_CELL.fullmatch(cells[1]):
-            cells = [cells[0], *re.findall("[0-9]+", cells[1])]
-        yield line, cells
+    for line, fields in split_rows(text, name, list_delimiter(first)):
+        if len(fields) == 2 and not fields[1].isdigit() and _IN_ONE_CELL.fullmatch(fields[1]):
+            fields = [fields[0], *re.findall("[0-9]+", fields[1])]
+        yield line, fields
 
 
 def _neighbours(text: str, name: str, header: bool | None, notes: list[str]) -> Iterator[_Row]:
-    """The rows below any header, without the cells that name no node."""
+    """The rows below any header, without the fields that name no node."""
     above = _above(text, name, header)
     notes += [
         f"skipped line {line.number} as a title or header: {quote(line.text.strip())}" for line, _ in above
@@ -107,21 +112,21 @@ def _neighbours(text: str, name: str, header: bool | None, notes: list[str]) -> 
     columns = _numbered(titles)
     if columns and (others := [titles[at] for at in range(1, len(titles)) if at not in columns]):
         notes.append(f"ignored the columns {some(others)}")
-    nodes = {cells[0] for _, cells in _cells(text, name)} if _is_list_header(titles) else set()
-    for line, cells in islice(_cells(text, name), len(above), None):
-        if cells != titles:
-            named = [cells[at] for at in columns if at < len(cells)] if columns else cells[1:]
+    nodes = {fields[0] for _, fields in _fields(text, name)} if _is_list_header(titles) else set()
+    for line, fields in islice(_fields(text, name), len(above), None):
+        if fields != titles:
+            named = [fields[at] for at in columns if at < len(fields)] if columns else fields[1:]
             if nodes and len(named) == 1 and named[0] not in nodes:
                 parts = [part.strip(" []'") for part in re.split("[,;]", named[0])]
                 named = parts if nodes.intersection(parts) else named  # else it is one name, with a comma
-            yield line, [cells[0], *(cell for cell in named if cell not in _NO_ANSWER)]
+            yield line, [fields[0], *(field for field in named if field not in _NO_ANSWER)]
 
 
 def _above(text: str, name: str, header: bool | None) -> list[_Row]:
     """The title and the header: words that do not recur, if they name neighbours or lie above numbers."""
-    rows = list(islice(_cells(text, name), 200 * (header is not False)))
+    rows = list(islice(_fields(text, name), 200 * (header is not False)))
     for count, (_, row) in enumerate(rows[:5], 1):
-        below = {cell for _, cells in rows[count:] if cells != row for cell in cells} - _NO_ANSWER
+        below = {field for _, fields in rows[count:] if fields != row for field in fields} - _NO_ANSWER
         if below and not any(map(NUMBER.fullmatch, row)) and not below & set(row):
             if (
                 _numbered(row)
@@ -136,12 +141,14 @@ def _above(text: str, name: str, header: bool | None) -> list[_Row]:
 
 
 def _names_ends(row: list[str]) -> bool:
-    return named_pair(row) is not None or len({ROLES.get(key(title)) for title in row} - {None}) > 1
+    return named_pair(row) is not None or len({ROLES.get(plain_title(title)) for title in row} - {None}) > 1
 
 
 def _is_list_header(row: list[str]) -> bool:
     return (
-        len(row) == 2 and _LIST_TITLE.fullmatch(key(row[1])) is not None and not _NUMBERED.fullmatch(row[0])
+        len(row) == 2
+        and _LIST_TITLE.fullmatch(plain_title(row[1])) is not None
+        and not _NUMBERED.fullmatch(row[0])
     )
 
 
@@ -149,7 +156,7 @@ def _numbered(row: list[str]) -> list[int]:
     """The columns friend1, friend2, … of a survey. Two are enough only under such a name."""
     runs: dict[str, list[tuple[int, int]]] = {}
     for column, title in enumerate(row):
-        if found := _NUMBERED.fullmatch(key(title)):
+        if found := _NUMBERED.fullmatch(plain_title(title)):
             runs.setdefault(found[1], []).append((column, int(found[2])))
     for stem, run in runs.items():
         columns, numbers = map(list, zip(*run, strict=True))
@@ -162,7 +169,7 @@ def _numbered(row: list[str]) -> list[int]:
 
 
 def _plain(node: str) -> str:
-    """pandas writes 7 as 7.0 in a column that has empty cells."""
+    """pandas writes 7 as 7.0 in a column that has empty fields."""
     return node.removesuffix(".0")
 
 
@@ -175,7 +182,7 @@ def _distinct_rows(rows: Iterator[_Row]) -> dict[str, list[str]] | None:
         found[node] = [_plain(other) for other in nodes[1:]]
         if len(found) == 200 and {len(others) for others in found.values()} in ({1}, {2}):
             columns = [set(column) for column in zip(*found.values(), strict=True)]
-            if len(columns) == 1 or len(columns[1]) < 100 or any("." in cell for cell in columns[1]):
+            if len(columns) == 1 or len(columns[1]) < 100 or any("." in field for field in columns[1]):
                 return None
     return found
 
@@ -185,10 +192,10 @@ def _known_share(rows: dict[str, list[str]]) -> float:
     return sum(named) / max(len(named), 1)
 
 
-def _is_closed(rows: dict[str, list[str]], has_colons: bool, in_cells: bool) -> bool:
+def _is_closed(rows: dict[str, list[str]], has_colons: bool, in_fields: bool) -> bool:
     """Whether the neighbours have rows too, more surely than the weights in an edge list would by chance.
 
-    It takes less if the rows are written as lists: after colons, or with the neighbours `in_cells`.
+    It takes less if the rows are written as lists: after colons, or with the neighbours `in_fields`.
     """
     named = [other for others in rows.values() for other in others]
     if not named or any(len(set(others)) < len(others) for others in rows.values()):
@@ -199,7 +206,7 @@ def _is_closed(rows: dict[str, list[str]], has_colons: bool, in_cells: bool) -> 
         return known > 0
     if known < (1 if len(named) < 10 else 0.9):
         return False
-    if in_cells or (lengths - {1, 2} and len(lengths) > 1):
+    if in_fields or (lengths - {1, 2} and len(lengths) > 1):
         return True
     if max(lengths) < 2 or any(node in others for node, others in rows.items()):
         return False

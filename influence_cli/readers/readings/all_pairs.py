@@ -10,9 +10,9 @@ from influence_cli.readers.messages import counted
 from influence_cli.readers.packed_edges import pack
 from influence_cli.readers.readings.layout import Layout
 from influence_cli.readers.readings.weight_column import NAMES, SOMETHING_ELSE
+from influence_cli.readers.table.fields import MISSING, NUMBER, plain_title, to_float
 from influence_cli.readers.table.kept_column import Kept
 from influence_cli.readers.table.label_pairs import Rows
-from influence_cli.readers.table.rows import MISSING, NUMBER, key, to_float
 from influence_cli.text.decoding import quote
 
 _TIE = re.compile(r"(is|has)?ties?|tied|tie(value|present)")
@@ -38,7 +38,7 @@ def find_ties(
     spare = [at for at in spare if at or header[:1] != [""]]  # without the row numbers of pandas or R
     if not spare:
         return None
-    names = {at: key(header[at]) if header else "" for at in spare}
+    names = {at: plain_title(header[at]) if header else "" for at in spare}
     says_tie = [at for at in spare if _TIE.fullmatch(names[at]) or _is_yes_or_no(layout, at, names[at])]
     are_arcs = _lists_every_pair(pairs, nodes)
     if are_arcs is None and not says_tie:
@@ -52,7 +52,7 @@ def find_ties(
 
     kept = Kept(values[0])
     rows = Rows(layout.table, ends, [kept])
-    words = kept.words()
+    words = kept.tokens()
     meanings = {word: _is_edge(word) for word in set(words)}
     if False not in meanings.values() or not (says_tie or True in meanings.values()):
         return None
@@ -81,7 +81,7 @@ def _is_edge(word: str) -> bool | None:
 
 def _is_yes_or_no(layout: Layout, column: int, name: str) -> bool:
     """A column `edge` says whether there is one, unless it numbers them."""
-    words = [cells[column].lower() for cells in layout.sample if len(cells) > column]
+    words = [fields[column].lower() for fields in layout.sample if len(fields) > column]
     return (
         bool(_YES_OR_NO.fullmatch(name))
         and len(words) > 2

@@ -2,7 +2,7 @@
 
 import re
 
-from influence_cli.readers.table.rows import Line
+from influence_cli.readers.table.lines import Line
 
 _KONECT = re.compile(r"\s*%\s*(sym|asym|bip)\b")
 FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

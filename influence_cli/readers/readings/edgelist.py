@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.networks.labels import as_labels, locate, spell
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.draft import Draft, two_mode
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings import first_row
 from influence_cli.readers.readings.all_pairs import find_ties
@@ -16,12 +15,13 @@ from influence_cli.readers.readings.comments import FLAGS, check_size, declared_
 from influence_cli.readers.readings.ends import find_ends
 from influence_cli.readers.readings.headers import find_column
 from influence_cli.readers.readings.layout import Layout, find_layout
-from influence_cli.readers.readings.names import as_nodes, check_names, whole_numbers
+from influence_cli.readers.readings.names import check_names
 from influence_cli.readers.readings.weight_column import WeightColumn
+from influence_cli.readers.table.fields import plain_title
 from influence_cli.readers.table.integer_blocks import renumber
 from influence_cli.readers.table.kept_column import Kept
 from influence_cli.readers.table.label_pairs import Rows
-from influence_cli.readers.table.rows import find_header, key
+from influence_cli.readers.table.labels import as_nodes, whole_numbers
 from influence_cli.readers.weights.weighing import HOW_TO_WEIGH, WEIGHTS_IGNORED
 from influence_cli.text.decoding import quote
 
@@ -30,54 +30,42 @@ _ARROWS = dict.fromkeys(("->", "-->", "=>", "→", ">"), True) | dict.fromkeys((
 _IS_ARC = _KINDS | FLAGS | _ARROWS
 
 
-def read_edgelist(text: str, name: str, request: Request) -> Draft:
+def read_edgelist(text: str, name: str, instructions: Instructions) -> Draft:
     """Read a table with one edge in each row. Errors call the file `name`."""
-    return _read(find_layout(text, name, request), request)
+    return _read(find_layout(text, name, instructions), instructions)
 
 
-def add_nodes(draft: Draft, text: str, name: str) -> None:
-    """Add the nodes that a node table lists and no edge touches."""
-    table = next(filter(None, (find_header(text, name, {at: "id"}, {"id"}) for at in ("index", "id"))), None)
-    if table is None:
-        draft.notes.append(f"{name} has no column 'index' or 'id', so nodes without edges are left out")
-        return
-    column = next(at for at, title in enumerate(table.header) if key(title) in ("index", "id"))
-    listed = as_labels(dict.fromkeys(spell(cells[column]) for _, cells in table.rows()))
-    isolated = listed[locate(draft.labels, len(draft.labels), listed) < 0]
-    draft.labels = as_labels([*draft.labels.tolist(), *isolated.tolist()])
-
-
-def _read(layout: Layout, request: Request) -> Draft:
+def _read(layout: Layout, instructions: Instructions) -> Draft:
     table, notes = layout.table, list(layout.notes)
-    ends = find_ends(layout, request, notes)
+    ends = find_ends(layout, instructions, notes)
     both = ends.source, ends.target
     kinds = _direction_column(layout, both)
     spare = _spare_columns(layout, both, kinds)
-    told = _told_weight(layout, both, request, notes)
-    column = WeightColumn(layout, both, spare, told) if request.weighing else None
+    told = _told_weight(layout, both, instructions, notes)
+    column = WeightColumn(layout, both, spare, told) if instructions.weighing else None
     directions = None if kinds is None else Kept(kinds)
     rows = Rows(table, both, [kept for kept in (column and column.kept, directions) if kept])
     if not len(rows.pairs):
         raise error_on_line(table.name, table.line - 1, "there are no edges below this header")
-    named = any(isinstance(title, str) for title in request.columns.values())
-    if request.header is None and not named and first_row.header_is_an_edge(layout, ends, rows, notes):
-        draft = read_edgelist(table.text, table.name, replace(request, header=False))
+    named = any(isinstance(title, str) for title in instructions.columns.values())
+    if instructions.header is None and not named and first_row.header_is_an_edge(layout, ends, rows, notes):
+        draft = read_edgelist(table.text, table.name, replace(instructions, header=False))
         draft.notes.insert(0, notes[-1])
         return draft
-    if layout.sample and (shorter := first_row.without_counts(layout, ends, rows, request, notes)):
-        return _read(shorter, request)
+    if layout.sample and (shorter := first_row.without_counts(layout, ends, rows, instructions, notes)):
+        return _read(shorter, instructions)
 
     labels, pairs = rows.numbers, rows.pairs
-    if rows.words:
-        labels, pairs = as_nodes(whole_numbers(rows.words, notes), pairs)
+    if rows.tokens:
+        labels, pairs = as_nodes(whole_numbers(rows.tokens, notes), pairs)
     declared = declared_direction(layout.comments, notes)
-    notes += first_row.check_counts(layout, len(labels), len(pairs), request)
+    notes += first_row.check_counts(layout, len(labels), len(pairs), instructions)
     notes += check_size(layout.comments, None if declared == "bip" else len(labels), len(pairs))
-    is_arc = _are_arcs(directions.words(), rows) if directions else None
+    is_arc = _are_arcs(directions.tokens(), rows) if directions else None
     ties = find_ties(layout, both, spare if told is None else [told], pairs, len(labels), notes)
     weights = None
-    if column and request.weighing:
-        weights = column.values(request.weighing, rows.blame, ties.present if ties else None)
+    if column and instructions.weighing:
+        weights = column.values(instructions.weighing, rows.blame, ties.present if ties else None)
         notes += column.notes + _ignored(layout, [at for at in spare if not column.uses(at)])
     elif ties:
         notes += _ignored(layout, [at for at in spare if at != ties.column])
@@ -87,7 +75,7 @@ def _read(layout: Layout, request: Request) -> Draft:
             layout, spare, f": every row is one edge, whatever its weight, sign or time; {HOW_TO_WEIGH}"
         )
     if labels.dtype == object:
-        notes += check_names(layout, ends, rows, request.header)
+        notes += check_names(layout, ends, rows, instructions.header)
     else:
         notes += first_row.comments_like_rows(layout, rows.doubtful)
     if ties:
@@ -124,17 +112,19 @@ def _draft(
     return draft
 
 
-def _told_weight(layout: Layout, ends: tuple[int, int], request: Request, notes: list[str]) -> int | None:
+def _told_weight(
+    layout: Layout, ends: tuple[int, int], instructions: Instructions, notes: list[str]
+) -> int | None:
     """The column that the user gave for the weights."""
-    if "weight" not in request.columns:
+    if "weight" not in instructions.columns:
         return None
-    column = find_column(layout.table, "weight", request.columns["weight"], layout.table.width)
+    column = find_column(layout.table, "weight", instructions.columns["weight"], layout.table.width)
     if column in ends:
         raise InputError(
             f"{layout.table.name}: network.columns.weight is column {column + 1}, which is read as an end; "
             "give source and target too"
         )
-    if not request.weighing:
+    if not instructions.weighing:
         notes.append(f"network.columns.weight gives no weights by itself; {HOW_TO_WEIGH}")
     return column
 
@@ -156,13 +146,13 @@ def _are_arcs(words: list[str], rows: Rows) -> Array:
 def _direction_column(layout: Layout, ends: tuple[int, int]) -> int | None:
     """A column of arrows, or of flags called `directed`; or Gephi's Type, unless it holds something else."""
     between = min(ends) + 1
-    marks = {cells[between] for cells in layout.sample if len(cells) > between}
+    marks = {fields[between] for fields in layout.sample if len(fields) > between}
     if ends[1] == between + 1 and marks <= _ARROWS.keys() and any(_ARROWS[mark] for mark in marks):
         return between
     for column, title in enumerate(layout.table.header):
-        values = {cells[column].lower() for cells in layout.sample if len(cells) > column}
-        typed = key(title) in ("type", "edgetype", "direction") and values & _KINDS.keys()
-        if column not in ends and (typed or key(title) == "directed"):
+        values = {fields[column].lower() for fields in layout.sample if len(fields) > column}
+        typed = plain_title(title) in ("type", "edgetype", "direction") and values & _KINDS.keys()
+        if column not in ends and (typed or plain_title(title) == "directed"):
             return column
     return None
 
@@ -173,7 +163,7 @@ def _spare_columns(layout: Layout, ends: tuple[int, int], kinds: int | None) -> 
         column
         for column in range(layout.table.width)
         if column not in (*ends, kinds)
-        and any(cells[column] not in ("", "{}") for cells in layout.sample if len(cells) > column)
+        and any(fields[column] not in ("", "{}") for fields in layout.sample if len(fields) > column)
     ]
 
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from influence_cli.readers.instructions import Request, undecided
+from influence_cli.readers.advice import Offer, as_ends, undecided
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.readings.ends import Ends
 from influence_cli.readers.readings.headers import ROLES
 from influence_cli.readers.readings.layout import Layout, has_words_above_numbers
+from influence_cli.readers.table.fields import NUMBER, filled_width
 from influence_cli.readers.table.label_pairs import Rows
-from influence_cli.readers.table.rows import NUMBER, SPACE, Line, body, filled
+from influence_cli.readers.table.lines import SPACE, Line, body
 from influence_cli.text.decoding import quote
 
 _SKIP = "--set network.header=true"
@@ -23,7 +25,7 @@ def header_is_an_edge(layout: Layout, ends: Ends, rows: Rows, notes: list[str]) 
     if not table.header or layout.header_is_comment or has_words_above_numbers(table.header, layout.sample):
         return False
     words = [table.header[at] for at in ends[:2]]
-    if not (recurring := [word for word in words if word in rows.words]):
+    if not (recurring := [word for word in words if word in rows.tokens]):
         return False
     is_edge = len(table.columns(ROLES)) < 2
     reading, other = (
@@ -38,12 +40,17 @@ def header_is_an_edge(layout: Layout, ends: Ends, rows: Rows, notes: list[str]) 
 
 
 def without_counts(
-    layout: Layout, ends: Ends, rows: Rows, request: Request, notes: list[str]
+    layout: Layout, ends: Ends, rows: Rows, instructions: Instructions, notes: list[str]
 ) -> Layout | None:
     """The layout without its first row, if that counts the nodes and edges. A near miss gets a note."""
-    table, first = layout.table, layout.sample[0][: filled(layout.sample[0])]
+    table, first = layout.table, layout.sample[0][: filled_width(layout.sample[0])]
     is_first = not table.header or layout.header_is_comment
-    if not is_first or layout.counts or request.header is False or (request.header and not table.header):
+    if (
+        not is_first
+        or layout.counts
+        or instructions.header is False
+        or (instructions.header and not table.header)
+    ):
         return None
     if first == [str(at) for at in range(table.width)] and table.delimiter != SPACE and len(rows.pairs) > 1:
         notes.append(
@@ -51,14 +58,18 @@ def without_counts(
             f"use {_SKIP}"
         )
     is_size = len(first) == 2 or (len(first) == 3 and first[0] == first[1])
-    if not is_size or ends[:2] != (0, 1) or not all(re.fullmatch("[1-9][0-9]{0,17}", cell) for cell in first):
+    if (
+        not is_size
+        or ends[:2] != (0, 1)
+        or not all(re.fullmatch("[1-9][0-9]{0,17}", field) for field in first)
+    ):
         return None
     nodes, edges, below = int(first[0]), int(first[-1]), len(rows.pairs) - 1
     if edges != below and not (edges > nodes > 2 and below > 2):
         return None
     no_edge = _is_no_edge(nodes, edges if len(first) == 2 else None, rows)
     line = next(body(table.text, table.start, table.line))
-    if edges == below and (no_edge or request.header):
+    if edges == below and (no_edge or instructions.header):
         table = replace(table, start=line.start + len(line.text) + 1, line=line.number + 1)
         return replace(layout, table=table, sample=layout.sample[1:], counts=line)
     if edges == below or (no_edge and len(first) == 2):
@@ -71,14 +82,14 @@ def without_counts(
 
 def _is_no_edge(nodes: int, node: int | None, rows: Rows) -> bool:
     """Whether the rows below the first fit a network of so many `nodes`, of which `node` cannot be one."""
-    used = np.zeros(len(rows.words) or len(rows.numbers), bool)
+    used = np.zeros(len(rows.tokens) or len(rows.numbers), bool)
     used[rows.pairs[1:]] = True
     count = int(used.sum())
     if count > nodes:
         return False
-    ids = rows.numbers[used].tolist() if not rows.words else None
+    ids = rows.numbers[used].tolist() if not rows.tokens else None
     if ids is None:
-        words = [word for word, is_used in zip(rows.words, used.tolist(), strict=True) if is_used]
+        words = [word for word, is_used in zip(rows.tokens, used.tolist(), strict=True) if is_used]
         ids = [int(word) for word in words if re.fullmatch("[0-9]{1,18}", word)]
     if node is None:  # a matrix's size line, which could only be a self-loop
         return len(rows.pairs) > 3 and max(ids, default=0) <= nodes
@@ -89,7 +100,7 @@ def _is_no_edge(nodes: int, node: int | None, rows: Rows) -> bool:
     return count == nodes and not min(ids) - 1 <= node <= max(ids) + 1  # ids that are no plain numbering
 
 
-def check_counts(layout: Layout, nodes: int, rows: int, request: Request) -> list[str]:
+def check_counts(layout: Layout, nodes: int, rows: int, instructions: Instructions) -> list[str]:
     """Compare the row of counts that was set aside with the edges below it."""
     if (line := layout.counts) is None:
         return []
@@ -102,15 +113,17 @@ def check_counts(layout: Layout, nodes: int, rows: int, request: Request) -> lis
         )
         return [f"line {line.number} is read as the counts of nodes and edges, not as an edge{unnamed}"]
     problem = f"if this line counts the edges, {numbers[-1]:,} should follow, but {rows:,} do"
-    if request.header:
+    if instructions.header:
         return [f"line {line.number}: {problem}; is the file whole?"]
     table = layout.table
-    both = f"{_KEEP} --set network.columns.source=1 --set network.columns.target=2"
     raise undecided(
         table.text,
         f"{table.name}, line {line.number}",
         f"expected {table.width} columns but found {len(numbers)}; {problem}",
-        [("the line is no edge", _SKIP), ("it is an edge", both)],
+        [
+            Offer("the line is no edge", {"header": True}),
+            Offer("it is an edge", {"header": False, **as_ends(0, 1).keys}),
+        ],
     )
 
 
@@ -119,9 +132,9 @@ def comments_like_rows(layout: Layout, doubtful: int | None) -> list[str]:
     table = layout.table
 
     def is_alike(line: Line) -> bool:
-        cells = line.cells(table.delimiter)
+        fields = line.fields(table.delimiter)
         marked = re.match(r"\s*[#%][^\s#%]", line.text) is not None
-        return marked and len(cells) == table.width and all(map(NUMBER.fullmatch, cells[1:2]))
+        return marked and len(fields) == table.width and all(map(NUMBER.fullmatch, fields[1:2]))
 
     number = next((line.number for line in layout.comments if is_alike(line)), doubtful)
     if number is None:

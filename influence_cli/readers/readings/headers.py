@@ -4,7 +4,8 @@ import re
 
 from influence_cli.errors import InputError, suggest
 from influence_cli.readers.messages import error_on_line
-from influence_cli.readers.table.rows import Table, key
+from influence_cli.readers.table.fields import plain_title
+from influence_cli.readers.table.rows import Table
 from influence_cli.text.decoding import quote
 
 # The names that make a row the header wherever it stands, and whatever the labels below it are.
@@ -44,7 +45,7 @@ SELDOM_AN_END = re.compile(
 
 def named_pair(titles: list[str]) -> tuple[int, int] | None:
     """The columns of the sources and the targets, if they have a pair of names that people use for them."""
-    places = {key(title): at for at, title in reversed(list(enumerate(titles)))}
+    places = {plain_title(title): at for at, title in reversed(list(enumerate(titles)))}
     found = []
     for words in _PAIRS:
         for spelling in _SPELLINGS:
@@ -59,8 +60,8 @@ def named_pair(titles: list[str]) -> tuple[int, int] | None:
 
 def twin_stem(first: str, second: str) -> str | None:
     """What two names such as gene1 and gene2, or userA and userB, have in common."""
-    twin = _TWIN.fullmatch(key(first))
-    return twin[1] if twin and key(second) == twin[1] + {"1": "2", "a": "b"}[twin[2]] else None
+    twin = _TWIN.fullmatch(plain_title(first))
+    return twin[1] if twin and plain_title(second) == twin[1] + {"1": "2", "a": "b"}[twin[2]] else None
 
 
 def find_column(table: Table, role: str, wanted: int | str, width: int) -> int:
@@ -76,7 +77,7 @@ def find_column(table: Table, role: str, wanted: int | str, width: int) -> int:
             "by its position, counted from 1"
         )
     found = [at for at, title in enumerate(header) if title == wanted]
-    found = found or [at for at, title in enumerate(header) if key(title) == key(wanted)]
+    found = found or [at for at, title in enumerate(header) if plain_title(title) == plain_title(wanted)]
     if len(found) != 1:
         advice = "give its position" if found else suggest(wanted, filter(None, header[:30]))
         problem = f"{'several columns are' if found else 'no column is'} named {quote(wanted)}"

@@ -10,10 +10,10 @@ from influence_cli.errors import InputError
 from influence_cli.networks.labels import as_labels, some
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.readers.draft import Draft, as_pairs, named_sides, two_mode
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.messages import counted, error_on_line
 from influence_cli.readers.readings.grid import WORDS, Grid, are_alike, counts_up, find_grid, value_of
-from influence_cli.readers.table.rows import key
+from influence_cli.readers.table.fields import plain_title
 from influence_cli.readers.weights.weighing import WEIGHTS_IGNORED
 from influence_cli.text.decoding import quote
 
@@ -27,10 +27,10 @@ class _Entries(NamedTuple):
     notes: list[str]
 
 
-def read_matrix(text: str, name: str, request: Request) -> Draft:
+def read_matrix(text: str, name: str, instructions: Instructions) -> Draft:
     """Read a square matrix, in which an entry that is not zero is an edge from its row to its column."""
-    grid = _grid(text, name, request)
-    labels, pairs, weights, notes = _entries(grid, request, is_square=True)
+    grid = _grid(text, name, instructions)
+    labels, pairs, weights, notes = _entries(grid, instructions, is_square=True)
     titles, width = grid.titles, grid.values.stop - grid.values.start
     by_name = grid.labelled and bool(set(labels) & set(titles)) and not are_alike(labels, titles)
     if by_name and not (len(labels) == width and (counts_up(titles) and counts_up(labels))):
@@ -55,10 +55,10 @@ def read_matrix(text: str, name: str, request: Request) -> Draft:
     return Draft(nodes, arcs=pairs, notes=notes, weights=weights)
 
 
-def read_incidence(text: str, name: str, request: Request) -> Draft:
+def read_incidence(text: str, name: str, instructions: Instructions) -> Draft:
     """Read a matrix whose rows and columns are two kinds of node, such as people and clubs."""
-    grid = _grid(text, name, request)
-    labels, pairs, weights, notes = _entries(grid, request, is_square=False)
+    grid = _grid(text, name, instructions)
+    labels, pairs, weights, notes = _entries(grid, instructions, is_square=False)
     if grid.labelled and grid.titles:
         draft = named_sides(labels, grid.titles, pairs)
     else:
@@ -72,37 +72,37 @@ def read_incidence(text: str, name: str, request: Request) -> Draft:
     return draft
 
 
-def _grid(text: str, name: str, request: Request) -> Grid:
-    grid = find_grid(text, name, request.header)
+def _grid(text: str, name: str, instructions: Instructions) -> Grid:
+    grid = find_grid(text, name, instructions.header)
     if grid is None:
         raise InputError(f"{name} is no matrix: its rows must be equally long, with numbers after any label")
     return grid
 
 
-def _entries(grid: Grid, request: Request, is_square: bool) -> _Entries:
+def _entries(grid: Grid, instructions: Instructions, is_square: bool) -> _Entries:
     labels: list[str] = []
     lines, places, words = array("q"), array("i"), list[str]()
     zeros: set[str] = set()
     values: dict[str, float] = {}
-    for row, (line, label, cells) in enumerate(grid.rows()):
+    for row, (line, label, fields) in enumerate(grid.rows()):
         labels.append(label)
         lines.append(line.number)
-        for column in [column for column, cell in enumerate(cells) if cell not in zeros]:
-            cell = cells[column]
-            if (value := values.get(cell) or value_of(cell)) == 0:
-                zeros.add(cell)
+        for column in [column for column, field in enumerate(fields) if field not in zeros]:
+            field = fields[column]
+            if (value := values.get(field) or value_of(field)) == 0:
+                zeros.add(field)
             elif value is not None and value == value:
-                values[cell] = value
+                values[field] = value
                 places.extend((row, column))
-                words.append("1" if cell.lower() in WORDS else cell)
+                words.append("1" if field.lower() in WORDS else field)
             elif not (is_square and value is not None and _is_diagonal(grid, row, column, label)):
                 raise error_on_line(
-                    grid.name, line.number, f"the entry {quote(cell)} is no number; write 0 for no edge"
+                    grid.name, line.number, f"the entry {quote(field)} is no number; write 0 for no edge"
                 )
     for side, names in (("rows", labels if grid.labelled else []), ("columns", grid.titles)):
         if "" in names:
             raise InputError(f"{grid.name}: one of the matrix's {side} has no label; give each one")
-        if names and key(names[-1]) in ("total", "totals", "sum", "grandtotal"):
+        if names and plain_title(names[-1]) in ("total", "totals", "sum", "grandtotal"):
             raise InputError(
                 f"{grid.name}: the last of the {side}, {quote(names[-1])}, seems to hold sums; remove it"
             )
@@ -113,12 +113,12 @@ def _entries(grid: Grid, request: Request, is_square: bool) -> _Entries:
 
     notes = [f"skipped line {line.number} as a title: {quote(line.text.strip())}" for line in grid.skipped]
     pairs, weights = as_pairs(places), None
-    if request.weighing:
+    if instructions.weighing:
 
         def blame(at: int, problem: str) -> InputError:
             return error_on_line(grid.name, lines[pairs[at, 0]], problem)
 
-        weights = request.weighing.parse(words, blame, points_may_group=grid.delimiter == ";")
+        weights = instructions.weighing.parse(words, blame, points_may_group=grid.delimiter == ";")
     elif set(values.values()) - {1}:
         notes.append(WEIGHTS_IGNORED)
     return _Entries(labels, pairs, weights, notes)

@@ -6,69 +6,26 @@ without complaint. These checks look for the signs.
 
 import re
 import unicodedata
-from decimal import Decimal
 
-import numpy as np
-
-from influence_cli.networks.labels import as_labels, is_integer, some, spell
-from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.readers.instructions import as_ends, as_format, undecided
+from influence_cli.networks.labels import is_integer, some, spell
+from influence_cli.readers.advice import as_ends, as_format, undecided
 from influence_cli.readers.messages import error_on_line
-from influence_cli.readers.packed_edges import first_occurrences
 from influence_cli.readers.readings.ends import Ends
 from influence_cli.readers.readings.layout import Layout
+from influence_cli.readers.table.fields import MISSING, NUMBER, SHEET_ERROR
 from influence_cli.readers.table.label_pairs import Rows
-from influence_cli.readers.table.rows import MISSING, NUMBER, SHEET_ERROR, SPACE
+from influence_cli.readers.table.lines import SPACE
 from influence_cli.text.decoding import quote
 
-_FLOAT = re.compile(r"-?(0|[1-9][0-9]{0,14})[.,](0{1,2}|0{4,20})|[0-9](\.[0-9]{1,20})?[eE]\+(0[0-9]|1[0-4])")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\s])[0-9]{3}(\1[0-9]{3}){0,4}")
 _ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+(1[1-9]|2[0-9])")  # how a spreadsheet shows a long number
-
-
-def whole_numbers(words: list[str], notes: list[str]) -> list[str]:
-    """Undo number formats (7.0, 1e+05, 12,345), provided that makes an integer of every word."""
-    if any(word[0] > "9" for word in words):
-        return words
-    others = [word for word in words if not is_integer(word)]
-    plain = {}
-    for word in others:
-        if _GROUPED.fullmatch(word) and len(others) < len(words):
-            plain[word] = re.sub("[^0-9]", "", word)
-        elif _FLOAT.fullmatch(word) and not _ROUNDED.fullmatch(word):
-            if (value := Decimal(word.replace(",", "."))) != int(value):
-                return words
-            plain[word] = str(int(value))
-        else:
-            return words
-    if others:
-        notes.append(f"labels are read as whole numbers, such as {quote(others[0])} as {plain[others[0]]}")
-    return [plain.get(word, word) for word in words]
-
-
-def as_nodes(words: list[str], pairs: Ints) -> tuple[Array, Ints]:
-    """The distinct labels of `words` in order, and `pairs` as indices into them. Spellings may merge."""
-    labels = as_labels(words)
-    if labels.dtype == object:
-        names = labels.tolist()
-        order = np.array(
-            sorted(range(len(names)), key=names.__getitem__), np.int64
-        )  # NumPy sorts text slowly
-    else:
-        order = np.argsort(labels)
-    labels = labels[order]
-    is_first = first_occurrences(labels)
-    rank = np.empty(len(labels), np.int32)
-    rank[order] = np.cumsum(is_first) - 1
-    return labels[is_first], rank[pairs]
 
 
 def check_names(layout: Layout, ends: Ends, rows: Rows, header: bool | None) -> list[str]:
     """Refuse words that cannot be told apart, and return notes on those that are only odd.
 
-    `header` is the user's key. Some of `rows.words` must be no integer.
+    `header` is the user's key. Some of `rows.tokens` must be no integer.
     """
-    table, names, pairs = layout.table, rows.words, rows.pairs
+    table, names, pairs = layout.table, rows.tokens, rows.pairs
     _refuse_unclear_rows(layout, ends, rows.doubtful)
     words = [at for at, name in enumerate(names) if name[0] > "9" or not is_integer(name)]
     if not words:
@@ -78,8 +35,8 @@ def check_names(layout: Layout, ends: Ends, rows: Rows, header: bool | None) -> 
         failed = words[0]
     if failed is not None:
         problem = f"{quote(names[failed])} stands for a missing end; remove the row or fill it in"
-        raise error_on_line(table.name, rows.line_of_word(failed), problem)
-    word, line = quote(names[words[0]]), rows.line_of_word(words[0])
+        raise error_on_line(table.name, rows.line_of_token(failed), problem)
+    word, line = quote(names[words[0]]), rows.line_of_token(words[0])
     if all(_ROUNDED.fullmatch(names[at]) for at in words):
         raise error_on_line(
             table.name, line, f"{word} is an id that a spreadsheet has rounded; export ids as text"
@@ -105,14 +62,14 @@ def check_names(layout: Layout, ends: Ends, rows: Rows, header: bool | None) -> 
 def _refuse_unclear_rows(layout: Layout, ends: Ends, doubtful: int | None) -> None:
     table = layout.table
     above = [] if table.header else [line for line in layout.comments if re.match(r"\s*[#%]\w", line.text)]
-    alike = (line.number for line in above if len(line.cells(table.delimiter)) == table.width)
+    alike = (line.number for line in above if len(line.fields(table.delimiter)) == table.width)
     if line := next(alike, doubtful):
         raise error_on_line(
             table.name, line, "is this a comment or an edge? Put a space after its mark, or quote the label"
         )
     if table.delimiter == SPACE and not table.header and ends.by_default:
-        thirds = (cells[2] for cells in layout.sample if len(cells) > 2)
-        if not all(NUMBER.fullmatch(cell) or cell.startswith("{") for cell in thirds):
+        thirds = (fields[2] for fields in layout.sample if len(fields) > 2)
+        if not all(NUMBER.fullmatch(field) or field.startswith("{") for field in thirds):
             raise undecided(
                 table.text,
                 f"{table.name}, line {table.line}",

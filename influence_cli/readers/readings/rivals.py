@@ -8,7 +8,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple
 
-from influence_cli.readers.readings.profile import Column, Pair
+from influence_cli.readers.table.sample import Column, Pair
 
 _KIN, _CLOSE = 0.3, 0.6  # the kinship of two columns that may be the ends, and of two that well could be
 _FEW = 10  # distinct values, as ratings and layers have
@@ -47,7 +47,7 @@ def _is_time(column: Column) -> bool:
 def _could_be_ends(ends: Pair) -> bool:
     """Whether two columns share their values, and the second is no time that follows the ids."""
     source, target = ends.first, ends.second
-    counts_rows = target.rises and not source.rises and target.distinct == len(target.cells) > 4
+    counts_rows = target.rises and not source.rises and target.distinct == len(target.fields) > 4
     return ends.kinship >= _KIN and target.distinct > 1 and not target.is_measured and not counts_rows
 
 
@@ -63,7 +63,7 @@ def _spells(start: Column, end: Column, source: Column, target: Column) -> Rival
         return None
     if _is_time(start) and _is_time(end):
         return Rival((2, 3), Fit.CLEAR if start.rises or ends.avoid_each_other else Fit.OPEN, reason)
-    if start.rises and (2 * Pair(start, end).loops > len(start.cells) or (start.ticks and not ends.loops)):
+    if start.rises and (2 * Pair(start, end).loops > len(start.fields) or (start.ticks and not ends.loops)):
         return Rival((2, 3), Fit.CLEAR if ends.avoid_each_other else Fit.OPEN, reason)
     return Rival((2, 3), Fit.POSSIBLE, reason) if ends.avoid_each_other else None
 
@@ -71,7 +71,7 @@ def _spells(start: Column, end: Column, source: Column, target: Column) -> Rival
 def _layers(source: Column, layer: Column, target: Column, other_layer: Column) -> Rival | None:
     """A multilayer network: each end is followed by its layer or group."""
     ends, layers, usual = Pair(source, target), Pair(layer, other_layer), Pair(source, layer)
-    rows = len(source.cells)
+    rows = len(source.fields)
     if rows < 3 or layers.kinship < 0.5 or not _could_be_ends(ends):
         return None
     if not (source.numbers or layer.numbers) and layers.loops < 0.9 * rows:
@@ -89,7 +89,7 @@ def _layers(source: Column, layer: Column, target: Column, other_layer: Column) 
 def _link_between(source: Column, link: Column, target: Column, *others: Column) -> Rival | None:
     """A word, an arrow or a number between the two ends."""
     ends, usual = Pair(source, target), Pair(source, link)
-    if all(not cell.strip("<>-=–—→↔") for cell in link.cells):
+    if all(not field.strip("<>-=–—→↔") for field in link.fields):
         return Rival((0, 2), Fit.CLEAR, "only a dash or an arrow lies between them")
     if bool(source.numbers) != bool(target.numbers) or source.is_measured or target.is_measured:
         return None
@@ -128,7 +128,7 @@ def _between_numbers(ends: Pair, usual: Pair, is_few: bool) -> Fit | None:
     if not is_few:
         return Fit.OPEN if ends.avoid_each_other and ends.kinship >= _CLOSE else None
     if (ends.kinship >= _CLOSE and ends.avoid_each_other) or (
-        is_word and (ends.is_large or usual.repeats) and (ends.kinship >= 0.5 or len(link.cells) > 2 * _FEW)
+        is_word and (ends.is_large or usual.repeats) and (ends.kinship >= 0.5 or len(link.fields) > 2 * _FEW)
     ):
         return Fit.CLEAR
     if usual.repeats and (is_word or (ends.kinship >= 0.5 and link.distinct <= _FEW)):
@@ -169,9 +169,9 @@ def _is_rating_or_time(ends: Pair) -> bool:
 def _after_number(ends: Pair, usual: Pair) -> Fit | None:
     """The rival here is a list that is sorted by source, with weights in the range of its ids."""
     time, source, target = usual.first, ends.first, ends.second
-    if time.distinct == 1 and source.distinct == len(source.cells):
+    if time.distinct == 1 and source.distinct == len(source.fields):
         return None  # a star
-    is_long, is_kin = len(time.cells) > 2 * _FEW, ends.kinship >= 0.5
+    is_long, is_kin = len(time.fields) > 2 * _FEW, ends.kinship >= 0.5
     lower_end_first = is_long and ends.is_ordered and not ends.loops and not target.rises
     alike = max(usual.kinship, usual.range_overlap if ends.overlap < 0.5 else 0)
     if alike >= 0.5 or ends.kinship < usual.kinship + 0.2:

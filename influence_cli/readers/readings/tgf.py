@@ -3,24 +3,25 @@
 import re
 
 from influence_cli.readers.draft import Draft, DraftBuilder
-from influence_cli.readers.instructions import Request
+from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.messages import error_on_line
-from influence_cli.readers.table.rows import NUMBER, lines
+from influence_cli.readers.table.fields import NUMBER
+from influence_cli.readers.table.lines import lines
 from influence_cli.readers.weights.collector import collector
 from influence_cli.text.decoding import quote
 
 _DIVIDER = re.compile(r"\n#[ \t]*+(?:\n|\Z)")
 
 
-def read_tgf(text: str, name: str, request: Request) -> Draft:
+def read_tgf(text: str, name: str, instructions: Instructions) -> Draft:
     """Read the nodes and the edges. An edge's label is its weight, if weights are asked for."""
-    builder, weights = DraftBuilder(name), collector(name, request.weighing)
+    builder, weights = DraftBuilder(name), collector(name, instructions.weighing)
     in_edges = False
     for line in lines(text):
         words = line.text.split(None, 2 if in_edges else 1)
         if words == ["#"] and not in_edges:
             in_edges = True
-        elif line.marked:
+        elif line.is_marked:
             continue
         elif not in_edges:
             builder.add_node(words[0], _unquoted(words[1]) if len(words) > 1 else None, line.number)
@@ -29,28 +30,28 @@ def read_tgf(text: str, name: str, request: Request) -> Draft:
         else:
             builder.add_edge(words[0], words[1], None, line.number)
             edge = weights.edge(None, line.number)
-            if len(words) > 2 and (request.weighing or NUMBER.fullmatch(_unquoted(words[2]))):
+            if len(words) > 2 and (instructions.weighing or NUMBER.fullmatch(_unquoted(words[2]))):
                 weights.weight(edge, _unquoted(words[2]), line.number)
     if not in_edges:
         raise error_on_line(name, text.count("\n") + 1, "expected a line '#' between the nodes and the edges")
     return weights.finish(builder.finish(None), "put a number after the two ids of every edge")
 
 
-def recognize(text: str, name: str, request: Request) -> str | None:
+def recognize(text: str, name: str, instructions: Instructions) -> str | None:
     """Tell the format from an edge list with an empty comment: above the `#`, ids are followed by names."""
     divider = _DIVIDER.search(text) if "#" in text else None
-    if divider is None or request.columns:
+    if divider is None or instructions.columns:
         return None
     labels: dict[str, str] = {}
     for line in lines(text[: divider.start()]):
         id_, *label = line.text.split(None, 1)
-        if line.marked or id_ in labels:
+        if line.is_marked or id_ in labels:
             return None
         labels[id_] = "".join(label).strip()
     named = (label.split()[0] for id_, label in labels.items() if label and label != id_)
     if any(word in labels for word in named):
         return None
-    edges = [line.text.split()[:2] for line in lines(text, divider.end()) if not line.marked]
+    edges = [line.text.split()[:2] for line in lines(text, divider.end()) if not line.is_marked]
     return "tgf" if edges and all(len(ends) == 2 and labels.keys() >= set(ends) for ends in edges) else None
 
 

@@ -1,4 +1,4 @@
-"""Choosing the column of an edge list that holds the weights, and collecting its cells."""
+"""Choosing the column of an edge list that holds the weights, and collecting its fields."""
 
 import re
 
@@ -10,8 +10,9 @@ from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings.comments import is_konect
 from influence_cli.readers.readings.layout import Layout
+from influence_cli.readers.table.fields import plain_title
 from influence_cli.readers.table.kept_column import Kept
-from influence_cli.readers.table.rows import SPACE, key
+from influence_cli.readers.table.lines import SPACE
 from influence_cli.readers.weights.weighing import Blame, Weighing, no_weights, plain_block
 from influence_cli.text.decoding import quote
 
@@ -31,7 +32,7 @@ _WRAPPED = re.compile(r"""(?:np\.(?:float|u?int)[0-9]+\(|['"])(.*)[)'"]""")
 
 
 class WeightColumn:
-    """The weights of an edge list. Make it before any row is read; `kept` then gathers a cell a row.
+    """The weights of an edge list. Make it before any row is read; `kept` then gathers a field a row.
 
     `spare` lists the columns that hold something besides the `ends` and the direction. `told` is the column
     that the user chose, if any.
@@ -53,7 +54,7 @@ class WeightColumn:
         may_group = self._table.delimiter == ";"
         if rows is None and (plain := self._plain(may_group)) is not None:
             return weighing.check(plain, blame)
-        words = self.kept.words()
+        words = self.kept.tokens()
         if rows is not None:
             words = [word if is_edge else "0" for word, is_edge in zip(words, rows.tolist(), strict=True)]
         if self._in_dictionary:
@@ -76,12 +77,12 @@ class WeightColumn:
             parts.append(part)
         return np.concatenate(parts)
 
-    def _pick(self, line: int, cells: list[str]) -> str:
-        table, word = self._table, cells[self.column]
+    def _pick(self, line: int, fields: list[str]) -> str:
+        table, word = self._table, fields[self.column]
         if self._in_dictionary:
-            return table.delimiter.join(cells[self.column :])
-        if word and table.delimiter == SPACE and not cells[table.width - 1]:
-            problem = "a cell is missing, and between spaces it could be the weight; fill in every cell"
+            return table.delimiter.join(fields[self.column :])
+        if word and table.delimiter == SPACE and not fields[table.width - 1]:
+            problem = "a field is missing, and between spaces it could be the weight; fill in every field"
             raise error_on_line(table.name, line, problem)
         return word
 
@@ -108,7 +109,7 @@ class WeightColumn:
 
         [column] = spare
         title = quote(header[column]) if header else column + 1
-        if header and SOMETHING_ELSE.fullmatch(key(header[column])):
+        if header and SOMETHING_ELSE.fullmatch(plain_title(header[column])):
             raise error_on_line(
                 table.name,
                 table.line - 1,
@@ -138,15 +139,15 @@ class WeightColumn:
 
 
 def _holds_dictionaries(layout: Layout, column: int) -> bool:
-    return any(cells[column].startswith("{") for cells in layout.sample if len(cells) > column)
+    return any(fields[column].startswith("{") for fields in layout.sample if len(fields) > column)
 
 
-def _from_dictionary(cell: str) -> str:
+def _from_dictionary(field: str) -> str:
     """The weight among the attributes that NetworkX writes, such as {'weight': 2.0}; "" if there is none."""
     depth, found = 0, []
-    for is_weight, value, opening, closing in _PART.findall(cell):
+    for is_weight, value, opening, closing in _PART.findall(field):
         depth += bool(opening) - bool(closing)
         if is_weight and depth == 1:
             wrapped = _WRAPPED.fullmatch(value.strip())
             found.append(wrapped[1] if wrapped else value.strip())
-    return cell if depth else " and ".join(found)  # an open bracket means that the row was cut short
+    return field if depth else " and ".join(found)  # an open bracket means that the row was cut short

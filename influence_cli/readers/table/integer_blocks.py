@@ -1,7 +1,7 @@
 """The fast path for edge lists of integers: whole blocks of lines at a time, in NumPy.
 
-It accepts only what is plainly regular and stops at the first block that is not. The reader of words in
-`rows` goes on from there, so that one alone decides the doubtful cases and words the errors.
+It accepts only what is plainly regular and stops at the first block that is not. The reader of tokens in
+`rows` goes on from there, so that one alone decides the doubtful cases and tokens the errors.
 """
 
 import re
@@ -11,9 +11,9 @@ import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.readers.table.kept_column import Kept
-from influence_cli.readers.table.rows import SPACE, Table
+from influence_cli.readers.table.lines import SPACE
+from influence_cli.readers.table.rows import Table
 
-BLOCK = 1 << 18  # characters; small enough for the temporaries to stay in cache
 _GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for multiplicative hashing
 _COMMENT = re.compile(rb"^[#%] .*\n", re.MULTILINE)
 
@@ -24,7 +24,7 @@ def take_integers(table: Table, columns: tuple[int, int], kept: Sequence[Kept] =
     pairs = np.empty((text.count("\n", table.start) + 1, 2), np.int64)
     count = 0
     while table.start < len(text):
-        end = text.find("\n", table.start + BLOCK) + 1 or len(text)
+        end = table.end_of_block()
         block = text[table.start : end]
         found = _parse(block.encode(), table.delimiter, table.width, columns, kept)
         if found is None:
@@ -53,14 +53,14 @@ def _parse(
         block = _tidy(block, delimiter)
         found = _scan(block, delimiter, width, columns)
     if found is not None and kept:
-        cells = block.decode().replace("\n", delimiter).split(delimiter)[:-1]
+        fields = block.decode().replace("\n", delimiter).split(delimiter)[:-1]
         for each in kept:
-            each.add(map(str.strip, cells[each.column :: width]))
+            each.add(map(str.strip, fields[each.column :: width]))
     return found
 
 
 def _tidy(block: bytes, delimiter: str) -> bytes:
-    """Remove blank lines, and the spaces around cells."""
+    """Remove blank lines, and the spaces around fields."""
     mark = delimiter.encode()
     block = b"\n" + block
     for loose, tight in (
@@ -76,7 +76,7 @@ def _tidy(block: bytes, delimiter: str) -> bytes:
 
 
 def _scan(block: bytes, delimiter: str, width: int, columns: tuple[int, int]) -> Ints | None:
-    """Parse lines of exactly `width` cells that are not empty, with one delimiter between neighbours."""
+    """Parse lines of exactly `width` fields that are not empty, with one delimiter between neighbours."""
     data = np.frombuffer(block, np.uint8)
     newline = data == ord("\n")
     ends = np.flatnonzero(newline | (data == ord(delimiter)))
@@ -90,7 +90,7 @@ def _scan(block: bytes, delimiter: str, width: int, columns: tuple[int, int]) ->
 
 
 def _numbers(data: Array, ends: Ints, lengths: Ints) -> Ints | None:
-    """The values of the cells that stop before `ends`, if all are digits without a leading zero."""
+    """The values of the fields that stop before `ends`, if all are digits without a leading zero."""
     longest = int(lengths.max(initial=0))
     if longest > 19 or ((data[ends - lengths] == ord("0")) & (lengths > 1)).any():
         return None

@@ -1,4 +1,4 @@
-"""The fast path for rows of names: a whole block of lines is split into cells at once.
+"""The fast path for rows of names: a whole block of lines is split into fields at once.
 
 Like the path for integers, it accepts only what is plainly regular, and leaves any other block to the
 row-by-row reader.
@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.readers.table.rows import SPACE, Table
-from influence_cli.readers.table.text_index import Spans
+from influence_cli.readers.table.lines import SPACE
+from influence_cli.readers.table.rows import Table
+from influence_cli.readers.table.token_index import Spans
 
 _COMMENT = re.compile(r"^[#%] .*\n", re.MULTILINE)
 _RARE_SPACES = "\v\f\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
@@ -19,19 +20,23 @@ _WEIGHT = "{'weight': "  # NetworkX's, whose space splits nothing
 _END, _NEWLINE, _QUOTE, _SPACE = 0, ord("\n"), ord('"'), ord(" ")  # decoded text has no zero byte
 
 
-class Cells(NamedTuple):
-    """A block's cells as stretches of `data`. The arrays have the block's rows and columns."""
+class Fields(NamedTuple):
+    """A block's fields as stretches of `data`. The arrays have the block's rows and columns."""
 
     data: bytes
     starts: Ints
     lengths: Ints
 
     def spans(self, columns: tuple[int, ...]) -> Spans:
-        """The cells of some columns, row after row."""
+        """The fields of some columns, row after row."""
         return Spans(self.data, self.starts.take(columns, 1).ravel(), self.lengths.take(columns, 1).ravel())
 
+    def has_empty_row(self) -> bool:
+        """Whether some row has nothing but empty fields."""
+        return not self.lengths[:, 0].all() and not self.lengths.any(axis=1).all()
+
     def joined(self, column: int) -> str:
-        """The cells of one column, each followed by a zero character."""
+        """The fields of one column, each followed by a zero character."""
         lengths = self.lengths[:, column] + 1
         ends = np.cumsum(lengths)
         places = np.arange(lengths.sum()) + np.repeat(self.starts[:, column] - ends + lengths, lengths)
@@ -40,12 +45,12 @@ class Cells(NamedTuple):
         return bytes(data).decode()
 
 
-def split_block(block: str, table: Table) -> Cells | None:
-    """Find the cells of whole lines, if each line is a row of exactly `table.width` cells."""
+def split_block(block: str, table: Table) -> Fields | None:
+    """Find the fields of whole lines, if each line is a row of exactly `table.width` fields."""
     block = block if block.endswith("\n") else block + "\n"
     if "#" in block or "%" in block:
         if '"' in block and _COMMENT.search(block):
-            return None  # the line may lie inside a quoted cell
+            return None  # the line may lie inside a quoted field
         block = _COMMENT.sub("", block)
     spaced = table.delimiter == SPACE
     if any(space in block for space in _RARE_SPACES) or (
@@ -93,7 +98,7 @@ def _keep_dictionaries_whole(block: str, data: Array, separators: Array, spaced:
 
 
 def _unquote(data: Array, separators: Array) -> Array | None:
-    """End the cells at the separators outside quotes, and remove the quotes, if they enclose whole cells."""
+    """End the fields at the separators outside quotes. Remove the quotes, if they enclose whole fields."""
     is_quote = data == _QUOTE
     inside = np.bitwise_xor.accumulate(is_quote)
     if (inside & (data == _NEWLINE)).any():
@@ -105,7 +110,7 @@ def _unquote(data: Array, separators: Array) -> Array | None:
     if not np.isin(np.concatenate([before, after]), (_END, _NEWLINE, _QUOTE)).all():
         return None
     if ((closing == opening + 1) & (before != _QUOTE) & (after != _QUOTE)).any():
-        return None  # an empty cell, which between spaces would vanish
+        return None  # an empty field, which between spaces would vanish
     padded = (data[opening + 1] == _SPACE) & (before != _QUOTE) | (data[closing - 1] == _SPACE) & (
         after != _QUOTE
     )
@@ -116,7 +121,7 @@ def _unquote(data: Array, separators: Array) -> Array | None:
 
 
 def _tidy(data: Array, spaced: bool) -> bytes:
-    """Remove blank lines, and the spaces around cells."""
+    """Remove blank lines, and the spaces around fields."""
     edge = (data == _END) | (data == _NEWLINE) | (data == _SPACE)
     marked = data.tobytes()
     if not (edge[:1].any() or (edge[1:] & edge[:-1]).any()):
@@ -130,8 +135,8 @@ def _tidy(data: Array, spaced: bool) -> bytes:
     return marked[1:]
 
 
-def _regular(marked: bytes, width: int) -> Cells | None:
-    """The cells, if every line has `width` of them and none could be a comment."""
+def _regular(marked: bytes, width: int) -> Fields | None:
+    """The fields, if every line has `width` of them and none could be a comment."""
     data = np.frombuffer(marked, np.uint8)
     newline = data == _NEWLINE
     ends = np.flatnonzero(newline | (data == _END))
@@ -142,4 +147,4 @@ def _regular(marked: bytes, width: int) -> Cells | None:
     first = data[starts[::width]]
     if ((first == ord("#")) | (first == ord("%"))).any() or ((first == ord("/")).any() and b"//" in marked):
         return None
-    return Cells(marked, starts.reshape(-1, width), lengths.reshape(-1, width))
+    return Fields(marked, starts.reshape(-1, width), lengths.reshape(-1, width))

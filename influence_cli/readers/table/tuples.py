@@ -1,9 +1,9 @@
-"""Python's tuples in a table, whether as labels or as whole rows, written again as plain cells."""
+"""Python's tuples in a table, whether as labels or as whole rows, written again as plain fields."""
 
 import re
 from itertools import islice
 
-from influence_cli.readers.table.rows import body
+from influence_cli.readers.table.lines import body
 
 _TEXT = r"""'[^'\n]*+'|"[^"\n]*+\""""
 _FLAT = rf"""\((?:{_TEXT}|[^()\n'"])*+\)"""
@@ -19,7 +19,7 @@ _SCALAR = re.compile(r"""np\.\w+\(['"]?(.*?)['"]?\)|['"](.*)['"]""")
 
 
 def without_tuples(text: str) -> str:
-    """Split rows like `(0, 1)` into cells, and quote labels like `(0, 1)`. Any other text stays as it is."""
+    """Split rows like `(0, 1)` into fields, and quote labels like `(0, 1)`. Any other text stays as it is."""
     rows = [line.text for line in islice(body(text), 20)]
     if not any(row.lstrip().startswith(("(", "[")) for row in rows):
         return text
@@ -43,14 +43,14 @@ def _are_rows(rows: list[str]) -> bool:
 def _as_rows(line: str) -> str:
     if _ROW.sub("", line).strip(_BETWEEN):
         return line
-    return "\n".join("\t".join(map(_cell, _ITEMS.findall(row))) for row in _ROW.findall(line))
+    return "\n".join("\t".join(map(_field, _ITEMS.findall(row))) for row in _ROW.findall(line))
 
 
-def _cell(item: str) -> str:
+def _field(item: str) -> str:
     if scalar := _SCALAR.fullmatch(item):
         item = scalar[1] or scalar[2] or ""
     return item if item.isdigit() else _quoted(item)
 
 
-def _quoted(cell: str) -> str:
-    return '"' + cell.replace('"', '""') + '"'
+def _quoted(field: str) -> str:
+    return '"' + field.replace('"', '""') + '"'

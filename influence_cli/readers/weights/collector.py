@@ -25,14 +25,14 @@ class Collector:
         """Record an edge, with its own direction if it has one. Return the number by which to weigh it."""
         return 0
 
-    def weight(self, edge: int, word: str, line: int, rank: int = 0) -> None:
+    def weight(self, edge: int, token: str, line: int, rank: int = 0) -> None:
         """Record an edge's weight as written.
 
         Some formats have several places for weights. Only the lowest `rank` that a file uses is read.
         """
         self._seen = True
 
-    def default(self, word: str, line: int, rank: int = 0) -> None:
+    def default(self, token: str, line: int, rank: int = 0) -> None:
         """Record the weight that the file declares for edges without one of their own."""
         self._seen = True
 
@@ -56,7 +56,7 @@ def collector(name: str, weighing: Weighing | None) -> Collector:
 class _Given:
     edges: "array[int]" = field(default_factory=lambda: array("q"))  # −1 for a default
     lines: "array[int]" = field(default_factory=lambda: array("q"))
-    words: list[str] = field(default_factory=list)
+    tokens: list[str] = field(default_factory=list)
 
 
 class _Keeper(Collector):
@@ -72,16 +72,16 @@ class _Keeper(Collector):
         self._lines.append(line)
         return len(self._lines) - 1
 
-    def weight(self, edge: int, word: str, line: int, rank: int = 0) -> None:
+    def weight(self, edge: int, token: str, line: int, rank: int = 0) -> None:
         """Keep the weight as text, until all of them show the file's decimal mark."""
         given = self._given[rank]
         given.edges.append(edge)
         given.lines.append(line)
-        given.words.append(word.strip())
+        given.tokens.append(token.strip())
 
-    def default(self, word: str, line: int, rank: int = 0) -> None:
+    def default(self, token: str, line: int, rank: int = 0) -> None:
         """Keep the default among the weights, so that it is checked like them."""
-        self.weight(-1, word, line, rank)
+        self.weight(-1, token, line, rank)
 
     def finish(self, draft: Draft, remedy: str, directed: bool | None = None) -> Draft:
         """Give the draft a weight for every edge, or refuse the file."""
@@ -104,7 +104,7 @@ class _Keeper(Collector):
         def blame(at: int, problem: str) -> InputError:
             return error_on_line(self._name, given.lines[at], problem)
 
-        values, edges = self._weighing.parse(given.words, blame), np.array(given.edges)
+        values, edges = self._weighing.parse(given.tokens, blame), np.array(given.edges)
         own, defaults = np.flatnonzero(edges >= 0), np.flatnonzero(edges < 0)
         if len(twice := own[np.bincount(edges[own])[edges[own]] > 1]):
             raise blame(int(twice[0]), "this edge has several weights; keep one")
@@ -113,7 +113,7 @@ class _Keeper(Collector):
             if len(rivals := defaults[values[defaults] != values[defaults[0]]]):
                 raise blame(int(rivals[0]), "this default weight differs from an earlier one; keep one")
             weights[:] = values[defaults[0]]
-            default = given.words[defaults[0]]
+            default = given.tokens[defaults[0]]
             notes.append(f"the file's default weight, {default}, is used for {unweighed:,} of its edges")
         weights[edges[own]] = values[own]
         return weights

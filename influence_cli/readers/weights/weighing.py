@@ -12,7 +12,7 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.readers.table.rows import NUMBER, to_float
+from influence_cli.readers.table.fields import NUMBER, to_float
 from influence_cli.readers.weights.sums import add, at_least_one
 from influence_cli.text.decoding import quote
 
@@ -36,7 +36,7 @@ def no_weights(name: str, remedy: str) -> InputError:
 
 @dataclass(frozen=True)
 class Weighing:
-    """A request for weights. With `as_chances`, each is the probability that its edge transmits."""
+    """A instructions for weights. With `as_chances`, each is the probability that its edge transmits."""
 
     as_chances: bool = False
 
@@ -50,21 +50,21 @@ class Weighing:
             raise blame(at, _fault(float(weights[at])))
         return np.abs(weights)  # −0 is 0
 
-    def parse(self, words: list[str], blame: Blame, points_may_group: bool = False) -> Floats:
+    def parse(self, tokens: list[str], blame: Blame, points_may_group: bool = False) -> Floats:
         """Read all the weights of a file, which must agree on their decimal mark.
 
         With `points_may_group`, the file may come from a country where 1.234 is over a thousand.
         """
-        values = _plain_numbers(words)
+        values = _plain_numbers(tokens)
         if values is None:
-            for at, word in enumerate(words):
-                if not NUMBER.fullmatch(word):
-                    raise blame(at, _word_fault(word))
-            _refuse_mixed_marks(words, blame)
-            _refuse_thousands(words, ",", blame)
-            values = np.array([to_float(word) for word in words])
+            for at, token in enumerate(tokens):
+                if not NUMBER.fullmatch(token):
+                    raise blame(at, _token_fault(token))
+            _refuse_mixed_marks(tokens, blame)
+            _refuse_thousands(tokens, ",", blame)
+            values = np.array([to_float(token) for token in tokens])
         if points_may_group:
-            _refuse_thousands(words, ".", blame)
+            _refuse_thousands(tokens, ".", blame)
         return self.check(values, blame)
 
     def combine(self, values: Floats, starts: Ints) -> Floats:
@@ -73,7 +73,7 @@ class Weighing:
 
 
 def plain_block(block: str) -> Floats | None:
-    """The numbers in a block of cells that each end with a zero character, if all are written plainly.
+    """The numbers in a block of fields that each end with a zero character, if all are written plainly.
 
     A decimal of up to 15 digits is a whole number over a power of ten. Doubles hold both exactly, so their
     quotient is rounded once, just as `float` would round it.
@@ -98,11 +98,11 @@ def plain_block(block: str) -> Floats | None:
     return None if ((points > 1) | (lengths == points)).any() else wholes / _POWERS.take(decimals)
 
 
-def _plain_numbers(words: list[str]) -> Floats | None:
+def _plain_numbers(tokens: list[str]) -> Floats | None:
     """The quick way, for numbers with decimal points. `float` alone would also take the likes of 1_0."""
-    if not "".join(words).encode().translate(None, b"0123456789.eE+-"):
+    if not "".join(tokens).encode().translate(None, b"0123456789.eE+-"):
         with suppress(ValueError):
-            return np.fromiter(map(float, words), np.float64, len(words))
+            return np.fromiter(map(float, tokens), np.float64, len(tokens))
     return None
 
 
@@ -117,34 +117,34 @@ def _fault(value: float) -> str:
     return f"the weight {shown} is above 1, but each weight is read as a probability; rescale the weights"
 
 
-def _word_fault(word: str) -> str:
-    if not word:
+def _token_fault(token: str) -> str:
+    if not token:
         return MISSING
-    if _INFINITE.fullmatch(word):
+    if _INFINITE.fullmatch(token):
         return _fault(np.inf)
-    if _GROUPED.fullmatch(word):
-        return f"the weight {quote(word)} has a separator of thousands; write it without"
-    return f"the weight {quote(word)} is not a number; write it like 2 or 0.25"
+    if _GROUPED.fullmatch(token):
+        return f"the weight {quote(token)} has a separator of thousands; write it without"
+    return f"the weight {quote(token)} is not a number; write it like 2 or 0.25"
 
 
-def _refuse_mixed_marks(words: list[str], blame: Blame) -> None:
-    point, comma = (next((at for at, word in enumerate(words) if mark in word), None) for mark in ".,")
+def _refuse_mixed_marks(tokens: list[str], blame: Blame) -> None:
+    point, comma = (next((at for at, token in enumerate(tokens) if mark in token), None) for mark in ".,")
     if point is not None and comma is not None:
         earlier, later = sorted((point, comma))
         raise blame(
             later,
-            f"the weight {quote(words[later])} and the earlier {quote(words[earlier])} mix points and "
+            f"the weight {quote(tokens[later])} and the earlier {quote(tokens[earlier])} mix points and "
             "commas; use one decimal mark, and no separator of thousands",
         )
 
 
-def _refuse_thousands(words: list[str], mark: str, blame: Blame) -> None:
+def _refuse_thousands(tokens: list[str], mark: str, blame: Blame) -> None:
     """Refuse the likes of 1,234, unless another weight, such as 0,5, shows that the mark is decimal."""
-    if all(_THOUSANDS.fullmatch(word) for word in words if mark in word):
-        for at, word in enumerate(words):
-            if mark in word:
+    if all(_THOUSANDS.fullmatch(token) for token in tokens if mark in token):
+        for at, token in enumerate(tokens):
+            if mark in token:
                 raise blame(
                     at,
-                    f"the weight {quote(word)} can be read in two ways; write {word.replace(mark, '')} "
-                    f"if {mark!r} separates thousands, or {word}0 if it marks decimals",
+                    f"the weight {quote(token)} can be read in two ways; write {token.replace(mark, '')} "
+                    f"if {mark!r} separates thousands, or {token}0 if it marks decimals",
                 )

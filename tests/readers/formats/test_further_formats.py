@@ -171,7 +171,7 @@ def test_dialects(read, links, text, format, nodes, expected):
     ("text", "keys", "message"),
     [
         (",a,b,c\na,0,1,0\nb,1,0\nc,0,1,0\n", {}, "looks like a matrix"),
-        (",a,b,c\na,0,1,0\nb,1,0\nc,0,1,0\n", {"format": "matrix"}, "line 3: expected 4 cells but found 3"),
+        (",a,b,c\na,0,1,0\nb,1,0\nc,0,1,0\n", {"format": "matrix"}, "line 3: expected 4 fields but found 3"),
         (",x,y,z\na,x,0,0\nb,1,1,0\nc,0,1,0\nd,0,1,1\ne,0,0,1\n", {}, "looks like a matrix"),
         ("0 1 0 1\n1 0 1 0\n0 1 0 1\n", {"format": "matrix"}, "3 rows of 4 values"),
         (",a,b\na,0,NA\nb,1,0\n", {}, "line 2: the entry 'NA' is no number"),
@@ -246,6 +246,8 @@ def test_a_formula_without_a_value_is_no_zero(read, links, cell):
 
 def test_the_limits_cover_workbooks(read):
     with pytest.raises(InputError, match="the limit is 100,000,000 cells"):
+        read(workbook(a={"XFC1048576": 1, "XFD1048576": 2}))
+    with pytest.raises(InputError, match="sheet 'a': the cell XFD1048576 has a stray value"):
         read(workbook(a=EDGES | {"XFD1048576": 1}))
     with pytest.raises(InputError, match="expands to over"):
         read(rewritten(workbook(a=EDGES), lambda xml: xml + b" " * (20 << 20)))

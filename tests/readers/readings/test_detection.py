@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from influence_cli.errors import InputError
-from influence_cli.readers.readings import profile
+from influence_cli.readers.table import sample as profile
 
 NAMES = {"from 1": lambda node: node + 1, "from 1000": lambda node: node + 1000, "words": "p{}x".format}
 

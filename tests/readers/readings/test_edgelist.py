@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from influence_cli.errors import InputError
-from influence_cli.readers.table import integer_blocks as integers
+from influence_cli.readers.table import rows as table_rows
 
 
 @pytest.mark.parametrize(
@@ -167,7 +167,7 @@ def test_refusals(read, text, message):
 @pytest.mark.parametrize("spread", [1, 10**15])
 @pytest.mark.parametrize("tail", ["", '"3" 5\n', "3 x\n"])
 def test_blocks_join_up_with_the_row_reader(read, monkeypatch, spread, tail):
-    monkeypatch.setattr(integers, "BLOCK", 64)
+    monkeypatch.setattr(table_rows, "BLOCK", 64)
     pairs = (np.random.default_rng(0).integers(200, size=(300, 2)) * spread).tolist()
     text = "".join(f"{u} {v}\n" for u, v in pairs) + tail
     network = read(text, directed=True, simple=False).network
@@ -176,6 +176,6 @@ def test_blocks_join_up_with_the_row_reader(read, monkeypatch, spread, tail):
 
 
 def test_line_numbers_survive_the_fast_path(read, monkeypatch):
-    monkeypatch.setattr(integers, "BLOCK", 64)
+    monkeypatch.setattr(table_rows, "BLOCK", 64)
     with pytest.raises(InputError, match="line 901: expected 2 columns"):
         read("1 2\n\n# remark\n" * 300 + "3\n")

@@ -14,7 +14,7 @@ import scipy.sparse
 
 from influence_cli.errors import InputError
 from influence_cli.readers import convert_network, read_network
-from influence_cli.readers.table import integer_blocks as integers
+from influence_cli.readers.table import rows as table_rows
 
 MTX = "%%MatrixMarket matrix "
 GRAPHML = '<graphml>{}<graph edgedefault="undirected">\n{}</graph></graphml>'
@@ -192,7 +192,7 @@ def test_a_bad_weight_is_refused_with_its_line(read, place, word, problem):
         ("source,target,weight,Weight\na,b,5,6\n", "line 1: .*could both be 'weight'"),
         ("source,target,weight\na,b,1\nb,c,\n", "line 3: the weight is missing"),
         ("source,target,weight\na,b,1\nb,c\n", "line 3: the weight is missing"),
-        ("source target weight time\n1 2 1 7\n2 3  8\n", "line 3: a cell is missing"),
+        ("source target weight time\n1 2 1 7\n2 3  8\n", "line 3: a field is missing"),
         ("1 2 {'weight': 2}\n2 3 {}\n", "line 2: the weight is missing"),
         ("1 2 {'weight': 2}\n2 3 {'weight': 1\n", "line 2: .*not a number"),
         ("1 2 1\n2 3 inf\n", "line 2: the weight is not finite"),
@@ -240,7 +240,7 @@ def test_the_suggested_header_works(read, weighed, delimiter):
 
 @pytest.mark.parametrize("tail", ["", '"3" 5 1\n'])
 def test_line_numbers_survive_the_fast_path(read, monkeypatch, tail):
-    monkeypatch.setattr(integers, "BLOCK", 64)
+    monkeypatch.setattr(table_rows, "BLOCK", 64)
     with pytest.raises(InputError, match="line 901: the weight -1 is negative"):
         read("1 2 1\n\n# remark\n" * 300 + "3 4 -1\n" + "1 2 1\n" * 50 + tail, weighted=True)
 

@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from influence_cli.errors import InputError
-from influence_cli.readers.thresholds import read_thresholds
+from influence_cli.readers.nodes.thresholds import read_thresholds
 
 
 @pytest.fixture
@@ -29,14 +29,13 @@ def read(tmp_path):
 )
 def test_dialects(read, text, encoding):
     table = read(text, encoding)
-    assert table.labels.tolist() == ["Zoë", "b"]
+    assert table.records.nodes.texts == ["Zoë", "b"]
     assert (table.on.tolist(), table.off.tolist()) == ([0.07, 0.25], [0.5, 1.0])
 
 
 def test_a_sample_has_no_labels(read):
     table = read("on\n0,5\n0,25\n")
-    assert (table.labels, table.on.tolist(), table.off.tolist()) == (None, [0.5, 0.25], [1, 1])
-    assert table.unused(None, 2) == 0
+    assert (table.records, table.on.tolist(), table.off.tolist()) == (None, [0.5, 0.25], [1, 1])
     with pytest.raises(InputError, match="add a column 'node'"):
         table.for_nodes(None, 2)
 
@@ -45,7 +44,6 @@ def test_rows_are_matched_by_label(read):
     table = read("node,on,off\n9,0.9,1\n1,0.1,0.6\n0,0,0.5\n")
     assert [each.tolist() for each in table.for_nodes(None, 2)] == [[0, 0.1], [0.5, 0.6]]
     assert table.for_nodes(np.array([1, 9]), 2)[0].tolist() == [0.1, 0.9]
-    assert table.unused(np.array([1, 9]), 2) == 1
     with pytest.raises(InputError, match=r"no row for node 'x'.*rows for '9', '0' match no node"):
         table.for_nodes(np.array(["1", "x"], object), 2)
 
@@ -53,7 +51,6 @@ def test_rows_are_matched_by_label(read):
 def test_text_rows_match_integer_nodes(read):
     table = read("node,on\nx,0.5\n1,0.1\n0,0.2\n")
     assert table.for_nodes(None, 2)[0].tolist() == [0.2, 0.1]
-    assert table.unused(None, 2) == 1
 
 
 @pytest.mark.parametrize(
@@ -65,7 +62,7 @@ def test_text_rows_match_integer_nodes(read):
         ("node,on\na,\n", "line 2: on = '' is not a number"),
         ("node,on,off\na,0,20\n", "line 2: off = '20' is not from 0 to 1"),
         ("node,on\na,-0.1\n", "line 2: on = '-0.1' is not from 0 to 1"),
-        ("node,on\n,0.1\n", "line 2: the cell 'node' is empty"),
+        ("node,on\n,0.1\n", "line 2: the label is missing in column 'node'"),
         ("node,on\na,0,5\n", "line 2: expected 2 columns but found 3"),
         ("node,on,of\na,0.1,0.5\n", "line 1: unknown column 'of', and no column 'off'"),
         ("id,on,off\na,0.1,0.5\n", "line 1: unknown column 'id', and no column 'node'"),

@@ -6,7 +6,9 @@ from collections import Counter
 from functools import cached_property
 from itertools import islice, pairwise
 
-from influence_cli.readers.table.rows import NUMBER, Table, body, to_float
+from influence_cli.readers.table.fields import NUMBER, to_float
+from influence_cli.readers.table.lines import body
+from influence_cli.readers.table.rows import Table
 
 _PLACES, _ROWS = 16, 250  # a large file is sampled at so many places, with so many rows at each
 _MANY = 30  # distinct values; with more, a sample can miss what two columns share
@@ -18,7 +20,7 @@ _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def spread_sample(table: Table) -> list[list[str]]:
-    """The cells of every row of a small table, and of runs of rows from all over a large one, in order."""
+    """The fields of every row of a small table, and of runs of rows from all over a large one, in order."""
     text, start = table.text, table.start
     rows: list[list[str]] = []
     step = (len(text) - start) // _PLACES + 1
@@ -26,22 +28,23 @@ def spread_sample(table: Table) -> list[list[str]]:
         lines = list(islice(body(text, start), max(_ROWS * 8 // max(table.width, 8), 1)))
         if not lines:
             break
-        rows += filter(None, (line.cells(table.delimiter) for line in lines))
+        rows += filter(None, (line.fields(table.delimiter) for line in lines))
         onward = max(lines[-1].start, table.start + place * step)
         start = text.find("\n", onward) + 1 or len(text)
-    return [cells for cells in rows if cells != table.header]
+    return [fields for fields in rows if fields != table.header]
 
 
 class Column:
-    """The sampled cells of one column. Numbers are compared by value, so that 7.0 is 7."""
+    """The sampled fields of one column. Numbers are compared by value, so that 7.0 is 7."""
 
-    def __init__(self, cells: list[str]) -> None:
-        self.cells = cells
+    def __init__(self, fields: list[str]) -> None:
+        self.fields = fields
         plain = (
-            re.sub(r"\D", "", cell) if len(cell) > 8 and _GROUPED.fullmatch(cell) else cell for cell in cells
+            re.sub(r"\D", "", field) if len(field) > 8 and _GROUPED.fullmatch(field) else field
+            for field in fields
         )
-        self.numbers = list(map(to_float, plain)) if all(map(_is_number, cells)) else []
-        self.values: list[float] | list[str] = self.numbers or cells
+        self.numbers = list(map(to_float, plain)) if all(map(_is_number, fields)) else []
+        self.values: list[float] | list[str] = self.numbers or fields
         self.counts: Counter[float | str] = Counter(self.values)
         self.distinct = len(self.counts)
 
@@ -54,13 +57,13 @@ class Column:
     @cached_property
     def is_fractional(self) -> bool:
         """Whether many of its numbers have a fraction, which ids seldom do."""
-        parts = [cell for cell, value in zip(self.cells, self.numbers, strict=False) if value % 1]
-        return 4 * len(parts) >= len(self.cells) and not all(map(_THOUSANDS.fullmatch, parts))
+        parts = [field for field, value in zip(self.fields, self.numbers, strict=False) if value % 1]
+        return 4 * len(parts) >= len(self.fields) and not all(map(_THOUSANDS.fullmatch, parts))
 
     @cached_property
     def is_dates(self) -> bool:
         """Whether it holds dates or times of day."""
-        return not self.numbers and all(map(_CLOCK.match, self.cells))
+        return not self.numbers and all(map(_CLOCK.match, self.fields))
 
     @property
     def is_measured(self) -> bool:
@@ -88,18 +91,18 @@ def columns_at(places: list[int], rows: list[list[str]]) -> list[Column]:
     A stray word in a column of numbers does not make it a column of names, so its row is left out too.
     """
     for count in range(len(places), 1, -1):
-        full = [[cells[at] for at in places[:count]] for cells in rows if len(cells) > places[count - 1]]
-        full = [cells for cells in full if all(cells)]
+        full = [[fields[at] for at in places[:count]] for fields in rows if len(fields) > places[count - 1]]
+        full = [fields for fields in full if all(fields)]
         if len(full) >= max(0.8 * len(rows), 1):
             for at in range(count):
-                numeric = [cells for cells in full if _is_number(cells[at])]
+                numeric = [fields for fields in full if _is_number(fields[at])]
                 full = numeric if len(numeric) >= 0.8 * len(full) else full
-            return [Column(list(cells)) for cells in zip(*full, strict=True)]
+            return [Column(list(fields)) for fields in zip(*full, strict=True)]
     return []
 
 
-def _is_number(cell: str) -> bool:
-    return cell.isdecimal() or bool(NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
+def _is_number(field: str) -> bool:
+    return field.isdecimal() or bool(NUMBER.fullmatch(field) or _GROUPED.fullmatch(field))
 
 
 class Pair:
@@ -136,7 +139,7 @@ class Pair:
     @cached_property
     def repeats(self) -> bool:
         """Whether many rows have the same two values as an earlier row, which few lists of edges do."""
-        rows = len(self.first.cells)
+        rows = len(self.first.fields)
         return rows - len(set(zip(self.first.values, self.second.values, strict=True))) >= max(rows / 10, 3)
 
     @cached_property
@@ -155,7 +158,7 @@ class Pair:
     def _chance_loops(self) -> float:
         """In how many rows the two would be equal if they had nothing to do with each other."""
         pairs = sum(self.first.counts[value] * self.second.counts[value] for value in self._shared)
-        return pairs / len(self.first.cells)
+        return pairs / len(self.first.fields)
 
     @property
     def meet_by_chance(self) -> bool:

@@ -1,0 +1,123 @@
+"""Wording the advice in refusals and doubts. Each flag is tried on the file first, so advice always works."""
+
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from influence_cli.errors import InputError
+from influence_cli.numerics.posix import command_line
+from influence_cli.readers.advice import Doubt, Keys, Offer, UnclearError
+from influence_cli.readers.instructions import Instructions
+from influence_cli.readers.loaded import Loaded
+
+# Reads the file as instructed, and returns the network with the doubts about it.
+Attempt = Callable[[Instructions], tuple[Loaded, list[Doubt]]]
+
+_MOST_OFFERS = 6  # each costs a reading of the file
+_PLAIN_NAME = re.compile(r"(?!(true|false|yes|no|on|off|null|inf|nan)$)[a-z_][a-z0-9_]*", re.IGNORECASE)
+
+
+class _Trial(NamedTuple):
+    """An offer that works, with the size of the network that it gives, and the causes of any doubts."""
+
+    offer: Offer
+    size: str
+    causes: set[str]
+
+
+def read_with_advice(attempt: Attempt, instructions: Instructions, name: str) -> Loaded:
+    """Read the file `name`. If it is unclear, or the network is in doubt, add the flags that help."""
+    try:
+        loaded, doubts = attempt(instructions)
+    except UnclearError as error:
+        unclear = error.with_traceback(None)  # its frames hold the whole text of the file
+    else:
+        worded = (_word_doubt(doubt, doubts, loaded, attempt, instructions, name) for doubt in doubts)
+        return replace(loaded, doubts=tuple(worded))
+    raise InputError(_word_refusal(unclear, attempt, instructions))
+
+
+def flags_for(keys: Keys) -> str:
+    """Write keys as the flags that set them, quoted for the user's shell."""
+    return " ".join(command_line("--set", f"network.{key}={_as_typed(value)}") for key, value in keys.items())
+
+
+def _as_typed(value: object) -> str:
+    if isinstance(value, tuple):
+        return "[" + ",".join(map(_as_typed, value)) + "]"
+    if isinstance(value, str) and _PLAIN_NAME.fullmatch(value):
+        return value
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _word_refusal(unclear: UnclearError, attempt: Attempt, instructions: Instructions) -> str:
+    trials, failures = _try_offers(unclear.offers, attempt, instructions, may_follow_up=True)
+    lines = [str(unclear)]
+    if unclear.excerpt:
+        lines = [f"{unclear}. The file starts:", *(f"  {row}" for row in unclear.excerpt)]
+    if trials:
+        lines += ["Say how to read it:", *_word_trials(trials, known_causes=set())]
+    for offer, error in failures:
+        if "format" in offer.keys or not trials:
+            lines.append(f"It cannot be read as {offer.meaning}: {error}")
+    return "\n".join(lines)
+
+
+def _word_doubt(
+    doubt: Doubt, doubts: list[Doubt], loaded: Loaded, attempt: Attempt, instructions: Instructions, name: str
+) -> str:
+    trials, _ = _try_offers(doubt.offers, attempt, instructions, may_follow_up=True)
+    trials = [trial for trial in trials if doubt.cause not in trial.causes]
+    lines = [f"{name} may be misread: {doubt.cause}", *_word_trials(trials, {each.cause for each in doubts})]
+    if doubt.confirmation:
+        as_now = Offer("if it is right as it is", doubt.confirmation)
+        confirmed, _ = _try_offers([as_now], attempt, instructions, may_follow_up=False)
+        if confirmed and confirmed[0].size == loaded.size():
+            lines.append(f"  {as_now.meaning} ({loaded.size()}): {flags_for(as_now.keys)}")
+    return "\n".join(lines)
+
+
+def _word_trials(trials: list[_Trial], known_causes: set[str]) -> list[str]:
+    """Write a line for each offer. Those that raise a doubt besides the known ones come last, and say so."""
+    sound, doubted = [], []
+    for offer, size, causes in trials:
+        if causes <= known_causes:
+            sound.append(f"  {offer.meaning} ({size}): {flags_for(offer.keys)}")
+        else:
+            doubted.append(f"  {offer.meaning} ({size}, but with a doubt): {flags_for(offer.keys)}")
+    return sound + doubted
+
+
+def _try_offers(
+    offers: Sequence[Offer], attempt: Attempt, instructions: Instructions, may_follow_up: bool
+) -> tuple[list[_Trial], list[tuple[Offer, InputError]]]:
+    """Read the file as each offer says. Return the offers that work, and the others with their errors.
+
+    With `may_follow_up`, an offer that leads to a further question is joined with each answer to that.
+    """
+    trials: list[_Trial] = []
+    failures: list[tuple[Offer, InputError]] = []
+    for offer in offers[:_MOST_OFFERS]:
+        try:
+            loaded, doubts = attempt(instructions.with_keys(offer.keys))
+        except InputError as error:
+            failure = error.with_traceback(None)
+        else:
+            trials.append(_Trial(offer, loaded.size(), {doubt.cause for doubt in doubts}))
+            continue
+        further: list[_Trial] = []
+        if may_follow_up and isinstance(failure, UnclearError):
+            joined = [
+                _joined(offer, answer) for answer in failure.offers if not answer.keys.keys() & offer.keys
+            ]
+            further, _ = _try_offers(joined, attempt, instructions, may_follow_up=False)
+        trials += further
+        if not further:
+            failures.append((offer, failure))
+    return trials, failures
+
+
+def _joined(first: Offer, second: Offer) -> Offer:
+    return Offer(f"{first.meaning}, with {second.meaning}", {**first.keys, **second.keys})
