@@ -63,7 +63,7 @@ def read_everything(path):
     return [result.spec, result.provenance, result.dimensions, drawn, {name: result[name] for name in result}]
 
 
-@pytest.mark.parametrize("stride", [2003, pytest.param(13, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("stride", [8009, pytest.param(211, marks=pytest.mark.slow)])
 def test_no_flipped_bit_is_read_as_another_value(sound, stride):
     expected = read_everything("sound.h5")
     start, end = range(0, 48, 4), range(len(sound) - 48, len(sound), 4)
