@@ -32,8 +32,8 @@ class Piecewise:
 
     @property
     def scales(self) -> Floats:
-        """One over the width of each piece."""
-        return 1 / np.diff(self.breaks)
+        """One over the width of each piece. The narrowest are flat, so any finite number serves for them."""
+        return 1 / np.maximum(np.diff(self.breaks), _NARROWEST)
 
     def __call__(self, x: Floats) -> Floats:
         piece = np.searchsorted(self.breaks, x, side="right") - 1

@@ -132,7 +132,8 @@ def _sample(breaks: Floats, quintics: Floats, k: int, values: Floats) -> None:
             last += 1
         c, run = quintics[piece, :, 0], values[first:last]
         c0, c1, c2, c3, c4, c5 = c[0], c[1], c[2], c[3], c[4], c[5]
-        origin, step = (first / divisor - left) / (right - left), 1.0 / (divisor * (right - left))
+        width = max(right - left, 1e-290)  # a threshold of 0 makes a flat piece that holds 0 alone
+        origin, step = (first / divisor - left) / width, 1.0 / (divisor * width)
         for i in range(len(run)):
             t = origin + i * step
             run[i] = c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))))

@@ -100,3 +100,11 @@ def test_g_rises_to_the_response_as_the_network_grows_dense():
     assert (np.diff(gaps, axis=0) < 1e-10).all()
     assert gaps.min() > -1e-10
     assert gaps[-1].max() == pytest.approx(np.sqrt(2 / np.pi / 10_000), rel=1e-3)
+
+
+@pytest.mark.parametrize("engine", ["dense", "mean-field"])
+def test_a_rule_that_is_on_only_with_no_active_input(run, engine):
+    response, network = {"kind": "thresholds", "on": 0, "off": 0}, {"kind": "regular", "kavg": 4}
+    time = {"transient": 0, "measure": 1}
+    result = run(engine=engine, response=response, network=network, time=time, initial={"fraction": 0.1})
+    assert result["rho_mean"].item() == pytest.approx(0 if engine == "dense" else 0.9**4)
