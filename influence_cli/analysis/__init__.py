@@ -3,9 +3,10 @@
 `findings.Analysis` is the way in. The modules have three jobs:
 
     what is analyzed    subject, family, passage
-    solving             solutions, fixed_points, consensus, continuation, bifurcations
-                        and, for each kind of question, at_point, diagram, curves, takeoff
-    wording             report (the data that `--json` prints) and notes (the sentences)
+    solving             solutions, fixed_points, corners, continuation, bifurcations;
+                        consensus, scan, outline; stability, arcs, end_states;
+                        and for each kind of question, at_point, diagram, curves, takeoff
+    wording             report (the data that `--json` prints); notes, problems and phrases (the sentences)
 
 These words have one meaning here:
 

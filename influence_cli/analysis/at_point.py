@@ -1,13 +1,16 @@
 """`Portrait`: the fixed points of a theory and the orbit from its start, where no parameter has a range."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
-from influence_cli.analysis import consensus
+from influence_cli.analysis.consensus import Consensus, consensus_state
+from influence_cli.analysis.corners import has_slope
 from influence_cli.analysis.end_states import EndState, end_state
 from influence_cli.analysis.fixed_points import fixed_points, has_continuum, traps
-from influence_cli.analysis.passage import Passage
-from influence_cli.analysis.solutions import NEUTRAL, Solution
+from influence_cli.analysis.solutions import Solution
+from influence_cli.analysis.stability import Verdict, judge_solution
 from influence_cli.analysis.subject import OrbitFromStart, Subject
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.engines.theory.theory import Theory
@@ -17,19 +20,19 @@ _ACCURACY = 1e-11  # of a multiplier that is printed
 
 
 class FixedPoint(NamedTuple):
-    """A fixed point as it is reported. `slope` is the real part of its leading multiplier."""
+    """A fixed point as it is reported."""
 
     rho: float
     phi: float
     by_type: Floats | None
-    slope: float
-    is_stable: bool
+    slope: float  # the real part of its leading multiplier. NaN where there is none
+    verdict: Verdict | None  # None where the growth of a disturbance could not be found
+    is_rough: bool = False  # is the slope known to only a few digits?
 
 
 class Portrait(NamedTuple):
     """All that is found at one point."""
 
-    alpha: float  # at which the fixed points were sought
     fixed_points: list[FixedPoint]  # by rising ρ
     is_continuum: bool
     traps: list[float]  # the values of ρ at which the map jumps down across the diagonal
@@ -44,9 +47,13 @@ def portrait_of(subject: Subject) -> Portrait:
     orbit = subject.orbit({})
     is_continuum = has_continuum(theory, alpha)
     solutions = [] if is_continuum and not family.has_one_variable else fixed_points(family, 0)
-    found = [*map(_from_solution, solutions), *_from_consensus(theory, alpha)]
+    agreed = list(_from_consensus(theory, alpha))
+    found = [*map(_from_solution, solutions), *agreed]
+    for each in agreed:
+        if not theory.is_smooth_at_rest and abs(orbit.rho - each.rho) < 1e-14 and not math.isnan(each.slope):
+            # The orbit has ended where the theory has no Jacobian, so its tangent says nothing.
+            orbit = orbit._replace(lyapunov=_exponent(theory, each.slope))
     return Portrait(
-        alpha=family.low,
         fixed_points=sorted(found, key=lambda each: each.rho),
         is_continuum=is_continuum,
         traps=traps(theory.map).tolist() if isinstance(theory, OneVariable) else [],
@@ -55,27 +62,30 @@ def portrait_of(subject: Subject) -> Portrait:
     )
 
 
+def _exponent(theory: Theory, slope: float) -> float:
+    """The Lyapunov exponent of a fixed point whose leading multiplier is real and not negative."""
+    if theory.system.continuous:
+        return slope - 1
+    return math.log(slope) if slope > 0 else -math.inf
+
+
 def _from_solution(solution: Solution) -> FixedPoint:
-    passage = solution.passage
-    spectrum = passage.multipliers(_ACCURACY) or solution.spectrum
-    return _fixed_point(
-        passage.theory, solution.x, spectrum.values[0].real, spectrum.excess[0] / passage.alpha
-    )
+    solution = replace(solution, spectrum=solution.passage.multipliers(_ACCURACY) or solution.spectrum)
+    slope = float(solution.spectrum.values[0].real)
+    return _fixed_point(solution.passage.theory, solution.x, slope, judge_solution(solution))
 
 
 def _from_consensus(theory: Theory, alpha: float) -> Iterator[FixedPoint]:
     for share in (0, 1):
-        x = consensus.resting_state(theory, share)
-        if x is None:
-            continue
-        spectrum = Passage(theory, alpha, x, 1).multipliers(_ACCURACY) if theory.is_smooth_at_rest else None
-        if spectrum:
-            yield _fixed_point(theory, x, spectrum.values[0].real, spectrum.excess[0] / alpha)
-        else:
-            slope = consensus.growth(theory, alpha, x)
-            yield _fixed_point(theory, x, slope, (slope - 1) / alpha)
+        x = consensus_state(theory, share)
+        if x is not None:
+            consensus = Consensus(theory, alpha, x)
+            found = _fixed_point(theory, x, consensus.slope(), consensus.verdict())
+            yield found._replace(is_rough=consensus.growth.is_rough)
 
 
-def _fixed_point(theory: Theory, x: Floats, slope: float, excess: float) -> FixedPoint:
+def _fixed_point(theory: Theory, x: Floats, slope: float, verdict: Verdict | None) -> FixedPoint:
     rho, phi = theory.shares(x[None])[0].tolist()
-    return FixedPoint(rho, phi, theory.by_type(x), float(slope), bool(excess < -NEUTRAL))
+    if theory.may_have_corners and not has_slope(theory, rho):
+        slope = math.nan
+    return FixedPoint(rho, phi, theory.by_type(x), slope, verdict)

@@ -11,6 +11,7 @@ from influence_cli.analysis.solutions import NEUTRAL, Solution, newton
 from influence_cli.numerics.arrays import Floats
 
 CONFIRMED = 1e-6  # the critical multiplier must come this close to the limit, or the change is a jump
+ROUGH_DIGITS = 5
 _SECANT_STEPS = 10
 _FARTHEST_MOVE = 0.05  # of a bifurcation along its branch, from one family to its neighbour
 
@@ -30,10 +31,12 @@ class Bifurcation(NamedTuple):
     solution: Solution | None = None  # None for a consensus
     rank: int = 0  # of the critical multiplier, by falling excess. If it is 0, one side is stable
     heading: Floats | None = None  # the direction of its branch
+    is_rough: bool = False  # is its place known to only a few digits?
 
     def value_in(self, family: Family) -> float:
         """The value of the parameter. For a whole one, it is the nearest on the more unstable side."""
-        value = float(f"{family.value(self.place):.13g}")
+        digits = ROUGH_DIGITS if self.is_rough else 13
+        value = float(f"{family.value(self.place):.{digits}g}")
         if not family.stride:
             return value
         strides = round(value / family.stride, 7)

@@ -1,21 +1,23 @@
 """`Diagram`: every branch and bifurcation that can be reached along one parameter."""
 
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from influence_cli.analysis import consensus
+from influence_cli.analysis.arcs import Arc, arcs_of_branch, arcs_of_scan
 from influence_cli.analysis.bifurcations import Bifurcation
 from influence_cli.analysis.continuation import LONGEST_STEP, Branch, Ending, follow
-from influence_cli.analysis.family import Family
+from influence_cli.analysis.family import ORDINARY_PLACES, Family
 from influence_cli.analysis.fixed_points import fixed_points, has_continuum
-from influence_cli.analysis.passage import Passage
+from influence_cli.analysis.passage import Passage, iterate
+from influence_cli.analysis.scan import Scan
 from influence_cli.analysis.solutions import Solution, newton
+from influence_cli.analysis.stability import Stability
 from influence_cli.numerics.arrays import Floats
 
 MOST_BRANCHES = 300
 _MOST_FLIP = 3  # a doubled orbit can be stable only while its parent's multiplier is within this of −1
-_ORDINARY_PLACES = (0.31, 0.77)  # where a parameter is unlikely to have a special value
 _SETTLING_PERIODS = 2000
 
 
@@ -31,22 +33,35 @@ class Diagram:
         self.branches: list[Branch] = []
         self.bifurcations: list[Bifurcation] = []
         self.straight_flips: list[Bifurcation] = []  # see `_is_straight_flip`
-        self.consensus: dict[int, list[tuple[float, float]]] = {}  # for ρ = 0 and 1, places and their growth
+        self.scans: list[Scan] = []  # of ρ = 0 and of ρ = 1
         self.side_searches: dict[float, Diagram] = {}  # along α, by the place that they arrive at
         self.is_continuum = False
         self._unexplored: list[Bifurcation] = []
 
         if not cycles_only:
-            samples = 2 if family.name == "alpha" and family.kind.is_smooth_at_rest else 33
-            for share in (0, 1):
-                self.consensus[share], crossings = consensus.scan(family, share, samples)
-                self.bifurcations += crossings
+            self.scans = [Scan(family, 0), Scan(family, 1)]
+            for scan in self.scans:
+                self.bifurcations += scan.crossings.values()
             self.is_continuum = all(
-                has_continuum(family.theory(place), family.alpha(place)) for place in _ORDINARY_PLACES
+                has_continuum(family.theory(place), family.alpha(place)) for place in ORDINARY_PLACES
             )
         if not self.is_continuum:
             self._follow_fixed_points()
             self._follow_offspring()
+
+    @cached_property
+    def arcs(self) -> list[Arc]:
+        """Each consensus and each branch, cut where its stability changes, and checked by iteration."""
+        of_scans = [arc for scan in self.scans for arc in arcs_of_scan(scan)]
+        return of_scans + [arc for branch in self.branches for arc in arcs_of_branch(branch)]
+
+    def has_stable_side(self, found: Bifurcation) -> bool:
+        """Is there a side of a bifurcation on which no disturbance of its orbit grows?"""
+        return found.rank == 0 and not any(
+            arc.verdict.stability is Stability.UNSTABLE and arc.verdict.foretold is not Stability.UNSTABLE
+            for arc in self.arcs
+            if arc.ends_at(found)
+        )
 
     @property
     def is_cut_short(self) -> bool:
@@ -116,7 +131,7 @@ class Diagram:
         """At a kink a doubled orbit can appear without a doubling. Iteration finds it if it is stable."""
         theory, alpha = solution.passage.theory, solution.passage.alpha
         x = solution.x + 1e-9 * solution.spectrum.vectors[0].real
-        x = Passage(theory, alpha, x, _SETTLING_PERIODS * solution.period).path[-1]
+        x = iterate(theory, alpha, x, _SETTLING_PERIODS * solution.period)
         doubled = newton(self.family, solution.zone, np.append(x, solution.place), 2 * solution.period)
         if doubled and doubled.is_primitive():
             self._follow_both_ways(doubled)
@@ -203,7 +218,9 @@ def _is_straight_flip(found: Bifurcation) -> bool:
     theory, alpha = solution.passage.theory, solution.passage.alpha
     if not len(kinks := theory.kinks()):
         return False
-    room = min(np.abs(solution.shares[:, :1] - kinks).min() / 10 / solution.period, 1e-3)
+    distances = np.abs(solution.shares[:, :1] - kinks)
+    nearest = distances.min(initial=1, where=distances > 1e-12)  # a fixed point may lie on a kink itself
+    room = min(nearest / 10 / solution.period, 1e-3)
     miss = Passage(theory, alpha, solution.x + room, 2 * solution.period).residual[0]
     return bool(abs(miss) < 1e-9 * room)
 

@@ -17,8 +17,9 @@ from influence_cli.spec.parameters import section_of
 
 _DEGREE_ZONES = 8  # for a parameter that changes the degrees smoothly
 _MOST_ZONES = 256  # for a whole one. A longer range gets zones of several strides
-_LEAST_ALPHA = 1e-3  # at α = 0 every state is fixed
+LEAST_ALPHA = 1e-3  # at α = 0 every state is fixed
 _THEORIES_KEPT = 32
+ORDINARY_PLACES = (0.31, 0.77)  # where a parameter is unlikely to have a special value
 
 
 class Family:
@@ -49,7 +50,7 @@ class Family:
         self.stride = stride
         self.low, self.high = span
         if name == "alpha":
-            self.low, self.high = max(self.low, _LEAST_ALPHA), max(self.high, _LEAST_ALPHA)
+            self.low, self.high = max(self.low, LEAST_ALPHA), max(self.high, LEAST_ALPHA)
         self.has_one_variable = issubclass(kind, OneVariable)
 
         self._log_offset: float | None = None  # added before the logarithm, so that a range can start at 0
@@ -98,7 +99,7 @@ class Family:
         """α at a place. It is 1 in continuous time, and where steps are the generations of a cascade."""
         if self.continuous or not self.kind.steps_are_time:
             return 1.0
-        return self.value(place) if self.name == "alpha" else self.held["alpha"]
+        return self.value(place) if self.name == "alpha" else max(self.held["alpha"], LEAST_ALPHA)
 
     def theory(self, place: float, zone: int | None = None) -> Theory:
         """The theory at a place. On a border, `zone` says whose degrees its state describes."""
@@ -109,6 +110,17 @@ class Family:
         """Some steps from x at a place. None if the theory there has other classes of node than x has."""
         theory = self.theory(place, zone)
         return Passage(theory, self.alpha(place), x, steps) if len(x) == len(theory.mass) else None
+
+    def is_stepwise(self) -> bool:
+        """Does the parameter change the equations only in jumps? Between those it has no effect at all."""
+        if not self.may_jump:
+            return False
+        for place in ORDINARY_PLACES:
+            theory, nudged = self.theory(place), self.theory(place + 1e-7)
+            images = [each.equations.step(1.0, each.uniform(0.4))[0] for each in (theory, nudged)]
+            if not np.array_equal(*images):
+                return False
+        return True
 
     def along_alpha(self, place: float) -> "Family":
         """The family in which α rises from a quarter of its value at this place, and all else is as here."""

@@ -1,6 +1,6 @@
 """`influence analyze`: fixed points at a point, bifurcations along a range, and their curves over two."""
 
-from influence_cli.analysis import notes, report
+from influence_cli.analysis import notes, problems, report
 from influence_cli.analysis.at_point import portrait_of
 from influence_cli.analysis.curves import Curves, Line, over_two_ranges
 from influence_cli.analysis.diagram import Diagram
@@ -26,6 +26,8 @@ class Analysis:
         self.title = engine_of(self.subject.spec).title
         self.diagram: Diagram | None = None  # once one range has been analyzed
         self.problems: list[str] = []  # where something could not be followed
+        self.lines: dict[tuple[str, int], list[Line]] = {}  # once two have
+        self._diagrams: list[Diagram] = []
         self._notes = list(notes.on_subject(self.subject))
 
     def findings(self, depth: int | None = None) -> Report:
@@ -39,11 +41,13 @@ class Analysis:
             depth = depth or _DOUBLINGS_OVER_TWO
             found = report.of_curves(subject, self._over_two_ranges(depth), depth)
         has_doublings = any(found.get("doublings", ())) or any(found.get("curves", ()))
-        self._notes += notes.on_search(subject, has_doublings)
+        self._notes += notes.on_search(subject, self._diagrams, has_doublings)
 
         takeoff = takeoff_of(subject, self.diagram)
-        self._notes += notes.on_takeoff(takeoff)
-        all_notes = list(dict.fromkeys([*self._notes, *notes.abridged(self.problems)]))
+        if takeoff:
+            self._notes += notes.on_takeoff(takeoff)
+            self.problems += problems.of_takeoff(takeoff)
+        all_notes = list(dict.fromkeys([*self._notes, *problems.abridged(self.problems)]))
         return found | {"takeoff": report.of_takeoff(takeoff), "notes": all_notes}
 
     def curves(self, depth: int, sparingly: bool = False) -> dict[tuple[str, int], list[Line]]:
@@ -59,16 +63,18 @@ class Analysis:
         subject = self.subject
         (name,) = subject.ranges
         diagram = self.diagram = Diagram(subject.family(name), depth)
+        self._diagrams = [diagram]
         end_states = {}
         if diagram.is_continuum or subject.is_cascade:
             for value in subject.some_values(name, _MOST_END_STATES):
                 end_states[value] = end_state(subject, {name: value})
         self._notes += [*notes.on_diagram(diagram), *notes.on_end_states(subject, end_states.values())]
-        self.problems += [*notes.problems_of(diagram), *notes.jumps_of(diagram)]
+        self.problems += [*problems.of_diagram(diagram), *problems.jumps_of(diagram)]
         return report.of_diagram(diagram, end_states)
 
     def _over_two_ranges(self, depth: int, sparingly: bool = False) -> Curves:
         curves = over_two_ranges(self.subject, depth, sparingly)
+        self.lines, self._diagrams = curves.lines, curves.diagrams
         for diagram in curves.diagrams:
-            self.problems += notes.problems_of(diagram)
+            self.problems += problems.of_diagram(diagram)
         return curves

@@ -1,27 +1,23 @@
-"""The sentences that go with an analysis: what was assumed, why something is absent, and what went wrong.
-
-A *problem* is a note about a place at which something could not be followed or confirmed.
-"""
+"""The sentences that go with an analysis: what was assumed, how far it searched, why something is absent."""
 
 import math
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
-from influence_cli.analysis.at_point import Portrait
-from influence_cli.analysis.bifurcations import Bifurcation
-from influence_cli.analysis.continuation import MOST_GROWTH, Branch, Ending
-from influence_cli.analysis.diagram import MOST_BRANCHES, Diagram
+from influence_cli.analysis.at_point import FixedPoint, Portrait
+from influence_cli.analysis.bifurcations import ROUGH_DIGITS
+from influence_cli.analysis.continuation import MOST_GROWTH, Ending
+from influence_cli.analysis.diagram import Diagram
 from influence_cli.analysis.end_states import EndState
-from influence_cli.analysis.family import Family
+from influence_cli.analysis.family import LEAST_ALPHA
 from influence_cli.analysis.fixed_points import STARTS
+from influence_cli.analysis.phrases import MOST_LISTED, at_place, name_of, overturned, what_was_seen
+from influence_cli.analysis.scan import FLOOR, Scan
+from influence_cli.analysis.stability import Stability
 from influence_cli.analysis.subject import Subject
 from influence_cli.analysis.takeoff import Takeoff
 from influence_cli.results.summary import CAUTIONS
 from influence_cli.spec import unused
 from influence_cli.spec.model import Grid
-
-_MOST_LISTED = 8
 
 
 def on_subject(subject: Subject) -> Iterator[str]:
@@ -35,6 +31,12 @@ def on_subject(subject: Subject) -> Iterator[str]:
                 f"{name} has the one value {values[0]:g}, so it is no range. "
                 "To make it one, give START:STOP:STEP"
             )
+    if (
+        "alpha" not in subject.ranges
+        and subject.spec.alpha < LEAST_ALPHA
+        and not subject.spec.time.continuous
+    ):
+        yield f"at α = 0 every state is fixed, so the analysis is made at α = {LEAST_ALPHA:g}"
     if subject.is_cascade:
         yield (
             "under a permanent rule the fixed points form a continuum, and the start decides among them. "
@@ -46,8 +48,8 @@ def on_subject(subject: Subject) -> Iterator[str]:
 def on_portrait(subject: Subject, portrait: Portrait) -> Iterator[str]:
     """What the list of fixed points at one point does not show."""
     yield from _on_cautions(portrait.orbit.cautions)
-    if subject.spec.alpha == 0 and not subject.spec.time.continuous:
-        yield f"at α = 0 every state is fixed; these are the fixed points at α = {portrait.alpha:g}"
+    for fixed_point in portrait.fixed_points:
+        yield from _on_fixed_point(fixed_point)
     if portrait.is_continuum and subject.has_one_variable:
         yield "whole intervals are fixed; only their ends are listed"
     if portrait.traps:
@@ -82,100 +84,83 @@ def on_diagram(diagram: Diagram) -> Iterator[str]:
     if family.stride and diagram.bifurcations:
         yield f"{family.name} is whole, so each bifurcation is given by the first value past it"
     for found in diagram.straight_flips:
-        change = f"its {_name_of(found)} changes stability at {_at(family, found.place)}"
+        change = f"its {name_of(found)} changes stability at {at_place(family, found.place)}"
         if found.period == 1:
             yield f"the map is kinked, so it has no cascade of doublings; {change}"
         else:
-            yield f"on straight pieces; {change}"
+            yield f"the map is straight where an orbit lies, so no longer cycle is born; {change}"
+    for scan in diagram.scans:
+        yield from _on_scan(scan)
     left = [branch.solutions[-1] for branch in diagram.branches if branch.ending is Ending.UNSTABLE]
     if left:
         listing = ", ".join(
-            f"period {last.period} at {family.value(last.place):.4g}" for last in left[:_MOST_LISTED]
+            f"period {last.period} at {family.value(last.place):.4g}" for last in left[:MOST_LISTED]
         )
         yield f"cycles were followed until disturbances grew {MOST_GROWTH}-fold in a period: {listing}"
 
 
-def on_search(subject: Subject, has_doublings: bool) -> Iterator[str]:
-    """What the search cannot have found."""
+def on_search(subject: Subject, diagrams: list[Diagram], has_doublings: bool) -> Iterator[str]:
+    """How far the search went, and so what it cannot have found."""
+    followed = [diagram for diagram in diagrams if not diagram.is_continuum]
     if subject.ranges and subject.spec.time.continuous:
         yield "in continuous time there are no steps whose period could double"
-    elif subject.ranges and not has_doublings:
-        yield "there is no period doubling in this range"
-    if not subject.has_one_variable:
+    elif followed and not has_doublings:
+        yield "no period doubling was found in this range"
+    if len(subject.ranges) == 1 and followed:
+        longest = followed[0].longest_period
+        if any((each.kind, each.period) == ("doubling", longest) for each in followed[0].bifurcations):
+            yield f"doublings were sought up to period {2 * longest}; --doublings sets how far"
+    if subject.has_one_variable:
+        return
+    if followed:
+        places = len(followed[0].starting_places)
+        yield f"fixed points are sought from {len(STARTS)} starts at {places} values; there may be others"
+    elif not subject.ranges:
         yield f"fixed points are sought from {len(STARTS)} starts; there may be others"
 
 
-def on_takeoff(takeoff: Takeoff | None) -> Iterator[str]:
-    """Why there is no threshold for spreading."""
-    if takeoff and not takeoff.is_needed:
+def on_takeoff(takeoff: Takeoff) -> Iterator[str]:
+    """Why there is no threshold for spreading, or how well it is known."""
+    if not takeoff.is_needed:
         yield "activity needs no take-off here: some nodes turn on with no active input"
+        return
+    for scan in takeoff.scans:
+        yield from _on_scan(scan)
+    stabilities = {arc.verdict.stability for _, arc in takeoff.arcs}
+    tried = f"at every {takeoff.parameter} that was tried"
+    if not takeoff.values and stabilities == {Stability.UNSTABLE}:
+        yield f"a little activity spreads {tried}"
+    elif not takeoff.values and stabilities and Stability.UNSTABLE not in stabilities:
+        yield f"a little activity fails to spread {tried}"
 
 
-def problems_of(diagram: Diagram) -> Iterator[str]:
-    """The places at which a diagram is incomplete."""
-    family = diagram.family
-    for share, growths in diagram.consensus.items():
-        if unknown := [place for place, growth in growths if math.isnan(growth)]:
-            yield f"the stability of ρ = {share} could not be settled at {_at(family, unknown[0])}"
-    for branch in diagram.branches:
-        if branch.ending in (Ending.LOST, Ending.CONTINUUM):
-            yield _why_it_ends(branch)
-    for place, search in diagram.side_searches.items():
-        for problem in problems_of(search):
-            yield f"while seeking the cycles at {_at(family, place)}: {problem}"
-    if diagram.is_cut_short:
-        yield f"there are more than {MOST_BRANCHES} branches, and the rest were not followed"
+def _on_fixed_point(found: FixedPoint) -> Iterator[str]:
+    name, verdict = f"ρ = {found.rho:.10g}", found.verdict
+    if not verdict:
+        yield f"the stability of {name} could not be settled"
+    elif verdict.stability is not verdict.foretold:
+        yield overturned(name, verdict)
+    elif math.isnan(found.slope):
+        yield f"the map has a jump or a cusp at {name}, and so no slope. {what_was_seen(verdict)}"
+    elif found.is_rough:
+        yield f"the growth of a disturbance of {name} settles very slowly, so its slope is only an estimate"
+    elif len(verdict.seen) == 2 and set(verdict.seen.values()) == {Stability.STABLE, Stability.UNSTABLE}:
+        yield f"{name} attracts on one side only. {what_was_seen(verdict)}"
 
 
-def jumps_of(diagram: Diagram) -> Iterator[str]:
-    """The places at which stability changes without a bifurcation."""
-    family = diagram.family
-    for found in sorted(diagram.bifurcations, key=lambda each: each.place):
-        if found.kind != "jump":
-            continue
-        if _touches_kink(found):
-            cause = "where it touches a kink of the map"
-        else:
-            cause = "with no multiplier passing the edge"
-        where = f"{family.name} = {family.value(found.place):.6g}"
-        yield f"at {where} the stability of the {_name_of(found)} jumps, {cause}"
-
-
-def abridged(problems: list[str]) -> list[str]:
-    """The first few distinct problems, and a count of the rest."""
-    distinct = list(dict.fromkeys(problems))
-    if len(distinct) <= _MOST_LISTED:
-        return distinct
-    return [*distinct[:_MOST_LISTED], f"and {len(distinct) - _MOST_LISTED} more such places"]
+def _on_scan(scan: Scan) -> Iterator[str]:
+    for place in scan.approaches:
+        yield (
+            f"near {scan.family.name} = {scan.family.value(place):.3g} the multiplier of ρ = {scan.share} "
+            f"comes within {FLOOR:g} of 1, but is not seen to cross it"
+        )
+    for crossing in scan.crossings.values():
+        if crossing.is_rough:
+            yield (
+                f"near {scan.family.name} = {crossing.value_in(scan.family):g} the growth of a disturbance "
+                f"of ρ = {scan.share} settles very slowly, so only {ROUGH_DIGITS} digits are given"
+            )
 
 
 def _on_cautions(reasons: list[str]) -> list[str]:
     return [f"orbits from the start {CAUTIONS[reason]}" for reason in reasons]
-
-
-def _at(family: Family, place: float) -> str:
-    return f"{family.name} = {family.value(place):.7g}"
-
-
-def _name_of(found: Bifurcation) -> str:
-    if not found.solution:
-        return f"state with ρ = {found.rho:g}"
-    return "fixed point" if found.period == 1 else f"cycle of period {found.period}"
-
-
-def _touches_kink(found: Bifurcation) -> bool:
-    if not found.solution:
-        return False
-    distances = np.abs(found.solution.shares[:, :1] - found.solution.passage.theory.kinks())
-    return bool(distances.min(initial=np.inf) < 1e-3)
-
-
-def _why_it_ends(branch: Branch) -> str:
-    last = branch.solutions[-1]
-    orbits = "fixed points" if last.period == 1 else f"cycles of period {last.period}"
-    where = f"{_at(last.family, last.place)}, ρ = {last.shares[0, 0]:.4g}"
-    if branch.ending is Ending.CONTINUUM:
-        return f"a branch of {orbits} runs into a continuum of them at {where}, and is not followed there"
-    if last.is_beside_jump():
-        return f"a branch of {orbits} ends at {where}, where the rule jumps"
-    return f"a branch of {orbits} was lost at {where}; what lies beyond is not known"

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from influence_cli.analysis.corners import multiplier_at_corner
 from influence_cli.engines.theory.orbits import generic_direction
 from influence_cli.engines.theory.theory import Equations, Theory
 from influence_cli.numerics.arrays import Array, Floats
@@ -10,6 +11,7 @@ from influence_cli.numerics.jit import kernel
 from influence_cli.numerics.krylov import Eigenvalues, leading
 
 _LARGEST_MATRIX = 24  # components. Beyond that the Jacobian is only applied, and never written out
+_STEPS_HELD = 240
 
 
 class Passage:
@@ -61,6 +63,11 @@ class Passage:
         The excess of each is |μ| − 1, or in continuous time its growth rate Re μ − 1. The orbit is unstable
         if one is positive.
         """
+        if self.theory.may_have_corners and len(self.path) == 2:
+            multiplier = multiplier_at_corner(self.theory, self.alpha, self.path[0, 0])
+            if multiplier is not None:
+                values = np.array([multiplier], complex)
+                return Eigenvalues(values, self._excess(values - 1), np.array([[1.0, 0.0]]))
         start = self._equations.restrict(generic_direction(len(self.residual)))
         if not start.any():
             start = np.ones(len(start))
@@ -70,6 +77,13 @@ class Passage:
     def _excess(self, changes: Array) -> Floats:
         """The excess of each multiplier μ, given μ − 1."""
         return np.asarray(changes.real if self.theory.system.continuous else np.abs(changes + 1) - 1)
+
+
+def iterate(theory: Theory, alpha: float, x: Floats, steps: int) -> Floats:
+    """The state after so many steps from x. Only a few states are held at a time."""
+    for done in range(0, steps, _STEPS_HELD):
+        x = Passage(theory, alpha, x, min(steps - done, _STEPS_HELD)).path[-1]
+    return x
 
 
 def safe_step(theory: Theory, alpha: float) -> float:

@@ -10,6 +10,7 @@ from influence_cli.analysis.curves import Curves
 from influence_cli.analysis.diagram import Diagram
 from influence_cli.analysis.end_states import EndState
 from influence_cli.analysis.family import Family
+from influence_cli.analysis.stability import Stability
 from influence_cli.analysis.subject import Subject
 from influence_cli.analysis.takeoff import Takeoff
 
@@ -32,13 +33,13 @@ def of_diagram(diagram: Diagram, end_states: dict[float, EndState]) -> Report:
     """The keys for one range. `end_states` is by the value of the parameter, and may be empty."""
     family = diagram.family
     bifurcations = _reportable(family, diagram.bifurcations)
-    doublings = _cascade(family, bifurcations)
+    doublings = _cascade(family, [each for each in bifurcations if diagram.has_stable_side(each)])
     report: Report = {
         "parameter": family.name,
         "doublings": [value for value, _ in doublings],
         "periods": [period for _, period in doublings],
         "feigenbaum_ratios": [] if family.stride else _feigenbaum_ratios(doublings),
-        "bifurcations": [_of_bifurcation(family, each) for each in bifurcations],
+        "bifurcations": [_of_bifurcation(diagram, each) for each in bifurcations],
     }
     if end_states:
         report["end_states"] = [{"value": value} | _of_end_state(end) for value, end in end_states.items()]
@@ -66,7 +67,7 @@ def of_takeoff(takeoff: Takeoff | None) -> Report | None:
     """The value of the key `takeoff`."""
     if not takeoff or not takeoff.is_needed:
         return None
-    return {"parameter": takeoff.parameter, "values": takeoff.values}
+    return {"parameter": takeoff.parameter, "values": takeoff.values, "searched": list(takeoff.searched)}
 
 
 def _if_finite(number: float) -> float | None:
@@ -74,11 +75,13 @@ def _if_finite(number: float) -> float | None:
 
 
 def _of_fixed_point(found: FixedPoint) -> Report:
+    stability = found.verdict.stability if found.verdict else None
     report: Report = {
         "rho": found.rho,
         "phi": found.phi,
         "slope": _if_finite(found.slope),
-        "stable": found.is_stable,
+        "stable": stability is Stability.STABLE,
+        "stability": stability.value if stability else None,
     }
     if found.by_type is not None:
         report["types"] = found.by_type.tolist()
@@ -89,13 +92,13 @@ def _of_end_state(end: EndState) -> Report:
     return {"rho": end.rho, "phi": end.phi, "settled": end.has_settled}
 
 
-def _of_bifurcation(family: Family, found: Bifurcation) -> Report:
+def _of_bifurcation(diagram: Diagram, found: Bifurcation) -> Report:
     return {
         "kind": found.kind,
-        "value": found.value_in(family),
+        "value": found.value_in(diagram.family),
         "rho": found.rho,
         "period": found.period,
-        "stable_on_one_side": found.rank == 0,
+        "stable_on_one_side": diagram.has_stable_side(found),
     }
 
 
@@ -112,10 +115,10 @@ def _reportable(family: Family, bifurcations: list[Bifurcation]) -> list[Bifurca
 
 
 def _cascade(family: Family, bifurcations: list[Bifurcation]) -> list[tuple[float, int]]:
-    """The value and the new period wherever a stable orbit doubles. Mirror images of an orbit count once."""
-    of_stable = [each for each in bifurcations if each.kind == "doubling" and each.rank == 0]
+    """The value and the new period of each doubling. Mirror images of an orbit count once."""
+    doublings = [each for each in bifurcations if each.kind == "doubling"]
     distinct: list[tuple[float, int]] = []
-    for value, period in sorted((each.value_in(family), 2 * each.period) for each in of_stable):
+    for value, period in sorted((each.value_in(family), 2 * each.period) for each in doublings):
         if not (
             distinct and distinct[-1][1] == period and math.isclose(distinct[-1][0], value, rel_tol=1e-10)
         ):

@@ -87,8 +87,16 @@ class Solution:
     def is_beside_jump(self) -> bool:
         """Do the equations jump very close to its place, as when a threshold passes some j / k?"""
         places = np.clip(self.place + np.array([-1e-6, 1e-6]), *self.family.ends_of(self.zone))
-        others = (self.family.passage(self.zone, place, self.x, self.period) for place in places.tolist())
-        return any(not other or np.abs(other.residual).max() > 1e-4 * other.alpha for other in others)
+        below, above = (
+            self.family.passage(self.zone, place, self.x, self.period) for place in places.tolist()
+        )
+        if not below or not above:
+            return True
+        if max(np.abs(below.residual).max(), np.abs(above.residual).max()) > 1e-4 * self.passage.alpha:
+            return True
+        # A smooth change is all but equal and opposite on the two sides, so this shows even a small jump.
+        imbalance = np.abs(below.residual + above.residual).max()
+        return self.family.may_jump and bool(imbalance > 1e-9 * self.passage.alpha)
 
     def length(self, change: Floats) -> float:
         """The length of a change of coordinates."""

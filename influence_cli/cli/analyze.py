@@ -70,8 +70,8 @@ def analyze(
     if output and analysis.diagram:
         saving.save(branches.draw_branches(analysis.diagram, found, analysis.title, resolved), output)
     elif output:
-        spans = [analysis.subject.span(name) for name in analysis.subject.ranges]
-        saving.save(branches.draw_curves(found, spans, analysis.title, resolved), output)
+        spans = {name: analysis.subject.span(name) for name in analysis.subject.ranges}
+        saving.save(branches.draw_curves(analysis.lines, spans, analysis.title, resolved), output)
     if as_json:
         terminal.print_json(found)
         return
@@ -92,9 +92,8 @@ def analyze(
         _print_curve(
             f"A {_NAMES[curve['kind']]} of period {curve['period']}", found["parameters"], curve["points"]
         )
-    if takeoff := found["takeoff"]:
-        places = ", ".join(f"{value:.10g}" for value in takeoff["values"])
-        print(f"Take-off threshold in {takeoff['parameter']}: {places or 'none'}")
+    if found["takeoff"]:
+        _print_takeoff(found["takeoff"])
     if output:
         print(output)
 
@@ -124,18 +123,22 @@ def _print_curve(title: str, names: list[str], points: list[list[float]]) -> Non
         terminal.print_table(f"{title}: {len(rows)} of {len(points)} points (--json has all)", names, rows)
 
 
-def _stability(point: dict[str, Any]) -> str:
-    is_neutral = point["slope"] is not None and abs(point["slope"] - 1) < 1e-9
-    return "stable" if point["stable"] else "neutral" if is_neutral else "unstable"
+def _print_takeoff(takeoff: dict[str, Any]) -> None:
+    values = ", ".join(f"{value:.10g}" for value in takeoff["values"])
+    low, high = takeoff["searched"]
+    print(
+        f"Take-off threshold in {takeoff['parameter']}: {values or 'none'} (sought from {low:g} to {high:g})"
+    )
 
 
 def _print_point(found: dict[str, Any]) -> None:
-    rows = [
-        (point["rho"], point["phi"], point["slope"], _stability(point)) for point in found["fixed_points"]
-    ]
+    rows = []
+    for each in found["fixed_points"]:
+        slope = "none" if each["slope"] is None else each["slope"]
+        rows.append((each["rho"], each["phi"], slope, each["stability"] or "not known"))
     terminal.print_table("Fixed points", ("ρ", "φ", "slope", ""), rows)
     lyapunov = "−∞" if found["lyapunov"] is None else f"{found['lyapunov']:.4f}"
-    period = f"period {found['period']}" if found["period"] else "no period within the spec's steps"
+    period = f"period {found['period']}" if found["period"] else "no period up to 128 in the spec's steps"
     print(f"The orbit from the start: {period}, Lyapunov exponent {lyapunov}")
     if end := found.get("end_state"):
         fate = "ends" if end["settled"] else "is still moving"

@@ -19,6 +19,7 @@ class DenseLimit(OneVariable):
     """
 
     refills_bits = True
+    may_have_corners = True
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)

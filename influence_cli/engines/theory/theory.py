@@ -36,6 +36,7 @@ class Theory(ABC):
     has_nodes: ClassVar[bool] = False  # is its state that of each node of one network?
     has_tangents: ClassVar[bool] = True  # without `push` it has no Lyapunov exponent, and cannot be analyzed
     is_smooth_at_rest: ClassVar[bool] = True  # has the step a Jacobian where all nodes agree?
+    may_have_corners: ClassVar[bool] = False  # is it a map of ρ that can have jumps, kinks and cusps?
     steps_are_time: ClassVar[bool] = True  # if not, α has no part in them
     block = 64  # steps between saves. An adaptive integrator's result depends on it
     equations: Equations
