@@ -5,6 +5,7 @@ from typing import Any
 from influence_cli.errors import InputError
 from influence_cli.results.file import ResultFile
 from influence_cli.spec.datasets import left_out_of
+from influence_cli.spec.loading import PATH_KEYS
 from influence_cli.spec.model import Spec, as_dict, parameter_values
 from influence_cli.spec.queries import design_of, each_design, engine_of
 from influence_cli.sweep.identity import changed_keys, identify, this_process
@@ -69,8 +70,9 @@ def _deciding_keys(spec: Spec, swept: set[str]) -> dict[str, Any]:
     values = parameter_values(spec)
     as_if_swept = {name: () for name in swept if values.get(name) is not None}
     data = as_dict(spec.model_copy(update={"sweep": as_if_swept}))  # which leaves them out of their sections
-    for section in ("network", "response"):
-        data[section].pop("path", None)  # a file counts by its content
+    for section, keys in PATH_KEYS.items():
+        for key in data[section].keys() & keys:
+            del data[section][key]  # a file counts by its content
     if "node_table" in data["network"]:
         data["network"]["node_table"] = "a file"
     # A switch of [record] only adds datasets, while a number there decides what they hold.
