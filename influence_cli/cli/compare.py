@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_WORST = 5
+_WORST_CELLS = 5
 
 
 def compare(
@@ -59,7 +59,7 @@ def compare(
     if output:
         saving.save(comparison.draw(found), output)
     if as_json:
-        terminal.print_json(found.report(_WORST))
+        terminal.print_json(found.report(_WORST_CELLS))
     else:
         _print_summary(found)
         print(output)
@@ -88,13 +88,16 @@ def _averages(distances: "Distances") -> str:
 
 
 def _print_worst(title: str, found: "Comparison", distances: "Distances", suffix: str) -> None:
-    dead = ["dead in A", "dead in B"] if found.dead_shares.any() else []
-    rows = [
-        [
-            *(cell[name] for name in found.axes),
-            *(f"{cell[key + suffix]:.5f}" for key in ("wasserstein", "mean_gap")),
-            *(f"{share:.1%}" for share in cell["dead_shares"] if dead),
-        ]
-        for cell in found.worst(_WORST, distances)
-    ]
-    terminal.print_table(title, [*found.axes, "wasserstein", "mean gap", *dead], rows)
+    """Print a table of the cells with the greatest distances, whose keys in a cell end in `suffix`."""
+    has_deaths = found.dead_shares.any()
+    headings = [*found.axes, "wasserstein", "mean gap"]
+    if has_deaths:
+        headings += ["dead in A", "dead in B"]
+    rows = []
+    for cell in found.worst(_WORST_CELLS, distances):
+        row = [cell[name] for name in found.axes]
+        row += [f"{cell[key + suffix]:.5f}" for key in ("wasserstein", "mean_gap")]
+        if has_deaths:
+            row += [f"{share:.1%}" for share in cell["dead_shares"]]
+        rows.append(row)
+    terminal.print_table(title, headings, rows)

@@ -78,6 +78,7 @@ def render(
             raise InputError(f"--at: {name} is given twice; list its values with commas")
         asked[name] = text
 
+    from influence_cli.plots import making
     from influence_cli.plots.selection.request import make_request
     from influence_cli.results.result import Result
 
@@ -85,4 +86,5 @@ def render(
     request = make_request(
         opened, asked, quantity, replicate, width, title=title, cmap=cmap, share=share, above=above
     )
-    print(kinds.write(request, kind, output)[0])
+    written, _ = making.write(request, kind, output)
+    print(written)

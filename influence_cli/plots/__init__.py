@@ -1,1 +1,5 @@
-"""Figures of results. `kinds` lists them, and each has a module. They need no display and no pyplot."""
+"""Figures of results. They need no display and no pyplot.
+
+`kinds` lists the kinds, `choosing` picks one for a result, `making` draws it and `saving` writes it.
+`selection/` and `drawing/` serve all kinds, and each other folder holds a family of them.
+"""

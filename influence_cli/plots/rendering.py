@@ -10,7 +10,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError, suggest
-from influence_cli.plots import kinds
+from influence_cli.plots import making
+from influence_cli.plots.choosing import choose_kind
+from influence_cli.plots.kinds import STILL, find_kind
 from influence_cli.plots.saving import Movie
 from influence_cli.plots.selection.request import make_request
 from influence_cli.results.result import Result
@@ -18,13 +20,20 @@ from influence_cli.text.paths import file_path
 
 Source = Result | str | os.PathLike[str]
 
-_TYPES: dict[str, tuple[Any, str]] = {
+_ANY = (object, "anything")  # such an option is checked as the command line's text is
+# The type of each option, and its description for an error.
+_OPTION_TYPES: dict[str, tuple[Any, str]] = {
     "output": (str | os.PathLike, "a path"),
     "at": (Mapping, "a dict, such as {'conformists': 0.25}"),
     "replicate": (numbers.Integral, "a whole number"),
-    **dict.fromkeys(("width", "above"), (numbers.Real, "a number")),
-    **dict.fromkeys(("quantity", "title"), (str, "text")),
-    **dict.fromkeys(("kavg", "alpha", "share", "cmap"), (object, "")),
+    "width": (numbers.Real, "a number"),
+    "above": (numbers.Real, "a number"),
+    "quantity": (str, "text"),
+    "title": (str, "text"),
+    "kavg": _ANY,
+    "alpha": _ANY,
+    "share": _ANY,
+    "cmap": _ANY,
 }
 
 
@@ -42,31 +51,43 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
     frame, and the explorer, which is a web page, returns None.
     """
     given = {name: value for name, value in options.items() if value is not None}
-    for name, value in given.items():
-        if name not in _TYPES:
-            raise InputError(f"render has no option '{name}'; {suggest(name, _TYPES)} (axes go in at={{…}})")
-        if not isinstance(value, _TYPES[name][0]):
-            raise InputError(f"{name}: must be {_TYPES[name][1]} (got {value!r:.60})")
-    asked = {str(name): _as_flag(value) for name, value in given.pop("at", {}).items()}
-    for name in {"kavg", "alpha"} & set(given):
-        if name in asked:
+    _check_types(given)
+    asked = {str(name): _as_typed(value) for name, value in given.pop("at", {}).items()}
+    for name in ("kavg", "alpha"):
+        if name in given and name in asked:
             raise InputError(f"at: {name} is given twice; list its values in one place")
-        asked[name] = _as_flag(given.pop(name))
+        if name in given:
+            asked[name] = _as_typed(given.pop(name))
     if "share" in given:
-        given["share"] = _as_flag(given["share"], ":")
+        given["share"] = _as_typed(given["share"], separator=":")
     output = file_path(given.pop("output")) if "output" in given else None
 
     request = make_request(_opened(result), asked, **given)
     if output is not None:
-        drawn = kinds.write(request, kind, output)[1]
-    elif kinds.find_kind(kind := kind or kinds.fitting_kind(request)).suffixes == kinds.STILL:
-        drawn = kinds.draw(kind, request)
+        _, drawing = making.write(request, kind, output)
     else:
-        raise InputError(f"{kind} needs a file; give output='{kind}{kinds.KINDS[kind].suffixes[0]}'")
-    return drawn.figure if isinstance(drawn, Movie) else None if isinstance(drawn, str) else drawn
+        kind = kind or choose_kind(request)
+        suffixes = find_kind(kind).suffixes
+        if suffixes != STILL:
+            raise InputError(f"{kind} needs a file; give output='{kind}{suffixes[0]}'")
+        drawing = making.draw(kind, request)
+    if isinstance(drawing, str):
+        return None
+    return drawing.figure if isinstance(drawing, Movie) else drawing
+
+
+def _check_types(options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        if name not in _OPTION_TYPES:
+            advice = suggest(name, _OPTION_TYPES)
+            raise InputError(f"render has no option '{name}'; {advice} (axes go in at={{…}})")
+        wanted, description = _OPTION_TYPES[name]
+        if not isinstance(value, wanted):
+            raise InputError(f"{name}: must be {description} (got {value!r:.60})")
 
 
 def _opened(given: Any) -> list[Result]:
+    """The results that `render` was given, as a list, with each path opened."""
     is_list = isinstance(given, Iterable) and not isinstance(given, Result | str | Mapping)
     sources = list(given) if is_list else [given]
     if not sources or not all(isinstance(each, Result | str | os.PathLike) for each in sources):
@@ -74,8 +95,8 @@ def _opened(given: Any) -> list[Result]:
     return [each if isinstance(each, Result) else Result(Path(each)) for each in sources]
 
 
-def _as_flag(value: Any, separator: str = ",") -> str:
-    """A value as it would be typed on the command line."""
-    return (
-        separator.join(map(str, value)) if np.iterable(value) and not isinstance(value, str) else str(value)
-    )
+def _as_typed(value: Any, separator: str = ",") -> str:
+    """A value, or a list of values, as it would be typed on the command line."""
+    if np.iterable(value) and not isinstance(value, str):
+        return separator.join(map(str, value))
+    return str(value)

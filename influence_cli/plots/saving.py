@@ -1,4 +1,4 @@
-"""Figures and movies to files."""
+"""Writing figures, movies and web pages to files."""
 
 import logging
 import warnings
@@ -10,11 +10,16 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InfluenceError, InputError
-from influence_cli.plots.drawing.style import SCREEN_DPI, house_style, maker
+from influence_cli.plots.drawing.metadata import maker
+from influence_cli.plots.drawing.style import SCREEN_DPI, house_style
 from influence_cli.plots.kinds import STILL as STILL
 from influence_cli.results.outputs import drafting
 
 log = logging.getLogger(__name__)
+
+MOST_FRAMES = 400
+
+_MOST_WARNINGS = 3  # of Matplotlib's, that are passed on as notes
 
 
 class Movie(NamedTuple):
@@ -26,22 +31,25 @@ class Movie(NamedTuple):
     rate: int  # frames a second
 
 
-def save(drawn: Figure | Movie | str, path: Path) -> None:
+Drawing = Figure | Movie | str  # the last is the text of a web page
+
+
+def save(drawing: Drawing, path: Path) -> None:
     """Write a figure, a movie or the text of a web page, in the format that the suffix names."""
     with house_style(), warnings.catch_warnings(record=True) as caught, drafting(path) as draft:
         warnings.simplefilter("always", UserWarning)  # such as panels too small for their labels
-        if isinstance(drawn, str):
-            draft.write_text(drawn, "utf-8", newline="\n")
-        elif isinstance(drawn, Movie):
-            _record(drawn, draft, path)
+        if isinstance(drawing, str):
+            draft.write_text(drawing, "utf-8", newline="\n")
+        elif isinstance(drawing, Movie):
+            _record(drawing, draft, path)
         else:
-            drawn.savefig(draft)
-    for message in list(dict.fromkeys(str(warning.message) for warning in caught))[:3]:
+            drawing.savefig(draft)
+    for message in list(dict.fromkeys(str(warning.message) for warning in caught))[:_MOST_WARNINGS]:
         log.warning(f"{path}: {message}")
 
 
 def check_encoder(path: Path) -> None:
-    """Refuse a movie that nothing here can encode, before any frame is drawn."""
+    """Refuse a movie that nothing here can encode, before any frame is drawing."""
     from matplotlib.animation import FFMpegWriter
 
     if path.suffix.lower() == ".mp4" and not FFMpegWriter.isAvailable():
@@ -78,7 +86,7 @@ def _write_mp4(movie: Movie, draft: Path, path: Path) -> None:
 
 
 def _write_gif(movie: Movie, draft: Path) -> None:
-    """Matplotlib's own writer of GIFs drops the metadata."""
+    """Write a GIF with Pillow itself, since Matplotlib's writer drops the metadata."""
     from PIL import Image
 
     canvas: Any = FigureCanvasAgg(movie.figure)

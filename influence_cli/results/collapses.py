@@ -7,8 +7,11 @@ from influence_cli.results.densities import Indices, dead_samples
 from influence_cli.results.result import Result, read
 
 
-def mixed_share(result: Result, indices: Indices) -> Floats:
-    """In each cell, the share of the living samples that lie on a cycle; but 0 where all of them do."""
+def pooled_cycle_share(result: Result, indices: Indices) -> Floats:
+    """In each cell that has living samples from both before and after a collapse, the share of the latter.
+
+    It is 0 in the other cells, including those whose samples all lie on cycles.
+    """
     living = (result.spec.time.measure - dead_samples(result, indices)).sum(axis=-1)
     if "collapse_time" not in result:
         return np.zeros(np.shape(living))

@@ -16,24 +16,25 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.results.collapses import before_and_after, mixed_share
+from influence_cli.results.collapses import before_and_after, pooled_cycle_share
 from influence_cli.results.densities import Indices, living_mean, living_samples
 from influence_cli.results.pairing import pairing_notes, shared_axes
 from influence_cli.results.result import Result, file_of, read
 from influence_cli.text.doubts import warn_of
 
 _LONGEST_LINE = 2048  # cells read at once
-
-_Both = tuple[Floats, Floats]  # of the living runs, and of all
+_SHORTEST_ALPHA_LINE = 16
 
 
 class _Line(NamedTuple):
-    """What one result holds in a line of cells."""
+    """What one result holds in a line of cells, which is a part of the grid along one axis."""
 
-    histograms: _Both
-    means: _Both
+    living_counts: Floats
+    all_counts: Floats
+    living_mean: Floats
+    mean: Floats
     dead_share: Floats
-    mixed_share: Floats
+    cycle_share: Floats
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Distances:
         return np.asarray(np.abs(self.means[0] - self.means[1]))
 
     def at(self, place: tuple[int, ...], suffix: str = "") -> dict[str, Any]:
-        """Those of one cell, as plain data."""
+        """The distances and means of one cell, as plain data with `suffix` after each key."""
         return {
             f"wasserstein{suffix}": float(self.wasserstein[place]),
             f"mean_gap{suffix}": float(self.mean_gap[place]),
@@ -67,7 +68,7 @@ class Comparison:
     living: Distances
     with_dead: Distances
     dead_shares: Floats  # along the axes, after a first dimension for the two results
-    mixed_shares: Floats  # likewise; see `collapses.mixed_share`
+    cycle_shares: Floats  # likewise; see `collapses.pooled_cycle_share`
 
     @property
     def deaths_matter(self) -> bool:
@@ -85,17 +86,20 @@ class Comparison:
         )
 
     def cells(self) -> list[dict[str, Any]]:
-        """Every shared cell."""
+        """The parameters and distances of every shared cell."""
         return [self.cell(place) for place in np.ndindex(self.dead_shares.shape[1:])]
 
     def worst(self, count: int, distances: Distances) -> list[dict[str, Any]]:
         """The cells in which these distances are greatest, the worst first."""
-        table = distances.wasserstein
-        order = np.argsort(-table.ravel(), kind="stable")[:count]
-        return [self.cell(tuple(map(int, np.unravel_index(i, table.shape)))) for i in order]
+        order = np.argsort(-distances.wasserstein.ravel(), kind="stable")[:count]
+        return [self.cell(self._place_of(int(index))) for index in order]
+
+    def _place_of(self, index: int) -> tuple[int, ...]:
+        """The index along each shared axis of the cell that has this index among all `cells`."""
+        return tuple(map(int, np.unravel_index(index, self.living.wasserstein.shape)))
 
     def report(self, worst: int = 5) -> dict[str, Any]:
-        """All of it as plain data, which `--json` prints."""
+        """The whole comparison as plain data, which `--json` prints."""
         return {
             "quantity": self.quantity,
             "notes": self.notes(),
@@ -105,7 +109,7 @@ class Comparison:
         }
 
     def notes(self) -> list[str]:
-        """What the numbers alone would hide."""
+        """Sentences on what the distances alone would hide: dead runs, collapses, and unlike systems."""
         notes = []
         for result, dead in zip(self.results, self.dead_shares, strict=True):
             if some := np.count_nonzero((dead > 0) & (dead < 1)):
@@ -123,28 +127,29 @@ class Comparison:
         return {name: int((values == cell[name]).argmax()) for name, values in axes.items()}
 
     def _collapse_notes(self) -> list[str]:
-        """A D-F run behaves quite differently once it is on a cycle, so say if both parts were sampled."""
+        """Notes on the cells that pool samples from before and after a collapse onto a cycle."""
         notes = []
-        for result, shares in zip(self.results, self.mixed_shares, strict=True):
-            if not (count := np.count_nonzero(shares)):
+        for result, shares in zip(self.results, self.cycle_shares, strict=True):
+            count = np.count_nonzero(shares)
+            if not count:
                 continue
             worst = np.where(shares > 0, self.living.wasserstein, -1).argmax()
-            place = tuple(map(int, np.unravel_index(worst, shares.shape)))
+            place = self._place_of(int(worst))
             cell = self.cell(place)
             where = ", ".join(_equation(name, cell[name]) for name in self.axes) or "the only cell"
             notes.append(
                 f"{result.path}: samples from before and after a collapse onto a cycle are pooled in "
                 f"{count:,} of {shares.size:,} cells. At {where}, {100 * shares[place]:.3g}% come after it "
-                f"and the distance is {cell['wasserstein']:.3g}{self._apart(place)}"
+                f"and the distance is {cell['wasserstein']:.3g}{self._distances_apart(place)}"
             )
         return notes
 
-    def _apart(self, place: tuple[int, ...]) -> str:
+    def _distances_apart(self, place: tuple[int, ...]) -> str:
         """The end of a note: one cell's distances before and after the collapse, or how to get them."""
         halves = []
         for side, result in enumerate(self.results):
             indices = self.indices(side, self.cell(place))
-            if not self.mixed_shares[side, *place]:
+            if not self.cycle_shares[side, *place]:
                 halves.append(np.tile(living_samples(result, self.quantity, indices).counts, (2, 1)))
             elif self.quantity in result:
                 halves.append(before_and_after(result, self.quantity, indices))
@@ -163,73 +168,94 @@ def _equation(name: str, value: float | str) -> str:
 
 
 def compare(first: Result, second: Result, quantity: str = "rho") -> Comparison:
-    """Compare the densities of ρ or of φ."""
+    """Compare the densities of ρ or of φ in each cell that two results share."""
     if quantity not in ("rho", "phi"):
         raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
     warn_of(file_of(first).doubts() + file_of(second).doubts())
     results, axes = (first, second), shared_axes(first, second)
     shape = tuple(map(len, axes.values()))
-    found = [{name: _locate(r.axes[name], axes[name]) for name in r.axes} for r in results]
-    centres = [result["bin"] for result in results]
-    # The first dimension is for the living runs and for all runs.
-    distances, means = np.empty((2, *shape)), np.empty((2, 2, *shape))
-    dead, mixed = np.empty((2, *shape)), np.empty((2, *shape))  # here it is for the two results
+    living = Distances(np.empty(shape), np.empty((2, *shape)))
+    with_dead = Distances(np.empty(shape), np.empty((2, *shape)))
+    dead_shares, cycle_shares = np.empty((2, *shape)), np.empty((2, *shape))
+    own_indices = [_locate(result, axes) for result in results]
+    first_bins, second_bins = first["bin"], second["bin"]
 
-    for place in _lines(axes):
-        line, counts = tuple(place.values()), []
+    for line in _lines(axes):
+        cells, sides = tuple(line.values()), []
         for side, result in enumerate(results):
-            wanted = {name: indices[place[name]] for name, indices in found[side].items()}
-            part = _read_line(result, quantity, wanted)
-            dead[side, *line], mixed[side, *line] = part.dead_share, part.mixed_share
-            means[0, side, *line], means[1, side, *line] = part.means
-            counts.append(part.histograms)
-        distances[:, *line] = wasserstein(centres[0], counts[0][0], centres[1], counts[1][0])
-        if dead[:, *line].any():
-            distances[1, *line] = wasserstein(centres[0], counts[0][1], centres[1], counts[1][1])
-    living, with_dead = (Distances(distances[i, ...], means[i]) for i in range(2))
-    return Comparison(results, quantity, axes, living, with_dead, dead, mixed)
+            wanted = {name: indices[line[name]] for name, indices in own_indices[side].items()}
+            held = _read_line(result, quantity, wanted)
+            living.means[side, *cells], with_dead.means[side, *cells] = held.living_mean, held.mean
+            dead_shares[side, *cells], cycle_shares[side, *cells] = held.dead_share, held.cycle_share
+            sides.append(held)
+        distance = wasserstein(first_bins, sides[0].living_counts, second_bins, sides[1].living_counts)
+        living.wasserstein[cells] = distance
+        if dead_shares[:, *cells].any():
+            distance = wasserstein(first_bins, sides[0].all_counts, second_bins, sides[1].all_counts)
+        with_dead.wasserstein[cells] = distance
+    return Comparison(results, quantity, axes, living, with_dead, dead_shares, cycle_shares)
 
 
-def wasserstein(first_places: Floats, first: Floats, second_places: Floats, second: Floats) -> Floats:
-    """Between histograms, which lie along the last dimension, with their masses at these rising places."""
-    steps = np.union1d(first_places, second_places)
+def wasserstein(first_bins: Floats, first: Floats, second_bins: Floats, second: Floats) -> Floats:
+    """The distance between histograms that lie along the last dimension, given the centres of their bins."""
+    all_bins = np.union1d(first_bins, second_bins)
 
-    def cumulative(places: Floats, counts: Floats) -> Floats:
-        if len(places) < len(steps):
-            given, counts = counts, np.zeros((*counts.shape[:-1], len(steps)))
-            counts[..., np.searchsorted(steps, places)] = given
+    def cumulative(bins: Floats, counts: Floats) -> Floats:
+        if len(bins) < len(all_bins):
+            spread = np.zeros((*counts.shape[:-1], len(all_bins)))
+            spread[..., np.searchsorted(all_bins, bins)] = counts
+            counts = spread
         below = counts.cumsum(axis=-1)
         below /= below[..., -1:].copy()
         return below
 
-    gap = cumulative(first_places, first) - cumulative(second_places, second)
-    return np.abs(gap, out=gap)[..., :-1] @ np.diff(steps)
+    gap = cumulative(first_bins, first) - cumulative(second_bins, second)
+    return np.abs(gap, out=gap)[..., :-1] @ np.diff(all_bins)
 
 
 def _lines(axes: dict[str, Array]) -> Iterator[Indices]:
-    """Cut the cells into lines. Files are chunked along α, so the lines follow it unless it is short."""
+    """Cut the shared cells into lines. Files are chunked along α, so lines follow it unless it is short."""
     sizes = {name: len(values) for name, values in axes.items()}
-    along = "alpha" if sizes.get("alpha", 0) >= 16 else max(sizes, key=sizes.__getitem__, default=None)
-    pieces: list[Sequence[int | slice]] = [
-        [slice(i, i + _LONGEST_LINE) for i in range(0, size, _LONGEST_LINE)] if name == along else range(size)
-        for name, size in sizes.items()
-    ]
-    return (dict(zip(axes, place, strict=True)) for place in itertools.product(*pieces))
+    along = max(sizes, key=lambda name: sizes[name], default=None)
+    if sizes.get("alpha", 0) >= _SHORTEST_ALPHA_LINE:
+        along = "alpha"
+    choices: list[Sequence[int | slice]] = []
+    for name, size in sizes.items():
+        if name == along:
+            choices.append([slice(start, start + _LONGEST_LINE) for start in range(0, size, _LONGEST_LINE)])
+        else:
+            choices.append(range(size))
+    for line in itertools.product(*choices):
+        yield dict(zip(axes, line, strict=True))
 
 
-def _locate(values: Array, wanted: Array) -> Ints:
-    order = np.argsort(values)
-    return order[np.searchsorted(values, wanted, sorter=order)]
+def _locate(result: Result, shared: dict[str, Array]) -> dict[str, Ints]:
+    """For each axis of a result, the indices at which it has the shared values."""
+    indices: dict[str, Ints] = {}
+    for name, values in result.axes.items():
+        order = np.argsort(values)
+        indices[name] = order[np.searchsorted(values, shared[name], sorter=order)]
+    return indices
 
 
 def _read_line(result: Result, quantity: str, wanted: dict[str, Ints]) -> _Line:
-    """Read the cells at an index along every axis but one, which may have several."""
-    indices: Indices = {name: slice(i.min(), i.max() + 1) if i.ndim else int(i) for name, i in wanted.items()}
-    rows = tuple(i - i.min() for i in wanted.values() if i.ndim)
-    living, dead_share = (part[rows] for part in living_samples(result, quantity, indices))
-    counts = (
-        read(result, f"{quantity}_histogram", indices)[rows].astype(float) if dead_share.any() else living
+    """Read the cells at one index along every axis but one, which may have an array of indices."""
+    block: Indices = {}
+    rows: tuple[Ints, ...] = ()  # where the wanted cells lie in the block
+    for name, indices in wanted.items():
+        if indices.ndim:
+            block[name], rows = slice(indices.min(), indices.max() + 1), (indices - indices.min(),)
+        else:
+            block[name] = int(indices)
+    samples = living_samples(result, quantity, block)
+    living_counts = all_counts = samples.counts[rows]
+    if samples.dead_share[rows].any():
+        all_counts = read(result, f"{quantity}_histogram", block)[rows].astype(float)
+    return _Line(
+        living_counts=living_counts,
+        all_counts=all_counts,
+        living_mean=living_mean(result, quantity, block)[rows],
+        mean=read(result, f"{quantity}_mean", block).mean(axis=-1)[rows],
+        dead_share=samples.dead_share[rows],
+        cycle_share=pooled_cycle_share(result, block)[rows],
     )
-    mean = read(result, f"{quantity}_mean", indices).mean(axis=-1)
-    means = living_mean(result, quantity, indices)[rows], mean[rows]
-    return _Line((living, counts), means, dead_share, mixed_share(result, indices)[rows])

@@ -18,7 +18,7 @@ from influence_cli.text.units import size
 
 log = logging.getLogger(__name__)
 
-_LARGEST = 2**31  # bytes in one variable, in the format that SciPy writes
+_MOST_BYTES = 2**31  # in one variable, in the format that SciPy writes
 _OVERHEAD = 128  # at most, for each array in a variable: its header, its name as a field, and padding
 _MOST_DOUBLES = 2**25  # in one dataset; more are written in single precision if that is exact, to save memory
 
@@ -32,14 +32,14 @@ def write_mat(result: Result, path: Path) -> None:
 
     with opened(result) as source:
         for name, item in source.items():
-            if (needed := _bytes(item)) >= _LARGEST:
+            if (needed := _least_bytes(item)) >= _MOST_BYTES:
                 place = f"{name}/{next(iter(item))}/NAME" if isinstance(item, h5py.Group) else name
                 raise InputError(
                     f"{result.path}: {name} takes {size(needed)}, too much for a .mat file; "
                     f"in MATLAB, read the result itself with h5read(file, '/{place}')"
                 )
         types = {name: _type_for(source[name]) for name in result.dimensions}
-        drawn = _realizations(source["realization"]) if "realization" in source else []
+        realizations = _realizations(source["realization"]) if "realization" in source else []
     if integers := [name for name, dtype in types.items() if dtype.kind in "iu"]:
         log.warning(
             f"{', '.join(integers)}: too large for a .mat file except as integers, whose quotients MATLAB "
@@ -49,9 +49,9 @@ def write_mat(result: Result, path: Path) -> None:
         append("spec", json.dumps(stored_spec(result)))
         append("provenance", json.dumps(result.provenance))
         append("dimensions", {name: np.array(own, object) for name, own in result.dimensions.items()})
-        if drawn:
-            append("realization", np.array(drawn, object))
-            drawn.clear()
+        if realizations:
+            append("realization", np.array(realizations, object))
+            realizations.clear()
         for name in result.dimensions:  # one at a time, to hold only one in memory
             append(name, result[name].astype(types[name], copy=False))
 
@@ -64,7 +64,7 @@ def _type_for(dataset: h5py.Dataset) -> np.dtype[Any]:
     if dataset.name == "/states":
         return np.dtype(bool)
     wider = np.promote_types(stored, np.float32 if dataset.size > _MOST_DOUBLES else np.float64)
-    return wider if _OVERHEAD + dataset.size * wider.itemsize < _LARGEST else stored
+    return wider if _OVERHEAD + dataset.size * wider.itemsize < _MOST_BYTES else stored
 
 
 def _realizations(groups: h5py.Group) -> list[dict[str, Any]]:
@@ -81,10 +81,10 @@ def _realizations(groups: h5py.Group) -> list[dict[str, Any]]:
     return structs
 
 
-def _bytes(item: Any) -> int:
+def _least_bytes(item: Any) -> int:
     """The least size of a dataset or a group as one variable. In MATLAB, each label is an array."""
     if isinstance(item, h5py.Group):
-        return _OVERHEAD * (1 + len(item.attrs)) + sum(map(_bytes, item.values()))
+        return _OVERHEAD * (1 + len(item.attrs)) + sum(map(_least_bytes, item.values()))
     if item.dtype == object:
         return _OVERHEAD + sum(_OVERHEAD + len(label) for label in item[()])
     if item.name.startswith("/realization/"):

@@ -12,7 +12,7 @@ from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import engine_of, setting_of
 
-_NAME_A_CELL = ("kavg", "alpha")  # these must agree even where neither result sweeps them
+_ALWAYS_PAIRED = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _NOT_SET = "not set"
 
 
@@ -31,10 +31,14 @@ def designs_covered(spec: Spec) -> list[str]:
 
 
 def shared_axes(first: Result, second: Result) -> dict[str, Array]:
-    """An axis meets the other result's axis or single value. If that has neither, all of the axis is kept."""
+    """The rising values of each parameter at which two results are compared.
+
+    An axis is cut down to the other result's axis or single value. If that has neither, all of it is kept.
+    """
     sides, axes = (_parameters(first), _parameters(second)), {}
-    for name in dict.fromkeys([*_NAME_A_CELL, *first.axes, *second.axes]):
-        if not (present := [side[name] for side in sides if name in side]):
+    for name in dict.fromkeys([*_ALWAYS_PAIRED, *first.axes, *second.axes]):
+        present = [side[name] for side in sides if name in side]
+        if not present:
             continue
         axes[name] = np.intersect1d(present[0], present[-1])
         if not axes[name].size:
@@ -47,17 +51,16 @@ def shared_axes(first: Result, second: Result) -> dict[str, Array]:
 
 
 def _span(values: Array) -> str:
+    """The values of a parameter in a few words, for a message."""
     if values.dtype == object:
         return " or ".join(values)
-    return (
-        f"{values[0]:g}"
-        if len(values) == 1
-        else f"{len(values)} values in {values.min():g} … {values.max():g}"
-    )
+    if len(values) == 1:
+        return f"{values[0]:g}"
+    return f"{len(values)} values in {values.min():g} … {values.max():g}"
 
 
 def pairing_notes(first: Result, second: Result, axes: dict[str, Array]) -> list[str]:
-    """Where one cell meets several along these shared axes, and what differs between the paired cells."""
+    """Notes on where one cell is paired with several along these shared axes, and on what else differs."""
     notes = [
         f"{result.path}: {_why_alike(result, name, values)}"
         for result in (first, second)
@@ -84,7 +87,7 @@ def _differences(first: Result, second: Result) -> list[str]:
     found = []
     if not np.intersect1d(one["design"], other["design"]).size:
         found.append(f"design: {first.spec.design} and {second.spec.design}")
-    systems = _system(first), _system(second)
+    systems = _system_keys(first), _system_keys(second)
     for key in systems[0] | systems[1]:
         section, _, name = key.partition(".")
         if key in paired or any(_ignores(result.spec, name, section) for result in (first, second)):
@@ -94,11 +97,14 @@ def _differences(first: Result, second: Result) -> list[str]:
             continue
         if values[0] != values[1]:
             found.append(f"{key}: {values[0]!s:.60} and {values[1]!s:.60}")
-    old, new = first.provenance["inputs"], second.provenance["inputs"]
-    return found + [f"the content of {path}" for path in old if new.get(path, old[path]) != old[path]]
+    other_digests = second.provenance["inputs"]
+    for path, digest in first.provenance["inputs"].items():
+        if path in other_digests and other_digests[path] != digest:
+            found.append(f"the content of {path}")
+    return found
 
 
-def _system(result: Result) -> dict[str, Any]:
+def _system_keys(result: Result) -> dict[str, Any]:
     """The keys that say which system was studied, such as response.on or a formula's parameters."""
     data = as_dict(result.spec)
     data["response"] |= data["response"].pop("parameters", {})
@@ -133,7 +139,7 @@ def _ignores(spec: Spec, name: str, section: str | None) -> bool:
 
 
 def _parameters(result: Result) -> dict[str, Array]:
-    """Its axes, the single values that its engine makes use of, and the designs that it stands for."""
+    """A result's axes, the single values that its engine makes use of, and the designs that it stands for."""
     single = {
         name: np.array([value])
         for name, value in fixed_values(result).items()

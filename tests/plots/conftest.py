@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import influence_cli
-from influence_cli.plots import kinds
-from influence_cli.plots.drawing.mosaic import Cells
+from influence_cli.plots import making
+from influence_cli.plots.drawing.mosaic import Mosaic
 from influence_cli.plots.drawing.style import house_style
 from influence_cli.plots.selection.request import make_request
 
@@ -83,14 +83,14 @@ def designs(tmp_path_factory):
 def draw(made):
     def draw(kind, *results, quantity=None, replicate=None, width=None, **asked):
         results = [made(result) if isinstance(result, str) else result for result in results]
-        return kinds.draw(kind, make_request(results, asked, quantity, replicate, width))
+        return making.draw(kind, make_request(results, asked, quantity, replicate, width))
 
     return draw
 
 
 @pytest.fixture(scope="session")
 def cells():
-    return lambda axes: [artist for artist in axes.artists if isinstance(artist, Cells)]
+    return lambda axes: [artist for artist in axes.artists if isinstance(artist, Mosaic)]
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.text import Text
 
 from influence_cli import render
-from influence_cli.plots.drawing.mosaic import is_logarithmic, spans_of
+from influence_cli.plots.drawing.axis import is_logarithmic, spans_of
 from influence_cli.plots.findings import comparison
 from influence_cli.results.compare import compare
 from tests.support import steps

@@ -10,6 +10,7 @@ from PIL import Image
 import influence_cli
 from influence_cli.cli.main import invoke
 from influence_cli.plots import kinds
+from influence_cli.plots.choosing import choose_kind
 from influence_cli.plots.findings import comparison
 from influence_cli.plots.selection.request import make_request
 from influence_cli.results.compare import compare
@@ -33,7 +34,7 @@ ROOT = Path(__file__).parents[2]
     ],
 )
 def test_the_default_suits_the_result(made, name, asked, kind):
-    assert kinds.fitting_kind(make_request([made(name)], asked)) == kind
+    assert choose_kind(make_request([made(name)], asked)) == kind
 
 
 def test_the_default_figure_lies_beside_the_result_and_loads_no_engine(made):

@@ -104,7 +104,7 @@ def test_mat_counts_all_realizations_as_one_variable(run, cli, monkeypatch):
     result = run(**spec, time={"transient": 0, "measure": 1}, record={"realization": True, "bins": 2})
     assert cli("export -o fits.mat", result.path).status == 0
     savemat(plain := io.BytesIO(), {"realization": loadmat("fits.mat")["realization"]})
-    monkeypatch.setattr(export_mat, "_LARGEST", plain.tell() - 128)  # less the file's own header
+    monkeypatch.setattr(export_mat, "_MOST_BYTES", plain.tell() - 128)  # less the file's own header
     answer = cli("export -o large.mat", result.path)
     assert (answer.status, "realization takes" in answer.err) == (2, True)
     assert not result.path.with_name("large.mat").exists()

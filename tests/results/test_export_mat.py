@@ -43,7 +43,7 @@ def test_a_large_histogram_is_single(exported, monkeypatch):
 
 
 def test_what_fits_only_as_integers_is_still_written_with_a_note(exported, monkeypatch):
-    monkeypatch.setattr(export_mat, "_LARGEST", 100_000)
+    monkeypatch.setattr(export_mat, "_MOST_BYTES", 100_000)
     classes, _, notes = exported()
     assert classes["rho_histogram"] == "uint16"
     assert "rho_histogram" in notes

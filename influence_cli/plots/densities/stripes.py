@@ -12,16 +12,16 @@ from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.selection.view import View
 from influence_cli.spec.model import at
 
-_ENOUGH = 10  # possible values to a bin, for one more or less not to show
+_ENOUGH_PER_BIN = 10  # with so many possible values in a bin, one more or less does not show
 
 
 def without_stripes(view: View, quantity: str, values: dict[str, float], counts: Floats) -> Floats:
-    """One cell's histogram, with each sample spread over about one node's worth of the axis."""
+    """One cell's histogram, with each sample spread over about 1/N. `values` are the cell's parameters."""
     if not view.engine.is_random or not counts[1:].any():
         return counts
     network, bins = at(view.spec, values).network, len(counts)
     nodes = network.nodes if isinstance(network, Generated) else view.result.provenance["network"]["nodes"]
-    if nodes >= _ENOUGH * bins:
+    if nodes >= _ENOUGH_PER_BIN * bins:
         return counts
     if quantity == "phi" or network.kind == "regular":
         return per_possible_value(counts, nodes)
@@ -34,6 +34,7 @@ def without_stripes(view: View, quantity: str, values: dict[str, float], counts:
 def per_possible_value(counts: Floats, nodes: int) -> Floats:
     """The samples for each multiple of 1/N in a bin. A bin with no multiple takes those of the nearest."""
     bins = len(counts)
-    home = np.minimum(np.arange(nodes + 1) * bins // nodes, bins - 1)
-    nearest = home[np.round((np.arange(bins) + 0.5) / bins * nodes).astype(int)]
-    return np.asarray(counts[nearest] / np.bincount(home)[nearest])
+    bin_of_multiple = np.minimum(np.arange(nodes + 1) * bins // nodes, bins - 1)
+    centres = (np.arange(bins) + 0.5) / bins
+    nearest = bin_of_multiple[np.round(centres * nodes).astype(int)]
+    return np.asarray(counts[nearest] / np.bincount(bin_of_multiple)[nearest])

@@ -40,8 +40,10 @@ _COUNTS = {
     "on": Name("on-threshold count", r"j_\mathrm{on}", "j_on"),
     "off": Name("off-threshold count", r"j_\mathrm{off}", "j_off"),
 }
-_GREEK = "beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi sigma tau chi psi omega Gamma Delta"
-_GREEK_LETTERS = dict(zip(_GREEK.split(), "βγδεζηθκλμνξστχψωΓΔ", strict=True))
+_GREEK_NAMES = (
+    "beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi sigma tau chi psi omega Gamma Delta"
+)
+_GREEK_LETTERS = dict(zip(_GREEK_NAMES.split(), "βγδεζηθκλμνξστχψωΓΔ", strict=True))
 
 
 def name_of(key: str, spec: Spec | None = None) -> Name:

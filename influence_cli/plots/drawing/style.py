@@ -21,22 +21,31 @@ from matplotlib.legend import Legend
 
 from influence_cli.errors import InputError
 from influence_cli.plots.drawing.fonts import FAMILIES, legible
+from influence_cli.plots.drawing.metadata import metadata_for
 from influence_cli.plots.drawing.names import name_of
 from influence_cli.spec.model import Spec
-from influence_cli.version import full_version
 
-COLUMN, PAGE = 8.6, 17.8  # cm, as in Physical Review
-NARROW = 13  # below this, panels are stacked
-MOST_PANELS = len(ascii_lowercase)
+COLUMN, PAGE = 8.6, 17.8  # the widths of a column and a page of Physical Review, in cm
+NARROW = 13  # cm; in a narrower figure, panels are stacked
+CM_PER_INCH = 2.54
 SCREEN_DPI = 150
-_LETTER = 0.14  # cm, on average
+MOST_PANELS = len(ascii_lowercase)
+MOST_MARKED_VALUES = 40  # a curve through more values than this gets no markers
+MOST_VECTOR_MARKS = 5000  # more than these are embedded as an image, to keep PDF and SVG files small
+
+_LETTER_WIDTH = 0.14  # cm, on average
+_LABELS_WIDTH, _LABELS_HEIGHT = 1.2, 1.4  # cm that a panel's labels and title take
+_COLOUR_BAR_WIDTH = 0.25  # cm
+_LEGEND_ROW, _HEADING_LINE = 0.16, 0.17  # their heights, in inches
+# What takes no room in a title: TeX's marks, and all but the first letter of a command such as \alpha.
+_TEX_MARKUP = re.compile(r"\\mathrm|[$_{}]|(?<=\\[a-z])[a-z]+|\\")
 
 # From the palette of Okabe and Ito, for colour-blind readers. Lines differ in their dashes too.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 _DASHES = ("--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)))
 MARKERS = "os^Dv<>"
-# The name and the marker of each kind.
+# The name and the marker of each kind of bifurcation.
 BIFURCATIONS = {
     "doubling": ("period doubling", "o"),
     "fold": ("fold", "s"),
@@ -76,14 +85,15 @@ _SETTINGS: dict[Any, Any] = {
 
 
 def house_style() -> AbstractContextManager[None]:
-    """Figures are built and saved under this, whatever the user's matplotlibrc says."""
+    """A context in which Matplotlib has our settings, whatever the user's matplotlibrc says."""
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if not key.startswith("backend")}
     return mpl.rc_context(defaults | _SETTINGS)
 
 
 def symbol(name: str, spec: Spec | None = None) -> str:
     """The paper's symbol for a parameter or a quantity, or else its name."""
-    return f"${tex}$" if (tex := name_of(name, spec).tex) else plain(name)
+    tex = name_of(name, spec).tex
+    return f"${tex}$" if tex else plain(name)
 
 
 def label(name: str, spec: Spec | None = None) -> str:
@@ -96,7 +106,7 @@ def label(name: str, spec: Spec | None = None) -> str:
 
 
 def number(value: float) -> str:
-    """A value, as short as a title needs it."""
+    """A number for a title or a tick: whole if it is so, and otherwise with five digits."""
     return f"{value:.0f}" if value == round(value) else f"{value:.5g}"
 
 
@@ -108,33 +118,22 @@ def equations(values: Mapping[str, float | str], spec: Spec) -> str:
     )
 
 
+def joined(*parts: str, separator: str = ", ") -> str:
+    """Join the parts of a title, leaving out those that are empty."""
+    return separator.join(part for part in parts if part)
+
+
 def plain(text: object, longest: int | None = 28) -> str:
-    """A user's words, which must not be taken for mathematics."""
-    words = "".join(c if c.isprintable() else " " for c in str(text))
-    if longest and len(words) > longest:
-        words = words[: longest - 1] + "…"
-    return legible(words).replace("$", r"\$")
+    """A user's text made safe for a figure: on one line, not too long, and never read as mathematics."""
+    line = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    if longest and len(line) > longest:
+        line = line[: longest - 1] + "…"
+    return legible(line).replace("$", r"\$")
 
 
 def line_style(index: int) -> dict[str, Any]:
     """The colour and dashes of the line with this index."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
-
-
-def maker() -> str:
-    """The programs that drew a figure, with their whole versions, for the metadata of its file."""
-    return f"influence {full_version()}, with Matplotlib {mpl.__version__}"
-
-
-def _metadata(file_format: str) -> dict[str, str | None]:
-    """It names the maker, and leaves out the date so that the same figure is the same bytes."""
-    by_format: dict[str, dict[str, str | None]] = {
-        "png": {"Software": maker()},
-        "pdf": {"Creator": maker(), "CreationDate": None},
-        "svg": {"Creator": maker(), "Date": None},
-        "eps": {"Creator": maker()},
-    }
-    return by_format.get(file_format, {})
 
 
 class StyledFigure(Figure):
@@ -143,19 +142,20 @@ class StyledFigure(Figure):
     def savefig(self, fname: Any, **options: Any) -> None:
         suffix = Path(fname).suffix if isinstance(fname, str | os.PathLike) else ""
         file_format = options.get("format") or suffix.removeprefix(".") or "png"
-        if metadata := _metadata(file_format.lower()):
+        if metadata := metadata_for(file_format.lower()):
             options["metadata"] = metadata | (options.get("metadata") or {})
         with house_style():
             super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
-        self.savefig(image := io.BytesIO(), format="png", dpi=SCREEN_DPI)
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=SCREEN_DPI)
         return image.getvalue()
 
 
 def new_figure(width: float, height: float) -> Figure:
-    """Sizes are in cm."""
-    figure = StyledFigure((width / 2.54, height / 2.54), layout="constrained")
+    """An empty figure of this size in cm."""
+    figure = StyledFigure((width / CM_PER_INCH, height / CM_PER_INCH), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
@@ -167,7 +167,7 @@ def panels(
     columns: int | None = None,
     make: Callable[[float, float], Figure] = new_figure,
 ) -> tuple[Figure, list[Axes]]:
-    """A grid of lettered panels, in rows of up to three unless `columns` says otherwise."""
+    """A figure with a lettered panel for each title. `aspect` is a panel's height over its width."""
     count = len(titles)
     if count > MOST_PANELS:
         raise InputError(
@@ -175,63 +175,89 @@ def panels(
             "or for START:STOP to show part of an axis"
         )
     width = width or (COLUMN if count == 1 else PAGE)
-    narrow = width < NARROW
-    turned = narrow and count == 6 and not columns  # the paper's two rows of slices become two columns
-    if narrow or not columns:
-        columns = 2 if count == 4 or (narrow and count > 4) else 1 if narrow else min(count, 3)
+    is_narrow = width < NARROW
+    fills_columns_first = is_narrow and count == 6 and not columns  # the paper's two rows become two columns
+    if is_narrow:
+        columns = 2 if count >= 4 else 1
+    elif not columns:
+        columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = make(width, rows * (aspect * (width / columns - 1.2) + 1.4))
+    figure = make(width, rows * (aspect * (width / columns - _LABELS_WIDTH) + _LABELS_HEIGHT))
     slots = figure.add_gridspec(rows, columns)
-    grid = [figure.add_subplot(slots[i % rows, i // rows] if turned else slots[i]) for i in range(count)]
-    for letter, title, axes in zip(ascii_lowercase, titles, grid, strict=False):
-        set_title(axes, f"({letter}) {title}" if count > 1 else title)
-    return figure, grid
+    all_axes = []
+    for i, title in enumerate(titles):
+        axes = figure.add_subplot(slots[i % rows, i // rows] if fills_columns_first else slots[i])
+        set_title(axes, f"({ascii_lowercase[i]}) {title}" if count > 1 else title)
+        all_axes.append(axes)
+    return figure, all_axes
 
 
 def set_title(axes: Axes, title: str) -> None:
-    """Break a title that is wider than its panel, after a comma or a semicolon."""
-    figure, place = axes.get_figure(), axes.get_subplotspec()
-    assert figure and place
-    letters = (2.54 * figure.bbox.width / figure.dpi - 2) / place.get_gridspec().ncols / _LETTER
+    """Give a panel its title. One that is too wide is broken after a comma or a semicolon."""
+    figure, slot = axes.get_figure(), axes.get_subplotspec()
+    assert figure and slot
+    usable_width = CM_PER_INCH * figure.bbox.width / figure.dpi - 2
+    most_letters = usable_width / slot.get_gridspec().ncols / _LETTER_WIDTH
     lines = [""]
     for clause in re.split(r"(?<=[,;])\s", title):
         longer = f"{lines[-1]} {clause}".strip()
-        if lines[-1] and len(re.sub(r"\\mathrm|[$_{}]|(?<=\\[a-z])[a-z]+|\\", "", longer)) > letters:
+        if lines[-1] and len(_TEX_MARKUP.sub("", longer)) > most_letters:
             lines.append(clause)
         else:
             lines[-1] = longer
     axes.set_title("\n".join(lines), loc="left")
 
 
+def extend_title(axes: Axes, clause: str) -> None:
+    """Add a clause to a panel's title, after a semicolon."""
+    set_title(axes, joined(axes.get_title("left"), clause, separator="; "))
+
+
 def colour_bar(
-    figure: Figure, grid: list[Axes], colours: ScalarMappable, words: str, **look: Any
+    figure: Figure, beside: list[Axes], colours: ScalarMappable, caption: str, **look: Any
 ) -> Colorbar:
-    """Beside all the panels, and as thick however tall they are."""
-    height = 2.54 * figure.bbox.height / figure.dpi - 1.4
-    return figure.colorbar(colours, ax=grid, label=words, aspect=height / 0.25, pad=0.02, **look)
+    """Add a colour bar beside these panels. Its width is the same however tall they are."""
+    height = CM_PER_INCH * figure.bbox.height / figure.dpi - _LABELS_HEIGHT
+    aspect = height / _COLOUR_BAR_WIDTH
+    return figure.colorbar(colours, ax=beside, label=caption, aspect=aspect, pad=0.02, **look)
 
 
-def legend(owner: Figure | Axes, key: Mapping[str, Any], **look: Any) -> Legend:
-    """A legend, below the panels by default. Matplotlib's own would leave out a label that begins with _."""
+def legend(owner: Figure | Axes, entries: Mapping[str, Any], **look: Any) -> Legend:
+    """Add a legend with an artist for each label. By default it lies below the panels."""
     look.setdefault("loc", "outside lower center")
-    drawn = owner.legend(list(key.values()), [" "] * len(key), **look)
-    for text, words in zip(drawn.get_texts(), key, strict=True):
-        text.set_text(words)
-    if isinstance(owner, Figure):  # so that the panels keep their shape
-        owner.set_figheight(owner.get_figheight() + 0.16 * math.ceil(len(key) / look.get("ncols", 1)))
+    # The labels are set afterwards, since Matplotlib would leave out one that begins with _.
+    drawn = owner.legend(list(entries.values()), [" "] * len(entries), **look)
+    for text, entry in zip(drawn.get_texts(), entries, strict=True):
+        text.set_text(entry)
+    if isinstance(owner, Figure):  # make room, so that the panels keep their shape
+        rows = math.ceil(len(entries) / look.get("ncols", 1))
+        owner.set_figheight(owner.get_figheight() + _LEGEND_ROW * rows)
     return drawn
+
+
+def legend_of_lines(figure: Figure, axes: Axes, **look: Any) -> None:
+    """Add a legend of the labelled lines below a figure that has just this one panel."""
+    _, labels = axes.get_legend_handles_labels()
+    figure.legend(loc="outside lower center", ncols=legend_columns(len(labels)), **look)
+
+
+def legend_columns(entries: int) -> int:
+    """The columns of a legend as wide as one panel: up to three entries lie in a row, and more in pairs."""
+    return 3 if entries <= 3 else 2
 
 
 def add_heading(figure: Figure, heading: str) -> None:
     """Put the user's title above all else, and make room for it."""
-    letters = int(2.54 * figure.get_figwidth() / (1.25 * _LETTER))
-    lines = [plain(line, None) for part in heading.splitlines() for line in textwrap.wrap(part, letters)]
-    figure.set_figheight(figure.get_figheight() + 0.17 * len(lines))
-    own = figure.get_suptitle()
-    figure.suptitle("\n".join([*lines, own] if own else lines), size=9 if own else 10)
+    most_letters = int(CM_PER_INCH * figure.get_figwidth() / (1.25 * _LETTER_WIDTH))  # its type is larger
+    lines = [plain(line, None) for part in heading.splitlines() for line in textwrap.wrap(part, most_letters)]
+    figure.set_figheight(figure.get_figheight() + _HEADING_LINE * len(lines))
+    if own_heading := figure.get_suptitle():
+        figure.suptitle("\n".join([*lines, own_heading]), size=9)
+    else:
+        figure.suptitle("\n".join(lines), size=10)
 
 
 def starts_row(axes: Axes) -> bool:
     """Is this panel the leftmost of its row?"""
-    place = axes.get_subplotspec()
-    return place is None or place.is_first_col()
+    slot = axes.get_subplotspec()
+    return slot is None or slot.is_first_col()

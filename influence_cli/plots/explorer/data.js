@@ -1,8 +1,10 @@
 // The data that packing.py wrote into the page, and the words and numbers that describe them.
 
 const contents = JSON.parse(document.getElementById("contents").textContent);
+const MOST_BRANCHES = 32; // a column with more filled bins is taken for chaotic bands
+const GAP_BETWEEN_BANDS = 12; // times the average gap between filled bins
 
-/** An array's planes of bytes: the first byte of every number, then the second, and so on. */
+/** An array's columns of bytes: the first byte of every number, then the second, and so on. */
 function inflate(id) {
   return Promise.all(document.getElementById(id).textContent.split(" ").map(async (text) => {
     const stream = new Response(fromBase64(text)).body.pipeThrough(new DecompressionStream("deflate"));
@@ -17,15 +19,16 @@ function fromBase64(text) {
   return bytes;
 }
 
-function wholeAt(planes, index) {
+/** The whole number at an index of an array that is held as columns of bytes. */
+function wholeAt(columns, index) {
   let value = 0;
-  for (let byte = planes.length - 1; byte >= 0; byte--) value = value * 256 + planes[byte][index];
+  for (let byte = columns.length - 1; byte >= 0; byte--) value = value * 256 + columns[byte][index];
   return value;
 }
 
-function floatsOf(planes) {
-  const bits = new Uint32Array(planes[0].length);
-  for (let index = 0; index < bits.length; index++) bits[index] = wholeAt(planes, index);
+function floatsOf(columns) {
+  const bits = new Uint32Array(columns[0].length);
+  for (let index = 0; index < bits.length; index++) bits[index] = wholeAt(columns, index);
   return new Float32Array(bits.buffer);
 }
 
@@ -87,8 +90,10 @@ class Layer {
     const size = starts[cell + 1] - starts[cell], bins = new Uint32Array(size), counts = new Float64Array(size);
     let bin = 0, most = 0, total = 0;
     for (let i = 0; i < size; i++) {
-      bins[i] = bin += wholeAt(gaps, starts[cell] + i);
-      total += counts[i] = wholeAt(packed, starts[cell] + i);
+      bin += wholeAt(gaps, starts[cell] + i);
+      bins[i] = bin;
+      counts[i] = wholeAt(packed, starts[cell] + i);
+      total += counts[i];
       most = Math.max(most, counts[i]);
     }
     return { bins, counts, most, total };
@@ -100,7 +105,9 @@ class Layer {
 
   /** The finest difference of shares at a place: a bin, or one node if the network is small. */
   grain(place) {
-    return Math.max(this.binWidth, this.nodes ? 1 / (this.axis("nodes") ? place.nodes : this.nodes) : 0);
+    if (!this.nodes) return this.binWidth;
+    const nodes = this.axis("nodes") ? place.nodes : this.nodes;
+    return Math.max(this.binWidth, 1 / nodes);
   }
 }
 
@@ -115,10 +122,11 @@ function nearest(values, value) {
   return value - values[low] <= values[high] - value ? low : high;
 }
 
-/** The branches of a cycle, or the edges of chaotic bands, as `outline` in bifurcation.py finds them. */
+/** The branches of a cycle, or the edges of chaotic bands, as `outline` in outlines.py finds them. */
 function outline(bins) {
-  if (bins.length <= 32) return bins;
-  const wide = 12 * (bins.at(-1) - bins[0]) / (bins.length - 1);
+  if (bins.length <= MOST_BRANCHES) return bins;
+  const wide = GAP_BETWEEN_BANDS * (bins.at(-1) - bins[0]) / (bins.length - 1);
+  // The first and last bins have no neighbour, which makes a difference NaN, and so they are kept.
   return bins.filter((bin, i) => !(bin - bins[i - 1] <= wide && bins[i + 1] - bin <= wide));
 }
 
@@ -128,14 +136,27 @@ function number(value, digits = 5) {
   return text.replace("Infinity", "∞").replace(/^-/, "−");
 }
 
+/** A number as text, with a mere rounding error shown as 0. */
 function aboveRounding(value) {
   return number(Math.abs(value) < 1e-12 ? 0 : value);
 }
 
-// A phrase is a list of pieces of text, in which those at odd places are subscripts.
+function periodText(period) {
+  if (period < 0) return "died";
+  return period === 0 ? "none found" : String(period);
+}
+
+/** Join strings and phrases into one phrase. That is a list of texts, in which every second is a subscript. */
 function join(...phrases) {
-  return phrases.map((each) => typeof each === "string" ? [each] : each).reduce((all, next) =>
-    all.length % 2 ? [...all.slice(0, -1), all.at(-1) + next[0], ...next.slice(1)] : [...all, ...next], [""]);
+  const joined = [""];
+  for (const phrase of phrases) {
+    const [first, ...rest] = typeof phrase === "string" ? [phrase] : phrase;
+    const endsInSubscript = joined.length % 2 === 0;
+    if (endsInSubscript) joined.push(first);
+    else joined[joined.length - 1] += first;
+    joined.push(...rest);
+  }
+  return joined;
 }
 
 function symbolOf(name) {
@@ -158,7 +179,7 @@ const MEASURES = {
     kind: "phase",
     table: () => "period",
     label: () => ["period"],
-    text: (period) => period < 0 ? "died" : period ? String(period) : "none found",
+    text: periodText,
   },
   lyapunov: { kind: "lyapunov", table: () => "lyapunov", label: () => ["Lyapunov exponent"], text: aboveRounding },
   mean: { kind: "mean", table: (q) => `${q}_mean`, label: (q) => join("mean of ", symbolOf(q)), text: number },

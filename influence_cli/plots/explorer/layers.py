@@ -11,11 +11,11 @@ import numpy as np
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.explorer.packing import Stream, add_histograms, histogram_streams
 from influence_cli.plots.selection.view import Place, View
-from influence_cli.plots.summaries import phase
+from influence_cli.plots.summaries import orbits
 from influence_cli.plots.summaries.estimates import over_runs
 from influence_cli.results.densities import living_samples
 
-_BLOCK = 4_000_000  # numbers that are read at a time
+_MOST_NUMBERS = 4_000_000  # that are read at a time
 _MOST_BINS = 2000
 
 
@@ -23,7 +23,12 @@ class Layer(NamedTuple):
     """The packed arrays of a view, by name. Cells lie in the order of its axes, each of them rising."""
 
     arrays: dict[str, list[str]]
-    inflated: int  # bytes, in the browser
+    inflated_bytes: int  # in the browser
+
+    @property
+    def packed_bytes(self) -> int:
+        """The room that the arrays take in the page."""
+        return sum(len(text) for byte_columns in self.arrays.values() for text in byte_columns)
 
 
 def merged_bins(view: View) -> int:
@@ -33,43 +38,46 @@ def merged_bins(view: View) -> int:
 
 def pack(view: View, quantities: list[str]) -> Layer:
     """Read and compress all that the view shows, a block at a time."""
-    starts = np.arange(0, view.spec.record.bins, merged_bins(view))
+    first_bins = np.arange(0, view.spec.record.bins, merged_bins(view))
     most_samples = view.spec.time.measure * len(view.result["replicate"])
-    histograms = {name: histogram_streams(len(starts), most_samples) for name in quantities}
+    histograms = {name: histogram_streams(len(first_bins), most_samples) for name in quantities}
     streams: dict[str, Stream] = defaultdict(lambda: Stream(np.float32))
     for place in _blocks(view):
-        for name, table in _tables(view, place, quantities).items():
-            streams[name].add(table)
+        for name, values in _measures(view, place, quantities).items():
+            streams[name].add(values)
         for name in quantities:
-            counts = view.arrange(living_samples(view.result, name, view.indices(place)).counts, place)
+            counts = view.shown_part(living_samples(view.result, name, view.block(place)).counts, place)
             if merged_bins(view) > 1:
-                counts = np.add.reduceat(counts, starts, axis=-1)
+                counts = np.add.reduceat(counts, first_bins, axis=-1)
             add_histograms(histograms[name], counts)
-    streams |= {f"{name}.{part}": stream for name in quantities for part, stream in histograms[name].items()}
+    for name in quantities:
+        streams |= {f"{name}.{part}": stream for part, stream in histograms[name].items()}
     arrays = {name: stream.finish() for name, stream in streams.items()}
-    return Layer(arrays, sum(stream.inflated for stream in streams.values()))
+    return Layer(arrays, sum(stream.inflated_bytes for stream in streams.values()))
 
 
 def _blocks(view: View) -> Iterator[Place]:
     """Places on as few of the leading axes as will make the rest small enough to read at once."""
     spans = [int(np.ptp(shown)) + 1 for shown in view.shown.values()]
-    depth = max(view.spec.record.bins, len(view.result["replicate"]))
-    held = next((n for n in range(len(spans)) if math.prod(spans[n:]) * depth <= _BLOCK), len(spans))
+    numbers_per_cell = max(view.spec.record.bins, len(view.result["replicate"]))
+    held = 0
+    while held < len(spans) and math.prod(spans[held:]) * numbers_per_cell > _MOST_NUMBERS:
+        held += 1
     names = list(view.shown)[:held]
     for indices in itertools.product(*(view.shown[name].tolist() for name in names)):
         yield dict(zip(names, indices, strict=True))
 
 
-def _tables(view: View, place: Place, quantities: list[str]) -> dict[str, Floats]:
-    """The same measures as the figures for print have."""
-    tables = {}
+def _measures(view: View, place: Place, quantities: list[str]) -> dict[str, Floats]:
+    """For the cells at a place, the numbers that can colour the map. The still figures show the same."""
+    measures = {}
     if "period" in view.result:
-        tables = {"period": phase.commonest_period(view, place), "lyapunov": phase.lyapunov(view, place)}
+        measures = {"period": orbits.commonest_period(view, place), "lyapunov": orbits.lyapunov(view, place)}
     for name in quantities:
         mean = over_runs(view, view.read(f"{name}_mean", place))
-        tables |= {f"{name}_mean": mean.value, f"{name}_amplitude": phase.amplitude(view, place, name)}
+        measures |= {f"{name}_mean": mean.value, f"{name}_amplitude": orbits.amplitude(view, place, name)}
         if mean.has_interval:
-            tables |= {f"{name}_low": mean.low, f"{name}_high": mean.high}
+            measures |= {f"{name}_low": mean.low, f"{name}_high": mean.high}
     if view.engine.is_random:
-        tables["survival"] = 1 - view.died(place).mean(axis=-1)
-    return tables
+        measures["survival"] = 1 - view.died(place).mean(axis=-1)
+    return measures

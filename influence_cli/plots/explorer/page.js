@@ -52,6 +52,7 @@ function writeAddress() {
   history.replaceState(null, "", `#${new URLSearchParams(entries)}`.replaceAll("%3A", ":"));
 }
 
+/** What the pictures of one design show: the view, and the layers that stand for that design. */
 function sceneOf(design = view.design) {
   const hasOneDesign = !layers[0].sweepsDesign;
   const fitting = layers.filter((layer) => layer.covers.includes(design) || (hasOneDesign && !layer.sweepsDesign));
@@ -93,7 +94,12 @@ function commandLine(text) {
   const code = element("code"), button = element("button", { type: "button" });
   button.onclick = async () => {
     getSelection().selectAllChildren(code);
-    button.textContent = await navigator.clipboard?.writeText(code.textContent).then(() => "Copied", () => "") || "Selected";
+    try {
+      await navigator.clipboard.writeText(code.textContent);
+      button.textContent = "Copied";
+    } catch {
+      button.textContent = "Selected"; // the browser gives this page no clipboard
+    }
   };
   refreshers.push(() => {
     code.replaceChildren(...text().flatMap((word, i) => [i ? " " : "", element("b", {}, word)]));
@@ -108,9 +114,15 @@ function picture(id, description, draw, design) {
   let drawn;
   refreshers.push(() => drawn = canvas.drawn = draw(canvas, sceneOf(design)));
   const under = (event) => drawn.frame.holds(event.offsetX, event.offsetY) && drawn.at(event.offsetX, event.offsetY);
-  const pick = (found) => found && change({ place: found.place, design: design ?? view.design });
-  canvas.onpointerdown = (event) => event.pointerType !== "touch" && !event.button && pick(under(event));
-  canvas.onpointerup = (event) => event.pointerType === "touch" && pick(under(event)); // or else it scrolls
+  const pick = (found) => {
+    if (found) change({ place: found.place, design: design ?? view.design });
+  };
+  canvas.onpointerdown = (event) => {
+    if (event.pointerType !== "touch" && event.button === 0) pick(under(event));
+  };
+  canvas.onpointerup = (event) => {
+    if (event.pointerType === "touch") pick(under(event)); // a finger that has just come down may be scrolling
+  };
   canvas.onpointermove = (event) => {
     if (event.buttons === 1 && event.pointerType !== "touch") pick(under(event));
     showTip(event, under(event), sceneOf(design));
@@ -119,6 +131,7 @@ function picture(id, description, draw, design) {
   return canvas;
 }
 
+/** A titled part of the page. Its heading also gives the parameters that are not among the `open` axes. */
 function section(title, open, ...children) {
   const heading = element("h2");
   refreshers.push(() => {

@@ -6,10 +6,11 @@
 const PERIODS = ["died", "1", "2", "4", "8", "16", "other", "none"];
 const DASHES = [[6, 3], [8, 3, 2, 3], [2, 3]];
 
-function periodClass(period) {
-  if (period <= 0) return period < 0 ? 0 : 7;
-  const index = PERIODS.indexOf(String(period));
-  return index < 0 ? 6 : index;
+/** The index of a period in PERIODS. A negative period stands for a run that died, and 0 for none found. */
+function periodCategory(period) {
+  if (period < 0) return PERIODS.indexOf("died");
+  if (period === 0) return PERIODS.indexOf("none");
+  return PERIODS.indexOf(PERIODS.includes(String(period)) ? String(period) : "other");
 }
 
 /** The range of a measure, and each value's place in its palette. They are those of the figures for print. */
@@ -17,11 +18,12 @@ function colouring({ measure, quantity }, values) {
   const label = MEASURES[measure].label(quantity), { palettes } = contents;
   if (measure === "period") {
     const ticks = PERIODS.map((text, i) => [i, text]);
-    return { ...range(label, -0.5, 7.5, { ticks }), palette: palettes.period, level: periodClass };
+    return { ...range(label, -0.5, PERIODS.length - 0.5, { ticks }), palette: palettes.period, level: periodCategory };
   }
   const finite = values.filter(Number.isFinite), most = finite.reduce((a, b) => Math.max(a, b), -Infinity);
   if (measure === "lyapunov") {
-    const low = Math.min(Math.max(finite.sort()[Math.floor(0.02 * finite.length)] ?? 0, -3), -0.05);
+    const secondPercentile = finite.sort()[Math.floor(0.02 * finite.length)] ?? 0;
+    const low = Math.min(Math.max(secondPercentile, -3), -0.05); // as `lyapunov_range` in orbits.py has it
     const high = Math.max(most, 0.05), part = (value) => 0.5 + 0.5 * value / (value < 0 ? -low : high);
     return { ...range(label, low, high), palette: palettes.lyapunov, level: (value) => Math.max(value, low), part };
   }
@@ -36,6 +38,7 @@ function measured(scene, layer) {
   return { table, colours: table && (layer.colourings[name] ??= colouring(scene, table)) };
 }
 
+/** The index in a colouring's palette of the colour for a level. */
 function shadeOf({ low, high, palette, part }, level) {
   const place = part ? part(level) : (level - low) / (high - low);
   return Math.min(Math.max(Math.floor(place * palette.length), 0), palette.length - 1);
@@ -49,7 +52,7 @@ function coverage(axis, count, toPixel) {
   });
 }
 
-/** The measure over the plane of two axes. */
+/** Draw the scene's measure as colours over two axes. */
 function drawMap(canvas, scene, across, up) {
   const [base] = scene.layers, { table, colours } = measured(scene, base), { place } = scene;
   const frame = new Frame(canvas, rangeOfAxis(across), rangeOfAxis(up), 80);
@@ -89,7 +92,7 @@ function drawColourBar(frame, colours) {
   frame.write(colours.label, left + 62, (top + bottom) / 2, { size: 12, colour: INK, isTurned: true });
 }
 
-/** The measure along the only axis, with a line for each layer that has it. */
+/** Draw the scene's measure along the only axis, with a line for each layer that has it. */
 function drawCurve(canvas, scene, along) {
   const [base] = scene.layers, { colours } = measured(scene, base), isShare = scene.measure === "mean";
   const [low, high] = isShare ? scene.share : [colours.low, colours.high], margin = 0.03 * (high - low);
@@ -135,7 +138,7 @@ function rasterize(frame, scene, layer, axis, { least, isOutline }) {
   return levels;
 }
 
-/** The bifurcation diagram along an axis. Outlines that coincide take turns, as dashes. */
+/** Draw the bifurcation diagram along an axis. Outlines that coincide take turns, as dashes. */
 function drawDiagram(canvas, scene, along) {
   const [base, ...others] = scene.layers, theories = others.filter((layer) => layer.axis(along.name));
   const [low, high] = scene.share, up = range(labelOf(scene.quantity), low - 0.05 * (high - low), high + 0.01 * (high - low));
@@ -172,7 +175,7 @@ function markDeaths(frame, layer, axis, place) {
   });
 }
 
-/** The density of the chosen cell. Each layer is scaled to its own maximum, as in the diagrams. */
+/** Draw the density of the chosen cell. Each layer is scaled to its own maximum, as in the diagrams. */
 function drawDensity(canvas, scene) {
   const [low, high] = scene.share, margin = 0.01 * (high - low);
   const across = range(labelOf(scene.quantity), low - margin, high + margin);
@@ -185,10 +188,14 @@ function drawDensity(canvas, scene) {
       const [left, right] = Frame.pixels(...edges, frame.columns, (i ? 1 : 2) * frame.ratio);
       for (let column = left; column < right; column++) heights[column] = Math.max(heights[column], counts[index] / most);
     });
-    const steps = [...heights].flatMap((height, column) =>
-      [0, 1].map((side) => [frame.left + (column + side) / frame.ratio, frame.y(height) + !height]));
+    const steps = [...heights].flatMap((height, column) => {
+      const y = height > 0 ? frame.y(height) : frame.bottom + 1; // an empty column lies hidden below the frame
+      return [column, column + 1].map((edge) => [frame.left + edge / frame.ratio, y]);
+    });
     const shape = [[frame.left, frame.bottom + 1], ...steps, [frame.right, frame.bottom + 1]];
-    frame.path(shape, i ? { colour: `${layer.colour}c0` } : { colour: scene.layers[1] ? "#9aa0a9" : "#39414f", isFilled: true });
+    const isTheory = i > 0, hasTheories = scene.layers.length > 1;
+    if (isTheory) frame.path(shape, { colour: `${layer.colour}c0` });
+    else frame.path(shape, { colour: hasTheories ? "#9aa0a9" : "#39414f", isFilled: true });
   });
   frame.drawAxes();
   return { frame, at: (x) => ({ place: {}, share: frame.x.invert(x) }) };

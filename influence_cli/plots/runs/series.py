@@ -1,64 +1,72 @@
 """One run's active share over time."""
 
+from typing import NamedTuple
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.plots.drawing import style
-from influence_cli.plots.selection.request import Request
+from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 
-_LINE_STEPS = 400  # beyond this, a line that zigzags at every step fills in solid
+_MOST_STEPS_OF_LINE = 400  # beyond this, a line that zigzags at every step fills in solid
 
 
-def draw(request: Request) -> Figure:
-    """A panel for each cell of each result."""
-    parts = [(view, place) for view in request.views for place in view.places()]
-    titles = [request.title(*part) for part in parts]
-    figure, grid = request.panels(titles, aspect=0.55)
-    for axes, (view, place) in zip(grid, parts, strict=True):
-        run = place | {"replicate": view.run(place)}
-        steps = view.steps()
-        show_series(axes, steps, view.read(request.quantity, run | {"step": slice(steps.start, steps.stop)}))
-        axes.set(ylim=request.choices.share(0.02, 0.02), ylabel=style.label(request.quantity))
-        mark_collapse(axes, view, run, steps)
+class Cycle(NamedTuple):
+    """The cycle onto which a D-F run collapsed."""
+
+    start: int  # the first step on it
+    period: int
+
+    @property
+    def first_turn(self) -> range:
+        """The steps in which the run first goes round the cycle."""
+        return range(self.start, self.start + self.period)
+
+
+def draw(request: FigureRequest) -> Figure:
+    """Draw one run of each cell that was picked, in a panel of its own."""
+    cells = request.places()
+    figure, panels = request.panels([request.title(view, place) for view, place in cells], aspect=0.55)
+    for axes, (view, place) in zip(panels, cells, strict=True):
+        run = view.choose_run(place)
+        show_series(axes, view.steps, view.read_steps(request.quantity, run, view.steps))
+        axes.set(ylim=request.options.share_limits(0.02, 0.02), ylabel=style.label(request.quantity))
+        if ending := mark_ending(axes, view, run):
+            style.extend_title(axes, ending)
     return figure
 
 
 def show_series(axes: Axes, steps: range, values: Array) -> None:
     """Plot values against steps: as a line if they are few, and otherwise as dots."""
-    if len(steps) <= _LINE_STEPS:
+    if len(steps) <= _MOST_STEPS_OF_LINE:
         axes.plot(steps, values, color="black", linewidth=0.6)
     else:
-        axes.plot(steps, values, "o", color="black", ms=0.9, mew=0, rasterized=len(steps) > 5000)
+        rasterized = len(steps) > style.MOST_VECTOR_MARKS
+        axes.plot(steps, values, "o", color="black", ms=0.9, mew=0, rasterized=rasterized)
     axes.set(xlim=(steps.start - 0.5, steps.stop - 0.5), xlabel="time $t$")
     axes.locator_params(axis="x", integer=True)
 
 
-def collapse_of(view: View, run: Place) -> tuple[int, int] | None:
-    """The first step on the cycle and its length, for a run that reached one."""
-    if "collapse_time" not in view.result or (time := int(view.read("collapse_time", run))) < 0:
+def cycle_of(view: View, run: Place) -> Cycle | None:
+    """The cycle that a run reached, or None if it reached none."""
+    if "collapse_time" not in view.result:
         return None
-    return time, int(view.read("macroperiod", run))
+    start = int(view.read("collapse_time", run))
+    return Cycle(start, int(view.read("macroperiod", run))) if start >= 0 else None
 
 
-def mark_collapse(axes: Axes, view: View, run: Place, steps: range) -> None:
-    """A line where the run collapsed or died, if that is in sight, and words above the axes in any case."""
-    died = int(view.read("extinction_time", run)) if "extinction_time" in view.result else -1
-    if died >= 0:
-        time, words = died, f"dies out at $t$ = {died}"
-    elif collapse := collapse_of(view, run):
-        time, words = collapse[0], f"period {collapse[1]} from $t$ = {collapse[0]}"
+def mark_ending(axes: Axes, view: View, run: Place) -> str:
+    """Draw a line where a run died or collapsed, if that is in sight. Return words that say which, if any."""
+    if "extinction_time" in view.result and view.died(run):
+        step = int(view.read("extinction_time", run))
+        ending = f"dies out at $t$ = {step}"
+    elif cycle := cycle_of(view, run):
+        step = cycle.start
+        ending = f"period {cycle.period} from $t$ = {step}"
     else:
-        return
-    if time in steps:
-        axes.axvline(time - 0.5, color=style.VERMILION, linewidth=0.9, linestyle="--")
-    style.set_title(axes, f"{axes.get_title('left')}; {words}".removeprefix("; "))
-
-
-def seed_of(view: View, run: Place) -> str:
-    """With `each_node`, the words that name a run's seed node."""
-    if not view.spec.initial.each_node:
         return ""
-    labels = view.result["node"]
-    return f", from node {style.plain(labels[run['replicate'] % len(labels)])}"
+    if step in view.steps:
+        axes.axvline(step - 0.5, color=style.VERMILION, linewidth=0.9, linestyle="--")
+    return ending

@@ -1,4 +1,4 @@
-"""`Request`: all that a kind of figure is given, and the checks on the options of `render`."""
+"""`FigureRequest`: all that a kind of figure is given, and the checks on the options of `render`."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -12,13 +12,18 @@ from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError, suggest
 from influence_cli.plots.drawing import style
-from influence_cli.plots.selection.view import Place, View, method_of, views_of
+from influence_cli.plots.selection.view import Place, View
 from influence_cli.results.result import Result
 from influence_cli.rules.expression import spelled_out
+from influence_cli.spec.engines import DESIGNS
+from influence_cli.spec.queries import engine_of
 from influence_cli.text.fields import exact
 
+_LEAST_WIDTH, _GREATEST_WIDTH = 6, 50  # cm
+_SUGGESTED_COLOUR_MAPS = ("viridis", "magma", "inferno", "plasma", "cividis", "Greys", "Blues")
 
-class Choices:
+
+class Options:
     """The options that only some figures can follow. It remembers which were read, so none is ignored."""
 
     def __init__(self, **given: Any) -> None:
@@ -30,18 +35,18 @@ class Choices:
         self.unread.discard(name)
         return self._given.get(name, default)
 
-    def colours(self, default: Colormap | str) -> Colormap:
+    def colour_map(self, default: Colormap | str) -> Colormap:
         """The colour map of `--cmap`, or else the figure's own."""
         return colormaps.get_cmap(self.get("cmap", default))
 
-    def share(self, below: float = 0, above: float = 0) -> tuple[float, float]:
-        """The range of `--share`, or else 0 to 1, with these parts of it as margins."""
+    def share_limits(self, below: float = 0, above: float = 0) -> tuple[float, float]:
+        """The range of `--share`, or else 0 to 1. `below` and `above` add margins, as fractions of it."""
         low, high = self.get("share", (0, 1))
         return low - below * (high - low), high + above * (high - low)
 
 
 @dataclass
-class Request:
+class FigureRequest:
     """The results to draw, and how. A result that sweeps `design` has a view for each design."""
 
     views: list[View]
@@ -49,7 +54,7 @@ class Request:
     width: float | None = None  # in cm
     wants_one_run: bool = False  # was a replicate or a span of steps asked for?
     heading: str | None = None
-    choices: Choices = field(default_factory=Choices)
+    options: Options = field(default_factory=Options)
     new_figure: Callable[[float, float], Figure] = style.new_figure
 
     @property
@@ -59,17 +64,26 @@ class Request:
 
     @property
     def quantity(self) -> str:
-        """The share to show. In the dense limit ρ is φ, and the paper calls it φ."""
-        return self.asked_quantity or ("rho" if any(v.engine.has_network for v in self.views) else "phi")
+        """The share to show, "rho" or "phi". In the dense limit ρ is φ, and the paper calls it φ."""
+        if self.asked_quantity:
+            return self.asked_quantity
+        return "rho" if any(view.engine.has_network for view in self.views) else "phi"
 
-    def name(self, view: View) -> str:
-        """What tells a view's result from the others."""
+    def places(self, left_open: Sequence[str] = ()) -> list[tuple[View, Place]]:
+        """Each view with each of its `View.places`. Most figures have a panel for each of these pairs."""
+        return [(view, place) for view in self.views for place in view.places(left_open)]
+
+    def name_of(self, view: View) -> str:
+        """A short name that tells a view's result from the other results."""
         results = self.results
-        return names_of(results)[[id(result) for result in results].index(id(view.result))]
+        names = dict(zip(map(id, results), distinct_names(results), strict=True))
+        return names[id(view.result)]
 
     def title(self, view: View, place: Place) -> str:
         """The title of a panel. It names the result only if there are several."""
-        return ", ".join(filter(None, [self.name(view) * (len(self.results) > 1), view.describe(place)]))
+        if len(self.results) == 1:
+            return view.describe(place)
+        return style.joined(self.name_of(view), view.describe(place))
 
     def panels(
         self, titles: list[str], aspect: float = 0.72, columns: int | None = None
@@ -78,7 +92,13 @@ class Request:
         return style.panels(titles, self.width, aspect, columns, self.new_figure)
 
 
-def names_of(results: Sequence[Result]) -> list[str]:
+def method_of(result: Result) -> str:
+    """What made a result: the design of a simulation that has only one, or else the name of the engine."""
+    engine = engine_of(result.spec)
+    return result.spec.design if engine.is_random and "design" not in result.axes else engine.title
+
+
+def distinct_names(results: Sequence[Result]) -> list[str]:
     """The method of each result if they all differ, and otherwise the names of their files."""
     methods = [method_of(result) for result in results]
     if len(set(methods)) == len(methods):
@@ -100,25 +120,58 @@ def make_request(
     cmap: str | Colormap | None = None,
     share: str | None = None,
     above: float | None = None,
-) -> Request:
+) -> FigureRequest:
     """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
         raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
-    if width is not None and not 6 <= width <= 50:
-        raise InputError(f"--width: must be from 6 to 50 cm; a journal's column is 8.6 (got {width:g})")
+    if width is not None and not _LEAST_WIDTH <= width <= _GREATEST_WIDTH:
+        raise InputError(
+            f"--width: must be from {_LEAST_WIDTH} to {_GREATEST_WIDTH} cm; "
+            f"a journal's column is {style.COLUMN} (got {width:g})"
+        )
     if above is not None and not 0 <= above < 1:
         raise InputError(f"--above: must be a share of the nodes, at least 0 and below 1 (got {above:g})")
     if cmap is not None and not isinstance(cmap, Colormap) and str(cmap) not in colormaps:
-        advice = suggest(str(cmap), ("viridis", "magma", "inferno", "plasma", "cividis", "Greys", "Blues"))
+        advice = suggest(str(cmap), _SUGGESTED_COLOUR_MAPS)
         raise InputError(f"--cmap: Matplotlib has no colour map '{cmap}'; {advice}")
-    choices = Choices(cmap=cmap, share=None if share is None else _share_range(share), above=above)
+    options = Options(cmap=cmap, share=None if share is None else _share_range(share), above=above)
+
     asked = {spelled_out(name): text for name, text in asked.items()}
-    views = [view for result in results for view in views_of(result, asked, replicate)]
+    views = [view for result in results for view in _views_of(result, asked, replicate)]
     known = list(dict.fromkeys(name for view in views for name in (*view.parameters, "step", "design")))
     for name in asked:
         if name not in known:
             raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
-    return Request(views, quantity, width, replicate is not None or "step" in asked, title, choices)
+    wants_one_run = replicate is not None or "step" in asked
+    return FigureRequest(views, quantity, width, wants_one_run, title, options)
+
+
+def _views_of(result: Result, asked: Mapping[str, str], replicate: int | None) -> list[View]:
+    """One view of a result; or, if it sweeps `design`, one for each design that was asked for."""
+    engine, sweeps_design = engine_of(result.spec), "design" in result.axes
+    held = list(result.axes.get("design", [result.spec.design]))
+    wanted = _parse_designs(asked["design"]) if "design" in asked else held
+    found = [design for design in wanted if design in held]
+    lacks_some = len(found) < len(wanted)
+    if lacks_some and (engine.is_random or (sweeps_design and not found)):
+        raise InputError(f"--at design={asked['design']}: {result.path} holds only {', '.join(held)}")
+    if sweeps_design:
+        views = [View(result, asked, replicate, design) for design in found]
+    else:
+        views = [View(result, asked, replicate)]
+    for view in views:
+        view.notes_given = views[0].notes_given  # so that the designs do not repeat each other's notes
+    if lacks_some and engine.designs:
+        views[0].note(f"holds only {', '.join(held)}")
+    return views
+
+
+def _parse_designs(text: str) -> list[str]:
+    designs = [part.strip().upper() for part in text.split(",")]
+    for design in designs:
+        if design not in DESIGNS:
+            raise InputError(f"--at design={design}: choose from {', '.join(DESIGNS)}")
+    return list(dict.fromkeys(designs))
 
 
 def _share_range(text: str) -> tuple[float, float]:

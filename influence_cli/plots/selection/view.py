@@ -1,20 +1,19 @@
-"""`View`: the part of a result that was asked for."""
+"""`View`: the part of a result that the user asked to see."""
 
 import itertools
 import logging
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.plots.drawing.style import equations, number
-from influence_cli.results.collapses import mixed_share
+from influence_cli.plots.drawing import style
+from influence_cli.results.collapses import pooled_cycle_share
 from influence_cli.results.densities import Indices, dead_runs
 from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import Result, file_of, fixed_values, read
-from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.queries import engine_of
 from influence_cli.spec.ranges import range_values, resolve_range
 from influence_cli.text.doubts import warn_of
@@ -22,18 +21,19 @@ from influence_cli.text.fields import exact
 
 log = logging.getLogger(__name__)
 
-Place = dict[str, int]  # an index along each of some axes
+Place = dict[str, int]  # for each of some axes, an index into the values that the result file has
 
 
 def flag(name: str) -> str:
-    """How the command line begins to give a value for this parameter."""
+    """The start of the command line's option for this parameter, to which a value can be appended."""
     return f"--{name} " if name in ("kavg", "alpha") else f"--at {name}="
 
 
 class View:
-    """A result, with some axes cut down to a window (START:STOP) and some to picked values.
+    """A result, with some axes cut down to a span (START:STOP), and with values picked on others.
 
-    If the result sweeps `design`, a view shows one of them, and so all the axes that it has are numbers.
+    `asked` holds the text that the user gave for each parameter. If the result sweeps `design`, a view shows
+    just one design, and so all the axes of a view hold numbers.
     """
 
     def __init__(
@@ -41,29 +41,34 @@ class View:
     ) -> None:
         self.result, self.spec, self.engine = result, result.spec, engine_of(result.spec)
         warn_of(file_of(result).doubts())
-        self.design = design
+        self.design = design  # empty unless the result sweeps `design`
         self._design_place: Place = {}
         if design:
             self._design_place = {"design": list(result.axes["design"]).index(design)}
             sweep = {name: values for name, values in self.spec.sweep.items() if name != "design"}
             self.spec = self.spec.model_copy(update={"design": design, "sweep": sweep})
+
         axes = {name: values for name, values in result.axes.items() if name != "design"}
-        self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in axes.items()}
-        self.picks: dict[str, list[int]] = {}
-        self._replicate = replicate
-        self.said: set[str] = set()
+        # The values of every parameter, whether it is swept or not.
         self.parameters = {name: np.array([value]) for name, value in fixed_values(result).items()} | axes
-        self._steps = range(self.spec.time.steps + 1)
+        # For each axis, the indices of the values that are shown, in the order of rising value.
+        self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in axes.items()}
+        self.picks: dict[str, list[int]] = {}  # the indices of the values that the user named
+        self.steps = range(self.spec.time.steps + 1)  # those that a figure over time shows
+        self.notes_given: set[str] = set()
+
         for name, text in asked.items():
             if name == "step":
-                self._steps = self._step_window(text)
+                self._narrow_steps(text)
             if name in self.parameters:
                 try:
                     self._narrow(name, text)
                 except ValueError as error:
                     raise InputError(f"{flag(name)}{text}: {error}") from None
-        if replicate is not None and not 0 <= replicate < (runs := len(result["replicate"])):
+        runs = len(result["replicate"])
+        if replicate is not None and not 0 <= replicate < runs:
             raise InputError(f"--replicate: {result.path} has replicates 0 to {runs - 1} (got {replicate})")
+        self._replicate = replicate
 
     def _narrow(self, name: str, text: str) -> None:
         resolved, values = resolve_range(name, text), self.parameters[name]
@@ -75,170 +80,174 @@ class View:
             if name in self.shown:
                 self.shown[name] = inside[np.argsort(values[inside])]
         else:
-            picks = list(dict.fromkeys(self.nearest(name, value) for value in range_values(resolved)))
+            picks = [self._nearest(name, value) for value in range_values(resolved)]
             if name in self.shown:
-                self.picks[name] = picks
+                self.picks[name] = list(dict.fromkeys(picks))
 
-    def _step_window(self, text: str) -> range:
-        found = re.fullmatch(r"(\d{1,15}) *: *(\d{1,15})", text)
-        if not found or len(steps := self._steps[int(found[1]) : int(found[2]) + 1]) < 2:
-            raise InputError(f"--at step={text}: must be START:STOP, within 0:{self._steps[-1]}")
-        return steps
+    def _narrow_steps(self, text: str) -> None:
+        ends = re.fullmatch(r"(\d{1,15}) *: *(\d{1,15})", text)
+        steps = self.steps[int(ends[1]) : int(ends[2]) + 1] if ends else range(0)
+        if len(steps) < 2:
+            raise InputError(f"--at step={text}: must be START:STOP, within 0:{self.steps[-1]}")
+        self.steps = steps
 
-    def steps(self) -> range:
-        """Those that a figure over time shows."""
-        return self._steps
-
-    def note(self, text: str) -> None:
-        """Tell the user something about this result, once."""
-        if text not in self.said:
-            self.said.add(text)
-            log.warning(f"{self.result.path}: {text}")
-
-    def nearest(self, name: str, value: float) -> int:
-        """The index of the grid's value nearest to this one, with a note if they differ."""
+    def _nearest(self, name: str, value: float) -> int:
+        """The index of the parameter's value that is nearest to this one, with a note if they differ."""
         values = self.parameters[name]
         index = int(np.abs(values - value).argmin())
         if values[index] != value:
             self.note(f"{name} = {value:.10g} is not on the grid; showing the nearest, {values[index]:.10g}")
         return index
 
+    # Axes and places
+
     @property
-    def varying(self) -> list[str]:
-        """The axes that show more than one value."""
+    def varying_axes(self) -> list[str]:
+        """The names of the axes that show more than one value."""
         return [name for name, shown in self.shown.items() if len(shown) > 1]
 
     @property
-    def free(self) -> list[str]:
-        """The axes along which a figure can run."""
-        return [name for name in self.varying if name not in self.picks]
+    def open_axes(self) -> list[str]:
+        """The names of the axes along which a figure can run: they vary, and have no value picked."""
+        return [name for name in self.varying_axes if name not in self.picks]
 
-    def along(self, name: str) -> Array:
+    def axis_values(self, name: str) -> Array:
         """The values shown on an axis, in rising order."""
         return np.asarray(self.result.axes[name][self.shown[name]])
 
-    def places(self, spared: Iterable[str] = ()) -> list[Place]:
-        """Every combination of picks on the axes but the spared. With no pick, the greatest value."""
+    def places(self, left_open: Collection[str] = ()) -> list[Place]:
+        """Every combination of the picked values. An axis with no pick is held at its greatest value.
+
+        The places say nothing of the axes in `left_open`, along which the figure is going to run.
+        """
         choices = {}
-        for name in (name for name in self.shown if name not in spared):
-            choices[name] = self.picks.get(name, [int(self.shown[name][-1])])
-            if name in self.free:
-                self.note(f"showing {name} = {number(self.along(name)[-1])}; choose with {flag(name)}VALUE")
+        for name, shown in self.shown.items():
+            if name in left_open:
+                continue
+            choices[name] = self.picks.get(name, [int(shown[-1])])
+            if name in self.open_axes:
+                greatest = style.number(self.axis_values(name)[-1])
+                self.note(f"showing {name} = {greatest}; choose with {flag(name)}VALUE")
         return [dict(zip(choices, place, strict=True)) for place in itertools.product(*choices.values())]
 
-    def place(self, spared: Iterable[str] = ()) -> Place:
-        """For a figure that shows only one."""
-        first, *others = self.places(spared)
+    def place(self, left_open: Collection[str] = ()) -> Place:
+        """The one place that the user picked, for a kind of figure that cannot show several."""
+        first, *others = self.places(left_open)
         if others:
             name = next(name for name in first if len(self.picks.get(name, ())) > 1)
             raise InputError(f"this kind of figure shows one value of {name}; give {flag(name)}VALUE")
         return first
 
-    def values(self, place: Place) -> dict[str, float]:
-        """The values of the parameters at a place."""
+    def values_at(self, place: Place) -> dict[str, float]:
+        """The values of the swept parameters at a place."""
         return {name: self.result.axes[name][index].item() for name, index in place.items()}
 
-    def fits(self, other: "View") -> bool:
+    def shares_design_with(self, other: "View") -> bool:
         """Can this be drawn in one panel with the other? Where designs are swept, they must agree."""
         if self.design:
             return self.design == other.spec.design
         return self.engine.is_random or not other.design or other.design in designs_covered(self.spec)
 
-    def matching(self, other: "View", place: Place, spared: Sequence[str]) -> Place:
+    def matching_place(self, other: "View", place: Place, left_open: Sequence[str]) -> Place:
         """The place in this view whose parameters are nearest to those of a place in another."""
-        held = fixed_values(other.result) | other.values(place)
         unused = ("nodes",) if self.engine.has_network else ("nodes", "kavg")
-        found = {
-            name: self.nearest(name, value)
-            for name, value in held.items()
-            if name in self.shown or (name in self.parameters and name not in unused)
-            if name not in spared
-        }
-        matched = {name: index for name, index in found.items() if name in self.shown}
-        return self.place([*spared, *matched]) | matched
+        matched = {}
+        for name, value in (fixed_values(other.result) | other.values_at(place)).items():
+            if name in left_open:
+                continue
+            if name in self.shown:
+                matched[name] = self._nearest(name, value)
+            elif name in self.parameters and name not in unused:
+                self._nearest(name, value)  # for its note, if the two fixed values differ
+        return self.place([*left_open, *matched]) | matched
 
-    def run(self, place: Place) -> int:
-        """The replicate that was asked for, or else the first that did not die."""
+    def choose_run(self, place: Place) -> Place:
+        """The place of one run in a cell: the replicate that was asked for, or else the first living one."""
         if self._replicate is not None:
-            return self._replicate
-        run, runs, deaths = 0, len(self.result["replicate"]), ""
+            return place | {"replicate": self._replicate}
+        replicate, runs, deaths = 0, len(self.result["replicate"]), ""
         if "extinction_time" in self.result and (died := self.died(place)).any():
-            run, deaths = int(died.argmin()), f", of which {died.sum():,} died"
+            replicate, deaths = int(died.argmin()), f", of which {died.sum():,} died"
         if runs > 1:
-            self.note(f"showing replicate {run} of 0 to {runs - 1}{deaths}; choose with --replicate")
-        return run
+            self.note(f"showing replicate {replicate} of 0 to {runs - 1}{deaths}; choose with --replicate")
+        return place | {"replicate": replicate}
 
-    def read(self, name: str, place: Mapping[str, int | slice]) -> Array:
+    # Reading
+
+    def read(self, dataset: str, place: Mapping[str, int | slice]) -> Array:
         """A dataset at this place, and at the values shown on the other axes."""
-        return self.arrange(read(self.result, name, self.indices(place)), place)
+        return self.shown_part(read(self.result, dataset, self.block(place)), place)
+
+    def read_steps(self, dataset: str, run: Place, steps: range) -> Array:
+        """A dataset of one run at these consecutive steps."""
+        return self.read(dataset, run | {"step": slice(steps.start, steps.stop)})
 
     def died(self, place: Place) -> Array:
-        """For each run, whether it died."""
-        return self.arrange(dead_runs(self.result, self.indices(place)), place)
+        """For each run at this place, whether it died."""
+        return self.shown_part(dead_runs(self.result, self.block(place)), place)
 
-    def note_mixing(self, place: Place) -> None:
-        """Tell the user if a figure pools samples from before and after a collapse onto a cycle."""
-        if self.arrange(mixed_share(self.result, self.indices(place)), place).any():
+    def block(self, place: Mapping[str, int | slice]) -> Indices:
+        """The indices of the least block of the file that holds all that is shown at this place."""
+        spans = {name: slice(int(shown.min()), int(shown.max()) + 1) for name, shown in self.shown.items()}
+        return {**spans, **self._design_place, **place}
+
+    def shown_part(self, array: Array, place: Mapping[str, int | slice]) -> Array:
+        """Of an array that was read at `block(place)`, the cells that are shown, with each axis rising."""
+        remaining = [shown for name, shown in self.shown.items() if name not in place]
+        for dimension, shown in enumerate(remaining):
+            array = array.take(shown - shown.min(), dimension)
+        return array
+
+    def transposed(self, array: Array, names: Sequence[str]) -> Array:
+        """An array over the named axes, turned from the file's order of them into that of `names`."""
+        stored = [name for name in self.shown if name in names]
+        return array.transpose([stored.index(name) for name in names])
+
+    # Titles and notes
+
+    @property
+    def method(self) -> str:
+        """What made the result: the design of a simulation, or the name of a theory."""
+        return self.spec.design if self.engine.is_random else self.engine.title
+
+    def describe(self, place: Place) -> str:
+        """The parameters at a place, for a title: k_avg and α where they matter, and then the swept ones."""
+        fixed, swept = fixed_values(self.result), self.values_at(place)
+        leading = {}
+        for name, matters in (("kavg", self.engine.has_network), ("alpha", not self.spec.time.continuous)):
+            if name in swept:
+                leading[name] = swept[name]
+            elif name in fixed and matters:
+                leading[name] = fixed[name]
+        return style.joined(self.design, style.equations(leading | swept, self.spec))
+
+    def note(self, text: str) -> None:
+        """Tell the user something about this result, once."""
+        if text not in self.notes_given:
+            self.notes_given.add(text)
+            log.warning(f"{self.result.path}: {text}")
+
+    def note_omission(self, what: str, error: InputError) -> None:
+        """Tell the user that a figure lacks `what`, and give the error that is the reason."""
+        reason = str(error).removeprefix(f"{self.result.path}: ")
+        self.note(f"no {what}: {reason}")
+
+    def note_pooled_collapse(self, place: Place) -> None:
+        """Tell the user if the samples at a place come from both before and after a collapse onto a cycle."""
+        if self.shown_part(pooled_cycle_share(self.result, self.block(place)), place).any():
             self.note(
                 "samples from before and after a collapse onto a cycle are pooled; "
                 "raise time.transient to sample only the cycles"
             )
 
-    def in_order(self, table: Array, names: Sequence[str]) -> Array:
-        """Turn a table over these axes, so that they come in this order and not in the file's."""
-        stored = [name for name in self.shown if name in names]
-        return table.transpose([stored.index(name) for name in names])
 
-    def indices(self, place: Mapping[str, int | slice]) -> Indices:
-        """The least block of the file that holds what is shown at this place."""
-        return (
-            {name: slice(int(shown.min()), int(shown.max()) + 1) for name, shown in self.shown.items()}
-            | self._design_place
-            | dict(place)
-        )
-
-    def arrange(self, block: Array, place: Mapping[str, int | slice]) -> Array:
-        """Sort a block that was read by `indices`."""
-        for axis, shown in enumerate(shown for name, shown in self.shown.items() if name not in place):
-            block = block.take(shown - shown.min(), axis)
-        return block
-
-    @property
-    def method(self) -> str:
-        """What made the result, in a word or two."""
-        return self.spec.design if self.engine.is_random else self.engine.title
-
-    def describe(self, place: Place) -> str:
-        """The parameters that hold at a place: α and k_avg where they are fixed, and the swept ones."""
-        fixed = fixed_values(self.result)
-        unused = {"kavg": not self.engine.has_network, "alpha": self.spec.time.continuous}
-        held = {name: fixed[name] for name in unused if name in fixed and not unused[name]}
-        held |= self.values(place)
-        numbers = equations(
-            {name: held[name] for name in dict.fromkeys([*unused, *held]) if name in held}, self.spec
-        )
-        return ", ".join(filter(None, [self.design, numbers]))
+def spread_evenly(indices: Ints, count: int) -> Ints:
+    """At most `count` of these indices, evenly spread from the first to the last."""
+    kept: Ints = np.unique(np.linspace(0, len(indices) - 1, count).round().astype(int))
+    return indices[kept]
 
 
-def method_of(result: Result) -> str:
-    """What made a result, in a word or two."""
-    engine = engine_of(result.spec)
-    return result.spec.design if engine.is_random and "design" not in result.axes else engine.title
-
-
-def views_of(result: Result, asked: Mapping[str, str], replicate: int | None = None) -> list[View]:
-    """One view; or, if the result sweeps `design`, one for each design that was asked for."""
-    held = list(result.axes.get("design", [result.spec.design]))
-    wanted = [word.strip().upper() for word in asked["design"].split(",")] if "design" in asked else held
-    if unknown := [design for design in wanted if design not in DESIGNS]:
-        raise InputError(f"--at design={unknown[0]}: choose from {', '.join(DESIGNS)}")
-    found = [design for design in dict.fromkeys(wanted) if design in held]
-    engine, is_swept = engine_of(result.spec), "design" in result.axes
-    if len(found) < len(set(wanted)) and (engine.is_random or (is_swept and not found)):
-        raise InputError(f"--at design={asked['design']}: {result.path} holds only {', '.join(held)}")
-    views = [View(result, asked, replicate, design) for design in (found if is_swept else [""])]
-    for view in views:
-        view.said = views[0].said
-    if engine.designs and len(found) < len(set(wanted)):
-        views[0].note(f"holds only {', '.join(held)}")
-    return views
+def low_middle_and_high(indices: Ints) -> Ints:
+    """Three of these indices, placed as the paper's slices are: a tenth along, mid-way, and at the end."""
+    kept: Ints = np.unique(np.round(np.array([0.1, 0.55, 1]) * (len(indices) - 1)).astype(int))
+    return indices[kept]

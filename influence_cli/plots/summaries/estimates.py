@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.plots.selection.view import Place, View
+from influence_cli.plots.selection.view import View
 
-_Z = 1.959963984540054  # the normal distribution's quantile at 97.5%
+_UPPER_QUANTILE = 0.975
+_Z = 1.959963984540054  # that quantile of the normal distribution
 
 
 class Estimate(NamedTuple):
@@ -19,27 +20,32 @@ class Estimate(NamedTuple):
 
     @property
     def has_interval(self) -> bool:
-        """Were there replicates enough for one?"""
+        """Were there enough replicates for a confidence interval?"""
         return bool(np.isfinite(self.low).any())
+
+    @property
+    def half_width(self) -> Floats:
+        """Half the width of the confidence interval."""
+        return (self.high - self.low) / 2
 
 
 def mean_of(samples: Array) -> Estimate:
     """The mean along the last axis with Student's interval, which is cut off at 0 and 1."""
     mean, count = samples.mean(axis=-1), samples.shape[-1]
     if count < 2:
-        return _bare(mean)
+        return _without_interval(mean)
     from scipy.special import stdtrit
 
-    reach = stdtrit(count - 1, 0.975) * samples.std(axis=-1, ddof=1) / np.sqrt(count)
-    return Estimate(mean, np.maximum(mean - reach, 0), np.minimum(mean + reach, 1))
+    half_width = stdtrit(count - 1, _UPPER_QUANTILE) * samples.std(axis=-1, ddof=1) / np.sqrt(count)
+    return Estimate(mean, np.maximum(mean - half_width, 0), np.minimum(mean + half_width, 1))
 
 
 def share_of(successes: Array) -> Estimate:
     """The share along the last axis with Wilson's interval, which has a width even if all runs agree."""
     share, count = successes.mean(axis=-1), successes.shape[-1]
     centre = (count * share + _Z**2 / 2) / (count + _Z**2)
-    reach = _Z * np.sqrt(count * share * (1 - share) + _Z**2 / 4) / (count + _Z**2)
-    return Estimate(share, np.clip(centre - reach, 0, share), np.clip(centre + reach, share, 1))
+    half_width = _Z * np.sqrt(count * share * (1 - share) + _Z**2 / 4) / (count + _Z**2)
+    return Estimate(share, np.clip(centre - half_width, 0, share), np.clip(centre + half_width, share, 1))
 
 
 def over_runs(view: View, runs: Array) -> Estimate:
@@ -49,16 +55,12 @@ def over_runs(view: View, runs: Array) -> Estimate:
     replicate counts once, with its mean over all the seeds.
     """
     if not view.engine.is_random:
-        return _bare(runs.mean(axis=-1))
+        return _without_interval(runs.mean(axis=-1))
     if view.spec.initial.each_node:
-        return mean_of(runs.reshape(*runs.shape[:-1], -1, len(view.result["node"])).mean(axis=-1))
+        by_replicate_and_seed = runs.reshape(*runs.shape[:-1], -1, len(view.result["node"]))
+        return mean_of(by_replicate_and_seed.mean(axis=-1))
     return share_of(runs) if runs.dtype == bool else mean_of(runs)
 
 
-def survivors(view: View, place: Place, above: float | None = None) -> Array:
-    """For each run, whether it did not die; or, with `above`, whether its mean of φ is above that."""
-    return ~view.died(place) if above is None else view.read("phi_mean", place) > above
-
-
-def _bare(value: Floats) -> Estimate:
-    return Estimate(value, value * np.nan, value * np.nan)
+def _without_interval(value: Floats) -> Estimate:
+    return Estimate(value, np.full(np.shape(value), np.nan), np.full(np.shape(value), np.nan))

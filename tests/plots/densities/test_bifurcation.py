@@ -6,7 +6,7 @@ from matplotlib.colors import to_hex
 
 import influence_cli
 from influence_cli.errors import InputError
-from influence_cli.plots.densities.bifurcation import THEORY_COLOURS, outline
+from influence_cli.plots.densities.outlines import THEORY_COLOURS, outline
 
 FIXED_POINT = 0.648211348847  # of g at k_avg = 10
 

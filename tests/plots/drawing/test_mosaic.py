@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from influence_cli.plots.densities.stripes import per_possible_value
-from influence_cli.plots.drawing.mosaic import even_spans, pool, spans_of
+from influence_cli.plots.drawing.axis import spans_of
+from influence_cli.plots.drawing.mosaic import even_spans, pool
 
 
 @pytest.mark.parametrize("pixels", [97, 333, 1000, 1777])

@@ -11,7 +11,7 @@ from matplotlib import colormaps
 
 import influence_cli
 from influence_cli.errors import InputError
-from influence_cli.plots.explorer import layers, page
+from influence_cli.plots.explorer import layers, thinning
 from influence_cli.plots.rendering import render
 from tests.peers import lacking, peer
 
@@ -87,7 +87,7 @@ def commands(tab):
 
 
 def test_clicks_keys_and_the_address_pick_cells_whose_values_are_the_files(explore, made, monkeypatch):
-    monkeypatch.setattr(layers, "_BLOCK", 10_000)  # so that it is read in several blocks
+    monkeypatch.setattr(layers, "_MOST_NUMBERS", 10_000)  # so that it is read in several blocks
     result = made("plane")
     tab = explore(result)
     for kavg, alpha, period in ((10, 0.72, "1"), (100, 1, "none found"), (10, 0.96, "2")):
@@ -195,7 +195,7 @@ def test_names_and_titles_stay_text(explore, made):
 
 
 def test_a_large_result_is_thinned_to_true_cells_with_a_note(explore, made, monkeypatch, caplog):
-    monkeypatch.setattr(page, "MOST_BYTES", 5000)
+    monkeypatch.setattr(thinning, "MOST_BYTES", 5000)
     tab = explore(made("plane"), "kavg=100&alpha=1")
     assert re.search("thinned.* of the 9 values of alpha", tab.text_content("#notes"))
     assert "thinned" in caplog.text
