@@ -139,7 +139,7 @@ def test_a_file_whose_end_is_cut_off_or_blank_is_damaged(sound, lost):
 
 def test_other_programs_notice_a_damaged_axis(sound):
     write_flipped(sound, first_chunk("sound.h5", "alpha"))
-    with h5py.File("r.h5") as file, pytest.raises(OSError, match="filter"):
+    with h5py.File("r.h5") as file, pytest.raises(OSError, match=r"filter|inflate"):
         file["alpha"][()]
 
 

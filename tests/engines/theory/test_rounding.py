@@ -52,7 +52,7 @@ def test_nor_does_the_master_equation(run, caplog, time, permanent):
 
 def test_a_share_that_approaches_1_shows_beside_inputs_that_are_exactly_1(run):
     Path("t.csv").write_text("node,on\n" + "".join(f"{i},{int(i == 0)}\n" for i in range(51)))
-    graph = nx.star_graph(50, nx.DiGraph).reverse()
+    graph = nx.DiGraph([(0, leaf) for leaf in range(1, 51)]).reverse()
     spec = {"network": graph, "response": {"kind": "thresholds", "path": "t.csv"}, "alpha": 0.5}
     assert run(**spec, engine="master", initial={"active": list(range(2, 51))})["phi_mean"] == 50 / 51
 
