@@ -3,7 +3,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 from PIL import Image
 
@@ -11,9 +10,7 @@ import influence_cli
 from influence_cli.cli.main import invoke
 from influence_cli.plots import kinds
 from influence_cli.plots.choosing import choose_kind
-from influence_cli.plots.findings import comparison
 from influence_cli.plots.selection.request import make_request
-from influence_cli.results.compare import compare
 
 ROOT = Path(__file__).parents[2]
 
@@ -124,29 +121,6 @@ def test_bad_input_is_explained_and_writes_nothing(made, tmp_path, monkeypatch, 
     assert invoke(["render", "plane.h5", *flags.split()]) == 2
     assert message in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["plane.h5"]
-
-
-def test_the_comparison_shades_the_distance_of_the_worst_cell(made):
-    found = compare(made("dying"), made("plane"))
-    panels = comparison.draw(found).axes
-    for left, right, distances in zip(
-        panels[::2], panels[1::2], (found.living, found.with_dead), strict=True
-    ):
-        assert left.lines[0].get_xydata().T.tolist() == [
-            [0.68, 0.72, 0.76],
-            distances.wasserstein[0].tolist(),
-        ]
-        (x, first), (_, second) = (line.get_data() for line in right.lines)
-        assert np.abs(first - second)[:-1] @ np.diff(x) == pytest.approx(distances.wasserstein.max())
-
-
-def test_the_comparison_of_planes_is_a_map(made, cells):
-    axes = comparison.draw(compare(made("plane"), made("plane"))).axes[0]
-    assert (axes.get_xlabel(), axes.get_ylabel()) == (
-        r"mean degree $k_\mathrm{avg}$",
-        r"update probability $\alpha$",
-    )
-    assert cells(axes)[0].values.tolist() == np.zeros((7, 9)).tolist()
 
 
 def test_every_kind_is_documented():

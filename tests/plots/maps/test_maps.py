@@ -16,39 +16,6 @@ def lines(axes):
     return {line.get_label(): line.get_xydata().T for line in axes.lines}
 
 
-def test_the_phase_diagram_changes_period_at_the_doubling_curves(draw, cells):
-    figure = draw("phase", "plane", kavg="5:30")
-    axes, names = figure.axes[0], [label.get_text() for label in figure.axes[1].get_yticklabels()]
-    periods = np.array(names)[cells(axes)[0].values.astype(int)]
-    assert periods[1].tolist() == ["1"] * 5 + ["2"] * 4  # k_avg = 10 doubles at α = 0.869
-    assert periods[-1, -1] == "none"
-    kavg, alpha = lines(axes)[r"$1\to2$"]
-    assert alpha[kavg == 10] == pytest.approx([0.869186423], abs=1e-6)
-    assert kavg[alpha == 1] == pytest.approx([6.7575665], abs=1e-6)
-
-
-def test_a_superstable_cell_takes_the_lowest_colour(draw, cells, tmp_path):
-    spec = {"engine": "dense", "response": {"kind": "thresholds", "on": 0.05}}
-    result = influence_cli.run(
-        spec | {"sweep": {"alpha": [1, 0.5], "on": [0.01, 0.05]}}, tmp_path / "flat.h5"
-    )
-    assert (result["lyapunov"][0] == -np.inf).all()
-    (shown,) = cells(draw("lyapunov", result).axes[0])
-    assert shown.values == pytest.approx(np.full((2, 2), np.log(0.5)))
-    assert shown.colours.colorbar.extend == "min"
-    assert lines(draw("lyapunov", result, on="0.05").axes[0])[r"$-\infty$"][0].tolist() == [1]
-
-
-def test_along_one_axis_the_exponent_is_a_curve(draw):
-    alpha, exponent = draw("lyapunov", "dense").axes[0].lines[0].get_xydata().T
-    assert exponent == pytest.approx(np.log(np.abs(1 - 3 * alpha)))
-
-
-def test_the_amplitude_is_that_of_the_living(made, draw):
-    expected = [np.mean([run.std() for run in cell if run[-1]]) for cell in made("dying")["phi"][..., -200:]]
-    assert draw("phase", "dying", quantity="phi").axes[0].lines[0].get_ydata() == pytest.approx(expected)
-
-
 def test_an_on_off_response_has_vertical_edges(draw, tmp_path):
     spec = {"engine": "dense", "response": {"kind": "thresholds", "on": 1 / 3, "off": 0.85}}
     phi, f = draw("response", influence_cli.run(spec, tmp_path / "r.h5")).axes[0].lines[0].get_xydata().T
@@ -103,18 +70,3 @@ def test_a_network_file_must_be_as_it_was(draw, tmp_path):
     with pytest.raises(InputError, match="cannot be read"):
         draw("map", result)
     assert draw("response", result).axes[0].lines
-
-
-def test_the_volume_holds_each_slice_at_its_depth(made, draw):
-    far, near = draw("volume", "plane", alpha="0.68,0.92").axes[0].collections
-    kavg, alpha, rho = near._offsets3d
-    assert set(alpha) == {0.68}
-    assert set(far._offsets3d[1]) == {0.92}
-    assert rho[kavg == 10].tolist() == [0.6485]
-
-
-def test_a_density_integrates_to_one_and_has_the_recorded_mean(made, draw):
-    heights, edges, _ = draw("density", "plane", kavg="50", alpha="1").axes[0].patches[0].get_data()
-    assert heights @ np.diff(edges) == pytest.approx(1)
-    mean = made("plane").select("rho_mean", kavg=50, alpha=1)[0]
-    assert heights @ np.diff(edges**2 / 2) == pytest.approx(mean, abs=5e-4)

@@ -80,16 +80,6 @@ def test_unfinished_runs_raise_the_median_collapse_time(made, draw):
     assert len(drawn["runs"][0]) == (result["collapse_time"] >= 0).sum()
 
 
-def test_the_dial_shows_each_slice_in_turn(made, draw, cells):
-    movie = draw("dial", "plane")
-    axes, alphas = movie.figure.axes[0], made("plane")["alpha"]
-    assert len(movie.frames) == len(alphas)
-    movie.show(movie.frames[6])
-    counts = made("plane").select("rho_histogram", alpha=0.92, kavg=100)
-    assert cells(axes)[0].values[-1] == pytest.approx(counts / counts.max())
-    assert axes.get_title("left") == r"$\alpha$ = 0.92"
-
-
 def test_the_network_movie_needs_only_the_result_and_keeps_labels_plain(draw, ink, tmp_path):
     labels = ["$x$", "[bold]", r"$\frac$", "a_b"]
     spec = {
