@@ -77,7 +77,9 @@ def measure() -> Iterator[Row]:
 
     random = streams.new_state(np.random.default_rng(0))
     for kavg in (10, 50):
-        sizes = np.repeat(Study(engine="simulation", network={"kavg": kavg}).realization().classes[1] // 2, 2)
+        sizes = np.repeat(
+            Study(engine="simulation", network={"kavg": kavg}).realization().classes.sizes // 2, 2
+        )
         draws = floor(_draw_binomials, random, sizes, 0.4)
         yield Row(
             f"P-R, k_avg = {kavg}",

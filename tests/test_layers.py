@@ -1,6 +1,7 @@
 """The folders of the package are its layers, and imports point down their list."""
 
 import ast
+import graphlib
 import re
 
 from tests.support import ROOT
@@ -26,6 +27,29 @@ def test_imports_point_down():
     pairs = {(a[0], b[0]) for a, b in imports()}
     assert ("sweep", "results") in pairs
     assert not {(a, b) for a, b in pairs if LAYERS.index(a) > LAYERS.index(b)}
+
+
+def modules_imported():
+    """For each module, those that it imports anywhere, even inside a function or only for types."""
+    modules = {path.relative_to(PACKAGE).with_suffix("").parts for path in PACKAGE.rglob("*.py")}
+    imported = {module: set() for module in modules}
+    for importer, name in imports():
+        candidates = name, (*name, "__init__"), name[:-1], (*name[:-1], "__init__")
+        imported[importer].add(next(module for module in candidates if module in modules))
+    return imported
+
+
+def test_imports_form_no_circle():
+    imported = modules_imported()
+    assert ("numerics", "piecewise") in imported["rules", "response"]  # only deferred, and for types
+    graphlib.TopologicalSorter(imported).prepare()  # its error lists the circle
+
+
+def test_modules_are_imported_in_the_one_way_that_these_tests_see():
+    for path in PACKAGE.rglob("*.py"):
+        assert not re.search(r"^ *(import influence_cli|from \.)", path.read_text("utf-8"), re.MULTILINE), (
+            path
+        )
 
 
 def test_engines_know_neither_the_spec_nor_each_other():

@@ -14,7 +14,6 @@ from influence_cli.errors import InputError
 from influence_cli.model import Experiment
 from influence_cli.networks.generators import Generated
 from influence_cli.spec.abilities import refusals
-from influence_cli.spec.checks import values_taken
 from influence_cli.spec.model import Grid, Spec, with_map_theory
 from influence_cli.spec.parameters import WHOLE
 from influence_cli.spec.queries import engine_of
@@ -45,7 +44,7 @@ class Subject:
         self.engine_asked_for = spec.engine
         if engine_of(spec).has_nodes:
             spec = with_map_theory(spec)
-            if refused := list(refusals(spec, lambda name: values_taken(spec, name))):
+            if refused := list(refusals(spec)):
                 raise InputError(f"there is no theory to analyze: {refused[0].partition(';')[0]}")
         self.spec = spec
         self.experiment = Experiment(spec)

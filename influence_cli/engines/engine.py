@@ -8,6 +8,9 @@ from influence_cli.engines.pace import Pace
 from influence_cli.engines.task import Datasets, Task
 from influence_cli.model import System
 
+_NODES_IN_CACHE = 10**4
+_SLOWDOWN_AT_TEN_TIMES = 0.6
+
 
 class Cost(NamedTuple):
     """A forecast, for sizing and balancing the work. It never changes a number.
@@ -21,11 +24,27 @@ class Cost(NamedTuple):
 
 
 class Block(NamedTuple):
-    """The size of a task. The last two are powers of two."""
+    """The size of a task."""
 
     points: int
-    alphas: int
+    alphas: int  # a power of two
     runs: int
+
+
+class Linear(NamedTuple):
+    """For forecasts: a time or a number of bytes that grows with the network."""
+
+    fixed: float = 0
+    per_node: float = 0
+    per_edge: float = 0  # an undirected edge counts twice
+
+    def of(self, system: System) -> float:
+        """Its value for the network of this system."""
+        return self.fixed + system.nodes * (self.per_node + self.per_edge * system.ensemble.mean_degree)
+
+    def scaled(self, nodes: float = 1, edges: float = 1) -> "Linear":
+        """What it becomes if each node and each edge is handled so many times."""
+        return Linear(self.fixed, self.per_node * nodes, self.per_edge * edges)
 
 
 def by_size(system: System, fixed: float = 0, per_node: float = 0, per_edge: float = 0) -> float:
@@ -35,7 +54,8 @@ def by_size(system: System, fixed: float = 0, per_node: float = 0, per_edge: flo
 
 def cache_slowdown(system: System) -> float:
     """For forecasts: how much slower a step gets, for each node, once the states outgrow the CPU's caches."""
-    return 1 + 0.6 * max(math.log10(system.nodes) - 4, 0) ** 2
+    decades_too_large = max(math.log10(system.nodes / _NODES_IN_CACHE), 0)
+    return 1 + _SLOWDOWN_AT_TEN_TIMES * decades_too_large**2
 
 
 class Engine(Protocol):
@@ -51,7 +71,10 @@ class Engine(Protocol):
         """What the task will take. Here `setup` is for all of its realizations together."""
 
     def batch(self, task: Task, variants: int) -> Block:
-        """What shares its work and so should stay in one task, where so many points have one network."""
+        """How many points, values of α and runs share their work, and so should stay in one task.
+
+        `variants` is the number of points that have one network.
+        """
 
 
 def load_engine(module: str) -> Engine:

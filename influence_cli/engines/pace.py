@@ -11,6 +11,7 @@ from influence_cli.numerics.arrays import Array
 A = TypeVar("A", bound=Array)
 
 _STRIDE_SECONDS = 0.05
+_MOST_GROWTH = 16  # a stride is at most so many times as long as the one before
 
 
 class Pace:
@@ -29,7 +30,8 @@ class Pace:
         self.share_done = 0.0
         self._saved = list(reversed(saved))
         self._on_turn = on_turn
-        self._enclosing = self._window = (0.0, 1.0)  # the part of the whole that the current turn stands for
+        # The parts of the whole work that the innermost loop and its present turn stand for: (origin, width).
+        self._loop_part = self._turn_part = (0.0, 1.0)
 
     def keep(self, array: A) -> A:
         """Register an array that will be changed in place. When resuming, fill it with what it held."""
@@ -45,28 +47,30 @@ class Pace:
 
     def report(self, share: float) -> None:
         """Say how far the innermost loop has come, where its count is only an upper bound."""
-        origin, width = self._enclosing
+        origin, width = self._loop_part
         self.share_done = max(self.share_done, origin + width * share)
 
     def each(self, count: int, until: Callable[[], bool] = bool) -> Iterator[int]:
-        """Like `range(count)`. What a turn keeps is let go at its end."""
+        """Loop over `range(count)`, or until `until()` is true. What a turn keeps is let go at its end."""
         return (span.start for span in self.strides(count, 1, until))
 
     def strides(self, count: int, longest: int, until: Callable[[], bool] = bool) -> Iterator[range]:
         """Cut `range(count)` into spans that take about 50 ms each. Results must not depend on the cuts."""
         position = self.keep(np.zeros((), np.int64))
-        depth, (origin, width), stride = len(self.kept), self._window, 1
-        while (start := int(position)) < count and not until():
+        kept_before, stride = len(self.kept), 1
+        origin, width = self._turn_part
+        while position < count and not until():
+            start = int(position)
             stop = min(start + stride, count)
-            self._enclosing = (origin, width)
-            self._window = (origin + width * start / count, width * (stop - start) / count)
+            self._loop_part = (origin, width)
+            self._turn_part = (origin + width * start / count, width * (stop - start) / count)
             began = time.perf_counter()
             yield range(start, stop)
-            speed_up = _STRIDE_SECONDS / max(time.perf_counter() - began, _STRIDE_SECONDS / 16)
+            speed_up = _STRIDE_SECONDS / max(time.perf_counter() - began, _STRIDE_SECONDS / _MOST_GROWTH)
             stride = max(1, min(int(stride * speed_up), longest))
             position[...] = stop
-            del self.kept[depth:]
+            del self.kept[kept_before:]
             self.share_done = max(self.share_done, origin + width * stop / count)
             if self._on_turn:
                 self._on_turn(self)
-        self._window = (origin, width)
+        self._turn_part = (origin, width)

@@ -8,38 +8,42 @@ from influence_cli.engines.task import Datasets, Task
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
 
-# What is counted at a step: the active nodes, their audience, the audience of all nodes, and a number that is
-# 0 only if the step changed no node.
-ACTIVE, HEARD, TOTAL, CHANGED = range(4)
+# What a stepper counts at each step: the active nodes, their audience, the audience of all nodes, and a
+# number that is 0 only if the step changed no node.
+ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, CHANGED = range(4)
 
-_ABREAST = 16  # histograms filled in turn: few enough to stay in the cache, and enough to overlap
+_QUANTITIES = ("rho", "phi")
+_RHO = 0
+# What is kept of a series of samples x: the first one x₀, Σ (x − x₀), and Σ (x − x₀)².
+_FIRST, _DRIFT, _SQUARES = range(3)
+
+_ABREAST = 16  # histograms that are filled in turn: few enough to stay in the cache, and enough to overlap
 
 
 class Tally:
-    """A lane is one run of one cell; `lanes` lists their indices within the task, as (cell, run) pairs.
+    """A lane is one run of one cell. An argument `lanes` lists some, as pairs (cell, run) within the task.
 
     Sums are taken in step order, so they do not depend on how the steps were cut into spans.
     """
 
     def __init__(self, task: Task, pace: Pace) -> None:
         sampling = self._sampling = task.sampling
-        cells = (task.cells, len(task.runs))
+        by_lane = (len(_QUANTITIES), task.cells, len(task.runs))
         counter = np.promote_types(np.min_scalar_type(sampling.measure * len(task.runs)), np.uint16)
-        recorded = sampling.steps + 1 if sampling.trajectory else 0
-        # The first dimension of these three is ρ, φ.
-        self._histograms = pace.keep(np.zeros((2, cells[0], sampling.bins), counter))
-        self._moments = pace.keep(np.zeros((2, *cells, 3)))  # first sample x₀, Σ(x − x₀), Σ(x − x₀)²
-        self._trajectories = pace.keep(np.zeros((2, *cells, recorded)))
+        recorded_steps = sampling.steps + 1 if sampling.trajectory else 0
+        self._histograms = pace.keep(np.zeros((len(_QUANTITIES), task.cells, sampling.bins), counter))
+        self._moments = pace.keep(np.zeros((*by_lane, _SQUARES + 1)))
+        self._trajectories = pace.keep(np.zeros((*by_lane, recorded_steps)))
 
     def add_shares(self, lanes: Ints, steps: range, shares: Floats) -> None:
-        """shares[i, :, lane] is ρ and φ at steps[i]."""
+        """Take a theory's steps, where shares[i, :, lane] is ρ and φ at steps[i]."""
         shares = np.ascontiguousarray(shares)
         _bin_shares(self._histograms, lanes, shares[self._skipped(steps) :])
         self._add_series(lanes, steps, shares)
 
     def add_counts(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
-        """counts[lane, i] is what a stepper counted at steps[i]."""
-        shares = np.empty((len(steps), 2, len(lanes)))
+        """Take a simulation's steps, where counts[lane, i] is what a stepper counted at steps[i]."""
+        shares = np.empty((len(steps), len(_QUANTITIES), len(lanes)))
         _bin_counts(self._histograms, lanes, self._skipped(steps), counts, nodes, shares)
         self._add_series(lanes, steps, shares)
 
@@ -49,19 +53,18 @@ class Tally:
 
     def _add_series(self, lanes: Ints, steps: range, shares: Floats) -> None:
         if self._sampling.trajectory:
-            self._trajectories[:, lanes[:, 0], lanes[:, 1], steps.start : steps.stop] = np.moveaxis(
-                shares, 0, -1
-            )
-        _add_moments(
-            self._moments, lanes, shares[self._skipped(steps) :], self._sampling.transient + 1 in steps
-        )
+            cells, runs = lanes.T
+            self._trajectories[:, cells, runs, steps.start : steps.stop] = np.moveaxis(shares, 0, -1)
+        holds_first_sample = self._sampling.transient + 1 in steps
+        _add_moments(self._moments, lanes, shares[self._skipped(steps) :], holds_first_sample)
 
     def datasets(self) -> Datasets:
         """The histograms, means and deviations, and the trajectories if they were kept."""
-        first, drift, square = np.moveaxis(self._moments, -1, 0)
-        drift, square = drift / self._sampling.measure, square / self._sampling.measure
+        first = self._moments[..., _FIRST]
+        drift = self._moments[..., _DRIFT] / self._sampling.measure
+        square = self._moments[..., _SQUARES] / self._sampling.measure
         datasets = {}
-        for i, name in enumerate(("rho", "phi")):
+        for i, name in enumerate(_QUANTITIES):
             datasets[f"{name}_histogram"] = self._histograms[i]
             datasets[f"{name}_mean"] = first[i] + drift[i]
             datasets[f"{name}_std"] = np.sqrt(np.maximum(square[i] - drift[i] ** 2, 0))
@@ -81,56 +84,62 @@ def lanes_of(cells: Ints | int, runs: Ints | int) -> Ints:
 
 
 @kernel
-def _add_moments(moments: Floats, lanes: Ints, samples: Floats, are_first: bool) -> None:
+def _add_moments(moments: Floats, lanes: Ints, samples: Floats, holds_first_sample: bool) -> None:
+    """The sums are copied out and back, so that the loop over the lanes can be vectorized."""
     if not len(samples):
         return
-    first, drift, square = np.empty(len(lanes)), np.empty(len(lanes)), np.empty(len(lanes))
-    for i in range(2):
+    first, drift, squares = np.empty(len(lanes)), np.empty(len(lanes)), np.empty(len(lanes))
+    for quantity in range(len(moments)):
         for lane in range(len(lanes)):
-            kept = moments[i, lanes[lane, 0], lanes[lane, 1]]
-            first[lane], drift[lane], square[lane] = (
-                samples[0, i, lane] if are_first else kept[0],
-                kept[1],
-                kept[2],
-            )
+            kept = moments[quantity, lanes[lane, 0], lanes[lane, 1]]
+            first[lane] = samples[0, quantity, lane] if holds_first_sample else kept[_FIRST]
+            drift[lane], squares[lane] = kept[_DRIFT], kept[_SQUARES]
         for t in range(len(samples)):
             for lane in range(len(lanes)):
-                offset = samples[t, i, lane] - first[lane]
+                offset = samples[t, quantity, lane] - first[lane]
                 drift[lane] += offset
-                square[lane] += offset * offset
+                squares[lane] += offset * offset
         for lane in range(len(lanes)):
-            kept = moments[i, lanes[lane, 0], lanes[lane, 1]]
-            kept[0], kept[1], kept[2] = first[lane], drift[lane], square[lane]
+            kept = moments[quantity, lanes[lane, 0], lanes[lane, 1]]
+            kept[_FIRST], kept[_DRIFT], kept[_SQUARES] = first[lane], drift[lane], squares[lane]
 
 
 @kernel
 def _bin_shares(histograms: Array, lanes: Ints, samples: Floats) -> None:
-    bins, counts = histograms.shape[2], histograms.reshape(-1)
+    _, cells, bins = histograms.shape
+    flat = histograms.reshape(-1)
     scale = bins * (1 + 2.0**-51)  # so that the double nearest to a bin's lower edge falls in that bin
-    places = np.empty(len(lanes), np.uint32)
-    for i in range(2):
+    first_bin = np.empty(len(lanes), np.uint32)
+    for quantity in range(len(histograms)):
         for first in range(0, len(lanes), _ABREAST):
             block = range(uint64(first), uint64(min(first + _ABREAST, len(lanes))))
             for lane in block:
-                places[lane] = (i * histograms.shape[1] + lanes[lane, 0]) * bins
+                first_bin[lane] = (quantity * cells + lanes[lane, 0]) * bins
             for t in range(len(samples)):
                 for lane in block:
-                    counts[uint64(places[lane] + min(int(samples[t, i, lane] * scale), bins - 1))] += 1
+                    flat[
+                        uint64(first_bin[lane] + min(int(samples[t, quantity, lane] * scale), bins - 1))
+                    ] += 1
 
 
 @kernel
 def _bin_counts(
     histograms: Array, lanes: Ints, skipped: int, counts: Ints, nodes: int, shares: Floats
 ) -> None:
+    """Fill in `shares`, and put those after the first `skipped` steps into the histograms."""
     bins = histograms.shape[2]
     for lane in range(len(lanes)):
         for t in range(len(shares)):
-            for i in range(2):
-                seen = counts[lane, t]
-                part, whole = (seen[ACTIVE], nodes) if i else (seen[HEARD], max(seen[TOTAL], 1))
-                shares[t, i, lane] = share = part / whole
+            for quantity in range(2):
+                counted = counts[lane, t]
+                if quantity == _RHO:
+                    part, whole = counted[ACTIVE_AUDIENCE], max(counted[TOTAL_AUDIENCE], 1)
+                else:
+                    part, whole = counted[ACTIVE], nodes
+                shares[t, quantity, lane] = share = part / whole
                 if t >= skipped:
                     # ⌊part × bins / whole⌋ exactly. The products may overflow, but their difference is small.
                     guess = int(share * bins)
                     rest = np.int64(uint64(part) * uint64(bins) - uint64(guess) * uint64(whole))
-                    histograms[i, lanes[lane, 0], min(guess + (rest >= whole) - (rest < 0), bins - 1)] += 1
+                    exact = guess + (rest >= whole) - (rest < 0)
+                    histograms[quantity, lanes[lane, 0], min(exact, bins - 1)] += 1

@@ -40,30 +40,33 @@ class Task:
         """How many cells there are."""
         return (1 + len(self.variants)) * len(self.alphas)
 
-    def groups(self) -> list[range]:
-        """The task's runs, grouped by the realization that they share."""
-        everyone, size = range(len(self.runs)), self.system.nodes if self.system.start.each_node else 1
-        return [everyone[max(i, 0) : i + size] for i in range(-(self.runs.start % size), len(everyone), size)]
+    def runs_by_realization(self) -> list[range]:
+        """The task's runs, in spans that share a realization. Only under `each_node` do several share one."""
+        runs = range(len(self.runs))
+        size = self.system.nodes if self.system.start.each_node else 1
+        first = -(self.runs.start % size)  # the task may begin in the middle of a realization
+        return [runs[max(start, 0) : start + size] for start in range(first, len(runs), size)]
 
     def realizations(
-        self, pace: Pace, datasets: Datasets, groups: list[range] | None = None
+        self, pace: Pace, datasets: Datasets, spans: list[range] | None = None
     ) -> Iterator[tuple[Realization, range]]:
-        """Each group still to do, with its first run's realization. `datasets` gets those to record."""
-        groups, recorded = groups or self.groups(), set()
+        """Each span of runs that is still to do, with the realization of its first run.
 
-        def realize(index: int) -> Realization:
-            run = self.runs[groups[index].start]
-            realization = Realization(self.system, number := self.system.realization_of(run))
-            if (
-                self.sampling.realization and self.system.realization_of(run - 1) != number
-            ):  # else it is recorded
-                datasets.update(
-                    {f"realization/{number}/{key}": a for key, a in realization.recorded().items()}
-                )
-            recorded.add(index)
-            return realization
+        The spans are by default `runs_by_realization`. `datasets` receives the realizations to be recorded.
+        """
+        spans = spans or self.runs_by_realization()
+        unrecorded = set(range(len(spans)))
+        for index in pace.each(len(spans)):
+            unrecorded.remove(index)
+            yield self._realize(spans[index], datasets), spans[index]
+        for index in unrecorded:  # these were done before the task was resumed
+            self._realize(spans[index], datasets)
 
-        for index in pace.each(len(groups)):
-            yield realize(index), groups[index]
-        for index in set(range(len(groups))) - recorded:  # these were done before the task was resumed
-            realize(index)
+    def _realize(self, span: range, datasets: Datasets) -> Realization:
+        run = self.runs[span.start]
+        realization = Realization(self.system, self.system.realization_of(run))
+        is_first_use = self.system.realization_of(run - 1) != realization.index
+        if self.sampling.realization and is_first_use:
+            for name, drawn in realization.recorded().items():
+                datasets[f"realization/{realization.index}/{name}"] = drawn
+        return realization

@@ -22,6 +22,8 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
 from influence_cli.rules.response import Response
+from influence_cli.spec.abilities import features_of
+from influence_cli.spec.features import WEIGHTS
 from influence_cli.spec.loading import PATH_KEYS
 from influence_cli.spec.model import Spec, at, values_of
 from influence_cli.spec.networks import Given, Graph, NetworkFile
@@ -114,16 +116,20 @@ class Experiment:
             (keys, design.keeps_traits),
             lambda: make_rule(keys, self._table or keys.resolve(), setting_of(spec), design.keeps_traits),
         )
+        features = frozenset(features_of(spec))
+        if not ensemble.weighting:  # small whole weights have become repeated edges
+            features -= {WEIGHTS}
         return System(
-            ensemble,
-            Rewiring.NONE if design.is_fixed else Rewiring(network.rewiring),
-            network.rewire * design.is_fixed,
-            rule,
-            keys.resample * design.keeps_traits,
-            Start(initial.fraction, initial.count, self._active, initial.each_node, choose),
-            spec.time.continuous,
-            spec.seed,
-            self._shared,
+            ensemble=ensemble,
+            rewiring=Rewiring.NONE if design.is_fixed else Rewiring(network.rewiring),
+            rewire=network.rewire if design.is_fixed else 0.0,
+            rule=rule,
+            resample=keys.resample if design.keeps_traits else 0.0,
+            start=Start(initial.fraction, initial.count, self._active, initial.each_node, choose),
+            continuous=spec.time.continuous,
+            features=features,
+            seed=spec.seed,
+            shared=self._shared,
         )
 
     def _read_table(self, path: Path) -> Response:

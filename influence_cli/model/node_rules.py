@@ -30,7 +30,7 @@ class Traits(NamedTuple):
 
     @classmethod
     def of_levels(cls, level: Floats) -> "Traits":
-        """For nodes that are on when their level is below the chance to end up on."""
+        """The traits of nodes that are on when their level is below the chance to end up on."""
         return cls(level, np.full(len(level), np.inf), {"level": level})
 
 
@@ -46,7 +46,7 @@ class RuleTable(NamedTuple):
 
     @method
     def at(self, own: int, j: Any, k: Any) -> float:
-        """One value."""
+        """The value for a node in the state `own`, of whose k inputs j are active."""
         return self.values[np.uint64(self.offsets[np.uint64(own), np.uint64(k)] + j)]  # type: ignore[no-any-return]
 
     def fastest(self) -> Floats:
@@ -58,7 +58,7 @@ class RuleTable(NamedTuple):
 
     @method
     def row(self, own: int, k: int) -> slice:
-        """Where `values` holds those for j = 0 … k."""
+        """The part of `values` that is for this state and degree, with j = 0 … k."""
         return slice(self.offsets[own, k], self.offsets[own, k] + k + 1)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,22 +18,33 @@ from influence_cli.numerics.sums import Terms
 T = TypeVar("T")
 
 
+class DrawnClasses(NamedTuple):
+    """The types that have nodes in a run, and how many each has."""
+
+    types: NodeTypes
+    sizes: Ints
+
+
 class Realization:
     """The network (under mixing, only the degrees) and the nodes' traits. Every engine draws the same."""
 
     def __init__(self, system: System, index: int) -> None:
-        self.system, self.index, self._derived = system, index, Latest()
-        ensemble = system.ensemble
-        self._of_network = system.shared.get("network", ensemble, Latest) if ensemble.as_given else Latest()
+        self.system = system
+        self.index = index
+        self._derived = Latest()
+        if system.ensemble.as_given:
+            self._of_network = system.shared.get("network", system.ensemble, Latest)
+        else:
+            self._of_network = Latest()
 
     def beside(self, system: System, index: int) -> "Realization":
-        """That of another rule, start or replicate, which the caller knows to have the same network."""
+        """The realization of another rule, start or replicate, which must have the same network as this."""
         other = Realization(system, index)
         other._of_network = self._of_network
         return other
 
     def afresh(self) -> "Realization":
-        """The same, for a brief use: what it draws besides the network is not kept here."""
+        """A copy for brief use. It shares the network, but what else it draws is freed with it."""
         return self.beside(self.system, self.index)
 
     @property
@@ -44,44 +55,38 @@ class Realization:
     @cached_property
     def traits(self) -> Traits | None:
         """What the nodes of a D design keep."""
-        rule = self.system.rule
-        return (
-            rule.draw(self.system.stream("rules", self.index), self.system.nodes, at_start=True)
-            if rule.keeps_traits
-            else None
-        )
+        system = self.system
+        if not system.rule.keeps_traits:
+            return None
+        return system.rule.draw(system.stream("rules", self.index), system.nodes, at_start=True)
 
     @cached_property
-    def classes(self) -> tuple[NodeTypes, Ints]:
-        """Under mixing, the types that have nodes, and how many each has. This takes no memory of size N."""
+    def classes(self) -> DrawnClasses:
+        """The classes of a run under mixing. Drawing them takes no memory of size N."""
         types = self.system.ensemble.types()
         sizes = self.system.ensemble.type_sizes(types, self.system.stream("network", self.index))
-        return types.select(sizes > 0), sizes[sizes > 0]
+        return DrawnClasses(types.select(sizes > 0), sizes[sizes > 0])
 
     @cached_property
     def class_of(self) -> Ints:
         """Under mixing, the class of each node."""
-        return self.system.ensemble.place(self.classes[1], self.system.stream("placement", self.index))
+        return self.system.ensemble.place(self.classes.sizes, self.system.stream("placement", self.index))
 
-    @cached_property
+    @property
     def audience(self) -> Array:
-        """That of each node. Under redraw it changes at every step, and is given as NaN."""
+        """The audience of each node. Under redraw it changes at every step, and is given as NaN."""
         if self.system.is_fixed:
-            network = self.system.ensemble.as_given or self.network
-            if network.weights is None:
-                return network.audience
-            sources = network.arrows()[0]
-            return Terms.of(network.arrow_weights(), sources).sums(sources, network.nodes)
+            return self.of_network(_weighted_audience)
         if self.system.rewiring is Rewiring.MIXING:
-            return np.asarray(self.classes[0].audience[self.class_of])
+            return np.asarray(self.classes.types.audience[self.class_of])
         return np.full(self.system.nodes, np.nan)
 
     def start(self, run: int) -> Array:
-        """Every node's state at step 0 of a run. It must not be changed."""
+        """Every node's state at step 0 of a run. The array is shared, and must not be changed."""
         return self._derived.get("start", run, lambda: self._draw_start(run))
 
     def chosen_start(self, run: int) -> Ints | None:
-        """The first active nodes, unless any are as likely as any others."""
+        """The first active nodes, or None if they are simply a random sample."""
         system = self.system
         if system.start.choose:
             return CHOICES[system.start.choose](self, system.start_count(run), system.stream("start", run))
@@ -100,28 +105,38 @@ class Realization:
         return self._derived.get(build, more, lambda: build(self, *more))
 
     def of_network(self, build: Callable[["Realization"], T]) -> T:
-        """The same for what depends on the network alone. All realizations on that network share it."""
+        """`build(self)`, which must depend on the network alone. It is computed once for that network."""
         return self._of_network.get(build, None, lambda: build(self))
 
     def kept_with_network(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
-        """The same for what depends on the network and on a key. Only the latest key's value is kept."""
+        """`compute()`, which must depend on the network and the key alone. The latest value is kept."""
         return self._of_network.get(name, key, compute)
 
     def recorded(self) -> dict[str, Array]:
-        """The arrays of `record.realization`."""
+        """The arrays of `record.realization`, by name."""
         drawn = dict(self.traits.drawn) if self.traits else {}
         if self.system.is_fixed:
             network = self.system.ensemble.as_given or self.network
-            edges = network.undirected, network.directed
-            drawn |= {} if network.weights is None else {"weights": network.weights}
-            directed = np.repeat(np.arange(2, dtype=np.uint8), [len(part) for part in edges])
-            drawn |= {"edges": np.concatenate(edges), "directed": directed}
+            if network.weights is not None:
+                drawn["weights"] = network.weights
+            drawn["edges"] = np.concatenate([network.undirected, network.directed])
+            edge_counts = [len(network.undirected), len(network.directed)]
+            drawn["directed"] = np.repeat(np.array([0, 1], np.uint8), edge_counts)
         elif self.system.rewiring is Rewiring.MIXING:
-            types = self.classes[0]
-            degrees = {"undirected": types.undirected, "in": types.incoming, "out": types.outgoing}
-            drawn |= {f"{name}_degree": degree[self.class_of] for name, degree in degrees.items()}
+            types = self.classes.types
+            drawn["undirected_degree"] = types.undirected[self.class_of]
+            drawn["in_degree"] = types.incoming[self.class_of]
+            drawn["out_degree"] = types.outgoing[self.class_of]
         return drawn
 
 
 def _draw_network(realization: Realization) -> Network:
     return realization.system.ensemble.draw(realization.system.stream("network", realization.index))
+
+
+def _weighted_audience(realization: Realization) -> Array:
+    network = realization.system.ensemble.as_given or realization.network
+    if network.weights is None:
+        return network.audience
+    sources = network.arrows()[0]
+    return Terms.of(network.arrow_weights(), sources).sums(sources, network.nodes)

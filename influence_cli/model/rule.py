@@ -16,7 +16,7 @@ from influence_cli.numerics.streams import DRAW_RANGE
 from influence_cli.numerics.sums import TIE
 from influence_cli.rules.expression import Expression, Step, jumps_with_j, parse
 from influence_cli.rules.kind import Kind, Setting, Transitions
-from influence_cli.rules.response import OnOffResponse, Response, corners_at_fractions
+from influence_cli.rules.response import TOLERANCE, OnOffResponse, Response, corners_at_fractions
 
 Numbers = Array | float
 Scoring = Callable[[Numbers, Numbers, Numbers], Floats]  # of own, j and k
@@ -41,6 +41,11 @@ class Rule(ABC):
         return self.keys.reads_own_state(self.setting)
 
     @property
+    def distinct_states(self) -> int:
+        """For how many of a node's own states a table of the rule needs values."""
+        return 2 if self.reads_own_state else 1
+
+    @property
     def has_rates(self) -> bool:
         """Do nodes flip at rates? If not, a unit of continuous time is N updates of random nodes."""
         return False
@@ -52,7 +57,7 @@ class Rule(ABC):
 
     @property
     def thresholds(self) -> OnOffResponse | None:
-        """Their distribution, if the nodes keep thresholds."""
+        """The distribution of the thresholds, if the nodes keep some."""
         return None
 
     @property
@@ -62,7 +67,7 @@ class Rule(ABC):
 
     @cached_property
     def pieces(self) -> Piecewise:
-        """`dense_map`, in the form that kernels can evaluate."""
+        """The function `dense_map`, in the form that kernels can evaluate."""
         return self._fit_dense_map()
 
     @abstractmethod
@@ -70,10 +75,10 @@ class Rule(ABC):
 
     @abstractmethod
     def program(self) -> Program:
-        """`score`, for a kernel on a weighted network."""
+        """The function `score`, in the form that a kernel on a weighted network needs."""
 
     def unchecked(self) -> "Rule":
-        """The same rule, for asking about j and k that may never occur. A value out of range is no error."""
+        """A copy for which a value out of range is no error, to ask about j and k that may never occur."""
         return self
 
     @abstractmethod
@@ -104,11 +109,11 @@ class Rule(ABC):
         return Traits.of_levels(rng.integers(DRAW_RANGE, size=nodes) / DRAW_RANGE)
 
     def chances(self, inputs: Ints) -> RuleTable:
-        """`chance_on` for every degree in `inputs`."""
+        """A table of `chance_on`, for every degree in `inputs`."""
         return self._tabulate(self.chance_on, inputs)
 
     def scores(self, inputs: Ints) -> RuleTable:
-        """`score` for every degree in `inputs`."""
+        """A table of `score`, for every degree in `inputs`."""
         return self._tabulate(self.score, inputs)
 
     def for_kernels(
@@ -125,20 +130,23 @@ class Rule(ABC):
 
     def _tabulate(self, function: Scoring, inputs: Ints) -> RuleTable:
         degrees = np.flatnonzero(np.bincount(inputs))
-        starts, states = np.cumsum(degrees + 1) - (degrees + 1), 1 + self.reads_own_state
-        values, offsets = np.empty((states, (degrees + 1).sum())), np.zeros((2, degrees[-1] + 1), np.int64)
-        offsets[:, degrees] = starts, starts + values.shape[1] * self.reads_own_state
+        values = np.empty((self.distinct_states, (degrees + 1).sum()))
+        offsets = np.zeros((2, degrees[-1] + 1), np.int64)
+        offsets[:, degrees] = np.cumsum(degrees + 1) - (degrees + 1)
+        if self.reads_own_state:
+            offsets[1, degrees] += values.shape[1]
         for batch in in_batches(degrees):
             k = np.repeat(batch, batch + 1)
             places = offsets[0, batch[0]] + np.arange(len(k))
-            for own in range(states):
+            for own in range(self.distinct_states):
                 values[own, places] = function(own, places - offsets[0, k], k)
         return RuleTable(values.ravel(), offsets, degrees)
 
 
 def in_batches(degrees: Ints) -> Iterator[Ints]:
-    """Cut rising degrees into runs whose tables have about a million entries."""
-    return iter(np.split(degrees, np.flatnonzero(np.diff((np.cumsum(degrees + 1) - degrees) // _BATCH)) + 1))
+    """Cut rising degrees into batches whose tables have about a million entries."""
+    batch_of = (np.cumsum(degrees + 1) - degrees) // _BATCH
+    return iter(np.split(degrees, np.flatnonzero(np.diff(batch_of)) + 1))
 
 
 def _share(j: Numbers, k: Numbers) -> Floats:
@@ -163,7 +171,7 @@ class ResponseRule(Rule):
     def _fit_dense_map(self) -> Piecewise:
         if not self.keys.permanent:
             return self.curve
-        return fit(lambda phi: self.dense_map(phi)[:, None], self.curve.breaks, 1e-12)
+        return fit(lambda phi: self.dense_map(phi)[:, None], self.curve.breaks, TOLERANCE)
 
     @property
     def jumps(self) -> bool:
@@ -179,7 +187,9 @@ class ResponseRule(Rule):
 
     def seen(self, j: Numbers, k: Numbers) -> Floats:
         """What the response is a function of: φ, or for absolute thresholds j."""
-        return np.asarray(j + 0.0 * k) if self.response.count_range() else _share(j, k)
+        return (
+            np.asarray(np.broadcast_arrays(j, k)[0], float) if self.response.count_range() else _share(j, k)
+        )
 
     def seen_with_ties(self, j: Numbers, k: Numbers) -> Floats:
         """φ, or j for absolute thresholds. A sum of weights that ties with a threshold is moved onto it."""
@@ -194,9 +204,10 @@ class ResponseRule(Rule):
         return self.seen(j, k) if self.thresholds else self.chance_on(own, j, k)
 
     def draw(self, rng: np.random.Generator, nodes: int, at_start: bool = False) -> Traits:
-        if not (source := self.thresholds):
+        if not self.thresholds:
             return super().draw(rng, nodes)
-        on, off = (source.first_thresholds if at_start else source.draw_thresholds)(rng, nodes)
+        draw = self.thresholds.first_thresholds if at_start else self.thresholds.draw_thresholds
+        on, off = draw(rng, nodes)
         lowest, highest = self._with_ties(on, off) if self.setting.weighted else (on, off)
         just_below = (lowest.astype(float).view(np.int64) - 1).view(float)  # `nextafter` is slow
         return Traits(np.where(lowest > 0, just_below, -1.0), highest, {"on": on, "off": off})
@@ -234,7 +245,7 @@ class FormulaRule(Rule):
         return any(map(jumps_with_j, filter(None, self.formulas)))
 
     def _fit_dense_map(self) -> Piecewise:
-        return fit(lambda phi: self.dense_map(phi)[:, None], corners_at_fractions(self.dense_map), 1e-12)
+        return fit(lambda phi: self.dense_map(phi)[:, None], corners_at_fractions(self.dense_map), TOLERANCE)
 
     @property
     def limit(self) -> float:
@@ -269,8 +280,9 @@ class FormulaRule(Rule):
 
     def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
         values = self._evaluate(formula, j, k)
-        if self.checked and (wrong := ~((values >= -SLACK) & (values <= self.limit + SLACK))).any():
-            first = np.unravel_index(wrong.argmax(), wrong.shape)
+        is_in_range = (values >= -SLACK) & (values <= self.limit + SLACK)
+        if self.checked and not is_in_range.all():
+            first = np.unravel_index(is_in_range.argmin(), values.shape)
             raise InputError(self._complaint(key, values[first], j[first], k[first]))
         return np.clip(np.nan_to_num(values, nan=0.5), 0, self.limit)
 
@@ -281,11 +293,11 @@ class FormulaRule(Rule):
         )
         found = f"response: {key} is {'not a number' if np.isnan(value) else f'{value:.9g}'} at {place}"
         if not np.isfinite(value):
-            return found + "; a node without inputs has k = 0, and phi is 0 there" * int(k == 0)
-        if value < 0 or not self.has_rates:
-            return found + (
-                "; a rate cannot be negative" if self.has_rates else "; a probability must lie in [0, 1]"
-            )
+            return found + "; a node without inputs has k = 0, and phi is 0 there" if k == 0 else found
+        if not self.has_rates:
+            return found + "; a probability must lie in [0, 1]"
+        if value < 0:
+            return found + "; a rate cannot be negative"
         if not self.reads_own_state:
             return found + ", so the default turn_off = 1 − turn_on is negative; give turn_off"
         return (

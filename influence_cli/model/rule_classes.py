@@ -7,6 +7,9 @@ import numpy as np
 from influence_cli.model.rule import Rule
 from influence_cli.numerics.arrays import Floats, Ints
 
+_PROBE = 64  # the degree from which the number of classes is extrapolated
+_ROUNDING = 1e-15  # of a share that is found as a difference
+
 
 class RuleClasses(NamedTuple):
     """The classes of node of one degree k, and the share of such nodes in each.
@@ -22,7 +25,7 @@ class RuleClasses(NamedTuple):
 
     @classmethod
     def of(cls, rule: Rule, k: int) -> "RuleClasses":
-        """Thresholds make up to k² / 2 classes, and levels up to 2k + 3."""
+        """List the classes of degree k. Thresholds make up to k² / 2 classes, and levels up to 2k + 3."""
         j = np.arange(k + 1)
         scores = np.stack([rule.score(own, j, k) for own in (0, 1)])
         if rule.thresholds:
@@ -36,7 +39,7 @@ class RuleClasses(NamedTuple):
             stop = np.full_like(low, k + 1)
         if rule.keys.permanent:
             low[1], stop[1] = 0, k + 1
-        real = share > (1e-15 if rule.thresholds else 0)  # the rest is the rounding of a difference
+        real = share > (_ROUNDING if rule.thresholds else 0)
         return cls(share[real], np.argsort(scores, kind="stable"), low[:, real], stop[:, real])
 
     def is_on(self) -> Floats:
@@ -47,5 +50,6 @@ class RuleClasses(NamedTuple):
 
 def expected_count(rule: Rule, degrees: Ints) -> Floats:
     """For forecasts: about how many classes each degree has, without listing them."""
-    half, whole = (len(RuleClasses.of(rule.unchecked(), k).share) for k in (32, 64))
-    return np.asarray(np.maximum(whole * (degrees / 64) ** np.log2(max(whole / half, 1)), 1))
+    at_half, at_probe = (len(RuleClasses.of(rule.unchecked(), k).share) for k in (_PROBE // 2, _PROBE))
+    exponent = np.log2(max(at_probe / at_half, 1))
+    return np.asarray(np.maximum(at_probe * (degrees / _PROBE) ** exponent, 1))

@@ -11,6 +11,7 @@ from influence_cli.model.ensemble import Ensemble
 from influence_cli.model.rule import Rule
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.latest import Latest
+from influence_cli.spec.features import Feature
 
 
 class Rewiring(Enum):
@@ -22,7 +23,7 @@ class Rewiring(Enum):
 
 
 class Start(NamedTuple):
-    """Which nodes are active at step 0. One of the four says so."""
+    """Which nodes are active at step 0. Just one of the first four fields says so."""
 
     fraction: float | Literal["random"] | None
     size: int | None  # so many random nodes
@@ -50,7 +51,7 @@ class Sampling(NamedTuple):
 
     @property
     def steps(self) -> int:
-        """The last step."""
+        """The number of the last step."""
         return self.transient + self.measure
 
 
@@ -65,12 +66,13 @@ class System:
     resample: float  # in a D design, the same for a node to draw new traits
     start: Start
     continuous: bool  # in continuous time nodes update one by one, and α has no meaning
+    features: frozenset[Feature]  # steppers and theories get only systems whose features they all know
     seed: int
     shared: Latest  # costly things that the work units of one run of the program have in common
 
     @property
     def nodes(self) -> int:
-        """N."""
+        """The number of nodes, N."""
         return self.ensemble.nodes
 
     @property
@@ -90,8 +92,8 @@ class System:
     def stream(self, purpose: str, run: int, alpha: float | None = None) -> np.random.Generator:
         """Random numbers that depend on the seed, the network's parameters and the arguments alone."""
         # Seeded numbers depend on the text that is hashed, in which a stream without an α has -1.0.
-        named = -1.0 if alpha is None or self.continuous else float(alpha)
-        return _generator(self.seed, self.ensemble.stream_key, purpose, run, named)
+        hashed_alpha = -1.0 if alpha is None or self.continuous else float(alpha)
+        return _generator(self.seed, self.ensemble.stream_key, purpose, run, hashed_alpha)
 
     def common_stream(self, purpose: str, run: int) -> np.random.Generator:
         """Random numbers that are the same in every cell, and under every engine."""
@@ -114,7 +116,7 @@ class System:
         """How many nodes are active at step 0. A fraction is rounded, but never from something to none."""
         if self.start.fraction is not None:
             share = self.start_share(run)
-            return max(round(share * self.nodes), int(share > 0))
+            return max(round(share * self.nodes), 1) if share > 0 else 0
         named = self.named_start(run)
         return int(self.start.size or 0) if named is None else len(named)
 

@@ -54,6 +54,12 @@ class Network:
         """How many edges read each node."""
         return self.undirected_degree + self.out_degree
 
+    @cached_property
+    def readers(self) -> tuple[Ints, Ints]:
+        """`starts` and `targets`, such that targets[starts[u] : starts[u + 1]] are the nodes that read u."""
+        sources, targets = self.arrows()
+        return np.append(0, np.cumsum(self.audience)), targets[np.argsort(sources, kind="stable")]
+
     def arrows(self) -> Ints:
         """The sources and the targets of all edges: the undirected, their reverses, and then the directed."""
         return np.concatenate([self.undirected, self.undirected[:, ::-1], self.directed]).T

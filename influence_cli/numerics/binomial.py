@@ -37,7 +37,10 @@ def binomial_pmf(n: int, p: float, cut: float, pmf: Floats) -> tuple[int, int]:
 
 @kernel
 def sum_pmf(n: int, p: float, m: int, q: float, cut: float, work: Floats) -> tuple[int, int]:
-    """The same for Bin(n, p) + Bin(m, q), into work[0]. `work` has three rows."""
+    """Fill work[0, first:last] with the distribution of Bin(n, p) + Bin(m, q); return first, last.
+
+    Each of the two is left out where it is below `cut` times its peak. `work` has three rows.
+    """
     if m == 0 or n == 0:
         return binomial_pmf(n + m, p if m == 0 else q, cut, work[0])
     first, last = binomial_pmf(n, p, cut, work[1])

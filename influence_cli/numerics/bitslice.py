@@ -39,17 +39,17 @@ def high_bits(eight_bytes: uint64) -> int:
 
 @inline
 def _add_pair(digit: Word, pair: Pair) -> tuple[Word, Word]:
-    """The new digit and the carry, in four operations."""
+    """Add a pair of bits to a digit. Return the new digit and the carry, in four operations."""
     one, differ = pair
     total = digit ^ differ
-    return total, total ^ (differ | one ^ digit)
+    return total, total ^ (differ | (one ^ digit))
 
 
 @inline
 def _add_pairs(digit: Word, first: Pair, second: Pair) -> tuple[Word, Pair]:
-    """The new digit and the pair of both carries, in eight operations."""
-    halfway, mixed = digit ^ first[1], first[1] | first[0] ^ digit
-    return halfway ^ second[1], (halfway ^ mixed, mixed ^ ~second[1] & (second[0] ^ halfway))
+    """Add two pairs to a digit. Return the new digit and the pair of both carries, in eight operations."""
+    halfway, mixed = digit ^ first[1], first[1] | (first[0] ^ digit)
+    return halfway ^ second[1], (halfway ^ mixed, mixed ^ (~second[1] & (second[0] ^ halfway)))
 
 
 @inline
@@ -85,7 +85,7 @@ def count(words: Array, places: Array, start: int, size: int, planes: Array, hei
             fours, carry = _add_pair(fours, first)
             eights, carry = eights ^ carry, eights & carry
             sixteens, carry = sixteens ^ carry, sixteens & carry
-            thirty_twos, overflow = thirty_twos ^ carry, overflow | thirty_twos & carry
+            thirty_twos, overflow = thirty_twos ^ carry, overflow | (thirty_twos & carry)
             at += uint64(8)
         for plane in range(IN_REGISTERS, height):
             old = load(planes, plane)
@@ -103,17 +103,25 @@ def count(words: Array, places: Array, start: int, size: int, planes: Array, hei
 def add_multiple(total: Array, top: int, planes: Array, height: int, factor: int) -> None:
     """total += factor × planes, where the result is known to fit in `top` planes."""
     for shift in range(bit_length(factor)):
+        if not (factor >> shift) & 1:
+            continue
         carry = none = repeated(total, 0)
-        for plane in range(shift, top if factor >> shift & 1 else 0):
+        for plane in range(shift, top):
             term = load(planes, plane - shift) if plane - shift < height else none
             digit, carry = _add_pair(carry, (term, term ^ load(total, plane)))
             store(total, plane, digit)
 
 
 @inline
+def select(mask: Word, if_set: Word, if_clear: Word) -> Word:
+    """Take each lane from one of two words, as its bit of the mask says."""
+    return if_clear ^ ((if_clear ^ if_set) & mask)
+
+
+@inline
 def is_less(so_far: Word, digit: Word, bound: Word) -> Word:
     """One step of a comparison from the lowest plane up: where the two digits differ, they decide."""
-    return so_far ^ (so_far ^ bound) & (digit ^ bound)
+    return select(digit ^ bound, bound, so_far)
 
 
 def unsliced_order(lanes: int) -> Ints:
@@ -132,7 +140,7 @@ def unslice(planes: Array, height: int, eight_words: Array, their_bytes: Array, 
         for shift in range(8):
             word = repeated(planes, 0)
             for plane in range(min(lowest + 8, height) - 1, lowest - 1, -1):
-                word = word << 1 | load(planes, plane) >> shift & low_bits
+                word = (word << 1) | ((load(planes, plane) >> shift) & low_bits)
             store(eight_words, shift, word)
         if lowest:
             for i in range(len(their_bytes)):
@@ -144,8 +152,8 @@ def unslice(planes: Array, height: int, eight_words: Array, their_bytes: Array, 
 
 @inline
 def slice_bits(eight_words: Array) -> Word:
-    """The inverse of `unslice`, where each of the bytes is 0 or 1."""
+    """Pack a byte of 0 or 1 for each lane, in `unsliced_order`, into one word."""
     word = load(eight_words, 0)
     for shift in range(1, 8):
-        word = word | load(eight_words, shift) << shift
+        word = word | (load(eight_words, shift) << shift)
     return word

@@ -8,7 +8,7 @@ T = TypeVar("T")
 
 
 class Latest:
-    """It suits work that comes in order, where what an earlier key needed is not asked for again."""
+    """A cache for work that comes in order, so that the value for an earlier key is not needed again."""
 
     def __init__(self) -> None:
         self._entries: dict[Hashable, tuple[Hashable, threading.Lock, list[Any]]] = {}

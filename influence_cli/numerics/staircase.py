@@ -8,7 +8,7 @@ from numpy import uint64
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.numerics.jit import method
-from influence_cli.numerics.streams import DRAW_RANGE
+from influence_cli.numerics.streams import DRAW_BITS, DRAW_RANGE
 
 
 class Staircase(NamedTuple):
@@ -17,15 +17,16 @@ class Staircase(NamedTuple):
     Stairs are numbered through all the rows. slots[row, draw >> shift] is the lowest that such a draw has.
     """
 
-    ends: Array  # of each stair
+    ends: Array  # the first draw beyond each stair
     slots: Array
     shift: int
 
     @classmethod
     def of(cls, rows: Sequence[Array], slot_bits: int) -> "Staircase":
-        """Each row gets 2 ** slot_bits slots. Few of them should hold more than one cutoff."""
+        """Give each row of cutoffs 2 ** slot_bits slots. Few of them should hold more than one cutoff."""
         ends = [np.union1d(row[row > 0], [DRAW_RANGE]) for row in rows]
-        firsts, shift = np.cumsum([0, *map(len, ends)]), 31 - slot_bits
+        firsts = np.cumsum([0, *map(len, ends)])
+        shift = DRAW_BITS - slot_bits
         least = np.arange(2**slot_bits) << shift
         slots = [
             first + np.searchsorted(row, least, "right") for first, row in zip(firsts, ends, strict=False)

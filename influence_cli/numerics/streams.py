@@ -10,8 +10,12 @@ from influence_cli.numerics.arrays import Array
 from influence_cli.numerics.jit import inline, kernel
 
 # A draw is a 31-bit integer. It is below `cutoff(p)` exactly when draw / DRAW_RANGE < p.
-DRAW_RANGE = 2**31
+DRAW_BITS = 31
+DRAW_RANGE = 1 << DRAW_BITS
 UPDATE, LEVEL = np.int64(0), np.int64(1)  # the purposes of a node's two counted draws at each step
+
+# Where each way to draw from a binomial distribution is the fastest.
+_MOST_BY_DIGITS, _LEAST_MEAN_BY_DIGITS, _LEAST_MEAN_BY_REJECTION = 512, 0.1, 10.0
 
 
 def cutoff(probability: Array | float) -> Array:
@@ -50,8 +54,8 @@ def fill_draws(
     pairs = draws.view(np.uint64)
     for block in range(uint64(first // 4), uint64((last + 3) // 4)):
         a, b, c, d = philox(uint64(block), uint64(step), uint64(step) >> half, uint64(purpose), key)
-        pairs[uint64(2) * uint64(block)] = (a | b << half) & bits
-        pairs[uint64(2) * uint64(block) + uint64(1)] = (c | d << half) & bits
+        pairs[uint64(2) * uint64(block)] = (a | (b << half)) & bits
+        pairs[uint64(2) * uint64(block) + uint64(1)] = (c | (d << half)) & bits
 
 
 @kernel
@@ -65,14 +69,14 @@ def fill_draws_of_keys(draws: Array, block: int, keys: Array, step: int, purpose
 
 @inline
 def _rotate(word: uint64, places: int) -> uint64:
-    return word << uint64(places) | word >> uint64(64 - places)
+    return (word << uint64(places)) | (word >> uint64(64 - places))
 
 
 @inline
 def _next(a: uint64, b: uint64, c: uint64, d: uint64) -> tuple[uint64, uint64, uint64, uint64, uint64]:
     """64 random bits and the next state of xoshiro256++ (Blackman and Vigna, ACM TOMS 47, 2021)."""
     word, c, d = _rotate(a + d, 23) + a, c ^ a, d ^ b
-    return word, a ^ d, b ^ c, c ^ b << uint64(17), _rotate(d, 45)
+    return word, a ^ d, b ^ c, c ^ (b << uint64(17)), _rotate(d, 45)
 
 
 @inline
@@ -95,9 +99,9 @@ def fill_words(state: Array, words: Array, count: int) -> None:
 def binomial(state: Array, n: int, p: float) -> int:
     """An exact draw from Bin(n, p), at a cost that is bounded for all n."""
     small = min(p, 1.0 - p)
-    if n <= 512 and n * small > 0.1:
+    if n <= _MOST_BY_DIGITS and n * small > _LEAST_MEAN_BY_DIGITS:
         count = _by_digits(state, n, small)
-    elif n * small < 10.0:
+    elif n * small < _LEAST_MEAN_BY_REJECTION:
         count = _by_inversion(state, n, small)
     else:
         count = _by_rejection(state, n, small)
@@ -117,7 +121,7 @@ def _by_digits(state: Array, n: int, p: float) -> int:
         word, a, b, c, d = _next(a, b, c, d)
         differing += simd.count_ones(word >> uint64(-n & 63))
         digits <<= 1
-        count += differing & digits >> 63  # those have 0 where p has 1
+        count += differing & (digits >> 63)  # where p's digit is 1, those that differ from it are below p
         n -= differing
     state[0], state[1], state[2], state[3] = a, b, c, d
     return count

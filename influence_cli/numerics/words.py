@@ -26,9 +26,14 @@ _HUGE_PAGE = 2**21  # on Linux, NumPy asks for these from 4 MiB on. Random reads
 _HALVES = ir.VectorType(ir.DoubleType(), 2)
 
 
+def word_width(lanes: int) -> int:
+    """The number of bits in the words that hold so many lanes."""
+    return NARROW if lanes <= NARROW else WIDE
+
+
 def new_words(count: int, lanes: int) -> Array:
     """So many words of zeros, wide enough for these lanes. None of them straddles two cache lines."""
-    parts = 1 if lanes <= NARROW else WIDE // NARROW
+    parts = word_width(lanes) // NARROW
     boundary = _HUGE_PAGE if 8 * count * parts > _HUGE_PAGE // 8 else _CACHE_LINE
     room = np.zeros(count * parts + boundary // 4, np.uint64)
     aligned = room[-room.ctypes.data % boundary // 8 :][: count * parts]
@@ -41,8 +46,11 @@ def as_bytes(words: Array) -> Array:
 
 
 def places_of(indices: Array, words: Array) -> Array:
-    """The same indices for `load_place`, which then needs no multiplication, and `AHEAD` spare ones."""
-    kind = np.min_scalar_type(max(words.size - 1, 2**15))
+    """Turn indices of words into places for `load_place`, which needs no multiplication.
+
+    `AHEAD` spare places follow, so that prefetching can run past the end.
+    """
+    kind = np.promote_types(np.min_scalar_type(words.size - 1), np.uint16)
     places = np.zeros(len(indices) + AHEAD, kind)
     places[: len(indices)] = indices
     places *= words.size // len(words)
@@ -57,7 +65,10 @@ def word_of(lanes: Iterable[int], like: Array) -> Array:
 
 
 class _Word(types.Type):  # type: ignore[misc]
-    """A narrow one is the lower half of a vector, which keeps it out of the scarce integer registers."""
+    """Numba's type for a word.
+
+    A narrow one is the lower half of a vector, which keeps it out of the scarce integer registers.
+    """
 
     def __init__(self, lanes: int) -> None:
         self.vector = ir.VectorType(ir.IntType(32), max(lanes, 128) // 32)
@@ -97,7 +108,7 @@ def _loading(words: Any, index: Any, by_word: bool) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def load(_: Any, words: Any, index: Any) -> Any:
-    """words[index]."""
+    """Read words[index], in a kernel."""
     return _loading(words, index, by_word=True)
 
 
@@ -109,7 +120,10 @@ def load_place(_: Any, words: Any, place: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def prefetch_place(_: Any, words: Any, place: Any) -> Any:
-    """Have the CPU bring that word into its nearest cache, without waiting. It pays only for wide words."""
+    """Have the CPU bring the word at this place into its cache, without waiting.
+
+    It pays only for wide words.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         if words.ndim == 2:
@@ -124,7 +138,7 @@ def prefetch_place(_: Any, words: Any, place: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def store(_: Any, words: Any, index: Any, word: Any) -> Any:
-    """words[index] = word."""
+    """Set words[index] to `word`, in a kernel."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         item = values[2]

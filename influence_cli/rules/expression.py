@@ -21,6 +21,7 @@ from typing import NamedTuple, NoReturn
 from influence_cli.errors import suggest
 
 MAX_LENGTH, MAX_NESTING = 1000, 32
+_MOST_STEPS = 10**4  # a chain of comparisons repeats its inner terms, so nested chains can grow very long
 
 VARIABLES = ("j", "k", "phi")
 FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "tanh", "abs", "min", "max")
@@ -34,6 +35,7 @@ _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     "/": operator.truediv,
     "**": math.pow,
 }
+_KEEP_THE_POWER = ("+", "-", "neg", "abs", "min", "max", "if")  # scaling their operands scales them alike
 _SIGNS = {"^": "**", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">=", "≠": "!="}
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d_²³][^\W²³]*|\*\*|[<>=!]=|\S")
 _ADVICE = {
@@ -66,12 +68,14 @@ Expression = tuple[Step, ...]
 def spelled_out(name: str) -> str:
     """A name with its Greek letters in words: β is beta, and Γ is Gamma."""
 
-    def word(letter: str) -> str:
+    def spelled(letter: str) -> str:
         greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
-        spelling = greek[2].replace("LAMDA", "LAMBDA") if greek else letter
-        return spelling if not greek else spelling.lower() if greek[1] == "SMALL" else spelling.title()
+        if not greek:
+            return letter
+        spelling = greek[2].replace("LAMDA", "LAMBDA")
+        return spelling.lower() if greek[1] == "SMALL" else spelling.title()
 
-    return "".join(map(word, unicodedata.normalize("NFKC", name.strip())))
+    return "".join(map(spelled, unicodedata.normalize("NFKC", name.strip())))
 
 
 @lru_cache(maxsize=64)
@@ -96,13 +100,20 @@ def is_function_of_phi(expression: Expression) -> bool:
     for step in expression:
         operands = [stack.pop() for _ in range(step.arity)][::-1]
         powers = [power or 0.0 for power in operands]
-        alike = {power for power in operands[: 3 : 2 if step.operation == "if" else 1] if power is not None}
+        if step.operation == "if":
+            del operands[1]  # whether the condition is 0 does not depend on its scale
+        distinct = {power for power in operands if power is not None}
         if step.operation in ("number", "name"):
-            stack.append(None if step.value == 0 else float(step.value in ("j", "k")))
-        elif step.operation in ("*", "/"):
-            stack.append(powers[0] + (powers[1] if step.operation == "*" else -powers[1]))
-        elif step.operation in ("+", "-", "neg", "abs", "min", "max", "if", *COMPARISONS) and len(alike) <= 1:
-            stack.append(0.0 if step.operation in COMPARISONS else alike.pop() if alike else None)
+            power = 1.0 if step.value in ("j", "k") else 0.0
+            stack.append(None if step.value == 0 else power)
+        elif step.operation == "*":
+            stack.append(powers[0] + powers[1])
+        elif step.operation == "/":
+            stack.append(powers[0] - powers[1])
+        elif step.operation in COMPARISONS and len(distinct) <= 1:
+            stack.append(0.0)
+        elif step.operation in _KEEP_THE_POWER and len(distinct) <= 1:
+            stack.append(distinct.pop() if distinct else None)
         elif any(powers):
             return False
         else:
@@ -141,7 +152,8 @@ class _Parser:
 
     def __init__(self, text: str) -> None:
         tokens = [(_SIGNS.get(found[0], found[0]), found.start() + 1) for found in _TOKEN.finditer(text)]
-        self._tokens, self._depth = [("", len(text) + 1), *reversed(tokens)], 0
+        self._tokens = [("", len(text) + 1), *reversed(tokens)]  # with their columns. The next is the last
+        self._depth = 0
 
     def formula(self) -> Expression:
         value = self._comparison()
@@ -154,22 +166,26 @@ class _Parser:
     def expect(self, wanted: str) -> None:
         token = self._tokens[-1][0]
         if token != wanted:
-            needed = f"expected '{wanted}'" if wanted else "expected an operator; a product needs *"
-            self._fail(_ADVICE.get(token, "nothing opens it" if token == ")" and not wanted else needed))
+            if wanted:
+                complaint = f"expected '{wanted}'"
+            elif token == ")":
+                complaint = "nothing opens it"
+            else:
+                complaint = "expected an operator; a product needs *"
+            self._fail(_ADVICE.get(token, complaint))
         self._tokens.pop()
 
     def _comparison(self) -> Expression:
-        left = steps = self._sum()
-        chained = False
-        while sign := self._take(*COMPARISONS):  # a < b < c is (a < b) * (b < c)
+        left = self._sum()
+        steps: Expression = ()
+        while sign := self._take(*COMPARISONS):
             right = self._sum()
-            if (
-                len(steps := (*steps * chained, *left, *right, Step(sign, 2), *[Step("*", 2)] * chained))
-                > 10**4
-            ):
+            comparison = (*left, *right, Step(sign, 2))
+            steps = (*steps, *comparison, Step("*", 2)) if steps else comparison  # a < b < c is a product
+            if len(steps) > _MOST_STEPS:
                 self._fail("the comparisons are too deeply nested")
-            left, chained = right, True
-        return steps
+            left = right
+        return steps or left
 
     def _sum(self) -> Expression:
         steps = self._product()
@@ -185,7 +201,8 @@ class _Parser:
 
     def _signed(self) -> Expression:
         if sign := self._take("+", "-"):
-            return (*self._nested(self._signed), *[Step("neg", 1)] * (sign == "-"))
+            steps = self._nested(self._signed)
+            return (*steps, Step("neg", 1)) if sign == "-" else steps
         steps = self._atom()
         return self._combined(steps, "**", lambda: self._nested(self._signed)) if self._take("**") else steps
 
@@ -200,11 +217,8 @@ class _Parser:
                 self._fail("the number is too large")
             self._tokens.pop()
             return (Step("number", value=number),)
-        if not re.fullmatch(r"[A-Za-z]\w*", name := spelled_out(token), re.ASCII) or name in (
-            "if",
-            "else",
-            *_ADVICE,
-        ):
+        name = spelled_out(token)
+        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or name in ("if", "else", *_ADVICE):
             self._fail(_ADVICE.get(token, "expected a number, a name or '('"))
         if name in FUNCTIONS:
             return self._call(name)

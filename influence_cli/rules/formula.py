@@ -43,21 +43,24 @@ class Formula(Transitions):
         return self.model_copy(update=keys | {"parameters": named})
 
     def idle_keys(self, setting: Setting) -> list[str]:
-        return ["turn_off"] * (self.permanent and self.turn_off is not None) + super().idle_keys(setting)
+        if self.permanent and self.turn_off is not None:
+            return ["turn_off", *super().idle_keys(setting)]
+        return super().idle_keys(setting)
 
     def conflicts(self, values: ValuesOf) -> Iterator[str]:
-        steps = [
-            (key, step) for key in ("turn_on", "turn_off") for step in names(parse(getattr(self, key) or "0"))
-        ]
         known = [*VARIABLES, *self.parameters]
-        unknown = {
-            str(step.value): (key, step.column) for key, step in reversed(steps) if step.value not in known
-        }
-        for name, (key, column) in reversed(unknown.items()):
-            yield f"response.{key}: at character {column}: unknown name '{name}'; {_advice(name, known)}"
-        used = {step.value for _, step in steps}
+        used: set[str] = set()
+        for key, text in (("turn_on", self.turn_on), ("turn_off", self.turn_off)):
+            for step in names(parse(text or "0")):
+                name = str(step.value)
+                if name not in known and name not in used:
+                    advice = _advice(name, known)
+                    yield f"response.{key}: at character {step.column}: unknown name '{name}'; {advice}"
+                used.add(name)
+        if not used <= set(known):
+            return  # an unused parameter is then likely to be the misspelt one
         for name in self.parameters:
-            if name not in used and not unknown and name not in WORDS:
+            if name not in used and name not in WORDS:
                 yield f"response.parameters.{name}: is not used in turn_on or turn_off; use it, or remove it"
 
 

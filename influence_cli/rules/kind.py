@@ -79,8 +79,9 @@ class Transitions(Kind, ABC):
     def expressions(self, setting: Setting) -> tuple[Expression, Expression | None]:
         """The formulas, parsed."""
         turn_on, turn_off = self.formulas(setting)
-        on, off = parse(turn_on), parse("0" if self.permanent else turn_off or "0")
-        return on, off if turn_off or self.permanent else None
+        if self.permanent:
+            turn_off = "0"
+        return parse(turn_on), parse(turn_off) if turn_off else None
 
     def weights_are_chances(self) -> bool:
         """Is a weight its edge's own chance w to pass activity on? Then j adds up the hazards −ln(1 − w)."""

@@ -9,6 +9,11 @@ from influence_cli.numerics.lazy import Floats, Generator, Ints, np
 if TYPE_CHECKING:
     from influence_cli.numerics.piecewise import Piecewise
 
+TOLERANCE = 1e-12  # to which a response is tabulated for kernels
+
+_SMALL_DEGREE = 128
+_EVEN_CORNERS = 64
+
 
 class Windows(NamedTuple):
     """The distinct on-off rules among nodes of one degree. A share `mass` is on for first ≤ j ≤ last."""
@@ -46,11 +51,14 @@ class Response(ABC):
         return None
 
     def pieces(self) -> "Piecewise":
-        """f̄ to within 10⁻¹², in the form that kernels can evaluate. A function of j is scaled into [0, 1]."""
+        """f̄ to within 10⁻¹², in the form that kernels can evaluate.
+
+        A function of j is scaled into [0, 1].
+        """
         from influence_cli.numerics.piecewise import fit
 
         scale = self.count_range() or 1.0
-        return fit(lambda x: self.mean(x * scale)[:, None], np.divide(self.corners(), scale), 1e-12)
+        return fit(lambda x: self.mean(x * scale)[:, None], np.divide(self.corners(), scale), TOLERANCE)
 
 
 class OnOffResponse(Response):
@@ -61,7 +69,7 @@ class OnOffResponse(Response):
         """Random on- and off-thresholds for so many nodes."""
 
     def first_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
-        """Those that all the nodes have at step 0."""
+        """The on- and off-thresholds that all the nodes have at step 0."""
         return self.draw_thresholds(rng, nodes)
 
     @abstractmethod
@@ -81,12 +89,16 @@ class IndependentThresholds(OnOffResponse):
 
 
 def corners_at_fractions(function: Callable[[Floats], Floats]) -> list[float]:
-    """Corners for any function. Small degrees see few φ, so an isolated value at one matters too."""
+    """Where to cut [0, 1] for tabulating a function of which nothing is known.
+
+    A node of small degree sees only a few fractions, so a value that the function has at just one matters
+    too.
+    """
     from influence_cli.numerics.piecewise import fit
 
-    k, j = np.tril_indices(129)
+    k, j = np.tril_indices(_SMALL_DEGREE + 1)
     fractions = np.unique(j[1:] / k[1:])
-    seen = list(np.arange(64) / 64)
-    smooth = fit(lambda phi: function(phi)[:, None], seen, 1e-12)
-    missed = fractions[np.abs(smooth(fractions)[:, 0] - function(fractions)) > 1e-11]
-    return [*seen, *missed, *np.nextafter(missed, 2)]
+    evenly = list(np.arange(_EVEN_CORNERS) / _EVEN_CORNERS)
+    smooth = fit(lambda phi: function(phi)[:, None], evenly, TOLERANCE)
+    missed = fractions[np.abs(smooth(fractions)[:, 0] - function(fractions)) > 10 * TOLERANCE]
+    return [*evenly, *missed, *np.nextafter(missed, 2)]

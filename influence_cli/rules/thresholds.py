@@ -1,6 +1,7 @@
 """On-off responses, whose two thresholds are numbers, distributions or the rows of a table."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Literal, Self
 
@@ -61,11 +62,13 @@ class Thresholds(Kind, IndependentThresholds):
     def conflicts(self, values: ValuesOf) -> Iterator[str]:
         for key in ("on", "off"):
             given = getattr(self, key)
-            if not self.absolute and (most := max([*values(key), *_ends(given)], default=0)) > 1:
+            most = max([*values(key), *_ends(given)], default=0)
+            if not self.absolute and most > 1:
                 yield f"response.{key}: must be at most 1 (got {most:g}); to count inputs, set absolute"
             if self.absolute and isinstance(given, Distribution) and given.beta:
                 yield f"response.{key}: a beta distribution gives shares, so it cannot be absolute"
-        if (on := values("on")) and (off := values("off")) and max(on) > min(off):
+        on, off = values("on"), values("off")
+        if on and off and max(on) > min(off):
             yield f"response.on: {max(on):g} is above off = {min(off):g}, so no node could turn on"
 
     def _both(self) -> tuple[float | Distribution, float | Distribution]:
@@ -110,11 +113,15 @@ class Thresholds(Kind, IndependentThresholds):
 
 def range_above(counts: Iterable[float]) -> float:
     """A power of two above every finite count. Dividing by it rounds nothing."""
-    return math.ldexp(1, min(math.frexp(max([1, *filter(math.isfinite, counts)]))[1], 1023))
+    _, exponent = math.frexp(max([1, *filter(math.isfinite, counts)]))
+    return math.ldexp(1, min(exponent, sys.float_info.max_exp - 1))
 
 
 def _ends(threshold: float | Distribution | None) -> tuple[float, ...]:
-    return threshold.uniform or () if isinstance(threshold, Distribution) else (threshold or 0,)
+    """The least and the greatest value that the spec gives a threshold. A beta distribution has none."""
+    if isinstance(threshold, Distribution):
+        return threshold.uniform or ()
+    return (threshold or 0,)
 
 
 def _tail(threshold: float | Distribution, phi: Floats, below: bool) -> Floats:

@@ -1,40 +1,61 @@
 """What an engine cannot honour. Such a key is refused, never ignored, and the engines that can are named."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 from influence_cli.spec.engines import DESIGNS, ENGINES, EngineFacts
+from influence_cli.spec.features import FEATURES, Feature
 from influence_cli.spec.keys import SpecKeys
+from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import setting_of
+from influence_cli.spec.ranges import range_values
 
-Values = Callable[[str], Sequence[float]]  # all the numbers that a parameter takes
 
-
-def refusals(spec: SpecKeys, values: Values) -> Iterator[str]:
+def refusals(spec: SpecKeys) -> Iterator[str]:
     """A message for each thing that the spec asks and its engine cannot do."""
-    for key, what in _beyond(ENGINES[spec.engine], spec, values):
-        able = [name for name, engine in ENGINES.items() if key not in dict(_beyond(engine, spec, values))]
-        yield f"{key}: the {spec.engine} engine cannot {what}; use engine {' or '.join(able)}"
+    for key, action in _beyond(ENGINES[spec.engine], spec):
+        able = [name for name, engine in ENGINES.items() if key not in dict(_beyond(engine, spec))]
+        yield f"{key}: the {spec.engine} engine cannot {action}; use engine {' or '.join(able)}"
 
 
-def _beyond(engine: EngineFacts, spec: SpecKeys, values: Values) -> Iterator[tuple[str, str]]:
+def features_of(spec: SpecKeys) -> list[Feature]:
+    """The features that the spec has, in at least one cell of its sweep."""
+    design, found = DESIGNS[spec.design], []
+    for feature in FEATURES:
+        if feature.needs_fixed_network and not design.is_fixed:
+            continue
+        if feature.needs_kept_traits and not design.keeps_traits:
+            continue
+        if _is_set(spec, feature.key):
+            found.append(feature)
+    return found
+
+
+def _is_set(spec: SpecKeys, key: str) -> bool:
+    """Has this key, such as "network.rewire", a value other than 0, false or an empty table?"""
+    section, _, name = key.rpartition(".")
+    if name in spec.sweep and section_of(name) == section:
+        return any(range_values(spec.sweep[name]))
+    value: object = spec
+    for part in key.split("."):
+        value = getattr(value, part, None)
+    return bool(value)
+
+
+def _beyond(engine: EngineFacts, spec: SpecKeys) -> Iterator[tuple[str, str]]:
+    """Each key that asks for something which this engine cannot do, with words for what that is."""
+    for feature in features_of(spec):
+        if not engine.supports(feature):
+            yield feature.key, feature.action
     design, rule, setting = DESIGNS[spec.design], spec.response, setting_of(spec)
-    if setting.weighted and not engine.has_nodes:
-        yield "network.weighted", "use weights, since it does not follow single edges"
-    if design.is_fixed and any(values("rewire")) and not engine.is_random:
-        yield "network.rewire", "rewire a share of the edges"
-    if design.keeps_traits and any(values("resample")) and not engine.is_random:
-        yield "response.resample", "give a share of the nodes new rules"
     if spec.initial.choose not in (None, "random") and not engine.has_nodes:
         yield "initial.choose", "choose its first nodes by their place, since it does not follow single nodes"
     if not engine.has_network and not rule.sees_only_phi(setting):
         yield "response", "take a rule that depends on j or k themselves, and not only on j / k"
-    remembers = design.keeps_traits and rule.reads_own_state(setting) and not rule.is_sharp()
-    one_share = not engine.has_network or (not engine.designs and spec.network.rewiring == "redraw")
-    if remembers and one_share:
-        yield (
-            "design",
-            (
-                f"follow {spec.design} here: it has one share for all nodes, but a node's state would "
-                "depend on the rule that it keeps. It can follow the P designs"
-            ),
+    state_reveals_traits = design.keeps_traits and rule.reads_own_state(setting) and not rule.is_sharp()
+    has_one_share = not engine.has_network or (not engine.designs and spec.network.rewiring == "redraw")
+    if state_reveals_traits and has_one_share:
+        action = (
+            f"follow {spec.design} here: it has one share for all nodes, but a node's state would depend on "
+            "the rule that it keeps. It can follow the P designs"
         )
+        yield "design", action

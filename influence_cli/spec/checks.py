@@ -48,7 +48,7 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
         (_parameter_names, {"response"}),
         (_chances, {"response", "time", "network"}),
         (_weights, {"design", "network"}),
-        (_abilities, {"engine", "design", "network", "response", "time", "initial"}),
+        (refusals, {"engine", "design", "network", "response", "time", "initial"}),
         (_start, {"engine", "design", "network", "initial"}),
     ):
         if not reads & broken:
@@ -178,10 +178,6 @@ def _weights(spec: SpecKeys) -> Iterator[str]:
         )
     elif setting_of(spec).weighted and any(values_taken(spec, "rewire")):
         yield "network.rewire: must be 0 on a weighted network, since weights belong to edges that stay"
-
-
-def _abilities(spec: SpecKeys) -> Iterator[str]:
-    return refusals(spec, lambda key: values_taken(spec, key))
 
 
 def _start(spec: SpecKeys) -> Iterator[str]:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from influence_cli.spec.features import CONTINUOUS_TIME, WEIGHTS, Feature
+
 
 class Design(NamedTuple):
     """The two letters of a design."""
@@ -27,12 +29,25 @@ class EngineFacts(NamedTuple):
     has_nodes: bool = False  # does it follow each node, and not only shares of them?
     is_random: bool = False  # does it simulate? Otherwise it is a theory
     designs: tuple[str, ...] = ()  # those that it tells apart, with its default first
+    features: tuple[Feature, ...] = ()  # those that a theory implements
+
+    def supports(self, feature: Feature) -> bool:
+        """Can the engine honour this feature? The simulation can honour all."""
+        return self.is_random or feature in self.features
 
 
 ENGINES = {
-    "mean-field": EngineFacts("theory.mean_field", "mean field"),
-    "dense": EngineFacts("theory.dense", "dense limit", has_network=False),
-    "master": EngineFacts("theory.master", "master equation", has_nodes=True, designs=("D-F", "P-F")),
-    "ame": EngineFacts("theory.ame", "AME", designs=("P-F", "D-F")),
-    "simulation": EngineFacts("simulation.engine", "simulation", True, True, True, tuple(DESIGNS)),
+    "mean-field": EngineFacts("theory.mean_field", "mean field", features=(CONTINUOUS_TIME,)),
+    "dense": EngineFacts("theory.dense", "dense limit", has_network=False, features=(CONTINUOUS_TIME,)),
+    "master": EngineFacts(
+        "theory.master",
+        "master equation",
+        has_nodes=True,
+        designs=("D-F", "P-F"),
+        features=(CONTINUOUS_TIME, WEIGHTS),
+    ),
+    "ame": EngineFacts("theory.ame", "AME", designs=("P-F", "D-F"), features=(CONTINUOUS_TIME,)),
+    "simulation": EngineFacts(
+        "simulation.engine", "simulation", has_nodes=True, is_random=True, designs=tuple(DESIGNS)
+    ),
 }

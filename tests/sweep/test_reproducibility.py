@@ -143,7 +143,7 @@ def test_a_new_sweepable_network_key_changes_no_random_stream(run, monkeypatch):
 
 @pytest.mark.parametrize("case", ["D-F", "master"])
 def test_a_recorded_network_is_drawn_once(run, monkeypatch, case):
-    drawn, generate = [], ensemble.generate
-    monkeypatch.setattr(ensemble, "generate", lambda *given: drawn.append(given) or generate(*given))
+    drawn, draw = [], ensemble.RandomNetworks.draw
+    monkeypatch.setattr(ensemble.RandomNetworks, "draw", lambda *given: drawn.append(given) or draw(*given))
     run(**spec_of(case, record=EVERYTHING))
     assert len(drawn) == 3

@@ -18,24 +18,27 @@ from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 
-_LONGEST_SPAN, _MOST_COUNTS = 4096, 2**18  # steps, and steps of all lanes together
+_LONGEST_SPAN = 4096  # steps that are taken before they are tallied
+_MOST_COUNTS = 2**18  # steps of all the lanes together that are taken before they are tallied
 
 
 class Simulation:
-    """An `Engine`."""
+    """The `Engine` that simulates."""
 
     def compute(self, task: Task, pace: Pace) -> Datasets:
-        # What is saved depends on the number of lanes, so a task that resumes keeps its first one.
-        salt, lanes = pace.keep(np.array([0, task.most_lanes])).reshape(2, 1)
+        salt = pace.keep(np.array(0))
+        # What is saved depends on the number of lanes, so a task that resumes keeps its first number.
+        most_lanes = pace.keep(np.array(task.most_lanes))
+        kept_before = len(pace.kept)
         while True:
             try:
-                return _Runs(task, pace, int(salt[0]), int(lanes[0])).follow()
+                return _Runs(task, pace, int(salt), int(most_lanes)).follow()
             except HashCollisionError:
                 salt += 1
-                del pace.kept[1:]
+                del pace.kept[kept_before:]
 
     def check(self, system: System) -> None:
-        """It takes every system."""
+        """A simulation takes every system."""
 
     def cost(self, task: Task) -> Cost:
         return workload.cost(task)
@@ -47,63 +50,84 @@ class Simulation:
 ENGINE = Simulation()
 
 
-class _Runs:
-    """Cells and runs are numbered from 0 within the task. A *pair* is a cell and a run."""
+class _LaneMaker:
+    """Makes the lanes on one network. Only the latest of their realizations is kept."""
 
-    def __init__(self, task: Task, pace: Pace, salt: int, lanes: int) -> None:
-        self._task, self._pace, self._salt, self._most_lanes = task, pace, salt, lanes
+    def __init__(self, task: Task, first: Realization) -> None:
+        self._task, self._first, self._latest = task, first, Latest()
+
+    def lanes(self, pairs: Ints) -> list[Lane]:
+        """The lane of each pair of a cell and a run, which are numbered within the task."""
+        return [self._lane(cell, run) for cell, run in pairs.tolist()]
+
+    def _lane(self, cell: int, run_in_task: int) -> Lane:
+        task, first = self._task, self._first
+        point, alpha_index = divmod(cell, len(task.alphas))
+        system, run = task.systems[point], task.runs[run_in_task]
+        index = system.realization_of(run)
+        if (point, index) == (0, first.index):
+            realization = first
+        else:
+            realization = self._latest.get("realization", (point, index), lambda: first.beside(system, index))
+        return Lane(realization, run, task.alphas[alpha_index])
+
+
+class _Runs:
+    """All the runs of a task. Cells and runs are numbered from 0 within it, and a *pair* is one of each."""
+
+    def __init__(self, task: Task, pace: Pace, salt: int, most_lanes: int) -> None:
+        self._task, self._pace, self._salt, self._most_lanes = task, pace, salt, most_lanes
         self._system, self._sampling = task.system, task.sampling
-        self._tally, self._searched = Tally(task, pace), workload.searched_cells(task)
+        self._tally = Tally(task, pace)
+        self._searched = workload.searched_cells(task)
         self._absorption, self._extinction = pace.keep(np.full((2, task.cells, len(task.runs)), NEVER))
-        self._records, self._degrees = NodeRecords(task, pace), Degrees(task, pace)
+        self._records = NodeRecords(task, pace)
+        self._degrees = Degrees(task, pace)
         is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
         self._collapses = Collapses(task, self._searched, pace) if is_d_f else None
 
     def follow(self) -> Datasets:
         """Do every run, or what is left of them."""
         datasets: Datasets = {}
-        for first, runs in self._task.realizations(self._pace, datasets, workload.on_one_network(self._task)):
+        for first, runs in self._task.realizations(
+            self._pace, datasets, workload.runs_by_network(self._task)
+        ):
             self._degrees.add(first, runs)
-            jobs = list(self._jobs(first, runs))
+            jobs = list(self._jobs(_LaneMaker(self._task, first), runs))
             for index in self._pace.each(len(jobs)):
                 jobs[index]()
-        times = {"absorption_time": self._absorption, "extinction_time": self._extinction}
-        datasets |= self._tally.datasets() | times | self._records.datasets() | self._degrees.datasets()
-        return datasets | (self._collapses.datasets(**times) if self._collapses else {})
+        datasets |= self._tally.datasets() | self._records.datasets() | self._degrees.datasets()
+        datasets |= {"absorption_time": self._absorption, "extinction_time": self._extinction}
+        if self._collapses:
+            datasets |= self._collapses.datasets(self._absorption, self._extinction)
+        return datasets
 
-    def _jobs(self, first: Realization, runs: range) -> Iterator[Callable[[], None]]:
-        """The work on one network. Each realization is let go when the next is needed."""
-        task, latest = self._task, Latest()
-
-        def lane(cell: int, run: int) -> Lane:
-            point, alpha = divmod(cell, len(task.alphas))
-            system, run = task.systems[point], task.runs[run]
-            which = point, system.realization_of(run)
-            if which == (0, first.index):
-                return Lane(first, run, task.alphas[alpha])
-            return Lane(
-                latest.get("", which, lambda: first.beside(system, which[1])), run, task.alphas[alpha]
-            )
-
-        batches = choose.batches(
-            task.systems, task.alphas, workload.stepped_cells(task), len(runs), self._most_lanes
-        )
+    def _jobs(self, maker: _LaneMaker, runs: range) -> Iterator[Callable[[], None]]:
+        """The work on one network: first the cells that take every step, and then the search for cycles."""
+        task = self._task
+        stepped = workload.stepped_cells(task)
+        batches = choose.batches(task.systems, task.alphas, stepped, len(runs), self._most_lanes)
         for start in range(len(runs)):
-            for kind, cells, together in batches:
-                if start % together == 0:
-                    yield partial(self._step, kind, _pairs(cells, runs[start : start + together]), lane)
+            for kind, cells, runs_together in batches:
+                if start % runs_together == 0:
+                    yield partial(self._step, kind, _pairs(cells, runs[start : start + runs_together]), maker)
         if self._searched.any():
             pairs = _pairs(np.flatnonzero(self._searched), runs)
-            kind, width = workload.searching_stepper(task, len(pairs), self._most_lanes)
-            takes_turns = self._system.start.each_node  # its runs differ only in their start
-            for part in np.array_split(pairs, 1 if takes_turns else -(-len(pairs) // width)):
-                yield partial(self._search, kind, width, part, lane)
+            kind, lane_count = workload.searching_stepper(task, len(pairs), self._most_lanes)
+            # The runs of a census differ only in their start, so they can take turns in one stepper's lanes.
+            steppers = 1 if self._system.start.each_node else -(-len(pairs) // lane_count)
+            for part in np.array_split(pairs, steppers):
+                yield partial(self._search, kind, lane_count, part, maker)
 
-    def _step(self, kind: type[Stepper], pairs: Ints, lane: Callable[[int, int], Lane]) -> None:
-        sampling, (cells, runs) = self._sampling, pairs.T
-        stepper = kind([lane(*pair) for pair in pairs.tolist()], self._pace, sampling.follows_nodes)
-        watch, longest = RestWatch(stepper, self._pace), min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))
-        for span in self._pace.strides(sampling.steps + 1, longest):
+    def _step(self, kind: type[Stepper], pairs: Ints, maker: _LaneMaker) -> None:
+        """Take every step of these pairs, in one stepper.
+
+        Once all are at rest, their last step is repeated.
+        """
+        sampling = self._sampling
+        stepper = kind(maker.lanes(pairs), self._pace, sampling.follows_nodes)
+        watch = RestWatch(stepper, self._pace)
+        for span in self._pace.strides(sampling.steps + 1, min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))):
             counts = new_counts(len(pairs), len(span))
             if watch.may_stop():
                 counts[:] = watch.last_counts[:, None]
@@ -113,34 +137,46 @@ class _Runs:
                 self._advance(stepper, pairs, span, counts)
                 watch.follow(span, counts, is_last=span.stop > sampling.steps)
             self._tally.add_counts(pairs, span, counts, self._system.nodes)
-        self._absorption[cells, runs], self._extinction[cells, runs] = watch.times()
+        self._set_rest_times(pairs, *watch.times())
 
     def _advance(self, stepper: Stepper, pairs: Ints, span: range, counts: Ints) -> None:
         if not self._sampling.follows_nodes:
             stepper.advance(span, counts)
             return
         for i in range(len(span)):
-            self._records.add(pairs, span[i : i + 1], stepper.states())
-            stepper.advance(span[i : i + 1], now := new_counts(len(pairs), 1))
-            counts[:, i] = now[:, 0]
+            step, counted = span[i : i + 1], new_counts(len(pairs), 1)
+            self._records.add(pairs, step, stepper.states())
+            stepper.advance(step, counted)
+            counts[:, i] = counted[:, 0]
 
-    def _search(self, kind: type[Stepper], width: int, pairs: Ints, lane: Callable[[int, int], Lane]) -> None:
-        lanes = [lane(*pair) for pair in pairs.tolist()]
-        stepper = kind(lanes[:width], self._pace)
+    def _search(self, kind: type[Stepper], lane_count: int, pairs: Ints, maker: _LaneMaker) -> None:
+        """Follow these pairs until their states repeat."""
+        lanes = maker.lanes(pairs)
+        stepper = kind(lanes[:lane_count], self._pace)
 
         def start(index: int) -> Array:
             return lanes[index].realization.start(lanes[index].run)[stepper.order]
 
         def deliver(indices: Ints, counts: Ints) -> None:
-            if not self._sampling.follows_nodes:
-                self._tally.add_counts(pairs[indices], range(counts.shape[1]), counts, self._system.nodes)
-                times = rest_times(counts[:, -1, CHANGED] == 0, last_change(counts, 0, 0), counts[:, -1])
-                self._absorption[*pairs[indices].T], self._extinction[*pairs[indices].T] = times
+            if self._sampling.follows_nodes:  # then these pairs have also been stepped, and tallied there
+                return
+            self._tally.add_counts(pairs[indices], range(counts.shape[1]), counts, self._system.nodes)
+            last = counts[:, -1]
+            times = rest_times(last[:, CHANGED] == 0, last_change(counts, first_step=0, earlier=0), last)
+            self._set_rest_times(pairs[indices], *times)
 
         assert self._collapses
         self._collapses.follow(stepper, self._salt, pairs, start, deliver)
 
+    def _set_rest_times(self, pairs: Ints, absorption: Ints, extinction: Ints) -> None:
+        cells, runs = pairs.T
+        self._absorption[cells, runs] = absorption
+        self._extinction[cells, runs] = extinction
+
 
 def _pairs(cells: Ints, runs: range) -> Ints:
-    """Run by run, so that those with one realization are neighbours."""
+    """Each of the cells with each of the runs.
+
+    They are listed run by run, since a run has one realization.
+    """
     return lanes_of(np.tile(cells, len(runs)), np.repeat(runs, len(cells)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import ACTIVE, CHANGED, HEARD, TOTAL
+from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, TOTAL_AUDIENCE
 from influence_cli.model import Realization
 from influence_cli.networks.sources import Sources
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -18,7 +18,7 @@ from influence_cli.numerics.sums import Terms
 
 
 class Activity(NamedTuple):
-    """The nodes' states. `totals` holds the active nodes, their audience and the audience of all nodes."""
+    """The nodes' states, with running totals at `ACTIVE`, `ACTIVE_AUDIENCE` and `TOTAL_AUDIENCE`."""
 
     state: Array
     audience: Ints
@@ -32,7 +32,8 @@ class Activity(NamedTuple):
     @method
     def report(self, counts: Ints) -> None:
         """Copy the totals into one step's counts."""
-        counts[ACTIVE], counts[HEARD], counts[TOTAL] = self.totals[0], self.totals[1], self.totals[2]
+        for column in (ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE):
+            counts[column] = self.totals[column]
 
     @method
     def flip(self, node: int, neighbours: "Neighbours", counts: Ints) -> None:
@@ -40,8 +41,8 @@ class Activity(NamedTuple):
         counts[CHANGED] += 1
         change = -1 if self.state[node] else 1
         self.state[node] ^= 1
-        self.totals[0] += change
-        self.totals[1] += change * self.audience[node]
+        self.totals[ACTIVE] += change
+        self.totals[ACTIVE_AUDIENCE] += change * self.audience[node]
         neighbours.flipped(node, change)
 
 
@@ -88,7 +89,10 @@ class WeightedEdges(NamedTuple):
 
 
 class Classes(NamedTuple):
-    """Under mixing, the nodes grouped by their degrees. `sources` is read only if `correlated`."""
+    """Under mixing, the nodes sorted into classes by their degrees.
+
+    `sources` is read only if `correlated`.
+    """
 
     undirected: Ints
     incoming: Ints
@@ -103,20 +107,21 @@ class Classes(NamedTuple):
         types, sizes = realization.classes
         if types.sources:
             return cls(types.undirected, types.incoming, types.audience, sizes, True, types.sources)
-        return cls(types.inputs, 0 * sizes, types.audience, sizes, False, Sources(sizes, sizes, types.share))
+        unread = Sources(sizes, sizes, types.share)  # kernels need one of the right type
+        return cls(types.inputs, np.zeros_like(sizes), types.audience, sizes, False, unread)
 
     @method
     def observe(self, active: Ints, shares: Floats, counts: Ints) -> float:
         """From the active nodes of each class, fill in its share and one step's counts. Return ρ."""
-        nodes = heard = total = 0
+        nodes = audience = total = 0
         for c in range(len(active)):
             if self.correlated:  # else no one reads the shares
                 shares[c] = active[c] / self.sizes[c]
             nodes += active[c]
-            heard += active[c] * self.audience[c]
+            audience += active[c] * self.audience[c]
             total += self.sizes[c] * self.audience[c]
-        counts[ACTIVE], counts[HEARD], counts[TOTAL] = nodes, heard, total
-        return heard / max(total, 1)
+        counts[ACTIVE], counts[ACTIVE_AUDIENCE], counts[TOTAL_AUDIENCE] = nodes, audience, total
+        return audience / max(total, 1)
 
     @method
     def input_chances(self, c: int, shares: Floats, rho: float) -> tuple[float, float]:
@@ -132,7 +137,7 @@ class Mixing(NamedTuple):
     classes: Classes
     class_of: Ints
     active: Ints  # the active nodes of each class
-    shares: Floats  # the same, as a share of the class
+    shares: Floats  # the active share of each class
 
     @classmethod
     def of(cls, realization: Realization, state: Array) -> "Mixing":
@@ -145,7 +150,8 @@ class Mixing(NamedTuple):
     def read(self, node: int, activity: Activity, random: Array) -> tuple[int, int]:
         """Draw the node's active inputs."""
         classes, c = self.classes, self.class_of[node]
-        p, q = classes.input_chances(c, self.shares, activity.totals[1] / max(activity.totals[2], 1))
+        rho = activity.totals[ACTIVE_AUDIENCE] / max(activity.totals[TOTAL_AUDIENCE], 1)
+        p, q = classes.input_chances(c, self.shares, rho)
         j = binomial(random, classes.undirected[c], p) + binomial(random, classes.incoming[c], q)
         return j, classes.undirected[c] + classes.incoming[c]
 
@@ -169,7 +175,7 @@ class Strangers(NamedTuple):
     @method
     def read(self, node: int, activity: Activity, random: Array) -> tuple[int, int]:
         """Draw the other nodes without replacement."""
-        nodes, others_on = len(activity.state), activity.totals[0] - activity.state[node]
+        nodes, others_on = len(activity.state), activity.totals[ACTIVE] - activity.state[node]
         j, k = 0, self.degrees[int(uniform(random) * nodes)]
         for picked in range(k):
             j += uniform(random) * (nodes - 1 - picked) < others_on - j

@@ -4,60 +4,72 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import Cost, by_size, cache_slowdown
+from influence_cli.engines import Cost, Linear, cache_slowdown
 from influence_cli.engines.simulation.neighbours import Edges, WeightedEdges
 from influence_cli.model import NodeRules, Realization, System
 from influence_cli.networks.network import Network
+from influence_cli.networks.weights import Weighting
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.sums import Terms
 
-LONGEST_GROUP = 255
+LONGEST_BAND = 255  # so that a byte can count the active nodes of one
+
+_WIRING_NS = Linear(fixed=1e6, per_node=80, per_edge=15)
+_WIRING_BYTES = Linear(per_node=130, per_edge=9)
 
 
 class Wiring(NamedTuple):
     """Nodes are sorted by degree, so that the loop over a node's inputs has a length the CPU can predict.
 
-    Position i holds node order[i]. `groups` cuts the positions into runs of one degree and one audience.
+    Position i holds node order[i]. A *band* is a stretch of positions that have one k and one audience.
     """
 
     order: Ints
     edges: Edges | WeightedEdges
-    inputs: Array  # k, which on a weighted network is what the edges carry
-    audience: Ints
-    groups: Ints
+    inputs: Array  # k at each position
+    audience: Ints  # at each position
+    bands: Ints  # the first position of each band, and then N
     degrees: Array  # the values of k that occur
 
 
 def wire(realization: Realization) -> Wiring:
-    """Lay out the network. Counted draws go by position, so seeded numbers rest on the order.
-
-    Weights give the order that so many repeated edges would.
-    """
+    """Lay out a realization's network. Counted draws go by position, so seeded numbers rest on the order."""
     network, weighting = realization.network, realization.system.ensemble.weighting
-    inputs: Array
-    inputs, audience = ranks = network.inputs, network.audience
-    if weighting:
-        inputs, audience = weighting.inputs, weighting.audience
-        ranks = (
-            np.unique(weighting.sort_key, return_inverse=True)[1],
-            np.unique(audience, return_inverse=True)[1],
-        )
-    key = ranks[0] * (ranks[1].max() + 1) + ranks[1] if len(network.directed) else ranks[0]
+    key = _sort_key(network, weighting)
     order = np.argsort(key.astype(np.min_scalar_type(key.max())), kind="stable")  # a radix sort if narrow
     changes = np.flatnonzero(np.diff(key[order])) + 1
-    groups = np.unique(np.concatenate([changes, np.arange(0, network.nodes, LONGEST_GROUP), [network.nodes]]))
+    bands = np.unique(np.concatenate([changes, np.arange(0, network.nodes, LONGEST_BAND), [network.nodes]]))
+
     edges: Edges | WeightedEdges = wire_in_order(network, order)
     if weighting:
         slots, sources = arrow_slots(network, order)
         by_slot = np.argsort(slots)
         carried = Terms(weighting.carried.coarse[by_slot], weighting.carried.fine[by_slot])
         edges = WeightedEdges(edges.starts, sources, carried, weighting.inputs[order])
-    return Wiring(order, edges, inputs[order], audience[order], groups, np.unique(inputs[order[groups[:-1]]]))
+    inputs, audience = (weighting or network).inputs[order], (weighting or network).audience[order]
+    return Wiring(order, edges, inputs, audience, bands, np.unique(inputs[bands[:-1]]))
+
+
+def _sort_key(network: Network, weighting: Weighting | None) -> Ints:
+    """A whole number for each node, which rises with its k and then with its audience.
+
+    Weights give the order that so many repeated edges would.
+    """
+    by_inputs, by_audience = network.inputs, network.audience
+    if weighting:
+        by_inputs = np.unique(weighting.sort_key, return_inverse=True)[1]
+        by_audience = np.unique(weighting.audience, return_inverse=True)[1]
+    if not len(network.directed):  # then the two are the same
+        return by_inputs
+    return np.asarray(by_inputs * (by_audience.max() + 1) + by_audience)
 
 
 def arrow_slots(network: Network, order: Ints) -> tuple[Ints, Ints]:
-    """Where each of `network.arrows()` lies in a list of every position's sources, and that list."""
+    """List the sources of every position in turn.
+
+    Return the slot of each arrow in that list, and the list.
+    """
     sources, targets = np.argsort(order)[network.arrows()]
     by_target = np.argsort(targets, kind="stable")
     return np.argsort(by_target), sources[by_target]
@@ -69,35 +81,35 @@ def wire_in_order(network: Network, order: Ints) -> Edges:
     position[order] = np.arange(network.nodes)
     starts = np.append(0, np.cumsum(network.inputs[order]))
     sources = np.empty(starts[-1], np.uint16 if network.nodes <= 2**16 else np.uint32)
-    undirected, directed = (np.ascontiguousarray(e, np.int32) for e in (network.undirected, network.directed))
-    _fill(undirected, directed, position, starts[:-1].copy(), sources)
+    undirected = np.ascontiguousarray(network.undirected, np.int32)
+    directed = np.ascontiguousarray(network.directed, np.int32)
+    _fill_sources(undirected, directed, position, starts[:-1].copy(), sources)
     return Edges(starts, sources)
 
 
 def fixed_rules(realization: Realization) -> NodeRules:
-    """The nodes' rules, by position."""
+    """The nodes' rules on a fixed network, by position."""
     wiring, system = realization.of_network(wire), realization.system
     scores = system.rule.program() if system.ensemble.weighting else system.rule.scores(wiring.inputs)
     return system.rule.for_kernels(scores, realization.traits, wiring.order)
 
 
-def wiring_cost(system: System, step: float) -> Cost:
-    """The cost of drawing and wiring a fixed network, together with that of a step on it."""
-    setup = by_size(system, fixed=1e6, per_node=80, per_edge=15) * cache_slowdown(system)
-    return Cost(setup, step, by_size(system, per_node=130, per_edge=9))
+def wiring_cost(system: System, step: float, more_memory: float = 0) -> Cost:
+    """The cost of drawing and wiring a fixed network, for a stepper with this step and memory of its own."""
+    return Cost(_WIRING_NS.of(system) * cache_slowdown(system), step, _WIRING_BYTES.of(system) + more_memory)
 
 
 @kernel
-def _fill(undirected: Ints, directed: Ints, position: Ints, free: Ints, sources: Array) -> None:
+def _fill_sources(undirected: Ints, directed: Ints, position: Ints, next_slot: Ints, sources: Array) -> None:
     for i in range(len(undirected)):
         u, v = position[undirected[i, 0]], position[undirected[i, 1]]
-        _connect(u, v, free, sources)
-        _connect(v, u, free, sources)
+        _connect(u, v, next_slot, sources)
+        _connect(v, u, next_slot, sources)
     for i in range(len(directed)):
-        _connect(position[directed[i, 0]], position[directed[i, 1]], free, sources)
+        _connect(position[directed[i, 0]], position[directed[i, 1]], next_slot, sources)
 
 
 @inline
-def _connect(source: int, target: int, free: Ints, sources: Array) -> None:
-    sources[free[target]] = source
-    free[target] += 1
+def _connect(source: int, target: int, next_slot: Ints, sources: Array) -> None:
+    sources[next_slot[target]] = source
+    next_slot[target] += 1

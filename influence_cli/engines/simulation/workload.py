@@ -2,44 +2,49 @@
 
 import numpy as np
 
-from influence_cli.engines import Cost, Task, by_size
+from influence_cli.engines import Cost, Linear, Task
 from influence_cli.engines.engine import Block
 from influence_cli.engines.simulation import choose
-from influence_cli.engines.simulation.observe.cycles import SNAPSHOTS
+from influence_cli.engines.simulation.observe import cycles
 from influence_cli.engines.simulation.stepper import Stepper, Variety
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats
-from influence_cli.numerics.words import NARROW, WIDE
+from influence_cli.numerics.words import WIDE, word_width
 
 _CENSUS_RUNS = 20 * WIDE  # enough that lanes seldom stand idle while the last runs collapse
 _MOST_CYCLE_LENGTHS = 2**24  # each searched cell keeps a histogram as long as its `cycle_limit`
 
-
-def _is_deterministic(system: System) -> bool:
-    """Does nothing random happen after the start, if α is 1?"""
-    return system.is_fixed and system.rule.keeps_traits and not (system.has_turnover or system.continuous)
+# For forecasts.
+_RECORD_STATES_NS = Linear(fixed=60e3, per_node=8)  # for a step of one cell
+_RECORD_NODES_NS = Linear(fixed=20e3, per_node=2)
+_SINGLE_NODES_BYTES = Linear(per_node=50)  # even a stepper that follows only classes may have to list nodes
+_BYTES_PER_HASH, _BYTES_PER_SAMPLE, _BYTES_PER_CYCLE_LENGTH = 8, 80, 8
+_WORKING_STATES = 3  # that a search holds, besides its snapshots
 
 
 def searched_cells(task: Task) -> Array:
     """Which cells are followed until their state repeats, and no further?"""
-    return np.outer([_is_deterministic(system) for system in task.systems], task.alphas == 1).ravel()
+    return np.outer([cycles.can_search(system) for system in task.systems], task.alphas == 1).ravel()
 
 
 def stepped_cells(task: Task) -> Array:
-    """Which take every step? The search delivers a run's counts without that, but not its states."""
+    """Which cells take every step? A searched cell must too, if its single nodes are recorded."""
     return np.asarray(~searched_cells(task) | task.sampling.follows_nodes)
 
 
-def on_one_network(task: Task) -> list[range]:
-    """The task's runs, grouped so that those of a group can share passes over their network."""
+def runs_by_network(task: Task) -> list[range]:
+    """The task's runs, in spans whose members can share passes over one network."""
     system = task.system
-    is_given = system.is_fixed and system.ensemble.as_given and not system.start.each_node
-    return [range(len(task.runs))] if is_given and not task.sampling.realization else task.groups()
+    has_one_network = system.is_fixed and system.ensemble.as_given
+    if has_one_network and not (system.start.each_node or task.sampling.realization):
+        return [range(len(task.runs))]
+    return task.runs_by_realization()
 
 
 def searching_stepper(task: Task, runs: int, most_lanes: int) -> tuple[type[Stepper], int]:
     """The kind of stepper that searches so many runs, and how many it takes at once."""
-    system, lanes = next(filter(_is_deterministic, task.systems)), min(runs, most_lanes)
+    system = next(filter(cycles.can_search, task.systems))
+    lanes = min(runs, most_lanes)
     batch = choose.batches([system] * lanes, np.ones(1), np.ones(lanes, bool), 1, lanes)[0]
     return batch.kind, len(batch.cells)
 
@@ -47,52 +52,68 @@ def searching_stepper(task: Task, runs: int, most_lanes: int) -> tuple[type[Step
 def block(task: Task, variants: int) -> Block:
     """Fill the lanes with values of α, which are cheapest; then with points, and then with runs."""
     system, sampling = task.system, task.sampling
-    if system.start.each_node and _is_deterministic(system):
-        return Block(1, 1, _CENSUS_RUNS)
-    everything = np.ones(WIDE)
-    lanes = max(len(batch.cells) for batch in choose.batches([system], everything, everything > 0, 1, WIDE))
+    if system.start.each_node and cycles.can_search(system):
+        return Block(points=1, alphas=1, runs=_CENSUS_RUNS)
+    widest = choose.batches([system], np.ones(WIDE), np.ones(WIDE, bool), 1, WIDE)
+    lanes = max(len(batch.cells) for batch in widest)
     alphas = min(len(task.alphas), lanes)
-    points = 1 if sampling.realization or system.start.each_node else min(variants, lanes // alphas)
+
+    points = min(variants, lanes // alphas)
+    if sampling.realization or system.start.each_node:
+        points = 1
     if searched_cells(task).any():
         points = max(min(points, _MOST_CYCLE_LENGTHS // sampling.cycle_limit), 1)
-    mixes_runs = alphas * points < choose.FEW_CELLS and len(on_one_network(task)[0]) > 1
-    return Block(points, lanes, 2 ** int(np.log2(lanes // (alphas * points))) if mixes_runs else 1)
+
+    runs = 1
+    if alphas * points < choose.FEW_CELLS and len(runs_by_network(task)[0]) > 1:
+        runs = 2 ** int(np.log2(lanes // (alphas * points)))
+    return Block(points, lanes, runs)
 
 
 def cost(task: Task) -> Cost:
-    """A search for cycles is taken to run to its limit, so there the time is an upper bound."""
-    system, sampling, groups = task.system, task.sampling, on_one_network(task)
-    runs, stepped = len(groups[0]), stepped_cells(task)
-    costs = [_search_cost(task, runs)] if searched_cells(task).any() else []
+    """The forecast for a task. A search for cycles is taken to run to its limit, which is an upper bound."""
+    system, sampling = task.system, task.sampling
+    networks, stepped = runs_by_network(task), stepped_cells(task)
+    costs = _stepping_costs(task, stepped, runs=len(networks[0]))
+    if searched_cells(task).any():
+        costs.append(_search_cost(task, runs=len(networks[0])))
+
+    step = sum(each.step for each in costs)
+    if sampling.states:
+        step += stepped.sum() * _RECORD_STATES_NS.of(system)
+    if sampling.nodes:
+        step += stepped.sum() * _RECORD_NODES_NS.of(system)
+    memory = max(each.memory for each in costs)
+    names_seeds = system.start.choose or system.named_start(0) is not None
+    if sampling.follows_nodes or sampling.realization or names_seeds:
+        memory = max(memory, _SINGLE_NODES_BYTES.of(system))
+    return Cost(len(networks) * max(each.setup for each in costs), step, memory)
+
+
+def _stepping_costs(task: Task, stepped: Array, runs: int) -> list[Cost]:
+    """The costs of the steppers that take the stepped cells, for so many runs on one network."""
     batches = choose.batches(task.systems, task.alphas, stepped, runs, task.most_lanes)
-    for kind in {batch.kind: None for batch in batches}:
+    costs = []
+    for kind in dict.fromkeys(batch.kind for batch in batches):
         own = [batch for batch in batches if batch.kind is kind]
         if kind.lane_counts[-1] == 1:
-            costs.append(kind.cost(system, task.alphas[[batch.cells[0] % len(task.alphas) for batch in own]]))
+            cells = np.concatenate([batch.cells for batch in own])
+            costs.append(kind.cost(task.system, task.alphas[cells % len(task.alphas)]))
             continue
-        for _, cells, together in own:
-            points, alphas = np.divmod(np.tile(cells, together), len(task.alphas))
-            costs.append(_lane_cost(kind, system, task.alphas[alphas], len(set(points)), together, runs))
-    setups, steps, memories = zip(*costs, strict=True)
-    recording = stepped.sum() * by_size(system, fixed=60e3, per_node=8) if sampling.states else 0
-    recording += stepped.sum() * by_size(system, fixed=20e3, per_node=2) * sampling.nodes
-    by_node = (
-        sampling.follows_nodes
-        or system.start.choose
-        or sampling.realization
-        or system.named_start(0) is not None
-    )
-    return Cost(
-        len(groups) * max(setups), sum(steps) + recording, max(*memories, 50 * system.nodes * bool(by_node))
-    )
+        for batch in own:
+            points, alpha_indices = np.divmod(np.tile(batch.cells, batch.runs), len(task.alphas))
+            alphas = task.alphas[alpha_indices]
+            costs.append(_lane_cost(kind, task.system, alphas, len(set(points)), batch.runs, runs))
+    return costs
 
 
 def _lane_cost(
     kind: type[Stepper], system: System, alphas: Floats, rules: int, together: int, runs: int
 ) -> Cost:
-    """The setup is for all the runs, and the step for one of those that are stepped together."""
-    variety = Variety(rules, together, 1 if system.start.each_node and system.rule.keeps_traits else together)
-    plain, more = kind.cost(system, alphas), kind.cost_of_variety(system, alphas, variety)
+    """The cost of `runs` runs that are stepped `together` at a time. The step is that of a single run."""
+    realizations = 1 if system.start.each_node and system.rule.keeps_traits else together
+    plain = kind.cost(system, alphas)
+    more = kind.cost_of_variety(system, alphas, Variety(rules, together, realizations))
     return Cost(
         plain.setup + more.setup * runs / together,
         (plain.step + more.step) / together,
@@ -102,16 +123,17 @@ def _lane_cost(
 
 def _search_cost(task: Task, runs: int) -> Cost:
     """The cost of searching every run to its limit, spread over the steps that are sampled."""
-    sampling, nodes, cells = task.sampling, task.system.nodes, int(searched_cells(task).sum())
+    sampling, cells = task.sampling, int(searched_cells(task).sum())
     kind, lanes = searching_stepper(task, cells * runs, task.most_lanes)
     rules = min(cells, lanes)
     each = _lane_cost(kind, task.system, np.ones(lanes), rules, lanes // rules, runs)
-    horizon, word = (
-        max(sampling.cycle_limit, sampling.steps),
-        1 if lanes == 1 else 8 if lanes <= NARROW else 32,
+
+    horizon = max(sampling.cycle_limit, sampling.steps)
+    history_bytes = lanes * (_BYTES_PER_HASH * horizon + _BYTES_PER_SAMPLE * sampling.steps)
+    history_bytes += _BYTES_PER_CYCLE_LENGTH * cells * sampling.cycle_limit
+    bits_per_word = 8 if lanes == 1 else word_width(lanes)
+    state_bytes = (
+        task.system.nodes * (cells * runs + (cycles.SNAPSHOTS + _WORKING_STATES) * bits_per_word) / 8
     )
-    history = lanes * (8 * horizon + 80 * sampling.steps) + 8 * cells * sampling.cycle_limit
-    states = nodes * (cells * runs / 8 + (SNAPSHOTS + 3) * word)
-    return Cost(
-        each.setup, each.step * cells / rules * horizon / sampling.steps, each.memory + history + states
-    )
+    step = each.step * cells / rules * horizon / sampling.steps
+    return Cost(each.setup, step, each.memory + history_bytes + state_bytes)

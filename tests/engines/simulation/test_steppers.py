@@ -1,4 +1,7 @@
-"""Every entry of the table of steppers against the plain one. A new entry is tested without being named."""
+"""Every stepper against the plain one, with every feature.
+
+A new one of either is tested without being named.
+"""
 
 import functools
 import itertools
@@ -7,11 +10,14 @@ import numpy as np
 import pytest
 from scipy import sparse, stats
 
+from influence_cli import InfluenceError, Spec
 from influence_cli.engines import Pace, new_counts
 from influence_cli.engines.simulation import choose
 from influence_cli.engines.simulation.reference.plain import PlainStepper
 from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
+from influence_cli.spec.abilities import features_of
+from influence_cli.spec.features import CONTINUOUS_TIME, FEATURES, WEIGHTS
 from tests.support import ASYMMETRIC, P_VALUE, assert_same_data, steps, system
 
 NETWORKS = {
@@ -26,49 +32,58 @@ RULES = {
     "sis": {"kind": "sis", "infection": 0.15, "recovery": 0.4},
     "permanent": {"kind": "thresholds", "on": {"uniform": [1, 4]}, "absolute": True, "permanent": True},
 }
-TIMES = {"α = 0.02": 0.02, "α = 0.6": 0.6, "α = 1": 1.0, "continuous": None}
+ALPHAS = (0.02, 0.6, 1.0)
+DESIGNS = ("P-R", "P-F", "D-R", "D-F")
 
 
-def weighted(weights):
-    upper = np.triu(np.random.default_rng(0).choice([0] * 20 + weights, (60, 60)), 1)
-    return {"kind": "graph", "graph": sparse.csr_array(upper + upper.T), "weighted": True}
+def given(weights):
+    """A sparse network whose weights count only where the feature asks for them."""
+    upper = np.triu(np.random.default_rng(0).choice([0] * 40 + weights, (60, 60)), 1)
+    return {"kind": "graph", "graph": sparse.csr_array(upper + upper.T)}
 
 
-# A stepper must either refuse these or honour them.
-COMPLICATIONS = {
-    "rewire": (["P-F", "D-F"], {"nodes": 60, "kavg": 2, "rewire": 0.9}, {}),
-    "resample": (["D-R", "D-F"], {"nodes": 60, "kavg": 5}, {"resample": 0.9}),
-    "whole weights": (["P-F", "D-F"], weighted([1, 3]), {}),
-    "fractional weights": (["P-F", "D-F"], weighted([0.3, 0.85]), {}),
-}
+# Each feature is tried on these. Whole weights become repeated edges, and fractional ones do not.
+GIVEN_NETWORKS = {"whole weights": given([1, 3]), "fractional weights": given([0.3, 0.85])}
+
+
+def spec_with(features, design, network, response):
+    spec = {"engine": "simulation", "design": design, "initial": {"fraction": 0.3}}
+    spec |= {"network": dict(network), "response": dict(response)}
+    for feature in features:
+        *sections, name = feature.key.split(".")
+        functools.reduce(lambda table, key: table.setdefault(key, {}), sections, spec)[name] = feature.example
+    return spec
+
+
+def specs():
+    """Each design with each network and rule, in both kinds of time; and with each other feature."""
+    for design, time in itertools.product(DESIGNS, ([], [CONTINUOUS_TIME])):
+        for network, rule in itertools.product(NETWORKS, RULES):
+            if design.endswith("R") or "redrawn" not in network:
+                spec = spec_with(time, design, NETWORKS[network] | {"nodes": 60}, RULES[rule])
+                yield f"{design}, {network}, {rule}", spec
+        for feature in set(FEATURES) - {CONTINUOUS_TIME}:
+            for network in GIVEN_NETWORKS if feature is WEIGHTS else ["fractional weights"]:
+                spec = spec_with([*time, feature], design, GIVEN_NETWORKS[network], RULES["sis"])
+                if is_valid_with(feature, spec):
+                    yield f"{design}, {feature.key}, {network}", spec
+
+
+def is_valid_with(feature, spec):
+    try:
+        return feature in features_of(Spec(**spec))
+    except InfluenceError:
+        return False
 
 
 def scenarios():
-    """A system with each design, network and rule, in each kind of time."""
-    for design, network, rule, time in itertools.product(
-        ("P-R", "P-F", "D-R", "D-F"), NETWORKS, RULES, TIMES
-    ):
-        if design.endswith("R") or "redrawn" not in network:
-            studied = system(
-                engine="simulation",
-                design=design,
-                network=NETWORKS[network] | {"nodes": 60},
-                response=RULES[rule],
-                initial={"fraction": 0.3},
-                time={"continuous": TIMES[time] is None},
-            )
-            yield f"{design}, {network}, {rule}, {time}", studied, TIMES[time] or 1.0
-    for (name, (designs, network, response)), time in itertools.product(COMPLICATIONS.items(), TIMES):
-        for design in designs:
-            studied = system(
-                engine="simulation",
-                design=design,
-                network=network,
-                response=RULES["sis"] | response,
-                initial={"fraction": 0.3},
-                time={"continuous": TIMES[time] is None},
-            )
-            yield f"{design}, {name}, {time}", studied, TIMES[time] or 1.0
+    for name, spec in sorted(specs(), key=lambda named: named[0]):
+        studied = system(**spec)
+        for alpha in [1.0] if studied.continuous else ALPHAS:
+            yield f"{name}, {'continuous' if studied.continuous else f'α = {alpha}'}", studied, alpha
+
+
+SCENARIOS = list(scenarios())
 
 
 def chosen_by_some_grid(studied, alpha):
@@ -80,7 +95,7 @@ def chosen_by_some_grid(studied, alpha):
 
 CASES = [
     pytest.param(kind, studied, alpha, id=f"{kind.__name__}: {name}")
-    for name, studied, alpha in scenarios()
+    for name, studied, alpha in SCENARIOS
     for kind in sorted(chosen_by_some_grid(studied, alpha) - {PlainStepper}, key=choose.STEPPERS.index)
 ]
 
@@ -99,6 +114,13 @@ def follow(kind, realization, run, alpha, length):
 
 def test_every_stepper_is_met():
     assert {case.values[0] for case in CASES} == set(choose.STEPPERS) - {PlainStepper}
+
+
+@pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.key)
+def test_every_feature_is_met_in_every_stepper_that_lists_it(feature):
+    assert any(feature in studied.features for _, studied, _ in SCENARIOS)
+    met = {kind for kind, studied, _ in (case.values for case in CASES) if feature in studied.features}
+    assert met == {kind for kind in choose.STEPPERS if feature in kind.features}
 
 
 @pytest.mark.parametrize(("kind", "studied", "alpha"), CASES)

@@ -14,9 +14,9 @@ from influence_cli.numerics.bitslice import IN_REGISTERS, Word, slice_bits, unsl
 from influence_cli.numerics.jit import method
 from influence_cli.numerics.staircase import Staircase
 from influence_cli.numerics.streams import LEVEL, UPDATE, cutoff, fill_draws, fill_draws_of_keys
-from influence_cli.numerics.words import as_bytes, load, new_words
+from influence_cli.numerics.words import as_bytes, load, new_words, word_width
 
-LOW_DEGREE = 40  # see `lane_tables.Choices`
+LOW_DEGREE = 40  # up to this degree, `lane_tables.Choices` looks up every count
 
 
 class Scratch(NamedTuple):
@@ -32,60 +32,58 @@ class Scratch(NamedTuple):
 
     @classmethod
     def of(cls, lanes: int, place: np.dtype[np.generic]) -> "Scratch":
-        """`place` is a type that can index the cutoffs of one degree in `Tables`."""
+        """Make room for so many lanes. `place` is a type that can index the cutoffs of one degree."""
         eight_words = new_words(8, lanes)
         flags = as_bytes(eight_words).ravel()
-        draws, cutoffs = np.zeros((2, 4, len(flags)), np.uint32), np.zeros(len(flags), np.uint32)
-        planes = new_words(64 + IN_REGISTERS, lanes)
         return cls(
-            planes,
-            new_words(LOW_DEGREE + 1, lanes),
-            eight_words,
-            flags,
-            draws,
-            np.zeros(len(flags), place),
-            cutoffs,
+            planes=new_words(64 + IN_REGISTERS, lanes),
+            choices=new_words(LOW_DEGREE + 1, lanes),
+            eight_words=eight_words,
+            flags=flags,
+            draws=np.zeros((2, 4, len(flags)), np.uint32),
+            places=np.zeros(len(flags), place),
+            cutoffs=np.zeros(len(flags), np.uint32),
         )
 
 
 def by_lane(values: Array, lanes: int) -> Array:
     """A value for each lane, padded to a whole word and put in `unsliced_order`."""
-    width = 8 * new_words(1, lanes).nbytes
+    width = word_width(lanes)
     return np.pad(values, (0, width - len(values)))[unsliced_order(width)]
 
 
 class Draws(NamedTuple):
     """A node updates in the lanes whose α is above its draw. In a P design a second draw is its level."""
 
-    are_shared: bool
+    are_shared: bool  # do all the lanes belong to one run?
     keys: Array  # by lane
     shared: Array  # (purpose, position)
-    stair_of: Array  # each of those draws: among the cutoffs of α, and among those of `SharedWindows`
-    for_updates: bool  # not if every α is 1
-    for_levels: bool
+    stair_of: Array  # the stair of each shared draw, among the cutoffs of α or of `SharedWindows`
+    for_updates: bool  # are draws needed to choose who updates? Not if every α is 1
+    for_levels: bool  # are draws needed as levels?
     cutoffs: Array  # of α, by lane
     stairs: Staircase  # of those cutoffs
     updating: Array  # for each stair, the word of the lanes that update
 
     @classmethod
     def of(cls, keys: Array, alphas: Floats, nodes: int, for_levels: bool) -> "Draws":
-        """`keys` and `alphas` have an entry for each lane."""
+        """Prepare the draws of lanes with these keys and these values of α."""
         lanes, cutoffs = len(alphas), cutoff(alphas)
         stairs = Staircase.of([cutoffs], slot_bits=12)
         updating = new_words(len(stairs.ends), lanes)
         bits = np.packbits(stairs.starts()[:, None] < cutoffs, axis=1, bitorder="little")
         as_bytes(updating)[:, : bits.shape[1]] = bits
         shared = np.zeros((2, -(-nodes // 4) * 4), np.uint32)
-        needs = bool((alphas != 1).any()), for_levels
         return cls(
-            len(set(keys)) == 1,
-            by_lane(keys, lanes),
-            shared,
-            np.zeros_like(shared),
-            *needs,
-            by_lane(cutoffs, lanes),
-            stairs,
-            updating,
+            are_shared=len(set(keys)) == 1,
+            keys=by_lane(keys, lanes),
+            shared=shared,
+            stair_of=np.zeros_like(shared),
+            for_updates=bool((alphas != 1).any()),
+            for_levels=for_levels,
+            cutoffs=by_lane(cutoffs, lanes),
+            stairs=stairs,
+            updating=updating,
         )
 
     @method

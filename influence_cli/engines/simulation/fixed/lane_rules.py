@@ -2,16 +2,16 @@
 
     class           serves lanes                                      work for a node
     SharedWindows   with one rule and one realization                 two comparisons
-    OwnWindows      whose nodes keep windows of their own             the same, and reading the bounds
+    OwnWindows      whose nodes keep windows of their own             two comparisons, and reading the bounds
     Choices         with any rules, if they share their levels        a look-up for each j
     Tables          of any kind, such as replicates of a P design     a look-up for each lane
 
-Each has `prepare` for a group of nodes, and `respond` for one node, whose counts are in `scratch.planes`.
-The last two classes are in `lane_tables`.
+Each has `prepare` for a band of nodes, and `respond` for one node, whose counts are in `scratch.planes`.
+The last two classes are in `lane_tables.py`.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from influence_cli.engines.simulation.fixed.windows import Peaked
 from influence_cli.engines.simulation.wiring import Wiring
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.numerics.bitslice import Word, high_bits, is_less
+from influence_cli.numerics.bitslice import Word, high_bits, is_less, select
 from influence_cli.numerics.jit import inline, kernel, method
 from influence_cli.numerics.staircase import Staircase
 from influence_cli.numerics.streams import LEVEL
@@ -34,18 +34,22 @@ _DIGITS = -np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").asty
 
 
 class SharedWindows(NamedTuple):
-    """windows[own, :, i] is the window of position i; or, if it `draws_levels`, that of the stair i."""
+    """All the lanes have the same windows.
+
+    windows[own, :, i] is the window of position i. If it `draws_levels`, it is that of a level on stair i.
+    """
 
     windows: Array
     draws_levels: bool
     stairs: Staircase
-    row_of: Ints  # by degree
+    row_of: Ints  # each degree's row of stairs
 
     @classmethod
     def of(cls, peaked: Peaked, realization: Realization, wiring: Wiring) -> "SharedWindows":
-        """For lanes that all have this realization, and in a P design the same draws."""
+        """Prepare for lanes that all have this realization, and in a P design the same draws."""
         row_of = np.cumsum(np.bincount(wiring.degrees)) - 1
-        if draws_levels := not (realization.traits or peaked.is_sharp):
+        draws_levels = not (realization.traits or peaked.is_sharp)
+        if draws_levels:
             stairs, windows = peaked.level_windows()
         else:
             stairs, windows = Staircase.of([], 0), peaked.node_windows(wiring, realization.traits)
@@ -67,25 +71,30 @@ class SharedWindows(NamedTuple):
         if len(self.windows) == 1:
             return if_off
         if_on = _within(scratch.planes, height, self.windows[1, 0, i], self.windows[1, 1, i])
-        return if_off ^ (if_off ^ if_on) & own
+        return select(own, if_on, if_off)
 
 
 @inline
 def _within(planes: Array, height: int, first: int, stop: int) -> Word:
+    """The lanes whose count, in so many planes after the first, lies in first ≤ j < stop."""
     too_few = few_enough = repeated(planes, 0)
     for lowest in range(0, height, 8):
-        low, high = uint64(8 * (first >> lowest & 255)), uint64(8 * (stop >> lowest & 255))
+        low, high = uint64(8 * ((first >> lowest) & 255)), uint64(8 * ((stop >> lowest) & 255))
         for bit in range(8):  # a fixed length, so that LLVM writes the loop out
             if lowest + bit == height:
                 break
             digit = load(planes, 1 + lowest + bit)
             too_few = is_less(too_few, digit, repeated(planes, _DIGITS[low + uint64(bit)]))
             few_enough = is_less(few_enough, digit, repeated(planes, _DIGITS[high + uint64(bit)]))
-    return few_enough ^ few_enough & too_few
+    return few_enough ^ (few_enough & too_few)
 
 
 class OwnWindows(NamedTuple):
-    """The bounds are bit-sliced too. From starts[position] on, each plane has `first` and `stop` by state."""
+    """Each lane has windows of its own, so the bounds are bit-sliced as the counts are.
+
+    A position's bounds begin at starts[position]. For each plane, they hold `first` and `stop` for each
+    state.
+    """
 
     bounds: Array
     starts: Ints
@@ -94,18 +103,17 @@ class OwnWindows(NamedTuple):
 
     @classmethod
     def of(cls, lanes: Sequence[tuple[Peaked, Realization]], wiring: Wiring) -> "OwnWindows":
-        """Each lane's traits are let go once its windows are known."""
+        """Find the windows, eight lanes at a time. Each lane's traits are let go after that."""
         states = max(len(peaked.peaks) for peaked, _ in lanes)
-        starts = np.append(0, np.cumsum(2 * states * np.frexp(wiring.inputs + 1)[1]))
-        bounds, windows = (
-            new_words(starts[-1], len(lanes)),
-            np.empty((8, states, 2, len(wiring.order)), np.int32),
-        )
+        _, heights = np.frexp(wiring.inputs + 1)  # the bits of k + 1
+        starts = np.append(0, np.cumsum(2 * states * heights))
+        bounds = new_words(starts[-1], len(lanes))
+        windows = np.empty((8, states, 2, len(wiring.order)), np.int32)
         for first in range(0, len(lanes), 8):
             windows[:] = 0
             for bit, (peaked, realization) in enumerate(lanes[first : first + 8]):
                 windows[bit] = peaked.node_windows(wiring, realization.afresh().traits)
-            _spell(windows.reshape(8, 2 * states, -1), starts, as_bytes(bounds)[:, first // 8])
+            _slice_bounds(windows.reshape(8, 2 * states, -1), starts, as_bytes(bounds)[:, first // 8])
         return cls(bounds, starts, states)
 
     @method
@@ -118,22 +126,19 @@ class OwnWindows(NamedTuple):
         too_few = few_enough = repeated(self.bounds, 0)
         at = self.starts[uint64(node)]
         for plane in range(height):
-            digit, first, stop = (
-                load(scratch.planes, 1 + plane),
-                load(self.bounds, at),
-                load(self.bounds, at + 1),
-            )
+            digit = load(scratch.planes, 1 + plane)
+            first, stop = load(self.bounds, at), load(self.bounds, at + 1)
             if self.states == 2:
-                first = first ^ (first ^ load(self.bounds, at + 2)) & own
-                stop = stop ^ (stop ^ load(self.bounds, at + 3)) & own
+                first = select(own, load(self.bounds, at + 2), first)
+                stop = select(own, load(self.bounds, at + 3), stop)
             too_few, few_enough = is_less(too_few, digit, first), is_less(few_enough, digit, stop)
             at += 2 * self.states
-        return few_enough ^ few_enough & too_few
+        return few_enough ^ (few_enough & too_few)
 
 
 @kernel
-def _spell(windows: Array, starts: Ints, byte: Array) -> None:
-    """From the bounds of 8 lanes, set their byte of every plane."""
+def _slice_bounds(windows: Array, starts: Ints, byte: Array) -> None:
+    """From windows[lane, kind of bound, position] for 8 lanes, set their byte of every plane."""
     kinds = windows.shape[1]
     for kind in range(kinds):
         for node in range(windows.shape[2]):
@@ -141,11 +146,12 @@ def _spell(windows: Array, starts: Ints, byte: Array) -> None:
             while at < starts[node + 1]:
                 eight = uint64(0)
                 for lane in range(8):
-                    eight |= uint64(windows[lane, kind, node] >> lowest & 255) << uint64(8 * lane)
+                    eight |= uint64((windows[lane, kind, node] >> lowest) & 255) << uint64(8 * lane)
                 for bit in range(8):
                     if at >= starts[node + 1]:
                         break
-                    byte[uint64(at)], at = high_bits(eight << uint64(7 - bit)), at + kinds
+                    byte[uint64(at)] = high_bits(eight << uint64(7 - bit))
+                    at += kinds
                 lowest += 8
 
 
@@ -153,7 +159,7 @@ LaneRules = SharedWindows | OwnWindows | Choices | Tables
 
 
 def lane_rules(realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool) -> LaneRules:
-    """The fastest of the four that serves lanes with these realizations.
+    """The fastest of the four ways that serves lanes with these realizations.
 
     In a P design it holds nothing random, so the next replicate of a sweep on this network can use it again.
     """
@@ -165,19 +171,28 @@ def lane_rules(realizations: Sequence[Realization], wiring: Wiring, is_one_run: 
 
 
 def _choose(realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool) -> LaneRules:
-    peaked_of = lru_cache(None)(lambda rule: Peaked.of(rule, wiring))
-    first, lanes = realizations[0], []
-    keeps_traits, has_one_rule = (
-        first.system.rule.keeps_traits,
-        len({r.system.rule for r in realizations}) == 1,
-    )
+    peaked_of = cache(lambda rule: Peaked.of(rule, wiring))
+    first = realizations[0]
+    keeps_traits = first.system.rule.keeps_traits
+    has_one_rule = len({realization.system.rule for realization in realizations}) == 1
+    # A level that is drawn anew gives a window only if all the lanes have one rule and one draw.
+    levels_give_windows = keeps_traits or (has_one_rule and is_one_run)
+
+    lanes = []
     for realization in realizations:
         peaked = peaked_of(realization.system.rule)
-        if not peaked or not (keeps_traits or (has_one_rule and is_one_run) or peaked.is_sharp):
-            tables = Tables.of(realizations, wiring)
-            shares_levels = tables.levels.shape[1] == 1 if keeps_traits else is_one_run
-            return Choices.of(tables, wiring, len(realizations)) if shares_levels else tables
+        if not (peaked and (levels_give_windows or peaked.is_sharp)):
+            return _without_windows(realizations, wiring, is_one_run)
         lanes.append((peaked, realization))
-    if has_one_rule and not (keeps_traits and any(each.index != first.index for each in realizations)):
+    traits_differ = keeps_traits and any(each.index != first.index for each in realizations)
+    if has_one_rule and not traits_differ:
         return SharedWindows.of(*lanes[0], wiring)
     return OwnWindows.of(lanes, wiring)
+
+
+def _without_windows(
+    realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool
+) -> Choices | Tables:
+    tables = Tables.of(realizations, wiring)
+    shares_levels = is_one_run if tables.draws_levels else tables.levels.shape[1] == 1
+    return Choices.of(tables, wiring, len(realizations)) if shares_levels else tables

@@ -1,4 +1,4 @@
-"""Lanes that no window serves, because a level is compared with each lane's own chance. See `lane_rules`."""
+"""The two ways of `lane_rules.py` for lanes without windows: a level is compared with each lane's chance."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,11 +11,11 @@ from influence_cli.engines.simulation.fixed.lane_draws import LOW_DEGREE, Draws,
 from influence_cli.engines.simulation.wiring import Wiring
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.numerics.bitslice import Word, slice_bits, unslice, unsliced_order
+from influence_cli.numerics.bitslice import Word, select, slice_bits, unslice, unsliced_order
 from influence_cli.numerics.jit import method
 from influence_cli.numerics.staircase import Staircase
 from influence_cli.numerics.streams import LEVEL, cutoff
-from influence_cli.numerics.words import as_bytes, load, new_words, store
+from influence_cli.numerics.words import as_bytes, load, new_words, store, word_width
 
 
 class Tables(NamedTuple):
@@ -31,27 +31,25 @@ class Tables(NamedTuple):
 
     @classmethod
     def of(cls, realizations: Sequence[Realization], wiring: Wiring) -> "Tables":
-        """With a realization for each lane."""
-        lanes, each = len(realizations), [realization.system.rule for realization in realizations]
-        rules = {rule: column for column, rule in enumerate(dict.fromkeys(each))}
-        states, sizes = 1 + any(rule.reads_own_state for rule in rules), wiring.degrees + 1
-        offsets, cutoffs = (
-            np.zeros(sizes[-1], np.int64),
-            np.empty((sizes.sum(), states, len(rules)), np.uint32),
-        )
+        """Make the tables for lanes with these realizations."""
+        lane_rules = [realization.system.rule for realization in realizations]
+        column_of = {rule: column for column, rule in enumerate(dict.fromkeys(lane_rules))}
+        states = max(rule.distinct_states for rule in column_of)
+        sizes = wiring.degrees + 1
+        offsets = np.zeros(sizes[-1], np.int64)
         offsets[wiring.degrees] = np.cumsum(sizes) - sizes
-        for rule, column in rules.items():
+        cutoffs = np.empty((sizes.sum(), states, len(column_of)), np.uint32)
+        for rule, column in column_of.items():
             cutoffs[..., column] = cutoff(rule.scores(wiring.degrees).values).reshape(-1, len(cutoffs)).T
-        rule_of = by_lane(np.array([rules[rule] for rule in each], np.uint32), lanes)
-
-        differ = len({realization.index for realization in realizations}) > 1
-        levels = np.zeros(
-            (len(wiring.order) * each[0].keeps_traits, len(rule_of) if differ else 1), np.uint32
+        return cls(
+            cutoffs.ravel(),
+            offsets,
+            states,
+            rules=len(column_of),
+            rule_of=by_lane(np.array([column_of[rule] for rule in lane_rules], np.uint32), len(realizations)),
+            draws_levels=not lane_rules[0].keeps_traits,
+            levels=_kept_levels(realizations, wiring),
         )
-        for column, lane in enumerate(unsliced_order(len(rule_of))[: levels.shape[1]]):
-            if lane < lanes and (traits := realizations[lane].afresh().traits):
-                levels[:, column] = cutoff(traits.low[wiring.order])
-        return cls(cutoffs.ravel(), offsets, states, len(rules), rule_of, not each[0].keeps_traits, levels)
 
     @method
     def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
@@ -61,17 +59,19 @@ class Tables(NamedTuple):
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
         """The lanes in which the node is on after an update. All loops but the look-up are vectorized."""
         places, cutoffs, flags, rule_of = scratch.places, scratch.cutoffs, scratch.flags, self.rule_of
-        store(scratch.planes, 0, own)
+        store(scratch.planes, 0, own)  # if the state matters, it becomes the lowest bit of each lane's place
         unslice(
             scratch.planes[2 - self.states :], height + self.states - 1, scratch.eight_words, flags, places
         )
         table, rules = self.cutoffs[self.offsets[k] * self.states * self.rules :], self.rules
-        for lane in range(len(flags) if rules > 1 else 0):
-            places[lane] = places[lane] * rules + rule_of[lane]
+        if rules > 1:
+            for lane in range(len(flags)):
+                places[lane] = places[lane] * rules + rule_of[lane]
         for lane in range(len(flags)):
             cutoffs[lane] = table[places[lane]]
 
-        if draws.are_shared if self.draws_levels else self.levels.shape[1] == 1:
+        has_one_level = draws.are_shared if self.draws_levels else self.levels.shape[1] == 1
+        if has_one_level:
             level = draws.shared[LEVEL, node] if self.draws_levels else self.levels[node, 0]
             for lane in range(len(flags)):
                 flags[lane] = level < cutoffs[lane]
@@ -80,6 +80,19 @@ class Tables(NamedTuple):
             for lane in range(len(flags)):
                 flags[lane] = levels[lane] < cutoffs[lane]
         return slice_bits(scratch.eight_words)
+
+
+def _kept_levels(realizations: Sequence[Realization], wiring: Wiring) -> Array:
+    """`Tables.levels`, for lanes with these realizations. In a P design it has no rows."""
+    width = word_width(len(realizations))
+    columns = width if len({realization.index for realization in realizations}) > 1 else 1
+    rows = len(wiring.order) if realizations[0].system.rule.keeps_traits else 0
+    levels = np.zeros((rows, columns), np.uint32)
+    for column, lane in enumerate(unsliced_order(width)[:columns]):
+        traits = realizations[lane].afresh().traits if lane < len(realizations) else None
+        if traits:
+            levels[:, column] = cutoff(traits.low[wiring.order])
+    return levels
 
 
 class Choices(NamedTuple):
@@ -92,13 +105,13 @@ class Choices(NamedTuple):
     tables: Tables
     row_of: Ints  # for each state and j, in the order of the tables' cutoffs
     stairs: Staircase
-    on: Array  # for each stair
+    on: Array  # for each stair, the word of the lanes in which a node with such a level is on
     heeds_j: Array  # for each state: does the count matter?
     draws_levels: bool
 
     @classmethod
     def of(cls, tables: Tables, wiring: Wiring, lanes: int) -> "Choices":
-        """For tables whose lanes share their levels."""
+        """Prepare from tables whose lanes share their levels."""
         low = wiring.degrees[wiring.degrees <= LOW_DEGREE]
         by_rule = tables.cutoffs.reshape(-1, tables.states, tables.rules)[: (low + 1).sum()]
         rows, row_of = np.unique(by_rule.reshape(-1, tables.rules), axis=0, return_inverse=True)
@@ -107,9 +120,8 @@ class Choices(NamedTuple):
         on, starts = new_words(len(stairs.ends), lanes), stairs.starts()
         for row, (first, stop) in zip(rows, pairwise([*stairs.slots[:, 0], len(starts)]), strict=True):
             as_bytes(on)[first:stop] = np.packbits(starts[first:stop, None] < row, axis=1, bitorder="little")
-        return cls(
-            tables, row_of.ravel(), stairs, on, (by_rule != by_rule[:1]).any(axis=(0, 2)), tables.draws_levels
-        )
+        heeds_j = (by_rule != by_rule[:1]).any(axis=(0, 2))
+        return cls(tables, row_of.ravel(), stairs, on, heeds_j, tables.draws_levels)
 
     @method
     def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
@@ -123,17 +135,18 @@ class Choices(NamedTuple):
         level = draws.shared[LEVEL, node] if self.draws_levels else self.tables.levels[node, 0]
         choices, states, result = scratch.choices, self.tables.states, own
         for state in range(states):
-            left, row, plane = k + 1 if self.heeds_j[state] else 1, self.tables.offsets[k] * states + state, 1
+            left = k + 1 if self.heeds_j[state] else 1  # the words that are still to choose from
+            row = self.tables.offsets[k] * states + state
             for j in range(left):
                 store(
                     choices, j, load(self.on, self.stairs.stair(self.row_of[uint64(row + j * states)], level))
                 )
-            while left > 1:
+            plane = 1
+            while left > 1:  # each digit of the count halves them
                 digit = load(scratch.planes, plane)
                 for j in range(left >> 1):
-                    even = load(choices, 2 * j)
-                    store(choices, j, even ^ (even ^ load(choices, 2 * j + 1)) & digit)
+                    store(choices, j, select(digit, load(choices, 2 * j + 1), load(choices, 2 * j)))
                 store(choices, left >> 1, load(choices, left - 1))  # needed if it had no partner
                 left, plane = (left + 1) >> 1, plane + 1
-            result = result ^ (result ^ load(choices, 0)) & own if state else load(choices, 0)
+            result = select(own, load(choices, 0), result) if state else load(choices, 0)
         return result

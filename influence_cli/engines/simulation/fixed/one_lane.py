@@ -5,17 +5,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import ACTIVE, CHANGED, HEARD, Cost, by_size, cache_slowdown
+from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, Cost, Linear, cache_slowdown
 from influence_cli.engines.simulation.fixed.passes import Hashing, PassStepper
 from influence_cli.engines.simulation.fixed.windows import Peaked
-from influence_cli.engines.simulation.stepper import hash_words
-from influence_cli.engines.simulation.wiring import LONGEST_GROUP, Wiring, fixed_rules, wire, wiring_cost
+from influence_cli.engines.simulation.wiring import LONGEST_BAND, Wiring, fixed_rules, wire, wiring_cost
 from influence_cli.model import NodeRules, Realization, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.hashing import hash_words
 from influence_cli.numerics.jit import inline, kernel, method
 from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, cutoff, fill_draws
 
 PACKED_ABOVE = 2**18  # beyond this many nodes, only a bit for each stays in the cache
+
+_STEP_NS = Linear(per_node=2, per_edge=0.35)
+_GATHER_LOW_BITS = uint64(0x0102040810204080)  # a product with it has bit 0 of each byte in its top byte
 
 
 class Update(NamedTuple):
@@ -37,13 +40,12 @@ class Update(NamedTuple):
             fill_draws(self.draws[LEVEL], first, last, self.key, step, LEVEL)
 
 
-class SingleStepper(PassStepper):
-    """One lane."""
+class OneLaneStepper(PassStepper):
+    """Steps one run of one cell."""
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
-        step = by_size(system, per_node=2, per_edge=0.35) * cache_slowdown(system)
-        return wiring_cost(system, len(alphas) * step)
+        return wiring_cost(system, len(alphas) * _STEP_NS.of(system) * cache_slowdown(system))
 
     def _new_state(self, nodes: int) -> Array:
         buffers = np.zeros((2, -(-nodes // 8) * 8), np.uint8)
@@ -52,7 +54,8 @@ class SingleStepper(PassStepper):
 
     def _prepare(self) -> None:
         rules, windows = self.realization.derived(fixed_rules), self.realization.derived(_windows)
-        draws, alpha = np.zeros(self._buffers.shape, np.uint32), self.alphas[0]
+        draws = np.zeros(self._buffers.shape, np.uint32)
+        alpha = self.alphas[0]
         self._update = Update(rules, windows, draws, np.uint32(cutoff(alpha)), alpha == 1, self.key(self.run))
 
     def _pass(self, part: int, step: int, counts: Ints, hashing: Hashing) -> int:
@@ -61,31 +64,33 @@ class SingleStepper(PassStepper):
 
 
 def _windows(realization: Realization) -> Array:
+    """`Update.windows`: the rows `first` and `stop`, with a column for each position or with none."""
     rule, wiring = realization.system.rule, realization.of_network(wire)
-    if rule.keeps_traits and not rule.reads_own_state and (peaked := Peaked.of(rule, wiring)):
-        return np.asarray(peaked.node_windows(wiring, realization.traits)[0])
-    return np.empty((2, 0), np.int32)
+    peaked = Peaked.of(rule, wiring) if rule.keeps_traits and not rule.reads_own_state else None
+    if not peaked:
+        return np.empty((2, 0), np.int32)
+    return np.asarray(peaked.node_windows(wiring, realization.traits)[0])
 
 
 @kernel
 def _advance(
-    wiring: Wiring, groups: Ints, update: Update, buffers: Array, step: int, counts: Ints, hashing: Hashing
+    wiring: Wiring, bands: Ints, update: Update, buffers: Array, step: int, counts: Ints, hashing: Hashing
 ) -> None:
     starts, sources = wiring.edges.starts, wiring.edges.sources
-    seen = np.empty(LONGEST_GROUP, np.int32)
+    seen = np.empty(LONGEST_BAND, np.int32)  # j, for the nodes of one band
     bits = np.empty(buffers.shape[1] // 8 if buffers.shape[1] > PACKED_ABOVE else 0, np.uint8)
     for t in range(counts.shape[1]):
         old, new = buffers[t % 2], buffers[1 - t % 2]
         words = old.view(np.uint64)
         for i in range(len(bits)):
-            bits[i] = words[i] * uint64(0x0102040810204080) >> uint64(56)  # gathers bit 0 of each byte
+            bits[i] = (words[i] * _GATHER_LOW_BITS) >> uint64(56)
         if hashing.wanted:
             hashing.hashes[0, t] = hash_words(words, hashing.salt)
-        update.draw(groups[0], groups[-1], step + t)
-        for group in range(len(groups) - 1):
-            first, last = uint64(groups[group]), uint64(groups[group + 1])
+        update.draw(bands[0], bands[-1], step + t)
+        for band in range(len(bands) - 1):
+            first, last = uint64(bands[band]), uint64(bands[band + 1])
             start = starts[first]
-            k = starts[groups[group] + 1] - start
+            k = starts[bands[band] + 1] - start
             if buffers.shape[1] > PACKED_ABOVE:
                 _count_inputs(bits, uint64(3), sources, uint64(start), uint64(k), seen, last - first)
             else:
@@ -97,20 +102,25 @@ def _advance(
                 changed |= old[node] ^ new[node]
             counts[0, t, CHANGED] |= changed
             counts[0, t, ACTIVE] += active
-            counts[0, t, HEARD] += active * wiring.audience[first]
+            counts[0, t, ACTIVE_AUDIENCE] += active * wiring.audience[first]
 
 
 @inline
 def _read(states: Array, packing: uint64, node: uint64) -> uint64:
-    """A byte of `states` holds 2 ** packing nodes."""
-    return states[node >> packing] >> (node & uint64(7)) & uint64(1) if packing else uint64(states[node])
+    """The state of a node, where a byte of `states` holds 2 ** packing nodes: one or eight."""
+    if packing:
+        return uint64((states[node >> packing] >> (node & uint64(7))) & uint64(1))
+    return uint64(states[node])
 
 
 @inline
 def _count_inputs(
     old: Array, packing: uint64, sources: Array, edge: uint64, k: uint64, seen: Ints, nodes: uint64
 ) -> None:
-    """Four nodes at a time, so that four loads share the cost of each turn of the loop."""
+    """Set `seen` to the j of so many nodes, whose k inputs each are listed from sources[edge] on.
+
+    It takes four nodes at a time, so that four loads share the cost of each turn of the loop.
+    """
     one, two, three, four = uint64(1), uint64(2), uint64(3), uint64(4)
     node = uint64(0)
     while node + four <= nodes:
@@ -131,6 +141,7 @@ def _count_inputs(
 
 @inline
 def _respond(update: Update, k: int, seen: Ints, old: Array, new: Array, first: uint64, last: uint64) -> None:
+    """Set the new states of one band, from the j in `seen`."""
     windows, rules = update.windows, update.rules
     table: RuleTable = rules.scores  # type: ignore[assignment]  # only weights need a program
     if windows.shape[1]:
@@ -141,10 +152,10 @@ def _respond(update: Update, k: int, seen: Ints, old: Array, new: Array, first: 
         for node in range(first, last):
             level = update.draws[LEVEL, node] / DRAW_RANGE
             new[node] = rules.is_on(node, old[node], seen[uint64(node) - first], k, level)
-    else:  # the whole group reads one row of chances
+    else:  # the whole band reads one row of chances
         chances, levels = table.values[table.row(0, k)], update.draws[LEVEL]
         for node in range(first, last):
             new[node] = levels[node] / DRAW_RANGE < chances[uint64(seen[uint64(node) - first])]
     if not update.synchronous:
-        for node in range(first, last):
+        for node in range(first, last):  # undo the change where the node does not update
             new[node] ^= (new[node] ^ old[node]) & (update.draws[UPDATE, node] >= update.cutoff)

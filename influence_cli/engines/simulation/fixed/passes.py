@@ -1,4 +1,4 @@
-"""What `single`, `few` and `lanes` share: they step a fixed network by a pass over all its edges.
+"""What the steppers of one, few and many lanes share: they step by a pass over all the edges.
 
 They use the counted draws of the plain stepper, and give its numbers to the bit on any number of threads.
 """
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import TOTAL, new_counts
+from influence_cli.engines import TOTAL_AUDIENCE, new_counts
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.wiring import wire
 from influence_cli.model import System
@@ -17,6 +17,7 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.streams import new_state
 
 EDGES_PER_THREAD = 500_000  # with fewer, handing over each step costs more than it saves
+_EDGES_PER_NODE = 4  # a node is as much work as so many edges
 
 
 class Hashing(NamedTuple):
@@ -28,13 +29,13 @@ class Hashing(NamedTuple):
 
 
 class PassStepper(Stepper):
-    """The groups are cut into a part for each thread."""
+    """Steps a fixed network from one buffer of states to another. Each thread takes a part of the bands."""
 
     order: Ints
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
-        return system.is_fixed and not (system.continuous or system.has_turnover or system.ensemble.weighting)
+        return system.is_fixed
 
     @abstractmethod
     def _new_state(self, nodes: int) -> Array:
@@ -53,17 +54,17 @@ class PassStepper(Stepper):
 
     def begin(self) -> None:
         wiring = self._wiring = self.realization.of_network(wire)
-        self.order, nodes = wiring.order, len(wiring.order)
-        self._buffers = self._new_state(nodes)
-        self.state = self.pace.keep(self._buffers[0, :nodes])
+        self.order = wiring.order
+        self._buffers = self._new_state(self.system.nodes)
+        self.state = self.pace.keep(self._buffers[0, : self.system.nodes])
         threads = max(min(self.pace.threads, len(wiring.edges.sources) // EDGES_PER_THREAD), 1)
-        work = wiring.edges.starts[wiring.groups] + 4 * wiring.groups  # a node costs as much as 4 edges
+        work = wiring.edges.starts[wiring.bands] + _EDGES_PER_NODE * wiring.bands  # before each band
         cuts = np.searchsorted(work, np.linspace(0, work[-1], threads + 1))
-        self._parts = [wiring.groups[cuts[i] : cuts[i + 1] + 1] for i in range(threads)]
+        self._parts = [wiring.bands[cuts[i] : cuts[i + 1] + 1] for i in range(threads)]
         self._prepare()
 
     def key(self, run: int) -> np.uint64:
-        """That of a run's counted draws, which are the same at every α and under every rule."""
+        """The key of a run's counted draws, which are the same at every α and under every rule."""
         return np.uint64(new_state(self.system.stream("steps", run, 1))[0])
 
     def advance(self, steps: range, counts: Ints) -> None:
@@ -74,26 +75,29 @@ class PassStepper(Stepper):
 
     def _advance(self, steps: range, counts: Ints, hashing: Hashing) -> None:
         if len(self._parts) == 1:
-            taken = self._pass(0, steps.start, counts, hashing)
-            counts[:, taken:] = counts[:, taken - 1 : taken]
-            if hashing.wanted:
-                hashing.hashes[:, taken:] = hashing.hashes[:, taken - 1 : taken]
-            if taken % 2:
-                self._buffers[0] = self._buffers[1]
+            self._advance_alone(steps, counts, hashing)
         else:
             with ThreadPoolExecutor(len(self._parts) - 1) as pool:
                 for i, step in enumerate(steps):
-                    now = hashing._replace(hashes=hashing.hashes[:, i : i + 1].copy())
-                    counts[:, i], hashing.hashes[:, i : i + 1] = (
-                        self._step_in_parts(pool, step, now),
-                        now.hashes,
-                    )
-        counts[..., TOTAL] = len(self._wiring.edges.sources)
+                    of_step = hashing._replace(hashes=hashing.hashes[:, i : i + 1].copy())
+                    counts[:, i] = self._step_in_parts(pool, step, of_step)
+                    hashing.hashes[:, i : i + 1] = of_step.hashes
+        counts[..., TOTAL_AUDIENCE] = len(self._wiring.edges.sources)
+
+    def _advance_alone(self, steps: range, counts: Ints, hashing: Hashing) -> None:
+        """Take the steps in this thread. If the pass stops early, its last step stands for the rest."""
+        taken = self._pass(0, steps.start, counts, hashing)
+        counts[:, taken:] = counts[:, taken - 1 : taken]
+        if hashing.wanted:
+            hashing.hashes[:, taken:] = hashing.hashes[:, taken - 1 : taken]
+        if taken % 2:
+            self._buffers[0] = self._buffers[1]
 
     def _step_in_parts(self, pool: ThreadPoolExecutor, step: int, hashing: Hashing) -> Ints:
+        """Take one step with a thread for each part, and return its counts."""
         counts = new_counts(len(self._parts), len(self.lanes), 1)
         others = pool.map(lambda i: self._pass(i, step, counts[i], Hashing()), range(1, len(counts)))
         self._pass(0, step, counts[0], hashing)
-        list(others)
+        list(others)  # wait for them
         self._buffers[0] = self._buffers[1]
         return np.asarray(counts.sum(axis=0)[:, 0])

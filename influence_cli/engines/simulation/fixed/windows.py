@@ -16,6 +16,8 @@ from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.staircase import Staircase
 from influence_cli.numerics.streams import DRAW_RANGE, cutoff
 
+_WELL_BELOW = 1e-3  # of a slot, so that rounding cannot carry a guide past its score
+
 
 class Peaked(NamedTuple):
     """A table of scores whose row for (own, k) is greatest at j = peaks[own, k].
@@ -30,13 +32,12 @@ class Peaked(NamedTuple):
 
     @classmethod
     def of(cls, rule: Rule, wiring: Wiring) -> "Peaked | None":
-        """None if some row has several peaks."""
+        """Survey the rule at the network's degrees. Return None if some row has several peaks."""
         table = rule.scores(wiring.degrees)
         if not rule.thresholds:  # no level tells finer differences apart, and rounding could look like peaks
             table = table._replace(values=cutoff(table.values) / DRAW_RANGE)
-        peaks = np.zeros(
-            (1 + (rule.reads_own_state and not rule.keys.permanent), table.offsets.shape[1]), int
-        )
+        states = 1 if rule.keys.permanent else rule.distinct_states
+        peaks = np.zeros((states, table.offsets.shape[1]), int)
         guides = np.zeros(len(table.values), np.int32)
         return cls(table, peaks, guides) if _survey(table, peaks, guides) else None
 
@@ -46,18 +47,22 @@ class Peaked(NamedTuple):
         return bool((self.table.values % 1 == 0).all())
 
     def node_windows(self, wiring: Wiring, traits: Traits | None) -> Array:
-        """windows[own, 0, position] is `first`, and [own, 1, position] is `stop`. Without traits, u is 0."""
-        low, high = traits[:2] if traits else Traits.of_levels(np.zeros(len(wiring.order)))[:2]
-        return self._windows(wiring.inputs, low[wiring.order], high[wiring.order])
+        """Each node's window: windows[own, 0, position] is `first`, and [own, 1, position] is `stop`.
+
+        Without traits, every level is taken to be 0.
+        """
+        traits = traits or Traits.of_levels(np.zeros(len(wiring.order)))
+        return self._windows(wiring.inputs, traits.low[wiring.order], traits.high[wiring.order])
 
     def level_windows(self) -> tuple[Staircase, Array]:
-        """For a P design: a row of stairs for each degree, and windows[own, :, stair]."""
+        """For a P design: stairs of levels, with a row for each degree, and the window of each stair."""
         table, states = self.table, range(len(self.peaks))
         rows = [np.concatenate([table.values[table.row(own, k)] for own in states]) for k in table.degrees]
         stairs = Staircase.of([cutoff(row) for row in rows], slot_bits=10)
         starts = stairs.starts()
-        inputs = table.degrees[np.cumsum(starts == 0) - 1]
-        return stairs, self._windows(inputs, *Traits.of_levels(starts / DRAW_RANGE)[:2])
+        inputs = table.degrees[np.cumsum(starts == 0) - 1]  # each row begins at 0
+        traits = Traits.of_levels(starts / DRAW_RANGE)
+        return stairs, self._windows(inputs, traits.low, traits.high)
 
     def _windows(self, inputs: Ints, low: Floats, high: Floats) -> Array:
         windows = np.empty((len(self.peaks), 2, len(inputs)), np.int32)
@@ -75,7 +80,7 @@ def _survey(table: RuleTable, peaks: Ints, guides: Array) -> bool:
                 j += 1
             peaks[own, k] = j
             for slot in range(k + 1):
-                while scores[below] < scores[j] * (slot - 1e-3) / (k + 1):
+                while scores[below] < scores[j] * (slot - _WELL_BELOW) / (k + 1):
                     below += 1
                 guides[table.offsets[own, k] + slot] = below
             while j < k and scores[j + 1] <= scores[j]:
@@ -94,10 +99,13 @@ def _fill_windows(peaked: Peaked, inputs: Ints, low: Floats, high: Floats, windo
             k = uint64(inputs[i])
             start, peak = offsets[own, k], peaks[own, k]
             windows[own, 0, i] = _up_to(scores, guides, start, inputs[i], peak, low[i])
-            stop, falling = _up_to(scores, guides, start, inputs[i], peak, high[i]), inputs[i] - peak
+            stop = _up_to(scores, guides, start, inputs[i], peak, high[i])
+            falling = inputs[i] - peak
             while falling:  # bisect for the first score that has fallen to `low`
                 half = falling >> 1
-                stop, falling = stop + (falling - half) * (scores[uint64(start + stop + half)] > low[i]), half
+                is_above = scores[uint64(start + stop + half)] > low[i]
+                stop += (falling - half) * is_above  # a branch would be slower
+                falling = half
             windows[own, 1, i] = stop
 
 
@@ -107,7 +115,8 @@ def _up_to(scores: Floats, guides: Array, start: int, k: int, peak: int, bound: 
     top = scores[uint64(start + peak)]
     if bound >= top:
         return peak + 1
-    at = uint64(start + guides[uint64(start + min(int(bound / top * (k + 1)) if bound > 0 else 0, k))])
+    slot = min(int(bound / top * (k + 1)), k) if bound > 0 else 0
+    at = uint64(start + guides[uint64(start + slot)])
     at += uint64(scores[at] <= bound)  # without a branch, which the CPU could not predict
     while scores[at] <= bound:
         at += uint64(1)

@@ -5,103 +5,137 @@ the one number that it does see. Where edges change it is a range, which may be 
 occur; so a run may, rarely, be at rest without being known to be. It is never the other way round.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from influence_cli.engines.simulation.neighbours import Activity, Edges, WeightedEdges
 from influence_cli.engines.simulation.wiring import wire
-from influence_cli.model import Realization, Rewiring, Rule, Traits
+from influence_cli.model import Realization, Rewiring, Rule, System, Traits, features
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
 
+FEATURES = frozenset({features.CONTINUOUS_TIME, features.WEIGHTS, features.REWIRE, features.RESAMPLE})
+
+
+class _Outlook(NamedTuple):
+    """For some nodes: the least and the greatest j that each could see, and its k."""
+
+    least: Array
+    most: Array
+    k: Array
+
+    def of(self, nodes: Ints) -> "_Outlook":
+        return _Outlook(self.least[nodes], self.most[nodes], self.k[nodes])
+
+
+def can_judge(system: System) -> bool:
+    """Do the tests of this module hold for the system? Otherwise its runs are never taken to be at rest."""
+    return system.features <= FEATURES
+
 
 def is_absorbing(realization: Realization, state: Array) -> bool:
-    """`state` is that of every node."""
+    """Is it certain that no node can leave this state, which is given for every node?"""
     system, rule = realization.system, realization.system.rule.unchecked()
     traits = None if system.resample else realization.traits  # new traits can be any, as in a P design
     if system.rewiring is Rewiring.REDRAW:
-        return not _changes_on_some_network(realization, rule, traits, state)
-    seen: Array
+        return not _changes_on_some_network(system, rule, traits, state)
     if system.rewiring is Rewiring.MIXING:
-        class_of, sizes = realization.class_of, realization.classes[1]
-        seen = _mixing_ranges(realization, np.bincount(class_of[state == 1], minlength=len(sizes)))[
-            :, class_of
-        ]
+        class_of = realization.class_of
+        active = np.bincount(class_of[state == 1], minlength=len(realization.classes.sizes))
+        outlook = _outlook_under_mixing(realization, active).of(class_of)
     elif system.rewire:
-        network = realization.network
-        seen = _stub_ranges(network.undirected_degree, network.undirected_degree, state)
-        seen += _stub_ranges(network.in_degree, network.out_degree, state)
+        outlook = _outlook_under_rewiring(realization, state)
     else:
-        wiring, seen = realization.of_network(wire), np.empty((3, system.nodes))
-        _read_all(Activity.of(state[wiring.order], wiring.audience), wiring.edges, wiring.order, seen)
-    return not _can_change(rule, traits, state, seen)
+        wiring, j, k = realization.of_network(wire), np.empty(system.nodes), np.empty(system.nodes)
+        _read_all(Activity.of(state[wiring.order], wiring.audience), wiring.edges, wiring.order, j, k)
+        outlook = _Outlook(j, j, k)
+    return not _can_change(rule, traits, state, outlook)
 
 
 def classes_are_absorbing(realization: Realization, active: Ints) -> bool:
-    """The same for P-R under mixing, from the number of active nodes in each class."""
-    own, present = np.nonzero([active < realization.classes[1], active > 0])
-    seen = _mixing_ranges(realization, active)[:, present]
-    return not _can_change(realization.system.rule.unchecked(), None, own, seen)
+    """For P-R under mixing: is it certain that no node can change, if each class has so many active nodes?"""
+    own, classes = np.nonzero([active < realization.classes.sizes, active > 0])
+    outlook = _outlook_under_mixing(realization, active).of(classes)
+    return not _can_change(realization.system.rule.unchecked(), None, own, outlook)
 
 
-def _can_change(rule: Rule, traits: Traits | None, own: Array, seen: Array) -> bool:
-    """seen[:, node] is the least and the most j that it could see, and its k."""
-    least, most, k = seen
-    if traits:
-        if (rule.is_on(traits, slice(None), own, least, k) != own).any():
-            return True
-    elif (rule.chance_on(own, least, k) != own).any():
+def _can_change(rule: Rule, traits: Traits | None, own: Array, outlook: _Outlook) -> bool:
+    """Could any of these nodes flip? The least j is tried first, since that usually settles it."""
+    least, most, k = outlook
+    after_update = rule.is_on(traits, slice(None), own, least, k) if traits else rule.chance_on(own, least, k)
+    if (after_update != own).any():
         return True
-    uncertain = np.flatnonzero((least < most) & ~(rule.keys.permanent & (own == 1)))
-    if not len(uncertain):
+    is_undecided = (least < most) & ~(rule.keys.permanent & (own == 1))
+    return _can_change_at_any_j(rule, traits, np.flatnonzero(is_undecided), own, outlook)
+
+
+def _can_change_at_any_j(
+    rule: Rule, traits: Traits | None, nodes: Ints, own: Array, outlook: _Outlook
+) -> bool:
+    """Try every j in each node's range. Nodes with the same state and outlook share the rule's values."""
+    if not len(nodes):
         return False
-    alike, group_of = np.unique(np.vstack([own, seen])[:, uncertain], axis=1, return_inverse=True)
-    groups = np.split(uncertain[np.argsort(group_of)], np.cumsum(np.bincount(group_of))[:-1])
-    for (state, first, last, degree), nodes in zip(alike.T, groups, strict=True):
-        j = np.arange(first, last + 1)
+    cases, case_of = np.unique(np.vstack([own[nodes], *outlook.of(nodes)]), axis=1, return_inverse=True)
+    case_of = case_of.ravel()
+    nodes_by_case = np.split(nodes[np.argsort(case_of)], np.cumsum(np.bincount(case_of))[:-1])
+    for (state, least, most, k), alike in zip(cases.T, nodes_by_case, strict=True):
+        j = np.arange(least, most + 1)
         if traits:
-            bounds = traits.low[nodes], traits.high[nodes]
-            low, high = np.searchsorted(np.sort(rule.score(state, j, degree)), bounds, side="right")
-            if (np.maximum(high - low, 0) != state * len(j)).any():
+            scores = np.sort(rule.score(state, j, k))
+            low, high = np.searchsorted(scores, (traits.low[alike], traits.high[alike]), side="right")
+            counts_that_turn_on = np.maximum(high - low, 0)
+            if (counts_that_turn_on != (len(j) if state else 0)).any():
                 return True
-        elif (rule.chance_on(state, j, degree) != state).any():
+        elif (rule.chance_on(state, j, k) != state).any():
             return True
     return False
 
 
-def _mixing_ranges(realization: Realization, active: Ints) -> Ints:
+def _outlook_under_mixing(realization: Realization, active: Ints) -> _Outlook:
     """For each class: an input may be active if some of its sources are, and must be if all are."""
     types, sizes = realization.classes
-    some_on, some_off = active > 0, active < sizes
-    if types.sources:
-        row = np.repeat(np.arange(2 * len(sizes)), np.diff(types.sources.starts))
-        on, off = (
-            np.bincount(row, s[types.sources.types], 2 * len(sizes)).reshape(2, -1) > 0
-            for s in (some_on, some_off)
-        )
-    else:
-        on, off = (np.array(some[types.audience > 0].any()) for some in (some_on, some_off))
-    degrees = np.stack([types.undirected, types.incoming])
-    return np.stack([(degrees * (on & ~off)).sum(axis=0), (degrees * on).sum(axis=0), types.inputs])
+
+    def some_source_is(in_state: Array) -> Array:
+        """For the undirected and the directed inputs of each class, or for all inputs alike."""
+        if not types.sources:
+            return np.array(in_state[types.audience > 0].any())
+        rows = np.repeat(np.arange(2 * len(sizes)), np.diff(types.sources.starts))
+        return np.bincount(rows, in_state[types.sources.types], 2 * len(sizes)).reshape(2, -1) > 0
+
+    may_be_on, may_be_off = some_source_is(active > 0), some_source_is(active < sizes)
+    inputs = np.stack([types.undirected, types.incoming])
+    least = np.where(may_be_on & ~may_be_off, inputs, 0).sum(axis=0)
+    return _Outlook(least, np.where(may_be_on, inputs, 0).sum(axis=0), types.inputs)
 
 
-def _stub_ranges(reading: Ints, read: Ints, state: Array) -> Ints:
-    """For edges of one kind that are paired anew, a node can meet no more active ends than there are."""
-    active = read @ state
-    return np.stack([np.maximum(reading - (read.sum() - active), 0), np.minimum(reading, active), reading])
+def _outlook_under_rewiring(realization: Realization, state: Array) -> _Outlook:
+    """When edges of one kind are paired anew, a node can meet no more ends in a state than there are."""
+    network = realization.network
+    least, most = np.zeros((2, network.nodes), np.int64)
+    undirected = network.undirected_degree
+    for inputs, audience in ((undirected, undirected), (network.in_degree, network.out_degree)):
+        active_ends = audience @ state
+        least += np.maximum(inputs - (audience.sum() - active_ends), 0)
+        most += np.minimum(inputs, active_ends)
+    return _Outlook(least, most, network.inputs)
 
 
-def _changes_on_some_network(
-    realization: Realization, rule: Rule, traits: Traits | None, state: Array
-) -> bool:
-    degrees = np.unique(realization.system.ensemble.types(for_theory=True).inputs)
+def _changes_on_some_network(system: System, rule: Rule, traits: Traits | None, state: Array) -> bool:
+    """Under redraw a node may get any degree, and any inputs among the states that occur."""
+    degrees = np.unique(system.ensemble.types(for_theory=True).inputs)
     if state.min() == state.max() and rule.keys.sees_only_phi(rule.setting):
         degrees = degrees[:2]  # they all see the same, except those without inputs
-    own, share = state if traits else np.unique(state), np.array([state.min(), state.max(), 1])
-    return any(_can_change(rule, traits, own, np.outer(k * share, np.ones(len(own), int))) for k in degrees)
+    own = state if traits else np.unique(state)
+    for degree in degrees:
+        k = np.full(len(own), degree)
+        if _can_change(rule, traits, own, _Outlook(k * state.min(), k * state.max(), k)):
+            return True
+    return False
 
 
 @kernel
-def _read_all(activity: Activity, edges: Edges | WeightedEdges, order: Ints, seen: Floats) -> None:
+def _read_all(activity: Activity, edges: Edges | WeightedEdges, order: Ints, j: Floats, k: Floats) -> None:
+    """Fill in each node's j and k. Reading fixed edges draws nothing, so any array does as random state."""
     for position, node in enumerate(order):
-        seen[0, node], seen[2, node] = edges.read(position, activity, order)
-        seen[1, node] = seen[0, node]
+        j[node], k[node] = edges.read(position, activity, order)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from influence_cli.engines import Datasets, Pace, Task
-from influence_cli.engines.simulation.observe.cycles import NOT_REACHED, CycleSearch, Deliver, Start
+from influence_cli.engines.simulation.observe.cycles import NOT_REACHED, CycleSearch, Deliver, StartOf
 from influence_cli.engines.simulation.observe.microperiods import confirm_cycles
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
@@ -18,77 +18,90 @@ class Collapses:
     """
 
     def __init__(self, task: Task, searched: Array, pace: Pace) -> None:
-        sampling, shape = task.sampling, (int(searched.sum()), len(task.runs))
-        self._sampling, self._pace, self._searched, self._nodes = sampling, pace, searched, task.system.nodes
-        self._times, self._periods = pace.keep(np.full((2, *shape), NOT_REACHED, np.int64))
-        self._on, self._off = pace.keep(np.full((2, *shape), np.nan))
-        self._by_length = pace.keep(np.zeros((shape[0], sampling.cycle_limit + 1), np.int64))
-        self._microperiods = pace.keep(
-            np.full((*shape, self._nodes * sampling.states), NOT_REACHED, np.int32)
-        )
+        self._sampling, self._pace, self._searched = task.sampling, pace, searched
+        self._nodes = task.system.nodes
+        rows = int(searched.sum())
+        by_run = (rows, len(task.runs))
+        recorded_nodes = self._nodes if task.sampling.states else 0
+        self._times = pace.keep(np.full(by_run, NOT_REACHED, np.int64))
+        self._periods = pace.keep(np.full(by_run, NOT_REACHED, np.int64))
+        self._frozen_on = pace.keep(np.full(by_run, np.nan))
+        self._frozen_off = pace.keep(np.full(by_run, np.nan))
+        self._nodes_by_microperiod = pace.keep(np.zeros((rows, task.sampling.cycle_limit + 1), np.int64))
+        self._microperiods = pace.keep(np.full((*by_run, recorded_nodes), NOT_REACHED, np.int32))
 
-    def follow(self, stepper: Stepper, salt: int, pairs: Ints, start: Start, deliver: Deliver) -> None:
-        """Follow these pairs of a cell and a run to their cycles, as in `CycleSearch`."""
+    def follow(self, stepper: Stepper, salt: int, pairs: Ints, start: StartOf, deliver: Deliver) -> None:
+        """Follow these pairs of a cell and a run to their cycles, and record what they end on."""
         found = CycleSearch(stepper, salt, len(pairs), self._sampling, self._pace)
         found.search(start, deliver)
-        rows, runs, lanes = (np.cumsum(self._searched) - 1)[pairs[:, 0]], pairs[:, 1], len(stepper.lanes)
+        rows, runs = (np.cumsum(self._searched) - 1)[pairs[:, 0]], pairs[:, 1]
+        has_cycle = found.period != NOT_REACHED
+        is_moving = has_cycle & (found.active_at_rest == NOT_REACHED)
         # A cycle beyond the steps allowed has still shortened its run, so it is confirmed but not reported.
-        in_time = (found.period != NOT_REACHED) & (
-            found.collapse + found.period <= self._sampling.cycle_limit
-        )
+        is_in_time = has_cycle & (found.collapse + found.period <= self._sampling.cycle_limit)
 
-        batches = []
-        moving = (found.period != NOT_REACHED) & (found.frozen == NOT_REACHED)
-        for period in np.unique(found.period[moving]):
-            alike = np.flatnonzero(moving & (found.period == period))
-            alike = alike[np.argsort(found.lead[alike], kind="stable")]  # a batch replays its longest lead
-            batches += np.split(alike, range(lanes, len(alike), lanes))
+        batches = _batches_of_one_period(found, is_moving, len(stepper.lanes))
         for index in self._pace.each(len(batches)):
             batch = batches[index]
+            # Where every pair has had a lane to itself, that lane may have a rule of its own.
+            lanes = batch if len(pairs) == len(stepper.lanes) else np.arange(len(batch))
             period = int(found.period[batch[0]])
-            places = batch if len(pairs) == lanes else np.arange(len(batch))  # a lane may have its own rule
-            cycles = confirm_cycles(stepper, places, found.approach[batch], found.lead[batch], period)
-            for i, (state, microperiods) in zip(batch, cycles, strict=True):
-                if in_time[i]:
-                    self._take_apart((rows[i], runs[i]), state, microperiods, stepper.order)
+            cycles = confirm_cycles(stepper, lanes, found.approach[batch], found.lead[batch], period)
+            for pair, (state, microperiods) in zip(batch, cycles, strict=True):
+                if is_in_time[pair]:
+                    self._add_cycle(rows[pair], runs[pair], state, microperiods, stepper.order)
 
-        still, active = in_time & ~moving, found.frozen[in_time & ~moving]
-        self._times[rows[in_time], runs[in_time]] = found.collapse[in_time]
-        self._periods[rows[in_time], runs[in_time]] = found.period[in_time]
-        self._on[rows[still], runs[still]] = active / self._nodes
-        self._off[rows[still], runs[still]] = (self._nodes - active) / self._nodes
-        self._microperiods[rows[still], runs[still]] = 1
-        np.add.at(self._by_length[:, 1], rows[still], self._nodes)
+        self._times[rows[is_in_time], runs[is_in_time]] = found.collapse[is_in_time]
+        self._periods[rows[is_in_time], runs[is_in_time]] = found.period[is_in_time]
+        is_still = is_in_time & ~is_moving
+        self._add_fixed_points(rows[is_still], runs[is_still], found.active_at_rest[is_still])
 
-    def _take_apart(
-        self, place: tuple[int, int], state: Array, microperiods: Ints, order: Ints | slice
-    ) -> None:
-        frozen, by_length = microperiods == 1, np.bincount(microperiods)
-        self._on[place], self._off[place] = np.mean(frozen & (state == 1)), np.mean(frozen & (state == 0))
-        self._by_length[place[0], : len(by_length)] += by_length
+    def _add_cycle(self, row: int, run: int, state: Array, microperiods: Ints, order: Ints | slice) -> None:
+        is_frozen = microperiods == 1
+        self._frozen_on[row, run] = np.mean(is_frozen & (state == 1))
+        self._frozen_off[row, run] = np.mean(is_frozen & (state == 0))
+        by_microperiod = np.bincount(microperiods)
+        self._nodes_by_microperiod[row, : len(by_microperiod)] += by_microperiod
         if self._sampling.states:
-            self._microperiods[place][order] = microperiods
+            self._microperiods[row, run][order] = microperiods
+
+    def _add_fixed_points(self, rows: Ints, runs: Ints, active: Ints) -> None:
+        self._frozen_on[rows, runs] = active / self._nodes
+        self._frozen_off[rows, runs] = (self._nodes - active) / self._nodes
+        self._microperiods[rows, runs] = 1
+        np.add.at(self._nodes_by_microperiod[:, 1], rows, self._nodes)
 
     def datasets(self, absorption_time: Ints, extinction_time: Ints) -> Datasets:
-        """The search may see a run come to rest after the last sampled step, so it completes those two."""
-
-        def by_cell(values: Array, elsewhere: float) -> Array:
-            whole = np.full((len(self._searched), *values.shape[1:]), elsewhere, values.dtype)
-            whole[self._searched] = values
-            return whole
-
-        longest = np.flatnonzero(self._by_length.any(axis=0)).max(initial=0)
+        """The datasets of the cycles, and these two completed: a search can go on after the last sample."""
+        longest = np.flatnonzero(self._nodes_by_microperiod.any(axis=0)).max(initial=0)
+        times = self._by_cell(self._times, NOT_DETERMINISTIC)
+        periods = self._by_cell(self._periods, NOT_DETERMINISTIC)
+        frozen_off = self._by_cell(self._frozen_off, np.nan)
         datasets = {
-            "collapse_time": by_cell(self._times, NOT_DETERMINISTIC),
-            "macroperiod": by_cell(self._periods, NOT_DETERMINISTIC),
-            "frozen_on": by_cell(self._on, np.nan),
-            "frozen_off": by_cell(self._off, np.nan),
-            "microperiod_histogram": by_cell(self._by_length[:, 1 : longest + 1], 0),
+            "collapse_time": times,
+            "macroperiod": periods,
+            "frozen_on": self._by_cell(self._frozen_on, np.nan),
+            "frozen_off": frozen_off,
+            "microperiod_histogram": self._by_cell(self._nodes_by_microperiod[:, 1 : longest + 1], 0),
+            "absorption_time": np.where(periods == 1, times, absorption_time),
+            "extinction_time": np.where(frozen_off == 1, times, extinction_time),
         }
-        still = datasets["macroperiod"] == 1
-        datasets["absorption_time"] = np.where(still, datasets["collapse_time"], absorption_time)
-        died = datasets["frozen_off"] == 1
-        datasets["extinction_time"] = np.where(died, datasets["collapse_time"], extinction_time)
         if self._sampling.states:
-            datasets["microperiod"] = by_cell(self._microperiods, NOT_DETERMINISTIC)
+            datasets["microperiod"] = self._by_cell(self._microperiods, NOT_DETERMINISTIC)
         return datasets
+
+    def _by_cell(self, values: Array, elsewhere: float) -> Array:
+        """Spread the rows of the searched cells among all the task's cells."""
+        whole = np.full((len(self._searched), *values.shape[1:]), elsewhere, values.dtype)
+        whole[self._searched] = values
+        return whole
+
+
+def _batches_of_one_period(found: CycleSearch, is_moving: Array, lanes: int) -> list[Ints]:
+    """The moving runs, in batches that can be confirmed together."""
+    batches: list[Ints] = []
+    for period in np.unique(found.period[is_moving]):
+        alike = np.flatnonzero(is_moving & (found.period == period))
+        alike = alike[np.argsort(found.lead[alike], kind="stable")]  # a batch replays its longest lead
+        batches += np.split(alike, range(lanes, len(alike), lanes))
+    return batches

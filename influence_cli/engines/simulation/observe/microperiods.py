@@ -9,6 +9,8 @@ from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.words import word_of
 
+_STEPS_AT_ONCE = 4096
+
 
 class HashCollisionError(Exception):
     """Two different states had one hash. The search must be repeated with another salt."""
@@ -17,7 +19,10 @@ class HashCollisionError(Exception):
 def confirm_cycles(
     stepper: Stepper, lanes: Ints, approaches: Array, leads: Ints, period: int
 ) -> Iterator[tuple[Array, Ints]]:
-    """For runs of one period, each in the lane given: each one's state at collapse and its microperiods.
+    """Yield each run's state at its collapse, and the microperiods of its nodes.
+
+    The runs have one period. Each is replayed in one of the `lanes`, from its packed state in `approaches`,
+    which it had so many steps before the collapse as `leads` says.
 
     A node's microperiod divides the period. For each prime power q that does too, a copy of the run that is
     period / q steps ahead shows which nodes repeat that soon. So memory does not grow with the period.
@@ -26,8 +31,8 @@ def confirm_cycles(
 
     def stepped(state: Array, steps: int) -> Array:
         stepper.load(state)
-        for done in range(0, steps, 4096):
-            span = range(min(4096, steps - done))
+        for done in range(0, steps, _STEPS_AT_ONCE):
+            span = range(min(_STEPS_AT_ONCE, steps - done))
             stepper.advance(span, new_counts(len(stepper.lanes), len(span)))
         return stepper.state.copy()
 
@@ -36,11 +41,13 @@ def confirm_cycles(
     state, clock = stepper.state.copy(), 0
     collapsed = np.zeros_like(state)
     for lead in np.unique(leads):
-        state, clock = stepped(state, lead - clock), lead
+        state = stepped(state, lead - clock)
+        clock = lead
         collapsed |= state & word_of(lanes[leads == lead], state)
 
     factors = list(_prime_powers(period))
-    state, copies = collapsed, [stepped(collapsed, period // power) for _, power in factors]
+    copies = [stepped(collapsed, period // power) for _, power in factors]
+    state = collapsed
     differs = [np.zeros_like(state) for _ in factors]
     for _ in range(period):
         for i, copy in enumerate(copies):

@@ -12,10 +12,11 @@ class NodeRecords:
     """Its arrays have the dimensions (cell, run, …, node), and are empty unless they were asked for."""
 
     def __init__(self, task: Task, pace: Pace) -> None:
-        sampling, pairs, nodes = task.sampling, (task.cells, len(task.runs)), task.system.nodes
-        self._sampling = sampling
-        self._states = pace.keep(np.zeros((*pairs, (sampling.steps + 1) * sampling.states, nodes), np.uint8))
-        self._steps_on = pace.keep(np.zeros((*pairs, nodes * sampling.nodes), np.int64))
+        sampling = self._sampling = task.sampling
+        by_run, nodes = (task.cells, len(task.runs)), task.system.nodes
+        recorded_steps = sampling.steps + 1 if sampling.states else 0
+        self._states = pace.keep(np.zeros((*by_run, recorded_steps, nodes), np.uint8))
+        self._steps_on = pace.keep(np.zeros((*by_run, nodes if sampling.nodes else 0), np.int64))
         self._first_on = pace.keep(np.full(self._steps_on.shape, NEVER))
 
     def add(self, pairs: Ints, steps: range, states: Array) -> None:
@@ -27,7 +28,7 @@ class NodeRecords:
             _summarize(pairs, steps.start, sampled, states, self._steps_on, self._first_on)
 
     def datasets(self) -> Datasets:
-        """`states`, `activity` and `first_on`."""
+        """The datasets `states`, `activity` and `first_on`."""
         activity = self._steps_on / self._sampling.measure
         return {"states": self._states, "activity": activity, "first_on": self._first_on}
 

@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from influence_cli.engines import ACTIVE, CHANGED, Pace, new_counts
+from influence_cli.engines.simulation.observe import absorption
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import Rewiring
 from influence_cli.numerics.arrays import Array, Ints
@@ -22,46 +23,61 @@ class RestWatch:
     """
 
     def __init__(self, stepper: Stepper, pace: Pace) -> None:
-        self._stepper, self._next_look = stepper, 0.0
-        self._still_since = pace.keep(np.zeros(len(stepper.lanes), np.int64))
-        self._at_rest, self._looked = pace.keep(np.zeros((2, len(stepper.lanes)), bool))
-        self.last_counts = pace.keep(new_counts(len(stepper.lanes)))
+        lanes = len(stepper.lanes)
+        self._stepper = stepper
+        self._time_of_next_look = 0.0
+        self._still_since = pace.keep(np.zeros(lanes, np.int64))
+        self._is_at_rest = pace.keep(np.zeros(lanes, bool))
+        self._was_looked_at = pace.keep(np.zeros(lanes, bool))  # since its last change
+        self.last_counts = pace.keep(new_counts(lanes))
 
     def follow(self, steps: range, counts: Ints, is_last: bool) -> None:
-        """Take note of some steps."""
+        """Take note of what the stepper counted at these steps."""
         self.last_counts[:] = counts[:, -1]
         if self.last_counts[:, CHANGED].all():  # the usual case, and worth a short cut where cells are quick
-            self._still_since[:], self._looked[:] = steps.stop, False
+            self._still_since[:] = steps.stop
+            self._was_looked_at[:] = False
             return
         self._still_since[:] = last_change(counts, steps.start, self._still_since)
-        self._looked &= ~counts[..., CHANGED].any(axis=1)
-        if (began := time.perf_counter()) >= self._next_look or is_last:
-            for lane in np.flatnonzero((self._still_since < steps.stop) & ~self._looked):
-                frozen = self._stepper.alphas[lane] == 0 and not self._stepper.system.continuous
-                self._at_rest[lane], self._looked[lane] = frozen or self._stepper.is_absorbed(int(lane)), True
-            self._next_look = began + _PATIENCE * (time.perf_counter() - began)
+        self._was_looked_at &= ~counts[..., CHANGED].any(axis=1)
+        began = time.perf_counter()
+        if began >= self._time_of_next_look or is_last:
+            for lane in np.flatnonzero((self._still_since < steps.stop) & ~self._was_looked_at):
+                self._is_at_rest[lane] = self._cannot_change(int(lane))
+                self._was_looked_at[lane] = True
+            self._time_of_next_look = began + _PATIENCE * (time.perf_counter() - began)
+
+    def _cannot_change(self, lane: int) -> bool:
+        realization, _, alpha = self._stepper.lanes[lane]
+        if not absorption.can_judge(realization.system):
+            return False
+        never_updates = alpha == 0 and not realization.system.continuous
+        return never_updates or self._stepper.is_absorbed(lane)
 
     def may_stop(self) -> bool:
-        """Will every later step repeat `last_counts`? Under redraw, ρ also depends on each new network."""
-        system, active = self._stepper.system, self.last_counts[:, ACTIVE]
+        """Will every later step repeat `last_counts`?"""
+        system = self._stepper.system
         if system.rewiring is not Rewiring.REDRAW:
-            return bool(self._at_rest.all())
-        all_on = (active == system.nodes) & (system.nodes * system.ensemble.mean_degree > _SURELY_EDGES)
-        return bool((self._at_rest & ((active == 0) | all_on)).all())
+            return bool(self._is_at_rest.all())
+        # Under redraw, ρ also depends on each new network, unless all nodes are in one state.
+        active = self.last_counts[:, ACTIVE]
+        surely_has_edges = system.nodes * system.ensemble.mean_degree > _SURELY_EDGES
+        rho_is_constant = (active == 0) | ((active == system.nodes) & surely_has_edges)
+        return bool((self._is_at_rest & rho_is_constant).all())
 
     def times(self) -> tuple[Ints, Ints]:
-        """For each lane, the step of absorption and that of extinction."""
-        return rest_times(self._at_rest, self._still_since, self.last_counts)
+        """For each lane, the step of absorption and the step of extinction."""
+        return rest_times(self._is_at_rest, self._still_since, self.last_counts)
 
 
 def last_change(counts: Ints, first_step: int, earlier: Ints | int) -> Ints:
     """For each lane, the step that its last change led to; or `earlier`, if these steps changed nothing."""
     changed = counts[..., CHANGED] != 0
-    return np.where(
-        changed.any(axis=-1), first_step + changed.shape[-1] - changed[..., ::-1].argmax(axis=-1), earlier
-    )
+    still_steps_at_end = changed[..., ::-1].argmax(axis=-1)
+    return np.where(changed.any(axis=-1), first_step + changed.shape[-1] - still_steps_at_end, earlier)
 
 
-def rest_times(at_rest: Array, since: Ints, last_counts: Ints) -> tuple[Ints, Ints]:
-    """The step of absorption, and the same where no node is active then."""
-    return np.where(at_rest, since, NEVER), np.where(at_rest & (last_counts[..., ACTIVE] == 0), since, NEVER)
+def rest_times(is_at_rest: Array, still_since: Ints, last_counts: Ints) -> tuple[Ints, Ints]:
+    """The steps of absorption and of extinction. Extinction is absorption with no node active."""
+    is_extinct = is_at_rest & (last_counts[..., ACTIVE] == 0)
+    return np.where(is_at_rest, still_since, NEVER), np.where(is_extinct, still_since, NEVER)

@@ -1,10 +1,10 @@
-"""The plain stepper, which takes every system. It sets the scene for the kernels of `steps`."""
+"""The plain stepper, which takes every system. It prepares what the kernels of `steps.py` need."""
 
 import numpy as np
 
-from influence_cli.engines import Cost, by_size, cache_slowdown
+from influence_cli.engines import Cost, Linear, cache_slowdown
 from influence_cli.engines.simulation.neighbours import Activity, Mixing, Neighbours, Strangers
-from influence_cli.engines.simulation.reference.rates import fastest_rates, typical_rates
+from influence_cli.engines.simulation.reference.fastest_rates import fastest_rates, typical_visits
 from influence_cli.engines.simulation.reference.steps import step_at_rates, step_in_turn, step_together
 from influence_cli.engines.simulation.reference.turnover import Events, Turnover
 from influence_cli.engines.simulation.stepper import Stepper
@@ -14,9 +14,22 @@ from influence_cli.model import NodeRules, Program, Realization, Rewiring, RuleT
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.streams import new_state
 
+# For forecasts. A visit to a node takes the first of these, and each of the others that applies.
+_VISIT_NS, _RATES_NS, _WEIGHTS_NS, _MIXING_NS = 30, 60, 40, 50
+_READ_EDGE_NS = 1
+_TURNOVER_NS = Linear(fixed=100e3, per_node=60, per_edge=25)  # if all traits and edges were replaced
+_REDRAW_NS = Linear(fixed=150e3, per_node=50, per_edge=30)
+_MIXING_SETUP_NS = Linear(per_node=150)
+_OWN_EDGES_BYTES = Linear(per_edge=50)  # for edges that move, or that have weights
+_MIXING_BYTES = Linear(per_node=100)
+_REDRAW_BYTES = Linear(per_node=100, per_edge=30)
+
 
 class PlainStepper(Stepper):
-    """Where the network or the traits change, it takes one step at a time, each with its own generator."""
+    """Steps one lane, node by node.
+
+    Where the network or the traits change, it takes one step at a time, each with random numbers of its own.
+    """
 
     _activity: Activity
     _neighbours: Neighbours
@@ -33,14 +46,14 @@ class PlainStepper(Stepper):
     def begin(self) -> None:
         system, realization = self.system, self.realization
         if system.is_fixed:
-            self.order, self._neighbours = realization.of_network(wire)[:2]
+            wiring = realization.of_network(wire)
+            self.order, self._neighbours = wiring.order, wiring.edges
         self.state = self.pace.keep(realization.start(self.run)[self.order].copy())
-        # Counted draws are the same at every α, so that lanes can share them.
-        self._key = self.random_state(self.alphas[0] if system.continuous else 1)[0]
+        self._key = self.random_state(alpha=1)[0]  # counted draws are the same at every α, so lanes can share
         self._random = self.pace.keep(self.random_state(self.alphas[0]))
         self._rules = realization.derived(fixed_rules if system.is_fixed else rewired_rules)
-        if system.has_turnover:
-            self._turnover = Turnover(realization, self._rules, self.pace)
+        self._turnover = Turnover(realization, self._rules, self.pace) if system.has_turnover else None
+        if self._turnover:
             self._rules = self._turnover.rules
             if system.rewire:
                 self._neighbours = self._turnover.edges
@@ -55,73 +68,96 @@ class PlainStepper(Stepper):
             self._activity = Activity.of(self.state, mixing.classes.audience[mixing.class_of])
 
     def advance(self, steps: range, counts: Ints) -> None:
-        system, redrawn = self.system, self.system.rewiring is Rewiring.REDRAW
-        if not (redrawn or system.has_turnover):
+        if self._turnover or self.system.rewiring is Rewiring.REDRAW:
+            for i, step in enumerate(steps):
+                self._step_with_changes(step, counts[0, i : i + 1])
+        else:
             self._step(steps.start, None, self._random, counts[0])
-        for i, step in enumerate(steps if redrawn or system.has_turnover else ()):
-            rng = np.random.default_rng([int(self._key), step])
-            random = self._redraw(rng) if redrawn else self._random
-            events = self._turnover.during_step(rng) if system.has_turnover and system.continuous else None
-            self._step(step, events, random, counts[0, i : i + 1])
-            if system.has_turnover and not system.continuous:
-                self._turnover.after_step(rng)
-        if isinstance(self._rules.scores, Program) and self._rules.scores.fault[0]:
-            system.rule.score(*self._rules.scores.fault[1:])  # this raises the error that names the value
-            raise InputError("response: a formula left the range of its values by a rounding error; clip it")
+        self._raise_if_out_of_range()
+
+    def _step_with_changes(self, step: int, counts: Ints) -> None:
+        """Take one step in which the network or the traits change."""
+        rng = np.random.default_rng([int(self._key), step])
+        random = self._redraw(rng) if self.system.rewiring is Rewiring.REDRAW else self._random
+        if self._turnover and self.system.continuous:
+            self._step(step, self._turnover.during_step(rng), random, counts)
+            return
+        self._step(step, None, random, counts)
+        if self._turnover:
+            self._turnover.after_step(rng)
 
     def _step(self, step: int, events: Events | None, random: Array, counts: Ints) -> None:
-        scene = self._activity, self._neighbours, self._rules
+        """Take a step for each row of `counts`, beginning with this one."""
+        nodes = self._activity, self._neighbours, self._rules
         if not self.system.continuous:
-            step_together(*scene, self.alphas[0], self._key, step, random, counts)
+            step_together(*nodes, self.alphas[0], self._key, step, random, counts)
         elif not self.system.rule.has_rates:
-            step_in_turn(*scene, events, random, counts)
-        elif not step_at_rates(*scene, self._fastest(), events, random, counts):
+            step_in_turn(*nodes, events, random, counts)
+        elif not step_at_rates(*nodes, self._fastest_rates(), events, random, counts):
             raise InputError(
                 "response: a rate has a peak in j that is too narrow to be found beforehand, which "
                 "continuous time on a weighted network needs; widen the peak"
             )
 
-    def _fastest(self) -> Floats:
+    def _raise_if_out_of_range(self) -> None:
+        """A kernel cannot raise, so a formula that left its range on a weighted network is reported here."""
+        if not isinstance(self._rules.scores, Program):
+            return
+        has_failed, own, j, k = self._rules.scores.fault
+        if has_failed:
+            self.system.rule.score(own, j, k)  # this raises the error that names the value
+            raise InputError("response: a formula left the range of its values by a rounding error; clip it")
+
+    def _fastest_rates(self) -> Floats:
         if not isinstance(self._neighbours, Strangers):
             return self.realization.derived(fastest_rates)
         assert isinstance(self._rules.scores, RuleTable)
-        return np.full(
-            len(self.state), 1.0 if self._rules.keeps_traits else self._rules.scores.fastest().max()
-        )
+        fastest = 1.0 if self._rules.keeps_traits else self._rules.scores.fastest().max()
+        return np.full(len(self.state), fastest)
 
     def _redraw(self, rng: np.random.Generator) -> Array:
         """Place the nodes on a new network, and return the random state for the step."""
         network, place = self.system.ensemble.draw(rng), rng.permutation(self.system.nodes)
-        self._neighbours = (
-            Strangers(network.inputs) if self.system.continuous else wire_in_order(network, place)
-        )
+        if self.system.continuous:
+            self._neighbours = Strangers(network.inputs)
+        else:
+            self._neighbours = wire_in_order(network, place)
         self._rules = self._rules._replace(scores=self.system.rule.scores(network.inputs))
         self._activity = Activity.of(self.state, network.audience[place])
         return new_state(rng)
 
 
 def rewired_rules(realization: Realization) -> NodeRules:
-    """The nodes' rules in an R design. Under redraw, each network brings its own table of scores."""
-    rule, mixing = realization.system.rule, realization.system.rewiring is Rewiring.MIXING
-    inputs = realization.classes[0].inputs if mixing else np.ones(1, np.int64)
-    return rule.for_kernels((rule if mixing else rule.unchecked()).scores(inputs), realization.traits)
+    """The nodes' rules in an R design."""
+    rule = realization.system.rule
+    if realization.system.rewiring is Rewiring.MIXING:
+        scores = rule.scores(realization.classes.types.inputs)
+    else:  # a placeholder, since under redraw each network brings its own table of scores
+        scores = rule.unchecked().scores(np.ones(1, np.int64))
+    return rule.for_kernels(scores, realization.traits)
 
 
 def visiting_cost(system: System, visited: Floats) -> Cost:
     """The cost of updating nodes one at a time, in runs that visit these shares of them at each step."""
-    per_node, per_edge = typical_rates(system)
-    visits = visited.sum() * cache_slowdown(system)
-    per_visit = 30 + 60 * system.rule.has_rates + 40 * bool(system.ensemble.weighting)
-    replacing = by_size(system, fixed=100e3, per_node=60 * system.resample, per_edge=25 * system.rewire)
-    replacing *= len(visited) * system.has_turnover
+    runs, sweeps = len(visited), visited.sum() * cache_slowdown(system)
+    visits = typical_visits(system)
+    visit_ns = _VISIT_NS
+    if system.rule.has_rates:
+        visit_ns += _RATES_NS
+    if system.ensemble.weighting:
+        visit_ns += _WEIGHTS_NS
+    turnover = 0.0
+    if system.has_turnover:
+        turnover = runs * _TURNOVER_NS.scaled(nodes=system.resample, edges=system.rewire).of(system)
+
     if system.is_fixed:
-        cost = wiring_cost(system, replacing + visits * by_size(system, 0, per_visit * per_node, per_edge))
-        return cost._replace(
-            memory=cost.memory
-            + by_size(system, per_edge=50) * bool(system.rewire or system.ensemble.weighting)
+        sweep = Linear(per_node=visit_ns, per_edge=_READ_EDGE_NS).scaled(*visits).of(system)
+        has_own_edges = system.rewire or system.ensemble.weighting
+        return wiring_cost(
+            system, turnover + sweeps * sweep, _OWN_EDGES_BYTES.of(system) if has_own_edges else 0
         )
     if system.rewiring is Rewiring.MIXING:
-        step = replacing + visits * by_size(system, per_node=(per_visit + 50) * per_node)
-        return Cost(by_size(system, per_node=150), step, by_size(system, per_node=100))
-    drawing = by_size(system, fixed=150e3, per_node=50 * per_node, per_edge=30)
-    return Cost(0, replacing + len(visited) * drawing, by_size(system, per_node=100, per_edge=30))
+        sweep = Linear(per_node=visit_ns + _MIXING_NS).scaled(*visits).of(system)
+        return Cost(_MIXING_SETUP_NS.of(system), turnover + sweeps * sweep, _MIXING_BYTES.of(system))
+    drawing = _REDRAW_NS.scaled(nodes=visits.nodes).of(system)
+    return Cost(0, turnover + runs * drawing, _REDRAW_BYTES.of(system))

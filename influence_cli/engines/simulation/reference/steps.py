@@ -28,7 +28,10 @@ def step_together(
     random: Array,
     counts: Ints,
 ) -> None:
-    """Discrete time. A counted draw depends only on the key, the step, the position and its purpose."""
+    """Take a step of discrete time for each row of `counts`.
+
+    A counted draw depends only on the key, the step, the position and its purpose.
+    """
     state, nodes = activity.state, len(activity.state)
     draws, flips = np.empty((2, (nodes + 3) // 4 * 4), np.uint32), np.empty(nodes, np.bool_)
     for t in range(len(counts)):
@@ -55,13 +58,13 @@ def step_in_turn(
     random: Array,
     counts: Ints,
 ) -> None:
-    """Continuous time as the paper has it."""
+    """Continuous time as the paper has it: in each step, a random node updates N times."""
     nodes = len(activity.state)
     for t in range(len(counts)):
         activity.report(counts[t])
         for turn in range(nodes):
             node = int(uniform(random) * nodes)
-            if changes(node, activity, neighbours, rules, random):
+            if update_flips(node, activity, neighbours, rules, random):
                 activity.flip(node, neighbours, counts[t])
             if events is not None:
                 events.until((turn + 1) / nodes)
@@ -77,37 +80,40 @@ def step_at_rates(
     random: Array,
     counts: Ints,
 ) -> bool:
-    """The continuous-time Markov chain, by thinning. Return whether `fastest` held.
+    """The continuous-time Markov chain, by thinning. Return whether no rate was above `fastest`.
 
     Each node is visited at the rate fastest[node], which its own rate must never exceed, and flips with the
     ratio of the two. A node of a D design is visited at the rate 1, and follows its traits.
     """
-    running, held = np.cumsum(fastest), True
+    cumulative, held = np.cumsum(fastest), True
     for t in range(len(counts)):
         activity.report(counts[t])
         time = 0.0
         while True:
-            time -= math.log(1.0 - uniform(random)) / running[-1]
+            time -= math.log(1.0 - uniform(random)) / cumulative[-1]
             if events is not None:
                 events.until(min(time, 1.0))
             if not time < 1:
                 break
-            node = np.searchsorted(running[:-1], uniform(random) * running[-1], side="right")
+            node = np.searchsorted(cumulative[:-1], uniform(random) * cumulative[-1], side="right")
             if rules.keeps_traits:
-                flips = changes(node, activity, neighbours, rules, random)
+                flips = update_flips(node, activity, neighbours, rules, random)
             else:
                 j, k = neighbours.read(node, activity, random)
                 own = activity.state[node]
                 rate = abs(own - rules.scores.at(own, j, k))
-                flips, held = uniform(random) * fastest[node] < rate, held and rate <= fastest[node]
+                flips = uniform(random) * fastest[node] < rate
+                held = held and rate <= fastest[node]
             if flips:
                 activity.flip(node, neighbours, counts[t])
     return held
 
 
 @inline
-def changes(node: int, activity: Activity, neighbours: Neighbours, rules: NodeRules, random: Array) -> bool:
-    """Does an update change this node? Its random numbers are the next in the stream."""
+def update_flips(
+    node: int, activity: Activity, neighbours: Neighbours, rules: NodeRules, random: Array
+) -> bool:
+    """Does an update flip this node? Its random numbers are the next in the stream."""
     j, k = neighbours.read(node, activity, random)
     level = 0.0 if rules.keeps_traits else uniform(random)
     return bool(rules.is_on(node, activity.state[node], j, k, level) != activity.state[node])

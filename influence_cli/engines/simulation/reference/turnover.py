@@ -20,62 +20,64 @@ from influence_cli.model import NodeRules, Realization
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import method
 
+_NEW_TRAITS, _UNDIRECTED, _DIRECTED = range(3)  # the kinds of event
+
 
 class LooseEdges(NamedTuple):
-    """A network whose edges can be moved. A slot is an entry of `sources`, which `owner` reads."""
+    """A network whose edges can be moved. A *slot* is an entry of `sources`."""
 
     sources: Array
-    owner: Ints
+    owner: Ints  # the position that reads each slot
     undirected: Ints  # the two slots of each undirected edge
     directed: Ints  # the slot of each directed edge
 
     @method
-    def join(self, edge: int) -> None:
-        """Make the two ends of an undirected edge read each other."""
-        first, second = self.undirected[edge, 0], self.undirected[edge, 1]
-        self.sources[first], self.sources[second] = self.owner[second], self.owner[first]
+    def swap_ends(self, edge: int, other: int, end: int) -> None:
+        """Exchange the second end of an undirected edge with one end of another."""
+        slots = self.undirected
+        slots[edge, 1], slots[other, end] = slots[other, end], slots[edge, 1]
+        for joined in (edge, other):
+            first, second = slots[joined, 0], slots[joined, 1]
+            self.sources[first], self.sources[second] = self.owner[second], self.owner[first]
+
+    @method
+    def swap_sources(self, edge: int, other: int) -> None:
+        """Exchange the sources of two directed edges."""
+        first, second = self.directed[edge], self.directed[other]
+        self.sources[first], self.sources[second] = self.sources[second], self.sources[first]
 
 
 class Events(NamedTuple):
-    """What is replaced during one unit of continuous time: three lists, each by rising time.
+    """What is replaced during one unit of continuous time. Each kind of event is listed by rising time."""
 
-    Nodes get the traits `new`; undirected edges exchange ends; directed edges exchange sources.
-    """
-
-    times: tuple[Floats, Floats, Floats]
-    nodes: Ints
-    new: Floats
-    undirected: Ints  # two edges, and which end of the second
-    directed: Ints
-    done: Ints  # how many of each list have happened
+    times: tuple[Floats, Floats, Floats]  # for each kind
+    done: Ints  # how many of each kind have happened
+    nodes: Ints  # that get new traits
+    new_low: Floats
+    new_high: Floats
+    undirected: Ints  # a row for each exchange: two edges, and which end of the second
+    directed: Ints  # a row for each exchange, which begins with the two edges
     rules: NodeRules
     edges: LooseEdges
 
     @method
     def until(self, time: float) -> None:
         """Let all happen that is due by this time."""
-        done, ends, sources = self.done, self.edges.undirected, self.edges.sources
-        while done[0] < len(self.nodes) and self.times[0][done[0]] <= time:
-            node = self.nodes[done[0]]
-            self.rules.low[node], self.rules.high[node] = self.new[0, done[0]], self.new[1, done[0]]
-            done[0] += 1
-        while done[1] < len(self.undirected) and self.times[1][done[1]] <= time:
-            edge, other, end = (
-                self.undirected[done[1], 0],
-                self.undirected[done[1], 1],
-                self.undirected[done[1], 2],
-            )
-            ends[edge, 1], ends[other, end] = ends[other, end], ends[edge, 1]
-            self.edges.join(edge)
-            self.edges.join(other)
-            done[1] += 1
-        while done[2] < len(self.directed) and self.times[2][done[2]] <= time:
-            first, second = (
-                self.edges.directed[self.directed[done[2], 0]],
-                self.edges.directed[self.directed[done[2], 1]],
-            )
-            sources[first], sources[second] = sources[second], sources[first]
-            done[2] += 1
+        for i in self.take_due(_NEW_TRAITS, time):
+            self.rules.low[self.nodes[i]] = self.new_low[i]
+            self.rules.high[self.nodes[i]] = self.new_high[i]
+        for i in self.take_due(_UNDIRECTED, time):
+            self.edges.swap_ends(self.undirected[i, 0], self.undirected[i, 1], self.undirected[i, 2])
+        for i in self.take_due(_DIRECTED, time):
+            self.edges.swap_sources(self.directed[i, 0], self.directed[i, 1])
+
+    @method
+    def take_due(self, kind: int, time: float) -> range:
+        """The events of one kind that have become due by this time. They count as done from now on."""
+        times, first = self.times[kind], self.done[kind]
+        while self.done[kind] < len(times) and times[self.done[kind]] <= time:
+            self.done[kind] += 1
+        return range(first, self.done[kind])
 
 
 class Turnover:
@@ -91,39 +93,54 @@ class Turnover:
             slots, sources = arrow_slots(network, wiring.order)
             owner = np.repeat(np.arange(system.nodes), np.diff(wiring.edges.starts))
             both_ways, directed = np.split(slots, [2 * len(network.undirected)])
-            self._loose = LooseEdges(
-                pace.keep(sources), owner, pace.keep(both_ways.reshape(2, -1).T.copy()), directed
-            )
+            undirected = both_ways.reshape(2, -1).T.copy()
+            self._loose = LooseEdges(pace.keep(sources), owner, pace.keep(undirected), directed)
             self.edges = Edges(wiring.edges.starts, sources)
 
     def after_step(self, rng: np.random.Generator) -> None:
-        """Discrete time."""
-        system, (sources, owner, undirected, directed) = self._system, self._loose
+        """Replace traits and edges after a step of discrete time."""
+        system = self._system
+        sources, owner, undirected, directed = self._loose
 
-        def some(count: int, chance: float) -> Ints:
-            return rng.choice(count, rng.binomial(count, chance), replace=False, shuffle=False)
+        nodes = _each_with_chance(system.nodes, system.resample, rng)
+        if len(nodes):
+            traits = system.rule.draw(rng, len(nodes))
+            self.rules.low[nodes], self.rules.high[nodes] = traits.low, traits.high
 
-        if len(nodes := some(system.nodes, system.resample)):
-            self.rules.low[nodes], self.rules.high[nodes], _ = system.rule.draw(rng, len(nodes))
-        cut = some(len(undirected), system.rewire)
+        cut = _each_with_chance(len(undirected), system.rewire, rng)
         ends = undirected[cut] = rng.permutation(undirected[cut].ravel()).reshape(-1, 2)
         sources[ends] = owner[ends[:, ::-1]]
-        slots = directed[some(len(directed), system.rewire)]
+
+        slots = directed[_each_with_chance(len(directed), system.rewire, rng)]
         sources[slots] = rng.permutation(sources[slots])
 
     def during_step(self, rng: np.random.Generator) -> Events:
-        """Continuous time."""
+        """Draw what will be replaced during the next unit of continuous time."""
         system = self._system
-
-        def exchanges(edges: int) -> Ints:
-            first = rng.integers(max(edges, 1), size=rng.poisson(system.rewire * edges / 2 * (edges > 1)))
-            second = (first + rng.integers(1, max(edges, 2), size=len(first))) % max(edges, 1)
-            return np.column_stack([first, second, rng.integers(2, size=len(first))])
-
         nodes = rng.integers(system.nodes, size=rng.poisson(system.resample * system.nodes))
-        lists = nodes, exchanges(len(self._loose.undirected)), exchanges(len(self._loose.directed))
-        first, second, third = (np.sort(rng.random(len(each))) for each in lists)
-        new = np.stack(system.rule.draw(rng, len(nodes))[:2])
+        undirected = _exchanges(len(self._loose.undirected), system.rewire, rng)
+        directed = _exchanges(len(self._loose.directed), system.rewire, rng)
+        times = _times(len(nodes), rng), _times(len(undirected), rng), _times(len(directed), rng)
+        traits = system.rule.draw(rng, len(nodes))
+        done = np.zeros(len(times), np.int64)
         return Events(
-            (first, second, third), nodes, new, *lists[1:], np.zeros(3, np.int64), self.rules, self._loose
+            times, done, nodes, traits.low, traits.high, undirected, directed, self.rules, self._loose
         )
+
+
+def _each_with_chance(count: int, chance: float, rng: np.random.Generator) -> Ints:
+    """Some of the numbers below `count`. Each is taken with this chance."""
+    return rng.choice(count, rng.binomial(count, chance), replace=False, shuffle=False)
+
+
+def _exchanges(edges: int, rate: float, rng: np.random.Generator) -> Ints:
+    """The exchanges of a unit of time among so many edges. A row has two different edges, and 0 or 1."""
+    if edges < 2:
+        return np.zeros((0, 3), np.int64)
+    first = rng.integers(edges, size=rng.poisson(rate * edges / 2))
+    second = (first + rng.integers(1, edges, size=len(first))) % edges
+    return np.column_stack([first, second, rng.integers(2, size=len(first))])
+
+
+def _times(count: int, rng: np.random.Generator) -> Floats:
+    return np.sort(rng.random(count))

@@ -13,13 +13,18 @@ from influence_cli.model import Realization, Rewiring, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.binomial import NEGLIGIBLE, sum_pmf
 from influence_cli.numerics.jit import kernel
-from influence_cli.numerics.streams import DRAW_RANGE, fill_draws
+from influence_cli.numerics.streams import DRAW_RANGE, UPDATE, fill_draws
+
+# For forecasts. A term is one value of j for one degree.
+_NODE_SETUP_NS, _NODE_NS, _TERM_NS = 150, 2.5, 5
+_NODE_BYTES, _TERM_BYTES = 100, 16
 
 
 class RankedRules(NamedTuple):
-    """Each node's rule as one range of ranks, low ≤ rank < stop, with nodes sorted by class.
+    """Each node's rule as a range of ranks, with the nodes sorted by class. It serves every α.
 
-    `ranked` lists each degree's counts j by rising score. Position i holds node order[i].
+    `ranked` lists each degree's counts j by rising score. Position i holds node order[i], which is on for the
+    counts whose rank lies in low[i] ≤ rank < stop[i].
     """
 
     order: Ints
@@ -29,17 +34,19 @@ class RankedRules(NamedTuple):
 
     @classmethod
     def of(cls, realization: Realization) -> "RankedRules":
-        """It serves every α."""
-        (types, sizes), order = realization.classes, np.argsort(realization.class_of, kind="stable")
+        """Rank the rules that a realization's nodes keep."""
+        types, sizes = realization.classes
+        order = np.argsort(realization.class_of, kind="stable")
         rules = realization.derived(rewired_rules)
-        assert isinstance(rules.scores, RuleTable)
-        ranked = rules.scores._replace(values=np.empty(len(rules.scores.values), np.int64))
+        table = rules.scores
+        assert isinstance(table, RuleTable)
+        ranked = table._replace(values=np.empty(len(table.values), np.int64))
         low, stop = np.empty((2, len(order)), np.uint32)
         for k, end, size in zip(types.inputs, np.cumsum(sizes), sizes, strict=True):
-            scores, part = rules.scores.values[rules.scores.row(0, k)], slice(end - size, end)
+            scores, members = table.values[table.row(0, k)], slice(end - size, end)
             ranked.values[ranked.row(0, k)] = np.argsort(scores, kind="stable")
-            bounds = rules.low[order[part]], rules.high[order[part]]
-            low[part], stop[part] = np.searchsorted(np.sort(scores), bounds, side="right")
+            bounds = rules.low[order[members]], rules.high[order[members]]
+            low[members], stop[members] = np.searchsorted(np.sort(scores), bounds, side="right")
         return cls(order, low, np.maximum(low, stop), ranked)
 
 
@@ -48,22 +55,25 @@ class AnnealedStepper(Stepper):
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
-        mixing = system.rewiring is Rewiring.MIXING and not (system.continuous or system.has_turnover)
-        return mixing and system.rule.keeps_traits and not system.rule.reads_own_state
+        rule = system.rule
+        return system.rewiring is Rewiring.MIXING and rule.keeps_traits and not rule.reads_own_state
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
-        nodes, degrees = system.nodes, system.ensemble.expected_classes(system.nodes)[1]
+        nodes, terms = system.nodes, system.ensemble.expected_classes(system.nodes).degree_sum
         return Cost(
-            setup=150 * nodes,
-            step=len(alphas) * (2.5 * nodes + 5 * degrees),
-            memory=16 * degrees + 100 * nodes,
+            setup=_NODE_SETUP_NS * nodes,
+            step=len(alphas) * (_NODE_NS * nodes + _TERM_NS * terms),
+            memory=_NODE_BYTES * nodes + _TERM_BYTES * terms,
         )
 
     def begin(self) -> None:
-        self._rules, start = self.realization.derived(RankedRules.of), self.realization.start(self.run)
-        self._mixing, self.order = Mixing.of(self.realization, start), self._rules.order
-        self.state, self._key = self.pace.keep(start[self.order]), self.random_state(self.alphas[0])[0]
+        start = self.realization.start(self.run)
+        self._rules = self.realization.derived(RankedRules.of)
+        self._mixing = Mixing.of(self.realization, start)
+        self._key = self.random_state(self.alphas[0])[0]
+        self.order = self._rules.order
+        self.state = self.pace.keep(start[self.order])
         self.pace.keep(self._mixing.active)
 
     def advance(self, steps: range, counts: Ints) -> None:
@@ -75,27 +85,31 @@ def _advance(
     mixing: Mixing, rules: RankedRules, alpha: float, key: uint64, step: int, state: Array, counts: Ints
 ) -> None:
     classes, active, low, stop = mixing.classes, mixing.active, rules.low, rules.stop
-    work: Floats = np.empty((3, rules.ranked.offsets.shape[1]))
-    below = np.zeros(work.shape[1] + 1)
-    draws, holds = np.empty((len(state) + 3) // 4 * 4, np.uint32), np.empty(len(state))
+    pmfs: Floats = np.empty((3, rules.ranked.offsets.shape[1]))
+    below = np.zeros(pmfs.shape[1] + 1)  # for each rank, the chance that a node's count has a lower one
+    draws, chance_on = np.empty((len(state) + 3) // 4 * 4, np.uint32), np.empty(len(state))
     for t in range(len(counts)):
         rho = classes.observe(active, mixing.shares, counts[t])
-        fill_draws(draws, np.int64(0), len(state), key, step + t, np.int64(0))
-        start = 0
+        fill_draws(draws, np.int64(0), len(state), key, step + t, UPDATE)
+        first_member = 0
         for c in range(len(active)):
             k = classes.undirected[c] + classes.incoming[c]
             p, q = classes.input_chances(c, mixing.shares, rho)
-            first, last = sum_pmf(classes.undirected[c], p, classes.incoming[c], q, NEGLIGIBLE, work)
+            first, last = sum_pmf(classes.undirected[c], p, classes.incoming[c], q, NEGLIGIBLE, pmfs)
             ranked, total = rules.ranked.values[rules.ranked.row(0, k)], 0.0
             for rank in range(len(ranked)):
-                total += work[0, uint64(ranked[rank])] if first <= ranked[rank] < last else 0.0
+                total += pmfs[0, uint64(ranked[rank])] if first <= ranked[rank] < last else 0.0
                 below[rank + 1] = total
-            members = range(uint64(start), uint64(start + classes.sizes[c]))
-            for node in members:  # the look-ups come first, so that the rest can be vectorized
-                holds[node] = below[stop[node]] - below[low[node]]
+
+            members = range(uint64(first_member), uint64(first_member + classes.sizes[c]))
+            for node in members:  # the look-ups come first, so that the next loop can be vectorized
+                chance_on[node] = below[stop[node]] - below[low[node]]
             count = changed = 0
             for node in members:
-                on = draws[node] < (alpha * holds[node] + (1 - alpha) * state[node]) * DRAW_RANGE
-                count, changed, state[node] = count + on, changed | state[node] ^ on, on
+                is_on = draws[node] < (alpha * chance_on[node] + (1 - alpha) * state[node]) * DRAW_RANGE
+                count += is_on
+                changed |= state[node] ^ is_on
+                state[node] = is_on
             counts[t, CHANGED] |= changed
-            active[c], start = count, start + classes.sizes[c]
+            active[c] = count
+            first_member += classes.sizes[c]

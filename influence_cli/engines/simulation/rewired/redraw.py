@@ -15,7 +15,7 @@ class RedrawStepper(Stepper):
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
-        return system.rewiring is Rewiring.REDRAW and not (system.continuous or system.has_turnover)
+        return system.rewiring is Rewiring.REDRAW
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:

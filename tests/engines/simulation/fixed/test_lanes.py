@@ -36,13 +36,13 @@ def both(run, monkeypatch):
     """Run a spec with and without the fast steppers. Return the rules and the sizes that lanes had."""
 
     def compare(**spec):
-        met, prepare = [], many_lanes.LaneStepper._prepare
+        met, prepare = [], many_lanes.ManyLanesStepper._prepare
 
         def watched(self):
             prepare(self)
             met.append((type(self._rules).__name__, len(self.lanes)))
 
-        monkeypatch.setattr(many_lanes.LaneStepper, "_prepare", watched)
+        monkeypatch.setattr(many_lanes.ManyLanesStepper, "_prepare", watched)
         spec = {
             "engine": "simulation",
             "time": steps(3, 12, cycle_limit=60),
@@ -125,9 +125,9 @@ def test_lanes_shrink_before_a_run_is_refused(run, monkeypatch):
     needs = {count: forecast._BASE_MEMORY + plan.unit_memory for count, plan in needs.items()}
     assert needs[256] > needs[64] + 1e7
 
-    widths, prepare = set(), many_lanes.LaneStepper._prepare
+    widths, prepare = set(), many_lanes.ManyLanesStepper._prepare
     monkeypatch.setattr(
-        many_lanes.LaneStepper, "_prepare", lambda self: [widths.add(len(self.lanes)), prepare(self)]
+        many_lanes.ManyLanesStepper, "_prepare", lambda self: [widths.add(len(self.lanes)), prepare(self)]
     )
     monkeypatch.setattr(machine, "usable_memory", lambda: needs[64] + 1)
     assert_same_data(run(**spec).path, wide.path)

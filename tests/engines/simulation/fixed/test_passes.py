@@ -19,7 +19,7 @@ from tests import twins
 from tests.support import system
 
 KINDS = ["thresholds", "levels", "tent", "wavy"]
-PASSES = one_lane.SingleStepper, few_lanes.FewStepper, many_lanes.LaneStepper
+PASSES = one_lane.OneLaneStepper, few_lanes.FewLanesStepper, many_lanes.ManyLanesStepper
 
 
 def wavy(phi):

@@ -1,13 +1,24 @@
 """How fast a node can flip, which sets how often continuous time must visit it."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from influence_cli.engines.simulation.wiring import fixed_rules, wire
 from influence_cli.model import Realization, RuleTable, System
 from influence_cli.numerics.arrays import Floats
 
-_PROBES = 129  # values of j, where weights let it be any number
-_MARGIN = 1.05
+_PROBES = 129  # values of j that are tried, where weights let it be any number
+_ROUGH_PROBES = 3  # for a forecast
+_MARGIN = 1.05  # for a peak between two probes
+_INFINITE = 1e300  # such a rate is left out here, and refused if a run meets it
+
+
+class Visits(NamedTuple):
+    """How often the average node is visited in a step, and how often the average edge is read."""
+
+    nodes: float
+    edges: float
 
 
 def fastest_rates(realization: Realization) -> Floats:
@@ -16,30 +27,30 @@ def fastest_rates(realization: Realization) -> Floats:
     if rule.keeps_traits:
         return np.ones(system.nodes)
     if not system.is_fixed:
-        inputs = realization.classes[0].inputs
+        inputs = realization.classes.types.inputs
         return rule.scores(inputs).fastest()[inputs[realization.class_of]]
     wiring, scores = realization.of_network(wire), realization.derived(fixed_rules).scores
     if isinstance(scores, RuleTable):
         return scores.fastest()[wiring.inputs]
-    return np.maximum(_MARGIN * _sampled(system, wiring.inputs, _PROBES), 1)
+    return np.maximum(_MARGIN * _fastest_sampled(system, wiring.inputs, _PROBES), 1)
 
 
-def typical_rates(system: System) -> tuple[float, float]:
-    """For forecasts: how often a node, and how often an edge, is visited in a step that visits all."""
+def typical_visits(system: System) -> Visits:
+    """For forecasts: the visits of a step in which every node updates, or of a unit of continuous time."""
     if not system.rule.has_rates or system.rule.keeps_traits:
-        return 1, 1
+        return Visits(1, 1)
     types, weighting = system.ensemble.types(for_theory=True), system.ensemble.weighting
-    rates = _sampled(system, types.inputs * (weighting.carried.coarse.mean() if weighting else 1), 3)
+    mean_weight = weighting.carried.coarse.mean() if weighting else 1
+    rates = _fastest_sampled(system, types.inputs * mean_weight, _ROUGH_PROBES)
     ends = types.share * types.inputs
-    return float(types.share @ rates), float(ends @ rates / (ends.sum() or 1))
+    return Visits(float(types.share @ rates), float(ends @ rates / (ends.sum() or 1)))
 
 
-def _sampled(system: System, k: Floats, probes: int) -> Floats:
+def _fastest_sampled(system: System, k: Floats, probes: int) -> Floats:
+    """For each k, the greatest rate at so many values of j from 0 to k."""
     rule, fastest = system.rule.unchecked(), np.zeros(len(k))
     for phi in np.linspace(0, 1, probes):
         for own in (0, 1):
             rates = np.abs(own - rule.chance_on(own, phi * k, k))
-            fastest = np.maximum(
-                fastest, np.where(rates < 1e300, rates, 0)
-            )  # an infinite one is refused if met
+            fastest = np.maximum(fastest, np.where(rates < _INFINITE, rates, 0))
     return fastest
