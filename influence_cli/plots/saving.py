@@ -1,5 +1,6 @@
 """Writing figures, movies and web pages to files."""
 
+import io
 import logging
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -43,7 +44,10 @@ def save(drawing: Drawing, path: Path) -> None:
         elif isinstance(drawing, Movie):
             _record(drawing, draft, path)
         else:
-            drawing.savefig(draft)
+            # In memory first, since Matplotlib's writer of PDF hides a full disk behind an error of its own.
+            content = io.BytesIO()
+            drawing.savefig(content, format=draft.suffix.removeprefix("."))
+            draft.write_bytes(content.getvalue())
     for message in list(dict.fromkeys(str(warning.message) for warning in caught))[:_MOST_WARNINGS]:
         log.warning(f"{path}: {message}")
 

@@ -1,6 +1,5 @@
 """What the file of a figure says of its maker, and what happens when it cannot be written."""
 
-import errno
 import io
 import shutil
 import subprocess
@@ -10,7 +9,7 @@ import pytest
 from matplotlib.animation import FFMpegWriter
 from PIL import Image
 
-from influence_cli import render
+from influence_cli import InfluenceError, render
 
 NEEDS_FFMPEG = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
 
@@ -43,17 +42,16 @@ def test_a_notebook_shows_one_width_with_and_without_pyplot(made):
     assert widths == [int(8.6 / 2.54 * dpi) for dpi in (150, 150, 300)]
 
 
-@pytest.mark.parametrize("name", ["figure.png", "movie.gif"])
-def test_a_full_disk_names_the_file(made, cli, monkeypatch, name):
-    def fail(*arguments, **options):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    path = made("run").path
-    monkeypatch.setattr(Image.Image, "save", fail)
-    answer = cli(f"render --at step=0:1 -o {name}", path)
-    assert answer.status != 0
-    assert f"{name}: " in answer.err
-    assert "No space left" in answer.err
+@pytest.mark.parametrize("name", ["figure.png", "figure.pdf", "figure.svg", "movie.gif", "page.html"])
+def test_a_file_that_finds_no_room_is_named(made, name):
+    resource = pytest.importorskip("resource")
+    result, limits = made("run"), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (8192, limits[1]))
+    try:
+        with pytest.raises(InfluenceError, match=f"{name}: cannot be written"):
+            render(result, output=name, at={} if name == "page.html" else {"step": "0:1"})
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert not list(Path().iterdir())
 
 
