@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from influence_cli.analysis.corners import multiplier_at_corner
-from influence_cli.engines.theory.orbits import generic_direction
-from influence_cli.engines.theory.theory import Equations, Theory
+from influence_cli.engines.theory.equations import Equations, generic_direction
+from influence_cli.engines.theory.theory import Theory
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.jit import kernel
 from influence_cli.numerics.krylov import Eigenvalues, leading

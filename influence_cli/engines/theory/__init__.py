@@ -1,1 +1,11 @@
-"""The theories: each gives a state, a step and its observables, and `engine` follows the orbits of any."""
+"""The theories: deterministic equations for the shares of nodes that are on.
+
+    what every theory provides    theory, equations
+    what is done with any         engine, orbits, flows, attractor
+    maps of one variable          one_variable, with maps, bernstein and map_orbits;
+                                  its theories are dense, mean_field and final_size
+    many variables                node_types, ame, each with its kernels beside it; master
+
+A *component* is one number of a theory's state. A *segment* is an interval of ρ on which a tabulated function
+is one polynomial. A *tangent* is an infinitely small disturbance of a state.
+"""

@@ -7,15 +7,23 @@ import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
 from influence_cli.engines import Cost
-from influence_cli.engines.theory.ame_equations import Classes, Rates, Steps
+from influence_cli.engines.theory.ame_classes import Classes
+from influence_cli.engines.theory.ame_rates import Rates
+from influence_cli.engines.theory.ame_steps import Steps
 from influence_cli.engines.theory.engine import TheoryEngine
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.errors import InputError
-from influence_cli.model import Realization, RuleClasses, System, expected_count
-from influence_cli.numerics.arrays import Floats
+from influence_cli.model import Realization, Rule, RuleClasses, System, expected_count
+from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.text.units import duration, size
 
 _SLOWEST_STEP, _MOST_BYTES = 1e9, 8e9  # nanoseconds and bytes, for one cell
+
+_SETUP_NS, _SETUP_NS_PER_COMPONENT = 1e6, 100
+_STEP_NS, _STEP_NS_PER_COMPONENT, _STEP_NS_PER_TERM = 4e3, 40, 1.2
+_CALLS_PER_TIME, _CALL_NS, _CALL_NS_PER_COMPONENT = 30, 60e3, 30  # of the rates, by the integrator
+_STIFF_DEGREE = 30  # above it, the integrator's steps shorten in proportion to the largest degree
+_BYTES_PER_COMPONENT = 1000
 
 
 class ApproximateMasterEquations(Theory):
@@ -60,48 +68,42 @@ class ApproximateMasterEquations(Theory):
 
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
-        degrees = np.unique(system.ensemble.likely_types().inputs) + 1
-        classes = expected_count(system.rule, degrees) if system.rule.keeps_traits else 1
-        components, terms = 2 * (classes * degrees).sum(), (classes * degrees**2).sum()
-        step = (
-            30 * (60e3 + 30 * components * max(degrees.max() / 30, 1))
-            if system.continuous
-            else alphas * (4e3 + 40 * components + 1.2 * terms)
-        )
-        return Cost(1e6 + 100 * components, step, 1000 * components)
+        counts = np.unique(system.ensemble.likely_types().inputs) + 1  # the values of m at each degree
+        classes = expected_count(system.rule, counts) if system.rule.keeps_traits else 1
+        components, terms = 2 * (classes * counts).sum(), (classes * counts**2).sum()
+        if system.continuous:
+            stiffness = max(counts.max() / _STIFF_DEGREE, 1)
+            step = _CALLS_PER_TIME * (_CALL_NS + _CALL_NS_PER_COMPONENT * components * stiffness)
+        else:
+            step = alphas * (_STEP_NS + _STEP_NS_PER_COMPONENT * components + _STEP_NS_PER_TERM * terms)
+        return Cost(_SETUP_NS + _SETUP_NS_PER_COMPONENT * components, step, _BYTES_PER_COMPONENT * components)
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        types, rule = self.system.ensemble.likely_types(), self.system.rule
-        self._types = types
-        if rule.keeps_traits:
-            classes = [RuleClasses.of(rule, k) for k in types.inputs]
-            chances, within = [each.is_on() for each in classes], [each.share for each in classes]
-        else:
-            table = rule.chances(types.inputs)
-            chances = [np.array([[table.values[table.row(own, k)] for own in (0, 1)]]) for k in types.inputs]
-            within = [np.ones(1)] * len(chances)
-        type_of = np.repeat(np.arange(len(within)), [len(share) for share in within])
-        layout = Classes.of(types.inputs[type_of], types.share[type_of] * np.concatenate(within))
-        on = np.concatenate([rows.ravel() for rows in chances])
-        self.equations = (Rates if self.system.continuous else Steps)(layout, on)
-
-        self._layout, self._type_of = layout, np.repeat(type_of, np.diff(layout.starts))
-        self.mass, self.degree_of = (
-            np.repeat(layout.share, np.diff(layout.starts)),
-            types.inputs[self._type_of],
+        types = self._types = self.system.ensemble.likely_types()
+        within_type, chances = _classes_of_degrees(self.system.rule, types.inputs)
+        type_of_class = np.repeat(np.arange(len(within_type)), [len(shares) for shares in within_type])
+        classes = self._classes = Classes.of(
+            types.inputs[type_of_class], types.share[type_of_class] * np.concatenate(within_type)
         )
-        ends = self.mass * self.degree_of
-        self._mixtures = np.stack([ends / (layout.share @ layout.degree or 1), self.mass]) * layout.own
+        self.equations = Rates(classes, chances) if self.system.continuous else Steps(classes, chances)
+
+        sizes = np.diff(classes.starts)
+        self._type_of = np.repeat(type_of_class, sizes)
+        self.mass = np.repeat(classes.share, sizes)
+        self.degree_of = types.inputs[self._type_of]
+        edge_ends = self.mass * self.degree_of / (classes.share @ classes.degree or 1)
+        # What each component counts for in ρ and in φ.
+        self._mixtures = np.where(classes.own == 1, np.stack([edge_ends, self.mass]), 0.0)
 
     def start(self, run: int) -> Floats:
-        """A node's neighbours are active at random, whatever its own state."""
+        """The state at step 0, in which a node's neighbours are active at random, whatever its own state."""
         by_type = np.full(len(self._types.share), self.system.start_by_type(run))
-        ends = self._types.share * self._types.inputs
-        return self._at_random(
-            by_type[self._type_of],
-            min(ends @ by_type / (ends.sum() or 1), 1) if np.ptp(by_type) else by_type[0],
-        )
+        rho = by_type[0]
+        if np.ptp(by_type) > 0:
+            edge_ends = self._types.share * self._types.inputs
+            rho = min(edge_ends @ by_type / (edge_ends.sum() or 1), 1)
+        return self._at_random(by_type[self._type_of], rho)
 
     def uniform(self, share: float) -> Floats:
         return self._at_random(share, share)
@@ -113,10 +115,21 @@ class ApproximateMasterEquations(Theory):
         return self.shares(path)[:, 0]
 
     def _at_random(self, on: Floats | float, rho: float) -> Floats:
-        k, m = self.degree_of, self._layout.seen
-        ways = gammaln(k + 1) - gammaln(m + 1) - gammaln(k - m + 1)
-        binomial = np.exp(ways + xlogy(m, rho) + xlog1py(k - m, -rho))
-        return np.asarray(np.where(self._layout.own, on, 1 - np.asarray(on)) * binomial)
+        """The state in which a node is on with the chance `on`, and each neighbour with the chance ρ."""
+        k, m = self.degree_of, self._classes.active_neighbours
+        log_ways = gammaln(k + 1) - gammaln(m + 1) - gammaln(k - m + 1)
+        binomial = np.exp(log_ways + xlogy(m, rho) + xlog1py(k - m, -rho))
+        return np.asarray(np.where(self._classes.own, on, 1 - np.asarray(on)) * binomial)
+
+
+def _classes_of_degrees(rule: Rule, degrees: Ints) -> tuple[list[Floats], Floats]:
+    """The shares of the classes within each degree, and every component's chance to end up on."""
+    if rule.keeps_traits:
+        classes = [RuleClasses.of(rule, k) for k in degrees]
+        return [each.share for each in classes], np.concatenate([each.is_on().ravel() for each in classes])
+    table = rule.chances(degrees)
+    chances = [table.values[table.row(own, k)] for k in degrees for own in (0, 1)]
+    return [np.ones(1) for _ in degrees], np.concatenate(chances)
 
 
 ENGINE = TheoryEngine(ApproximateMasterEquations)

@@ -9,8 +9,8 @@ from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
 
 LONGEST_PERIOD = 128
-REPEATS_WITHIN = 1e-9
-DISTINCT_BEYOND = 1e-5
+REPEATS_WITHIN = 1e-9  # two samples this close count as equal
+DISTINCT_BEYOND = 1e-5  # and the states of a true cycle differ by more than this
 
 
 class Attractors:
@@ -18,20 +18,21 @@ class Attractors:
 
     def __init__(self, task: Task, pace: Pace) -> None:
         self._sampling = task.sampling
-        cells = (len(task.runs), len(task.alphas))
-        # The growth of a small disturbance over the sampled steps, as a logarithm and a factor left over.
-        self.growth = pace.keep(np.stack([np.zeros(cells), np.ones(cells)], axis=1))
-        self._tails = pace.keep(np.zeros((*cells, min(2 * LONGEST_PERIOD, self._sampling.measure))))
+        orbits = (len(task.runs), len(task.alphas))
+        # A disturbance has grown by exp(growth[run, 0, α]) × growth[run, 1, α] in the sampled steps so far.
+        self.growth = pace.keep(np.stack([np.zeros(orbits), np.ones(orbits)], axis=1))
+        self._tails = pace.keep(np.zeros((*orbits, min(2 * LONGEST_PERIOD, self._sampling.measure))))
 
-    def watch(self, alphas: slice, run: int, steps: range, series: Floats) -> None:
-        """Keep what falls in the last stretch of the run. series[i, lane] is the orbit at steps[i]."""
+    def watch(self, alphas: slice, run: int, steps: range, signal: Floats) -> None:
+        """Keep what falls in the last samples of the run. signal[i, lane] is the orbit at steps[i]."""
         first = self._sampling.steps + 1 - self._tails.shape[-1]
-        if (start := max(steps.start, first)) < steps.stop:
-            part = series[start - steps.start : len(steps)].T
+        start = max(steps.start, first)
+        if start < steps.stop:
+            part = signal[start - steps.start : len(steps)].T
             self._tails[run, alphas, start - first : steps.stop - first] = part
 
     def datasets(self) -> Datasets:
-        """`lyapunov` and `period`."""
+        """The datasets `lyapunov` and `period`, as (α, run)."""
         with np.errstate(divide="ignore"):
             growth = self.growth[:, 0] + np.log(self.growth[:, 1])
         periods = np.zeros(self._tails.shape[:2], np.int64)
@@ -41,7 +42,7 @@ class Attractors:
 
 @kernel
 def _find_periods(tails: Floats, periods: Ints) -> None:
-    """The least shift under which the whole tail repeats.
+    """Set each period to the least shift under which that whole tail repeats. It stays 0 if none does.
 
     An orbit that is still spiralling in repeats after two turns before it does after one, so a divisor of
     that shift is preferred if it comes close.

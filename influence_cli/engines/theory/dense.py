@@ -1,4 +1,4 @@
-"""The dense limit."""
+"""The dense limit: the theory for nodes with infinitely many inputs."""
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.piecewise import Piecewise
+
+_ROUNDING = 1e-13  # of a value of the map
 
 
 class DenseLimit(OneVariable):
@@ -23,23 +25,24 @@ class DenseLimit(OneVariable):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        pieces = self.system.rule.pieces
-        table = Piecewise(pieces.breaks, np.repeat(pieces.coefficients, 2, axis=2))
+        response = self.system.rule.pieces
+        table = Piecewise(response.breaks, np.repeat(response.coefficients, 2, axis=2))  # both g and h are f̄
         self.map = self.system.shared.get("map", self.system.rule, lambda: Map(table))
 
     def kinks(self) -> Floats:
         return np.union1d(self.map.jumps, self.system.rule.pieces.kinks())
 
     def cautions(self, run: int, ends: Floats, alphas: Floats) -> dict[str, Array]:
-        """An orbit only approaches a threshold if the map sends it there, and it has not arrived."""
-        x, jumps = ends[:, :1], self.map.jumps
-        image = self.map.values(ends[:, 0])[:, :1]
-        nearest = (
-            jumps[np.searchsorted(jumps, image - 1e-13).clip(max=len(jumps) - 1)] if len(jumps) else np.inf
-        )
-        drawn = (np.abs(image - nearest) <= 1e-13) & (np.minimum(x, image) < nearest) & (x != image)
-        gradual = (alphas[:, None] < 1) | self.system.continuous | (np.abs(x - nearest) < 1e-9)
-        return {"threshold": (drawn & gradual)[:, 0]}
+        """Find the orbits that are drawn towards a jump of the map, but only approach it."""
+        rho, jumps = ends[:, 0], self.map.jumps
+        if not len(jumps):
+            return {}
+        image = self.map.values(rho)[:, 0]
+        jump = jumps[np.searchsorted(jumps, image - _ROUNDING).clip(max=len(jumps) - 1)]
+        is_drawn = (np.abs(image - jump) <= _ROUNDING) & (np.minimum(rho, image) < jump) & (rho != image)
+        # At α = 1 an orbit arrives in one step, unless the map itself brings it ever closer.
+        is_gradual = (alphas < 1) | self.system.continuous | (np.abs(rho - jump) < 1e-9)
+        return {"threshold": is_drawn & is_gradual}
 
     def start(self, run: int) -> Floats:
         return np.full(2, self.system.start_share(run))

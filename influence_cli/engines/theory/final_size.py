@@ -28,22 +28,26 @@ class FinalSize(OneVariable):
 
     @staticmethod
     def takes(system: System) -> bool:
+        """Is the rule permanent, and never held back by one more active neighbour?"""
         if not system.rule.keys.permanent:
             return False
         degrees = system.ensemble.likely_types().inputs
-        table = _eventual(system)
+        table = _eventual_chances(system)
         return all((np.diff(table.values[table.row(0, k)]) >= -1e-15).all() for k in degrees)
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        types, table = self.system.ensemble.likely_types(), _eventual(self.system)
-        seeds, ends = np.full(len(types.share), self.system.start_by_type(0)), types.share * types.inputs
-        mixtures = np.stack([ends / (ends.sum() or 1), types.share])
-        self._seeds, rest = mixtures @ seeds, mixtures * (1 - seeds)
-        self._observed = bernstein.combine_table(types.inputs, rest, table) + self._seeds[:, None]
-        # The first k entries of a degree's row are those for the k − 1 other neighbours.
-        others = RuleTable(table.values, np.pad(table.offsets[:, 1:], ((0, 0), (0, 1))), table.degrees - 1)
-        spread = bernstein.combine_table(np.maximum(types.inputs - 1, 0), rest[[0, 0]], others)
+        types, table = self.system.ensemble.likely_types(), _eventual_chances(self.system)
+        seeds = np.full(len(types.share), self.system.start_by_type(0))
+        edge_ends = types.share * types.inputs
+        mixtures = np.stack([edge_ends / (edge_ends.sum() or 1), types.share])  # for ρ and for φ
+        self._seeds, unseeded = mixtures @ seeds, mixtures * (1 - seeds)
+        self._shares_of_q = bernstein.combine_table(types.inputs, unseeded, table) + self._seeds[:, None]
+
+        # A neighbour of degree k hears only its k − 1 others. So the table's row for k − 1 is made to point
+        # to the values of degree k, of which the first k are then read.
+        shifted = RuleTable(table.values, np.pad(table.offsets[:, 1:], ((0, 0), (0, 1))), table.degrees - 1)
+        spread = bernstein.combine_table(np.maximum(types.inputs - 1, 0), unseeded[[0, 0]], shifted)
         self.map = Map(spread + self._seeds[0])
 
     def start(self, run: int) -> Floats:
@@ -53,10 +57,13 @@ class FinalSize(OneVariable):
         return FinalSize(Realization(replace(self.system, start=Start(0.0, None, None, False)), 0))
 
     def shares(self, path: Floats) -> Floats:
-        return np.clip(bernstein.evaluate(self._observed, np.ascontiguousarray(path[:, 0])), 0, 1)
+        return np.clip(bernstein.evaluate(self._shares_of_q, np.ascontiguousarray(path[:, 0])), 0, 1)
 
 
-def _eventual(system: System) -> RuleTable:
-    """In a P design a node tries again and again, so any chance above 0 is a certainty."""
+def _eventual_chances(system: System) -> RuleTable:
+    """The chance that a node with j of k inputs active turns on sooner or later.
+
+    In a P design it tries again and again, so any chance above 0 is a certainty.
+    """
     table = system.rule.chances(system.ensemble.likely_types().inputs)
     return table if system.rule.keeps_traits else table._replace(values=(table.values > 0).astype(float))

@@ -8,7 +8,8 @@ from scipy.special import exprel
 
 from influence_cli.engines import Cost, by_size
 from influence_cli.engines.theory.engine import TheoryEngine
-from influence_cli.engines.theory.orbits import integrate
+from influence_cli.engines.theory.equations import SMALLEST_SHARE
+from influence_cli.engines.theory.flows import integrate
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats
@@ -17,7 +18,14 @@ from influence_cli.numerics.sums import TIE
 SUBSTEPS = 64  # to a unit of time, where the right side jumps
 _SMOOTH_SUBSTEPS = 10  # about what the adaptive integrator takes where it does not
 _NEAR = 1e-9  # a distance from its limit at which an orbit is still on its way
-_WIDEST_GAP = 1e-7
+_WIDEST_GAP = 1e-7  # at which a share is held from its target; see `_short_of`
+_SAME_TARGET = 1e-6
+_SHARES_PER_STRETCH, _LONGEST_STRETCH = 10**6, 16
+
+_SETUP_NS_PER_EDGE, _STEP_NS_PER_EDGE = 150, 0.8
+_RESPONSE_NS, _RESPONSE_NS_PER_NODE = 20e3, 9  # for a step under one of the paper's responses
+_FORMULA_NS, _FORMULA_NS_PER_NODE = 150e3, 50  # and under any other rule
+_BYTES_PER_NODE, _BYTES_PER_EDGE = 200, 50
 
 
 class MasterEquation(Theory):
@@ -28,20 +36,30 @@ class MasterEquation(Theory):
     α = 1. Elsewhere it puts a mean inside a nonlinear rule, which ignores the spread of what a node sees.
     """
 
-    has_nodes, has_tangents = True, False
+    has_nodes = True
+    has_tangents = False
 
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
-        substeps = 1 if not system.continuous else SUBSTEPS if system.rule.keeps_traits else _SMOOTH_SUBSTEPS
-        fixed, per_node = (20e3, 9) if system.rule.is_mean_response else (150e3, 50)
-        step = alphas * substeps * by_size(system, fixed=fixed, per_node=per_node, per_edge=0.8)
-        return Cost(by_size(system, per_edge=150), step, by_size(system, per_node=200, per_edge=50))
+        substeps = 1
+        if system.continuous:
+            substeps = SUBSTEPS if system.rule.keeps_traits else _SMOOTH_SUBSTEPS
+        if system.rule.is_mean_response:
+            substep = by_size(system, _RESPONSE_NS, _RESPONSE_NS_PER_NODE, _STEP_NS_PER_EDGE)
+        else:
+            substep = by_size(system, _FORMULA_NS, _FORMULA_NS_PER_NODE, _STEP_NS_PER_EDGE)
+        return Cost(
+            setup=by_size(system, per_edge=_SETUP_NS_PER_EDGE),
+            step=alphas * substeps * substep,
+            memory=by_size(system, per_node=_BYTES_PER_NODE, per_edge=_BYTES_PER_EDGE),
+        )
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
         network, self._traits = realization.network, realization.traits
         self._rule, self._start = realization.system.rule, realization.start
-        (source, target), weighting = network.arrows(), self.system.ensemble.weighting
+        source, target = network.arrows()
+        weighting = self.system.ensemble.weighting
         carried = weighting.carried if weighting else [np.ones(len(source))]
         self._adjacency = [
             csr_array((part, (target, source)), shape=(network.nodes,) * 2) for part in carried
@@ -51,7 +69,7 @@ class MasterEquation(Theory):
         self._jumps = self._traits is not None or self._rule.jumps
         self._is_graded = self._traits is None and not self._rule.keys.is_sharp()  # may its targets be tiny?
         self._gap = _visible_gap(realization)
-        self.block = int(np.clip(10**6 // network.nodes, 1, 16))
+        self.steps_per_stretch = int(np.clip(_SHARES_PER_STRETCH // network.nodes, 1, _LONGEST_STRETCH))
 
     @property
     def equations(self) -> "MasterEquation":  # type: ignore[override]
@@ -62,23 +80,21 @@ class MasterEquation(Theory):
         return self._start(run).astype(float)
 
     def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
-        """One step. It has no slopes."""
-        target = self._respond(x)
-        return self._short_of(target, x, alpha * target + (1 - alpha) * x) if alpha < 1 else target, x[:0]
+        """The state after x, and an empty array in place of slopes."""
+        new = self._after_update(x)
+        if alpha < 1:
+            new = self._short_of(new, x, alpha * new + (1 - alpha) * x)
+        return new, np.empty(0)
 
     def cautions(self, run: int, ends: Floats, alphas: Floats) -> dict[str, Array]:
         """An orbit only approaches a threshold if some node would decide otherwise at its limit."""
         if not self._jumps or (alphas[0] == 1 and not self.system.continuous):
             return {}
-        x, target = ends[0], self._target(ends[0])
-        on_the_way, there = (
-            self._target(target + max(_NEAR, self._gap) * np.sign(x - target)),
-            self._target(target),
-        )
-        is_drawn = np.allclose(on_the_way, target, rtol=0, atol=1e-6)
-        return {
-            "threshold": np.full(len(alphas), is_drawn and not np.allclose(there, target, rtol=0, atol=1e-6))
-        }
+        limit = self._target(ends[0])
+        almost_there = limit + max(_NEAR, self._gap) * np.sign(ends[0] - limit)
+        is_drawn = np.allclose(self._target(almost_there), limit, rtol=0, atol=_SAME_TARGET)
+        would_stay = np.allclose(self._target(limit), limit, rtol=0, atol=_SAME_TARGET)
+        return {"threshold": np.full(len(alphas), is_drawn and not would_stay)}
 
     def shares(self, path: Floats) -> Floats:
         if self._jumps and not self._is_graded:  # what is only held away from 0 or 1 counts as there
@@ -86,51 +102,52 @@ class MasterEquation(Theory):
         rho = (path * self._audience).sum(axis=1) / max(self._audience.sum(), 1)
         return np.asarray(np.clip(np.column_stack([rho, path.mean(axis=1)]), 0, 1))
 
-    def flow(self, state: Floats, units: int) -> tuple[Floats, Floats]:
-        if not self._jumps:
-            path = np.clip(
-                integrate(lambda x: self._respond(x) - x, state[0], units, self.system.start_share(0)), 0, 1
-            )
-        else:  # fixed steps cannot hang, and each is exact unless a node's rates change during it
-            path = np.tile(state, (units + 1, 1))
-            for unit in range(1, units + 1):
-                path[unit] = path[unit - 1]
+    def flow(self, state: Floats, duration: int) -> tuple[Floats, Floats]:
+        if self._jumps:  # fixed steps cannot hang, and each is exact unless a node's rates change during it
+            path = np.tile(state, (duration + 1, 1))
+            for time in range(1, duration + 1):
+                path[time] = path[time - 1]
                 for _ in range(SUBSTEPS):
-                    path[unit] = self._relax(path[unit])
+                    path[time] = self._relax(path[time])
+        else:
+            activity = self.system.start_share(0)
+            path = np.clip(integrate(lambda x: self._after_update(x) - x, state[0], duration, activity), 0, 1)
         state[0] = path[-1]
-        return path[:-1], np.zeros(units)
+        return path[:-1], np.zeros(duration)
 
     def _relax(self, x: Floats) -> Floats:
         """One substep: each share decays towards turn_on / (turn_on + turn_off), at the sum of the rates."""
         if not self._rule.reads_own_state:
             return self.step(-np.expm1(-1 / SUBSTEPS), x)[0]
         if_off, if_on = self._chances(x)
-        both = if_off + (1 - if_on)
-        new = np.clip(x + (if_off - both * x) * exprel(-both / SUBSTEPS) / SUBSTEPS, 0, 1)
-        return self._short_of(np.divide(if_off, both, out=x.copy(), where=both > 0), x, new)
+        total_rate = if_off + (1 - if_on)
+        new = np.clip(x + (if_off - total_rate * x) * exprel(-total_rate / SUBSTEPS) / SUBSTEPS, 0, 1)
+        return self._short_of(np.divide(if_off, total_rate, out=x.copy(), where=total_rate > 0), x, new)
 
     def _short_of(self, target: Floats, old: Floats, new: Floats) -> Floats:
-        """A share never reaches its target. Where the rule jumps, rounding must not take it there.
+        """The `new` shares, each held a little short of the `target` that it moves towards from `old`.
 
-        So it is held a little away, by enough to show in the sum over any node's inputs.
+        An exact share never reaches its target, and where the rule jumps, rounding must not take it there.
+        The gap is wide enough to show in the sum over any node's inputs.
         """
         if not self._jumps:
-            return np.where(new < 1e-300, 0, new)  # subnormal numbers are slow
-        gap = self._gap * (target if self._is_graded else 1)
+            return np.where(new < SMALLEST_SHARE, 0, new)
+        gap = self._gap * target if self._is_graded else self._gap
         held = np.where(
             old < target,
             np.minimum(new, np.maximum(target - gap, old)),
             np.maximum(new, np.minimum(target + gap, old)),
         )
-        return np.where(old == target, old, np.where(held < 1e-300, 0, held))
+        return np.where(old == target, old, np.where(held < SMALLEST_SHARE, 0, held))
 
     def _target(self, x: Floats) -> Floats:
         """Where each share would end if its inputs stayed as they are."""
         chances = self._chances(x)
-        both = chances[0] + (1 - chances[-1])
-        return np.asarray(np.divide(chances[0], both, out=x.copy(), where=both > 0))
+        total_rate = chances[0] + (1 - chances[-1])
+        return np.asarray(np.divide(chances[0], total_rate, out=x.copy(), where=total_rate > 0))
 
-    def _respond(self, x: Floats) -> Floats:
+    def _after_update(self, x: Floats) -> Floats:
+        """Each node's chance to be on if it updates now."""
         chances = self._chances(x)
         return (1 - x) * chances[0] + x * chances[1] if self._rule.reads_own_state else chances[0]
 
@@ -141,12 +158,10 @@ class MasterEquation(Theory):
     def _chances(self, x: Floats) -> list[Floats]:
         """Each node's chance to end up on if it is off and, where that differs, if it is on."""
         j, k, rule = np.clip(self._active_inputs(x), 0, self._inputs), self._inputs, self._rule
-        return [
-            1.0 * rule.is_on(self._traits, slice(None), own, j, k)
-            if self._traits
-            else rule.chance_on(own, j, k)
-            for own in range(1 + rule.reads_own_state)
-        ]
+        own_states = (0, 1) if rule.reads_own_state else (0,)
+        if self._traits:
+            return [rule.is_on(self._traits, slice(None), own, j, k).astype(float) for own in own_states]
+        return [rule.chance_on(own, j, k) for own in own_states]
 
 
 def _visible_gap(realization: Realization) -> float:

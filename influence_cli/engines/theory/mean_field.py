@@ -6,10 +6,14 @@ from influence_cli.engines import Cost
 from influence_cli.engines.theory import bernstein
 from influence_cli.engines.theory.engine import TheoryEngine
 from influence_cli.engines.theory.maps import Map
-from influence_cli.engines.theory.node_types import NodeTypeField
+from influence_cli.engines.theory.node_types import ENDLESS, NodeTypeField
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.model import Realization, Rewiring, System
 from influence_cli.numerics.arrays import Floats
+
+_SETUP_NS_PER_TERM = 0.8  # of the sums that make one polynomial
+_SETUP_NS_PER_CHANCE = 60  # in the table of a rule
+_BYTES_PER_DEGREE = 100
 
 
 class OneVariableField(OneVariable):
@@ -23,33 +27,40 @@ class OneVariableField(OneVariable):
 
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
-        _, degrees, largest = system.ensemble.expected_classes(1e30)
-        terms, cost = min(degrees + largest**2 / 4, largest**2 / 2), OneVariable.cost(system, alphas)
-        tabulating = 0 if system.rule.is_mean_response else 60 * degrees
-        return Cost(cost.setup + 0.8 * terms + tabulating, cost.step, cost.memory + 100 * largest)
+        _, total_degree, largest = system.ensemble.expected_classes(ENDLESS)
+        terms = min(total_degree + largest**2 / 4, largest**2 / 2)
+        cost = OneVariable.cost(system, alphas)
+        setup = cost.setup + _SETUP_NS_PER_TERM * terms
+        if not system.rule.is_mean_response:
+            setup += _SETUP_NS_PER_CHANCE * total_degree
+        return Cost(setup, cost.step, cost.memory + _BYTES_PER_DEGREE * largest)
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
         system = self.system
-        self.map = system.shared.get("map", (system.ensemble, system.rule), lambda: _build(system))
+        self.map = system.shared.get("map", (system.ensemble, system.rule), lambda: _mean_field_map(system))
 
     def start(self, run: int) -> Floats:
         rho = phi = self.system.start_share(run)
-        if not isinstance(by_type := self.system.start_by_type(run), float):
+        by_type = self.system.start_by_type(run)
+        if not isinstance(by_type, float):
             types = self.system.ensemble.types()
-            ends = types.share * types.audience
-            rho = (ends * by_type).sum() / (ends.sum() or 1)
-        return np.array([rho * self.map.has_edges, phi])
+            audience = types.share * types.audience
+            rho = (audience * by_type).sum() / (audience.sum() or 1)
+        return np.array([rho if self.map.has_edges else 0.0, phi])
 
 
-def _build(system: System) -> Map:
+def _mean_field_map(system: System) -> Map:
+    """g averages over the nodes that inputs lead to, and h over all nodes."""
     types = system.ensemble.types(for_theory=True)
-    ends = types.share * types.audience
-    has_edges = bool(ends.any())
-    redraw = system.rewiring is Rewiring.REDRAW and has_edges
-    mixtures = np.stack([types.share if redraw else ends / (ends.sum() or 1), types.share])
+    audience = types.share * types.audience
+    has_edges = bool(audience.any())
+    if system.rewiring is Rewiring.REDRAW and has_edges:  # a node's next degree has no tie to its state
+        mixtures = np.stack([types.share, types.share])
+    else:
+        mixtures = np.stack([audience / (audience.sum() or 1), types.share])
     if system.rule.is_mean_response:
-        polynomials = bernstein.combine(types.inputs, mixtures, system.rule.pieces)
+        polynomials = bernstein.combine_response(types.inputs, mixtures, system.rule.pieces)
     else:
         polynomials = bernstein.combine_rule(types.inputs, mixtures, system.rule)
     return Map(polynomials, has_edges)

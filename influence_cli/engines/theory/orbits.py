@@ -1,26 +1,26 @@
-"""The orbit of any theory, in discrete and in continuous time."""
+"""`Orbit`: the states of any theory from its start, in discrete and in continuous time.
 
-from __future__ import annotations
+A tangent is carried along with the state. The mean logarithm of its growth is the Lyapunov exponent.
+"""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from influence_cli.engines import Pace
-from influence_cli.errors import InfluenceError
+from influence_cli.engines.theory.equations import SMALLEST_SHARE, Equations, generic_direction
+from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Sampling
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.jit import kernel
 
-if TYPE_CHECKING:
-    from influence_cli.engines.theory.theory import Equations, Theory
-
 _SETTLED = 1e-8  # a flow is no longer integrated once all that is left of it would change less than this
+_STEADY_RATE = 1e-7  # and the growth rate of its tangent varies less than this
+_LEAST_TIME_TO_JUDGE = 32
 
 
 class Stretch(NamedTuple):
-    """Some steps of an orbit."""
+    """Some successive steps of an orbit."""
 
     shares: Floats  # (step, ρ and φ, lane)
     signal: Floats  # (step, lane): one number that repeats only when the state does
@@ -28,115 +28,91 @@ class Stretch(NamedTuple):
 
 
 class Orbit:
-    """Follows a theory block by block. `state` is the point x, above a unit tangent if there is one."""
+    """Follows a theory at one α, a stretch at a time. A flow is the same at every α, so it can serve many.
+
+    The first row of `state` is x. If the theory has tangents, the second is a unit tangent.
+    """
 
     def __init__(self, theory: Theory, run: int, alphas: Floats, sampling: Sampling, pace: Pace) -> None:
         self.theory, self.alphas, self.sampling = theory, alphas, sampling
-        self.block, rows = theory.block, [theory.start(run)]
+        self.steps_per_stretch = theory.steps_per_stretch
+        rows = [theory.start(run)]
         if theory.has_tangents:
-            self._fresh = theory.equations.restrict(generic_direction(len(rows[0])))
-            self._fresh = self._fresh / (np.linalg.norm(self._fresh) or 1)
-            rows.append(self._fresh)
+            direction = theory.equations.restrict(generic_direction(len(rows[0])))
+            self._first_tangent = direction / (np.linalg.norm(direction) or 1)
+            rows.append(self._first_tangent)
         self.state = pace.keep(np.stack(rows))
-        self._settled, self._rate = pace.keep(np.zeros((), bool)), pace.keep(np.zeros(()))
+        self._is_settled = pace.keep(np.zeros((), bool))
+        self._last_rate = pace.keep(np.zeros(()))
 
     def advance(self, steps: range, growth: Floats) -> Stretch:
-        """Take these steps. growth[0] gains the logarithm of what a disturbance grows in the sampled ones."""
+        """Take these steps. growth[0] gains the logarithm of what the tangent grows in the sampled ones."""
         theory = self.theory
-        path, logarithms = np.tile(self.state[0], (len(steps), 1)), np.full(len(steps), self._rate)
-        if theory.system.continuous and not self._settled:
-            path, logarithms = theory.flow(self.state, len(steps))
-            self._settled[...], self._rate[...] = self._has_settled(path, logarithms), logarithms[-1]
-        elif not theory.system.continuous and theory.has_tangents:
-            iterate = _compiled_iterate if isinstance(theory.equations, tuple) else _iterate
-            iterate(theory.equations, self.alphas[0], self.state, self._fresh, path, logarithms)
-        elif not theory.system.continuous:
-            for row in path:
-                row[:], self.state[0] = self.state[0], theory.equations.step(self.alphas[0], self.state[0])[0]
-        growth[0] += logarithms[np.array(steps) > self.sampling.transient].sum()
+        path, log_growths = self._flow(len(steps)) if theory.system.continuous else self._steps(len(steps))
+        growth[0] += log_growths[np.array(steps) > self.sampling.transient].sum()
         shares = np.repeat(theory.shares(path)[..., None], len(self.alphas), axis=2)
-        return Stretch(
-            shares, (theory.signal(path) if theory.has_tangents else shares[:, 0, 0])[:, None], path
-        )
+        signal = theory.signal(path) if theory.has_tangents else shares[:, 0, 0]
+        return Stretch(shares, signal[:, None], path)
 
     def ends(self) -> Floats:
         """The state that each lane has reached."""
         return np.tile(self.state[0], (len(self.alphas), 1))
 
-    def _has_settled(self, path: Floats, logarithms: Floats) -> bool:
-        if (
-            not self.theory.has_tangents
-            or len(path) < 32
-            or not -np.inf < logarithms.min() <= logarithms.max() < 0
-        ):
+    def _steps(self, count: int) -> tuple[Floats, Floats]:
+        """The state before each of so many steps, and the logarithm of what the tangent grows in each."""
+        equations, alpha = self.theory.equations, self.alphas[0]
+        path, log_growths = np.empty((count, self.state.shape[1])), np.zeros(count)
+        if self.theory.has_tangents:
+            iterate = _compiled_iterate if isinstance(equations, tuple) else _iterate
+            iterate(equations, alpha, self.state, self._first_tangent, path, log_growths)
+        else:
+            for step in range(count):
+                path[step] = self.state[0]
+                self.state[0] = equations.step(alpha, self.state[0])[0]
+        return path, log_growths
+
+    def _flow(self, duration: int) -> tuple[Floats, Floats]:
+        """The state at each whole time, and the logarithm of what the tangent grows until the next."""
+        if self._is_settled:
+            return np.tile(self.state[0], (duration, 1)), np.full(duration, self._last_rate)
+        path, log_growths = self.theory.flow(self.state, duration)
+        self._is_settled[...] = self._has_settled(path, log_growths)
+        self._last_rate[...] = log_growths[-1]
+        return path, log_growths
+
+    def _has_settled(self, path: Floats, log_growths: Floats) -> bool:
+        """Is the flow so near a stable fixed point that the rest of it need not be integrated?"""
+        if not self.theory.has_tangents or len(path) < _LEAST_TIME_TO_JUDGE:
             return False
-        remaining = min(self.sampling.steps, -1 / logarithms.max()) / len(path)  # in blocks
-        drift = np.ptp(path, axis=0).max() * max(remaining, 1)
-        return bool(drift <= _SETTLED * self.theory.shares(path).max() and np.ptp(logarithms) < 1e-7)
-
-
-def generic_direction(size: int) -> Floats:
-    """A unit vector that treats no two components alike."""
-    direction = 1 + np.cos(np.arange(size)) / 2
-    return direction / np.linalg.norm(direction)
-
-
-def integrate(
-    rate: Callable[[Floats], Floats],
-    start: Floats,
-    units: int,
-    activity: Floats | float,
-    method: str = "RK45",
-    tolerance: float = 1e-10,
-) -> Floats:
-    """The solution of a smooth equation dx/dt = rate(x) at times 0 … units, a row for each.
-
-    Errors are measured against the `activity` at the start, so that the faintest still grows as it should.
-    """
-    from scipy.integrate import solve_ivp
-
-    absolute = tolerance / 1000 * np.where(activity, np.clip(np.multiply(activity, 10), 1e-280, 1), 1)
-    times = np.arange(units + 1.0)
-    solution = solve_ivp(
-        lambda _, x: rate(x), (0, units), start, method, times, rtol=tolerance, atol=absolute
-    )
-    if not solution.success:
-        raise InfluenceError(f"time.continuous: the integration failed: {solution.message}")
-    return np.asarray(solution.y.T)
-
-
-def flow_with_tangent(theory: Theory, state: Floats, units: int) -> tuple[Floats, Floats]:
-    """Integrate a point together with a unit tangent, and the logarithm of what that would have grown."""
-    equations, size = theory.equations, state.shape[1]
-
-    def rate(joined: Floats) -> Floats:
-        x, tangent = joined[:-1].reshape(2, -1)
-        image, slopes = equations.step(1.0, np.clip(x, 0, 1))
-        kept = equations.restrict(tangent)  # the rest is rounding, which must die away faster than this does
-        change = equations.restrict(equations.push(1.0, slopes, kept) - kept)
-        stretch = (change * kept).sum() / (kept * kept).sum()
-        return np.concatenate([image - x, change - stretch * kept - (tangent - kept), [stretch]])
-
-    activity = np.append(np.full(size, theory.shares(state[:1]).max()), np.ones(size + 1))
-    solution = integrate(rate, np.append(state, 0), units, activity, "DOP853", 1e-11)
-    state[:] = solution[-1, :-1].reshape(2, -1)
-    state[0, state[0] < 1e-280] = 0
-    return solution[:-1, :size], np.diff(solution[:, -1])
+        if not -np.inf < log_growths.min() <= log_growths.max() < 0:
+            return False
+        time_to_relax = min(self.sampling.steps, -1 / log_growths.max())
+        drift_to_come = np.ptp(path, axis=0).max() * max(time_to_relax / len(path), 1)
+        is_still = drift_to_come <= _SETTLED * self.theory.shares(path).max()
+        return bool(is_still and np.ptp(log_growths) < _STEADY_RATE)
 
 
 def _iterate(
-    equations: Equations, alpha: float, state: Floats, fresh: Floats, path: Floats, growth: Floats
+    equations: Equations,
+    alpha: float,
+    state: Floats,
+    first_tangent: Floats,
+    path: Floats,
+    log_growths: Floats,
 ) -> None:
-    """A tangent that the step has annihilated starts again as `fresh`. Slow subnormal numbers become 0."""
+    """Step a state and its tangent once for each row of `path`. A tangent that becomes 0 starts anew."""
     for step in range(len(path)):
         x, slopes = equations.step(alpha, state[0])
-        tangent, square = equations.restrict(equations.push(alpha, slopes, state[1])), 0.0
+        tangent = equations.restrict(equations.push(alpha, slopes, state[1]))
+        square = 0.0
         for change in tangent:
             square += change**2
-        growth[step], length = np.log(square) / 2, np.sqrt(square)
+        log_growths[step] = np.log(square) / 2
+        length = np.sqrt(square)
         for i in range(len(x)):
-            path[step, i], state[0, i] = state[0, i], min(x[i], 1.0) if x[i] > 1e-300 else 0.0
-            state[1, i] = tangent[i] / length if square else fresh[i]
+            path[step, i] = state[0, i]
+            state[0, i] = min(x[i], 1.0) if x[i] > SMALLEST_SHARE else 0.0
+            state[1, i] = tangent[i] / length if square else first_tangent[i]
 
 
 _compiled_iterate = kernel(_iterate)

@@ -1,51 +1,42 @@
 """`Theory`: what every theory provides. `orbits` and `analysis` are written over this alone."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Protocol
+from typing import ClassVar
 
 import numpy as np
 
-from influence_cli.engines import Cost, Pace
-from influence_cli.engines.theory.orbits import Orbit, flow_with_tangent, generic_direction
-from influence_cli.model import Realization, Sampling, System
+from influence_cli.engines import Cost
+from influence_cli.engines.theory.equations import Equations, generic_direction
+from influence_cli.engines.theory.flows import flow_with_tangent
+from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
-_FAINT, _TRIAL_STEPS = 1e-200, 60
-
-
-class Equations(Protocol):
-    """A theory's step. In continuous time, the step at α = 1 is x + dx/dt.
-
-    Plain NumPy will do. If the class is a `NamedTuple` with `allocating_method`s, whole orbits are compiled.
-    """
-
-    def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
-        """The next state, and whatever `push` needs to know of this one."""
-
-    def push(self, alpha: float, slopes: Floats, tangent: Floats) -> Floats:
-        """The Jacobian of that step, applied to a small change of the state."""
-
-    def restrict(self, tangent: Floats) -> Floats:
-        """The part of a change that matters for stability: that which keeps the theory's invariants."""
+# To see whether an orbit has underflowed: does this share grow so many times over in so many steps?
+_FAINT, _CLEAR_GROWTH, _TRIAL_STEPS = 1e-200, 1e3, 60
 
 
 class Theory(ABC):
-    """A deterministic equation for a vector of shares, x."""
+    """A deterministic equation for a vector of shares, x.
 
-    lanes: ClassVar[int] = 1  # how many values of α its `Orbit` takes at once
+    A subclass sets `equations`, `mass` and `degree_of` when it is made.
+    """
+
+    lanes: ClassVar[int] = 1  # how many values of α are followed side by side
     has_nodes: ClassVar[bool] = False  # is its state that of each node of one network?
     has_tangents: ClassVar[bool] = True  # without `push` it has no Lyapunov exponent, and cannot be analyzed
     is_smooth_at_rest: ClassVar[bool] = True  # has the step a Jacobian where all nodes agree?
     may_have_corners: ClassVar[bool] = False  # is it a map of ρ that can have jumps, kinks and cusps?
     steps_are_time: ClassVar[bool] = True  # if not, α has no part in them
-    block = 64  # steps between saves. An adaptive integrator's result depends on it
+    steps_per_stretch = (
+        64  # an orbit can be saved after each stretch. An adaptive integrator's result depends on it
+    )
     equations: Equations
     mass: Floats  # for each component, the share of all nodes that it describes
-    degree_of: Ints  # and their degree, by which a state is carried over to a network with other degrees
+    degree_of: Ints  # for each component, the degree of those nodes
 
     @staticmethod
     def takes(system: System) -> bool:
-        """Is it the one to use for this system, where an engine has several theories?"""
+        """Should an engine that has several theories use this one for a system?"""
         return True
 
     @staticmethod
@@ -56,7 +47,7 @@ class Theory(ABC):
     @staticmethod
     @abstractmethod
     def cost(system: System, alphas: int) -> Cost:
-        """What it needs for so many values of α."""
+        """A forecast of the time and memory that it needs for so many values of α."""
 
     def __init__(self, realization: Realization) -> None:
         self.system = realization.system
@@ -67,7 +58,7 @@ class Theory(ABC):
 
     @abstractmethod
     def shares(self, path: Floats) -> Floats:
-        """The observables ρ and φ of each state, as (state, 2)."""
+        """A row of ρ and φ for each state in `path`."""
 
     def uniform(self, share: float) -> Floats:
         """The state in which every node is on with this chance, independently of all others."""
@@ -82,20 +73,22 @@ class Theory(ABC):
         return self
 
     def signal(self, path: Floats) -> Floats:
-        """Components can cycle while ρ stands still, so the period is read off an uneven mixture of them."""
+        """A number for each state, whose period is that of the orbit.
+
+        Components can cycle while ρ stands still, so it is an uneven mixture of them.
+        """
         return np.asarray((path * generic_direction(path.shape[1])).sum(axis=1) / np.sqrt(path.shape[1]))
 
     def kinks(self) -> Floats:
         """The values of ρ at which the step or its slope jumps."""
         return np.empty(0)
 
-    def flow(self, state: Floats, units: int) -> tuple[Floats, Floats]:
-        """Advance an `Orbit`'s state in continuous time. Return the states passed, and their log growths."""
-        return flow_with_tangent(self, state, units)
+    def flow(self, state: Floats, duration: int) -> tuple[Floats, Floats]:
+        """Advance the `state` of an `Orbit` in continuous time.
 
-    def orbit(self, run: int, alphas: Floats, sampling: Sampling, pace: Pace) -> Orbit:
-        """The orbit from the start of a run. A theory may have a faster kind."""
-        return Orbit(self, run, alphas, sampling, pace)
+        Return x at the start of each unit of time, and the logarithm of what a disturbance grows in each.
+        """
+        return flow_with_tangent(self.equations, state, duration, activity=self.shares(state[:1]).max())
 
     def cautions(self, run: int, ends: Floats, alphas: Floats) -> dict[str, Array]:
         """Which of the orbits that ended in these states should not be trusted, by the reason.
@@ -109,4 +102,4 @@ class Theory(ABC):
         x = self.uniform(_FAINT)
         for _ in range(_TRIAL_STEPS):
             x = self.equations.step(alphas[dead].max(), x)[0]
-        return {"underflow": dead & (self.shares(x[None])[0, 0] > 1e3 * _FAINT)}
+        return {"underflow": dead & (self.shares(x[None])[0, 0] > _CLEAR_GROWTH * _FAINT)}

@@ -85,8 +85,8 @@ def test_its_two_invariants_hold_for_4000_steps(design, kavg):
     on, k = layout.own == 1, theory.degree_of
     np.testing.assert_allclose(np.add.reduceat(x, layout.starts[:-1]), 1, atol=1e-14)
     from_off, from_on = (
-        (theory.mass * x * layout.seen)[~on].sum(),
-        (theory.mass * x * (k - layout.seen))[on].sum(),
+        (theory.mass * x * layout.active_neighbours)[~on].sum(),
+        (theory.mass * x * (k - layout.active_neighbours))[on].sum(),
     )
     assert from_off == pytest.approx(from_on, abs=1e-13)
     assert from_off > 0.1
