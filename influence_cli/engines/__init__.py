@@ -1,6 +1,6 @@
 """The ways to study a system, and what each is given (a `Task`) and gives back (arrays by dataset name)."""
 
-from influence_cli.engines.engine import Cost, Linear, by_size, cache_slowdown, load_engine
+from influence_cli.engines.engine import Cost, Linear, cache_slowdown, load_engine
 from influence_cli.engines.pace import Pace
 from influence_cli.engines.tally import (
     ACTIVE,

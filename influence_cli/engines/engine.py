@@ -47,11 +47,6 @@ class Linear(NamedTuple):
         return Linear(self.fixed, self.per_node * nodes, self.per_edge * edges)
 
 
-def by_size(system: System, fixed: float = 0, per_node: float = 0, per_edge: float = 0) -> float:
-    """A time or a number of bytes that grows with the network. An undirected edge counts twice."""
-    return fixed + system.nodes * (per_node + per_edge * system.ensemble.mean_degree)
-
-
 def cache_slowdown(system: System) -> float:
     """For forecasts: how much slower a step gets, for each node, once the states outgrow the CPU's caches."""
     decades_too_large = max(math.log10(system.nodes / _NODES_IN_CACHE), 0)

@@ -14,7 +14,7 @@ import numpy as np
 
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel, method
-from influence_cli.numerics.piecewise import Piecewise, piece_of
+from influence_cli.numerics.piecewise import Piecewise, segment_of
 from influence_cli.numerics.sums import TIE
 from influence_cli.rules.expression import COMPARISONS, VARIABLES, Expression, Step, compared_steps
 
@@ -122,9 +122,9 @@ class Curve(NamedTuple):
     jumps: Floats
 
     @classmethod
-    def of(cls, pieces: Piecewise, jumps: Floats) -> "Curve":
-        """Take the pieces apart."""
-        return cls(pieces.breaks, pieces.coefficients, jumps)
+    def of(cls, function: Piecewise, jumps: Floats) -> "Curve":
+        """The arrays of a piecewise function, with the places at which it jumps."""
+        return cls(function.breaks, function.coefficients, jumps)
 
 
 _NO_CURVE = Curve(np.zeros(2), np.zeros((1, 1, 1)), np.zeros(0))
@@ -275,9 +275,9 @@ def _on_curve(curve: Curve, x: float) -> float:
     if nearest < len(curve.jumps) and curve.jumps[nearest] <= x * (1 + TIE):
         x = curve.jumps[nearest]
     x = min(x, 1.0)
-    piece = piece_of(curve.breaks, x)
-    t = (x - curve.breaks[piece]) / (curve.breaks[piece + 1] - curve.breaks[piece])
+    segment = segment_of(curve.breaks, x)
+    t = (x - curve.breaks[segment]) / (curve.breaks[segment + 1] - curve.breaks[segment])
     value = 0.0
     for power in range(curve.coefficients.shape[1] - 1, -1, -1):
-        value = value * t + curve.coefficients[piece, power, 0]
+        value = value * t + curve.coefficients[segment, power, 0]
     return min(max(value, 0.0), 1.0)

@@ -52,7 +52,7 @@ class Rule(ABC):
 
     @property
     def is_mean_response(self) -> bool:
-        """Is the chance to end up on just f̄(j / k), as in the paper? Then `pieces` says all about it."""
+        """Is the chance to end up on just f̄(j / k), as in the paper? Then `piecewise` says all about it."""
         return False
 
     @property
@@ -66,7 +66,7 @@ class Rule(ABC):
         """Can the chance to end up on jump as j changes?"""
 
     @cached_property
-    def pieces(self) -> Piecewise:
+    def piecewise(self) -> Piecewise:
         """The function `dense_map`, in the form that kernels can evaluate."""
         return self._fit_dense_map()
 
@@ -161,8 +161,8 @@ class ResponseRule(Rule):
 
     @cached_property
     def curve(self) -> Piecewise:
-        """The mean response f̄, in pieces."""
-        return self.response.pieces()
+        """The mean response f̄, as quintics on segments."""
+        return self.response.piecewise()
 
     @cached_property
     def _jump_places(self) -> Floats:

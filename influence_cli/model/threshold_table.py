@@ -24,10 +24,10 @@ class TabledThresholds(OnOffResponse):
         return self._range
 
     def mean(self, phi: Floats) -> Floats:
-        piece = np.searchsorted(self._breaks[:-1], phi / (self._range or 1), side="right") - 1
-        return np.asarray(self._shares[piece])
+        segment = np.searchsorted(self._breaks[:-1], phi / (self._range or 1), side="right") - 1
+        return np.asarray(self._shares[segment])
 
-    def pieces(self) -> Piecewise:
+    def piecewise(self) -> Piecewise:
         return Piecewise(self._breaks, np.pad(self._shares[:, None, None], ((0, 0), (0, TERMS - 1), (0, 0))))
 
     def jumps(self) -> Floats:

@@ -56,14 +56,14 @@ def count_ones(builder: Any, word: Any) -> Any:
 
 
 @_operation(types.UniTuple(types.float64, 4)(types.float64[:, :, ::1], types.uint64, types.float64))
-def four_quintics(builder: Any, coefficients: Any, piece: Any, t: Any) -> Any:
-    """Σ_i coefficients[piece, i, :] tⁱ, for an array of shape (pieces, 6, 4)."""
+def four_quintics(builder: Any, coefficients: Any, segment: Any, t: Any) -> Any:
+    """Σ_i coefficients[segment, i, :] tⁱ, for an array of shape (segments, 6, 4)."""
     quad = ir.VectorType(t.type, 4)
     multiply_add = cgutils.get_or_insert_function(
         builder.module, ir.FunctionType(quad, [quad] * 3), "llvm.fmuladd.v4f64"
     )
-    rows = builder.gep(_vector_at(builder, coefficients, quad), [builder.mul(piece, piece.type(6))])
-    total, *lower = (builder.load(builder.gep(rows, [piece.type(i)]), align=8) for i in range(5, -1, -1))
+    rows = builder.gep(_vector_at(builder, coefficients, quad), [builder.mul(segment, segment.type(6))])
+    total, *lower = (builder.load(builder.gep(rows, [segment.type(i)]), align=8) for i in range(5, -1, -1))
     for row in lower:
         total = builder.call(multiply_add, [total, splat(builder, t, 4), row])
     return cgutils.pack_array(builder, [builder.extract_element(total, ir.IntType(32)(i)) for i in range(4)])

@@ -54,6 +54,6 @@ class CheckedFunction(Response):
 
     def jumps(self) -> Floats:
         """A jump lies between two neighbouring doubles. If one is a simple fraction, that one was meant."""
-        found = self.pieces().jumps()
+        found = self.piecewise().jumps()
         fractions = np.array([float(Fraction(x).limit_denominator(_SIMPLE_DENOMINATOR)) for x in found])
         return np.unique(np.where(fractions == np.nextafter(found, 0), fractions, found))

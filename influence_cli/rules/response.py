@@ -50,7 +50,7 @@ class Response(ABC):
         """If f̄ is a function of j and not of φ, a power of two beyond which it no longer changes."""
         return None
 
-    def pieces(self) -> "Piecewise":
+    def piecewise(self) -> "Piecewise":
         """f̄ to within 10⁻¹², in the form that kernels can evaluate.
 
         A function of j is scaled into [0, 1].

@@ -35,12 +35,12 @@ RESPONSES = {
 
 
 @pytest.mark.parametrize("name", RESPONSES)
-def test_the_mean_response_its_pieces_and_its_nodes_agree_with_the_formula(name):
+def test_the_mean_response_its_table_and_its_nodes_agree_with_the_formula(name):
     given, formula = RESPONSES[name]
     formula = formula or np.vectorize(given)
     rule = system(engine="simulation", design="D-F", network={"kavg": 1}, response=given).rule
     np.testing.assert_allclose(rule.response.mean(PHI), formula(PHI), rtol=0, atol=1e-14)
-    np.testing.assert_allclose(rule.pieces(PHI)[:, 0], formula(PHI), rtol=0, atol=1e-11)
+    np.testing.assert_allclose(rule.piecewise(PHI)[:, 0], formula(PHI), rtol=0, atol=1e-11)
 
     nodes, phi = 40_000, np.arange(11) / 10
     traits = rule.draw(np.random.default_rng(1), nodes)

@@ -20,7 +20,7 @@ from influence_cli.model.rule import in_batches
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.binomial import UNDERFLOW, binomial_pmf
 from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.piecewise import Piecewise, piece_of
+from influence_cli.numerics.piecewise import NARROWEST, Piecewise, segment_of
 
 
 def combine_response(degrees: Ints, mixtures: Floats, response: Piecewise) -> Floats:
@@ -141,7 +141,7 @@ def _response_at_fractions(breaks: Floats, quintics: Floats, k: int, values: Flo
     """Set values[j] = f̄(j/k). Which segment holds j is decided by the same quotient that nodes compare."""
     first, divisor = 0, max(k, 1)
     while first <= k:
-        segment = piece_of(breaks, first / divisor)
+        segment = segment_of(breaks, first / divisor)
         left, right = breaks[segment], breaks[segment + 1]
         stop = max(min(int(right * divisor) - 1, k), first) + 1  # a safe guess, which the loop corrects
         while stop <= k and stop / divisor < right:
@@ -149,7 +149,7 @@ def _response_at_fractions(breaks: Floats, quintics: Floats, k: int, values: Flo
 
         c = quintics[segment, :, 0]
         c0, c1, c2, c3, c4, c5 = c[0], c[1], c[2], c[3], c[4], c[5]
-        width = max(right - left, 1e-290)  # a threshold of 0 makes a flat segment that holds 0 alone
+        width = max(right - left, NARROWEST)  # a threshold of 0 makes a flat segment that holds 0 alone
         origin, spacing = (first / divisor - left) / width, 1.0 / (divisor * width)
         in_segment = values[first:stop]
         for i in range(len(in_segment)):

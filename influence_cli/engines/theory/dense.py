@@ -25,12 +25,12 @@ class DenseLimit(OneVariable):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        response = self.system.rule.pieces
+        response = self.system.rule.piecewise
         table = Piecewise(response.breaks, np.repeat(response.coefficients, 2, axis=2))  # both g and h are f̄
         self.map = self.system.shared.get("map", self.system.rule, lambda: Map(table))
 
     def kinks(self) -> Floats:
-        return np.union1d(self.map.jumps, self.system.rule.pieces.kinks())
+        return np.union1d(self.map.jumps, self.system.rule.piecewise.kinks())
 
     def cautions(self, run: int, ends: Floats, alphas: Floats) -> dict[str, Array]:
         """Find the orbits that are drawn towards a jump of the map, but only approach it."""

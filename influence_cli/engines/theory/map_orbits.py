@@ -13,7 +13,7 @@ from influence_cli.engines.theory.orbits import Orbit, Stretch
 from influence_cli.model import Sampling
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.jit import inline, kernel
-from influence_cli.numerics.piecewise import piece_of
+from influence_cli.numerics.piecewise import segment_of
 from influence_cli.numerics.streams import new_state, uniform
 
 _SAMPLES_PER_STRETCH = 2**17  # of all lanes together
@@ -153,7 +153,7 @@ def _stop_short(breaks: Floats, old: float, new: float, image: float, alpha: flo
     arrives_in_one_step = alpha == 1 and abs(new - old) > 1e-9
     if arrives_in_one_step:
         return new
-    segment = piece_of(breaks, old)
+    segment = segment_of(breaks, old)
     left, right = breaks[segment], breaks[segment + 1]
     if new >= right and image <= right * (1 + 1e-15):
         return float(np.nextafter(right, 0.0))

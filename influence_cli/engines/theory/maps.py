@@ -11,7 +11,7 @@ from influence_cli.numerics import simd
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.binomial import NEGLIGIBLE, UNDERFLOW
 from influence_cli.numerics.jit import allocating_method, inline, kernel
-from influence_cli.numerics.piecewise import Piecewise, fit, piece_of
+from influence_cli.numerics.piecewise import Piecewise, fit, segment_of
 
 _TOLERANCE = 1e-11  # of the table
 _RELATIVE_TOLERANCE = 1e-6  # of its tiny values, where those matter
@@ -155,7 +155,7 @@ class Map:
 @inline
 def look_up(lookup: Lookup, x: float) -> tuple[float, float, float]:
     """g(x), h(x) and g′(x), for x in [0, 1]."""
-    segment = piece_of(lookup.breaks, x)
+    segment = segment_of(lookup.breaks, x)
     left, right = lookup.breaks[segment], lookup.breaks[segment + 1]
     g, h, slope, _ = simd.four_quintics(lookup.segments, np.uint64(segment), (x - left) / (right - left))
     return g, h, slope

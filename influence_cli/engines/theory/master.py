@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import exprel
 
-from influence_cli.engines import Cost, by_size
+from influence_cli.engines import Cost, Linear
 from influence_cli.engines.theory.engine import TheoryEngine
 from influence_cli.engines.theory.equations import SMALLEST_SHARE
 from influence_cli.engines.theory.flows import integrate
@@ -22,10 +22,10 @@ _WIDEST_GAP = 1e-7  # at which a share is held from its target; see `_short_of`
 _SAME_TARGET = 1e-6
 _SHARES_PER_STRETCH, _LONGEST_STRETCH = 10**6, 16
 
-_SETUP_NS_PER_EDGE, _STEP_NS_PER_EDGE = 150, 0.8
-_RESPONSE_NS, _RESPONSE_NS_PER_NODE = 20e3, 9  # for a step under one of the paper's responses
-_FORMULA_NS, _FORMULA_NS_PER_NODE = 150e3, 50  # and under any other rule
-_BYTES_PER_NODE, _BYTES_PER_EDGE = 200, 50
+_SETUP_NS = Linear(per_edge=150)
+_RESPONSE_STEP_NS = Linear(fixed=20e3, per_node=9, per_edge=0.8)  # under one of the paper's responses
+_FORMULA_STEP_NS = Linear(fixed=150e3, per_node=50, per_edge=0.8)  # under any other rule
+_BYTES = Linear(per_node=200, per_edge=50)
 
 
 class MasterEquation(Theory):
@@ -44,15 +44,8 @@ class MasterEquation(Theory):
         substeps = 1
         if system.continuous:
             substeps = SUBSTEPS if system.rule.keeps_traits else _SMOOTH_SUBSTEPS
-        if system.rule.is_mean_response:
-            substep = by_size(system, _RESPONSE_NS, _RESPONSE_NS_PER_NODE, _STEP_NS_PER_EDGE)
-        else:
-            substep = by_size(system, _FORMULA_NS, _FORMULA_NS_PER_NODE, _STEP_NS_PER_EDGE)
-        return Cost(
-            setup=by_size(system, per_edge=_SETUP_NS_PER_EDGE),
-            step=alphas * substeps * substep,
-            memory=by_size(system, per_node=_BYTES_PER_NODE, per_edge=_BYTES_PER_EDGE),
-        )
+        substep = _RESPONSE_STEP_NS if system.rule.is_mean_response else _FORMULA_STEP_NS
+        return Cost(_SETUP_NS.of(system), alphas * substeps * substep.of(system), _BYTES.of(system))
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)

@@ -60,7 +60,7 @@ def _mean_field_map(system: System) -> Map:
     else:
         mixtures = np.stack([audience / (audience.sum() or 1), types.share])
     if system.rule.is_mean_response:
-        polynomials = bernstein.combine_response(types.inputs, mixtures, system.rule.pieces)
+        polynomials = bernstein.combine_response(types.inputs, mixtures, system.rule.piecewise)
     else:
         polynomials = bernstein.combine_rule(types.inputs, mixtures, system.rule)
     return Map(polynomials, has_edges)

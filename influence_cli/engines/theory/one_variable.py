@@ -12,7 +12,7 @@ from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.jit import kernel
-from influence_cli.numerics.piecewise import piece_of
+from influence_cli.numerics.piecewise import segment_of
 
 _LONGEST_SUBSTEP = 2.0**-10  # of a flow that jumps
 
@@ -85,7 +85,7 @@ def _flow_with_jumps(lookup: Lookup, x: float, path: Floats) -> int:
         path[time] = x
         time_left = 1.0
         while time_left > 0:
-            segment = piece_of(lookup.breaks, x)
+            segment = segment_of(lookup.breaks, x)
             low, high = lookup.breaks[segment], np.nextafter(lookup.breaks[segment + 1], 0.0)
             substep = min(time_left, _LONGEST_SUBSTEP)
             halfway = x + (look_up(lookup, x)[0] - x) * substep / 2

@@ -48,7 +48,7 @@ def rule_at(view: View, place: Place) -> Rule:
 def response_curve(view: View, place: Place) -> tuple[Floats, Floats]:
     """Values of φ, and the mean response f̄ at them. They include both sides of each jump."""
     rule = rule_at(view, place)
-    breaks = np.clip(rule.pieces.breaks, 0, 1)
+    breaks = np.clip(rule.piecewise.breaks, 0, 1)
     phi = np.unique(np.concatenate([SHARES, breaks, np.nextafter(breaks, 0)]))
     return phi, rule.dense_map(phi)
 

@@ -34,28 +34,43 @@ def classes_of(response, design, continuous=False):
 
 
 def plain_ame(classes, start, alpha, length):
-    """ρ and φ at each step, straight from the definition."""
+    """ρ and φ at each step, straight from the definition. Each class has an array x[s, m], and one of q."""
+    degrees = [chances.shape[1] - 1 for _, chances in classes]
     xs = [
-        share * np.outer([1 - start, start], stats.binom.pmf(range(len(q[0])), len(q[0]) - 1, start))
-        for share, q in classes
+        share * np.outer([1 - start, start], binomial(k, start))
+        for (share, _), k in zip(classes, degrees, strict=True)
     ]
-    qs = [alpha * q + (1 - alpha) * np.array([[0], [1]]) for _, q in classes]
+    qs = [alpha * chances + (1 - alpha) * np.array([[0], [1]]) for _, chances in classes]
     for _ in range(length + 1):
-        ends = [(len(x[0]) - 1) * x.sum(axis=1) for x in xs]
-        yield sum(ends)[1] / sum(ends).sum(), sum(x[1].sum() for x in xs)
-        beta = np.zeros((2, 2))
-        for y, s in np.ndindex(2, 2):
-            counts = [np.arange(len(x[0]))[:: 1 if s else -1] * x[y] for x in xs]
-            beta[y, s] = sum(n @ q[y] for n, q in zip(counts, qs, strict=True)) / sum(n.sum() for n in counts)
-        beta = beta.clip(0, 1)
-        for i, (x, q) in enumerate(zip(xs, qs, strict=True)):
-            k, xs[i] = len(x[0]) - 1, np.zeros_like(x)
-            for s, m in np.ndindex(x.shape):
-                kept, gained = (
-                    stats.binom.pmf(range(m + 1), m, beta[1, s]),
-                    stats.binom.pmf(range(k - m + 1), k - m, beta[0, s]),
-                )
-                xs[i] += x[s, m] * np.outer([1 - q[s, m], q[s, m]], np.convolve(kept, gained))
+        edge_ends = sum(k * x.sum(axis=1) for k, x in zip(degrees, xs, strict=True))
+        yield edge_ends[1] / edge_ends.sum(), sum(x[1].sum() for x in xs)
+        beta = plain_beta(xs, qs)
+        xs = [plain_step(x, q, beta) for x, q in zip(xs, qs, strict=True)]
+
+
+def binomial(trials, chance):
+    return stats.binom.pmf(range(trials + 1), trials, chance)
+
+
+def plain_beta(xs, qs):
+    """beta[y, s] is the chance that a neighbour in the state y, of a node in the state s, ends up on."""
+    on, total = np.zeros((2, 2)), np.zeros((2, 2))
+    for x, q in zip(xs, qs, strict=True):
+        k = x.shape[1] - 1
+        for y, m in np.ndindex(x.shape):
+            neighbours = np.array([k - m, m])  # in each state s
+            total[y] += neighbours * x[y, m]
+            on[y] += neighbours * x[y, m] * q[y, m]
+    return (on / total).clip(0, 1)
+
+
+def plain_step(x, q, beta):
+    """The next x of one class."""
+    k, new = x.shape[1] - 1, np.zeros_like(x)
+    for s, m in np.ndindex(x.shape):
+        new_count = np.convolve(binomial(m, beta[1, s]), binomial(k - m, beta[0, s]))
+        new += x[s, m] * np.outer([1 - q[s, m], q[s, m]], new_count)
+    return new
 
 
 @pytest.mark.parametrize(
