@@ -154,8 +154,8 @@ def _threaded(pairs: list[Pair], outer: int, spans: Floats) -> list[Line]:
         return float(np.abs(np.subtract(first, second) / spans).sum())
 
     by_row: dict[float, list[Pair]] = defaultdict(list)
-    for pair in sorted({tuple(pair) for pair in pairs}):
-        by_row[pair[outer]].append(list(pair))
+    for distinct in sorted({tuple(pair) for pair in pairs}):
+        by_row[distinct[outer]].append(list(distinct))
     rows = sorted(by_row)
 
     lines: list[Line] = []

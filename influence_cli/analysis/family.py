@@ -117,8 +117,10 @@ class Family:
             return False
         for place in ORDINARY_PLACES:
             theory, nudged = self.theory(place), self.theory(place + 1e-7)
-            images = [each.equations.step(1.0, each.uniform(0.4))[0] for each in (theory, nudged)]
-            if not np.array_equal(*images):
+            image, nudged_image = (
+                each.equations.step(1.0, each.uniform(0.4))[0] for each in (theory, nudged)
+            )
+            if not np.array_equal(image, nudged_image):
                 return False
         return True
 

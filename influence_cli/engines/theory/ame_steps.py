@@ -66,7 +66,7 @@ def _beta_change(edges: Floats, edge_changes: Floats, s: int, y: int) -> float:
     if not total > FEWEST_EDGES_FOR_TANGENT:
         return 0.0
     off, on = _beta(edges, s, y)
-    return (edge_changes[s, y, 1] * off - edge_changes[s, y, 0] * on) / total
+    return float((edge_changes[s, y, 1] * off - edge_changes[s, y, 0] * on) / total)
 
 
 @kernel

@@ -158,7 +158,7 @@ def _stop_short(breaks: Floats, old: float, new: float, image: float, alpha: flo
     if new >= right and image <= right * (1 + 1e-15):
         return float(np.nextafter(right, 0.0))
     if new < left and image >= np.nextafter(left, 0.0) * (1 - 1e-15):
-        return left
+        return float(left)
     return new
 
 

@@ -61,7 +61,8 @@ def _mark_bifurcations(axes: Axes, diagram: Diagram) -> list[Line2D]:
     """Mark each bifurcation at every ρ of its orbit. Return an entry of the legend for each kind."""
     key = []
     for kind, (name, marker) in style.BIFURCATIONS.items():
-        values, rhos = [], []
+        values: list[float] = []
+        rhos: list[float] = []
         for found in diagram.bifurcations:
             if found.kind == kind:
                 orbit = found.solution.shares[:, 0].tolist() if found.solution else [found.rho]
