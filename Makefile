@@ -64,6 +64,7 @@ figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slice
 	$(call draw,ising) $(RUNS)/ising.h5 $(RUNS)/ising-theory.h5 $(RUNS)/ising-ame.h5 --quantity phi
 	$(INFLUENCE) render $(RUNS)/bifurc.h5 -o $(FIGURES)/bifurc.html
 	$(INFLUENCE) analyze --kavg 0.1:20 -o $(FIGURES)/branches.$(FORMAT)
+	$(INFLUENCE) fit configs/fit.toml -o $(FIGURES)/fit.$(FORMAT)
 
 # Refresh the small copies of the figures that docs/gallery.md shows.
 gallery: figures

@@ -20,6 +20,8 @@ PARTS = (
     "census",
     "limits",
     "reading",
+    "fitting",
+    "recovery",
     "batch",
     "scaling",
     "figures",

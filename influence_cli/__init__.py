@@ -11,7 +11,7 @@ from influence_cli.errors import InfluenceError
 from influence_cli.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from influence_cli.api import analyze, compare, load_spec, run
+    from influence_cli.api import analyze, compare, fit, load_spec, run
     from influence_cli.plots.rendering import render
     from influence_cli.results.result import Result, open_result
     from influence_cli.spec.model import Spec
@@ -22,6 +22,7 @@ __all__ = [
     "Spec",
     "analyze",
     "compare",
+    "fit",
     "load_spec",
     "open_result",
     "render",
@@ -34,6 +35,7 @@ _HOMES = {
     "run": "api",
     "analyze": "api",
     "compare": "api",
+    "fit": "api",
     "render": "plots.rendering",
     "Spec": "spec.model",
     "Result": "results.result",

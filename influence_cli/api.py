@@ -1,4 +1,4 @@
-"""`load_spec`, `run`, `analyze` and `compare`, for Python programs and for the command line."""
+"""`load_spec`, `run`, `analyze`, `fit` and `compare`, for Python programs and for the command line."""
 
 import json
 import numbers
@@ -123,6 +123,46 @@ def analyze(spec: "PathLike | Mapping[str, Any] | Spec | Result") -> dict[str, A
     from influence_cli.analysis.findings import Analysis
 
     return _as_json(Analysis(_as_spec(spec)).findings())
+
+
+def fit(
+    spec: PathLike | Mapping[str, Any] | Spec, output: PathLike | Iterable[PathLike] = ()
+) -> dict[str, Any]:
+    """Estimate the numbers of a spec's rule from observed states, by maximum likelihood.
+
+    Parameters
+    ----------
+    spec
+        A dict with the keys of a spec file, the path of such a file, or a `Spec`. Its section `fit` names the
+        `data`: the path of a table or of a result, a pandas DataFrame, or a `Result`.
+    output
+        One path or several. A .png, .pdf or .svg gets the figure, and a .toml a spec that simulates the
+        fitted rule.
+
+    Returns
+    -------
+    dict
+        What `influence fit --json` prints. The manual lists the keys, in docs/fitting.md. The notes also go
+        to the logger "influence_cli".
+
+    Examples
+    --------
+    The chance of infection, recovered from the states of a simulated epidemic:
+
+    >>> import influence_cli as influence
+    >>> system = {"network": {"kavg": 4}, "response": {"kind": "sis", "infection": 0.2, "recovery": 0.4}}
+    >>> keys = {"engine": "simulation", "time": {"transient": 0, "measure": 20}, "record": {"states": True}}
+    >>> result = influence.run(system | keys, "runs/epidemic.h5")
+    >>> found = influence.fit(system | {"fit": {"data": result}})
+    >>> round(found["parameters"]["infection"]["estimate"], 2)
+    0.2
+    """
+    from influence_cli.fitting import fit_specs
+
+    sources = [Path(spec)] if isinstance(spec, str | os.PathLike) else []
+    outputs = [output] if isinstance(output, str | os.PathLike) else output
+    ranking, _ = fit_specs({"spec": _as_spec(spec)}, [file_path(path) for path in outputs], sources)
+    return ranking.fits["spec"].report()
 
 
 def compare(a: "Result | PathLike", b: "Result | PathLike", quantity: str = "rho") -> dict[str, Any]:

@@ -8,7 +8,8 @@ from tests.support import ROOT
 
 PACKAGE = ROOT / "influence_cli"
 LAYERS = [
-    *("__main__", "__init__", "cli", "api", "plots", "cluster", "sweep", "analysis", "results", "engines"),
+    *("__main__", "__init__", "cli", "api", "fitting", "plots", "cluster", "sweep", "inference", "analysis"),
+    *("results", "engines"),
     *("model", "readers", "spec", "networks", "rules", "numerics", "text", "errors", "version"),
 ]
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from influence_cli.cli import options
+from influence_cli.cli import options, terminal
 from influence_cli.text.toml import to_toml
 from influence_cli.text.units import duration, size
 
@@ -18,6 +18,7 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
       influence check sis.toml --set network.nodes=1e6
     """
     resolved = options.make_spec(spec, settings)
+    from influence_cli.spec.fitting import fit_as_dict, refusals
     from influence_cli.spec.model import as_dict
     from influence_cli.spec.queries import seeks_cycles
     from influence_cli.sweep import machine
@@ -27,6 +28,9 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
 
     plan = Plan(resolved)
     tell_notes(plan)
+    if resolved.fit:
+        for refusal in refusals(resolved):
+            terminal.say(f"`influence fit` would refuse this spec: {refusal}")
     cost = forecast(plan, workers or machine.usable_cores())
     cells = f"{plan.grid.cells:,}"
     if plan.grid.axes:
@@ -35,7 +39,7 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
     time = f"about {duration(cost.seconds)} ({duration(cost.core_seconds)} on one core)"
     if seeks_cycles(resolved) and 1 in plan.grid.alphas:
         time += ", or less where cycles are found"
-    print(to_toml(as_dict(resolved)))
+    print(to_toml(as_dict(resolved) | fit_as_dict(resolved)))
     print(f"# cells:  {cells}")
     print(f"# runs:   {plan.layout.runs:,} a cell; work units: {plan.units:,}")
     print(f"# time:   {time}")

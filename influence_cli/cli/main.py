@@ -21,7 +21,7 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit statuses
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 # In the order of --help. Each is the function of its name in the module of its name.
-_COMMANDS = "run sweep render check info example analyze compare export submit merge"
+_COMMANDS = "run sweep render check info example analyze fit compare export submit merge"
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False

@@ -149,7 +149,8 @@ def in_batches(degrees: Ints) -> Iterator[Ints]:
     return iter(np.split(degrees, np.flatnonzero(np.diff(batch_of)) + 1))
 
 
-def _share(j: Numbers, k: Numbers) -> Floats:
+def share_of(j: Numbers, k: Numbers) -> Floats:
+    """φ = j / k, which is 0 for a node without inputs."""
     return np.asarray(j / np.where(k, k, 1))
 
 
@@ -187,9 +188,9 @@ class ResponseRule(Rule):
 
     def seen(self, j: Numbers, k: Numbers) -> Floats:
         """What the response is a function of: φ, or for absolute thresholds j."""
-        return (
-            np.asarray(np.broadcast_arrays(j, k)[0], float) if self.response.count_range() else _share(j, k)
-        )
+        if self.response.count_range():
+            return np.asarray(np.broadcast_arrays(j, k)[0], float)
+        return share_of(j, k)
 
     def seen_with_ties(self, j: Numbers, k: Numbers) -> Floats:
         """φ, or j for absolute thresholds. A sum of weights that ties with a threshold is moved onto it."""
@@ -275,7 +276,7 @@ class FormulaRule(Rule):
         return replace(self, checked=False)
 
     def _evaluate(self, formula: Expression, j: Array, k: Array) -> Floats:
-        known = self.keys.parameter_values() | {"j": j, "k": k, "phi": _share(j, k)}
+        known = self.keys.parameter_values() | {"j": j, "k": k, "phi": share_of(j, k)}
         return np.broadcast_to(evaluate(formula, known, self.setting.weighted), j.shape)
 
     def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:

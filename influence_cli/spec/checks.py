@@ -12,6 +12,7 @@ from influence_cli.networks.generators import Generated
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.engines import DESIGNS
+from influence_cli.spec.fitting import wrong_names
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Given
@@ -50,6 +51,7 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
         (_weights, {"design", "network"}),
         (refusals, {"engine", "design", "network", "response", "time", "initial"}),
         (_start, {"engine", "design", "network", "initial"}),
+        (wrong_names, {"response", "time", "fit"}),
     ):
         if not reads & broken:
             yield from dict.fromkeys(text for each in each_design(spec) for text in check(each))

@@ -8,6 +8,7 @@ from influence_cli.networks.generators import GENERATORS
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.kind import Kind
 from influence_cli.spec.engines import DESIGNS, ENGINES
+from influence_cli.spec.fit import Fit
 from influence_cli.spec.networks import NetworkSpec
 from influence_cli.spec.ranges import Range
 from influence_cli.spec.settings import Initial, Record, Time
@@ -36,3 +37,4 @@ class SpecKeys(Section):
     time: Time = Field(default_factory=Time)
     record: Record = Field(default_factory=Record)
     sweep: dict[str, Range] = Field(default_factory=dict)
+    fit: Fit | None = Field(None, exclude=True)  # it changes no run, so a result does not keep it

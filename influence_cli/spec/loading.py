@@ -11,7 +11,7 @@ from influence_cli.spec.overrides import override
 from influence_cli.spec.shorthand import canonical
 
 # The keys that name a file, by their section.
-PATH_KEYS = {"network": ("path", "node_table"), "response": ("path",)}
+PATH_KEYS = {"network": ("path", "node_table"), "response": ("path",), "fit": ("data",)}
 
 
 def resolve(data: Mapping[str, Any], folder: Path, overrides: Iterable[tuple[str, Any]] = ()) -> Spec:

@@ -44,7 +44,7 @@ def key_in(prefix: str, key: Any, data: Mapping[str, Any]) -> str:
     """
     name = canonical_key(key)
     is_swept_in_formula = prefix == "sweep." and has_formulas(data) and may_belong_to_formula(name)
-    if is_swept_in_formula or prefix == "response.parameters.":
+    if is_swept_in_formula or prefix in ("response.parameters.", "fit.controls."):
         return spelled_out(str(key))
     return name
 
@@ -123,6 +123,8 @@ def expand(given: Any) -> tuple[dict[str, Any], list[Problem], set[str]]:
         table = data.setdefault(section, {})
         if isinstance(table, dict):
             table["kind"] = kind_of(section, table)
+    if data.get("fit"):  # what is fitted is the model that is simulated
+        data.setdefault("engine", "simulation")
     design = _default_design(data)
     if design:
         data.setdefault("design", design)

@@ -19,6 +19,11 @@ def _notes_on_unused_keys(spec: Spec) -> Iterator[str]:
     unused = unused_keys(spec)
     if unused:
         yield f"not used by this {spec.engine} run: {', '.join(unused)}"
+    if spec.fit:
+        yield (
+            "[fit] is not used here, so the rule has the numbers that the spec gives it, and not estimates. "
+            "`influence fit SPEC -o fitted.toml` writes a spec with the estimates"
+        )
     if "network.rewire" in unused:
         yield f"{spec.design} rewires every edge at every step; rewire is for P-F and D-F"
     if "response.resample" in unused:

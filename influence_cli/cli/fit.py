@@ -1,0 +1,122 @@
+"""`influence fit`: estimate the numbers of a rule from observed states."""
+
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument
+
+from influence_cli.cli import options, terminal
+from influence_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from influence_cli.inference.ranking import Ranking
+
+_MOST_OFFSETS_SHOWN = 24
+_WIDTH = 100
+_NO_INFLUENCE = "(no influence)"
+
+
+def fit(
+    specs: Annotated[
+        list[Path],
+        Argument(
+            metavar="SPEC...", help="A spec with a [fit] section. Several are ranked by how well they fit."
+        ),
+    ],
+    settings: options.Settings = None,
+    outputs: Annotated[
+        list[Path] | None,
+        options.output_file(
+            "Draw the fit (.png, .pdf or .svg), or write a spec that simulates the fitted rule (.toml). "
+            "You can repeat it. Of several specs, the best is used."
+        ),
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Estimate a rule from who was active when.
+
+    It finds the numbers of the spec's response under which the data are most likely, and gives their
+    standard errors and 95% intervals.
+
+    \b
+    Example:
+      influence example villages > villages.csv
+      influence example adoption > adoption.csv
+      influence example fit > fit.toml
+      influence fit fit.toml -o fit.png -o fitted.toml
+    """
+    if len(set(specs)) < len(specs):
+        raise InputError("a spec is named twice; name each once")
+    resolved = {str(path): options.make_spec(path, settings) for path in specs}
+    from influence_cli.fitting import fit_specs
+
+    ranking, written = fit_specs(resolved, outputs or [], sources=specs)
+    best = next(iter(ranking.fits.values()))
+    if as_json:
+        terminal.print_json(best.report() if len(specs) == 1 else _ranked_reports(ranking))
+        return
+    summaries = {name: fitted.summary() for name, fitted in ranking.fits.items()}
+    for name, summary in summaries.items():
+        _print_estimates(name, summary)
+    if len(specs) > 1:
+        _print_ranking(summaries, list(ranking.impossible))
+    for path in written:
+        print(path)
+
+
+def _ranked_reports(ranking: "Ranking") -> list[dict[str, Any]]:
+    least = min(fitted.aic for fitted in ranking.fits.values())
+    reports = [
+        {"spec": name, "delta_aic": fitted.aic - least, **fitted.report()}
+        for name, fitted in ranking.fits.items()
+    ]
+    for name, reason in ranking.impossible.items():
+        reports.append(
+            {"spec": name, "delta_aic": None, "log_likelihood": None, "aic": None, "notes": [reason]}
+        )
+    return reports
+
+
+def _print_estimates(name: str, summary: dict[str, Any]) -> None:
+    title = f"{name}: fitted to {summary['events']:,} changes of state"
+    rows = [
+        (key, _figure(found["estimate"]), _figure(found["error"], ""), *map(_figure, found["interval"]))
+        for key, found in summary["parameters"].items()
+    ]
+    if rows:
+        terminal.print_table(title, ("", "estimate", "error", "95% from", "to"), rows)
+    else:
+        print(terminal.printable(title))
+
+    for parameter, controls in summary["offsets"].items():
+        for control, offsets in controls.items():
+            shown = [f"{value} ({offset:+.3g})" for value, offset in offsets.items()][:_MOST_OFFSETS_SHOWN]
+            if len(offsets) > len(shown):
+                shown.append(f"and {len(offsets) - len(shown):,} more, which --json gives")
+            text = terminal.printable(f"Offsets of {parameter} by {control}: {', '.join(shown)}")
+            print(textwrap.fill(text, _WIDTH, subsequent_indent="  "))
+
+    baseline = summary["without_influence"]
+    verdict = "better" if baseline["aic"] < summary["aic"] else "worse"
+    print(f"The rule:          log L = {summary['log_likelihood']:.4f}, AIC = {summary['aic']:.2f}")
+    print(
+        f"Without influence: log L = {baseline['log_likelihood']:.4f}, AIC = {baseline['aic']:.2f}, "
+        f"which is {verdict} by {abs(baseline['aic'] - summary['aic']):.2f}\n"
+    )
+
+
+def _print_ranking(summaries: dict[str, dict[str, Any]], impossible: list[str]) -> None:
+    best = next(iter(summaries.values()))
+    entries = summaries | {_NO_INFLUENCE: best["without_influence"]}
+    least = min(entry["aic"] for entry in entries.values())
+    rows = [
+        (name, f"{entry['log_likelihood']:.2f}", f"{entry['aic']:.2f}", f"{entry['aic'] - least:.2f}")
+        for name, entry in sorted(entries.items(), key=lambda item: item[1]["aic"])
+    ]
+    rows += [(name, "impossible", "", "") for name in impossible]
+    terminal.print_table("Ranking by AIC, best first", ("", "log L", "AIC", "above the best"), rows)
+
+
+def _figure(number: float | None, if_none: str = "open") -> str:
+    return if_none if number is None else f"{number:.6g}"
