@@ -34,7 +34,7 @@ def test_p_f_is_the_logit_of_statsmodels(controls):
     graph = plain.random_graph(200, 500, directed=True, weights=[0.5, 1.3, 2])
     states = plain.simulate(graph, logit(-2, 2, permanent=True), steps=4, fraction=0.2)["states"][0]
     adopted = [states[:, node].argmax() if states[-1, node] else "" for node in graph]
-    data = plain.write("data.csv", "node,time,village", [(n, adopted[n], "abc"[n % 3]) for n in graph])
+    data = plain.write("data.csv", "node,time,village", [(n, adopted[n], "xyz"[n % 3]) for n in graph])
     found = plain.fit(graph, logit(permanent=True), data, controls={"a": controls})
 
     at_risk = [(n, *step) for n in graph for step in plain.steps_of(graph, states, n) if not step[1]]
@@ -42,7 +42,7 @@ def test_p_f_is_the_logit_of_statsmodels(controls):
     columns = {"b": [share(j, k) for _, _, _, j, k, _ in at_risk], "a": [1] * len(at_risk)}
     offsets = {}
     for control, values in found["offsets"].get("a", {}).items():
-        of_rows = [str(t) if control == "time" else "abc"[n % 3] for n, t, *_ in at_risk]
+        of_rows = [str(t) if control == "time" else "xyz"[n % 3] for n, t, *_ in at_risk]
         assert set(values) == set(of_rows)
         offsets |= {value: offset for value, offset in values.items() if offset}
         columns |= {value: np.equal(of_rows, value) for value, offset in values.items() if offset}

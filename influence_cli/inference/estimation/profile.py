@@ -18,7 +18,7 @@ Z_95 = math.sqrt(2 * CUTOFF)
 THRESHOLD_CUTOFF = -math.log(1 - math.sqrt(0.95))
 FLAT = 1e-3  # the data cannot tell apart values whose log L differ by less
 
-_PRECISION = 1e-6  # of log L along the profile
+_PRECISION = 1e-5  # of log L along the profile
 _TOLERANCE = 1e-5  # of an end, as a share of its distance from the estimate
 _NEAR_ENOUGH = 2e-4  # standard deviations from an end, from where a straight line leads to it
 _GROWTH = 3  # each step outwards goes at most so many times as far as the last

@@ -18,12 +18,14 @@ from influence_cli.numerics.arrays import Array, Floats
 
 PRECISION = 1e-11  # of log L at the estimate
 
+_ROUGH = 1e-3  # the precision of the climbs among which the best is chosen
 _TRIALS = 16  # random starts that are tried for each free number
 _CLIMBS = 3  # the best so many of them are climbed, besides the spec's own values
 _MOST_ROUNDS, _MOST_STEPS = 30, 100
 _RELATIVE_ROUNDING = 1e-14  # of log L
 _MARGIN = 1e-9  # by which a search keeps a chance within its range
 _SCAN_POINTS, _MOST_HALVINGS = 33, 400
+_MOST_SCANNED = 50  # places, where the data are impossible and so there is no slope to follow
 _RESOLUTION = 1e-7  # of a scan, as a share of its range
 _PROMISING = 4  # a scan looks closer only where log L is within this of its best
 _REACH = 10  # a scan without bounds goes so many large steps each way
@@ -44,24 +46,24 @@ def maximize(surface: Surface) -> Summit:
     trials = [_random_start(surface, rng) for _ in range(_TRIALS * len(unknowns.free))]
     starts = sorted(trials, key=surface.merit, reverse=True)[:_CLIMBS]
     everything = np.ones(unknowns.size, bool)
-    best = climb(surface, unknowns.start, everything)
+    best = climb(surface, unknowns.start, everything, _ROUGH)
     for start in starts:
-        summit = climb(surface, start, everything)
-        if summit.height > best.height + _noticeable(best.height, PRECISION):
+        summit = climb(surface, start, everything, _ROUGH)
+        if summit.height > best.height + _ROUGH:
             best = summit
-    return best
+    return climb(surface, best.x, everything)
 
 
 def climb(surface: Surface, x: Floats, moving: Array, precision: float = PRECISION) -> Summit:
     """Go up from x, changing only the places that are `moving`, until log L gains less than `precision`."""
     unknowns = surface.unknowns
-    is_parameter = np.arange(unknowns.size) < len(unknowns.free)
+    is_among_first = np.arange(unknowns.size) < _MOST_SCANNED
     x = _nearest_valid(surface, x, moving & ~unknowns.is_threshold)
     height = surface.merit(x)
     for _ in range(_MOST_ROUNDS):
         before = height
         is_possible = height > IMPOSSIBLE or surface.is_possible(x)
-        scanned = unknowns.is_compared if is_possible else unknowns.is_compared | is_parameter
+        scanned = unknowns.is_compared if is_possible else unknowns.is_compared | is_among_first
         for place in np.flatnonzero(moving & scanned).tolist():
             x, height = _scan(surface, x, height, place)
         x, height = _follow_slope(surface, x, height, moving & ~unknowns.is_threshold, precision)
