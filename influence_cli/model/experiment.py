@@ -25,7 +25,7 @@ from influence_cli.rules.response import Response
 from influence_cli.spec.abilities import features_of
 from influence_cli.spec.features import WEIGHTS
 from influence_cli.spec.loading import PATH_KEYS
-from influence_cli.spec.model import Spec, at, values_of
+from influence_cli.spec.model import Spec, spec_at, values_of
 from influence_cli.spec.networks import Given, Graph, NetworkFile
 from influence_cli.spec.queries import design_of, engine_of, setting_of
 from influence_cli.text.doubts import warn_of
@@ -106,7 +106,7 @@ class Experiment:
 
     def system(self, values: Mapping[str, float]) -> System:
         """The system at these values of the swept parameters."""
-        spec = at(self._spec, values)
+        spec = spec_at(self._spec, values)
         network, initial, design = spec.network, spec.initial, design_of(spec)
         choose = None if initial.choose == "random" else initial.choose
         ensemble = RandomNetworks(network) if isinstance(network, Generated) else self._given

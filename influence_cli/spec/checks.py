@@ -21,6 +21,7 @@ from influence_cli.spec.queries import design_of, each_design, engine_of, settin
 from influence_cli.spec.ranges import range_length, range_values
 
 MAX_CELLS = 10**7
+_NODE_INDEX_LIMIT = 2**31  # edges hold the indices of their nodes in 32 bits
 
 
 def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
@@ -40,21 +41,22 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
             if problem:
                 broken = broken | {home}
                 yield problem
-    for check, reads in (
-        (_design, {"engine", "design"}),
-        (_network, {"engine", "network"}),
-        (_buildable, {"engine", "network"}),
-        (_swept_size, {"engine", "network"}),
-        (_response, {"response"}),
-        (_parameter_names, {"response"}),
-        (_chances, {"response", "time", "network"}),
-        (_weights, {"design", "network"}),
+    for check, keys_read in (
+        (_design_that_engine_lacks, {"engine", "design"}),
+        (_network_conflicts, {"engine", "network"}),
+        (_impossible_network, {"engine", "network"}),
+        (_swept_size_with_node_records, {"engine", "network"}),
+        (_rule_conflicts, {"response"}),
+        (_invalid_parameter_names, {"response"}),
+        (_chances_above_one, {"response", "time", "network"}),
+        (_weight_conflicts, {"design", "network"}),
         (refusals, {"engine", "design", "network", "response", "time", "initial"}),
-        (_start, {"engine", "design", "network", "initial"}),
+        (_impossible_start, {"engine", "design", "network", "initial"}),
         (wrong_names, {"response", "time", "fit"}),
     ):
-        if not reads & broken:
-            yield from dict.fromkeys(text for each in each_design(spec) for text in check(each))
+        if not keys_read & broken:
+            messages = [message for each in each_design(spec) for message in check(each)]
+            yield from dict.fromkeys(messages)  # once each, though several designs give the same
 
 
 def values_taken(spec: SpecKeys, name: str) -> tuple[Any, ...]:
@@ -89,14 +91,14 @@ def _invalid_swept_value(spec: SpecKeys, name: str) -> str | None:
     return None
 
 
-def _design(spec: SpecKeys) -> Iterator[str]:
+def _design_that_engine_lacks(spec: SpecKeys) -> Iterator[str]:
     designs = engine_of(spec).designs
     if designs and spec.design not in designs:
         fitting = " or ".join(name for name in DESIGNS if name in designs)
         yield f"design: the {spec.engine} engine needs a fixed network, so {fitting} (got {spec.design})"
 
 
-def _network(spec: SpecKeys) -> Iterator[str]:
+def _network_conflicts(spec: SpecKeys) -> Iterator[str]:
     network = spec.network
     if not engine_of(spec).has_network:
         return
@@ -108,8 +110,8 @@ def _network(spec: SpecKeys) -> Iterator[str]:
         yield from network.conflicts(partial(values_taken, spec))
 
 
-def _buildable(spec: SpecKeys) -> Iterator[str]:
-    """Can the network exist with this many nodes? The maps do not ask."""
+def _impossible_network(spec: SpecKeys) -> Iterator[str]:
+    """Why the network cannot exist with this many nodes. Only an engine that follows nodes asks."""
     network = spec.network
     if not engine_of(spec).has_nodes or not isinstance(network, Generated):
         return
@@ -123,11 +125,11 @@ def _buildable(spec: SpecKeys) -> Iterator[str]:
     has_edges = design_of(spec).is_fixed or network.rewiring == "redraw"
     if has_edges and can_be_all_odd and any(size % 2 for size in sizes):
         yield f"network.{key}: odd degrees on an odd number of nodes leave an edge end over; make nodes even"
-    if has_edges and max(sizes) >= 2**31:
+    if has_edges and max(sizes) >= _NODE_INDEX_LIMIT:
         yield "network.nodes: must be below 2³¹ where edges are drawn; P-R with mixing takes more"
 
 
-def _swept_size(spec: SpecKeys) -> Iterator[str]:
+def _swept_size_with_node_records(spec: SpecKeys) -> Iterator[str]:
     """A result has one shape for all its cells, so it cannot hold a value for each node if N is swept."""
     if "nodes" not in spec.sweep or not engine_of(spec).has_nodes:
         return
@@ -141,11 +143,11 @@ def _swept_size(spec: SpecKeys) -> Iterator[str]:
         yield f"sweep.nodes: cannot go with {asked[0]}, whose arrays differ with N; run each size alone"
 
 
-def _response(spec: SpecKeys) -> Iterator[str]:
-    return spec.response.conflicts(lambda key: values_taken(spec, key))
+def _rule_conflicts(spec: SpecKeys) -> Iterator[str]:
+    return spec.response.conflicts(partial(values_taken, spec))
 
 
-def _parameter_names(spec: SpecKeys) -> Iterator[str]:
+def _invalid_parameter_names(spec: SpecKeys) -> Iterator[str]:
     for name in getattr(spec.response, "parameters", ()):
         if not re.fullmatch(r"[A-Za-z]\w{0,30}", name, re.ASCII):
             yield f"response.parameters: {name[:40]!r} must be a letter and up to 30 letters, digits or _"
@@ -153,7 +155,7 @@ def _parameter_names(spec: SpecKeys) -> Iterator[str]:
             yield f"response.parameters.{name}: this name is reserved, since {reason}; choose another"
 
 
-def _chances(spec: SpecKeys) -> Iterator[str]:
+def _chances_above_one(spec: SpecKeys) -> Iterator[str]:
     """Some keys are probabilities in discrete time, and rates in continuous time."""
     if spec.time.continuous:
         return
@@ -166,7 +168,7 @@ def _chances(spec: SpecKeys) -> Iterator[str]:
             )
 
 
-def _weights(spec: SpecKeys) -> Iterator[str]:
+def _weight_conflicts(spec: SpecKeys) -> Iterator[str]:
     if (
         isinstance(spec.response, Transitions)
         and spec.response.weights_are_chances()
@@ -182,7 +184,7 @@ def _weights(spec: SpecKeys) -> Iterator[str]:
         yield "network.rewire: must be 0 on a weighted network, since weights belong to edges that stay"
 
 
-def _start(spec: SpecKeys) -> Iterator[str]:
+def _impossible_start(spec: SpecKeys) -> Iterator[str]:
     counts, sizes = values_taken(spec, "count"), values_taken(spec, "nodes")
     if counts and sizes and max(counts) > min(sizes):
         yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"

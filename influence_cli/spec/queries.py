@@ -32,5 +32,5 @@ def setting_of(spec: SpecKeys) -> Setting:
 
 def seeks_cycles(spec: SpecKeys) -> bool:
     """Does it simulate D-F in discrete time? Its cells at α = 1 are searched for cycles."""
-    has_d_f = any(all(design_of(each)) for each in each_design(spec))
+    has_d_f = any(design_of(each) == DESIGNS["D-F"] for each in each_design(spec))
     return engine_of(spec).is_random and has_d_f and not spec.time.continuous

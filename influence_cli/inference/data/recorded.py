@@ -15,7 +15,7 @@ from influence_cli.model.ensemble import GivenNetwork
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.result import Result
 from influence_cli.spec.fit import Fit
-from influence_cli.spec.model import Grid, Spec, at
+from influence_cli.spec.model import Grid, Spec, spec_at
 from influence_cli.spec.networks import Given
 from influence_cli.spec.queries import design_of, each_design, engine_of
 
@@ -60,7 +60,7 @@ def _source(result: Result, spec: Spec) -> Spec:
             f"{result.path}: has {grid.cells:,} cells, and a fit takes one. Run the cell that you mean by "
             "itself, with one value of " + ", ".join(grid.axes)
         )
-    source = at(each_design(result.spec)[0], grid.values(0))
+    source = spec_at(each_design(result.spec)[0], grid.values(0))
     if not engine_of(source).is_random or "states" not in result:
         raise InputError(
             f'{result.path}: holds no observed states; run it again with engine = "simulation" and '

@@ -10,7 +10,7 @@ import numpy as np
 from influence_cli.networks.generators import Generated
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.selection.view import View
-from influence_cli.spec.model import at
+from influence_cli.spec.model import spec_at
 
 _ENOUGH_PER_BIN = 10  # with so many possible values in a bin, one more or less does not show
 
@@ -19,7 +19,7 @@ def without_stripes(view: View, quantity: str, values: dict[str, float], counts:
     """One cell's histogram, with each sample spread over about 1/N. `values` are the cell's parameters."""
     if not view.engine.is_random or not counts[1:].any():
         return counts
-    network, bins = at(view.spec, values).network, len(counts)
+    network, bins = spec_at(view.spec, values).network, len(counts)
     nodes = network.nodes if isinstance(network, Generated) else view.result.provenance["network"]["nodes"]
     if nodes >= _ENOUGH_PER_BIN * bins:
         return counts

@@ -16,7 +16,7 @@ from influence_cli.plots.maps.layout import (
 from influence_cli.plots.maps.theory import response_curve, rule_at
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
-from influence_cli.spec.model import at
+from influence_cli.spec.model import spec_at
 from influence_cli.spec.parameters import section_of
 
 _DEGREE_IN_DENSE_LIMIT = 100
@@ -50,7 +50,7 @@ def _draw_mean_response(request: FigureRequest, view: View, places: list[Place])
 
 def _mark_thresholds(axes: Axes, view: View, place: Place) -> None:
     """Name the thresholds above the panel, if every node has the same ones."""
-    response = at(view.spec, view.values_at(place)).response
+    response = spec_at(view.spec, view.values_at(place)).response
     names = [name for name in ("on", "off") if isinstance(getattr(response, name, None), float)]
     if names:
         axes.set_ylabel(r"response $f(\phi)$")
@@ -82,7 +82,7 @@ def _draw_transitions(request: FigureRequest, view: View, places: list[Place]) -
 
 
 def _typical_degree(view: View, place: Place) -> int:
-    network = at(view.spec, view.values_at(view.place(left_open=place))).network
+    network = spec_at(view.spec, view.values_at(view.place(left_open=place))).network
     if not view.engine.has_network:
         return _DEGREE_IN_DENSE_LIMIT
     if isinstance(network, Generated):

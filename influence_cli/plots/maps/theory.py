@@ -14,7 +14,7 @@ from influence_cli.networks.generators.poisson import Poisson
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.selection.input_files import check_unchanged
 from influence_cli.plots.selection.view import Place, View
-from influence_cli.spec.model import at, with_map_theory
+from influence_cli.spec.model import spec_at, with_map_theory
 from influence_cli.spec.queries import engine_of, setting_of
 from influence_cli.spec.settings import Initial
 
@@ -36,7 +36,9 @@ class EdgeMap(NamedTuple):
 def rule_at(view: View, place: Place) -> Rule:
     """The rule at a place. It needs no network, unless that has keys which say how thresholds are read."""
     check_unchanged(view, "response")
-    spec = with_map_theory(at(view.spec, view.values_at(place))).model_copy(update={"initial": Initial()})
+    spec = with_map_theory(spec_at(view.spec, view.values_at(place))).model_copy(
+        update={"initial": Initial()}
+    )
     has_table_keys = getattr(spec.network, "within", None) or getattr(spec.network, "sheet", None)
     if has_table_keys and getattr(spec.response, "path", None):
         check_unchanged(view, "network")
@@ -60,7 +62,7 @@ def edge_map_at(view: View, place: Place) -> EdgeMap:
         check_unchanged(view, section)
     if setting_of(view.spec).weighted:
         raise InputError(f"{path}: its network has weights, which the mean field cannot use")
-    spec = with_map_theory(at(view.spec, values))
+    spec = with_map_theory(spec_at(view.spec, values))
     if engine_of(spec).designs:
         view.note(f"the {view.engine.title} are no map of ρ, so the curve is that of the mean field")
         spec = spec.model_copy(update={"engine": "mean-field"})

@@ -14,7 +14,7 @@ from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.drawing import style
 from influence_cli.plots.selection.input_files import check_unchanged
 from influence_cli.plots.selection.view import Place, View
-from influence_cli.spec.model import at
+from influence_cli.spec.model import spec_at
 
 _MOST_VALUES = 48  # of each axis, at which the curves are solved for
 _MOST_NOTES = 3
@@ -26,7 +26,7 @@ def show_boundaries(axes: Axes, view: View, place: Place, names: list[str]) -> N
     """Solve for the bifurcations over the two named axes and draw them, or note why that cannot be done."""
     from influence_cli.analysis.findings import Analysis
 
-    spec = at(view.spec, view.values_at(place))
+    spec = spec_at(view.spec, view.values_at(place))
     sweep = {name: _thinned(view.axis_values(name)) for name in names}
     try:
         check_unchanged(view, "response")
