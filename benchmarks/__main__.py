@@ -17,6 +17,7 @@ PARTS = (
     "fixed",
     "variety",
     "continuous",
+    "cascades",
     "census",
     "limits",
     "reading",

@@ -6,7 +6,7 @@ from numpy import uint64
 from influence_cli.engines.pace import Pace
 from influence_cli.engines.task import Datasets, Task
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import kernel
+from influence_cli.numerics.jit import inline, kernel
 
 # What a stepper counts at each step: the active nodes, their audience, the audience of all nodes, and a
 # number that is 0 only if the step changed no node.
@@ -46,6 +46,15 @@ class Tally:
         shares = np.empty((len(steps), len(_QUANTITIES), len(lanes)))
         _bin_counts(self._histograms, lanes, self._skipped(steps), counts, nodes, shares)
         self._add_series(lanes, steps, shares)
+
+    def add_whole_runs(self, cell: int, first_run: int, starts: Ints, counts: Ints, nodes: int) -> None:
+        """Take some runs of one cell, of which run i has counts[starts[i] : starts[i + 1]] from step 0 on.
+
+        A run's last row also holds for all the steps after it, which cost nothing.
+        """
+        samples = self._sampling.transient + 1, self._sampling.steps + 1
+        kept = self._histograms, self._moments, self._trajectories
+        _add_whole_runs(*kept, cell, first_run, starts, counts, nodes, *samples)
 
     def _skipped(self, steps: range) -> int:
         """How many of these steps come before the first sample."""
@@ -131,15 +140,55 @@ def _bin_counts(
     for lane in range(len(lanes)):
         for t in range(len(shares)):
             for quantity in range(2):
-                counted = counts[lane, t]
-                if quantity == _RHO:
-                    part, whole = counted[ACTIVE_AUDIENCE], max(counted[TOTAL_AUDIENCE], 1)
-                else:
-                    part, whole = counted[ACTIVE], nodes
+                part, whole = _fraction(counts[lane, t], quantity, nodes)
                 shares[t, quantity, lane] = share = part / whole
                 if t >= skipped:
-                    # ⌊part × bins / whole⌋ exactly. The products may overflow, but their difference is small.
-                    guess = int(share * bins)
-                    rest = np.int64(uint64(part) * uint64(bins) - uint64(guess) * uint64(whole))
-                    exact = guess + (rest >= whole) - (rest < 0)
-                    histograms[quantity, lanes[lane, 0], min(exact, bins - 1)] += 1
+                    histograms[quantity, lanes[lane, 0], _bin_of(part, whole, share, bins)] += 1
+
+
+@kernel
+def _add_whole_runs(
+    histograms: Array,
+    moments: Floats,
+    trajectories: Floats,
+    cell: int,
+    first_run: int,
+    starts: Ints,
+    counts: Ints,
+    nodes: int,
+    first_sample: int,
+    all_steps: int,
+) -> None:
+    bins = histograms.shape[2]
+    for i in range(len(starts) - 1):
+        run, last_step = first_run + i, min(starts[i + 1] - starts[i], all_steps) - 1
+        for quantity in range(2):
+            kept, trajectory = moments[quantity, cell, run], trajectories[quantity, cell, run]
+            for step in range(0 if len(trajectory) else min(first_sample, last_step), last_step + 1):
+                part, whole = _fraction(counts[starts[i] + step], quantity, nodes)
+                share = part / whole
+                holds_until = all_steps if step == last_step else step + 1
+                trajectory[step:holds_until] = share
+                samples = holds_until - max(step, first_sample)
+                if samples > 0:
+                    if step <= first_sample:
+                        kept[_FIRST] = share
+                    kept[_DRIFT] += samples * (share - kept[_FIRST])
+                    kept[_SQUARES] += samples * (share - kept[_FIRST]) ** 2
+                    histograms[quantity, cell, _bin_of(part, whole, share, bins)] += samples
+
+
+@inline
+def _fraction(counted: Ints, quantity: int, nodes: int) -> tuple[int, int]:
+    """The numerator and the denominator of ρ or φ, from one step's counts."""
+    if quantity == _RHO:
+        return counted[ACTIVE_AUDIENCE], max(counted[TOTAL_AUDIENCE], 1)
+    return counted[ACTIVE], nodes
+
+
+@inline
+def _bin_of(part: int, whole: int, share: float, bins: int) -> int:
+    """⌊part × bins / whole⌋ exactly. The two products may overflow, but their difference is small."""
+    guess = int(share * bins)
+    rest = np.int64(uint64(part) * uint64(bins) - uint64(guess) * uint64(whole))
+    return min(guess + int(rest >= whole) - int(rest < 0), bins - 1)

@@ -6,8 +6,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from influence_cli.model.counted import base_key, draw_levels
 from influence_cli.model.node_rules import Traits
 from influence_cli.model.seeding import CHOICES
+from influence_cli.model.starts import SeedDrawer
 from influence_cli.model.system import Rewiring, System
 from influence_cli.networks.network import Network
 from influence_cli.networks.types import NodeTypes
@@ -58,6 +60,8 @@ class Realization:
         system = self.system
         if not system.rule.keeps_traits:
             return None
+        if system.rule.has_counted_traits:
+            return system.rule.traits_at(draw_levels(base_key(system, "rules"), self.index, system.nodes))
         return system.rule.draw(system.stream("rules", self.index), system.nodes, at_start=True)
 
     @cached_property
@@ -86,8 +90,10 @@ class Realization:
         return self._derived.get("start", run, lambda: self._draw_start(run))
 
     def chosen_start(self, run: int) -> Ints | None:
-        """The first active nodes, or None if they are simply a random sample."""
+        """The first active nodes, or None if the caller is to draw them as a random sample."""
         system = self.system
+        if system.is_fixed and system.rule.keys.permanent:  # cascades must start as these runs do
+            return SeedDrawer(system, self).of(np.array([run])).nodes
         if system.start.choose:
             return CHOICES[system.start.choose](self, system.start_count(run), system.stream("start", run))
         return system.named_start(run)

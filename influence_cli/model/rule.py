@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -61,6 +62,21 @@ class Rule(ABC):
         return None
 
     @property
+    def rises_with(self) -> Literal["j", "phi"] | None:
+        """The one variable on which turn_on depends, if it is known never to fall as that grows."""
+        return None
+
+    @property
+    def has_counted_traits(self) -> bool:
+        """Is it a permanent rule whose nodes keep just one random number? That is then a counted draw."""
+        return self.keeps_traits and self.keys.permanent and (not self.thresholds or bool(self.rises_with))
+
+    @property
+    def given_levels(self) -> Floats:
+        """For counted traits that the user gives node by node, levels that stand for them. Otherwise none."""
+        return self.thresholds.given_levels() if self.thresholds else np.zeros(0)
+
+    @property
     @abstractmethod
     def jumps(self) -> bool:
         """Can the chance to end up on jump as j changes?"""
@@ -107,6 +123,10 @@ class Rule(ABC):
     def draw(self, rng: np.random.Generator, nodes: int, at_start: bool = False) -> Traits:
         """Traits for so many nodes of a D design. Levels are multiples of 2⁻³¹, as counted draws are."""
         return Traits.of_levels(rng.integers(DRAW_RANGE, size=nodes) / DRAW_RANGE)
+
+    def traits_at(self, levels: Floats) -> Traits:
+        """Counted traits: those of nodes that turn on once their level is below turn_on."""
+        return Traits.of_levels(levels)
 
     def chances(self, inputs: Ints) -> RuleTable:
         """A table of `chance_on`, for every degree in `inputs`."""
@@ -186,6 +206,12 @@ class ResponseRule(Rule):
     def is_mean_response(self) -> bool:
         return not (self.keys.permanent or self.response.count_range())
 
+    @property
+    def rises_with(self) -> Literal["j", "phi"] | None:
+        if not self.response.never_falls():
+            return None
+        return "j" if self.response.count_range() else "phi"
+
     def seen(self, j: Numbers, k: Numbers) -> Floats:
         """What the response is a function of: φ, or for absolute thresholds j."""
         if self.response.count_range():
@@ -208,7 +234,14 @@ class ResponseRule(Rule):
         if not self.thresholds:
             return super().draw(rng, nodes)
         draw = self.thresholds.first_thresholds if at_start else self.thresholds.draw_thresholds
-        on, off = draw(rng, nodes)
+        return self._of_thresholds(*draw(rng, nodes))
+
+    def traits_at(self, levels: Floats) -> Traits:
+        if not self.thresholds:
+            return super().traits_at(levels)
+        return self._of_thresholds(*self.thresholds.thresholds_at(levels))
+
+    def _of_thresholds(self, on: Floats, off: Floats) -> Traits:
         lowest, highest = self._with_ties(on, off) if self.setting.weighted else (on, off)
         just_below = (lowest.astype(float).view(np.int64) - 1).view(float)  # `nextafter` is slow
         return Traits(np.where(lowest > 0, just_below, -1.0), highest, {"on": on, "off": off})
@@ -240,6 +273,10 @@ class FormulaRule(Rule):
     @property
     def has_rates(self) -> bool:
         return self.setting.continuous
+
+    @property
+    def rises_with(self) -> Literal["j", "phi"] | None:
+        return "j" if self.keys.rises_with_j_alone else None
 
     @property
     def jumps(self) -> bool:

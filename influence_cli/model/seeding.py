@@ -1,6 +1,7 @@
 """The ways to choose the first active nodes by their place in the network. Ties fall at random."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -22,17 +23,17 @@ class Places(Protocol):
         """The network of a fixed design."""
 
 
-def _hubs(places: Places, count: int, rng: np.random.Generator) -> Ints:
-    return _least(-places.audience, count, rng)
+# The choices that give each node a rank, and take those of the lowest ranks.
+RANKINGS: dict[str | None, Callable[[Places], Ints]] = {
+    "hubs": lambda places: ranks_with_ties(-places.audience),
+    "periphery": lambda places: ranks_with_ties(places.audience),
+}
 
 
-def _periphery(places: Places, count: int, rng: np.random.Generator) -> Ints:
-    return _least(places.audience, count, rng)
-
-
-def _least(values: Array, count: int, rng: np.random.Generator) -> Ints:
-    shuffled = rng.permutation(len(values))
-    return shuffled[np.argsort(ranks_with_ties(values)[shuffled], kind="stable")[:count]]
+def _by_rank(choice: str, places: Places, count: int, rng: np.random.Generator) -> Ints:
+    ranks = RANKINGS[choice](places)
+    shuffled = rng.permutation(len(ranks))
+    return shuffled[np.argsort(ranks[shuffled], kind="stable")[:count]]
 
 
 def _cluster(places: Places, count: int, rng: np.random.Generator) -> Ints:
@@ -54,7 +55,7 @@ def _cluster(places: Places, count: int, rng: np.random.Generator) -> Ints:
 
 
 CHOICES: dict[str, Callable[[Places, int, np.random.Generator], Ints]] = {
-    "hubs": _hubs,
-    "periphery": _periphery,
+    "hubs": partial(_by_rank, "hubs"),
+    "periphery": partial(_by_rank, "periphery"),
     "cluster": _cluster,
 }

@@ -1,9 +1,10 @@
 """`System`: a rule, a network and a start, resolved from the spec at one point of its grid."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from enum import Enum
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from influence_cli.model.rule import Rule
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.spec.features import Feature
+
+T = TypeVar("T")
+_Runs = TypeVar("_Runs", int, Ints)
 
 
 class Rewiring(Enum):
@@ -69,6 +73,7 @@ class System:
     features: frozenset[Feature]  # steppers and theories get only systems whose features they all know
     seed: int
     shared: Latest  # costly things that the work units of one run of the program have in common
+    _derived: Latest = field(default_factory=Latest, init=False, compare=False)
 
     @property
     def nodes(self) -> int:
@@ -85,8 +90,12 @@ class System:
         """Do some of the edges or traits that a run keeps get replaced as it goes?"""
         return bool(self.rewire or self.resample)
 
-    def realization_of(self, run: int) -> int:
-        """The number of a run's realization."""
+    def derived(self, build: Callable[["System"], T]) -> T:
+        """`build(self)`, computed once."""
+        return self._derived.get(build, None, lambda: build(self))
+
+    def realization_of(self, run: _Runs) -> _Runs:
+        """The number of a run's realization, or those of an array of runs."""
         return run // self.nodes if self.start.each_node else run
 
     def stream(self, purpose: str, run: int, alpha: float | None = None) -> np.random.Generator:

@@ -40,6 +40,19 @@ class TabledThresholds(OnOffResponse):
     def first_thresholds(self, rng: np.random.Generator, nodes: int) -> tuple[Floats, Floats]:
         return (self._on, self._off) if self.per_node else self.draw_thresholds(rng, nodes)
 
+    def never_falls(self) -> bool:
+        return bool(self._off.min() >= (np.inf if self._range else 1))
+
+    def thresholds_at(self, levels: Floats) -> tuple[Floats, Floats]:
+        if self.per_node:
+            return self._on, self._off
+        rows = np.argsort(self._on)[(levels * len(self._on)).astype(int)]
+        return self._on[rows], self._off[rows]
+
+    def given_levels(self) -> Floats:
+        """At a node's threshold f̄ rises by at least one row's share. Its level lies within that rise."""
+        return self.mean(self._on) - 0.5 / len(self._on) if self.per_node else np.zeros(0)
+
     def windows(self, phi: Floats) -> Windows:
         first, stop = np.searchsorted(phi, self._on), np.searchsorted(phi, self._off, side="right")
         pairs, rows = np.unique((first * (len(phi) + 1) + stop)[first < stop], return_counts=True)

@@ -19,6 +19,7 @@ class Cascade(Transitions):
     permanent: bool = True
     probability: Share | None = None
     default_design: ClassVar[str | None] = "D-F"
+    rises_with_j_alone: ClassVar[bool] = True
 
     def formulas(self, setting: Setting) -> tuple[str, str]:
         return "1 - exp(-j)" if self.weights_are_chances() else "1 - (1 - probability)**j", "0"

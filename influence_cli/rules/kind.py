@@ -27,6 +27,7 @@ class Kind(Section):
     resample: NonNegative = 0.0
 
     default_design: ClassVar[str | None] = None  # without one, the engine's default holds
+    rises_with_j_alone: ClassVar[bool] = False  # is turn_on a function of j that never falls? It saves time
     probabilities: ClassVar[tuple[str, ...]] = ()  # keys that are at most 1, unless time is continuous
 
     def resolve(self) -> "Response | Transitions":

@@ -46,6 +46,10 @@ class Response(ABC):
         """The rising values of φ (or j) at which f̄ jumps, as the user gave them. A sum can tie with one."""
         return np.zeros(0)
 
+    def never_falls(self) -> bool:
+        """Is it known that f̄ never falls? Cascades are then faster."""
+        return False
+
     def count_range(self) -> float | None:
         """If f̄ is a function of j and not of φ, a power of two beyond which it no longer changes."""
         return None
@@ -71,6 +75,14 @@ class OnOffResponse(Response):
     def first_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
         """The on- and off-thresholds that all the nodes have at step 0."""
         return self.draw_thresholds(rng, nodes)
+
+    def thresholds_at(self, levels: Floats) -> tuple[Floats, Floats]:
+        """If f̄ `never_falls`: the thresholds of nodes that are on wherever their level is below f̄."""
+        raise NotImplementedError
+
+    def given_levels(self) -> Floats:
+        """If every run has the same thresholds, levels for which `thresholds_at` would give them."""
+        return np.zeros(0)
 
     @abstractmethod
     def windows(self, phi: Floats) -> Windows:

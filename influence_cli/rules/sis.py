@@ -17,6 +17,7 @@ class SIS(Transitions):
     infection: NonNegative
     recovery: NonNegative
     probabilities: ClassVar[tuple[str, ...]] = ("infection", "recovery")
+    rises_with_j_alone: ClassVar[bool] = True
 
     def formulas(self, setting: Setting) -> tuple[str, str]:
         return "infection * j" if setting.continuous else "1 - (1 - infection)**j", "recovery"

@@ -30,5 +30,8 @@ class Table(Kind, Response):
     def corners(self) -> list[float]:
         return [phi for phi, _ in self.points]
 
+    def never_falls(self) -> bool:
+        return all(earlier <= later for (_, earlier), (_, later) in pairwise(self.points))
+
     def jumps(self) -> Floats:
         return np.array([phi for phi, following in pairwise(self.corners()) if phi == following], float)

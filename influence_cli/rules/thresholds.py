@@ -106,6 +106,13 @@ class Thresholds(Kind, IndependentThresholds):
     def jumps(self) -> Floats:
         return np.sort([side for side in self._both() if not isinstance(side, Distribution)])
 
+    def never_falls(self) -> bool:
+        return self.off is None or (self.off == 1 and not self.absolute)
+
+    def thresholds_at(self, levels: Floats) -> tuple[Floats, Floats]:
+        on, off = self._both()
+        return _quantiles(on, levels), _quantiles(off, levels)
+
     def draw_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
         on, off = self._both()
         return _sample(on, rng, nodes), _sample(off, rng, nodes)
@@ -134,6 +141,18 @@ def _tail(threshold: float | Distribution, phi: Floats, below: bool) -> Floats:
     from scipy.special import betainc, betaincc
 
     return np.asarray((betainc if below else betaincc)(*threshold.beta or (), phi))
+
+
+def _quantiles(threshold: float | Distribution, levels: Floats) -> Floats:
+    """For each level, the least φ at which the chance that the threshold is at most φ exceeds it."""
+    if not isinstance(threshold, Distribution):
+        return np.full(len(levels), threshold, float)
+    if threshold.uniform:
+        low, high = threshold.uniform
+        return np.nextafter(low + (high - low) * levels, high)
+    from scipy.special import betaincinv
+
+    return np.asarray(np.nextafter(betaincinv(*threshold.beta or (), levels), 1))
 
 
 def _sample(threshold: float | Distribution, rng: Generator, nodes: int) -> Floats:

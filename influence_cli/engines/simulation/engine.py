@@ -5,21 +5,24 @@ from functools import partial
 
 import numpy as np
 
-from influence_cli.engines import CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of, new_counts
+from influence_cli.engines import ACTIVE, CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of, new_counts
 from influence_cli.engines.degrees import Degrees
 from influence_cli.engines.engine import Block
 from influence_cli.engines.simulation import choose, workload
+from influence_cli.engines.simulation.cascades.spread import Histories
+from influence_cli.engines.simulation.cascades.stepper import CascadeStepper
 from influence_cli.engines.simulation.observe.collapses import Collapses
 from influence_cli.engines.simulation.observe.microperiods import HashCollisionError
 from influence_cli.engines.simulation.observe.node_records import NodeRecords
-from influence_cli.engines.simulation.observe.rest import NEVER, RestWatch, last_change, rest_times
+from influence_cli.engines.simulation.observe.rest import RestWatch, last_change, rest_times
 from influence_cli.engines.simulation.stepper import Lane, Stepper
-from influence_cli.model import Realization, System
+from influence_cli.model import NEVER, Realization, System
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 
 _LONGEST_SPAN = 4096  # steps that are taken before they are tallied
 _MOST_COUNTS = 2**18  # steps of all the lanes together that are taken before they are tallied
+_MOST_SEEDS = 2**20  # of all the cascades that are started together
 
 
 class Simulation:
@@ -79,12 +82,14 @@ class _Runs:
         self._task, self._pace, self._salt, self._most_lanes = task, pace, salt, most_lanes
         self._system, self._sampling = task.system, task.sampling
         self._tally = Tally(task, pace)
-        self._searched = workload.searched_cells(task)
+        self._cells = workload.sort_cells(task)
         self._absorption, self._extinction = pace.keep(np.full((2, task.cells, len(task.runs)), NEVER))
         self._records = NodeRecords(task, pace)
         self._degrees = Degrees(task, pace)
         is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
-        self._collapses = Collapses(task, self._searched, pace) if is_d_f else None
+        self._collapses = (
+            Collapses(task, self._cells.searched | self._cells.cascades, pace) if is_d_f else None
+        )
 
     def follow(self) -> Datasets:
         """Do every run, or what is left of them."""
@@ -103,21 +108,47 @@ class _Runs:
         return datasets
 
     def _jobs(self, maker: _LaneMaker, runs: range) -> Iterator[Callable[[], None]]:
-        """The work on one network: first the cells that take every step, and then the search for cycles."""
+        """The work on one network: cascades, then cells that take every step, then searches for cycles."""
         task = self._task
-        stepped = workload.stepped_cells(task)
-        batches = choose.batches(task.systems, task.alphas, stepped, len(runs), self._most_lanes)
-        for start in range(len(runs)):
+        for cell in np.flatnonzero(self._cells.cascades).tolist():
+            yield partial(self._spread, cell, runs, maker)
+        batches = choose.batches(task.systems, task.alphas, self._cells.stepped, len(runs), self._most_lanes)
+        for start in sorted({start for batch in batches for start in range(0, len(runs), batch.runs)}):
             for kind, cells, runs_together in batches:
                 if start % runs_together == 0:
                     yield partial(self._step, kind, _pairs(cells, runs[start : start + runs_together]), maker)
-        if self._searched.any():
-            pairs = _pairs(np.flatnonzero(self._searched), runs)
+        if self._cells.searched.any():
+            pairs = _pairs(np.flatnonzero(self._cells.searched), runs)
             kind, lane_count = workload.searching_stepper(task, len(pairs), self._most_lanes)
             # The runs of a census differ only in their start, so they can take turns in one stepper's lanes.
             steppers = 1 if self._system.start.each_node else -(-len(pairs) // lane_count)
             for part in np.array_split(pairs, steppers):
                 yield partial(self._search, kind, lane_count, part, maker)
+
+    def _spread(self, cell: int, runs: range, maker: _LaneMaker) -> None:
+        """Follow these runs of a cell that is a cascade."""
+        sampling, (lane,) = self._sampling, maker.lanes(lanes_of(cell, runs.start))
+        last_step = max(sampling.steps, sampling.cycle_limit)
+        stepper = CascadeStepper(lane.realization, last_step, sampling.follows_nodes)
+        most_runs = _MOST_SEEDS // max(lane.realization.system.start_count(lane.run), 1) + 1
+        for span in self._pace.strides(len(runs), most_runs):
+            first = runs[span.start]
+            for found in stepper.follow(lane.run + np.arange(span.start, span.stop)):
+                self._add_cascades(cell, first, found)
+                first += len(found.starts) - 1
+
+    def _add_cascades(self, cell: int, first_run: int, found: Histories) -> None:
+        runs = slice(first_run, first_run + len(found.starts) - 1)
+        self._tally.add_whole_runs(cell, first_run, found.starts, found.counts, self._system.nodes)
+        if self._sampling.follows_nodes:
+            self._records.add_cascades(cell, runs, found.first_on)
+        last_steps, last = np.diff(found.starts) - 1, found.counts[found.starts[1:] - 1]
+        has_ended = last[:, CHANGED] == 0
+        times = rest_times(has_ended & (last_steps <= self._sampling.steps), last_steps, last)
+        self._absorption[cell, runs], self._extinction[cell, runs] = times
+        assert self._collapses
+        ended = np.flatnonzero(has_ended)
+        self._collapses.add_fixed_points(cell, first_run + ended, last_steps[ended], last[ended, ACTIVE])
 
     def _step(self, kind: type[Stepper], pairs: Ints, maker: _LaneMaker) -> None:
         """Take every step of these pairs, in one stepper.

@@ -41,12 +41,7 @@ def wire(realization: Realization) -> Wiring:
     changes = np.flatnonzero(np.diff(key[order])) + 1
     bands = np.unique(np.concatenate([changes, np.arange(0, network.nodes, LONGEST_BAND), [network.nodes]]))
 
-    edges: Edges | WeightedEdges = wire_in_order(network, order)
-    if weighting:
-        slots, sources = arrow_slots(network, order)
-        by_slot = np.argsort(slots)
-        carried = Terms(weighting.carried.coarse[by_slot], weighting.carried.fine[by_slot])
-        edges = WeightedEdges(edges.starts, sources, carried, weighting.inputs[order])
+    edges = weighted_in_order(network, weighting, order) if weighting else wire_in_order(network, order)
     inputs, audience = (weighting or network).inputs[order], (weighting or network).audience[order]
     return Wiring(order, edges, inputs, audience, bands, np.unique(inputs[bands[:-1]]))
 
@@ -85,6 +80,29 @@ def wire_in_order(network: Network, order: Ints) -> Edges:
     directed = np.ascontiguousarray(network.directed, np.int32)
     _fill_sources(undirected, directed, position, starts[:-1].copy(), sources)
     return Edges(starts, sources)
+
+
+def weighted_in_order(network: Network, weighting: Weighting, order: Ints) -> WeightedEdges:
+    """Each position's inputs with their weights, when position i holds node order[i]."""
+    sources, targets = np.argsort(order)[network.arrows()]
+    by_target = np.argsort(targets, kind="stable")
+    carried = Terms(weighting.carried.coarse[by_target], weighting.carried.fine[by_target])
+    starts = np.append(0, np.cumsum(network.inputs[order]))
+    return WeightedEdges(starts, sources[by_target], carried, weighting.inputs[order])
+
+
+def in_whole_blocks(lists: Edges, block: int) -> tuple[Edges, Ints]:
+    """Pad each position's list to whole blocks, so that the CPU can better predict where a loop over it ends.
+
+    The padding is `block` spare positions beyond the last. Return the lists, and where each old entry now is.
+    """
+    nodes, lengths = len(lists.starts) - 1, np.diff(lists.starts)
+    starts = np.append(0, np.cumsum(-(-lengths // block) * block))
+    position_type = np.promote_types(np.min_scalar_type(nodes + block), np.uint16)
+    padded = np.tile(np.arange(nodes, nodes + block, dtype=position_type), starts[-1] // block)
+    slots = np.arange(len(lists.sources)) + np.repeat((starts - lists.starts)[:-1], lengths)
+    padded[slots] = lists.sources
+    return Edges(starts, padded), slots
 
 
 def fixed_rules(realization: Realization) -> NodeRules:

@@ -1,10 +1,14 @@
 """What a simulation task consists of: which runs share a network, which are searched, and their cost."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from influence_cli.engines import Cost, Linear, Task
 from influence_cli.engines.engine import Block
 from influence_cli.engines.simulation import choose
+from influence_cli.engines.simulation.cascades.forecast import cascade_cost
+from influence_cli.engines.simulation.cascades.stepper import is_cascade
 from influence_cli.engines.simulation.observe import cycles
 from influence_cli.engines.simulation.stepper import Stepper, Variety
 from influence_cli.model import System
@@ -22,14 +26,20 @@ _BYTES_PER_HASH, _BYTES_PER_SAMPLE, _BYTES_PER_CYCLE_LENGTH = 8, 80, 8
 _WORKING_STATES = 3  # that a search holds, besides its snapshots
 
 
-def searched_cells(task: Task) -> Array:
-    """Which cells are followed until their state repeats, and no further?"""
-    return np.outer([cycles.can_search(system) for system in task.systems], task.alphas == 1).ravel()
+class SortedCells(NamedTuple):
+    """For each of a task's cells, whether it is followed in each of three ways."""
+
+    cascades: Array
+    searched: Array  # until its state repeats, and no further
+    stepped: Array  # at every step. A searched cell is too, if its single nodes are recorded
 
 
-def stepped_cells(task: Task) -> Array:
-    """Which cells take every step? A searched cell must too, if its single nodes are recorded."""
-    return np.asarray(~searched_cells(task) | task.sampling.follows_nodes)
+def sort_cells(task: Task) -> SortedCells:
+    """Decide how each cell is followed. That depends on the cell alone, and not on the rest of the grid."""
+    at_one = task.alphas == 1
+    cascades = np.outer([at_one.any() and is_cascade(system) for system in task.systems], at_one).ravel()
+    searched = np.outer([cycles.can_search(system) for system in task.systems], at_one).ravel() & ~cascades
+    return SortedCells(cascades, searched, ~cascades & (~searched | task.sampling.follows_nodes))
 
 
 def runs_by_network(task: Task) -> list[range]:
@@ -51,7 +61,11 @@ def searching_stepper(task: Task, runs: int, most_lanes: int) -> tuple[type[Step
 
 def block(task: Task, variants: int) -> Block:
     """Fill the lanes with values of α, which are cheapest; then with points, and then with runs."""
-    system, sampling = task.system, task.sampling
+    system, sampling, cells = task.system, task.sampling, sort_cells(task)
+    most_points = max(_MOST_CYCLE_LENGTHS // sampling.cycle_limit, 1)
+    if cells.cascades.all():  # they share nothing but their network, and a given one is shared anyway
+        shares_network = not (system.ensemble.as_given or sampling.realization or system.start.each_node)
+        return Block(points=min(variants, WIDE, most_points) if shares_network else 1, alphas=1, runs=1)
     if system.start.each_node and cycles.can_search(system):
         return Block(points=1, alphas=1, runs=_CENSUS_RUNS)
     widest = choose.batches([system], np.ones(WIDE), np.ones(WIDE, bool), 1, WIDE)
@@ -61,8 +75,8 @@ def block(task: Task, variants: int) -> Block:
     points = min(variants, lanes // alphas)
     if sampling.realization or system.start.each_node:
         points = 1
-    if searched_cells(task).any():
-        points = max(min(points, _MOST_CYCLE_LENGTHS // sampling.cycle_limit), 1)
+    if (cells.searched | cells.cascades).any():
+        points = min(points, most_points)
 
     runs = 1
     if alphas * points < choose.FEW_CELLS and len(runs_by_network(task)[0]) > 1:
@@ -73,10 +87,13 @@ def block(task: Task, variants: int) -> Block:
 def cost(task: Task) -> Cost:
     """The forecast for a task. A search for cycles is taken to run to its limit, which is an upper bound."""
     system, sampling = task.system, task.sampling
-    networks, stepped = runs_by_network(task), stepped_cells(task)
+    networks, (cascades, searched, stepped) = runs_by_network(task), sort_cells(task)
     costs = _stepping_costs(task, stepped, runs=len(networks[0]))
-    if searched_cells(task).any():
-        costs.append(_search_cost(task, runs=len(networks[0])))
+    if searched.any():
+        costs.append(_search_cost(task, int(searched.sum()), runs=len(networks[0])))
+    costs += [
+        cascade_cost(task.systems[cell // len(task.alphas)], sampling) for cell in np.flatnonzero(cascades)
+    ]
 
     step = sum(each.step for each in costs)
     if sampling.states:
@@ -121,9 +138,9 @@ def _lane_cost(
     )
 
 
-def _search_cost(task: Task, runs: int) -> Cost:
+def _search_cost(task: Task, cells: int, runs: int) -> Cost:
     """The cost of searching every run to its limit, spread over the steps that are sampled."""
-    sampling, cells = task.sampling, int(searched_cells(task).sum())
+    sampling = task.sampling
     kind, lanes = searching_stepper(task, cells * runs, task.most_lanes)
     rules = min(cells, lanes)
     each = _lane_cost(kind, task.system, np.ones(lanes), rules, lanes // rules, runs)

@@ -6,9 +6,8 @@ from influence_cli.engines import Datasets, Pace, Task
 from influence_cli.engines.simulation.observe.cycles import NOT_REACHED, CycleSearch, Deliver, StartOf
 from influence_cli.engines.simulation.observe.microperiods import confirm_cycles
 from influence_cli.engines.simulation.stepper import Stepper
+from influence_cli.model import NOT_DETERMINISTIC
 from influence_cli.numerics.arrays import Array, Ints
-
-NOT_DETERMINISTIC = -2  # as the result file writes it
 
 
 class Collapses:
@@ -20,6 +19,7 @@ class Collapses:
     def __init__(self, task: Task, searched: Array, pace: Pace) -> None:
         self._sampling, self._pace, self._searched = task.sampling, pace, searched
         self._nodes = task.system.nodes
+        self._row_of = np.cumsum(searched) - 1
         rows = int(searched.sum())
         by_run = (rows, len(task.runs))
         recorded_nodes = self._nodes if task.sampling.states else 0
@@ -34,7 +34,7 @@ class Collapses:
         """Follow these pairs of a cell and a run to their cycles, and record what they end on."""
         found = CycleSearch(stepper, salt, len(pairs), self._sampling, self._pace)
         found.search(start, deliver)
-        rows, runs = (np.cumsum(self._searched) - 1)[pairs[:, 0]], pairs[:, 1]
+        rows, runs = self._row_of[pairs[:, 0]], pairs[:, 1]
         has_cycle = found.period != NOT_REACHED
         is_moving = has_cycle & (found.active_at_rest == NOT_REACHED)
         # A cycle beyond the steps allowed has still shortened its run, so it is confirmed but not reported.
@@ -51,10 +51,23 @@ class Collapses:
                 if is_in_time[pair]:
                     self._add_cycle(rows[pair], runs[pair], state, microperiods, stepper.order)
 
-        self._times[rows[is_in_time], runs[is_in_time]] = found.collapse[is_in_time]
-        self._periods[rows[is_in_time], runs[is_in_time]] = found.period[is_in_time]
-        is_still = is_in_time & ~is_moving
-        self._add_fixed_points(rows[is_still], runs[is_still], found.active_at_rest[is_still])
+        is_cycling = is_in_time & is_moving
+        self._times[rows[is_cycling], runs[is_cycling]] = found.collapse[is_cycling]
+        self._periods[rows[is_cycling], runs[is_cycling]] = found.period[is_cycling]
+        is_still = has_cycle & ~is_moving
+        for cell in np.unique(pairs[is_still, 0]):
+            own = is_still & (pairs[:, 0] == cell)
+            self.add_fixed_points(cell, runs[own], found.collapse[own], found.active_at_rest[own])
+
+    def add_fixed_points(self, cell: int, runs: Ints, times: Ints, active: Ints) -> None:
+        """Record runs of one cell that have stood still since these steps, with so many active nodes."""
+        is_in_time = times < self._sampling.cycle_limit
+        row, runs, active = self._row_of[cell], runs[is_in_time], active[is_in_time]
+        self._times[row, runs] = times[is_in_time]
+        self._periods[row, runs] = self._microperiods[row, runs] = 1
+        self._frozen_on[row, runs] = active / self._nodes
+        self._frozen_off[row, runs] = (self._nodes - active) / self._nodes
+        self._nodes_by_microperiod[row, 1] += len(runs) * self._nodes
 
     def _add_cycle(self, row: int, run: int, state: Array, microperiods: Ints, order: Ints | slice) -> None:
         is_frozen = microperiods == 1
@@ -64,12 +77,6 @@ class Collapses:
         self._nodes_by_microperiod[row, : len(by_microperiod)] += by_microperiod
         if self._sampling.states:
             self._microperiods[row, run][order] = microperiods
-
-    def _add_fixed_points(self, rows: Ints, runs: Ints, active: Ints) -> None:
-        self._frozen_on[rows, runs] = active / self._nodes
-        self._frozen_off[rows, runs] = (self._nodes - active) / self._nodes
-        self._microperiods[rows, runs] = 1
-        np.add.at(self._nodes_by_microperiod[:, 1], rows, self._nodes)
 
     def datasets(self, absorption_time: Ints, extinction_time: Ints) -> Datasets:
         """The datasets of the cycles, and these two completed: a search can go on after the last sample."""

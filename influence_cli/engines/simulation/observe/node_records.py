@@ -3,7 +3,7 @@
 import numpy as np
 
 from influence_cli.engines import Datasets, Pace, Task
-from influence_cli.engines.simulation.observe.rest import NEVER
+from influence_cli.model import NEVER
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import kernel
 
@@ -26,6 +26,17 @@ class NodeRecords:
         if self._sampling.nodes:
             sampled = max(steps.stop - max(steps.start, self._sampling.transient + 1), 0)
             _summarize(pairs, steps.start, sampled, states, self._steps_on, self._first_on)
+
+    def add_cascades(self, cell: int, runs: slice, first_on: Ints) -> None:
+        """Take note of runs in which each node stays on from the step first_on[run, node], or is never on."""
+        sampling = self._sampling
+        first_on = np.where(first_on > sampling.steps, NEVER, first_on)
+        on_from = np.where(first_on == NEVER, sampling.steps + 1, first_on)
+        if sampling.states:
+            self._states[cell, runs] = on_from[:, None] <= np.arange(sampling.steps + 1)[:, None]
+        if sampling.nodes:
+            self._first_on[cell, runs] = first_on
+            self._steps_on[cell, runs] = np.minimum(sampling.steps + 1 - on_from, sampling.measure)
 
     def datasets(self) -> Datasets:
         """The datasets `states`, `activity` and `first_on`."""

@@ -7,10 +7,8 @@ import numpy as np
 from influence_cli.engines import ACTIVE, CHANGED, Pace, new_counts
 from influence_cli.engines.simulation.observe import absorption
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import Rewiring
+from influence_cli.model import NEVER, Rewiring
 from influence_cli.numerics.arrays import Array, Ints
-
-NEVER = -1  # as the result file writes it
 
 _PATIENCE = 10  # step at least so many times as long as the last look took, before looking again
 _SURELY_EDGES = 200  # with so many expected edge ends, a network without any is rarer than 10⁻⁴⁰

@@ -10,7 +10,7 @@ from influence_cli.engines.simulation.reference.turnover import Events, Turnover
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.wiring import fixed_rules, wire, wire_in_order, wiring_cost
 from influence_cli.errors import InputError
-from influence_cli.model import NodeRules, Program, Realization, Rewiring, RuleTable, System
+from influence_cli.model import NodeRules, Program, Realization, Rewiring, Rule, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.streams import new_state
 
@@ -73,7 +73,7 @@ class PlainStepper(Stepper):
                 self._step_with_changes(step, counts[0, i : i + 1])
         else:
             self._step(steps.start, None, self._random, counts[0])
-        self._raise_if_out_of_range()
+        raise_if_out_of_range(self.system.rule, self._rules.scores)
 
     def _step_with_changes(self, step: int, counts: Ints) -> None:
         """Take one step in which the network or the traits change."""
@@ -99,15 +99,6 @@ class PlainStepper(Stepper):
                 "continuous time on a weighted network needs; widen the peak"
             )
 
-    def _raise_if_out_of_range(self) -> None:
-        """A kernel cannot raise, so a formula that left its range on a weighted network is reported here."""
-        if not isinstance(self._rules.scores, Program):
-            return
-        has_failed, own, j, k = self._rules.scores.fault
-        if has_failed:
-            self.system.rule.score(own, j, k)  # this raises the error that names the value
-            raise InputError("response: a formula left the range of its values by a rounding error; clip it")
-
     def _fastest_rates(self) -> Floats:
         if not isinstance(self._neighbours, Strangers):
             return self.realization.derived(fastest_rates)
@@ -125,6 +116,16 @@ class PlainStepper(Stepper):
         self._rules = self._rules._replace(scores=self.system.rule.scores(network.inputs))
         self._activity = Activity.of(self.state, network.audience[place])
         return new_state(rng)
+
+
+def raise_if_out_of_range(rule: Rule, scores: RuleTable | Program) -> None:
+    """A kernel cannot raise, so a formula that left its range on a weighted network is reported here."""
+    if not isinstance(scores, Program):
+        return
+    has_failed, own, j, k = scores.fault
+    if has_failed:
+        rule.score(own, j, k)  # this raises the error that names the value
+        raise InputError("response: a formula left the range of its values by a rounding error; clip it")
 
 
 def rewired_rules(realization: Realization) -> NodeRules:

@@ -1,0 +1,50 @@
+"""`SeedDrawer`: the seeds of many runs of a permanent rule at once, at a cost that does not grow with N."""
+
+import numpy as np
+
+from influence_cli.model.counted import SeedLists, base_key, draw_seeds
+from influence_cli.model.seeding import CHOICES, RANKINGS, Places
+from influence_cli.model.system import System
+from influence_cli.numerics.arrays import Ints
+
+
+class SeedDrawer:
+    """Draws the seeds of a system's runs on one network. It serves one thread."""
+
+    def __init__(self, system: System, places: Places) -> None:
+        self._system, self._places = system, places
+        self._key = base_key(system, "start")
+        self._ranks = RANKINGS[system.start.choose](places) if system.start.choose in RANKINGS else None
+        self._pools: tuple[int, Ints, Ints] | None = None
+
+    def of(self, runs: Ints) -> SeedLists:
+        """The seeds of these runs."""
+        system = self._system
+        if system.start.each_node:
+            return SeedLists(np.arange(len(runs) + 1), runs % system.nodes)
+        if system.start.active is not None:
+            named = system.start.active.astype(np.int64)
+            return SeedLists(np.arange(len(runs) + 1) * len(named), np.tile(named, len(runs)))
+        if system.start.fraction == "random" or (system.start.choose and self._ranks is None):
+            return SeedLists.of([self._of_one(run) for run in runs.tolist()])
+        return self._drawn(runs, system.start_count(0))
+
+    def _of_one(self, run: int) -> Ints:
+        """The seeds of a run, where their number or the way to choose them needs a generator for each run."""
+        system, count = self._system, self._system.start_count(run)
+        if system.start.choose and self._ranks is None:
+            return CHOICES[system.start.choose](self._places, count, system.stream("start", run))
+        return self._drawn(np.array([run]), count).nodes
+
+    def _drawn(self, runs: Ints, count: int) -> SeedLists:
+        if self._pools is None or self._pools[0] != count:
+            self._pools = count, *self._sure_and_pool(count)
+        _, sure, pool = self._pools
+        return draw_seeds(self._key, runs, count, sure, pool)
+
+    def _sure_and_pool(self, count: int) -> tuple[Ints, Ints]:
+        """The nodes that are among the seeds of every run, and those from which the others are drawn."""
+        if self._ranks is None or count == 0:
+            return np.arange(0), np.arange(self._system.nodes)
+        last_rank = np.partition(self._ranks, count - 1)[count - 1]
+        return np.flatnonzero(self._ranks < last_rank), np.flatnonzero(self._ranks == last_rank)
