@@ -40,15 +40,29 @@ _OPTION_TYPES: dict[str, tuple[Any, str]] = {
 def render(result: Source | Iterable[Source], kind: str | None = None, **options: Any) -> Figure | None:
     """Draw a result, or a list of results together, and return the Matplotlib figure.
 
-    A result is a `Result` or a path. Without `kind`, the one that suits the result is chosen. The options are
-    the flags of `influence render`: kavg, alpha, at, quantity, replicate, above, title, cmap, share, width
-    and output. For example:
+    Parameters
+    ----------
+    result
+        A `Result` or a path, or a list of those.
+    kind
+        The kind of figure, such as "bifurcation" or "mean". By default, the one that suits the result.
+    **options
+        The flags of `influence render`: kavg, alpha, at, quantity, replicate, above, title, cmap, share,
+        width and output. A flag's list may be a Python list, and `at` is a dict such as {"design": "P-F"}.
+        Nothing is written unless `output` is given. Movies and the explorer need it.
 
-        render("runs/bifurc.h5", alpha=[0.9, 1], kavg="5:20", share=(0.3, 0.9), title="Doubling")
-        render([simulation, theory], "mean", at={"design": "P-F"}, output="mean.pdf")
+    Returns
+    -------
+    Figure or None
+        The figure, or the last frame of a movie. The explorer is a web page, so it gives None.
 
-    Nothing is written unless `output` is given. Movies and the explorer need it. A movie returns its last
-    frame, and the explorer, which is a web page, returns None.
+    Examples
+    --------
+    >>> import influence_cli as influence
+    >>> result = influence.run({"sweep": {"kavg": "5:20:1", "alpha": [0.9, 1]}}, "runs/slices.h5")
+    >>> figure = influence.render(result, "bifurcation", alpha=1, share=(0.3, 0.9), title="Doubling")
+    >>> figure.get_suptitle()
+    'Doubling'
     """
     given = {name: value for name, value in options.items() if value is not None}
     _check_types(given)

@@ -22,24 +22,32 @@ class Result:
     It is used like a dict of NumPy arrays. It reads from its file on demand, and holds nothing open. Reading
     raises `InfluenceError` if it meets damage, or once another experiment has replaced the file.
 
-    Args:
-        path: The result file.
+    Parameters
+    ----------
+    path
+        The result file.
 
-    Attributes:
-        path: The result file, as it was given.
-        axes: The values of each swept parameter, in the order of the datasets' dimensions.
-        dimensions: The names of each dataset's dimensions.
-        provenance: When the result was made, and with which command, versions and input files.
+    Attributes
+    ----------
+    path
+        The result file, as it was given.
+    axes
+        The values of each swept parameter, in the order of the datasets' dimensions.
+    dimensions
+        The names of each dataset's dimensions.
+    provenance
+        When the result was made, and with which command, versions and input files.
 
-    Example:
-        >>> import influence_cli as influence
-        >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
-        >>> result.axes["kavg"]
-        array([10., 20., 30.])
-        >>> result.dimensions["rho_mean"]
-        ('kavg', 'alpha', 'replicate')
-        >>> result["rho_mean"].shape
-        (3, 2, 1)
+    Examples
+    --------
+    >>> import influence_cli as influence
+    >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+    >>> result.axes["kavg"]
+    array([10., 20., 30.])
+    >>> result.dimensions["rho_mean"]
+    ('kavg', 'alpha', 'replicate')
+    >>> result["rho_mean"].shape
+    (3, 2, 1)
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -53,41 +61,49 @@ class Result:
     def spec(self) -> Spec:
         """The spec that made the result, with every default filled in.
 
-        Example:
-            >>> import influence_cli as influence
-            >>> influence.run({"network": {"kavg": 10}}, "one.h5").spec.time.measure
-            1000
+        Examples
+        --------
+        >>> import influence_cli as influence
+        >>> influence.run({"network": {"kavg": 10}}, "one.h5").spec.time.measure
+        1000
         """
         return self._file.spec
 
     def keys(self) -> KeysView[str]:
         """The names of the datasets, with those that hold the values along a dimension.
 
-        Example:
-            >>> import influence_cli as influence
-            >>> result = influence.run({"network": {"kavg": 10}}, "one.h5")
-            >>> [name for name in result.keys() if name.startswith("phi")]
-            ['phi_histogram', 'phi_mean', 'phi_std']
+        Examples
+        --------
+        >>> import influence_cli as influence
+        >>> result = influence.run({"network": {"kavg": 10}}, "one.h5")
+        >>> [name for name in result.keys() if name.startswith("phi")]
+        ['phi_histogram', 'phi_mean', 'phi_std']
         """
         return self.dimensions.keys()
 
     def select(self, name: str, **values: float | str | Iterable[float | str]) -> Array:
         """Read the part of a dataset that has the given values along some of its dimensions.
 
-        Args:
-            name: The dataset, such as "rho_mean".
-            **values: For a dimension, either one of its values or a list of them. One value drops the
-                dimension, and a list keeps it, in the order of the list. Tiny rounding errors, as from
-                `numpy.arange`, do not matter.
+        Parameters
+        ----------
+        name
+            The dataset, such as "rho_mean".
+        **values
+            For a dimension, either one of its values or a list of them. One value drops the
+            dimension, and a list keeps it, in the order of the list. Tiny rounding errors, as from
+            `numpy.arange`, do not matter.
 
-        Raises:
-            InfluenceError: If there is no such dataset or dimension, or a value was not computed.
+        Raises
+        ------
+        InfluenceError
+            If there is no such dataset or dimension, or a value was not computed.
 
-        Example:
-            >>> import influence_cli as influence
-            >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
-            >>> result.select("rho_histogram", kavg=[30, 10], alpha=1).shape
-            (2, 1000)
+        Examples
+        --------
+        >>> import influence_cli as influence
+        >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+        >>> result.select("rho_histogram", kavg=[30, 10], alpha=1).shape
+        (2, 1000)
         """
         indices = {}
         for dimension, wanted in values.items():
@@ -100,23 +116,25 @@ class Result:
     def to_xarray(self) -> Any:
         """Read every dataset, with its named dimensions, into an `xarray.Dataset`. This needs xarray.
 
-        Example:
-            >>> import influence_cli as influence
-            >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
-            >>> result.to_xarray()["phi_mean"].mean("replicate").dims
-            ('kavg', 'alpha')
+        Examples
+        --------
+        >>> import influence_cli as influence
+        >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+        >>> result.to_xarray()["phi_mean"].mean("replicate").dims
+        ('kavg', 'alpha')
         """
         return frames.to_xarray(self._file)
 
     def to_dataframe(self) -> Any:
         """Make a `pandas.DataFrame` with the rows and columns of the CSV export. This needs pandas.
 
-        Example:
-            >>> import influence_cli as influence
-            >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
-            >>> table = result.to_dataframe()
-            >>> len(table), list(table.columns[:4])
-            (6, ['kavg', 'alpha', 'replicate', 'lyapunov'])
+        Examples
+        --------
+        >>> import influence_cli as influence
+        >>> result = influence.run({"sweep": {"kavg": [10, 20, 30], "alpha": [0.5, 1]}}, "small.h5")
+        >>> table = result.to_dataframe()
+        >>> len(table), list(table.columns[:4])
+        (6, ['kavg', 'alpha', 'replicate', 'lyapunov'])
         """
         return frames.to_dataframe(self._file)
 
@@ -143,17 +161,22 @@ class Result:
 def open_result(path: str | os.PathLike[str]) -> Result:
     """Open a result file. Its datasets are read only when they are asked for.
 
-    Args:
-        path: A file that `run` or `influence run` has written, in this or an earlier version.
+    Parameters
+    ----------
+    path
+        A file that `run` or `influence run` has written, in this or an earlier version.
 
-    Raises:
-        InfluenceError: If the file is missing, damaged, or not a result.
+    Raises
+    ------
+    InfluenceError
+        If the file is missing, damaged, or not a result.
 
-    Example:
-        >>> import influence_cli as influence
-        >>> path = influence.run({"network": {"kavg": 10}}, "one.h5").path
-        >>> influence.open_result(path).spec.network.kavg
-        10.0
+    Examples
+    --------
+    >>> import influence_cli as influence
+    >>> path = influence.run({"network": {"kavg": 10}}, "one.h5").path
+    >>> influence.open_result(path).spec.network.kavg
+    10.0
     """
     return Result(path)
 
