@@ -9,7 +9,7 @@ from tests.support import ROOT
 PACKAGE = ROOT / "influence_cli"
 LAYERS = [
     *("__main__", "__init__", "cli", "api", "fitting", "plots", "cluster", "sweep", "inference", "analysis"),
-    *("results", "engines"),
+    *("results", "search", "engines"),
     *("model", "readers", "spec", "networks", "rules", "numerics", "text", "errors", "version"),
 ]
 

@@ -43,6 +43,9 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
     print(f"# cells:  {cells}")
     print(f"# runs:   {plan.layout.runs:,} a cell; work units: {plan.units:,}")
     print(f"# time:   {time}")
+    if searches := plan.best_seeds.searches:
+        searching = duration(plan.best_seeds.cost.seconds)
+        print(f"# seeds:  about {searching} of that on one core is to find the best; searches: {searches:,}")
     print(f"# memory: about {size(cost.memory)}")
     print(f"# disk:   about {size(cost.disk)}, and twice that while it is merged")
     check_memory(plan)

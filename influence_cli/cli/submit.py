@@ -71,7 +71,8 @@ def submit(
     if dry_run:
         if not runner.is_done(store, overwrite):
             shards = slurm.missing_shards(plan, store, tasks)
-            each = duration(plan.total_seconds / min(tasks * cpus, plan.units))
+            searching = plan.best_seeds.cost.seconds / cpus  # at worst, each task needs every search
+            each = duration(searching + plan.total_seconds / min(tasks * cpus, plan.units))
             print(
                 f"{len(shards)} of {tasks} tasks have work, about {each} each; a merge writes {store.output}"
             )

@@ -13,6 +13,7 @@ from influence_cli.model.rule import Rule
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.spec.features import Feature
+from influence_cli.spec.settings import seeds_in_share
 
 T = TypeVar("T")
 _Runs = TypeVar("_Runs", int, Ints)
@@ -33,7 +34,9 @@ class Start(NamedTuple):
     size: int | None  # so many random nodes
     active: Ints | None
     each_node: bool  # run i starts from node i mod N, on realization i div N
-    choose: str | None = None  # a key of `seeding.CHOICES`, for nodes that are not chosen at random
+    # For nodes that are not chosen at random: a key of `seeding.CHOICES`, or "best". No engine gets that
+    # one, since a search first puts the nodes that it finds in `active`.
+    choose: str | None = None
 
 
 class Sampling(NamedTuple):
@@ -122,10 +125,9 @@ class System:
         return self.start_share(run) if named is None else self.ensemble.shares_by_type(named)
 
     def start_count(self, run: int) -> int:
-        """How many nodes are active at step 0. A fraction is rounded, but never from something to none."""
+        """How many nodes are active at step 0."""
         if self.start.fraction is not None:
-            share = self.start_share(run)
-            return max(round(share * self.nodes), 1) if share > 0 else 0
+            return seeds_in_share(self.start_share(run), self.nodes)
         named = self.named_start(run)
         return int(self.start.size or 0) if named is None else len(named)
 

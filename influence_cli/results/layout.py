@@ -35,8 +35,8 @@ class Layout:
 
     @cached_property
     def datasets(self) -> dict[str, Dataset]:
-        """The datasets that the result holds, by name."""
-        return {dataset.name: dataset for dataset in datasets_of(self.grid.spec)}
+        """The datasets that the work units fill, by name."""
+        return {dataset.name: dataset for dataset in datasets_of(self.grid.spec) if dataset.is_from_engine}
 
     @property
     def extent(self) -> Extent:

@@ -9,6 +9,7 @@ import numpy as np
 
 from influence_cli.errors import InfluenceError
 from influence_cli.numerics.arrays import Array
+from influence_cli.results.best_seeds import best_seeds, describe_best_seeds
 from influence_cli.results.file import ResultFile
 from influence_cli.spec.datasets import NEVER
 from influence_cli.spec.settings import Time
@@ -26,10 +27,12 @@ _TOP_LEVEL_SHOWN: tuple[str, ...] = ("design", "alpha", "replicates", "seed")  #
 
 
 def outcomes(file: ResultFile) -> dict[str, Any]:
-    """How many runs died, came to rest, collapsed onto a cycle or reached none, and the orbits' cautions."""
+    """How many runs died, came to rest, collapsed or reached no cycle; any cautions, and the best seeds."""
     found: dict[str, Any] = {}
     if "cautions" in file.provenance:
         found["cautions"] = file.provenance["cautions"]
+    if "chosen" in file.datasets:
+        found["best_seeds"] = best_seeds(file)
     if "extinction_time" not in file.datasets:
         return found
     died = file.read("extinction_time") != NEVER
@@ -61,6 +64,7 @@ def describe_outcomes(found: Mapping[str, Any], time: Time) -> list[str]:
     """Sentences for what `outcomes` has found."""
     cautions = found.get("cautions", {})
     lines = [f"{count:,} of the orbits {CAUTIONS[reason]}" for reason, count in cautions.items()]
+    lines += describe_best_seeds(found.get("best_seeds", []))
     if "died" in found:
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
     if absorbed := found.get("absorbed"):

@@ -17,7 +17,7 @@ from influence_cli.results.checksums import append_checksums
 from influence_cli.results.chunks import CAUTION, COMPRESSION_LEVEL, REALIZATION, Chunk
 from influence_cli.results.layout import FORMAT, FORMAT_VERSION, Layout, chunk_shape
 from influence_cli.spec.dataset import Dataset
-from influence_cli.spec.datasets import EACH_NODE
+from influence_cli.spec.datasets import BEST_SEEDS, EACH_NODE, datasets_of
 from influence_cli.spec.dimensions import CYCLE_LENGTH, NODE, Dimension, Extent
 from influence_cli.spec.model import as_dict
 from influence_cli.spec.parameters import section_of
@@ -36,18 +36,24 @@ class FinishedUnit(NamedTuple):
 
 
 def write_result(
-    path: Path, layout: Layout, extent: Extent, units: Iterable[FinishedUnit], provenance: Mapping[str, Any]
+    path: Path,
+    layout: Layout,
+    extent: Extent,
+    units: Iterable[FinishedUnit],
+    whole: Mapping[str, Array],
+    provenance: Mapping[str, Any],
 ) -> None:
     """Write a new result file, which is on disk when this returns.
 
     Units that differ only in their runs must follow each other, since their histograms are added up.
+    `whole` holds the datasets that come from no engine.
     """
     with _ForgivingFile(path, "x+") as raw, raw.raising():
         with h5py.File(raw, "w", libver=("v108", "v108")) as file:
             file.attrs["format"] = FORMAT
             file.attrs["format_version"] = FORMAT_VERSION
             file.attrs["spec"] = json.dumps(as_dict(layout.grid.spec))
-            writer = _Writer(file, layout, extent)
+            writer = _Writer(file, layout, extent, whole)
             for unit in units:
                 writer.add(unit)
                 if raw.error:
@@ -93,15 +99,18 @@ class _ForgivingFile(io.FileIO):
 class _Writer:
     """It creates the datasets of an open file, and fills them unit by unit."""
 
-    def __init__(self, file: h5py.File, layout: Layout, extent: Extent) -> None:
+    def __init__(self, file: h5py.File, layout: Layout, extent: Extent, whole: Mapping[str, Array]) -> None:
         self._file, self._layout, self._extent = file, layout, extent
         self.cautions: Counter[str] = Counter()  # how many orbits need a warning, by its reason
         # Histograms that are being added up over blocks of runs, by point and name, and where they begin.
         self._sums: dict[tuple[int, str], Array] = {}
         self._first_point = self._first_alpha = 0
         self._arrays = {name: self._create(dataset) for name, dataset in layout.datasets.items()}
-        if any(EACH_NODE in dataset.needs for dataset in layout.datasets.values()):
-            self._scale_of(NODE)  # it names the seeds, since run i starts from node i mod N
+        for dataset in datasets_of(extent.spec):
+            if not dataset.is_from_engine:
+                self._create(dataset)[...] = whole[dataset.name]
+            if EACH_NODE in dataset.needs or BEST_SEEDS in dataset.needs:
+                self._scale_of(NODE)  # it names the seeds
 
     def _create(self, dataset: Dataset) -> h5py.Dataset:
         layout, axes, dtype = self._layout, self._layout.grid.axes, self._layout.dtype(dataset)
@@ -180,7 +189,7 @@ class _Writer:
         """Put a chunk into the group that is named for its point and run. Starts share a realization."""
         run, name = chunk.name.removeprefix(REALIZATION).split("/")
         swept = self._layout.grid.values(point)
-        values = {key: value for key, value in swept.items() if section_of(key) != "initial"}
+        values = {key: value for key, value in swept.items() if section_of(key, value) != "initial"}
         values["replicate"] = int(run)
         group = self._file.require_group(REALIZATION + ",".join(map(_as_name, values.items())))
         is_empty = 0 in chunk.array_shape

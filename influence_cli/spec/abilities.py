@@ -6,7 +6,7 @@ from influence_cli.spec.engines import DESIGNS, ENGINES, EngineFacts
 from influence_cli.spec.features import FEATURES, Feature
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import setting_of
+from influence_cli.spec.queries import setting_of, ways_to_choose
 from influence_cli.spec.ranges import range_values
 
 
@@ -47,7 +47,7 @@ def _beyond(engine: EngineFacts, spec: SpecKeys) -> Iterator[tuple[str, str]]:
         if not engine.supports(feature):
             yield feature.key, feature.action
     design, rule, setting = DESIGNS[spec.design], spec.response, setting_of(spec)
-    if spec.initial.choose not in (None, "random") and not engine.has_nodes:
+    if ways_to_choose(spec) != ("random",) and not engine.has_nodes:
         yield "initial.choose", "choose its first nodes by their place, since it does not follow single nodes"
     if not engine.has_network and not rule.sees_only_phi(setting):
         yield "response", "take a rule that depends on j or k themselves, and not only on j / k"

@@ -17,8 +17,16 @@ from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Given
 from influence_cli.spec.parameters import WHOLE, section_of, why_reserved
-from influence_cli.spec.queries import design_of, each_design, engine_of, setting_of
-from influence_cli.spec.ranges import range_length, range_values
+from influence_cli.spec.queries import (
+    design_of,
+    each_design,
+    engine_of,
+    seeks_best,
+    setting_of,
+    sweeps_choose,
+    ways_to_choose,
+)
+from influence_cli.spec.ranges import holds_words, range_length, range_values
 
 MAX_CELLS = 10**7
 _NODE_INDEX_LIMIT = 2**31  # edges hold the indices of their nodes in 32 bits
@@ -34,8 +42,8 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
     if cells > MAX_CELLS:
         yield f"sweep: the grid has {cells:,} cells, and the limit is {MAX_CELLS:,}; use larger steps"
         return
-    for name in spec.sweep:
-        home = section_of(name) or name
+    for name, given in spec.sweep.items():
+        home = section_of(name, given) or name
         if home not in broken:
             problem = _invalid_swept_value(spec, name)
             if problem:
@@ -52,6 +60,7 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
         (_weight_conflicts, {"design", "network"}),
         (refusals, {"engine", "design", "network", "response", "time", "initial"}),
         (_impossible_start, {"engine", "design", "network", "initial"}),
+        (_impossible_search, {"engine", "network", "initial"}),
         (wrong_names, {"response", "time", "fit"}),
     ):
         if not keys_read & broken:
@@ -71,8 +80,8 @@ def values_taken(spec: SpecKeys, name: str) -> tuple[Any, ...]:
 
 def _invalid_swept_value(spec: SpecKeys, name: str) -> str | None:
     """A message if the axis of `name` holds a value that its key would refuse."""
-    if name == "design" or name in getattr(spec.response, "parameters", ()):
-        return None  # designs are checked as they are read, and a formula's parameter can be any number
+    if holds_words(spec.sweep[name]) or name in getattr(spec.response, "parameters", ()):
+        return None  # words are checked as they are read, and a formula's parameter can be any number
     section = section_of(name)
     field = type(getattr(spec, section) if section else spec).model_fields[name]
     adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
@@ -153,6 +162,8 @@ def _invalid_parameter_names(spec: SpecKeys) -> Iterator[str]:
             yield f"response.parameters: {name[:40]!r} must be a letter and up to 30 letters, digits or _"
         elif reason := why_reserved(name):
             yield f"response.parameters.{name}: this name is reserved, since {reason}; choose another"
+        elif name == "choose" and sweeps_choose(spec):
+            yield "response.parameters.choose: sweep.choose lists ways to choose seeds; rename the parameter"
 
 
 def _chances_above_one(spec: SpecKeys) -> Iterator[str]:
@@ -188,9 +199,27 @@ def _impossible_start(spec: SpecKeys) -> Iterator[str]:
     counts, sizes = values_taken(spec, "count"), values_taken(spec, "nodes")
     if counts and sizes and max(counts) > min(sizes):
         yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"
-    choose = spec.initial.choose
-    is_rewired = engine_of(spec).has_nodes and not design_of(spec).is_fixed
-    if is_rewired and choose == "cluster":
-        yield f"initial.choose: a cluster needs edges that stay, so design P-F or D-F (got {spec.design})"
-    elif is_rewired and choose in ("hubs", "periphery") and spec.network.rewiring == "redraw":
-        yield f"initial.choose: under redraw a node has no lasting degree, so there are no {choose}"
+    if not engine_of(spec).has_nodes or design_of(spec).is_fixed:
+        return
+    for choose in ways_to_choose(spec):
+        if choose == "cluster":
+            yield f"initial.choose: a cluster needs edges that stay, so design P-F or D-F (got {spec.design})"
+        elif choose in ("hubs", "periphery") and spec.network.rewiring == "redraw":
+            yield f"initial.choose: under redraw a node has no lasting degree, so there are no {choose}"
+
+
+def _impossible_search(spec: SpecKeys) -> Iterator[str]:
+    """The search for the best seeds needs one network, and a number of seeds that is known beforehand."""
+    if not seeks_best(spec) or not engine_of(spec).has_nodes:
+        return
+    if spec.initial.fraction == "random":
+        yield 'initial.fraction: the best seeds need a number here, or a count (got "random")'
+    if isinstance(spec.network, Generated):
+        yield (
+            "initial.choose: the best seeds belong to one network, but a generated network differs in each "
+            "replicate. To keep one as a file:\n"
+            "  influence run SPEC --set initial.choose=random --set design=P-F --set replicates=1 "
+            "--set record.realization=true -o drawn.h5\n"
+            "  influence export drawn.h5 -o drawn.net\n"
+            "Then run the spec with --set network.kind=file --set network.path=drawn.net"
+        )

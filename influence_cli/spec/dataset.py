@@ -27,7 +27,8 @@ class Need(NamedTuple):
 class Dataset:
     """One array of a result. Its dimensions are the swept axes, and then `dimensions`.
 
-    If those do not begin with `REPLICATE`, it holds counts along one dimension, summed over the replicates.
+    If those of an engine's dataset do not begin with `REPLICATE`, it holds counts along one dimension, summed
+    over the replicates.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Dataset:
     needs: tuple[Need, ...] = ()  # a result holds it if all are met. The last is the key that asks for it
     codes: tuple[int, ...] = ()  # the values that stand for "none", and are no measurement
     blank: float | None = None  # what it holds where the engine gives nothing. None: the engine must give it
+    is_from_engine: bool = True  # otherwise it is known before the runs start, and is written whole
 
     @property
     def is_pooled(self) -> bool:

@@ -7,13 +7,15 @@ that is missing all follow from these declarations.
 import math
 
 from influence_cli.spec.dataset import Dataset, Need, Storage
-from influence_cli.spec.dimensions import BIN, CYCLE_LENGTH, NODE, REPLICATE, STEP, Dimension, Extent
+from influence_cli.spec.dimensions import BIN, CYCLE_LENGTH, NODE, RANK, REPLICATE, STEP, Dimension, Extent
 from influence_cli.spec.keys import SpecKeys
-from influence_cli.spec.queries import engine_of, seeks_cycles
+from influence_cli.spec.queries import engine_of, seeks_best, seeks_cycles
 from influence_cli.spec.ranges import range_values
 
 NEVER = -1  # in place of a step, or of the length of a cycle: it did not happen
 NOT_DETERMINISTIC = -2  # likewise, in a cell that is not searched for cycles
+NO_SEED = -1  # in place of a seed, beyond the number that a cell has
+GUARANTEE_CONFIDENCE = 0.999  # the least chance with which each value of `guarantee` holds
 
 # Up to this release, a formula's parameter was refused if a result used its name. Later names cannot be
 # reserved, since that would break a spec that has such a parameter.
@@ -29,6 +31,7 @@ HAS_NODES = Need("engine", '"simulation" or "master"', lambda spec: engine_of(sp
 SIMULATION = Need("engine", '"simulation"', lambda spec: engine_of(spec).is_random)
 CYCLES = Need("design", '"D-F" and alpha = 1, in discrete time', _has_cycles)
 EACH_NODE = Need("initial.each_node", "true", lambda spec: spec.initial.each_node)
+BEST_SEEDS = Need("initial.choose", '"best"', seeks_best)
 TRAJECTORY = Need("record.trajectory", "true", lambda spec: spec.record.trajectory)
 STATES = Need("record.states", "true", lambda spec: spec.record.states)
 NODES = Need("record.nodes", "true", lambda spec: spec.record.nodes)
@@ -187,6 +190,25 @@ DATASETS = (
         needs=(SIMULATION, CYCLES, STATES),
         codes=(NEVER, NOT_DETERMINISTIC),
         blank=NOT_DETERMINISTIC,
+    ),
+    Dataset(
+        "chosen",
+        (RANK,),
+        INTEGER,
+        "position in `node` of each of the best seeds, in the order of their choice; -1: none",
+        release=3,
+        needs=(BEST_SEEDS,),
+        codes=(NO_SEED,),
+        is_from_engine=False,
+    ),
+    Dataset(
+        "guarantee",
+        (RANK,),
+        REAL,
+        "least share of the greatest possible spread that the seeds up to this rank reach",
+        release=3,
+        needs=(BEST_SEEDS,),
+        is_from_engine=False,
     ),
 )
 

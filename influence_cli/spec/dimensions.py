@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from influence_cli.spec.keys import SpecKeys
+from influence_cli.spec.queries import most_seeds
 
 
 class Extent(NamedTuple):
@@ -30,10 +31,16 @@ def _bin_centres(extent: Extent) -> list[float]:
     return [(index + 0.5) / bins for index in range(bins)]
 
 
+def _ranks(extent: Extent) -> range:
+    """A dimension cannot be empty, so there is a first rank even if there are no seeds."""
+    return range(1, max(most_seeds(extent.spec, extent.nodes), 1) + 1)
+
+
 REPLICATE = Dimension("replicate", lambda extent: extent.runs, release=1)
 STEP = Dimension("step", lambda extent: extent.spec.time.steps + 1, release=1)
 NODE = Dimension("node", lambda extent: extent.nodes, release=1, values=lambda extent: extent.labels)
 BIN = Dimension("bin", lambda extent: extent.spec.record.bins, release=1, values=_bin_centres)
+RANK = Dimension("rank", lambda extent: len(_ranks(extent)), release=3, values=_ranks)
 CYCLE_LENGTH = Dimension(
     "cycle_length",
     lambda extent: extent.longest_cycle,

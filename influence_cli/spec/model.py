@@ -113,7 +113,7 @@ def spec_at(spec: Spec, values: Mapping[str, float]) -> Spec:
     """A copy of a spec that sweeps nothing, and in which the named parameters have these values."""
     update: dict[str, Any] = {"sweep": {}}
     for name, value in values.items():
-        section = section_of(name)
+        section = section_of(name, value)
         if section is None:
             update[name] = value
         elif section == "response":
@@ -125,7 +125,7 @@ def spec_at(spec: Spec, values: Mapping[str, float]) -> Spec:
 
 def parameter_values(spec: Spec) -> dict[str, Any]:
     """The value of each parameter that could be swept. One that is swept has its first value."""
-    values = {}
+    values: dict[str, Any] = {"choose": spec.initial.choose or "random"}
     for name, section in SWEEPABLE.items():
         if section != "response":
             values[name] = getattr(getattr(spec, section) if section else spec, name, None)
@@ -140,10 +140,10 @@ def with_map_theory(spec: Spec) -> Spec:
 def as_dict(spec: Spec) -> dict[str, Any]:
     """The resolved spec as plain data, as it is printed and stored. A swept key appears under sweep only."""
     data = spec.model_dump(mode="json", exclude_none=True)
-    for name in spec.sweep:
-        section = section_of(name)
+    for name, given in spec.sweep.items():
+        section = section_of(name, given)
         table = data[section] if section else data
         if name in table.get("parameters", ()):
             table = table["parameters"]
-        del table[name]
+        table.pop(name, None)
     return data

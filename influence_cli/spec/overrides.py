@@ -49,8 +49,12 @@ def _drop(data: dict[str, Any], section: str, key: str) -> None:
     axes = data["sweep"] if isinstance(data.get("sweep"), dict) else {}
     if (section, key) == ("response", "parameters"):
         for name in list(filter(may_belong_to_formula, axes)):
-            del axes[name]
-    elif section == "response.parameters" or (key in SWEEPABLE and (section_of(key) or "") == section):
-        axes.pop(key, None)
+            _drop(data, "response.parameters", name)
+    elif key in axes:
+        home = section_of(key, axes[key]) or ""
+        if key not in SWEEPABLE and home == "response":
+            home = "response.parameters"
+        if section == home or (section, home) == ("response.parameters", "response"):
+            del axes[key]
     if isinstance(data.get(section), dict):
         data[section].pop(key, None)

@@ -6,10 +6,11 @@ from influence_cli.networks.generators import GENERATORS
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.expression import WORDS
 from influence_cli.spec.datasets import reserved_names
+from influence_cli.spec.ranges import holds_words
 from influence_cli.text.fields import numeric_keys
 
 # Each key that can be swept, and the section that holds it, or None at the top of the spec. A formula's
-# parameters can be swept too, under any name that is not reserved.
+# parameters can be swept too, under any name that is not reserved, and so can `choose`; see `section_of`.
 SWEEPABLE = {
     "alpha": None,
     "design": None,
@@ -25,7 +26,6 @@ SWEEP_ADVICE = re.compile(r"; [^;]* under \[sweep\]")
 # Keys that users try to sweep but cannot, and what to do instead.
 IN_PLACE_OF_SWEEPING = {
     "seed": "for several independent runs, keep one seed and set replicates (--replicates)",
-    "choose": "make one run for each way of choosing seeds, and render the results together",
 }
 
 # A swept parameter becomes a dataset, a column and a JSON key. Besides the declared datasets, results and
@@ -36,8 +36,14 @@ _OTHER_NAMES_IN_RESULTS = """
 """
 
 
-def section_of(name: str) -> str | None:
-    """The section that holds a parameter. α and the design have none."""
+def section_of(name: str, given: object = None) -> str | None:
+    """The section that holds a parameter. α and the design have none.
+
+    Pass the value or range that it is `given`, unless that is sure to be numbers. With words, `choose` is
+    the key of `[initial]`. With numbers it is a formula's parameter, which may have had that name first.
+    """
+    if name == "choose" and holds_words(given):
+        return "initial"
     return SWEEPABLE.get(name, "response")
 
 

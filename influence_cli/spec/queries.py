@@ -1,10 +1,12 @@
-"""What the rest of the program asks about the engine and the design of a spec."""
+"""What the rest of the program asks about the engine, the design and the seeds of a spec."""
 
 from typing import TypeVar
 
 from influence_cli.rules.kind import Setting
 from influence_cli.spec.engines import DESIGNS, ENGINES, Design, EngineFacts
 from influence_cli.spec.keys import SpecKeys
+from influence_cli.spec.ranges import holds_words, range_values
+from influence_cli.spec.settings import BEST, seeds_in_share
 
 _Spec = TypeVar("_Spec", bound=SpecKeys)
 
@@ -23,6 +25,38 @@ def design_of(spec: SpecKeys) -> Design:
 def each_design(spec: _Spec) -> list[_Spec]:
     """The spec under each design that it sweeps, or else the spec alone."""
     return [spec.model_copy(update={"design": design}) for design in spec.sweep.get("design", ())] or [spec]
+
+
+def sweeps_choose(spec: SpecKeys) -> bool:
+    """Is `initial.choose` an axis? An axis of numbers that has this name belongs to a formula."""
+    return holds_words(spec.sweep.get("choose"))
+
+
+def ways_to_choose(spec: SpecKeys) -> tuple[str, ...]:
+    """Each value that `initial.choose` takes."""
+    return tuple(spec.sweep["choose"]) if sweeps_choose(spec) else (spec.initial.choose or "random",)
+
+
+def seeks_best(spec: SpecKeys) -> bool:
+    """Do some of its cells start from the best seeds?"""
+    return BEST in ways_to_choose(spec)
+
+
+def search_axes(spec: SpecKeys) -> list[str]:
+    """The axes along which the best seeds differ, so that each value needs a search of its own."""
+    shared = {"count", "fraction"}
+    if sweeps_choose(spec):
+        shared.add("choose")
+    if spec.time.continuous:
+        shared.add("alpha")
+    return [name for name in spec.sweep if name not in shared]
+
+
+def most_seeds(spec: SpecKeys, nodes: int) -> int:
+    """The greatest number of seeds in any cell of a spec that gives their count, or their share."""
+    key = "fraction" if spec.initial.count is None else "count"
+    most = max(range_values(spec.sweep.get(key, getattr(spec.initial, key))))
+    return int(most) if key == "count" else seeds_in_share(most, nodes)
 
 
 def setting_of(spec: SpecKeys) -> Setting:

@@ -14,7 +14,7 @@ _PLAIN_NUMBER = re.compile(r" ?-?[0-9]{1,40}(\.[0-9]{1,40})?([eE][-+]?[0-9]{1,2}
 _PAPER_STEPS = {"kavg": "1/3", "alpha": "0.001"}  # the default steps of these two parameters
 _DEFAULT_STEP_COUNT = 100  # a range of any other parameter is cut into this many steps
 
-Range = str | tuple[Any, ...]  # START:STOP:STEP, or a tuple of numbers or of the names of designs
+Range = str | tuple[Any, ...]  # START:STOP:STEP, or a tuple of numbers or of words
 
 
 def resolve_range(name: str, given: Any) -> Range | float:
@@ -22,7 +22,7 @@ def resolve_range(name: str, given: Any) -> Range | float:
     if hasattr(given, "tolist"):
         given = given.tolist()
     if name == "design":
-        return _designs(given)
+        return resolve_words(given, tuple(DESIGNS))
     if isinstance(given, str) and ":" in given:
         return _with_step(name, given)
     if isinstance(given, str) and (";" in given or "," in given):
@@ -77,13 +77,20 @@ def _split_list(text: str) -> list[str]:
     return items if items[-1].strip() else items[:-1]
 
 
-def _designs(given: Any) -> tuple[str, ...]:
+def holds_words(given: Any) -> bool:
+    """Is this value or range made of words, and not of numbers? It need not be valid."""
+    first = given[0] if isinstance(given, list | tuple) and given else given
+    return isinstance(first, str) and first.lstrip()[:1].isalpha()
+
+
+def resolve_words(given: Any, allowed: tuple[str, ...]) -> tuple[str, ...]:
+    """The values of an axis of words, from a list or from text with commas."""
     if isinstance(given, str):
         given = given.split(",")
     listed = given if isinstance(given, list | tuple) else ()
-    names = tuple(respell(str(name).strip(), tuple(DESIGNS)) for name in listed)
-    if not names or not DESIGNS.keys() >= set(names) or len(set(names)) < len(names):
-        raise ValueError(f"must list some of {', '.join(DESIGNS)}, each once")
+    names = tuple(respell(str(name).strip(), allowed) for name in listed)
+    if not names or not set(allowed) >= set(names) or len(set(names)) < len(names):
+        raise ValueError(f"must list some of {', '.join(allowed)}, each once")
     return names
 
 

@@ -7,6 +7,9 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from influence_cli.text.fields import Section, Share, Whole, one_of
 
+BEST = "best"
+WAYS_TO_CHOOSE = ("random", "hubs", "periphery", "cluster", BEST)
+
 _DEFAULT_FRACTION = 0.1
 
 _Steps = Annotated[Whole, Field(le=10**12)]
@@ -31,7 +34,7 @@ class Initial(Section):
     count: Annotated[Whole, Field(ge=0)] | None = None
     active: tuple[Annotated[str, BeforeValidator(_label)], ...] | None = None
     each_node: bool = False
-    choose: Annotated[str, one_of("random", "hubs", "periphery", "cluster")] | None = None
+    choose: Annotated[str, one_of(*WAYS_TO_CHOOSE)] | None = None
 
     @model_validator(mode="after")
     def _check_one_way_to_start(self) -> Self:
@@ -43,6 +46,11 @@ class Initial(Section):
         if not given:
             object.__setattr__(self, "fraction", _DEFAULT_FRACTION)  # the model is frozen
         return self
+
+
+def seeds_in_share(share: float, nodes: int) -> int:
+    """How many seeds make up this share of the nodes. It is rounded, but never from something to none."""
+    return max(round(share * nodes), 1) if share > 0 else 0
 
 
 class Time(Section):

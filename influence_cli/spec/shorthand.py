@@ -19,7 +19,8 @@ from influence_cli.spec.parameters import (
     section_of,
 )
 from influence_cli.spec.problems import Move, Problem, Put, nearest
-from influence_cli.spec.ranges import first_value, resolve_range
+from influence_cli.spec.ranges import first_value, holds_words, resolve_range, resolve_words
+from influence_cli.spec.settings import WAYS_TO_CHOOSE
 from influence_cli.text.fields import Section, respell
 
 # For each section that has a `kind`, the model of each kind by its name. The first kind is the default.
@@ -176,6 +177,8 @@ def _default_design(data: Mapping[str, Any]) -> str | None:
 
 def _enter_range(data: dict[str, Any], name: str, given: Any) -> Problem | None:
     """Enter an axis under `sweep`, and its first value in its own section; or say why that cannot be done."""
+    if name == "choose" and (holds_words(given) or not has_formulas(data)):
+        return _enter_ways_to_choose(data, given)
     section = section_of(name)
     is_in_formula = has_formulas(data) and may_belong_to_formula(name)
     if name in IN_PLACE_OF_SWEEPING and not (is_in_formula and _formulas_mention(data, name)):
@@ -183,9 +186,10 @@ def _enter_range(data: dict[str, Any], name: str, given: Any) -> Problem | None:
     if name not in SWEEPABLE and not is_in_formula:
         if _model_of("response", data) is None:
             return None  # the rule may be a misspelt "formula", which validation reports
-        meant = nearest(name, SWEEPABLE)
+        known = [*SWEEPABLE, "choose"]
+        meant = nearest(name, known)
         rename = Move(("sweep", name), ("sweep", meant)) if meant else None
-        return Problem(f"cannot be swept; {suggest(name, SWEEPABLE)}", rename)
+        return Problem(f"cannot be swept; {suggest(name, known)}", rename)
 
     table = data.setdefault(section, {}) if section else data
     if is_in_formula:
@@ -209,6 +213,18 @@ def _enter_range(data: dict[str, Any], name: str, given: Any) -> Problem | None:
     table[name] = first_value(resolved)
     if not isinstance(resolved, float):  # a single number makes no axis
         data["sweep"][name] = resolved
+    return None
+
+
+def _enter_ways_to_choose(data: dict[str, Any], given: Any) -> Problem | None:
+    """Enter `initial.choose` as an axis, or say why that cannot be done."""
+    try:
+        ways = resolve_words(given, WAYS_TO_CHOOSE)
+    except ValueError as error:
+        return Problem(f"{error} (got {reprlib.repr(given)})", Put(("sweep", "choose"), ["random"]))
+    initial = data.setdefault("initial", {})
+    if isinstance(initial, dict):  # validation reports it otherwise
+        initial["choose"], data["sweep"]["choose"] = ways[0], ways
     return None
 
 

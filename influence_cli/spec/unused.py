@@ -63,7 +63,7 @@ def unused_keys(spec: Spec) -> list[str]:
     """The dotted keys that change nothing in this spec, although the user swept them or set them."""
     data, defaults = as_dict(spec), as_dict(Spec.model_construct())
     defaults["design"] = spec.response.default_design or defaults["design"]
-    swept = set(map(_dotted, spec.sweep))
+    swept = {_dotted(name, given) for name, given in spec.sweep.items()}
     irrelevant_by_design = [_irrelevant_keys(each) for each in each_design(spec)]
     unused = []
     for key in dict.fromkeys(irrelevant_by_design[0]):
@@ -73,8 +73,8 @@ def unused_keys(spec: Spec) -> list[str]:
     return unused + [f"response.{key}" for key in spec.response.idle_keys(setting_of(spec))]
 
 
-def _dotted(parameter: str) -> str:
-    section = section_of(parameter)
+def _dotted(parameter: str, given: object) -> str:
+    section = section_of(parameter, given)
     return f"{section}.{parameter}" if section else parameter
 
 

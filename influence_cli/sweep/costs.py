@@ -1,6 +1,8 @@
 """`Costs`: the time and memory that work units will take, from an engine's forecasts for a sample of them."""
 
 import itertools
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.layout import Layout
 from influence_cli.spec.model import Grid
 from influence_cli.spec.parameters import section_of
+from influence_cli.spec.settings import BEST
 
 _SAMPLED_NETWORKS = 48  # about so many, for each design
 _SAMPLED_ALPHA_BLOCKS = 8
@@ -35,7 +38,14 @@ class Costs:
         self._experiment, self._engine = experiment, engine
         self._alphas = np.array(grid.alphas, float)
         sampled_values, self._nearest_system = _sample_networks(grid)
-        self.systems = [experiment.system(values) for values in sampled_values]
+        self.systems = [self.system(values) for values in sampled_values]
+
+    def system(self, values: Mapping[str, float]) -> System:
+        """The system at these values. Hubs stand in for the best seeds, which are not yet known."""
+        system = self._experiment.system(values)
+        if system.start.choose == BEST:
+            return replace(system, start=system.start._replace(choose="hubs"))
+        return system
 
     @cached_property
     def heaviest(self) -> System:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from influence_cli.errors import InputError
 from influence_cli.spec.dataset import Dataset
+from influence_cli.spec.datasets import datasets_of
 from influence_cli.spec.dimensions import BIN, REPLICATE
 from influence_cli.spec.queries import engine_of
 from influence_cli.sweep import machine
@@ -36,6 +37,7 @@ class Forecast:
     """The time, memory and disk that an experiment is expected to need."""
 
     core_seconds: float
+    busy_seconds: float  # the time of that work, once it is shared among the workers
     workers: int  # those that have a unit to work on, and fit in memory together
     memory: float  # bytes
     disk: float  # bytes of the result; while it is merged, its pieces take as much again
@@ -43,7 +45,7 @@ class Forecast:
     @property
     def seconds(self) -> float:
         """The time from the start of the command to its end."""
-        return _START_SECONDS + self.core_seconds / self.workers
+        return _START_SECONDS + self.busy_seconds
 
 
 def forecast(plan: Plan, workers: int, available_memory: float | None = None) -> Forecast:
@@ -52,9 +54,23 @@ def forecast(plan: Plan, workers: int, available_memory: float | None = None) ->
     while plan.unit_memory > room and plan.most_lanes > 1:
         plan.most_lanes //= _FEWER_LANES
     fitting = room / plan.unit_memory
+    search, searchers = plan.best_seeds.cost, searching_workers(plan, workers, available_memory)
     workers = max(int(min(workers, plan.units, fitting)), 1)
-    memory = _BASE_MEMORY + workers * plan.unit_memory
-    return Forecast(plan.total_seconds, workers, memory, sum(_disk_by_cause(plan).values()))
+    return Forecast(
+        core_seconds=search.seconds + plan.total_seconds,
+        busy_seconds=search.seconds / searchers + plan.total_seconds / workers,
+        workers=workers,
+        memory=_BASE_MEMORY
+        + max(search.memory + searchers * search.worker_memory, workers * plan.unit_memory),
+        disk=sum(_disk_by_cause(plan).values()),
+    )
+
+
+def searching_workers(plan: Plan, workers: int, available_memory: float | None = None) -> int:
+    """How many of so many workers fit in memory together, while they search for the best seeds."""
+    search = plan.best_seeds.cost
+    room = (available_memory or machine.usable_memory()) - _BASE_MEMORY - search.memory
+    return max(int(min(workers, room / max(search.worker_memory, 1))), 1)
 
 
 def check_memory(plan: Plan) -> None:
@@ -80,7 +96,9 @@ def check_disk(plan: Plan, output: Path) -> None:
 
 def _to_save_memory(plan: Plan) -> str:
     """The advice that fits what takes most of a worker's memory."""
-    layout, time = plan.layout, plan.spec.time
+    layout, time, search = plan.layout, plan.spec.time, plan.best_seeds.cost
+    if search.memory + search.worker_memory > plan.unit_memory:
+        return "most is for the search for the best seeds, so give initial.choose another value"
     if layout.block_bytes > _SHARE_OF_DATASETS * plan.unit_memory:
         largest = max(layout.datasets.values(), key=layout.unit_bytes)
         if BIN in largest.dimensions:
@@ -100,7 +118,7 @@ def _disk_by_cause(plan: Plan) -> dict[str, float]:
         _DISK_PER_FILE + cells * occupied_bins * _DISK_PER_BIN + plan.units * _DISK_PER_UNIT
     )
     by_cause["replicates"] = cells * layout.runs * _DISK_PER_RUN
-    for dataset in layout.datasets.values():
+    for dataset in datasets_of(spec):
         if dataset.dimensions not in ((BIN,), (REPLICATE,)):  # those are counted above
             values = cells * math.prod(layout.cell_shape(dataset, layout.runs))
             by_cause[_key_that_asks_for(dataset)] += values * dataset.storage_for(layout.extent).packed_bytes

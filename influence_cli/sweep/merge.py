@@ -14,10 +14,12 @@ from influence_cli.results.file import ResultFile
 from influence_cli.results.writer import FinishedUnit, write_result
 from influence_cli.spec.dimensions import CYCLE_LENGTH
 from influence_cli.spec.model import Spec
+from influence_cli.sweep import machine
 from influence_cli.sweep.identity import differences, identify, identity_of, provenance, this_process
 from influence_cli.sweep.interrupts import deferred_interrupts
 from influence_cli.sweep.plan import Plan
 from influence_cli.sweep.saved_units import DamagedUnitError, SavedUnit
+from influence_cli.sweep.searching import choose_seeds
 from influence_cli.sweep.store import Store, parts_folder
 
 log = logging.getLogger(__name__)
@@ -32,6 +34,7 @@ def merge(plan: Plan, store: Store) -> None:
         if not store.folder.exists():
             raise FileNotFoundError(store.folder)
         raise InfluenceError(_missing_message(plan, store, missing))
+    choose_seeds(plan, store, range(plan.best_seeds.searches), machine.usable_cores())  # the store has them
     history = _provenance_of(plan, store)
     draft = store.draft()
     with deferred_interrupts() as check_interrupt:
@@ -44,7 +47,7 @@ def merge(plan: Plan, store: Store) -> None:
         try:
             longest_cycle = _longest_cycle(plan, saved)
             extent = plan.layout.extent._replace(labels=plan.experiment.labels, longest_cycle=longest_cycle)
-            write_result(draft, plan.layout, extent, units(), history)
+            write_result(draft, plan.layout, extent, units(), plan.best_seeds.datasets(), history)
             _publish(draft, store)
         except DamagedUnitError as error:
             raise InfluenceError(f"{error}: was damaged during the merge; run the command again") from None

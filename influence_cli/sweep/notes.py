@@ -11,6 +11,7 @@ from influence_cli.results.summary import describe_outcomes, outcomes
 from influence_cli.spec.datasets import left_out_of
 from influence_cli.spec.unused import notes
 from influence_cli.sweep.plan import Plan
+from influence_cli.text.units import duration
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +32,12 @@ def tell_notes(plan: Plan) -> None:
         log.warning(
             f"the result will not hold {dataset}, since the swept parameter {parameter} takes a name that it "
             "needs. To get it, rename the parameter"
+        )
+    if plan.best_seeds.lacks_guarantee:
+        log.warning(
+            "the best seeds are chosen greedily by simulation, with no guarantee: there is one only for the "
+            "independent cascade and linear thresholds, under D-F in discrete time. The search will take "
+            f"about {duration(plan.best_seeds.cost.seconds)} on one core"
         )
     if two_systems.falls_into_two(plan.grid, plan.experiment):
         log.warning(two_systems.NOTE)

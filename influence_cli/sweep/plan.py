@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,7 +18,8 @@ from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.results.layout import Layout
 from influence_cli.spec.model import Grid, Spec
 from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import engine_of
+from influence_cli.spec.queries import engine_of, search_axes
+from influence_cli.sweep.best_seeds import BestSeeds
 from influence_cli.sweep.costs import Costs, block_sizes
 
 MAX_UNITS = 2 * 10**7
@@ -50,6 +52,7 @@ class Plan:
         self.experiment.check_rule()
         self.engine = load_engine(engine_of(spec).module)
         self._alphas = np.array(self.grid.alphas, float)
+        self.best_seeds = BestSeeds(self.grid, self.experiment)
         self._costs = Costs(self.grid, self.experiment, self.engine)
         self.engine.check(self.heaviest)
         self._points = _points_by_network(self.grid)
@@ -77,15 +80,27 @@ class Plan:
         return UnitStart(points.tolist(), alpha_block * layout.alpha_block, run_block * layout.run_block)
 
     def task(self, unit: int) -> Task:
-        """A unit as its engine gets it."""
+        """A unit as its engine gets it. The searches for its seeds must be complete."""
         points, first_alpha, first_run = self.locate(unit)
         alphas = self._alphas[first_alpha : first_alpha + self.layout.alpha_block].copy()
         runs = range(first_run, min(first_run + self.layout.run_block, self.layout.runs))
         sampling = self.experiment.sampling
         if first_alpha > 0:  # the first block of α reports the realization for all
             sampling = sampling._replace(realization=False)
-        system, *variants = (self.experiment.system(self.grid.values(point)) for point in points)
+        system, *variants = (self.best_seeds.system(self._cell(point, first_alpha)) for point in points)
         return Task(system, sampling, alphas, runs, tuple(variants), self.most_lanes)
+
+    def searches_of(self, units: Iterable[int]) -> list[int]:
+        """The searches for the best seeds that these units need."""
+        if not self.best_seeds.searches:
+            return []
+        cells = {(point, start.first_alpha) for start in map(self.locate, units) for point in start.points}
+        searches = {self.best_seeds.search_of(self._cell(*cell)) for cell in cells}
+        return sorted(search for search in searches if search is not None)
+
+    def _cell(self, point: int, alpha_index: int) -> dict[str, float]:
+        """The values of the swept parameters and of α in one cell."""
+        return self.grid.values(point) | {"alpha": self.grid.alphas[alpha_index]}
 
     def shard(self, index: int, count: int) -> Ints:
         """The units of one shard, when the work is cut into `count` shards."""
@@ -137,6 +152,8 @@ class Plan:
         """Give a unit all that shares its work, and more while it stays quick; less if memory demands it."""
         spec, nodes = self.spec, self.heaviest.nodes
         all_alphas, all_runs = len(self._alphas), spec.replicates
+        if self.best_seeds.searches and "alpha" in search_axes(spec):
+            all_alphas = 1  # each α has seeds of its own, and so is a system of its own
         if spec.initial.each_node and engine_of(spec).has_nodes:
             all_runs *= nodes
         uncut = Layout(self.grid, all_runs, nodes)
@@ -171,7 +188,7 @@ class Plan:
         least = {name: min(values) for name, values in self.grid.axes.items() if name != "alpha"}
         one_of_each_design = {
             (system.rewiring, system.rule.keeps_traits, system.has_turnover): system
-            for system in (*self._costs.systems, self.experiment.system(least))
+            for system in (*self._costs.systems, self._costs.system(least))
         }
         runs, points_of_a_network = range(min(all_runs, MOST_LANES)), self._points.shape[1]
         blocks = [

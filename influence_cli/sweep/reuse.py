@@ -19,8 +19,10 @@ from influence_cli.results.chunks import CAUTION
 from influence_cli.results.file import ResultFile
 from influence_cli.results.layout import Layout
 from influence_cli.results.selection import take
-from influence_cli.spec.datasets import datasets_of
+from influence_cli.search import Team
+from influence_cli.spec.datasets import NO_SEED, datasets_of
 from influence_cli.spec.model import Spec, parameter_values
+from influence_cli.spec.queries import search_axes
 from influence_cli.sweep.plan import Plan
 from influence_cli.sweep.reuse_checks import why_not_reusable
 
@@ -99,6 +101,21 @@ class Reuse:
                 pass  # drawing them again is quicker than finding them in the old result
         return assembly.datasets
 
+    def team_at(self, swept: Mapping[str, Any]) -> Team | None:
+        """The longest list of best seeds that the old result has at these values of a search, if any."""
+        if not {"chosen", "guarantee"} <= set(self.old.datasets):
+            return None
+        place = self._place_along({*search_axes(self.old.spec), *search_axes(self._plan.spec)}, swept)
+        if place is None:
+            return None
+        chosen, guarantees = self.old.read("chosen", place), self.old.read("guarantee", place)
+        counts = np.count_nonzero(chosen != NO_SEED, axis=-1, keepdims=True)
+        *cell, _ = np.unravel_index(counts.argmax(), counts.shape)
+        longest = (*cell, slice(counts.max()))
+        if not counts.max():
+            return None
+        return Team(tuple(chosen[longest].tolist()), tuple(guarantees[longest].tolist()))
+
     def _shared_cells(self) -> int:
         return math.prod(
             sum(value in self._old_index[name] for value in values)
@@ -115,9 +132,12 @@ class Reuse:
 
     def _place_of(self, point: int) -> Place | None:
         """Where the old result has a point of the plan, if it has it."""
-        swept = self._plan.grid.values(point)
+        return self._place_along(self._new_values.keys() - {"alpha"}, self._plan.grid.values(point))
+
+    def _place_along(self, names: set[str], swept: Mapping[str, Any]) -> Place | None:
+        """Where the old result has the plan's values of the named parameters, if it has them."""
         place = {}
-        for name in self._new_values.keys() - {"alpha"}:
+        for name in names:
             value = swept[name] if name in swept else self._new_values[name][0]
             if value not in self._old_index[name]:
                 return None

@@ -68,7 +68,7 @@ def _lacking_dataset(plan: Plan, old: Spec) -> str | None:
 def _deciding_keys(spec: Spec, swept: set[str]) -> dict[str, Any]:
     """The spec as plain data, with only the keys that decide a cell's numbers, and without the swept ones."""
     values = parameter_values(spec)
-    as_if_swept = {name: () for name in swept if values.get(name) is not None}
+    as_if_swept = {name: (values[name],) for name in swept if values.get(name) is not None}
     data = as_dict(spec.model_copy(update={"sweep": as_if_swept}))  # which leaves them out of their sections
     for section, keys in PATH_KEYS.items():
         for key in data[section].keys() & keys:

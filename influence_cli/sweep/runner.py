@@ -7,7 +7,6 @@ import os
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from influence_cli.errors import InfluenceError, InputError
@@ -31,8 +30,9 @@ from influence_cli.sweep.plan import Plan
 from influence_cli.sweep.reuse import Reuse
 from influence_cli.sweep.reuse_checks import check_cpu
 from influence_cli.sweep.saved_units import is_gone
+from influence_cli.sweep.searching import Showing, choose_seeds, unshown
 from influence_cli.sweep.store import Store, parts_folder
-from influence_cli.sweep.workers import Progress, WorkerPool, save_interval
+from influence_cli.sweep.workers import WorkerPool, save_interval
 from influence_cli.text.units import duration
 
 log = logging.getLogger(__name__)
@@ -164,13 +164,12 @@ def run(
     workers: int | None,
     overwrite: bool,
     shard: Shard | None = None,
-    showing: Callable[[str], AbstractContextManager[Progress]] = lambda _: nullcontext(lambda _: None),
+    showing: Showing = unshown,
     reuse: Path | None = None,
 ) -> Path:
     """Run a spec or one shard of it, unless its result exists, and return the path that holds the work.
 
-    `source` is the file that the spec came from. `showing(name)` is a context that yields a function, which
-    is told the share of the work that is done.
+    `source` is the file that the spec came from.
     """
     began = time.monotonic()
     plan, store = prepare(spec, source, output, reuse)
@@ -181,8 +180,7 @@ def run(
 
     if not claim(plan, store, overwrite, check):
         return store.output
-    with showing(store.output.name) as progress:
-        work(plan, store, workers, shard, progress)
+    work(plan, store, workers, shard, showing)
     took = duration(time.monotonic() - began)
     if shard:
         index, count = shard
@@ -193,7 +191,7 @@ def run(
 
 
 def work(
-    plan: Plan, store: Store, workers: int | None, shard: Shard | None, progress: Progress = lambda _: None
+    plan: Plan, store: Store, workers: int | None, shard: Shard | None, showing: Showing = unshown
 ) -> None:
     """Compute what is missing of one shard, or of the whole experiment and then merge it."""
     with _explaining_failures(store, is_shared=shard is not None):
@@ -203,8 +201,10 @@ def work(
             log.info(f"resuming: {len(saved):,} of {len(wanted):,} work units are saved")
         store.write_json(f"process-{uuid.uuid4().hex}.json", this_process() | {"shard": shard})
         if missing := [unit for unit in wanted if unit not in saved]:
-            cores = workers or machine.usable_cores()
-            WorkerPool(plan, store, missing, cores, _source_of_reuse(plan, store)).work(progress)
+            cores, reuse = workers or machine.usable_cores(), _source_of_reuse(plan, store)
+            choose_seeds(plan, store, plan.searches_of(missing), cores, reuse, showing)
+            with showing(store.output.name) as progress:
+                WorkerPool(plan, store, missing, cores, reuse).work(progress)
         if not shard:
             merge(plan, store)
     if not shard:

@@ -1,0 +1,18 @@
+"""The search for the seeds that give the greatest mean of φ.
+
+Seeds are chosen one by one, and no choice depends on how many are to follow. So the best five are the first
+five of the best fifty, and one search serves every number of seeds.
+"""
+
+from influence_cli.model import Sampling, System
+from influence_cli.search.by_covering import SearchByCovering
+from influence_cli.search.by_simulation import SearchBySimulation
+from influence_cli.search.crew import Crew
+from influence_cli.search.live_edges import has_live_edges
+from influence_cli.search.search import NO_TEAM, Search, Team, starting_from
+
+
+def search_for(system: System, sampling: Sampling, alpha: float) -> Search:
+    """The search that suits a system on a given network. The system's own start plays no part."""
+    kind = SearchByCovering if has_live_edges(system) else SearchBySimulation
+    return kind(system, sampling, alpha)
