@@ -12,7 +12,10 @@ def export(
     result: Annotated[Path, Argument(metavar="RESULT", help="A result file.")],
     output: Annotated[
         Path,
-        options.output_file("A table (.csv), a MATLAB file (.mat), or a volume for ParaView (.vti, .vtr)."),
+        options.output_file(
+            "A table (.csv), a MATLAB file (.mat), a volume for ParaView (.vti, .vtr), or a recorded "
+            "network (.net)."
+        ),
     ],
 ) -> None:
     """Write a result for a spreadsheet, MATLAB or ParaView.

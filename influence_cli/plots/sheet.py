@@ -1,4 +1,4 @@
-"""Several figures of one size on one sheet. That gives each design a panel, in kinds that show only one."""
+"""Several figures of one size on one sheet. That gives each view a panel, in kinds that show only one."""
 
 import math
 from collections.abc import Callable

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from influence_cli.results.export_csv import write_csv
 from influence_cli.results.export_mat import write_mat
+from influence_cli.results.export_network import write_pajek
 from influence_cli.results.export_vtk import write_vti, write_vtr
 from influence_cli.results.outputs import check_output, drafting
 from influence_cli.results.result import Result, file_of
@@ -13,6 +14,7 @@ from influence_cli.text.doubts import warn_of
 WRITERS: dict[str, Callable[[Result, Path], None]] = {
     ".csv": write_csv,
     ".mat": write_mat,
+    ".net": write_pajek,
     ".vti": write_vti,
     ".vtr": write_vtr,
 }

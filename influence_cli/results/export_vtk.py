@@ -42,8 +42,9 @@ def write_vtr(result: Result, path: Path) -> None:
 
 def _coordinates(result: Result) -> dict[str, Floats]:
     """The rising values along x, y and z, by name. With one swept axis, the volume is a sheet at y = 0."""
-    if "design" in result.axes:
-        raise InputError(f"{result.path}: sweeps design, which is no coordinate; run each design alone")
+    for name, values in result.axes.items():
+        if values.dtype == object:
+            raise InputError(f"{result.path}: sweeps {name}, which is no coordinate; run each value alone")
     names = list(result.axes)
     if len(names) > 2:
         names = [name for name in names if len(result.axes[name]) > 1]

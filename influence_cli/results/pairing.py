@@ -10,7 +10,7 @@ from influence_cli.results.result import Result, fixed_values
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import engine_of, setting_of
+from influence_cli.spec.queries import engine_of, setting_of, sweeps_choose, ways_to_choose
 
 _ALWAYS_PAIRED = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _NOT_SET = "not set"
@@ -35,12 +35,13 @@ def shared_axes(first: Result, second: Result) -> dict[str, Array]:
 
     An axis is cut down to the other result's axis or single value. If that has neither, all of it is kept.
     """
-    sides, axes = (_parameters(first), _parameters(second)), {}
+    sides, axes = _parameters(first, second), {}
     for name in dict.fromkeys([*_ALWAYS_PAIRED, *first.axes, *second.axes]):
         present = [side[name] for side in sides if name in side]
         if not present:
             continue
-        axes[name] = np.intersect1d(present[0], present[-1])
+        are_alike = (present[0].dtype == object) == (present[-1].dtype == object)  # both words, or neither
+        axes[name] = np.intersect1d(present[0], present[-1]) if are_alike else np.empty(0)
         if not axes[name].size:
             spans = list(map(_span, present))
             raise InputError(
@@ -81,9 +82,9 @@ def _why_alike(result: Result, name: str, values: Array) -> str:
 
 def _differences(first: Result, second: Result) -> list[str]:
     """The keys that differ or that only one result has, and the input files that differ."""
-    one, other = _parameters(first), _parameters(second)
+    one, other = _parameters(first, second)
     swept = {*first.axes, *second.axes}
-    paired = {f"{section_of(name)}.{name}" for name in swept if name in one and name in other}
+    paired = {f"{section_of(name, one[name][0])}.{name}" for name in swept if name in one and name in other}
     found = []
     if not np.intersect1d(one["design"], other["design"]).size:
         found.append(f"design: {first.spec.design} and {second.spec.design}")
@@ -115,7 +116,7 @@ def _system_keys(result: Result) -> dict[str, Any]:
         keys |= {
             f"{section}.{name}": _span(values)
             for name, values in result.axes.items()
-            if section_of(name) == section
+            if section_of(name, values[0]) == section
         }
     return keys
 
@@ -138,7 +139,16 @@ def _ignores(spec: Spec, name: str, section: str | None) -> bool:
     return section == "network" and not engine.has_network
 
 
-def _parameters(result: Result) -> dict[str, Array]:
+def _parameters(first: Result, second: Result) -> list[dict[str, Array]]:
+    """The values by which each result is paired. If one sweeps `initial.choose`, that is among them."""
+    sides = []
+    for result, other in ((first, second), (second, first)):
+        way = {"choose": np.array(ways_to_choose(result.spec), object)} if sweeps_choose(other.spec) else {}
+        sides.append(way | _own_parameters(result))
+    return sides
+
+
+def _own_parameters(result: Result) -> dict[str, Array]:
     """A result's axes, the single values that its engine makes use of, and the designs that it stands for."""
     single = {
         name: np.array([value])

@@ -46,7 +46,7 @@ class SearchByCovering(Search):
     def cost(self, known: int, count: int) -> SearchCost:
         nodes = self._system.nodes
         sets = self._set_count(_LIKELY_SET_SIZE)
-        memory = _BYTES_PER_MEMBER * min(self._most_members, sets * nodes) + _BYTES_PER_SET * sets
+        memory: float = _BYTES_PER_MEMBER * min(self._most_members, sets * nodes) + _BYTES_PER_SET * sets
         memory += _BYTES_PER_EDGE * nodes * self._system.ensemble.mean_degree
         seconds = _SECONDS_PER_MEMBER * sets * _LIKELY_SET_SIZE
         return SearchCost(seconds, memory, _WORKER_BYTES_PER_NODE * nodes)

@@ -14,7 +14,7 @@ from influence_cli.search import NO_TEAM, Crew, Search, Team, search_for, starti
 from influence_cli.search.search import SearchCost
 from influence_cli.spec.datasets import NO_SEED, datasets_of
 from influence_cli.spec.dimensions import RANK
-from influence_cli.spec.model import Grid, at
+from influence_cli.spec.model import Grid, spec_at
 from influence_cli.spec.queries import most_seeds, search_axes, seeks_best
 from influence_cli.spec.settings import BEST
 
@@ -41,7 +41,7 @@ class BestSeeds:
 
     def search_of(self, cell: Mapping[str, Any]) -> int | None:
         """The search that gives a cell its seeds, if one does. `cell` has the values of all axes."""
-        if not self.searches or at(self._grid.spec, cell).initial.choose != BEST:
+        if not self.searches or spec_at(self._grid.spec, cell).initial.choose != BEST:
             return None
         search = 0
         for name, values in self._axes.items():

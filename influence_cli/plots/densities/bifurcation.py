@@ -54,7 +54,7 @@ def draw(request: FigureRequest) -> Figure:
             outlined = [
                 (_matching_slice(theory, cut), colours[request.name_of(theory)])
                 for theory in theories
-                if theory.shares_design_with(cut.view)
+                if _fits_over(theory, cut.view)
             ]
             show_outlines(axes, outlined, request.quantity)
     add_colour_bar(figure, panels, request, under_theory)
@@ -68,9 +68,13 @@ def _theories_to_lay_over(request: FigureRequest, simulations: list[View]) -> li
     theories = [
         view
         for view in request.views
-        if view not in simulations and any(map(view.shares_design_with, simulations))
+        if view not in simulations and any(_fits_over(view, simulation) for simulation in simulations)
     ]
     return theories if len(set(map(request.name_of, theories))) <= len(THEORY_COLOURS) else []
+
+
+def _fits_over(theory: View, simulation: View) -> bool:
+    return theory.shares_design_with(simulation) and theory.shares_seeds_with(simulation)
 
 
 def _titles(request: FigureRequest, slices: list[Slice]) -> list[str]:

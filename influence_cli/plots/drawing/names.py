@@ -40,6 +40,14 @@ _COUNTS = {
     "on": Name("on-threshold count", r"j_\mathrm{on}", "j_on"),
     "off": Name("off-threshold count", r"j_\mathrm{off}", "j_off"),
 }
+# What the seeds are called, for each value of `initial.choose`.
+SEEDS = {
+    "random": "random seeds",
+    "hubs": "hubs as seeds",
+    "periphery": "peripheral seeds",
+    "cluster": "clustered seeds",
+    "best": "best seeds",
+}
 _GREEK_NAMES = (
     "beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi sigma tau chi psi omega Gamma Delta"
 )

@@ -22,7 +22,7 @@ from matplotlib.legend import Legend
 from influence_cli.errors import InputError
 from influence_cli.plots.drawing.fonts import FAMILIES, legible
 from influence_cli.plots.drawing.metadata import metadata_for
-from influence_cli.plots.drawing.names import name_of
+from influence_cli.plots.drawing.names import SEEDS, name_of
 from influence_cli.spec.model import Spec
 
 COLUMN, PAGE = 8.6, 17.8  # the widths of a column and a page of Physical Review, in cm
@@ -111,9 +111,9 @@ def number(value: float) -> str:
 
 
 def equations(values: Mapping[str, float | str], spec: Spec) -> str:
-    """Parameters and their values, for a title. A design stands by itself."""
+    """Parameters and their values, for a title. A design, or a way to choose seeds, needs no name."""
     return ", ".join(
-        value if isinstance(value, str) else f"{symbol(name, spec)} = {number(value)}"
+        SEEDS.get(value, value) if isinstance(value, str) else f"{symbol(name, spec)} = {number(value)}"
         for name, value in values.items()
     )
 

@@ -32,7 +32,7 @@ function floatsOf(columns) {
   return new Float32Array(bits.buffer);
 }
 
-/** One result, or one design of it. A place is an object that gives a value for each parameter. */
+/** One result, or its part for one design and one way to choose seeds. A place gives each parameter a value. */
 class Layer {
   constructor(description, number) {
     Object.assign(this, description, { number, tables: {}, histograms: {}, loads: {} });

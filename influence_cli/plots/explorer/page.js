@@ -2,7 +2,9 @@
 // Text enters the page only as text nodes, so no label or file name is ever read as markup.
 
 const layers = contents.layers.map((description, number) => new Layer(description, number));
-const bases = layers.filter((layer) => !layer.colour); // one for each design
+const bases = layers.filter((layer) => !layer.colour); // one for each design and each way to choose seeds
+const designs = [...new Set(bases.map((layer) => layer.design))];
+const ways = [...new Set(bases.map((layer) => layer.choose))];
 const axes = bases[0].axes.filter((axis) => axis.values.length > 1);
 const measures = Object.keys(MEASURES).filter((name) => bases[0].arrays.includes(MEASURES[name].table(contents.quantities[0])));
 const byId = (id) => document.getElementById(id);
@@ -31,7 +33,8 @@ function readAddress() {
   const share = (given.get("view.share") ?? "").split(":").map(parseFloat);
   return {
     place: bases[0].snap(place),
-    design: oneOf("design", bases.map((layer) => layer.design)),
+    design: oneOf("design", designs),
+    choose: oneOf("choose", ways),
     across,
     up: oneOf("map.y", names.filter((name) => name !== across)),
     measure: oneOf("map.colour", bases[0].isCascade ? ["mean", ...measures] : measures),
@@ -46,17 +49,19 @@ function isShareRange([low, high]) {
 
 function writeAddress() {
   const entries = axes.map(({ name }) => [name, view.place[name]]);
-  if (bases.length > 1) entries.push(["design", view.design]);
+  if (designs.length > 1) entries.push(["design", view.design]);
+  if (ways.length > 1) entries.push(["choose", view.choose]);
   if (axes.length > 1) entries.push(["map.x", view.across], ["map.y", view.up]);
   entries.push(["map.colour", view.measure], ["view.quantity", view.quantity], ["view.share", view.share.join(":")]);
   history.replaceState(null, "", `#${new URLSearchParams(entries)}`.replaceAll("%3A", ":"));
 }
 
-/** What the pictures of one design show: the view, and the layers that stand for that design. */
-function sceneOf(design = view.design) {
-  const hasOneDesign = !layers[0].sweepsDesign;
-  const fitting = layers.filter((layer) => layer.covers.includes(design) || (hasOneDesign && !layer.sweepsDesign));
-  return { ...view, design, layers: fitting };
+/** What a picture shows: the view, with any other design or way to choose seeds, and the layers that fit. */
+function sceneOf(instead = {}) {
+  const scene = { ...view, ...instead }, [first] = layers;
+  const fitsDesign = (layer) => layer.covers.includes(scene.design) || !(first.sweepsDesign || layer.sweepsDesign);
+  const fitsSeeds = (layer) => layer.choose === scene.choose || !(first.sweepsChoose || layer.sweepsChoose);
+  return { ...scene, layers: layers.filter((layer) => fitsDesign(layer) && fitsSeeds(layer)) };
 }
 
 /** Change part of the view, and draw it all again. */
@@ -76,7 +81,8 @@ function refresh() {
 }
 
 /** The words of the command that draws a panel for print. `open` are the axes that it runs along. */
-function command(kind, open, shown, design = view.design) {
+function command(kind, open, shown, instead = {}) {
+  const { design, choose } = { ...view, ...instead };
   const words = ["influence render", ...new Set(shown.map((layer) => layer.word)), `--kind ${kind}`];
   for (const { name, values, isWhole } of bases[0].axes) {
     const { flag } = contents.names[name];
@@ -84,6 +90,7 @@ function command(kind, open, shown, design = view.design) {
     else if (!isWhole) words.push(`${flag}${values[0]}:${values.at(-1)}`);
   }
   if (shown.some((layer) => layer.sweepsDesign)) words.push(`--at design=${design}`);
+  if (shown.some((layer) => layer.sweepsChoose)) words.push(`--at choose=${choose}`);
   const hasShare = ["bifurcation", "density", "mean"].includes(kind);
   if (hasShare || kind === "amplitude") words.push(`--quantity ${view.quantity}`);
   if (hasShare && open.length < 2 && view.share.join() !== "0,1") words.push(`--share ${view.share.join(":")}`);
@@ -109,13 +116,13 @@ function commandLine(text) {
 }
 
 /** A canvas that `draw` fills. A click or a drag on it picks a cell, and hovering gives the values there. */
-function picture(id, description, draw, design) {
+function picture(id, description, draw, instead = {}) {
   const canvas = element("canvas", { id, role: "img", ariaLabel: description });
   let drawn;
-  refreshers.push(() => drawn = canvas.drawn = draw(canvas, sceneOf(design)));
+  refreshers.push(() => drawn = canvas.drawn = draw(canvas, sceneOf(instead)));
   const under = (event) => drawn.frame.holds(event.offsetX, event.offsetY) && drawn.at(event.offsetX, event.offsetY);
   const pick = (found) => {
-    if (found) change({ place: found.place, design: design ?? view.design });
+    if (found) change({ place: found.place, ...instead });
   };
   canvas.onpointerdown = (event) => {
     if (event.pointerType !== "touch" && event.button === 0) pick(under(event));
@@ -125,7 +132,7 @@ function picture(id, description, draw, design) {
   };
   canvas.onpointermove = (event) => {
     if (event.buttons === 1 && event.pointerType !== "touch") pick(under(event));
-    showTip(event, under(event), sceneOf(design));
+    showTip(event, under(event), sceneOf(instead));
   };
   canvas.onpointerleave = () => byId("tip").hidden = true;
   return canvas;
@@ -198,7 +205,8 @@ function addMenu(id, words, choices, changes = (value) => ({ [id]: value })) {
 function buildControls() {
   const words = (name) => [name, contents.names[name].words + (name === "rho" || name === "phi" ? ` ${symbolOf(name)}` : "")];
   const measureNames = measures.map((name) => [name, name === "lyapunov" ? "Lyapunov exponent" : name]);
-  addMenu("design", "Design", bases.map(({ design }) => [design, design]));
+  addMenu("design", "Design", designs.map((design) => [design, design]));
+  addMenu("choose", "Seeds", ways.map((way) => [way, way]));
   if (axes.length) addMenu("measure", axes.length > 1 ? "Colour by" : "Curve of", measureNames);
   if (axes.length > 2) {
     const choices = axes.map(({ name }) => [name, contents.names[name].words.replace(/^parameter$/, name)]);
@@ -253,18 +261,23 @@ function buildPanels() {
   }
   linked.append(section(() => ["Density"], () => [], picture("density", "Density of the chosen cell", drawDensity),
     commandLine(() => command("density", [], sceneOf().layers.slice(0, 1)))));
-  if (bases.length > 1) {
-    const open = () => plane().slice(0, 1), designs = bases.map(({ design }) => design);
-    const draw = (canvas, scene) => (view.across ? drawDiagram : drawDensity)(canvas, scene, bases[0].axis(view.across));
-    const tiles = designs.map((design) => {
-      const tile = element("div", {}, element("h3", {}, design), picture(`design-${design}`, design, draw, design));
-      refreshers.push(() => tile.classList.toggle("chosen", design === view.design));
-      return tile;
-    });
-    const shown = () => layers.filter((layer) => open().every((name) => layer.axis(name)));
-    linked.prepend(section(() => ["Each design"], open, element("div", { className: "designs" }, ...tiles),
-      commandLine(() => command(view.across ? "bifurcation" : "density", open(), shown(), designs.join()))));
-  }
+  if (ways.length > 1) linked.prepend(sideBySide("Each way to choose seeds", "choose", ways));
+  if (designs.length > 1) linked.prepend(sideBySide("Each design", "design", designs));
+}
+
+/** A section with a small picture for each of the `words` that the `key` of the view can be. */
+function sideBySide(title, key, words) {
+  const open = () => [view.across].filter(Boolean);
+  const draw = (canvas, scene) => (view.across ? drawDiagram : drawDensity)(canvas, scene, bases[0].axis(view.across));
+  const tiles = words.map((word) => {
+    const tile = element("div", {}, element("h3", {}, word), picture(`${key}-${word}`, word, draw, { [key]: word }));
+    refreshers.push(() => tile.classList.toggle("chosen", word === view[key]));
+    return tile;
+  });
+  const shown = () => words.flatMap((word) => sceneOf({ [key]: word }).layers)
+    .filter((layer) => open().every((name) => layer.axis(name)));
+  return section(() => [title], open, element("div", { className: "designs" }, ...tiles),
+    commandLine(() => command(view.across ? "bifurcation" : "density", open(), shown(), { [key]: words.join() })));
 }
 
 function followKey(event) {

@@ -31,7 +31,7 @@ from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import Result, file_of, fixed_values, stored_spec
 from influence_cli.spec.loading import PATH_KEYS
 from influence_cli.spec.model import Spec
-from influence_cli.spec.queries import engine_of
+from influence_cli.spec.queries import engine_of, ways_to_choose
 from influence_cli.version import full_version
 
 _SCRIPTS = ("data.js", "frame.js", "panels.js", "page.js")
@@ -114,6 +114,8 @@ def _describe_view(view: View, named_by_file: bool) -> dict[str, Any]:
         "design": spec.design,
         "covers": [view.design] if view.design else designs_covered(spec),
         "sweepsDesign": bool(view.design),
+        "choose": ways_to_choose(spec)[0],
+        "sweepsChoose": bool(view.choose),
         "axes": [_describe_axis(view, axis) for axis in view.shown],
         "fixed": _fixed_parameters(view),
         "bins": spec.record.bins,

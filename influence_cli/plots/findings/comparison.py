@@ -30,8 +30,9 @@ def draw(comparison: Comparison) -> Figure:
     Where runs died, both are drawn for the living runs, and again with the dead ones.
     """
     sizes = {name: len(values) for name, values in comparison.axes.items() if len(values) > 1}
-    # The distances are shown along the two longest axes, but along `design` only if there is no other.
-    names = sorted(sizes, key=lambda name: (name == "design", -sizes[name]))[:2]
+    # The distances are shown along the two longest axes, but along words only if there is no other.
+    of_words = {name for name in sizes if comparison.axes[name].dtype == object}
+    names = sorted(sizes, key=lambda name: (name in of_words, -sizes[name]))[:2]
     rows = {"": comparison.living}
     if comparison.deaths_matter:
         rows = {"living runs, ": comparison.living, "with dead runs, ": comparison.with_dead}
@@ -49,7 +50,7 @@ def draw(comparison: Comparison) -> Figure:
         figure, panels = style.panels(titles, None, aspect=0.62 if names else 0.72)
         empty_panels = iter(panels)
         for distances, cell in zip(rows.values(), worst_cells, strict=True):
-            if len(names) == 2 and sizes[names[1]] > _MOST_CURVES:
+            if len(names) == 2 and sizes[names[1]] > _MOST_CURVES and names[1] not in of_words:
                 _show_heat_map(figure, next(empty_panels), comparison, distances, names)
             elif names:
                 _show_curves(next(empty_panels), comparison, distances, names)
@@ -82,8 +83,8 @@ def _show_curves(axes: Axes, comparison: Comparison, distances: Distances, names
     spec, along, x = comparison.results[0].spec, names[0], comparison.axes[names[0]]
     distance = _greatest_along(comparison, distances.wasserstein, names)
     gap = _greatest_along(comparison, distances.mean_gap, names)
-    if along == "design":
-        axes.set(xlabel="design", xmargin=0.2)
+    if x.dtype == object:
+        axes.set(xlabel=along, xmargin=0.2)
     else:
         lay_out(axes, "x", along, x, spec)
     if len(names) == 1:
@@ -96,7 +97,7 @@ def _show_curves(axes: Axes, comparison: Comparison, distances: Distances, names
 
     for i, (label, curve) in enumerate(curves.items()):
         look: dict[str, Any] = {"color": "black"} if i == 0 else style.line_style(i)
-        if along == "design":
+        if x.dtype == object:
             look["linestyle"] = ""
         marker = style.MARKERS[i] if len(x) <= style.MOST_MARKED_VALUES else ""
         axes.plot(x, curve, label=label, lw=0.8, marker=marker, **look)

@@ -1,5 +1,6 @@
 """`FigureRequest`: all that a kind of figure is given, and the checks on the options of `render`."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +17,8 @@ from influence_cli.plots.selection.view import Place, View
 from influence_cli.results.result import Result
 from influence_cli.rules.expression import spelled_out
 from influence_cli.spec.engines import DESIGNS
-from influence_cli.spec.queries import engine_of
+from influence_cli.spec.queries import engine_of, sweeps_choose, ways_to_choose
+from influence_cli.spec.ranges import resolve_words
 from influence_cli.text.fields import exact
 
 _LEAST_WIDTH, _GREATEST_WIDTH = 6, 50  # cm
@@ -47,7 +49,7 @@ class Options:
 
 @dataclass
 class FigureRequest:
-    """The results to draw, and how. A result that sweeps `design` has a view for each design."""
+    """The results to draw, and how. A result that sweeps `design` or `choose` has a view for each value."""
 
     views: list[View]
     asked_quantity: str | None = None
@@ -139,6 +141,7 @@ def make_request(
     asked = {spelled_out(name): text for name, text in asked.items()}
     views = [view for result in results for view in _views_of(result, asked, replicate)]
     known = list(dict.fromkeys(name for view in views for name in (*view.parameters, "step", "design")))
+    known.append("choose")
     for name in asked:
         if name not in known:
             raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
@@ -147,7 +150,7 @@ def make_request(
 
 
 def _views_of(result: Result, asked: Mapping[str, str], replicate: int | None) -> list[View]:
-    """One view of a result; or, if it sweeps `design`, one for each design that was asked for."""
+    """One view of a result; or, if it sweeps `design` or `choose`, one for each value that was asked for."""
     engine, sweeps_design = engine_of(result.spec), "design" in result.axes
     held = list(result.axes.get("design", [result.spec.design]))
     wanted = _parse_designs(asked["design"]) if "design" in asked else held
@@ -155,15 +158,34 @@ def _views_of(result: Result, asked: Mapping[str, str], replicate: int | None) -
     lacks_some = len(found) < len(wanted)
     if lacks_some and (engine.is_random or (sweeps_design and not found)):
         raise InputError(f"--at design={asked['design']}: {result.path} holds only {', '.join(held)}")
-    if sweeps_design:
-        views = [View(result, asked, replicate, design) for design in found]
-    else:
-        views = [View(result, asked, replicate)]
+    words = {"design": found} if sweeps_design else {}
+    ways = _ways_asked_for(result, asked)
+    if sweeps_choose(result.spec):
+        words["choose"] = ways
+    views = [
+        View(result, asked, replicate, **dict(zip(words, values, strict=True)))
+        for values in itertools.product(*words.values())
+    ]
     for view in views:
-        view.notes_given = views[0].notes_given  # so that the designs do not repeat each other's notes
+        view.notes_given = views[0].notes_given  # so that the views do not repeat each other's notes
     if lacks_some and engine.designs:
         views[0].note(f"holds only {', '.join(held)}")
     return views
+
+
+def _ways_asked_for(result: Result, asked: Mapping[str, str]) -> list[str]:
+    """The ways to choose seeds that `--at choose=` names, or else all that the result holds."""
+    held = ways_to_choose(result.spec)
+    if "choose" not in asked or "choose" in result.spec.response.parameter_values():
+        return list(held)
+    if not engine_of(result.spec).has_nodes:  # its seeds are random, and it can stand beside any others
+        return list(held)
+    try:
+        return list(resolve_words(asked["choose"], held))
+    except ValueError:
+        raise InputError(
+            f"--at choose={asked['choose']}: {result.path} holds only {', '.join(held)}"
+        ) from None
 
 
 def _parse_designs(text: str) -> list[str]:

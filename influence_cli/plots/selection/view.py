@@ -10,11 +10,13 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.plots.drawing import style
+from influence_cli.plots.drawing.names import SEEDS
 from influence_cli.results.collapses import pooled_cycle_share
 from influence_cli.results.densities import Indices, dead_runs
 from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import Result, file_of, fixed_values, read
-from influence_cli.spec.queries import engine_of
+from influence_cli.spec.model import spec_at
+from influence_cli.spec.queries import engine_of, ways_to_choose
 from influence_cli.spec.ranges import range_values, resolve_range
 from influence_cli.text.doubts import warn_of
 from influence_cli.text.fields import exact
@@ -32,23 +34,22 @@ def flag(name: str) -> str:
 class View:
     """A result, with some axes cut down to a span (START:STOP), and with values picked on others.
 
-    `asked` holds the text that the user gave for each parameter. If the result sweeps `design`, a view shows
-    just one design, and so all the axes of a view hold numbers.
+    `asked` holds the text that the user gave for each parameter. `words` has one value for each axis of
+    words that the result has, `design` and `choose`. A view shows just that, so all its axes hold numbers.
     """
 
     def __init__(
-        self, result: Result, asked: Mapping[str, str], replicate: int | None = None, design: str = ""
+        self, result: Result, asked: Mapping[str, str], replicate: int | None = None, **words: str
     ) -> None:
         self.result, self.spec, self.engine = result, result.spec, engine_of(result.spec)
         warn_of(file_of(result).doubts())
-        self.design = design  # empty unless the result sweeps `design`
-        self._design_place: Place = {}
-        if design:
-            self._design_place = {"design": list(result.axes["design"]).index(design)}
-            sweep = {name: values for name, values in self.spec.sweep.items() if name != "design"}
-            self.spec = self.spec.model_copy(update={"design": design, "sweep": sweep})
+        self.design, self.choose = words.get("design", ""), words.get("choose", "")  # empty unless swept
+        self._place_of_words = {name: list(result.axes[name]).index(word) for name, word in words.items()}
+        if words:
+            sweep = {name: values for name, values in self.spec.sweep.items() if name not in words}
+            self.spec = spec_at(self.spec, words).model_copy(update={"sweep": sweep})
 
-        axes = {name: values for name, values in result.axes.items() if name != "design"}
+        axes = {name: values for name, values in result.axes.items() if name not in words}
         # The values of every parameter, whether it is swept or not.
         self.parameters = {name: np.array([value]) for name, value in fixed_values(result).items()} | axes
         # For each axis, the indices of the values that are shown, in the order of rising value.
@@ -148,6 +149,11 @@ class View:
             return self.design == other.spec.design
         return self.engine.is_random or not other.design or other.design in designs_covered(self.spec)
 
+    def shares_seeds_with(self, other: "View") -> bool:
+        """Do the two choose their seeds alike? That is asked only where `choose` is swept."""
+        is_swept = self.choose or other.choose
+        return not is_swept or ways_to_choose(self.spec) == ways_to_choose(other.spec)
+
     def matching_place(self, other: "View", place: Place, left_open: Sequence[str]) -> Place:
         """The place in this view whose parameters are nearest to those of a place in another."""
         unused = ("nodes",) if self.engine.has_network else ("nodes", "kavg")
@@ -189,7 +195,7 @@ class View:
     def block(self, place: Mapping[str, int | slice]) -> Indices:
         """The indices of the least block of the file that holds all that is shown at this place."""
         spans = {name: slice(int(shown.min()), int(shown.max()) + 1) for name, shown in self.shown.items()}
-        return {**spans, **self._design_place, **place}
+        return {**spans, **self._place_of_words, **place}
 
     def shown_part(self, array: Array, place: Mapping[str, int | slice]) -> Array:
         """Of an array that was read at `block(place)`, the cells that are shown, with each axis rising."""
@@ -210,7 +216,7 @@ class View:
         """What made the result: the design of a simulation, or the name of a theory."""
         return self.spec.design if self.engine.is_random else self.engine.title
 
-    def describe(self, place: Place) -> str:
+    def describe(self, place: Place, with_seeds: bool = True) -> str:
         """The parameters at a place, for a title: k_avg and α where they matter, and then the swept ones."""
         fixed, swept = fixed_values(self.result), self.values_at(place)
         leading = {}
@@ -219,7 +225,8 @@ class View:
                 leading[name] = swept[name]
             elif name in fixed and matters:
                 leading[name] = fixed[name]
-        return style.joined(self.design, style.equations(leading | swept, self.spec))
+        seeds = SEEDS[self.choose] if self.choose and with_seeds else ""
+        return style.joined(self.design, seeds, style.equations(leading | swept, self.spec))
 
     def note(self, text: str) -> None:
         """Tell the user something about this result, once."""

@@ -19,6 +19,7 @@ from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.axis import lay_out
 from influence_cli.plots.drawing.mosaic import Mosaic
+from influence_cli.plots.drawing.names import SEEDS
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.plots.summaries.estimates import Estimate, over_runs
@@ -101,14 +102,16 @@ def _draw(request: FigureRequest, outcome: Outcome) -> Figure:
 
 
 def _draw_curves(request: FigureRequest, outcome: Outcome, leaders: list[View], along: str) -> Figure:
-    """A panel for each design and each picked value, with a curve for every result that fits it."""
+    """A panel for each design and each picked value, with a curve for every view that fits it."""
     # A view that has panels of its own is their host. The others are drawn in the panels of their design.
-    hosts = [view for view in leaders if view.result is leaders[0].result]
+    first = leaders[0]
+    hosts = [view for view in leaders if view.result is first.result and view.choose == first.choose]
     for view in request.views:
         if not any(map(view.shares_design_with, hosts)):
             hosts.append(view)
     places = [(host, place) for host in hosts for place in host.places([along])]
-    figure, panels = request.panels([host.describe(place) for host, place in places], aspect=0.68)
+    titles = [host.describe(place, with_seeds=False) for host, place in places]
+    figure, panels = request.panels(titles, aspect=0.68)
 
     curves: dict[str, Any] = {}  # the legend's entries for the results,
     extras: dict[str, Any] = {}  # and those that follow them
@@ -132,21 +135,33 @@ def _draw_curves(request: FigureRequest, outcome: Outcome, leaders: list[View], 
                 extras[_INTERVAL] = Patch(color="black", alpha=_BAND_OPACITY, lw=0)
             if simulations == [view]:
                 extras |= _show_runs(axes, x, outcome.of_runs(view, place))
+    if first.choose and request.options.get("share") is None:
+        _zoom_in(panels)  # a few seeds reach only a sliver of a large network
     if len(curves | extras) > 1:
         style.legend(figure, curves | extras, ncols=3 if len(panels) == 1 else 5)
     return figure
 
 
+def _zoom_in(panels: list[Axes]) -> None:
+    """End the axes of all panels just above the greatest share that any of them shows."""
+    greatest = max(axes.dataLim.ymax for axes in panels) or 1
+    for axes in panels:
+        axes.set_ylim(-0.03 * greatest, 1.03 * greatest)
+
+
 def _curve_label(request: FigureRequest, view: View) -> str:
     name = request.name_of(view)
+    if view.choose:
+        return SEEDS[view.choose] if len(request.results) == 1 else f"{name}, {SEEDS[view.choose]}"
     return f"{name} simulation" if view.engine.is_random and name == view.spec.design else name
 
 
 def _curve_look(request: FigureRequest, view: View, value_count: int) -> dict[str, Any]:
     """Simulations are solid lines with markers, and theories are dashed."""
     is_simulation = view.engine.is_random
-    results_alike = [id(other.result) for other in request.views if other.engine.is_random == is_simulation]
-    index = list(dict.fromkeys(results_alike)).index(id(view.result))
+    alike = [other for other in request.views if other.engine.is_random == is_simulation]
+    curves = list(dict.fromkeys((id(other.result), other.choose) for other in alike))
+    index = curves.index((id(view.result), view.choose))
     if not is_simulation:
         return style.line_style(index) | {"zorder": 3, "marker": "_" if value_count == 1 else ""}
     return {
