@@ -71,7 +71,7 @@ def _deciding_keys(spec: Spec, swept: set[str]) -> dict[str, Any]:
     as_if_swept = {name: (values[name],) for name in swept if values.get(name) is not None}
     data = as_dict(spec.model_copy(update={"sweep": as_if_swept}))  # which leaves them out of their sections
     for section, keys in PATH_KEYS.items():
-        for key in data[section].keys() & keys:
+        for key in data.get(section, {}).keys() & keys:
             del data[section][key]  # a file counts by its content
     if "node_table" in data["network"]:
         data["network"]["node_table"] = "a file"
