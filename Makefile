@@ -39,7 +39,7 @@ draw = $(INFLUENCE) render -o $(FIGURES)/$(1).$(FORMAT)
 
 .PHONY: figures gallery
 figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slices-kavg slices-alpha \
-		heavy-tail heavy-tail-theory transient census collapse) \
+		heavy-tail heavy-tail-theory transient census collapse best-seeds) \
 		$(foreach name,$(BESIDE_THEORY),$(call with_theories,$(name)))
 	$(call draw,on-off) $(RUNS)/on-off.h5 --kind response
 	$(call draw,maps) $(RUNS)/maps.h5 --kind map
@@ -58,6 +58,7 @@ figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slice
 	$(call draw,return) $(RUNS)/transient.h5 --kind return
 	$(call draw,census) $(RUNS)/census.h5
 	$(call draw,collapse) $(RUNS)/collapse.h5
+	$(call draw,best-seeds) $(RUNS)/best-seeds.h5
 	$(call draw,fixed) $(RUNS)/fixed.h5 $(RUNS)/fixed-theory.h5 $(RUNS)/fixed-ame.h5
 	$(call draw,watts) $(RUNS)/watts.h5 $(RUNS)/watts-theory.h5 $(RUNS)/watts-ame.h5
 	$(call draw,sis) $(RUNS)/sis.h5 $(RUNS)/sis-theory.h5 $(RUNS)/sis-ame.h5 --quantity phi

@@ -18,6 +18,7 @@ PARTS = (
     "variety",
     "continuous",
     "cascades",
+    "seeds",
     "census",
     "limits",
     "reading",

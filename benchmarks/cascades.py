@@ -13,6 +13,7 @@ import numpy as np
 
 import influence_cli
 from benchmarks.harness import Row, Study, in_turn, public_network, quickest
+from influence_cli.networks.network import Network
 
 THRESHOLD = {"kind": "thresholds", "on": {"uniform": [0, 1]}, "permanent": True}
 CASCADE = {"kind": "cascade"}
@@ -59,19 +60,17 @@ def _our_run(spec: dict[str, Any]) -> float:
     return seconds / influence_cli.open_result("cascades.h5")["phi_mean"].size
 
 
-def _peer(spec: dict[str, Any]) -> Callable[[], float | None]:
-    """A measure of the seconds that CyNetDiff takes for a run of this spec, once its model is built."""
+def cynetdiff_model(network: Network, response: dict[str, Any]) -> Any:
+    """CyNetDiff's model of this rule on this network, or None if it is not installed."""
     try:
         import networkx
         from cynetdiff.utils import networkx_to_ic_model, networkx_to_lt_model
     except ImportError:
-        return lambda: None
-    realization = Study(**spec).realization()
-    network = realization.system.ensemble.as_given
+        return None
     graph = networkx.empty_graph(network.nodes, networkx.DiGraph)
     sources, targets = network.arrows()
     weights = np.ones(len(sources)) if network.weights is None else network.arrow_weights()
-    if spec["response"] == THRESHOLD:
+    if response == THRESHOLD:
         # CyNetDiff adds them in single precision, and refuses a sum above 1.
         shares = weights / np.bincount(targets, weights)[targets] * (1 - 1e-6)
         graph.add_weighted_edges_from(
@@ -79,10 +78,20 @@ def _peer(spec: dict[str, Any]) -> Callable[[], float | None]:
         )
         model, _ = networkx_to_lt_model(graph)
     else:
-        chances = weights * spec["response"].get("probability", 1)
+        chances = weights * response.get("probability", 1)
         edges = zip(sources.tolist(), targets.tolist(), chances, strict=True)
         graph.add_weighted_edges_from(edges, "activation_prob")
         model, _ = networkx_to_ic_model(graph)
+    return model
+
+
+def _peer(spec: dict[str, Any]) -> Callable[[], float | None]:
+    """A measure of the seconds that CyNetDiff takes for a run of this spec, once its model is built."""
+    realization = Study(**spec).realization()
+    network = realization.system.ensemble.as_given
+    model = cynetdiff_model(network, spec["response"])
+    if model is None:
+        return lambda: None
 
     def from_every_node() -> int:
         for node in range(network.nodes):
