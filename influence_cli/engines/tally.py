@@ -43,9 +43,19 @@ class Tally:
 
     def add_counts(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
         """Take a simulation's steps, where counts[lane, i] is what a stepper counted at steps[i]."""
+        if self._skipped(steps) >= len(steps) and not self._sampling.trajectory:
+            return
         shares = np.empty((len(steps), len(_QUANTITIES), len(lanes)))
         _bin_counts(self._histograms, lanes, self._skipped(steps), counts, nodes, shares)
         self._add_series(lanes, steps, shares)
+
+    def add_rest(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
+        """Take steps at all of which a lane has counts[lane].
+
+        It gives the bits of `add_counts`, but sooner.
+        """
+        kept = self._histograms, self._moments, self._trajectories
+        _add_rest(*kept, lanes, steps.start, steps.stop, counts, nodes, self._sampling.transient + 1)
 
     def add_whole_runs(self, cell: int, first_run: int, starts: Ints, counts: Ints, nodes: int) -> None:
         """Take some runs of one cell, of which run i has counts[starts[i] : starts[i + 1]] from step 0 on.
@@ -144,6 +154,36 @@ def _bin_counts(
                 shares[t, quantity, lane] = share = part / whole
                 if t >= skipped:
                     histograms[quantity, lanes[lane, 0], _bin_of(part, whole, share, bins)] += 1
+
+
+@kernel
+def _add_rest(
+    histograms: Array,
+    moments: Floats,
+    trajectories: Floats,
+    lanes: Ints,
+    start: int,
+    stop: int,
+    counts: Ints,
+    nodes: int,
+    first_sample: int,
+) -> None:
+    samples = max(stop - max(start, first_sample), 0)
+    for lane in range(len(lanes)):
+        cell, run = lanes[lane]
+        for quantity in range(2):
+            part, whole = _fraction(counts[lane], quantity, nodes)
+            share, kept = part / whole, moments[quantity, cell, run]
+            trajectories[quantity, cell, run, start:stop] = share
+            histograms[quantity, cell, _bin_of(part, whole, share, histograms.shape[2])] += samples
+            if start <= first_sample:
+                kept[_FIRST] = share
+            offset, drift, squares = share - kept[_FIRST], kept[_DRIFT], kept[_SQUARES]
+            if offset:  # a product would be rounded otherwise, and so depend on when the rest was noticed
+                for _ in range(samples):
+                    drift += offset
+                    squares += offset * offset
+                kept[_DRIFT], kept[_SQUARES] = drift, squares
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The levels and seeds of permanent rules, as counted draws.
+"""Levels, seeds and random states as counted draws, for permanent rules and for continuous time.
 
 A counted draw is a hash of what it is for: here of the run, and of a node or a seed's rank. So a kernel can
 draw one node's level when a cascade first touches it, and can start a run without a generator of its own.
@@ -10,7 +10,7 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.model.system import System
-from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.hashing import GOLDEN_STEP, mix
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.streams import DRAW_BITS, DRAW_RANGE, new_state
@@ -30,6 +30,10 @@ class SeedLists(NamedTuple):
 
 def base_key(system: System, purpose: str) -> uint64:
     """The key from which all of a system's counted draws for one purpose follow."""
+    return system.derived(_first_word, purpose)
+
+
+def _first_word(system: System, purpose: str) -> uint64:
     return uint64(new_state(system.stream(purpose, 0))[0])
 
 
@@ -52,6 +56,16 @@ def draw_levels(key: uint64, realization: int, nodes: int) -> Floats:
     for node in range(nodes):
         levels[node] = level_draw(realization_key, node) / DRAW_RANGE
     return levels
+
+
+@kernel
+def draw_random_states(key: uint64, runs: Ints) -> Array:
+    """For each run, the state of a sequential stream of its own."""
+    states = np.empty((len(runs), 4), np.uint64)
+    for i in range(len(runs)):
+        for part in range(4):
+            states[i, part] = nth_word(nth_word(key, runs[i]), part)
+    return states
 
 
 def draw_seeds(key: uint64, runs: Ints, count: int, sure: Ints, pool: Ints) -> SeedLists:

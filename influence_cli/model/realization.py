@@ -3,10 +3,11 @@
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import NamedTuple, TypeVar
+from weakref import proxy
 
 import numpy as np
 
-from influence_cli.model.counted import base_key, draw_levels
+from influence_cli.model.counted import SeedLists, base_key, draw_levels
 from influence_cli.model.node_rules import Traits
 from influence_cli.model.seeding import CHOICES
 from influence_cli.model.starts import SeedDrawer
@@ -92,18 +93,27 @@ class Realization:
     def chosen_start(self, run: int) -> Ints | None:
         """The first active nodes, or None if the caller is to draw them as a random sample."""
         system = self.system
-        if system.is_fixed and system.rule.keys.permanent:  # cascades must start as these runs do
-            return SeedDrawer(system, self).of(np.array([run])).nodes
+        if system.has_counted_seeds:
+            return self.counted_seeds(np.array([run])).nodes
         if system.start.choose:
             return CHOICES[system.start.choose](self, system.start_count(run), system.stream("start", run))
         return system.named_start(run)
 
+    def counted_seeds(self, runs: Ints) -> SeedLists:
+        """The seeds of these runs, for a system that `has_counted_seeds`."""
+        # A proxy, so that no circle of references keeps a large network in memory.
+        return self._derived.get("drawer", None, lambda: SeedDrawer(self.system, proxy(self))).of(runs)
+
+    def seeds(self, run: int) -> Ints:
+        """The nodes that are active at step 0 of a run."""
+        system, chosen = self.system, self.chosen_start(run)
+        if chosen is None:
+            return system.stream("start", run).choice(system.nodes, system.start_count(run), replace=False)
+        return chosen
+
     def _draw_start(self, run: int) -> Array:
-        system, active = self.system, self.chosen_start(run)
-        if active is None:
-            active = system.stream("start", run).choice(system.nodes, system.start_count(run), replace=False)
-        state = np.zeros(system.nodes, np.uint8)
-        state[active] = 1
+        state = np.zeros(self.system.nodes, np.uint8)
+        state[self.seeds(run)] = 1
         return state
 
     def derived(self, build: Callable[..., T], *more: Hashable) -> T:

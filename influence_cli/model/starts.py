@@ -1,4 +1,4 @@
-"""`SeedDrawer`: the seeds of many runs of a permanent rule at once, at a cost that does not grow with N."""
+"""`SeedDrawer`: the seeds of many runs at once, as counted draws, at a cost that does not grow with N."""
 
 import numpy as np
 

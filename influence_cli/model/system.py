@@ -1,7 +1,7 @@
 """`System`: a rule, a network and a start, resolved from the spec at one point of its grid."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Literal, NamedTuple, TypeVar
@@ -93,9 +93,17 @@ class System:
         """Do some of the edges or traits that a run keeps get replaced as it goes?"""
         return bool(self.rewire or self.resample)
 
-    def derived(self, build: Callable[["System"], T]) -> T:
-        """`build(self)`, computed once."""
-        return self._derived.get(build, None, lambda: build(self))
+    @property
+    def has_counted_seeds(self) -> bool:
+        """Are the seeds counted draws?
+
+        Elsewhere they come from a generator, which released numbers rest on.
+        """
+        return self.is_fixed and (self.rule.keys.permanent or self.continuous)
+
+    def derived(self, build: Callable[..., T], *more: Hashable) -> T:
+        """`build(self, *more)`, computed once."""
+        return self._derived.get((build, more), None, lambda: build(self, *more))
 
     def realization_of(self, run: _Runs) -> _Runs:
         """The number of a run's realization, or those of an array of runs."""
@@ -137,4 +145,7 @@ class System:
 
 
 def _generator(*identity: object) -> np.random.Generator:
-    return np.random.default_rng(int.from_bytes(hashlib.sha256(repr(identity).encode()).digest()))
+    """The generator whose seed is the SHA-256 of the arguments. NumPy takes it faster in parts of 32 bits."""
+    digest = hashlib.sha256(repr(identity).encode()).digest().lstrip(b"\0")
+    parts = np.frombuffer(digest[::-1] + bytes(-len(digest) % 4), "<u4")
+    return np.random.Generator(np.random.PCG64(parts))

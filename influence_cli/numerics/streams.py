@@ -25,7 +25,7 @@ def cutoff(probability: Array | float) -> Array:
 
 def new_state(rng: np.random.Generator) -> Array:
     """The state of a sequential stream; its first word also serves as the key of a counted one."""
-    return rng.integers(2**64, size=4, dtype=np.uint64)
+    return rng.bit_generator.random_raw(4)
 
 
 @inline

@@ -22,6 +22,7 @@ from influence_cli.numerics.latest import Latest
 
 _LONGEST_SPAN = 4096  # steps that are taken before they are tallied
 _MOST_COUNTS = 2**18  # steps of all the lanes together that are taken before they are tallied
+_MOST_AT_REST = 2**25  # steps of all the lanes together that are tallied at once, when they are at rest
 _MOST_SEEDS = 2**20  # of all the cascades that are started together
 
 
@@ -67,7 +68,8 @@ class _LaneMaker:
         task, first = self._task, self._first
         point, alpha_index = divmod(cell, len(task.alphas))
         system, run = task.systems[point], task.runs[run_in_task]
-        index = system.realization_of(run)
+        # In a P design, the runs on one network draw nothing else beforehand, and can share a realization.
+        index = system.realization_of(run) if system.rule.keeps_traits else first.index
         if (point, index) == (0, first.index):
             realization = first
         else:
@@ -86,6 +88,7 @@ class _Runs:
         self._absorption, self._extinction = pace.keep(np.full((2, task.cells, len(task.runs)), NEVER))
         self._records = NodeRecords(task, pace)
         self._degrees = Degrees(task, pace)
+        self._latest = Latest()
         is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
         self._collapses = (
             Collapses(task, self._cells.searched | self._cells.cascades, pace) if is_d_f else None
@@ -112,7 +115,7 @@ class _Runs:
         task = self._task
         for cell in np.flatnonzero(self._cells.cascades).tolist():
             yield partial(self._spread, cell, runs, maker)
-        batches = choose.batches(task.systems, task.alphas, self._cells.stepped, len(runs), self._most_lanes)
+        batches = self._latest.get("batches", len(runs), lambda: self._share_out(len(runs)))
         for start in sorted({start for batch in batches for start in range(0, len(runs), batch.runs)}):
             for kind, cells, runs_together in batches:
                 if start % runs_together == 0:
@@ -124,6 +127,10 @@ class _Runs:
             steppers = 1 if self._system.start.each_node else -(-len(pairs) // lane_count)
             for part in np.array_split(pairs, steppers):
                 yield partial(self._search, kind, lane_count, part, maker)
+
+    def _share_out(self, runs: int) -> list[choose.Batch]:
+        task = self._task
+        return choose.batches(task.systems, task.alphas, self._cells.stepped, runs, self._most_lanes)
 
     def _spread(self, cell: int, runs: range, maker: _LaneMaker) -> None:
         """Follow these runs of a cell that is a cascade."""
@@ -158,16 +165,20 @@ class _Runs:
         sampling = self._sampling
         stepper = kind(maker.lanes(pairs), self._pace, sampling.follows_nodes)
         watch = RestWatch(stepper, self._pace)
-        for span in self._pace.strides(sampling.steps + 1, min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))):
+        all_steps, taken = range(sampling.steps + 1), self._pace.keep(np.array(0))
+        longest = min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))
+        for span in self._pace.strides(len(all_steps), longest, until=watch.may_stop):
             counts = new_counts(len(pairs), len(span))
-            if watch.may_stop():
-                counts[:] = watch.last_counts[:, None]
-                if sampling.follows_nodes:
-                    self._records.add(pairs, span, stepper.states())
-            else:
-                self._advance(stepper, pairs, span, counts)
-                watch.follow(span, counts, is_last=span.stop > sampling.steps)
+            self._advance(stepper, pairs, span, counts)
+            watch.follow(span, counts, is_last=span.stop > sampling.steps)
             self._tally.add_counts(pairs, span, counts, self._system.nodes)
+            taken[...] = span.stop
+        at_rest, longest = all_steps[int(taken) :], _MOST_AT_REST // len(pairs)
+        for block in self._pace.each(-(-len(at_rest) // longest)):
+            span = at_rest[block * longest :][:longest]
+            self._tally.add_rest(pairs, span, watch.last_counts, self._system.nodes)
+            if sampling.follows_nodes:
+                self._records.add(pairs, span, stepper.states())
         self._set_rest_times(pairs, *watch.times())
 
     def _advance(self, stepper: Stepper, pairs: Ints, span: range, counts: Ints) -> None:

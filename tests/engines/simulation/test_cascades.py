@@ -13,7 +13,6 @@ from influence_cli.engines import Pace
 from influence_cli.engines.simulation import engine, workload
 from influence_cli.engines.simulation.cascades import forecast, stepper
 from influence_cli.model import Realization
-from influence_cli.model.starts import SeedDrawer
 from influence_cli.spec.features import FEATURES
 from tests.support import P_VALUE, SIGMAS, datasets, engine_and_task, graph_spec, steps, system
 
@@ -193,7 +192,7 @@ def test_counted_thresholds_have_their_distribution(on, distribution):
 def test_every_set_of_seeds_is_equally_likely_among_nodes_that_tie():
     graph = nx.Graph([(0, node) for node in range(1, 6)])
     studied = system(**CASCADE, network=graph_spec(graph), initial={"count": 3, "choose": "hubs"})
-    seeds = SeedDrawer(studied, Realization(studied, 0)).of(np.arange(5000)).nodes.reshape(-1, 3)
+    seeds = Realization(studied, 0).counted_seeds(np.arange(5000)).nodes.reshape(-1, 3)
     sets, counts = np.unique(np.sort(seeds), axis=0, return_counts=True)
     assert sets.tolist() == [[0, *pair] for pair in itertools.combinations(range(1, 6), 2)]
     assert stats.chisquare(counts).pvalue > P_VALUE

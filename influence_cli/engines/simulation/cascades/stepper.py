@@ -16,7 +16,6 @@ from influence_cli.engines.simulation.cascades.spread import Histories, Scene, W
 from influence_cli.engines.simulation.reference.plain import raise_if_out_of_range
 from influence_cli.model import NEVER, Program, Realization, RuleTable, System, features
 from influence_cli.model.counted import SeedLists, base_key
-from influence_cli.model.starts import SeedDrawer
 from influence_cli.numerics.arrays import Ints
 from influence_cli.numerics.streams import cutoff
 
@@ -60,7 +59,7 @@ class CascadeStepper:
         )
         audience = (system.ensemble.weighting or realization.network).audience
         self._space = Workspace.of(audience, len(edges.readers.sources))
-        self._seeds = SeedDrawer(system, realization)
+        self._realization = realization
         self._most_rows = min(last_step, system.nodes) + 1  # every step but the last turns some node on
         self._rows = new_counts(_ROWS_AT_ONCE + self._most_rows)
         self._recorded_nodes = system.nodes if records_nodes else 0
@@ -70,7 +69,7 @@ class CascadeStepper:
 
         What is yielded is overwritten when the next are asked for.
         """
-        seeds, realizations = self._seeds.of(runs), self._system.realization_of(runs)
+        seeds, realizations = self._realization.counted_seeds(runs), self._system.realization_of(runs)
         first_on = np.full((len(runs), self._recorded_nodes), NEVER)
         first = 0
         while first < len(runs):

@@ -7,7 +7,7 @@ import numpy as np
 from influence_cli.engines import ACTIVE, CHANGED, Pace, new_counts
 from influence_cli.engines.simulation.observe import absorption
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import NEVER, Rewiring
+from influence_cli.model import NEVER, Realization, Rewiring
 from influence_cli.numerics.arrays import Array, Ints
 
 _PATIENCE = 10  # step at least so many times as long as the last look took, before looking again
@@ -24,6 +24,7 @@ class RestWatch:
         lanes = len(stepper.lanes)
         self._stepper = stepper
         self._time_of_next_look = 0.0
+        self._is_absorbing_consensus: dict[tuple[Realization, int], bool] = {}  # by the active nodes
         self._still_since = pace.keep(np.zeros(lanes, np.int64))
         self._is_at_rest = pace.keep(np.zeros(lanes, bool))
         self._was_looked_at = pace.keep(np.zeros(lanes, bool))  # since its last change
@@ -50,7 +51,14 @@ class RestWatch:
         if not absorption.can_judge(realization.system):
             return False
         never_updates = alpha == 0 and not realization.system.continuous
-        return never_updates or self._stepper.is_absorbed(lane)
+        if never_updates:
+            return True
+        active = int(self.last_counts[lane, ACTIVE])
+        if 0 < active < realization.system.nodes:
+            return self._stepper.is_absorbed(lane)
+        if (realization, active) not in self._is_absorbing_consensus:
+            self._is_absorbing_consensus[realization, active] = self._stepper.is_absorbed(lane)
+        return self._is_absorbing_consensus[realization, active]
 
     def may_stop(self) -> bool:
         """Will every later step repeat `last_counts`?"""

@@ -43,7 +43,10 @@ class ClassStepper(Stepper):
     def begin(self) -> None:
         realization = self.realization
         self._classes = realization.derived(Classes.of)
-        self._chances = realization.derived(ClassChances.of)
+        # Every run on a given network has the same classes.
+        self._chances = realization.kept_with_network(
+            "class chances", self.system.rule, lambda: ClassChances.of(realization)
+        )
         seeds = realization.chosen_start(self.run)
         if seeds is None:
             self._active = realization.derived(_random_start, self.run).copy()
