@@ -30,7 +30,7 @@ class Hypothesis(NamedTuple):
 
     rule: Rule  # at the values that the spec gives
     unknowns: Unknowns
-    degrees: Ints  # the distinct values of k, rising; none on a weighted network
+    degrees: Ints  # the distinct values of k, rising; none if weights let j be any number
 
 
 class Chances:
@@ -88,7 +88,7 @@ class Chances:
         if self._takes_arrays:
             rule = rule_at(self.rule, plain)
             chances = [rule.flip_chance(own, *self._every_j_and_k) for own in (0, 1)]
-            if unknowns.offsets or rule.setting.weighted:
+            if unknowns.offsets or not len(self._degrees):
                 chances.append(self._unclipped(x))
             found += [*chances, *(rule.limit - each for each in chances)]
         slack: Floats = np.concatenate([np.ravel(each) for each in found])

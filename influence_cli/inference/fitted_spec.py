@@ -64,6 +64,8 @@ def fitted_spec(fitted: Fitted, path: Path) -> FittedSpec:
         files[table] = _node_table(observations.labels.tolist())
         data["network"]["node_table"] = table.name
         notes.append(f"{table.name} lists the nodes, since some are in no edge; keep it beside the spec")
+        if getattr(spec.network, "node_table", None):
+            notes.append("that list takes the place of your own node table, which lacks some of the nodes")
     if fitted.unknowns.offsets:
         names = " and ".join(dict.fromkeys(each.parameter for each in fitted.unknowns.offsets))
         notes.append(

@@ -32,15 +32,11 @@ class Study:
             raise InputError("\n".join(refused))
         assert spec.fit
         self.spec, self.keys = spec, spec.fit
-        self.experiment, self.observations, self.notes = load_data(spec)
-        warn_of(self.observations.doubts)
-        self.doubts = [
-            *(self.experiment.loaded.doubts if self.experiment.loaded else ()),
-            *self.observations.doubts,
-        ]
+        self.experiment, self.observations, self._remarks = load_data(spec)
+        warn_of(self._remarks.doubts)  # the network's own were told as it was read
+        loaded = self.experiment.loaded
+        self.doubts = [*(loaded.doubts if loaded else ()), *self._remarks.doubts]
         self.system = self.experiment.system({})
-        if unused := unused_by_fit(spec):
-            self.notes.append(f"these keys have no effect on the estimates: {', '.join(unused)}")
 
         self.files = [
             Path(name) for name in (*self.experiment.hashes, self.keys.data) if isinstance(name, str)
@@ -49,6 +45,9 @@ class Study:
         counts, dropped = self._count(spells_of(self.observations))
         self.counts = counts.pooled()
         self._check_amount(dropped)
+        self.notes = [*self.experiment.notes, *self._remarks.notes]
+        if unused := unused_by_fit(spec):
+            self.notes.append(f"these keys have no effect on the estimates: {', '.join(unused)}")
         self.hypothesis = Hypothesis(self.system.rule, self._unknowns(), self._degrees())
         self.surface = Surface(likelihood_of(self.hypothesis, counts))
 
@@ -102,8 +101,8 @@ class Study:
             raise InputError(f"{name}: there is nothing to fit, since {reason}")
         if dropped:
             total = sum(run.end - run.start for run in self.observations.runs) * len(self.observations.labels)
-            self.notes.append(
-                f"{name}: dropped {clock.length(dropped)} of single nodes ({100 * dropped / total:.3g}% of "
+            self._remarks.note(
+                f"dropped {clock.length(dropped)} of single nodes ({100 * dropped / total:.3g}% of "
                 "all), in which the state of the node or of one of its inputs is missing"
             )
 
@@ -122,7 +121,7 @@ class Study:
         return unknowns
 
     def _degrees(self) -> Array:
-        if self.system.rule.setting.weighted:
-            return np.zeros(0, int)
         networks = {run.network for run in self.observations.runs}
+        if any(given.weighting for given in networks):
+            return np.zeros(0, int)
         return np.unique(np.concatenate([np.unique(given.network.inputs) for given in networks]))

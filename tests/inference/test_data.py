@@ -135,6 +135,14 @@ def test_nodes_in_no_edge_have_no_inputs():
     assert said(found, "in no edge")
 
 
+@pytest.mark.parametrize(
+    ("label", "doubt"), [("03", "the network's '3' are taken for two"), ("Total", "remove its row")]
+)
+def test_a_new_label_that_looks_like_a_slip(label, doubt, caplog):
+    assert said(fit("node,time", [*TIMES[:3], (label, 2)]), doubt)
+    assert [record.name for record in caplog.records if doubt in record.message] == ["influence_cli.doubts"]
+
+
 def test_nodes_outside_the_largest_component_are_left_out():
     network = {"kind": "graph", "graph": nx.Graph([*PATH.edges, (7, 8)]), "largest_component": True}
     data = write("data.csv", "node,time", [*TIMES, (7, 1), (8, 2)])
@@ -209,6 +217,9 @@ def test_a_control_may_come_from_the_node_table_or_change_in_time():
             {},
             "labels 'n0', .* network has '0', '1'",
         ),
+        ("time,village", [(0, "x"), (1, "y")], {}, "has no column 'node'"),
+        ("node,time", [(0, 0), (1, '"1,250"')], {"continuous": True}, "line 3: .* could be 1250 or 1.25"),
+        ("node,time", TIMES, {"free": ["a"], "controls": {"a": ["Time"]}}, "cannot be a control"),
         ("node,year", TIMES, {}, "time"),
         ("node,time", TIMES, {"columns": {"state": "sick"}}, "sick"),
         ("node,time", [(0, 1), (1, 1)], {}, "its only time is 1"),

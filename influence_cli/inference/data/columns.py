@@ -1,6 +1,7 @@
 """The columns of a table of observations as numbers: its times, its states and its runs."""
 
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from influence_cli.readers.table.fields import is_missing, is_number, to_float
 from influence_cli.text.decoding import quote
 
 _STATE_WORDS = {"no": OFF, "false": OFF, "yes": ON, "true": ON}
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _LARGEST_TIME = 2**53
 
 
@@ -55,6 +57,12 @@ def times_in(column: Column, continuous: bool, may_be_never: bool, never: float 
                 f"{'day' if has_dates else 'unit'} is a step. Number the steps, or set time.continuous = "
                 "true",
             )
+    with_fractions = [text for text, time in zip(column.texts, values.tolist(), strict=True) if time % 1 > 0]
+    if with_fractions and all(map(_THOUSANDS.fullmatch, with_fractions)):
+        text = with_fractions[0]
+        readings = f"{text.replace(',', '')} or {to_float(text):g}"
+        problem = f"{column.title} = {quote(text)} could be {readings}; write the times without commas"
+        raise column.error(column.texts.index(text), problem)
     return Times(Clock(continuous, has_dates), values, column.codes, any(is_code))
 
 

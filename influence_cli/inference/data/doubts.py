@@ -1,12 +1,16 @@
-"""Signs that the times of a table are not what they seem."""
+"""Signs that the times or the labels of a table are not what they seem."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from influence_cli.inference.data.clock import Clock
-from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.readers.table.fields import plain_title
+from influence_cli.readers.table.labels import loose_spelling
+from influence_cli.text.decoding import quote
 
+_SUMS = ("total", "totals", "sum", "grandtotal", "mean", "average")
 _MANY_SHARE, _MANY = 0.05, 3  # of the nodes, and at least so many
 
 
@@ -28,6 +32,18 @@ def about_never(times: Floats, start: float, end: float, clock: Clock) -> Iterat
                 f"every node that has a row adopts, and {rows[index]:,} of them at the very {which} time, "
                 f'{time}. If that is a code for "never", the estimates are wrong; then set fit.never = {time}'
             )
+
+
+def about_new_labels(new: Array, known: Array) -> Iterator[str]:
+    """A label that the network lacks becomes a node without inputs, but it may be a slip."""
+    spelled = {loose_spelling(str(label)): str(label) for label in known.tolist()}
+    for label in map(str, new.tolist()):
+        if twin := spelled.get(loose_spelling(label)):
+            yield f"{quote(label)} and the network's {quote(twin)} are taken for two nodes; spell them alike"
+            return
+        if plain_title(label) in _SUMS or not any(map(str.isalnum, label)):
+            yield f"{quote(label)} is taken for a node; if it is none, remove its row"
+            return
 
 
 def spacing(times: Floats) -> int:

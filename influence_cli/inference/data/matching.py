@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.errors import InputError
+from influence_cli.inference.data.doubts import about_new_labels
+from influence_cli.inference.data.remarks import Remarks
 from influence_cli.model import Experiment
 from influence_cli.model.ensemble import GivenNetwork
 from influence_cli.networks.labels import locate, some
@@ -28,7 +30,7 @@ class Match(NamedTuple):
     added: int
 
 
-def match(spec: Spec, labels_for: Callable[[Loaded], Array], name: str, notes: list[str]) -> Match:
+def match(spec: Spec, labels_for: Callable[[Loaded], Array], name: str, remarks: Remarks) -> Match:
     """`labels_for` gives the distinct labels of the data, as a network would spell them."""
     assert isinstance(spec.network, Given)
     experiment = Experiment(spec)
@@ -45,11 +47,11 @@ def match(spec: Spec, labels_for: Callable[[Loaded], Array], name: str, notes: l
 
     added = 0
     if len(new) and spec.network.largest_component:
-        notes.append(
-            f"{name}: left out {counted(len(new), 'node')} outside the largest component: {some(new)}"
-        )
+        remarks.note(f"left out {counted(len(new), 'node')} outside the largest component: {some(new)}")
     elif len(new):
-        notes.append(f"{name}: nodes that are in no edge, and so have no inputs: {len(new):,} ({some(new)})")
+        remarks.note(f"nodes that are in no edge, and so have no inputs: {len(new):,} ({some(new)})")
+        for doubt in about_new_labels(new, labels):
+            remarks.doubt(doubt)
         experiment, added = Experiment(spec, more_nodes=new), len(new)
         labels = _labels_of(experiment)
         nodes = locate(labels, len(labels), wanted)

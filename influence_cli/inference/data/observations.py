@@ -77,4 +77,3 @@ class Observations:
     clock: Clock
     controls: tuple[Control, ...]
     added_nodes: int = 0  # how many nodes the data added to the network, as nodes without inputs
-    doubts: tuple[str, ...] = ()  # signs that they are not what the user meant

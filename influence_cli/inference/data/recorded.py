@@ -9,6 +9,7 @@ from influence_cli.inference.data import controls
 from influence_cli.inference.data.clock import Clock
 from influence_cli.inference.data.matching import match
 from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Snapshots
+from influence_cli.inference.data.remarks import Remarks
 from influence_cli.inference.data.window import window
 from influence_cli.model import Experiment, Realization
 from influence_cli.model.ensemble import GivenNetwork
@@ -20,7 +21,7 @@ from influence_cli.spec.networks import Given
 from influence_cli.spec.queries import design_of, each_design, engine_of
 
 
-def read_result(path: Path, spec: Spec, keys: Fit, notes: list[str]) -> tuple[Experiment, Observations]:
+def read_result(path: Path, spec: Spec, keys: Fit, remarks: Remarks) -> tuple[Experiment, Observations]:
     """If the spec's network is generated, each run lies on the network that the result drew for it."""
     result, clock = Result(path), Clock(continuous=False)
     source = _source(result, spec)
@@ -30,10 +31,10 @@ def read_result(path: Path, spec: Spec, keys: Fit, notes: list[str]) -> tuple[Ex
     if start < 0 or end >= states.shape[1]:
         raise InputError(f"fit: start and end must lie within the steps 0 to {states.shape[1] - 1} of {path}")
     if unused := [f"fit.{key}" for key in ("never", "columns") if getattr(keys, key) is not None]:
-        notes.append(f"{path} is a result, so these keys have no effect: {', '.join(unused)}")
+        remarks.note(f"it is a result, so these keys have no effect: {', '.join(unused)}")
 
     if isinstance(spec.network, Given):
-        experiment, network, labels, nodes, added = match(spec, lambda _: result["node"], str(path), notes)
+        experiment, network, labels, nodes, added = match(spec, lambda _: result["node"], str(path), remarks)
         networks = [network] * len(states)
     else:
         labels, added = result["node"], 0

@@ -9,12 +9,14 @@ from influence_cli.inference.data import controls, doubts, runs
 from influence_cli.inference.data.columns import runs_in, states_in, times_in
 from influence_cli.inference.data.matching import match
 from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Run
+from influence_cli.inference.data.remarks import Remarks
 from influence_cli.inference.data.window import window
 from influence_cli.networks.labels import as_labels, some
 from influence_cli.numerics.arrays import Array
 from influence_cli.readers import Loaded
 from influence_cli.readers.messages import counted
 from influence_cli.readers.nodes.records import LABEL_TITLES, read_records
+from influence_cli.readers.table.columns import Column
 from influence_cli.readers.table.fields import plain_title
 from influence_cli.spec.fit import DataColumns, Fit
 from influence_cli.spec.model import Spec
@@ -24,10 +26,10 @@ _MOST_NODE_STEPS = 10**9
 
 
 class ObservedTable:
-    """Making one reads the table, and finds its nodes in the spec's network. `notes` says how that went."""
+    """Making one reads the table, and finds its nodes in the spec's network."""
 
-    def __init__(self, spec: Spec, keys: Fit, notes: list[str]) -> None:
-        self._spec, self._keys, self._notes = spec, keys, notes
+    def __init__(self, spec: Spec, keys: Fit, remarks: Remarks) -> None:
+        self._spec, self._keys, self._remarks = spec, keys, remarks
         named = keys.columns or DataColumns()
         titles = {role: getattr(named, role) or role for role in ("time", "state", "run")}
         required = [title for role, title in titles.items() if role == "time" or getattr(named, role)]
@@ -41,19 +43,20 @@ class ObservedTable:
             name="fit.data",
         )
         self._name = records.name
-        notes += records.notes
+        remarks.notes += records.notes
         if named.node is None and plain_title(records.nodes.title) not in LABEL_TITLES:
-            self._note(f"the nodes' labels are taken from column {quote(records.nodes.title)}")
+            self._remarks.note(f"the nodes' labels are taken from column {quote(records.nodes.title)}")
 
         time, state, run = (records.columns.get(title) for title in titles.values())
         assert time is not None
+        self._refuse_second_uses(time, state)
         self._states = None if state is None else states_in(state)
         never = keys.never if state is None else None
         self._times = times_in(time, spec.time.continuous, may_be_never=state is None, never=never)
         self._clock = self._times.clock
         self._run_names, self._run_of_row = runs_in(run, len(records))
         self._labels = records.nodes
-        self.match = match(spec, self._labels_for, self._name, notes)
+        self.match = match(spec, self._labels_for, self._name, remarks)
 
     def observations(self) -> Observations:
         """Check the rows against each other, and lay out each run."""
@@ -63,7 +66,7 @@ class ObservedTable:
                 f"{self._name}: has no times, so no node ever adopts, and there is nothing to fit"
             )
         start, end = window(self._keys, self._clock, times[0], times[-1], self._name)
-        self._tell_about_times(times)
+        self._tell_about_times(times, start, end)
 
         by_run = self._sorted_rows()
         spans = [
@@ -73,6 +76,7 @@ class ObservedTable:
         if not self._clock.continuous or TIME in controls.control_names(self._keys):
             self._check_size(spans)
         self._tell_about_absent_nodes(by_run, values)
+        self._tell_about_staggered_runs(by_run)
         if self._spec.response.permanent:
             for run, rows in zip(spans, by_run, strict=True):
                 self._refuse_turning_off(rows.take((run.start <= rows.times) & (rows.times <= run.end)))
@@ -85,13 +89,24 @@ class ObservedTable:
         ]
         if not laid_out:
             raise InputError(f"{self._name}: there is nothing to fit, since no run is observed at two times")
-        doubted: tuple[str, ...] = ()
-        if self._states is None:
-            about_never = doubts.about_never(self._times.values[self._times.codes], start, end, self._clock)
-            doubted = tuple(f"{self._name}: {doubt}" for doubt in about_never)
-        return Observations(
-            self._name, laid_out, self.match.labels, self._clock, found, self.match.added, doubted
-        )
+        return Observations(self._name, laid_out, self.match.labels, self._clock, found, self.match.added)
+
+    def _refuse_second_uses(self, time: Column, state: Column | None) -> None:
+        outcomes = [column.title for column in (time, state) if column is not None]
+        if self._records.nodes.title in outcomes:
+            raise InputError(
+                f"{self._name}: has no column 'node'; name that of the labels with fit.columns.node"
+            )
+        for name in controls.control_names(self._keys):
+            if (
+                name != TIME
+                and name in self._records.columns
+                and self._records.columns[name].title in outcomes
+            ):
+                raise InputError(
+                    f"fit.controls: '{name}' holds what the fit is to explain, so it cannot be a control. "
+                    "For an offset at each time, write 'time'"
+                )
 
     def _labels_for(self, loaded: Loaded) -> Array:
         self._labels = self._records.labels_as_in(loaded.network.labels, loaded.network.nodes, loaded.aliases)
@@ -180,13 +195,17 @@ class ObservedTable:
                 'last time is a code for "never", give it as fit.never'
             )
 
-    def _tell_about_times(self, times: Array) -> None:
+    def _tell_about_times(self, times: Array, start: float, end: float) -> None:
         never, is_adoption = self._keys.never, self._states is None
         if never is not None and not is_adoption:
-            self._note("it has a column of states, so fit.never has no effect")
+            self._remarks.note("it has a column of states, so fit.never has no effect")
         elif never is not None and not self._times.has_never_code:
-            self._note(f"no row has the time {never}, so fit.never has no effect")
-        if not self._clock.continuous and (spacing := doubts.spacing(times)) > 1:
+            self._remarks.note(f"no row has the time {never}, so fit.never has no effect")
+        if is_adoption:
+            for doubt in doubts.about_never(self._times.values[self._times.codes], start, end, self._clock):
+                self._remarks.doubt(doubt)
+        spacing = 1 if self._clock.continuous else doubts.spacing(times)
+        if spacing > 1:
             problem = (
                 f"all its times differ by multiples of {spacing}, but one "
                 f"{'day' if self._clock.has_dates else 'unit'} is a step. If the nodes were observed only so "
@@ -194,7 +213,7 @@ class ObservedTable:
             )
             if not is_adoption:
                 raise InputError(f"{self._name}: {problem}")
-            self._note(problem)
+            self._remarks.note(problem)
 
     def _tell_about_absent_nodes(self, by_run: list[runs.Rows], values: list[runs.ControlValues]) -> None:
         labels = self.match.labels
@@ -204,7 +223,9 @@ class ObservedTable:
             together = " in all runs together" if len(by_run) > 1 else ""
             who = f"{sum(map(len, absent)):,}{together} ({some(examples)})"
             if self._states is not None:
-                self._note(f"nodes of the network that have no row, so that their states are missing: {who}")
+                self._remarks.note(
+                    f"nodes of the network that have no row, so that their states are missing: {who}"
+                )
             elif any(each.of_rows is not None for each in values):
                 raise InputError(
                     f"{self._name}: a column of it is a control, so every node needs a row, with an empty "
@@ -212,18 +233,20 @@ class ObservedTable:
                     f"row: {who}"
                 )
             else:
-                self._note(f"nodes of the network that have no row, and are taken never to adopt: {who}")
+                self._remarks.note(
+                    f"nodes of the network that have no row, and are taken never to adopt: {who}"
+                )
 
+    def _tell_about_staggered_runs(self, by_run: list[runs.Rows]) -> None:
+        """Only a table of states at every step shows when a run ceased to be observed."""
         firsts = {rows.times.min() for rows in by_run if len(rows.times)} - {np.inf}
-        if self._states is None and len(firsts) > 1:
-            self._note(
-                f"the first adoptions of its runs range from {self._clock.show(min(firsts))} to "
-                f"{self._clock.show(max(firsts))}, but all runs are taken to be observed from one start. If "
-                "each began with its first adoption, count its times from there"
+        if len(firsts) > 1 and (self._states is None or self._clock.continuous):
+            shared = "from one start to one end" if self._states is None else "until the same end"
+            self._remarks.note(
+                f"the first times of its runs range from {self._clock.show(min(firsts))} to "
+                f"{self._clock.show(max(firsts))}, but all runs are taken to be observed {shared}. If each "
+                "has its own span, count its times from its own start"
             )
 
     def _label_in(self, row: int) -> str:
         return quote(self._labels.texts[self._labels.codes[row]])
-
-    def _note(self, text: str) -> None:
-        self._notes.append(f"{self._name}: {text}")
