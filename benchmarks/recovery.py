@@ -35,15 +35,11 @@ def named(kind: str, truth: dict[str, float], start: dict[str, float], **keys: A
     return Case({"kind": kind, **truth, **keys}, {"kind": kind, **start, **keys}, free)
 
 
-def spread(truth: dict[str, dict[str, list[float]]], **keys: Any) -> Case:
-    """Thresholds with these distributions. The fit starts from flat ones."""
-    flat = {"uniform": [0, 10 if keys.get("absolute") else 1], "beta": [1, 1]}
-    start = {side: {family: flat[family] for family in given} for side, given in truth.items()}
-    free = {}
-    for side, given in truth.items():
-        ((a, b),) = given.values()
-        free |= {f"{side}.a": a, f"{side}.b": b}
-    return Case({"kind": "thresholds", **truth, **keys}, {"kind": "thresholds", **start, **keys}, free)
+def spread(side: str, family: str, a: float, b: float, **keys: Any) -> Case:
+    """Thresholds of which one side has this distribution. The fit starts from a flat one."""
+    flat = {"uniform": [0, 10 if keys.get("absolute") else 1], "beta": [1, 1]}[family]
+    truth, start = ({"kind": "thresholds", side: {family: ends}, **keys} for ends in ([a, b], flat))
+    return Case(truth, start, {f"{side}.a": a, f"{side}.b": b})
 
 
 def table(*heights: float) -> dict[str, Any]:
@@ -69,12 +65,14 @@ CASES = {
     "table": Case(
         table(0.15, 0.8, 0.3), table(0.5, 0.5, 0.5), {"points.1": 0.15, "points.2": 0.8, "points.3": 0.3}
     ),
-    "uniform": spread({"on": {"uniform": [0.1, 0.7]}}),
-    "beta": spread({"on": {"beta": [2, 3]}}, permanent=True),
-    "on-and-off": spread({"on": {"beta": [2, 5]}, "off": {"uniform": [0.45, 0.9]}}),
-    "counts": spread({"on": {"uniform": [0.5, 4.5]}}, absolute=True),
+    "uniform": spread("on", "uniform", 0.1, 0.7),
+    "beta": spread("on", "beta", 2, 3, permanent=True),
+    "off": spread("off", "uniform", 0.45, 0.9, on={"beta": [2, 5]}),
+    "counts": spread("on", "uniform", 0.5, 4.5, absolute=True),
     "sharp": named("thresholds", {"on": 0.3}, {"on": 0.1}),
-    "sharp-weighted": named("thresholds", {"on": 0.3}, {"on": 0.1})._replace(is_weighted=True),
+    "sharp-weighted": Case(
+        {"kind": "thresholds", "on": 0.3}, {"kind": "thresholds", "on": 0.1}, {"on": 0.3}, is_weighted=True
+    ),
     "sis": named("sis", {"infection": 0.2, "recovery": 0.4}, {"infection": 0.5, "recovery": 0.5}),
     "voter": named("voter", {"noise": 0.2, "q": 2}, {"noise": 0.5, "q": 1}),
     "majority": named("majority", {"noise": 0.2}, {"noise": 0.4}),
@@ -95,7 +93,8 @@ def measure() -> Iterator[Row]:
             each = ", ".join(f"{key} {percent:g}" for key, percent in covered.items())
             yield Row(f"{name}, {design} ({each}): most misses", 100 - min(covered.values()), "%", target=10)
             smooth = [percent for key, percent in covered.items() if key != "on"]
-            yield Row("and the most that a smooth number is covered", max(smooth), "%", target=99)
+            if smooth:
+                yield Row("and the most that a smooth number is covered", max(smooth), "%", target=99)
 
 
 def coverage(case: Case, design: str, data_sets: int) -> dict[str, float]:

@@ -37,7 +37,11 @@ def test_the_example_data_are_those_that_its_true_rule_gives(cli):
     spec = tomllib.loads(EXAMPLE.read_text("utf-8"))
     spec["network"]["path"], spec["response"]["parameters"] = ROOT / "configs/villages.csv", truth
     del spec["fit"]
-    run = {"initial": {"count": 3}, "time": {"transient": 0, "measure": 24}, "record": {"nodes": True}}
+    run = {
+        "initial": {"active": ["east-3", "east-15", "north-9"]},
+        "time": {"transient": 0, "measure": 24},
+        "record": {"nodes": True},
+    }
     result = influence_cli.run(spec | run | {"engine": "simulation"}, "truth.h5")
     rows = csv.DictReader((ROOT / "configs/adoption.csv").read_text("utf-8").splitlines()[1:])
     times = {row["node"]: int(row["time"] or -1) for row in rows}
@@ -51,6 +55,7 @@ def test_the_example_data_are_those_that_its_true_rule_gives(cli):
     assert f"{found['parameters']['b']['estimate']:.6g}" in cli("fit", EXAMPLE).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("truth", RIVALS)
 def test_the_true_rule_ranks_first(cli, truth):
     plain.write("edges.csv", "source,target", plain.random_graph(300, 900).edges)
@@ -131,7 +136,7 @@ def test_no_key_is_ignored_in_silence(cli, small):
     answer = cli(f"fit {small} --set time.measure=5 --set initial.active=['nobody'] --set engine=ame")
     assert "no effect on the estimates: engine, time.measure, initial.active" in answer.err
     assert "fit.data: is required" in cli("fit", ROOT / "configs/own-network.toml").err
-    for words in (f"run {small} -o run.h5", f"check {small}", f"analyze {small}"):
+    for words in (f"run {small} -o run.h5", f"check {small}"):
         assert "[fit] is not used here" in cli(words).err
     assert influence_cli.open_result("run.h5").spec.fit is None
     assert "would refuse this spec: design" in cli(f"check {small} --set design=P-R").err

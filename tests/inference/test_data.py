@@ -175,6 +175,7 @@ def test_a_survey_alone_gives_the_network_the_times_and_a_control():
     assert found["offsets"] == {"a": {"village": pytest.approx({"a": 0, "b": 0}, abs=1e-4)}}
 
 
+@pytest.mark.slow
 def test_a_control_may_come_from_the_node_table_or_change_in_time():
     write("edges.csv", "source,target", PATH.edges)
     write("nodes.csv", "node,side", [(node, node // 2) for node in PATH])

@@ -116,6 +116,7 @@ def test_d_f_finds_the_top_and_the_profile_of_the_plain_likelihood():
 
 
 @pytest.mark.parametrize("alpha", [1, 0.5])
+@pytest.mark.slow
 def test_thresholds_are_recovered_although_shares_jump_past_them(alpha):
     graph = plain.random_graph(1500, 6000)
     truth = {"kind": "thresholds", "on": {"beta": [2, 5]}, "permanent": True}
@@ -155,6 +156,7 @@ def test_the_tent_is_found_in_its_own_chaotic_run(run):
     assert estimates(found) == pytest.approx(1 - abs(2 * places - 1), abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_search_leaves_a_plateau():
     result = plain.simulate(GRAPH, logit(-1, 4, permanent=True), "D-F", 0.3, fraction=0.1)
     near, far = (
@@ -177,6 +179,7 @@ def test_alpha_and_a_rate_are_said_to_be_confounded():
     )
 
 
+@pytest.mark.slow
 def test_a_number_without_effect_spoils_no_other():
     result = plain.simulate(GRAPH, logit(-1, 2))
     plainly = plain.fit(GRAPH, logit(), result)["parameters"]["b"]
@@ -207,6 +210,7 @@ def test_a_formula_stays_a_chance():
     assert said(found, "a lies on a bound")
 
 
+@pytest.mark.slow
 def test_a_formula_that_is_never_a_chance_is_refused():
     with pytest.raises(InfluenceError, match=r"must lie in \[0, 1\]"):
         plain.fit(GRAPH, formula("2 + a**2", a=1), plain.simulate(GRAPH, SIS))
@@ -223,6 +227,7 @@ def test_offsets_keep_a_chance_in_its_range():
     assert said(found, "offsets of recovery for group 'c'")
 
 
+@pytest.mark.slow
 def test_controls_that_follow_from_each_other_are_named():
     states = plain.simulate(GRAPH, logit(-1, 2), steps=3)["states"][0]
     rows = [(n, t, state, n % 4, n % 2) for (t, n), state in np.ndenumerate(states)]

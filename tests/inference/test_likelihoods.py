@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from scipy import special
 
+from influence_cli.engines import Pace
 from tests.inference import plain
 from tests.inference.plain import coins, levels, logit, share, thresholds
+from tests.support import engine_and_task, steps
 
 ALPHA = 0.7
 SPARSE = plain.random_graph(24, 36, directed=True)  # some nodes have no inputs
@@ -84,9 +86,11 @@ THRESHOLDS = {
 
 
 def check(graph, response, design, traits, **more):
-    result = plain.simulate(graph, response, design, ALPHA, steps=6)
-    found = plain.fit(graph, response, result, design, ALPHA, free=[])
-    states = result["states"][0].tolist()
+    system = {"design": design, "network": plain.network(graph), "response": response}
+    keys = {"initial": {"fraction": 0.3}, "time": steps(0, 6), "record": {"states": True}}
+    engine, task = engine_and_task([ALPHA], 1, engine="simulation", **system, **keys)
+    states = engine.compute(task, Pace())["states"][0, 0].tolist()
+    found = plain.fit(graph, response, plain.write_states(states), design, ALPHA, free=[])
     assert found["events"] == np.count_nonzero(np.diff(states, axis=0)) > 0
     assert found["log_likelihood"] == pytest.approx(
         plain.log_likelihood(graph, states, ALPHA, traits, **more)
@@ -128,7 +132,7 @@ def test_thresholds_from_a_table(has_nodes):
     else:
         plain.write("thresholds.csv", "on,off", [row[1:] for row in rows])
 
-    def traits(node, steps):
+    def traits(node, _):
         own_rows = [rows[node]] if has_nodes else rows
         for _, on, off in own_rows:
             yield 1 / len(own_rows), lambda t, own, j, k, on=on, off=off: on <= share(j, k) <= off
@@ -189,6 +193,7 @@ def test_continuous_time(weights):
     assert found["log_likelihood"] > expected
 
 
+@pytest.mark.slow
 def test_d_f_with_offsets_in_time():
     graph = plain.random_graph(60, 150)
     result = plain.simulate(graph, logit(-1, 2), "D-F", ALPHA, steps=3)

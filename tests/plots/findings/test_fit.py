@@ -59,7 +59,8 @@ def test_under_d_f_the_curve_is_what_the_data_should_show_and_not_the_rule():
     result = plain.simulate(GRAPH, response, "D-F", 0.5, steps=12, replicates=4, fraction=0.1)
     (flipping,) = checking.flippings(fitted(response, result, keys={"free": []}, design="D-F", alpha=0.5))
     assert share_within(np.interp(flipping.seen, *flipping.curve), flipping.low, flipping.high) > 0.75
-    assert share_within(0.5 * flipping.seen, flipping.low, flipping.high) < 0.5
+    half = np.abs(flipping.seen - 0.5).argmin()
+    assert flipping.high[half] < 0.5 * flipping.seen[half]
 
 
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
@@ -73,6 +74,7 @@ def test_the_band_follows_the_offsets(design):
     assert course.median == pytest.approx(course.observed, abs=0.03)
 
 
+@pytest.mark.slow
 def test_rates_are_simulated_over_the_span_of_the_data_whatever_its_unit():
     """Every node is on at first, and recovers at a constant rate."""
     ends = np.random.default_rng(0).exponential(1e-3, len(GRAPH))
