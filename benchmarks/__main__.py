@@ -20,6 +20,7 @@ PARTS = (
     "cascades",
     "seeds",
     "census",
+    "corners",
     "limits",
     "reading",
     "fitting",

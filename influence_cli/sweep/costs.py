@@ -16,9 +16,13 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.results.layout import Layout
 from influence_cli.spec.model import Grid
 from influence_cli.spec.parameters import section_of
+from influence_cli.spec.queries import engine_of
 from influence_cli.spec.settings import BEST
 
 _SAMPLED_NETWORKS = 48  # about so many, for each design
+_SAMPLED_ON_A_NETWORK = (
+    7  # rules and starts of a simulation, in which a cascade's size can make all the difference
+)
 _SAMPLED_ALPHA_BLOCKS = 8
 _SECONDS_PER_POINT = 2e-3  # to set a point up, and to compress and save its datasets
 _BUSY_SLOWDOWN = 1.5  # of a core that shares its caches and its sibling thread with other work
@@ -37,7 +41,7 @@ class Costs:
     def __init__(self, grid: Grid, experiment: Experiment, engine: Engine) -> None:
         self._experiment, self._engine = experiment, engine
         self._alphas = np.array(grid.alphas, float)
-        sampled_values, self._nearest_system = _sample_networks(grid)
+        sampled_values, self._nearest_system = _sample_points(grid)
         self.systems = [self.system(values) for values in sampled_values]
 
     def system(self, values: Mapping[str, float]) -> System:
@@ -68,9 +72,10 @@ class Costs:
             for system, points, alphas in itertools.product(self.systems, point_blocks, alpha_blocks)
         ]
         table = np.reshape(times, (len(self.systems), len(point_blocks), len(alpha_blocks)))
-        table = np.repeat(table, list(point_blocks.values()), axis=1)
-        nearest_system = self._nearest_system[points_by_network[:, 0]]
-        return np.asarray(table[nearest_system][..., nearest_alphas])
+        size_of_block = np.repeat(np.arange(len(point_blocks)), list(point_blocks.values()))
+        sizes = np.array(list(point_blocks))[size_of_block]
+        middle_points = points_by_network[:, np.cumsum(sizes) - (sizes + 1) // 2]
+        return np.asarray(table[self._nearest_system[middle_points], size_of_block][..., nearest_alphas])
 
     def _of_unit(
         self, system: System, points: int, alphas: Floats, runs: int, lanes: int = MOST_LANES
@@ -88,10 +93,11 @@ def block_sizes(things: int, block: int) -> dict[int, int]:
     return {size: count for size, count in sizes.items() if size and count}
 
 
-def _sample_networks(grid: Grid) -> tuple[list[dict[str, float]], Ints]:
+def _sample_points(grid: Grid) -> tuple[list[dict[str, float]], Ints]:
     """The parameter values of a sample of points, and for every point the index of the nearest in the sample.
 
-    The sample has every design, and networks from the least to the greatest. Other axes take their median.
+    The sample has every design, and networks from the least to the greatest. A simulation on one kind of
+    network gets a range of rules and starts instead. Otherwise those axes take their median.
     """
     axes = {name: values for name, values in grid.axes.items() if name != "alpha"}
     network_axes = [name for name in axes if section_of(name) == "network"]
@@ -102,6 +108,8 @@ def _sample_networks(grid: Grid) -> tuple[list[dict[str, float]], Ints]:
             count = len(values)
         elif name in network_axes:
             count = max(round(_SAMPLED_NETWORKS ** (1 / len(network_axes))), 2)
+        elif engine_of(grid.spec).is_random and not network_axes:
+            count = round(_SAMPLED_ON_A_NETWORK ** (1 / len(axes)))
         else:
             count = 1
         chosen, nearest_chosen = _sample(np.array(values), count)
