@@ -43,8 +43,7 @@ class Weighting(NamedTuple):
         else:
             audience = np.bincount(sources, in_units, network.nodes)
         if as_chances:
-            with np.errstate(divide="ignore"):
-                weights = in_units = np.minimum(-np.log1p(-weights), _CERTAIN_HAZARD)
+            weights = in_units = hazards(weights)
 
         carried = Terms.of(weights, targets)
         return cls(
@@ -53,6 +52,12 @@ class Weighting(NamedTuple):
             audience=audience.astype(np.int64),
             sort_key=np.asarray(np.bincount(targets, in_units, network.nodes), float),
         )
+
+
+def hazards(chances: Floats) -> Floats:
+    """−ln(1 − chance), for each chance. The hazards of independent chances add up."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.minimum(-np.log1p(-chances), _CERTAIN_HAZARD))
 
 
 def _in_decimal_units(weights: Floats, total: float) -> Floats | None:

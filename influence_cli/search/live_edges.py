@@ -18,14 +18,13 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.model import System, features
+from influence_cli.networks.weights import hazards
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.streams import uniform
 from influence_cli.rules.cascade import Cascade
 from influence_cli.rules.kind import Kind
 from influence_cli.rules.thresholds import Distribution, Thresholds
-
-_CERTAIN_HAZARD = 50.0  # stands for a chance of 1, since 1 − exp(−50) is 1 in double precision
 
 
 def has_live_edges(system: System) -> bool:
@@ -64,8 +63,7 @@ class LiveEdges(NamedTuple):
         lengths = np.ones(len(sources)) if network.weights is None else network.arrow_weights()
         if isinstance(keys, Cascade):
             chances = lengths if keys.probability is None else 1 - (1 - keys.probability) ** lengths
-            with np.errstate(divide="ignore"):
-                lengths = np.minimum(-np.log1p(-chances), _CERTAIN_HAZARD)
+            lengths = hazards(chances)
         order = np.argsort(targets, kind="stable")
         starts = np.append(0, np.cumsum(network.inputs))
         far_ends = _running_sums(lengths[order], starts)

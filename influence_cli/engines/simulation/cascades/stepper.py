@@ -28,7 +28,8 @@ def is_cascade(system: System) -> bool:
     """At α = 1, do nodes only ever turn on, as their levels say, and only when some input is active?"""
     if not (system.is_fixed and system.rule.has_counted_traits and system.features <= FEATURES):
         return False
-    return system.derived(_needs_an_active_input)
+    shared = system.rule, system.ensemble
+    return system.shared.get("needs an active input", shared, lambda: _needs_an_active_input(system))
 
 
 def _needs_an_active_input(system: System) -> bool:
