@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import inline, kernel, method
+from influence_cli.numerics.jit import inline, method
 from influence_cli.numerics.piecewise import Piecewise, segment_of
 from influence_cli.numerics.sums import TIE
 from influence_cli.rules.expression import COMPARISONS, VARIABLES, Expression, Step, compared_steps
@@ -184,7 +184,7 @@ def _encode(step: Step, parameters: Mapping[str, Any]) -> tuple[int, float]:
     return _NUMBER, parameters[str(step.value)]
 
 
-@kernel
+@inline
 def _score(program: Program, own: np.int64, j: float, k: float) -> float:
     stack, uncertainties = program.stack, program.uncertainties
     variables = (j, k, j / k if k else 0.0)

@@ -17,6 +17,7 @@ from influence_cli.numerics.streams import DRAW_RANGE
 from influence_cli.numerics.sums import TIE
 from influence_cli.rules.expression import Expression, Step, jumps_with_j, parse
 from influence_cli.rules.kind import Kind, Setting, Transitions
+from influence_cli.rules.linearity import is_linear_in_j
 from influence_cli.rules.response import TOLERANCE, OnOffResponse, Response, corners_at_fractions
 
 Numbers = Array | float
@@ -49,6 +50,11 @@ class Rule(ABC):
     @property
     def has_rates(self) -> bool:
         """Do nodes flip at rates? If not, a unit of continuous time is N updates of random nodes."""
+        return False
+
+    @property
+    def is_linear(self) -> bool:
+        """Is it known that turn_on and turn_off are linear in j, whatever k is?"""
         return False
 
     @property
@@ -277,6 +283,11 @@ class FormulaRule(Rule):
     @property
     def rises_with(self) -> Literal["j", "phi"] | None:
         return "j" if self.keys.rises_with_j_alone else None
+
+    @property
+    def is_linear(self) -> bool:
+        parameters = self.keys.parameter_values()
+        return all(is_linear_in_j(formula, parameters) for formula in filter(None, self.formulas))
 
     @property
     def jumps(self) -> bool:

@@ -1,24 +1,61 @@
-"""Two ways for a visited node to find its chance to flip. Both give the exact Markov chain.
+"""Three ways for a visited node to decide whether it flips. All give the exact Markov chain.
 
-Each has `visit`, which visits the first `count` picked nodes in turn, and returns how many flipped. A node
-flips if the lower half of its random word is below a *cutoff*.
+    class         serves                                 work for a visit
+    OneInput      P-F, if the rate is linear in j        reading one random input
+    KeptCounts    P-F without weights                    a look-up, and for a flip telling all its readers
+    AllInputs     everything                             reading all inputs, and evaluating the rule
+
+One such object serves all runs of a rule on a network. Its `for_run` adds what belongs to one run, and its
+`visit` then visits the first `count` picked nodes in turn, and returns how many flipped. Each visit has a
+random word. The node flips if the word's lowest bits, as a draw, are below the `cutoff` of its chance.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines.simulation.neighbours import Edges
-from influence_cli.engines.simulation.wiring import Wiring, wire, wire_in_order
-from influence_cli.model import Realization, RuleTable
+from influence_cli.engines.simulation.neighbours import Activity, Edges, WeightedEdges
+from influence_cli.engines.simulation.wiring import wire
+from influence_cli.model import NodeRules, Realization
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import method
+from influence_cli.numerics.jit import kernel, method
+from influence_cli.numerics.streams import DRAW_RANGE
 
-_BLOCK = 4  # readers that are told of a flip in one go
-_TEST_RANGE = 2**32
+AHEAD = 256  # visits that are picked before any is made, so that their loads overlap
+BLOCK = 4  # readers that are told of a flip in one go
+HALF_RANGE = 2**32  # of half a random word
+
+_HALF, _LOWER_HALF = uint64(32), uint64(HALF_RANGE - 1)
+_DRAW = uint64(DRAW_RANGE - 1)
 _FIRST_EDGE, _DEGREE, _FIRST_CUTOFF = range(3)
+
+
+class EqualInputs(NamedTuple):
+    """Inputs without weights: an edge that is picked gives its own source."""
+
+    sources: Array
+
+    @method
+    def position_read(self, edge: uint64, chance: uint64) -> uint64:
+        """The position that is read, when this edge is picked."""
+        return uint64(self.sources[edge])
+
+
+class WeightedInputs(NamedTuple):
+    """An alias table for each node's inputs, so that each is read in proportion to its weight.
+
+    An edge's record has its chance to be kept as a share of `HALF_RANGE`, its source, and its alias's source.
+    """
+
+    records: Array
+
+    @method
+    def position_read(self, edge: uint64, chance: uint64) -> uint64:
+        """The position that is read, when this edge is picked. `chance` is half a random word."""
+        record = self.records[edge]
+        source, alias = np.int64(record["source"]), np.int64(record["alias"])
+        return uint64(source + (chance >= record["keep"]) * (alias - source))  # a branch would be slower
 
 
 class OneInput(NamedTuple):
@@ -27,20 +64,28 @@ class OneInput(NamedTuple):
     The node flips as if all its inputs were in that one's state. On average that is its true rate.
     """
 
-    nodes: Array  # a row for each position: its first edge, its degree, and its first cutoff
-    sources: Array
-    cutoffs: Array  # four for each degree, at 2 × the input's state + the node's own
+    # A row for each position: its first edge, its number of edges, and four cutoffs, which are in the order
+    # of 2 × the input's state + the node's own.
+    nodes: Array
+    inputs: EqualInputs | WeightedInputs
+    sources: Array = np.empty(0, np.uint32)  # room for the position that each visit reads
+
+    def for_run(self, realization: Realization, state: Array) -> "OneInput":
+        """A copy with room of its own."""
+        return self._replace(sources=np.empty(AHEAD, np.uint32))
 
     @method
     def visit(self, picked: Array, words: Array, count: int, state: Array) -> int:
         """Visit some nodes, without a branch that the CPU could mispredict."""
+        for i in range(count):  # these loads do not depend on the state, so many of them can overlap
+            scaled = (words[i] >> _HALF) * self.nodes[picked[i], _DEGREE]  # its upper half picks an edge
+            edge = self.nodes[picked[i], _FIRST_EDGE] + (scaled >> _HALF)
+            self.sources[i] = self.inputs.position_read(edge, scaled & _LOWER_HALF)
         flips = 0
         for i in range(count):
-            node, word = picked[i], words[i]
-            which_input = ((word >> uint64(32)) * self.nodes[node, _DEGREE]) >> uint64(32)
-            source = self.sources[self.nodes[node, _FIRST_EDGE] + which_input]
-            place = self.nodes[node, _FIRST_CUTOFF] + uint64(2 * state[source] + state[node])
-            flip = (word & uint64(_TEST_RANGE - 1)) < self.cutoffs[place]
+            node = picked[i]
+            column = uint64(_FIRST_CUTOFF + 2 * state[self.sources[i]] + state[node])
+            flip = (words[i] & _DRAW) < self.nodes[node, column]
             state[node] ^= flip
             flips += flip
         return flips
@@ -53,6 +98,12 @@ class KeptCounts(NamedTuple):
     readers: Edges  # the lists are whole blocks long, which makes their ends easier to predict
     cutoffs: Array
 
+    def for_run(self, realization: Realization, state: Array) -> "KeptCounts":
+        """A copy with the places of this state. Those of the original are for a state with no active node."""
+        places = self.places.copy()
+        _move_places(self.readers, state, places)
+        return self._replace(places=places)
+
     @method
     def visit(self, picked: Array, words: Array, count: int, state: Array) -> int:
         """Visit some nodes, and tell the readers of each that flips."""
@@ -60,91 +111,59 @@ class KeptCounts(NamedTuple):
         flips = 0
         for i in range(count):
             node = picked[i]
-            if (words[i] & uint64(_TEST_RANGE - 1)) < self.cutoffs[places[node]]:
+            if (words[i] & _DRAW) < self.cutoffs[places[node]]:
                 change = -1 if state[node] else 1
                 state[node] ^= 1
                 places[node] += change
                 flips += 1
                 edge = uint64(starts[node])
                 while edge < uint64(starts[node + 1]):
-                    for offset in range(_BLOCK):
+                    for offset in range(BLOCK):
                         places[readers[edge + uint64(offset)]] += 2 * change
-                    edge += uint64(_BLOCK)
+                    edge += uint64(BLOCK)
         return flips
 
 
-Flips = OneInput | KeptCounts
+@kernel
+def _move_places(readers: Edges, state: Array, places: Array) -> None:
+    for node in range(len(state)):
+        if state[node]:
+            places[node] += 1
+            for edge in range(readers.starts[node], readers.starts[node + 1]):
+                places[readers.sources[edge]] += 2
 
 
-def prepare_flips(realization: Realization, state: Array) -> tuple[Flips, Floats]:
-    """The faster way that suits the rule, from this state; and the rate at which each position is visited."""
-    wiring = realization.of_network(wire)
-    table = realization.system.rule.scores(wiring.degrees)
-    visit_rates = _visit_rates(table)
-    chances = _flip_chances(table, visit_rates)
+class AllInputs(NamedTuple):
+    """A visited node adds up its inputs and evaluates its rule, just as in the plain stepper."""
 
-    none_active = table.offsets[0, table.degrees]
-    ends = np.column_stack([none_active, none_active + table.degrees]).ravel()  # j = 0 and k, for each k
-    lines = [np.interp(np.arange(len(chances)), ends, by_j[ends]) for by_j in chances.T]
-    flips: Flips
-    if np.allclose(chances.T, lines, rtol=1e-12, atol=1e-14):
-        flips = _one_input(wiring, table, chances[ends])
-    else:
-        places = _places(wiring, table, state).astype(_index_type(chances.size))
-        flips = KeptCounts(places, realization.of_network(_readers), _cutoffs(chances))
-    return flips, visit_rates[wiring.inputs]
+    edges: Edges | WeightedEdges
+    audience: Ints
+    rules: NodeRules
+    visit_rates: Floats
+    was_too_fast: Array  # one flag: has some node's rate been above the rate of its visits?
 
+    def for_run(self, realization: Realization, state: Array) -> "AllInputs":
+        """A copy with the traits of this realization."""
+        rule, order = realization.system.rule, realization.of_network(wire).order
+        return self._replace(rules=rule.for_kernels(self.rules.scores, realization.traits, order))
 
-def _visit_rates(table: RuleTable) -> Floats:
-    """For each degree, how often its nodes are visited."""
-    rates = table.fastest()
-    if len(np.unique(rates[table.degrees[table.degrees > 0]])) <= 1:
-        rates[:] = rates.max()  # isolated nodes alone are not worth an uneven choice
-    return rates
-
-
-def _flip_chances(table: RuleTable, visit_rates: Floats) -> Floats:
-    """The chance that a visit flips a node, with a row for each k and j, and a column for each state."""
-    by_state = table.values.reshape(-1, (table.degrees + 1).sum())
-    rates = np.abs(np.column_stack([by_state[0], 1 - by_state[-1]]))
-    bounds = np.repeat(visit_rates[table.degrees], table.degrees + 1)[:, None]
-    return np.asarray(np.divide(rates, bounds, out=np.zeros_like(rates), where=bounds > 0))
+    @method
+    def visit(self, picked: Array, words: Array, count: int, state: Array) -> int:
+        """Visit some nodes. One of a D design follows its traits."""
+        activity = Activity(state, self.audience, self.audience)  # edges read only its state
+        flips = 0
+        for i in range(count):
+            node, own = picked[i], state[picked[i]]
+            j, k = self.edges.read(node, activity, words)
+            if self.rules.keeps_traits:
+                flip = self.rules.is_on(node, own, j, k, 0.0) != own
+            else:
+                rate = abs(own - self.rules.scores.at(own, j, k))
+                flip = np.int64(words[i] & _DRAW) * self.visit_rates[node] < rate * DRAW_RANGE
+                self.was_too_fast[0] |= rate > self.visit_rates[node]
+            state[node] ^= flip
+            flips += flip
+        return flips
 
 
-def _one_input(wiring: Wiring, table: RuleTable, chances_at_ends: Floats) -> OneInput:
-    starts, sources = wiring.edges.starts, wiring.edges.sources
-    first_cutoffs = 4 * np.searchsorted(table.degrees, wiring.inputs)
-    nodes = np.column_stack([starts[:-1], wiring.inputs, first_cutoffs]).astype(_index_type(len(sources)))
-    padded = np.append(sources, sources.dtype.type(0))  # a node without inputs still reads one
-    return OneInput(nodes, padded, _cutoffs(chances_at_ends))
-
-
-def _places(wiring: Wiring, table: RuleTable, state: Array) -> Ints:
-    """`KeptCounts.places` for a state, and after them a block for the spare positions of `_readers`."""
-    active_so_far = np.append(0, np.cumsum(state[wiring.edges.sources], dtype=np.int64))
-    j = np.diff(active_so_far[wiring.edges.starts])
-    return np.pad(2 * (table.offsets[0, wiring.inputs] + j) + state, (0, _BLOCK))
-
-
-def _index_type(count: int) -> np.dtype[np.generic]:
-    """An unsigned type of at least 32 bits, which can count this far."""
-    return np.promote_types(np.min_scalar_type(count), np.uint32)
-
-
-def _cutoffs(chances: Floats) -> Array:
-    return np.asarray(np.ceil(chances.ravel() * _TEST_RANGE).astype(np.uint64))
-
-
-def _readers(realization: Realization) -> Edges:
-    """For each position, those that read it. Spare positions beyond the last fill each list's last block."""
-    network = realization.network
-    backwards = replace(network, directed=network.directed[:, ::-1])
-    exact = wire_in_order(backwards, realization.of_network(wire).order)
-    lengths = np.diff(exact.starts)
-    starts = np.append(0, np.cumsum(-(-lengths // _BLOCK) * _BLOCK))
-    position_type = np.promote_types(np.min_scalar_type(network.nodes + _BLOCK), np.uint16)
-    padded = np.tile(
-        np.arange(network.nodes, network.nodes + _BLOCK, dtype=position_type), starts[-1] // _BLOCK
-    )
-    padded[np.arange(len(exact.sources)) + np.repeat((starts - exact.starts)[:-1], lengths)] = exact.sources
-    return Edges(starts, padded)
+Flips = OneInput | KeptCounts | AllInputs

@@ -12,6 +12,12 @@ _PROBES = 129  # values of j that are tried, where weights let it be any number
 _ROUGH_PROBES = 3  # for a forecast
 _MARGIN = 1.05  # for a peak between two probes
 _INFINITE = 1e300  # such a rate is left out here, and refused if a run meets it
+_PROBED_AT_ONCE = 2**16  # pairs of j and k
+
+NARROW_PEAK = (
+    "response: a rate has a peak in j that is too narrow to be found beforehand, which continuous time on a "
+    "weighted network needs; widen the peak"
+)
 
 
 class Visits(NamedTuple):
@@ -24,7 +30,7 @@ class Visits(NamedTuple):
 def fastest_rates(realization: Realization) -> Floats:
     """For each position, a rate that its own never exceeds. With weights it is found by sampling j."""
     system, rule = realization.system, realization.system.rule
-    if rule.keeps_traits:
+    if rule.keeps_traits or not rule.has_rates:
         return np.ones(system.nodes)
     if not system.is_fixed:
         inputs = realization.classes.types.inputs
@@ -32,7 +38,10 @@ def fastest_rates(realization: Realization) -> Floats:
     wiring, scores = realization.of_network(wire), realization.derived(fixed_rules).scores
     if isinstance(scores, RuleTable):
         return scores.fastest()[wiring.inputs]
-    return np.maximum(_MARGIN * _fastest_sampled(system, wiring.inputs, _PROBES), 1)
+    if rule.limit == 1:  # no rate can be higher
+        return np.ones(system.nodes)
+    k, row_of = np.unique(wiring.inputs, return_inverse=True)
+    return np.maximum(_MARGIN * _fastest_sampled(system, k, _PROBES), 1)[row_of]
 
 
 def typical_visits(system: System) -> Visits:
@@ -49,8 +58,9 @@ def typical_visits(system: System) -> Visits:
 def _fastest_sampled(system: System, k: Floats, probes: int) -> Floats:
     """For each k, the greatest rate at so many values of j from 0 to k."""
     rule, fastest = system.rule.unchecked(), np.zeros(len(k))
-    for phi in np.linspace(0, 1, probes):
+    batches = min(probes * len(k) // _PROBED_AT_ONCE + 1, probes)
+    for phi in np.array_split(np.linspace(0, 1, probes)[:, None], batches):
         for own in (0, 1):
             rates = np.abs(own - rule.chance_on(own, phi * k, k))
-            fastest = np.maximum(fastest, np.where(rates < _INFINITE, rates, 0))
+            fastest = np.maximum(fastest, np.where(rates < _INFINITE, rates, 0).max(axis=0))
     return fastest

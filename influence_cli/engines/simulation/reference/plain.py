@@ -4,7 +4,11 @@ import numpy as np
 
 from influence_cli.engines import Cost, Linear, cache_slowdown
 from influence_cli.engines.simulation.neighbours import Activity, Mixing, Neighbours, Strangers
-from influence_cli.engines.simulation.reference.fastest_rates import fastest_rates, typical_visits
+from influence_cli.engines.simulation.reference.fastest_rates import (
+    NARROW_PEAK,
+    fastest_rates,
+    typical_visits,
+)
 from influence_cli.engines.simulation.reference.steps import step_at_rates, step_in_turn, step_together
 from influence_cli.engines.simulation.reference.turnover import Events, Turnover
 from influence_cli.engines.simulation.stepper import Stepper
@@ -15,7 +19,7 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.streams import new_state
 
 # For forecasts. A visit to a node takes the first of these, and each of the others that applies.
-_VISIT_NS, _RATES_NS, _WEIGHTS_NS, _MIXING_NS = 30, 60, 40, 50
+_VISIT_NS, _RATES_NS, _WEIGHTS_NS, _MIXING_NS = 30, 60, 30, 50
 _READ_EDGE_NS = 1
 _TURNOVER_NS = Linear(fixed=100e3, per_node=60, per_edge=25)  # if all traits and edges were replaced
 _REDRAW_NS = Linear(fixed=150e3, per_node=50, per_edge=30)
@@ -94,10 +98,7 @@ class PlainStepper(Stepper):
         elif not self.system.rule.has_rates:
             step_in_turn(*nodes, events, random, counts)
         elif not step_at_rates(*nodes, self._fastest_rates(), events, random, counts):
-            raise InputError(
-                "response: a rate has a peak in j that is too narrow to be found beforehand, which "
-                "continuous time on a weighted network needs; widen the peak"
-            )
+            raise InputError(NARROW_PEAK)
 
     def _fastest_rates(self) -> Floats:
         if not isinstance(self._neighbours, Strangers):

@@ -32,21 +32,39 @@ def step_together(
 
     A counted draw depends only on the key, the step, the position and its purpose.
     """
-    state, nodes = activity.state, len(activity.state)
+    nodes = len(activity.state)
     draws, flips = np.empty((2, (nodes + 3) // 4 * 4), np.uint32), np.empty(nodes, np.bool_)
     for t in range(len(counts)):
         activity.report(counts[t])
         for purpose in (UPDATE, LEVEL):
             fill_draws(draws[purpose], np.int64(0), nodes, key, first_step + t, purpose)
-        for node in range(nodes):
-            flips[node] = False
-            if draws[UPDATE, node] < alpha * DRAW_RANGE:
-                j, k = neighbours.read(node, activity, random)
-                level = draws[LEVEL, node] / DRAW_RANGE
-                flips[node] = rules.is_on(node, state[node], j, k, level) != state[node]
+        _decide(activity, neighbours, rules, alpha, draws, random, flips)
         for node in range(nodes):  # only now, since all have read the old state
             if flips[node]:
                 activity.flip(node, neighbours, counts[t])
+
+
+@inline
+def _decide(
+    activity: Activity,
+    neighbours: Neighbours,
+    rules: NodeRules,
+    alpha: float,
+    draws: Array,
+    random: Array,
+    flips: Array,
+) -> None:
+    """Find which nodes flip in one step.
+
+    In the kernel itself, Numba would count references to all the arrays of a `Program` at every node.
+    """
+    state = activity.state
+    for node in range(len(state)):
+        flips[node] = False
+        if draws[UPDATE, node] < alpha * DRAW_RANGE:
+            j, k = neighbours.read(node, activity, random)
+            level = draws[LEVEL, node] / DRAW_RANGE
+            flips[node] = rules.is_on(node, state[node], j, k, level) != state[node]
 
 
 @kernel

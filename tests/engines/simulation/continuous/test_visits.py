@@ -1,0 +1,90 @@
+"""Continuous time on a fixed network. `test_rules.py` tests each rule against its exact Markov chain."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import stats
+
+from influence_cli import InfluenceError
+from influence_cli.engines.simulation.continuous import visits
+from influence_cli.rules.expression import parse
+from influence_cli.rules.linearity import is_linear_in_j
+from influence_cli.sweep import machine
+from tests.support import P_VALUE, graph_spec, steps
+
+LINEAR = ["b * j", "(1 - phi if k > 0 else 0)**one + b / 2", "-(j - k) / sqrt(k) * (k > 2)", "exp(k)", "j**1"]
+OTHER = [
+    "j * phi",
+    "j**b",
+    "1 / j",
+    "b**j",
+    "min(j, 5)",
+    "j > 0",
+    "1 if j else 0",
+    "j * j if k else j",
+    "j**k",
+]
+
+
+@pytest.mark.parametrize("formula", LINEAR + OTHER)
+def test_which_formulas_are_linear(formula):
+    assert is_linear_in_j(parse(formula), {"b": 0.3, "one": 1.0}) == (formula in LINEAR)
+
+
+def on_stars(run, weights, active, turn_on, stars=1):
+    """One unit of time on directed stars whose leaves keep their states. Return which centres turned on."""
+    size = len(weights) + 1
+    centres = np.arange(stars) * size
+    graph = nx.empty_graph(stars * size, nx.DiGraph)
+    graph.add_weighted_edges_from((c + 1 + i, c, w) for c in centres for i, w in enumerate(weights))
+    result = run(
+        engine="simulation",
+        network=graph_spec(graph, weighted=True),
+        response={"kind": "formula", "turn_on": f"{turn_on} if k else 0", "turn_off": "0"},
+        initial={"active": (centres[:, None] + 1 + active).ravel().tolist()},
+        time=steps(0, 1, continuous=True),
+        record={"states": True},
+    )
+    return result["states"][0, 1, centres]
+
+
+@pytest.mark.parametrize(
+    ("turn_on", "rate"),
+    [
+        ("0.2 + 2 * j", 0.9),
+        ("4 * j**2", 0.49),
+        ("1 - j", 0.65),  # it would be negative if the heaviest input were active
+        ("(j == 0.35) + 2 * (j > 1)", 1),  # the sum is 0.35 only up to rounding
+    ],
+)
+def test_a_node_flips_at_the_rate_that_its_weights_give(run, turn_on, rate):
+    turned_on = on_stars(run, [0.05, 2.5, 0.1, 0, 0.2], [0, 2, 4], turn_on, stars=1500)
+    assert stats.binomtest(int(turned_on.sum()), 1500, -np.expm1(-rate)).pvalue > P_VALUE
+
+
+@pytest.mark.parametrize(
+    ("turn_on", "complaint"),
+    [
+        ("0.2 - j", r"turn_on is -0\.1 at j = 0\.3, k = 1\b"),
+        ("9 * (j == 0.3)", "too narrow"),
+        ("1e20 * j", "too fast to simulate"),
+    ],
+)
+def test_rates_that_cannot_be_followed_are_refused(run, turn_on, complaint):
+    with pytest.raises(InfluenceError, match=complaint):
+        on_stars(run, [0.3, 0.7], [0], turn_on, stars=30)
+
+
+def test_replicates_share_their_tables_and_rules_do_not(run, monkeypatch):
+    made, make = [], visits.prepare_flips
+    monkeypatch.setattr(visits, "prepare_flips", lambda drawn: made.append(1) or make(drawn))
+    monkeypatch.setattr(machine, "usable_cores", lambda: 1)
+    run(
+        engine="simulation",
+        network=graph_spec(nx.karate_club_graph()),
+        response={"kind": "sis", "recovery": 1},
+        sweep={"infection": [0.1, 0.4]},
+        time=steps(0, 2, continuous=True),
+        replicates=5,
+    )
+    assert len(made) == 2
