@@ -21,7 +21,7 @@ class SeedDrawer:
         """The seeds of these runs."""
         system = self._system
         if system.start.each_node:
-            return SeedLists(np.arange(len(runs) + 1), runs % system.nodes)
+            return _each_beside(runs % system.nodes, system.start.active)
         if system.start.active is not None:
             named = system.start.active.astype(np.int64)
             return SeedLists(np.arange(len(runs) + 1) * len(named), np.tile(named, len(runs)))
@@ -48,3 +48,13 @@ class SeedDrawer:
             return np.arange(0), np.arange(self._system.nodes)
         last_rank = np.partition(self._ranks, count - 1)[count - 1]
         return np.flatnonzero(self._ranks < last_rank), np.flatnonzero(self._ranks == last_rank)
+
+
+def _each_beside(nodes: Ints, shared: Ints | None) -> SeedLists:
+    """A run for each of these nodes, which starts from that node and from any shared ones."""
+    if shared is None:
+        return SeedLists(np.arange(len(nodes) + 1), nodes)
+    seeds = np.column_stack([np.tile(shared, (len(nodes), 1)), nodes])
+    is_new = np.ones(seeds.shape, bool)
+    is_new[:, -1] = ~np.isin(nodes, shared)
+    return SeedLists(np.append(0, np.cumsum(is_new.sum(axis=1))), seeds[is_new])

@@ -28,7 +28,10 @@ class Rewiring(Enum):
 
 
 class Start(NamedTuple):
-    """Which nodes are active at step 0. Just one of the first four fields says so."""
+    """Which nodes are active at step 0. Just one of the first four fields says so.
+
+    Only the search for the best seeds combines two: with `each_node`, the `active` nodes join every run.
+    """
 
     fraction: float | Literal["random"] | None
     size: int | None  # so many random nodes
@@ -141,7 +144,10 @@ class System:
 
     def named_start(self, run: int) -> Ints | None:
         """The first active nodes, where the spec names them."""
-        return np.array([run % self.nodes]) if self.start.each_node else self.start.active
+        if not self.start.each_node:
+            return self.start.active
+        own = np.array([run % self.nodes])
+        return own if self.start.active is None else np.union1d(self.start.active, own)
 
 
 def _generator(*identity: object) -> np.random.Generator:

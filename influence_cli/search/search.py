@@ -61,7 +61,10 @@ class Search(ABC):
         return np.argsort(-Realization(on_its_edges, 0).audience, kind="stable")
 
 
-def starting_from(system: System, seeds: tuple[int, ...]) -> System:
-    """The system with these seeds, just as if its spec had listed them under `initial.active`."""
+def starting_from(system: System, seeds: tuple[int, ...], each_node: bool = False) -> System:
+    """The system with these seeds, just as if its spec had listed them under `initial.active`.
+
+    With `each_node` it has a run for each node, in which that node joins them.
+    """
     active = np.sort(np.array(seeds, np.int64))
-    return replace(system, start=Start(fraction=None, size=None, active=active, each_node=False))
+    return replace(system, start=Start(fraction=None, size=None, active=active, each_node=each_node))

@@ -185,6 +185,22 @@ def test_each_design_has_a_panel_and_no_axis(explore, designs):
     assert "design=P-R" in commands(tab)[0]
 
 
+def test_each_way_to_choose_seeds_has_a_panel_in_each_design(explore, run, cli):
+    spec = {"engine": "simulation", "network": {"nodes": 60}, "time": {"transient": 0, "measure": 2}}
+    axes = {"kavg": [4, 8]}
+    swept = run(**spec, sweep=axes | {"design": ["P-F", "D-F"], "choose": ["hubs", "cluster"]})
+    tab = explore(swept, "kavg=4&design=D-F")
+    assert tab.locator(".designs h3").all_text_contents() == ["P-F", "D-F", "hubs", "cluster"]
+    assert_shows(tab, run(**spec, sweep=axes, design="D-F", initial={"choose": "hubs"}), kavg=4)
+    tab.locator("#choose-cluster").scroll_into_view_if_needed()
+    tab.mouse.click(*point(tab, "choose-cluster", 8, 0.5))
+    assert_shows(tab, run(**spec, sweep=axes, design="D-F", initial={"choose": "cluster"}), kavg=8)
+    assert tab.input_value("#choose") == "cluster"
+    assert {"design=D-F", "choose=cluster"} < set(commands(tab)[0])
+    (each_way,) = (words for words in commands(tab) if "choose=hubs,cluster" in words)
+    assert cli("", *each_way).status == 0
+
+
 def test_names_and_titles_stay_text(explore, made):
     name, title = "<b id=bold>$x & 'y'.h5", "</script></title><i id=slanted>张三 &amp; $style"
     tab = explore(shutil.copy(made("cell").path, name), title=title)

@@ -90,7 +90,8 @@ class ManyLanesStepper(PassStepper):
     def _start_identity(self, lane: int) -> tuple[int, int]:
         """Lanes for which this is equal have the same start."""
         realization, run, _ = self.lanes[lane]
-        seeds_are_named = realization.system.start.active is not None
+        start = realization.system.start
+        seeds_are_named = start.active is not None and not start.each_node
         return id(realization.system), 0 if seeds_are_named else run
 
     def _prepare(self) -> None:
