@@ -15,7 +15,7 @@ from influence_cli.model import Experiment
 from influence_cli.networks.generators import Generated
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.model import Grid, Spec, with_map_theory
-from influence_cli.spec.parameters import WHOLE
+from influence_cli.spec.parameters import is_whole
 from influence_cli.spec.queries import engine_of
 
 _AT_REST = 1e-8  # the deviation of ρ and φ over the sampled steps of an orbit that has settled
@@ -88,7 +88,7 @@ class Subject:
         """The step between the values of a parameter that takes only whole ones, and otherwise 0."""
         if name == "kavg" and isinstance(self.spec.network, Generated):
             return self.spec.network.kavg_step
-        return 1 if name in WHOLE else 0
+        return 1 if is_whole(self.spec, name) else 0
 
     def family(
         self, name: str, held: Mapping[str, float] | None = None, span: tuple[float, float] | None = None

@@ -16,7 +16,7 @@ from influence_cli.spec.fitting import wrong_names
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Given
-from influence_cli.spec.parameters import WHOLE, section_of, why_reserved
+from influence_cli.spec.parameters import section_of, why_reserved
 from influence_cli.spec.queries import (
     design_of,
     each_design,
@@ -94,7 +94,7 @@ def _invalid_swept_value(spec: SpecKeys, name: str) -> str | None:
             adapter.validate_python(value)
         except ValidationError as error:
             message = f"sweep.{name}: {describe(error.errors()[0])}"
-            if (name in WHOLE or name == "kavg") and "whole" in str(error):
+            if "whole" in str(error):
                 message += "; give the step, as START:STOP:STEP"
             return message
     return None

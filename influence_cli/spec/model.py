@@ -12,7 +12,7 @@ from influence_cli.spec.checks import conflicts
 from influence_cli.spec.engines import ENGINES
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import explain
-from influence_cli.spec.parameters import SWEEPABLE, WHOLE, section_of
+from influence_cli.spec.parameters import SWEEPABLE, is_whole, section_of
 from influence_cli.spec.problems import Problem, root_causes
 from influence_cli.spec.ranges import range_values
 from influence_cli.spec.shorthand import canonical, expand
@@ -106,7 +106,7 @@ class Grid:
 def values_of(spec: Spec, name: str) -> tuple[float, ...]:
     """The values of a swept parameter."""
     values = range_values(spec.sweep[name])
-    return tuple(map(int, values)) if name in WHOLE else values
+    return tuple(map(int, values)) if is_whole(spec, name) else values
 
 
 def spec_at(spec: Spec, values: Mapping[str, float]) -> Spec:

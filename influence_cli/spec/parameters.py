@@ -6,8 +6,9 @@ from influence_cli.networks.generators import GENERATORS
 from influence_cli.rules import RULE_KINDS
 from influence_cli.rules.expression import WORDS
 from influence_cli.spec.datasets import reserved_names
+from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.ranges import holds_words
-from influence_cli.text.fields import numeric_keys
+from influence_cli.text.fields import numeric_keys, whole_keys
 
 # Each key that can be swept, and the section that holds it, or None at the top of the spec. A formula's
 # parameters can be swept too, under any name that is not reserved, and so can `choose`; see `section_of`.
@@ -19,7 +20,6 @@ SWEEPABLE = {
     **dict.fromkeys((key for kind in RULE_KINDS for key in numeric_keys(kind)), "response"),
     **dict.fromkeys(("fraction", "count"), "initial"),
 }
-WHOLE = ("nodes", "kmin", "kmax", "count")  # the parameters that take only whole numbers
 
 # The end of the message for a key that takes one number and was given several. See `text.fields.exact`.
 SWEEP_ADVICE = re.compile(r"; [^;]* under \[sweep\]")
@@ -45,6 +45,17 @@ def section_of(name: str, given: object = None) -> str | None:
     if name == "choose" and holds_words(given):
         return "initial"
     return SWEEPABLE.get(name, "response")
+
+
+def is_whole(spec: SpecKeys, name: str) -> bool:
+    """Does this parameter of the spec take only whole numbers? The type of its key decides.
+
+    `kavg` is a real number for every kind of network, and `kavg_step` says which values a kind takes.
+    """
+    section = section_of(name)
+    if section is None or name == "kavg":
+        return False
+    return name in whole_keys(type(getattr(spec, section)))
 
 
 def may_belong_to_formula(name: str) -> bool:

@@ -27,12 +27,21 @@ class Section(BaseModel):
 @cache
 def numeric_keys(section: type[Section]) -> tuple[str, ...]:
     """The keys of a section that can hold one number."""
+    return tuple(key for key, field in section.model_fields.items() if _number_types(field.annotation))
 
-    def is_number(annotation: Any) -> bool:
-        wraps_others = get_origin(annotation) in (Annotated, Union, UnionType)
-        return annotation in (float, int) or (wraps_others and any(map(is_number, get_args(annotation))))
 
-    return tuple(key for key, field in section.model_fields.items() if is_number(field.annotation))
+@cache
+def whole_keys(section: type[Section]) -> tuple[str, ...]:
+    """The keys of a section whose number must be a whole one."""
+    fields = section.model_fields
+    return tuple(key for key, field in fields.items() if _number_types(field.annotation) == {int})
+
+
+def _number_types(annotation: Any) -> set[type]:
+    """Which of `float` and `int` a field with this annotation can hold."""
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        return {number for part in get_args(annotation) for number in _number_types(part)}
+    return {annotation} if annotation in (float, int) else set()
 
 
 def exact(value: Any) -> Fraction:

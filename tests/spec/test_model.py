@@ -5,9 +5,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from influence_cli import InfluenceError, Spec
+from influence_cli.networks.generators import GENERATORS
 from influence_cli.spec.model import Grid, as_dict
+from influence_cli.spec.parameters import section_of
 from influence_cli.spec.shorthand import KINDS
 from influence_cli.spec.unused import unused_keys
+from influence_cli.text.fields import numeric_keys
 from tests.support import ASYMMETRIC, types
 
 SIMULATION = {"engine": "simulation", "design": "P-F"}
@@ -38,6 +41,17 @@ def test_axes_are_kavg_then_alpha_then_as_written_and_a_single_number_makes_none
     assert Grid(spec).axes == {"kavg": (1, 2), "alpha": (0, 0.5, 1), "nodes": (10,), "conformists": (0, 1)}
     assert list(spec.sweep) == ["kavg", "alpha", "nodes", "conformists"]
     assert spec.initial.fraction == 0.3
+
+
+def test_the_type_of_a_key_decides_whether_its_axis_holds_whole_numbers():
+    sweep = {"exponent": [2], "kmin": [1], "kmax": [5], "nodes": [10], "count": [1], "alpha": [1]}
+    axes = Grid(Spec(network={"kind": "power-law"}, sweep=sweep)).axes
+    assert {name for name in axes if type(axes[name][0]) is int} == {"kmin", "kmax", "nodes", "count"}
+    assert type(Grid(Spec(network={"kind": "regular"}, sweep={"kavg": [4]})).axes["kavg"][0]) is float
+
+
+def test_no_other_section_has_taken_the_name_of_a_key_of_a_generator():
+    assert {section_of(key) for kind in GENERATORS for key in numeric_keys(kind)} == {"network"}
 
 
 @pytest.mark.parametrize("data", [{"network": ASYMMETRIC}, {"sweep": {"kavg": "1:3", "count": [0, 4]}}])
