@@ -66,7 +66,10 @@ def batches(
         if not len(cells) or not kind.suits(len(systems), len(cells), runs):
             continue
         lanes = min(kind.lane_counts[-1], most_lanes)
-        together = _runs_together(len(cells), runs, lanes)
+        if kind.lane_counts[-1] == 1:
+            together = min(runs, most_lanes, kind.runs_of_one_cell(systems[0]))
+        else:
+            together = _runs_together(len(cells), runs, lanes)
         if min(together * len(cells), lanes) >= kind.lane_counts[0]:
             waiting[cells] = False
             found += [Batch(kind, part, together) for part in np.array_split(cells, -(-len(cells) // lanes))]

@@ -56,6 +56,11 @@ class Stepper(ABC):
         return True
 
     @staticmethod
+    def runs_of_one_cell(system: System) -> int:
+        """If its `lane_counts` is 1, it may still take so many runs of one cell, and step them in turn."""
+        return 1
+
+    @staticmethod
     @abstractmethod
     def cost(system: System, alphas: Floats) -> Cost:
         """A forecast for one run at each of these values of α, however many steppers that takes."""
@@ -89,6 +94,9 @@ class Stepper(ABC):
             realization = realization.afresh()  # so that the traits of all the lanes are never kept at once
         return is_absorbing(realization, self.by_node(lane))
 
+    def retire(self, lane: int) -> None:  # noqa: B027 (most steppers would gain nothing)
+        """Take note that a lane is at rest, so that it need only be counted from now on."""
+
     def advance_hashing(self, steps: range, counts: Ints, hashes: Array, salt: int) -> None:
         """Take steps as `advance` does, and set hashes[lane, i] to a hash of the state at steps[i]."""
         for i in range(len(steps)):
@@ -120,7 +128,7 @@ class Stepper(ABC):
 
     def by_node(self, lane: int) -> Array:
         """The state of every node in one lane."""
-        state = np.empty(len(self.state), np.uint8)
+        state = np.empty(self.system.nodes, np.uint8)
         state[self.order] = self.lane(lane)
         return state
 

@@ -5,9 +5,10 @@
     KeptCounts    P-F without weights                    a look-up, and for a flip telling all its readers
     AllInputs     everything                             reading all inputs, and evaluating the rule
 
-One such object serves all runs of a rule on a network. Its `for_run` adds what belongs to one run, and its
-`visit` then visits the first `count` picked nodes in turn, and returns how many flipped. Each visit has a
-random word. The node flips if the word's lowest bits, as a draw, are below the `cutoff` of its chance.
+One such object serves all runs of a rule on a network. Its `for_runs` adds what belongs to some runs, and
+its `visit` then visits the first `count` picked nodes of one lane in turn, and returns how many flipped. Each
+visit has a random word. The node flips if the word's lowest bits, as a draw, are below the `cutoff` of its
+chance.
 """
 
 from typing import NamedTuple
@@ -70,12 +71,12 @@ class OneInput(NamedTuple):
     inputs: EqualInputs | WeightedInputs
     sources: Array = np.empty(0, np.uint32)  # room for the position that each visit reads
 
-    def for_run(self, realization: Realization, state: Array) -> "OneInput":
+    def for_runs(self, realizations: list[Realization], states: Array) -> "OneInput":
         """A copy with room of its own."""
         return self._replace(sources=np.empty(AHEAD, np.uint32))
 
     @method
-    def visit(self, picked: Array, words: Array, count: int, state: Array) -> int:
+    def visit(self, lane: int, picked: Array, words: Array, count: int, state: Array) -> int:
         """Visit some nodes, without a branch that the CPU could mispredict."""
         for i in range(count):  # these loads do not depend on the state, so many of them can overlap
             scaled = (words[i] >> _HALF) * self.nodes[picked[i], _DEGREE]  # its upper half picks an edge
@@ -98,16 +99,16 @@ class KeptCounts(NamedTuple):
     readers: Edges  # the lists are whole blocks long, which makes their ends easier to predict
     cutoffs: Array
 
-    def for_run(self, realization: Realization, state: Array) -> "KeptCounts":
-        """A copy with the places of this state. Those of the original are for a state with no active node."""
-        places = self.places.copy()
-        _move_places(self.readers, state, places)
+    def for_runs(self, realizations: list[Realization], states: Array) -> "KeptCounts":
+        """A copy with a row of places for each state. Those of the original are for no active node."""
+        places = np.tile(self.places, (len(states), 1))
+        _move_places(self.readers, states, places)
         return self._replace(places=places)
 
     @method
-    def visit(self, picked: Array, words: Array, count: int, state: Array) -> int:
+    def visit(self, lane: int, picked: Array, words: Array, count: int, state: Array) -> int:
         """Visit some nodes, and tell the readers of each that flips."""
-        places, starts, readers = self.places, self.readers.starts, self.readers.sources
+        places, starts, readers = self.places[lane], self.readers.starts, self.readers.sources
         flips = 0
         for i in range(count):
             node = picked[i]
@@ -125,12 +126,12 @@ class KeptCounts(NamedTuple):
 
 
 @kernel
-def _move_places(readers: Edges, state: Array, places: Array) -> None:
-    for node in range(len(state)):
-        if state[node]:
-            places[node] += 1
+def _move_places(readers: Edges, states: Array, places: Array) -> None:
+    for lane, node in np.ndindex(states.shape):
+        if states[lane, node]:
+            places[lane, node] += 1
             for edge in range(readers.starts[node], readers.starts[node + 1]):
-                places[readers.sources[edge]] += 2
+                places[lane, readers.sources[edge]] += 2
 
 
 class AllInputs(NamedTuple):
@@ -142,13 +143,18 @@ class AllInputs(NamedTuple):
     visit_rates: Floats
     was_too_fast: Array  # one flag: has some node's rate been above the rate of its visits?
 
-    def for_run(self, realization: Realization, state: Array) -> "AllInputs":
-        """A copy with the traits of this realization."""
-        rule, order = realization.system.rule, realization.of_network(wire).order
-        return self._replace(rules=rule.for_kernels(self.rules.scores, realization.traits, order))
+    def for_runs(self, realizations: list[Realization], states: Array) -> "AllInputs":
+        """A copy that lists the traits of these realizations, one after another."""
+        if not self.rules.keeps_traits:
+            return self
+        order = realizations[0].of_network(wire).order
+        traits = [realization.traits for realization in realizations if realization.traits]
+        low = np.concatenate([each.low[order] for each in traits])
+        high = np.concatenate([each.high[order] for each in traits])
+        return self._replace(rules=self.rules._replace(low=low, high=high))
 
     @method
-    def visit(self, picked: Array, words: Array, count: int, state: Array) -> int:
+    def visit(self, lane: int, picked: Array, words: Array, count: int, state: Array) -> int:
         """Visit some nodes. One of a D design follows its traits."""
         activity = Activity(state, self.audience, self.audience)  # edges read only its state
         flips = 0
@@ -156,7 +162,7 @@ class AllInputs(NamedTuple):
             node, own = picked[i], state[picked[i]]
             j, k = self.edges.read(node, activity, words)
             if self.rules.keeps_traits:
-                flip = self.rules.is_on(node, own, j, k, 0.0) != own
+                flip = self.rules.is_on(lane * len(state) + node, own, j, k, 0.0) != own
             else:
                 rate = abs(own - self.rules.scores.at(own, j, k))
                 flip = np.int64(words[i] & _DRAW) * self.visit_rates[node] < rate * DRAW_RANGE

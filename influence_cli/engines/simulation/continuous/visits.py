@@ -23,17 +23,20 @@ from influence_cli.engines import (
 )
 from influence_cli.engines.simulation.continuous.flip_tables import prepare_flips
 from influence_cli.engines.simulation.continuous.flips import AHEAD, AllInputs, Flips
+from influence_cli.engines.simulation.observe.absorption import can_judge, is_absorbing
 from influence_cli.engines.simulation.reference.fastest_rates import NARROW_PEAK, typical_visits
 from influence_cli.engines.simulation.reference.plain import raise_if_out_of_range
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.wiring import wire, wiring_cost
 from influence_cli.errors import InputError
 from influence_cli.model import Realization, System, features
+from influence_cli.model.counted import base_key, draw_random_states
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import kernel, method
+from influence_cli.numerics.jit import inline, kernel, method
 from influence_cli.numerics.sampling import Aliases, WholeNumbers
 from influence_cli.numerics.streams import fill_words
 
+_NODES_OF_ALL_RUNS = 2**18  # in one stepper
 _MOST_VISITS = 1e13  # in a unit of time, which would then take more than a day
 
 # For forecasts: a visit to each node, in each way of deciding.
@@ -77,14 +80,32 @@ class Visits(NamedTuple):
                 picked[i] += moves * (other[uint64(first)] - first)  # a branch would be slower
 
 
+class _Runs(NamedTuple):
+    """The runs of one stepper. The first three arrays have an entry or a row for each lane."""
+
+    states: Array  # by position
+    random: Array
+    is_at_rest: Array  # then it is only counted
+    consensus_lasts: Array  # for each state: is a run at rest once all nodes are in it?
+    audience: Ints
+
+
 class VisitStepper(Stepper):
-    """Steps P-F and D-F in continuous time."""
+    """Steps P-F and D-F in continuous time.
+
+    On a small network one call of the kernel steps many runs in turn, so that a run costs almost nothing to
+    start. Each has a row of bytes, and there is no `state` of words.
+    """
 
     features = frozenset({features.CONTINUOUS_TIME, features.WEIGHTS})
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
         return system.is_fixed and system.continuous
+
+    @staticmethod
+    def runs_of_one_cell(system: System) -> int:
+        return max(_NODES_OF_ALL_RUNS // system.nodes, 1)
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
@@ -98,28 +119,59 @@ class VisitStepper(Stepper):
         return wiring_cost(system, len(alphas) * step, tables.of(system))
 
     def begin(self) -> None:
-        realization = self.realization
+        realization, runs = self.realization, np.array([lane.run for lane in self.lanes])
         wiring = realization.of_network(wire)
-        self.order, self._audience = wiring.order, wiring.audience
-        self.state = self.pace.keep(realization.start(self.run)[self.order])
-        self._random = self.pace.keep(self.random_state(self.alphas[0]))
+        self.order = wiring.order
+        seeds = realization.counted_seeds(runs)
+        by_node = np.zeros((len(runs), self.system.nodes), np.uint8)
+        by_node[np.repeat(np.arange(len(runs)), np.diff(seeds.starts)), seeds.nodes] = 1
+        self._runs = _Runs(
+            states=self.pace.keep(np.ascontiguousarray(by_node[:, self.order])),
+            random=self.pace.keep(draw_random_states(base_key(self.system, "visits"), runs)),
+            is_at_rest=np.zeros(len(runs), bool),
+            consensus_lasts=self._lasting_consensus(),
+            audience=wiring.audience,
+        )
         # Each thread keeps its own tables: it may work on another rule, and a `Program` serves only one.
         self._common_flips, self._visits = realization.kept_with_network(
             f"visits of thread {threading.get_ident()}", self.system.rule.keys, lambda: _tables(realization)
         )
-        self._flips = self._common_flips.for_run(realization, self.state)
+        self.load(self._runs.states)
 
     def load(self, words: Array) -> None:
-        super().load(words)
-        self._flips = self._common_flips.for_run(self.realization, self.state)
+        self._runs.states[:], self._runs.is_at_rest[:] = words, False
+        self._flips = self._common_flips.for_runs(
+            [lane.realization for lane in self.lanes], self._runs.states
+        )
+
+    def _lasting_consensus(self) -> Array:
+        """Are all nodes off, and all nodes on, known to be absorbing?
+
+        A single run leaves that to its watch.
+        """
+        if len(self.lanes) == 1 or self.system.rule.keeps_traits or not can_judge(self.system):
+            return np.zeros(2, bool)
+        states = (np.full(self.system.nodes, state, np.uint8) for state in (0, 1))
+        return np.array([is_absorbing(self.realization, state) for state in states])
 
     def advance(self, steps: range, counts: Ints) -> None:
         flips = self._flips
-        _advance(flips, self._visits, self._audience, self.state, self._random, counts[0])
+        _advance(flips, self._visits, self._runs, counts)
         if isinstance(flips, AllInputs):
             raise_if_out_of_range(self.system.rule, flips.rules.scores)
             if flips.was_too_fast[0]:
                 raise InputError(NARROW_PEAK)
+
+    def retire(self, lane: int) -> None:
+        self._runs.is_at_rest[lane] = True
+
+    def states(self) -> Array:
+        by_node = np.empty_like(self._runs.states)
+        by_node[:, self.order] = self._runs.states
+        return by_node
+
+    def lane(self, index: int, words: Array | None = None) -> Array:
+        return np.asarray(self._runs.states[index])
 
 
 def _tables(realization: Realization) -> tuple[Flips, Visits]:
@@ -129,22 +181,37 @@ def _tables(realization: Realization) -> tuple[Flips, Visits]:
 
 
 @kernel
-def _advance(flips: Flips, visits: Visits, audience: Ints, state: Array, random: Array, counts: Ints) -> None:
+def _advance(flips: Flips, visits: Visits, runs: _Runs, counts: Ints) -> None:
     picked, words = np.empty(AHEAD, np.uint32), np.empty(AHEAD, np.uint64)
-    total_audience = audience.sum()
-    for t in range(len(counts)):
+    total_audience = runs.audience.sum()
+    for lane in range(len(counts)):
+        state, random = runs.states[lane], runs.random[lane]
         active = active_audience = 0
-        for node in range(len(state)):
-            active += state[node]
-            active_audience += audience[node] & -np.int64(state[node])  # a mask is faster than a product
-        counts[t, ACTIVE] = active
-        counts[t, ACTIVE_AUDIENCE] = active_audience
-        counts[t, TOTAL_AUDIENCE] = total_audience
+        for t in range(counts.shape[1]):
+            if t == 0 or counts[lane, t - 1, CHANGED]:
+                active, active_audience = _count(state, runs.audience)
+                runs.is_at_rest[lane] |= active == 0 and runs.consensus_lasts[0]
+                runs.is_at_rest[lane] |= active == len(state) and runs.consensus_lasts[1]
+            counts[lane, t, ACTIVE] = active
+            counts[lane, t, ACTIVE_AUDIENCE] = active_audience
+            counts[lane, t, TOTAL_AUDIENCE] = total_audience
+            if runs.is_at_rest[lane]:
+                continue
 
-        number = visits.number.draw_one(random)
-        for done in range(0, number, AHEAD):
-            ahead = min(AHEAD, number - done)
-            fill_words(random, words, ahead)
-            visits.pick_positions(words, ahead, picked)
-            fill_words(random, words, ahead)
-            counts[t, CHANGED] += flips.visit(picked, words, ahead, state)
+            number = visits.number.draw_one(random)
+            for done in range(0, number, AHEAD):
+                ahead = min(AHEAD, number - done)
+                fill_words(random, words, ahead)
+                visits.pick_positions(words, ahead, picked)
+                fill_words(random, words, ahead)
+                counts[lane, t, CHANGED] += flips.visit(lane, picked, words, ahead, state)
+
+
+@inline
+def _count(state: Array, audience: Ints) -> tuple[int, int]:
+    """The active nodes, and their audience."""
+    active = active_audience = 0
+    for node in range(len(state)):
+        active += state[node]
+        active_audience += audience[node] & -np.int64(state[node])  # a mask is faster than a product
+    return active, active_audience

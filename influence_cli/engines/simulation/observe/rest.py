@@ -44,6 +44,8 @@ class RestWatch:
             for lane in np.flatnonzero((self._still_since < steps.stop) & ~self._was_looked_at):
                 self._is_at_rest[lane] = self._cannot_change(int(lane))
                 self._was_looked_at[lane] = True
+                if self._is_at_rest[lane]:
+                    self._stepper.retire(int(lane))
             self._time_of_next_look = began + _PATIENCE * (time.perf_counter() - began)
 
     def _cannot_change(self, lane: int) -> bool:

@@ -10,7 +10,7 @@ from influence_cli.engines.simulation.continuous import visits
 from influence_cli.rules.expression import parse
 from influence_cli.rules.linearity import is_linear_in_j
 from influence_cli.sweep import machine
-from tests.support import P_VALUE, graph_spec, steps
+from tests.support import P_VALUE, assert_same_data, graph_spec, steps
 
 LINEAR = ["b * j", "(1 - phi if k > 0 else 0)**one + b / 2", "-(j - k) / sqrt(k) * (k > 2)", "exp(k)", "j**1"]
 OTHER = [
@@ -88,3 +88,26 @@ def test_replicates_share_their_tables_and_rules_do_not(run, monkeypatch):
         replicates=5,
     )
     assert len(made) == 2
+
+
+@pytest.mark.parametrize("design", ["P-F", "D-F"])
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize(
+    "response",
+    [
+        {"kind": "sis", "infection": 0.05, "recovery": 0.4},
+        {"kind": "voter", "q": 2},
+        {"kind": "thresholds", "on": 0.4, "permanent": True},
+    ],
+    ids=lambda response: response["kind"],
+)
+def test_a_run_has_the_same_numbers_alone_and_among_others(run, monkeypatch, design, weighted, response):
+    graph = nx.gnm_random_graph(12, 24, seed=0)
+    nx.set_edge_attributes(graph, {(u, v): (u + v + 1) / 23 for u, v in graph.edges}, "weight")
+    spec = {"engine": "simulation", "design": design, "network": graph_spec(graph, weighted=weighted)}
+    spec |= {"response": response, "initial": {"fraction": 0.4}, "replicates": 9}
+    spec |= {"time": steps(2, 30, continuous=True), "record": {"trajectory": True, "nodes": True}}
+    together = run(**spec)
+    assert len(np.unique(together["absorption_time"])) > 1
+    monkeypatch.setattr(visits, "_NODES_OF_ALL_RUNS", 1)
+    assert_same_data(run(**spec).path, together.path)
