@@ -74,7 +74,7 @@ def test_a_page(page, shell, monkeypatch):
         monkeypatch.setenv(name, "0")
     variables = {}
     for language, code, *alone in EXAMPLE.findall(page.read_text("utf-8")):
-        if language == "toml":
+        if language == "toml" or (language == "csv" and code.startswith("#")):
             Path(code.split()[1]).write_text(code, "utf-8")
         elif language == "csv":
             Path("contacts.csv").write_text(code, "utf-8")

@@ -23,6 +23,11 @@ class Offer(NamedTuple):
 
     meaning: str
     keys: Keys
+    is_telling: bool = False  # whether a refusal should say why this reading fails, if it does
+
+    def joined_with(self, other: "Offer") -> "Offer":
+        """Return the offer of this reading with the keys of another as well."""
+        return self._replace(meaning=f"{self.meaning}, {other.meaning}", keys={**self.keys, **other.keys})
 
 
 class Doubt(NamedTuple):
@@ -35,6 +40,14 @@ class Doubt(NamedTuple):
     offers: Sequence[Offer] = ()
     confirmation: Keys | None = None
     is_absurd: bool = False  # the network cannot be what was meant, so the file is refused
+
+    def is_settled_by(self, given: Keys) -> bool:
+        """Whether a user who has given these keys has stated the reading."""
+        return self.confirmation is not None and self.confirmation.keys() <= given.keys()
+
+    def is_about(self, key: str) -> bool:
+        """Whether this key is among those that settle the doubt."""
+        return key in (self.confirmation or {})
 
 
 class UnclearError(InputError):
@@ -64,9 +77,23 @@ def offer_format(meaning: str, format: str) -> Offer:
     return Offer(meaning, {"format": format})
 
 
+def offer_weights(column: int, header: Sequence[str]) -> Offer:
+    """Offer to take each edge's value from a column, which is counted from 0 here."""
+    return Offer(
+        f"with the values in column {numbered_column(column, header)}", {"columns.weight": column + 1}
+    )
+
+
+def offer_survey(source: int, targets: Sequence[int], header: list[str]) -> Offer:
+    """Offer to read a table as a survey, with each person's id and nominees in these columns."""
+    nominees = tuple(column_name(header, column) for column in targets)
+    keys: Keys = {"columns.source": column_name(header, source), "columns.target": nominees}
+    return Offer(f"a survey with its ids in column {numbered_column(source, header)}", keys, is_telling=True)
+
+
 def offer_groups(column: int, header: list[str]) -> Offer:
     """Offer to tell equal ids apart by the group in a column, which is counted from 0 here."""
-    meaning = f"ids that restart in each group of column {numbered_column(column, header)}"
+    meaning = f"with ids that restart in each group of column {numbered_column(column, header)}"
     return Offer(meaning, {"within": column_name(header, column)})
 
 
@@ -78,17 +105,7 @@ def numbered_column(column: int, header: Sequence[str]) -> str:
 
 
 AS_ADJACENCY_LIST = offer_format("each node followed by all its neighbours", "adjlist")
-AS_MATRIX = offer_format("an adjacency matrix", "matrix")
+AS_MATRIX = Offer("an adjacency matrix", {"format": "matrix"}, is_telling=True)
 AS_INCIDENCE = offer_format("an incidence matrix, whose rows and columns are two kinds of node", "incidence")
-
-as_ends, as_format = offer_ends, offer_format
-
-
-def set_ends(source: int, target: int) -> str:
-    """The flags that choose two columns, which are counted from 0 here, as the ends."""
-    return f"--set network.columns.source={source + 1} --set network.columns.target={target + 1}"
-
-
-def undecided(text: str, place: str, problem: str, offers: Sequence[Offer]) -> UnclearError:
-    """Make the error for a table that can be read in several ways. `place` names the file."""
-    return UnclearError(f"{place}: {problem}", offers, excerpt_of(text))
+NO_EDGE = Offer("without the first row", {"header": True})
+WITH_WEIGHTS = Offer("with its weights", {"weighted": True})

@@ -11,6 +11,7 @@ from influence_cli.networks.labels import as_labels, spell
 from influence_cli.networks.network import no_edges
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.advice import Doubt
+from influence_cli.readers.evidence import EdgeRows
 from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.table.rows import Table
 from influence_cli.text.decoding import quote
@@ -33,6 +34,8 @@ class Draft:
     states_direction: bool = True
     # False if it is an accident of storage which end of an edge comes first, as in a symmetric matrix.
     ends_are_ordered: bool = True
+    # True if arcs stay arcs even where each has its reverse, as the nominations of a survey do.
+    keeps_direction: bool = False
     # If the user asked for weights: one for each of the `edges`, and then one for each of the `arcs`.
     weights: Floats | None = None
     # Any further values of the edges, such as times, by name and in the order of the weights. Edges that
@@ -47,6 +50,11 @@ class Draft:
     columns: dict[str, Any] = field(default_factory=dict)  # as `network.columns` would give them
     nominees_dropped: int | None = None  # from a survey
     node_rows: tuple[Table, int] | None = None  # a survey's table and its column of labels, as a node table
+
+    # What the check on the network needs to know besides the network.
+    edge_rows: EdgeRows | None = None  # if the source is an edge list
+    is_matrix: bool = False  # whether the arcs are the entries of a square matrix, whose rows `labels` name
+    has_negative_weights: bool = False  # among weights that are ignored
     doubts: list[Doubt] = field(default_factory=list)  # those that only the reader could see
 
 

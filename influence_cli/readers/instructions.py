@@ -69,6 +69,8 @@ class Instructions:
         for key, value in keys.items():
             if key.startswith("columns."):
                 changed = replace(changed, columns={**changed.columns, key.removeprefix("columns."): value})
+            elif key == "weighted":
+                changed = replace(changed, cleaning=changed.cleaning._replace(weighing=Weighing()))
             elif key in CleaningOptions._fields:
                 changed = replace(changed, cleaning=changed.cleaning._replace(**{key: value}))
             else:

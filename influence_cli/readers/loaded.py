@@ -24,6 +24,7 @@ class Loaded:
     # Signs that this is not the network that the user meant, each worded with the flags that settle it.
     doubts: tuple[str, ...] = ()
     nominees_dropped: int | None = None  # if the file is a survey
+    mutual_pairs: int = 0  # listed in both directions, by a file that was taken to be undirected
     node_table: NodeTable | None = None
     info_command: str | None = None  # the one that shows the notes, if the network is from a file
 

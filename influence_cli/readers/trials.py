@@ -20,10 +20,14 @@ _PLAIN_NAME = re.compile(r"(?!(true|false|yes|no|on|off|null|inf|nan)$)[a-z_][a-
 
 
 class _Trial(NamedTuple):
-    """An offer that works, with the size of the network that it gives, and the causes of any doubts."""
+    """An offer that works, with the size of the network that it gives, and the causes of any doubts.
+
+    A doubt about direction is left out. It is a further question, and says nothing against the offer.
+    """
 
     offer: Offer
     size: str
+    fingerprint: int
     causes: set[str]
 
 
@@ -60,7 +64,7 @@ def _word_refusal(unclear: UnclearError, attempt: Attempt, instructions: Instruc
     if trials:
         lines += ["Say how to read it:", *_word_trials(trials, known_causes=set())]
     for offer, error in failures:
-        if "format" in offer.keys or not trials:
+        if offer.is_telling and ("format" in offer.keys or not trials):
             lines.append(f"It cannot be read as {offer.meaning}: {error}")
     return "\n".join(lines)
 
@@ -69,12 +73,13 @@ def _word_doubt(
     doubt: Doubt, doubts: list[Doubt], loaded: Loaded, attempt: Attempt, instructions: Instructions, name: str
 ) -> str:
     trials, _ = _try_offers(doubt.offers, attempt, instructions, may_follow_up=True)
-    trials = [trial for trial in trials if doubt.cause not in trial.causes]
+    present = _fingerprint(loaded)
+    trials = [trial for trial in trials if trial.fingerprint != present and doubt.cause not in trial.causes]
     lines = [f"{name} may be misread: {doubt.cause}", *_word_trials(trials, {each.cause for each in doubts})]
     if doubt.confirmation:
         as_now = Offer("if it is right as it is", doubt.confirmation)
         confirmed, _ = _try_offers([as_now], attempt, instructions, may_follow_up=False)
-        if confirmed and confirmed[0].size == loaded.size():
+        if confirmed and confirmed[0].fingerprint == present:
             lines.append(f"  {as_now.meaning} ({loaded.size()}): {flags_for(as_now.keys)}")
     return "\n".join(lines)
 
@@ -82,7 +87,7 @@ def _word_doubt(
 def _word_trials(trials: list[_Trial], known_causes: set[str]) -> list[str]:
     """Write a line for each offer. Those that raise a doubt besides the known ones come last, and say so."""
     sound, doubted = [], []
-    for offer, size, causes in trials:
+    for offer, size, _, causes in trials:
         if causes <= known_causes:
             sound.append(f"  {offer.meaning} ({size}): {flags_for(offer.keys)}")
         else:
@@ -105,12 +110,13 @@ def _try_offers(
         except InputError as error:
             failure = error.with_traceback(None)
         else:
-            trials.append(_Trial(offer, loaded.size(), {doubt.cause for doubt in doubts}))
+            causes = {doubt.cause for doubt in doubts if not doubt.is_about("directed")}
+            trials.append(_Trial(offer, loaded.size(), _fingerprint(loaded), causes))
             continue
         further: list[_Trial] = []
         if may_follow_up and isinstance(failure, UnclearError):
             joined = [
-                _joined(offer, answer) for answer in failure.offers if not answer.keys.keys() & offer.keys
+                offer.joined_with(answer) for answer in failure.offers if not answer.keys.keys() & offer.keys
             ]
             further, _ = _try_offers(joined, attempt, instructions, may_follow_up=False)
         trials += further
@@ -119,5 +125,8 @@ def _try_offers(
     return trials, failures
 
 
-def _joined(first: Offer, second: Offer) -> Offer:
-    return Offer(f"{first.meaning}, with {second.meaning}", {**first.keys, **second.keys})
+def _fingerprint(loaded: Loaded) -> int:
+    """Return a number that is equal for two readings just if, in practice, they give the same network."""
+    network = loaded.network
+    edges = network.undirected.tobytes(), network.directed.tobytes()
+    return hash((network.nodes, network.weights is None, *edges))

@@ -27,10 +27,12 @@ _TABLE = ("columns", "header")
 
 # Signatures are tried in this order. One reader serves both XML formats, and tells them apart itself.
 FORMATS = {
-    "edgelist": Format("edge list", "readings.edgelist.read_edgelist", keys=_TABLE),
-    "matrix": Format("adjacency matrix", "readings.matrix.read_matrix", keys=("header",)),
-    "incidence": Format("incidence matrix", "readings.matrix.read_incidence", keys=("header",)),
-    "adjlist": Format("adjacency list", "readings.adjacency.read_adjlist", "", (".adjlist",), ("header",)),
+    "edgelist": Format("edge list", "readings.edge_list.read.read_edge_list", keys=_TABLE),
+    "matrix": Format("adjacency matrix", "readings.matrix.read.read_matrix", keys=("header",)),
+    "incidence": Format("incidence matrix", "readings.matrix.read.read_incidence", keys=("header",)),
+    "adjlist": Format(
+        "adjacency list", "readings.adjacency_list.read_adjacency_list", "", (".adjlist",), ("header",)
+    ),
     "survey": Format("survey of nominations", "readings.survey.read_survey", keys=_TABLE),
     "sif": Format("Cytoscape SIF", "readings.sif.read_sif", "", (".sif",), ("header",)),
     "tgf": Format("Trivial Graph Format", "readings.tgf.read_tgf", suffixes=(".tgf",)),

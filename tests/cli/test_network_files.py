@@ -1,11 +1,12 @@
 """Network files as a user meets them: in `influence info`, in refusals, and in the keys of a spec."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
-from influence_cli import Spec
+from influence_cli import Result, Spec
 from influence_cli.errors import InputError
 from influence_cli.model import Experiment
 from influence_cli.spec.model import as_dict
@@ -35,10 +36,10 @@ def test_info_tells_a_network_in_json_from_a_spec(cli):
     [
         ("2020-01-01,Al,tea\n2020-01-01,Bo,tea\n2020-01-02,Bo,jam\n2020-01-02,Bo,tea\n", [3, 3]),
         ("1 2 3\n1 3\n2 3 4\n", [3, 4]),
-        ("4 9\n0 1 0.5\n1 2 0.5\n", [2, 3]),
+        ("4 9\n0 1 0.5\n1 2 0.5\n", [3, 2]),
         ("0 1 1\n1 0 1\n1 2 0\n", [3, 6, 2]),
         ("id,friend1,friend2\n1,2,3\n2,3,4\n3,4,1\n4,1,2\n", [6, 4]),
-        ("1700000020 1 2\n1700000060 1 3\n1700000080 3 4\n1700000099 1 2\n", [3, 4]),
+        ("day,pupil,friend1,friend2,friend3\n1,1,2,3,\n1,2,3,,\n2,3,4,,\n2,4,1,,\n", [5]),
     ],
 )
 def test_a_refusal_shows_the_rows_and_every_line_that_it_offers_works(cli, text, edges):
@@ -47,7 +48,7 @@ def test_a_refusal_shows_the_rows_and_every_line_that_it_offers_works(cli, text,
     assert answer.status == 2
     assert all(row in answer.err for row in text.splitlines()[:4])
     offered = re.findall(r": (--set .*)", answer.err)
-    assert [cli(f"info n.txt --json {flags}").json["edges"] for flags in offered] == edges
+    assert [cli("info n.txt --json", *shlex.split(flags)).json["edges"] for flags in offered] == edges
 
 
 @pytest.mark.parametrize(
@@ -110,3 +111,63 @@ def test_a_threshold_table_without_nodes_gets_a_note(table, noted):
     Path("t.csv").write_text(table)
     notes = Experiment(Spec(**on_yed(response={"kind": "thresholds", "path": "t.csv"}))).notes
     assert any("each node draws one at random" in note for note in notes) == noted
+
+
+ON_FILE = "sweep --engine simulation --design D-F --set time.transient=0 --set time.measure=4 --network"
+
+
+def test_every_command_warns_of_a_doubt_and_a_result_keeps_it(cli):
+    Path("n.csv").write_text("who,whom\na,b\nb,c\n")
+    [doubt] = cli("info n.csv --json").json["doubts"]
+    assert "--set network.header=true" in doubt
+    commands = [
+        f"{ON_FILE} n.csv -o r.h5 --quiet",
+        "run r.h5 -o again.h5 --quiet",
+        "check r.h5",
+        "info r.h5",
+        "export r.h5 -o r.csv",
+        "compare r.h5 again.h5 --json",
+        "render r.h5 -o r.html",
+    ]
+    for command in commands:
+        answer = cli(command)
+        assert (answer.status, answer.err.count(f"warning: {doubt}")) == (0, 1), command
+    assert cli("info r.h5 --json").json["doubts"] == [doubt]
+    assert "n.csv may be misread" in Path("r.html").read_text()
+    assert str(Path.cwd()) not in Path("r.html").read_text()
+    assert "warning" not in cli(f"{ON_FILE} n.csv --set network.header=true -o r.h5 --overwrite").err
+
+
+def test_a_run_has_one_line_on_the_file_and_its_command_shows_the_notes(cli):
+    Path("n.csv").write_text("Calls\nt,i,j,minutes\n20,Bo,Al,1.5\n40,Bo,Cy,2\n")
+    network = {"kind": "file", "path": "n.csv", "columns": {"source": "i", "target": "j"}, "reverse": True}
+    line, on_key = Experiment(Spec(engine="simulation", design="D-F", network=network)).notes
+    assert "reverse = true changes nothing" in on_key
+    count, command = re.search(r"for (\d) notes .* run `influence (.*)`", line).groups()
+    assert len(cli(command).err.splitlines()) == int(count) + 1
+
+
+def test_the_tables_of_a_spec_share_within_and_are_found_beside_it(cli):
+    Path("study").mkdir()
+    Path("study/edges.csv").write_text("village,from,to\n7,1,2\n8,1,2\n")
+    Path("study/people.csv").write_text("village,id\n7,1\n7,2\n8,1\n8,2\n8,3\n")
+    Path("study/t.csv").write_text("village,node,on\n8,3,0\n8,2,1\n8,1,1\n7,2,1\n7,1,1\n")
+    Path("study/s.toml").write_text(
+        'engine = "simulation"\ndesign = "D-F"\ninitial.active = ["7:1", "7:2"]\n'
+        "time = {transient = 2, measure = 2}\n"
+        'network = {kind = "file", path = "edges.csv", within = "village", node_table = "people.csv"}\n'
+        'response = {kind = "thresholds", path = "t.csv"}\n'
+    )
+    assert cli("run study/s.toml -o r.h5").status == 0
+    result = Result("r.h5")
+    assert sorted(Path(path).name for path in result.provenance["inputs"]) == [
+        "edges.csv",
+        "people.csv",
+        "t.csv",
+    ]
+    assert result["phi_mean"].item() == pytest.approx(
+        3 / 5
+    )  # the two seeds, and the lone node with threshold 0
+    assert cli("render r.h5 --kind response -o r.png").status == 0
+    Path("study/people.csv").write_text("village,id\n7,1\n")
+    assert "people.csv: has changed" in cli("run r.h5 -o again.h5").err

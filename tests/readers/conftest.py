@@ -1,6 +1,10 @@
+import re
+import shlex
+
 import pytest
 
 from influence_cli.readers import read_network
+from influence_cli.spec.reading import parse_value
 
 
 @pytest.fixture
@@ -36,3 +40,21 @@ def weighed(links):
         return " ".join(f"{link}:{w}" for link, w in zip(links(loaded).split(), weights, strict=True))
 
     return weighed
+
+
+@pytest.fixture
+def offers():
+    """The flags in a refusal or a doubt, as the arguments of `read_network` that each line stands for."""
+
+    def offers(message):
+        found = []
+        for flags in re.findall(r": (--set .*)", message):
+            keys = {}
+            for setting in shlex.split(flags)[1::2]:
+                key, _, value = setting.removeprefix("network.").partition("=")
+                table = keys.setdefault("columns", {}) if key.startswith("columns.") else keys
+                table[key.removeprefix("columns.")] = parse_value(value)
+            found.append(keys)
+        return found
+
+    return offers

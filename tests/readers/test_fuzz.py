@@ -197,10 +197,10 @@ def test_the_fast_path_for_names_agrees_with_the_row_reader(read, rows, delimite
 def test_words_are_numbered_as_a_dictionary_would(batches):
     index, expected = TokenIndex(), {}
     numbers = [number for batch in batches for number in index.add(Spans.of(batch)).tolist()]
-    words, firsts, places = index.tokens()
+    words, places = index.tokens()
     given_words = [word for batch in batches for word in batch]
     assert places[numbers].tolist() == [expected.setdefault(word, len(expected)) for word in given_words]
-    assert (words, firsts.tolist()) == (list(expected), [given_words.index(word) for word in expected])
+    assert words == list(expected)
 
 
 @fuzz
@@ -272,7 +272,7 @@ def test_a_table_reads_back_as_written(read, names, pairs, delimiter, data):
         return
     if sorted(loaded.network.labels[loaded.network.directed].astype(str).tolist()) != sorted(edges):
         assert doubt
-        assert any(doubt in note for note in loaded.notes)
+        assert any(doubt in note for note in loaded.notes + loaded.doubts)
 
 
 @fuzz

@@ -33,12 +33,21 @@ def test_counts_with_and_without_the_suffix(read, name, saved):
         assert summary["directed"] or not row["directed"]
 
 
+def test_good_files_raise_no_doubt(read):
+    good = [name for name, row in EXPECTED.items() if row["must"] != "doubt" and name != "ig.dot"]
+    loaded = {
+        name: read((FOLDER / name).read_text(), name, directed=bool(EXPECTED[name]["set"]) or None)
+        for name in good
+    }
+    assert [name for name in good if loaded[name].doubts] == []
+
+
 def test_dot_is_named(read):
     with pytest.raises(InputError, match="looks like Graphviz DOT"):
         read((FOLDER / "ig.dot").read_text())
 
 
-def test_the_header_of_pandas_gets_a_note_whose_key_works(read, links):
+def test_the_header_of_pandas_gets_a_doubt_whose_key_works(read, links):
     text = (FOLDER / "pd-edges-noindex.csv").read_text()
-    assert "--set network.header=true" in read(text).notes[0]
+    assert "--set network.header=true" in read(text).doubts[0]
     assert links(read(text, header=True)) == "10-20 20-30 30-40"

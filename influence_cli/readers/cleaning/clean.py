@@ -35,7 +35,7 @@ def clean(draft: Draft, name: str, options: CleaningOptions) -> Loaded:
     arcs, arc_loops = _split_off_loops(arcs)
 
     had_edges = len(edges) > 0
-    edges, arcs, repeats_dropped = settle_direction(edges, arcs, draft, options, notes)
+    edges, arcs, repeats_dropped, mutual_pairs = settle_direction(edges, arcs, draft, options, notes)
 
     if options.simple:
         loops_dropped = len(edge_loops) + len(arc_loops)
@@ -61,7 +61,9 @@ def clean(draft: Draft, name: str, options: CleaningOptions) -> Loaded:
     if weights is not None:
         _refuse_overflow(weights, edges, name)
     network = Network(len(labels), to_pairs(edges.packed), to_pairs(arcs.packed), labels, weights)
-    return Loaded(network, loops_dropped, repeats_dropped, tuple(notes), edge_columns=columns)
+    return Loaded(
+        network, loops_dropped, repeats_dropped, tuple(notes), edge_columns=columns, mutual_pairs=mutual_pairs
+    )
 
 
 def _in_label_order(draft: Draft) -> tuple[Array, Edges, Edges]:

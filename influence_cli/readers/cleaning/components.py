@@ -15,7 +15,7 @@ def largest_component(
 
     Of several that are equally large, the one with the lowest label is kept.
     """
-    count, component_of = _components(len(labels), np.concatenate([edges.packed, arcs.packed]))
+    count, component_of = components(len(labels), np.concatenate([edges.packed, arcs.packed]))
     if count == 1:
         return labels, edges, arcs
     component_size = np.bincount(component_of)[component_of]  # for each node
@@ -31,7 +31,7 @@ def largest_component(
     return kept_labels, kept_edges, kept_arcs
 
 
-def _components(nodes: int, packed: Ints) -> tuple[int, Ints]:
+def components(nodes: int, packed: Ints) -> tuple[int, Ints]:
     """Count the components that some packed edges make, and give the number of each node's component."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components

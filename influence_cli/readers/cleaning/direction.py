@@ -30,6 +30,7 @@ class Settled(NamedTuple):
     edges: Edges
     arcs: Edges
     repeats_dropped: int = 0  # on the way; others may remain
+    mutual_pairs: int = 0  # listed in both directions, among edges whose direction nobody has stated
 
 
 class _Halves(NamedTuple):
@@ -74,11 +75,12 @@ def settle_direction(
 
     `edges` and `arcs` are those of `draft`, without self-loops. They may be reordered in place.
     """
-    if options.directed:
+    if options.directed or (options.directed is None and draft.keeps_direction):
         return _as_user_directs(edges, arcs, draft, notes)
 
     listed = len(edges) + len(arcs)
     mirror_images = 0  # edges that are left out as the second listing of a pair, which is no repeat
+    mutual_pairs = 0
     halves = _Halves.of(edges, options)
     is_reciprocated = halves.are_reciprocated()
     if is_reciprocated and halves.are_mirror_images(options):
@@ -89,9 +91,10 @@ def settle_direction(
         if is_reciprocated and options.weighing:
             notes.append(f"{_WEIGHTS_DIFFER}. {_HOW_TO_DECIDE}")
             return _all_arcs(arcs, edges)
-        if mutual := halves.mutual_pairs():
+        mutual_pairs = halves.mutual_pairs()
+        if mutual_pairs:
             notes.append(
-                f"read as undirected, but the file looks directed: {counted(mutual, 'pair')} of nodes "
+                f"read as undirected, but the file looks directed: {counted(mutual_pairs, 'pair')} of nodes "
                 f"listed in both directions, and others in one. {_HOW_TO_DECIDE}"
             )
 
@@ -118,7 +121,7 @@ def settle_direction(
             "so the weights of both count"
         )
     edges = merge(halves.forward, halves.backward)
-    return Settled(edges, arcs, listed - mirror_images - len(edges) - len(arcs))
+    return Settled(edges, arcs, listed - mirror_images - len(edges) - len(arcs), mutual_pairs)
 
 
 def _sorted_and_thinned(edges: Edges, options: CleaningOptions) -> Edges:

@@ -10,7 +10,7 @@ from influence_cli.readers.advice import Offer, UnclearError
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.readings.decide import read_table
-from influence_cli.readers.readings.headers import named_pair
+from influence_cli.readers.readings.titles import named_pair
 from influence_cli.readers.table.fields import plain_title
 from influence_cli.readers.table.lines import lines
 from influence_cli.readers.table.workbook import Workbook, find_sheet
@@ -66,7 +66,8 @@ def _choose(book: Workbook, name: str) -> str:
     if hidden:
         problem += f" ({some(hidden)} is hidden)"
     raise UnclearError(
-        problem, [Offer(f"the sheet {quote(title)}", {"sheet": title}) for title in likely_first]
+        problem,
+        [Offer(f"the sheet {quote(title)}", {"sheet": title}, is_telling=True) for title in likely_first],
     )
 
 

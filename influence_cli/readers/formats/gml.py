@@ -17,11 +17,11 @@ _GAP = r"(?:\s++|#.*+)*+"
 _STEP = re.compile(rf'{_GAP}(?:([^\W\d][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s\[\]"]++)|(\])|\Z|(.+))')
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _FLAGS = {"0": False, "1": True, "false": False, "true": True}
-_ONCE: dict[tuple[str, ...], tuple[str, ...]] = {
+_NEEDED_ONCE: dict[tuple[str, ...], tuple[str, ...]] = {
     ("graph", "node"): ("id",),
     ("graph", "edge"): ("source", "target"),
 }
-_READ = ("id", "label", "name", "source", "target", "directed")
+_KEYS_READ = ("id", "label", "name", "source", "target", "directed")
 _WEIGHTS = ("weight", "value")  # the second is read only from a file that never uses the first
 
 _Node = tuple[str | None, str | None, int]  # id, name and line
@@ -39,7 +39,7 @@ def read_gml(text: str, name: str, instructions: Instructions) -> Draft:
         if path == ("graph", "node"):
             nodes.append((fields.get("id"), fields.get("label") or fields.get("name"), line))
         elif path == ("graph", "edge"):
-            for needed in _ONCE[path]:
+            for needed in _NEEDED_ONCE[path]:
                 if needed not in fields:
                     raise error_on_line(name, line, f"this edge has no {needed}")
             directed = _directed(fields, name, line)
@@ -61,13 +61,17 @@ def read_gml(text: str, name: str, instructions: Instructions) -> Draft:
 
 
 def _join(nodes: list[_Node], edges: list[_Edge], directed: bool | None, name: str) -> Draft:
-    """Ids stay as they are spelled if the edges spell them alike. If not, 01 and +1 are the integer 1."""
+    """Make the draft of a file's nodes and edges.
+
+    Ids stay as they are spelled if the edges spell them alike. If not, 01 and +1 are the integer 1.
+    """
     ids = {id_ for id_, _, _ in nodes}
     alike = not nodes or all(source in ids and target in ids for source, target, _, _ in edges)
     read = str if alike else _as_integer
     builder, without_id = DraftBuilder(name), 0
     for id_, label, line in nodes:
-        without_id += id_ is None
+        if id_ is None:
+            without_id += 1
         builder.add_node(f"no id {without_id}" if id_ is None else read(id_), label, line)
     for source, target, own, line in edges:
         builder.add_edge(read(source), read(target), own, line)
@@ -91,12 +95,13 @@ def _directed(fields: dict[str, str], name: str, line: int) -> bool | None:
 
 
 def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, str], _Weights, int]]:
-    """Each list as it closes: the keys that lead to it, the fields we read, its weights, its first line."""
+    """Yield each list as it closes: the keys that lead to it, its fields, its weights and its first line."""
     path: tuple[str, ...] = ()
     stack: list[tuple[dict[str, str], _Weights, int]] = []
-    line, counted = 1, 0
+    line, counted_to = 1, 0  # lines are counted only as far as one is needed
     for step in _STEP.finditer(text):
         key, value, closing, fault = step.groups()
+        key = (key or "").lower()
         if fault or (closing and not stack):
             where = line_at(text, step.end() - 1)
             raise error_on_line(name, where, f"expected a key and its value, not {quote(fault or closing)}")
@@ -104,18 +109,20 @@ def _lists(text: str, name: str) -> Iterator[tuple[tuple[str, ...], dict[str, st
             yield path, *stack.pop()
             path = path[:-1]
         elif value == "[":
-            line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
-            path += (key.lower(),)
+            line += text.count("\n", counted_to, step.start(1))
+            counted_to = step.start(1)
+            path += (key,)
             stack.append(({}, [], line))
             if len(stack) > MAX_DEPTH:
                 raise error_on_line(name, line, f"lists are nested deeper than the limit of {MAX_DEPTH}")
-        elif key and stack and (key := key.lower()) in _READ:
+        elif stack and key in _KEYS_READ:
             fields = stack[-1][0]
-            if key in fields and key in _ONCE.get(path, ()):
+            if key in fields and key in _NEEDED_ONCE.get(path, ()):
                 raise error_on_line(name, line_at(text, step.start(1)), f"'{key}' is given twice")
             fields.setdefault(key, _ENTITY.sub(lambda entity: html.unescape(entity[0]), value.strip('"')))
         elif stack and key in _WEIGHTS:
-            line, counted = line + text.count("\n", counted, step.start(1)), step.start(1)
+            line += text.count("\n", counted_to, step.start(1))
+            counted_to = step.start(1)
             stack[-1][1].append((value.strip('"'), line, _WEIGHTS.index(key)))
     if stack:
         raise error_on_line(

@@ -33,7 +33,7 @@ class _OpenWeight(NamedTuple):
 
     depth: int
     line: int
-    pieces: list[str]
+    texts: list[str]
 
 
 def read_markup(text: str, name: str, instructions: Instructions) -> Draft:
@@ -42,7 +42,7 @@ def read_markup(text: str, name: str, instructions: Instructions) -> Draft:
 
 
 def _titles(ids: list[str], drawn: dict[str, str], notes: list[str]) -> dict[str, str]:
-    """The label to show for each id. Both must name the node, so no label may be another node's id."""
+    """Return the label to show for each id. Both must name the node, so no label may be another node's id."""
     labels = [str(label) for label in choose_labels(ids, [drawn.get(id_) for id_ in ids], notes).tolist()]
     titles = {id_: label for id_, label in zip(ids, labels, strict=True) if id_ != label}
     if taken := sorted(set(titles.values()) & set(ids)):
@@ -52,6 +52,8 @@ def _titles(ids: list[str], drawn: dict[str, str], notes: list[str]) -> dict[str
 
 
 class _Reader:
+    """Gathers the nodes and the edges of a document, from the tags that Expat reports."""
+
     def __init__(self, name: str, weighing: Weighing | None) -> None:
         self.name = name
         self.builder = DraftBuilder(name)
@@ -186,13 +188,13 @@ class _Reader:
             self.title = []
 
     def characters(self, text: str) -> None:
-        """Collect the text between tags, where it is wanted. It may arrive in several pieces."""
+        """Collect the text between tags, where it is wanted. It may arrive in several parts."""
         if self.title is not None:
             self.title.append(text)
         if self.drawing is not None:
             self.drawing.append(text)
         if self.weight is not None:
-            self.weight.pieces.append(text)
+            self.weight.texts.append(text)
 
     def end(self, _: str) -> None:
         """Handle a closing tag."""
@@ -202,7 +204,7 @@ class _Reader:
                 self.drawn.setdefault(self.node, label)
             self.drawing = None
         if self.weight is not None and len(self.path) < self.weight.depth:
-            token, line, self.weight = "".join(self.weight.pieces), self.weight.line, None
+            token, line, self.weight = "".join(self.weight.texts), self.weight.line, None
             if tag == "default":
                 self.weights.default(token, line, _NAMED)
             else:
@@ -222,8 +224,8 @@ class _Reader:
         return attributes[attribute]
 
     def direction(self, token: str | None) -> bool | None:
-        """Tell whether a token means directed (True) or undirected (False). No token gives None."""
-        if token is None:
+        """Tell whether an attribute says directed (True), undirected (False) or neither (None)."""
+        if token is None or token.strip().lower() == "mixed":  # then each edge has its own
             return None
         if (directed := _DIRECTIONS.get(token.strip().lower())) is None:
             raise self.refuse(f"{quote(token)} is no direction; expected directed or undirected")

@@ -10,6 +10,7 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.readers.advice import UnclearError, offer_format
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.formats.sparse_matrix import from_entries
 from influence_cli.readers.instructions import Instructions
@@ -20,49 +21,60 @@ from influence_cli.readers.weights.weighing import Weighing, no_weights
 from influence_cli.text.decoding import quote
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket(.*)", re.IGNORECASE | re.MULTILINE)
+_BANNER_WITHIN = 1 << 16  # characters
 _KIND = re.compile(r"matrix (coordinate|array) \w+ (general|symmetric|skew-symmetric|hermitian)")
 _NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _COMMENTED_SIZE = re.compile(r"[%\s]++[0-9]++\s++[0-9]++\s++([0-9]{1,18})\s*+")
 
 
 class _Kind(NamedTuple):
-    """What the banner says. `tokens` are all of it, in lower case."""
+    """What the banner says. `banner` is all of it, in lower case."""
 
     form: str
     symmetry: str | None
-    tokens: str
+    banner: str
 
 
 def read_matrix_market(text: str, name: str, instructions: Instructions) -> Draft:
     """Read a matrix as a network with an edge for each entry that is not zero."""
-    banner = _BANNER.search(text[:65536])
-    form, symmetry = "coordinate", None
-    if banner:
-        if not (kind := _KIND.fullmatch(" ".join(banner[1].lower().split()))):
-            raise InputError(
-                f"{name}: the banner {quote(banner[0])} should read like "
-                "'%%MatrixMarket matrix coordinate pattern symmetric'"
-            )
-        form, symmetry = kind.groups()
+    banner = _BANNER.search(text[:_BANNER_WITHIN])
+    kind = _read_banner(banner, name) if banner else _Kind("coordinate", None, "")
     start = banner.start() if banner else 0
     size = next((line for line in lines(text) if line.start >= start and not line.is_marked), None)
     if size is None:
         raise InputError(f"{name} has no size line")
-    kind_of = _Kind(form, symmetry, banner[1].lower() if banner else "")
     try:
-        return _read_below(size, kind_of, text, name, instructions.weighing)
+        return _read_below(size, kind, text, name, instructions.weighing)
     except InputError:
-        above = list(lines(text[: size.start]))[-1:]
-        if not (above and (commented := _COMMENTED_SIZE.fullmatch(above[0].text))):
+        commented = _commented_size(text, size)
+        if commented is None:
             raise
-        if int(commented[1]) != sum(1 for _ in _body(text, above[0])):
-            raise
-    draft = _read_below(above[0], kind_of, text, name, instructions.weighing)
-    draft.notes.append(f"the comment on line {above[0].number} is read as the size line")
+    draft = _read_below(commented, kind, text, name, instructions.weighing)
+    draft.notes.append(f"the comment on line {commented.number} is read as the size line")
     return draft
 
 
+def _read_banner(banner: re.Match[str], name: str) -> _Kind:
+    kind = _KIND.fullmatch(" ".join(banner[1].lower().split()))
+    if kind is None:
+        raise InputError(
+            f"{name}: the banner {quote(banner[0])} should read like "
+            "'%%MatrixMarket matrix coordinate pattern symmetric'"
+        )
+    return _Kind(kind[1], kind[2], kind[0])
+
+
+def _commented_size(text: str, first_row: Line) -> Line | None:
+    """Return the comment just above the first row, if it is a size line that counts the rows below it."""
+    above = list(lines(text[: first_row.start]))
+    size = _COMMENTED_SIZE.fullmatch(above[-1].text) if above else None
+    if size and int(size[1]) == sum(1 for _ in _body(text, above[-1])):
+        return above[-1]
+    return None
+
+
 def _read_below(size: Line, kind: _Kind, text: str, name: str, weighing: Weighing | None) -> Draft:
+    """Read the entries below a size line, and check them against it."""
     form, symmetry, banner = kind
     rows, columns, count = _sizes(size, form, symmetry, name)
 
@@ -89,6 +101,7 @@ def _read_below(size: Line, kind: _Kind, text: str, name: str, weighing: Weighin
     else:
         magnitudes = _weights(values, symmetry, weighing, text, size, name)
     draft = from_entries((rows, columns), pairs.astype(np.int32), magnitudes, 1, name, weighing is not None)
+    draft.has_negative_weights = values.shape[1:] == (1,) and bool((values < 0).any())
     if weighing and count and "pattern" in banner:
         draft.notes.append("weights are read from column 3, though the banner says 'pattern'")
     if symmetry != "general" and rows == columns:
@@ -100,7 +113,7 @@ def _read_below(size: Line, kind: _Kind, text: str, name: str, weighing: Weighin
 def _weights(
     values: Floats, symmetry: str | None, weighing: Weighing, text: str, size: Line, name: str
 ) -> Floats:
-    """The entries' values as weights. `values` has a row for each line below the size line."""
+    """Return the entries' values as weights. `values` has a row for each line below the size line."""
 
     def blame(entry: int, problem: str) -> InputError:
         return error_on_line(name, next(islice(_body(text, size), entry, None)).number, problem)
@@ -118,26 +131,28 @@ def _weights(
 
 
 def _sizes(size: Line, form: str, symmetry: str | None, name: str) -> tuple[int, int, int]:
-    expected = ["rows", "columns", "entries"][: 3 if form == "coordinate" else 2]
+    """Return the numbers of rows, columns and entries that a size line announces."""
+    expected = ["rows", "columns", "entries"] if form == "coordinate" else ["rows", "columns"]
     tokens = size.text.lstrip("% \t").replace(",", " ").split()
     if len(tokens) != len(expected) or not all(re.fullmatch("[0-9]{1,30}", token) for token in tokens):
-        raise error_on_line(
-            name,
-            size.number,
-            f"expected the size line ({', '.join(expected)}), not {quote(size.text)}; "
-            'if this is a plain edge list, set format = "edgelist"',
+        problem = f"expected the size line ({', '.join(expected)}), not {quote(size.text)}"
+        raise UnclearError(
+            f"{name}, line {size.number}: {problem}", [offer_format("an edge list", "edgelist")]
         )
     rows, columns, *count = map(int, tokens)
     check_nodes(max(rows, columns), name)
-    if symmetry in (None, "general"):
-        return rows, columns, count[0] if count else rows * columns
-    if rows != columns:
+    if symmetry not in (None, "general") and rows != columns:
         raise error_on_line(name, size.number, f"a {symmetry} matrix must be square")
-    return rows, rows, count[0] if count else rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+    if count:
+        return rows, columns, count[0]
+    if symmetry in (None, "general"):
+        return rows, columns, rows * columns
+    below_diagonal = rows * (rows - 1) // 2
+    return rows, columns, below_diagonal if symmetry == "skew-symmetric" else below_diagonal + rows
 
 
 def _array_places(rows: int, columns: int, symmetry: str | None) -> Ints:
-    """The array form runs down the columns, and gives only the lower triangle of a symmetric matrix."""
+    """Return each entry's row and column. An array runs down the columns, or those of its lower triangle."""
     if symmetry == "general":
         return np.column_stack(np.unravel_index(np.arange(rows * columns), (rows, columns), order="F"))
     return np.column_stack(np.triu_indices(rows, int(symmetry == "skew-symmetric"))[::-1])
@@ -149,7 +164,7 @@ def _body(text: str, size: Line) -> Iterator[Line]:
 
 
 def _entries(text: str, size: Line, name: str) -> Floats:
-    """The numbers below the size line, a row for each line."""
+    """Return the numbers below the size line, a row for each line."""
     if next(_body(text, size), None) is None:
         return np.empty((0, 2))
     try:

@@ -43,21 +43,25 @@ def read_pajek(text: str, name: str, instructions: Instructions) -> Draft:
 
 
 def _sections(text: str) -> Iterator[tuple[str, Line, Iterator[Line]]]:
-    """Each section's keyword, its heading, and its lines without comments."""
-    number, counted = 1, 0
+    """Yield each section's keyword, its heading, and its lines without comments."""
+    number, start = 1, 0
     for match in re.finditer(r"^[^\S\n]*\*[ \t]*(\w*).*", text, re.MULTILINE):
-        number, counted = number + text.count("\n", counted, match.start()), match.start()
+        number += text.count("\n", start, match.start())
+        start = match.start()
         body = takewhile(lambda line: line.text.lstrip()[0] != "*", lines(text, match.end(), number))
-        yield match[1].lower(), Line(number, counted, match[0]), (line for line in body if not line.is_marked)
+        yield match[1].lower(), Line(number, start, match[0]), (line for line in body if not line.is_marked)
 
 
 class _Reader:
+    """Gathers the vertices and the edges of a Pajek file, section by section."""
+
     def __init__(self, name: str, weighing: Weighing | None) -> None:
         self.name = name
         self.nodes: int | None = None
         self.first_mode = 0  # in a two-mode network, how many vertices are of the first kind
         self.names: dict[int, str] = {}
         self.edges, self.arcs = array("i"), array("i")
+        self.has_matrix = False
         self.relations: set[str] = set()
         self.weights = collector(name, weighing)
         self.weighing = weighing
@@ -83,7 +87,7 @@ class _Reader:
             raise error_on_line(
                 self.name, heading.number, "*Vertices must be followed by the number of vertices"
             )
-        self.nodes, self.first_mode = counts[0], sum(counts[1:])
+        self.nodes, self.first_mode = counts[0], counts[1] if len(counts) > 1 else 0
         check_nodes(self.nodes, self.name)
         for line in body:
             if not (match := _VERTEX.match(line.text)):
@@ -111,10 +115,10 @@ class _Reader:
                 targets, rest = [token.removeprefix("-") for token in tokens[1:]], []
                 if targets != tokens[1:]:
                     self.notes["the minus signs in a list of neighbours are ignored"] = None
-            elif not (targets := tokens[1:2]):
+            elif len(tokens) < 2:
                 raise error_on_line(self.name, line.number, "an edge needs two vertices")
             else:
-                rest = tokens[2:]
+                targets, rest = tokens[1:2], tokens[2:]
             for target in targets:
                 ends.extend((source, self.vertex(target, line)))
                 edge = self.weights.edge(directed, line.number)
@@ -122,17 +126,18 @@ class _Reader:
                     self.weights.weight(edge, rest[0], line.number)
 
     def read_matrix(self, nodes: int, heading: Line, body: Iterator[Line]) -> None:
-        """A two-mode matrix has a row for each vertex of the first kind and a column for each other."""
+        """Read the section *Matrix. With two modes, its rows are the first and its columns the second."""
         rows, columns = self.first_mode or nodes, nodes - self.first_mode
         ends = self.edges if self.first_mode else self.arcs
-        count = 0
+        self.has_matrix, count = True, 0
         for line in body:
             for token in line.text.split():
                 if not NUMBER.fullmatch(token):
                     raise error_on_line(
                         self.name, line.number, f"{quote(token)} in the matrix is not a number"
                     )
-                if (value := to_float(token)) and count < rows * columns:
+                value = to_float(token)
+                if value != 0 and count < rows * columns:
                     ends.extend((count // columns, self.first_mode + count % columns))
                     edge = self.weights.edge(not self.first_mode, line.number)
                     if self.weighing or value != 1:  # a matrix of 0 and 1 needs no note on ignored weights
@@ -165,5 +170,5 @@ class _Reader:
             labels = np.arange(1, self.nodes + 1)
             if self.names:
                 notes.append("nodes are labelled by their numbers, because very many have no name")
-        draft = Draft(labels, as_pairs(self.edges), as_pairs(self.arcs), notes)
+        draft = Draft(labels, as_pairs(self.edges), as_pairs(self.arcs), notes, is_matrix=self.has_matrix)
         return self.weights.finish(draft, "list every edge under *Edges or *Arcs, with a third number")

@@ -64,7 +64,7 @@ def check_indices(matrix: Any) -> None:
 def from_entries(
     shape: tuple[int, int], pairs: Ints, values: Array | None, first: int, name: str, weighted: bool
 ) -> Draft:
-    """A matrix with `values` at the 0-based `pairs`, as arcs between nodes labelled from `first`.
+    """Make the draft of a matrix with `values` at the `pairs`, which count from 0. Labels count from `first`.
 
     If `weighted`, the values have been checked, and become the weights.
     """
@@ -73,7 +73,7 @@ def from_entries(
     pairs = pairs.astype(np.int32)
     notes, weights = [], None
     if values is not None:
-        if (values != values).any():
+        if np.isnan(values).any():
             raise InputError(f"{name} has entries that are not a number; make each 0 or 1")
         if zeros := int(np.count_nonzero(values == 0)):
             notes.append(f"left out {counted(zeros, 'stored zero')}, as a zero is no edge")
@@ -83,10 +83,12 @@ def from_entries(
         elif ((values != 0) & (values != 1)).any():
             notes.append(WEIGHTS_IGNORED)
     if rows == columns:
-        return Draft(np.arange(first, first + rows), arcs=pairs, notes=notes, weights=weights)
-    draft = two_mode(np.arange(first, first + rows), np.arange(first, first + columns), pairs)
+        draft = Draft(np.arange(first, first + rows), arcs=pairs, is_matrix=True)
+    else:
+        draft = two_mode(np.arange(first, first + rows), np.arange(first, first + columns), pairs)
     draft.notes += notes
     draft.weights = weights
+    draft.has_negative_weights = values is not None and bool((values.real < 0).any())
     return draft
 
 

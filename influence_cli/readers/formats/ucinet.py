@@ -2,34 +2,23 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.networks.labels import as_labels, spell
+from influence_cli.networks.labels import as_labels
 from influence_cli.readers.draft import Draft, as_pairs, named_sides, two_mode
+from influence_cli.readers.formats.ucinet_heading import Heading, SideHeading, read_heading, split_tokens
 from influence_cli.readers.instructions import Instructions
-from influence_cli.readers.limits import check_nodes
 from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.table.fields import NUMBER, to_float
 from influence_cli.readers.table.lines import lines
 from influence_cli.readers.weights.collector import collector
 from influence_cli.text.decoding import line_at, quote
 
-_TOKEN = re.compile(r""""([^"\n]*+)"|([^\s,;"]++)""")
 _DATA = re.compile(r"\bdata[ \t]*+:", re.IGNORECASE)
-_SIDE = r"\b(?:(row|col|column|matrix|level)[ \t]++)?labels"
-_EMBEDDED = re.compile(rf"{_SIDE}[ \t]*+[:=]?[ \t]*+embedded\b:?", re.IGNORECASE)
-_LABELS = re.compile(rf"{_SIDE}[ \t]*+:", re.IGNORECASE)
-_SETTING = re.compile(r"\b(n[rcm]?(?=[\s=]++[0-9])|format|diagonal)[\s=:]++(\w++)", re.IGNORECASE)
-_FORMS = {"fm": "fullmatrix", "uh": "upperhalf", "lh": "lowerhalf"} | {
-    spelling: f"{kind}list{modes or 1}"
-    for kind in ("edge", "node")
-    for modes in ("", "1", "2")
-    for spelling in (f"{kind}list{modes}", f"{kind[0]}l{modes}")
-}
 _MOST_UNNAMED = 10**6  # beside named nodes, each costs a string that the file did not pay for
 
 _Tokens = list[tuple[int, str]]  # each with its line
@@ -40,22 +29,19 @@ def read_dl(text: str, name: str, instructions: Instructions) -> Draft:
     data = _DATA.search(text)
     if data is None:
         raise InputError(f"{name} has no line 'data:', so it is not a whole UCINET DL file")
-    reader = _Reader(text[: data.start()], name, instructions)
+    reader = _Reader(read_heading(text[: data.start()], name), name, instructions)
     below = lines(text[data.end() :], 0, line_at(text, data.end()))
-    rows = ([(line.number, token) for token in _tokens(line.text)] for line in below)
+    rows = ([(line.number, token) for token in split_tokens(line.text)] for line in below)
     reader.read(row for row in rows if row and row[0][1] != "!")  # `!` parts one relation from the next
     return reader.draft()
 
 
-def _tokens(text: str) -> list[str]:
-    return [spell(quoted or plain) for quoted, plain in _TOKEN.findall(text) if quoted.strip() or plain]
-
-
 class _Side:
-    """The nodes of the rows or of the columns. If their labels are `embedded`, the data name them."""
+    """The nodes of the rows or of the columns. Errors call the file `name`."""
 
-    def __init__(self, size: int, labels: list[str], embedded: bool, name: str) -> None:
-        self.size, self.embedded, self._name = size, embedded, name
+    def __init__(self, heading: SideHeading, name: str) -> None:
+        size, labels, self._are_embedded = heading
+        self.size, self._name = size, name
         self.labels = list(labels)
         self._index = {label.casefold(): at for at, label in enumerate(labels)}  # UCINET ignores letter case
         if len(self._index) < len(labels) or (labels and len(labels) != size):
@@ -64,8 +50,8 @@ class _Side:
             )
 
     def node(self, line: int, token: str) -> int:
-        """The index of the node that a token of the data names."""
-        if not self.embedded:
+        """Return the index of the node that a token of the data names."""
+        if not self._are_embedded:
             if re.fullmatch("[0-9]{1,18}", token) and 1 <= int(token) <= self.size:
                 return int(token) - 1
             if token.casefold() not in self._index:
@@ -82,7 +68,7 @@ class _Side:
         return self._index[token.casefold()]
 
     def names(self) -> list[str]:
-        """A label for every node, including those that are declared and never named."""
+        """Return a label for every node, including those that are declared and never named."""
         if self.size - len(self.labels) > _MOST_UNNAMED:
             raise InputError(
                 f"{self._name} names {len(self.labels):,} of the {self.size:,} nodes it declares"
@@ -93,91 +79,70 @@ class _Side:
 
 
 class _Reader:
-    def __init__(self, heading: str, name: str, instructions: Instructions) -> None:
-        self.name, self.ends = name, array("i")
-        self.weights, self.is_weighted = (
-            collector(name, instructions.weighing),
-            instructions.weighing is not None,
-        )
-        embedded = {side.lower()[:3] for side in _EMBEDDED.findall(heading)}
-        start, *parts = _LABELS.split(_EMBEDDED.sub(" ", heading))
-        labels = {
-            (side or "").lower()[:3]: _tokens(
-                _SETTING.sub(lambda found: found[0] * ("=" not in found[0]), part)
-            )
-            for side, part in zip(parts[::2], parts[1::2], strict=True)
-        }
-        later = " ".join(
-            found[0] for part in parts[1::2] for found in _SETTING.finditer(part) if "=" in found[0]
-        )
-        settings = {key.lower(): value.lower() for key, value in _SETTING.findall(f"{start} {later}")}
-        self.form = _FORMS.get(form := settings.get("format", "fullmatrix"), form)
-        if self.form not in _FORMS.values():
-            raise InputError(f"{name}: the DL format {quote(form)} is not read; use fullmatrix or edgelist1")
-        self.has_diagonal = settings.get("diagonal") != "absent"
-        counts = [settings.get(key, settings.get("n", "")) for key in ("nr", "nc")] + [
-            settings.get("nm", "1")
-        ]
-        if not all(re.fullmatch("[1-9][0-9]{0,17}", count) for count in counts):
-            raise InputError(f"{name} does not give its number of nodes; start it like 'dl n=34'")
-        rows, columns, self.relations = map(int, counts)
-        check_nodes(max(rows, columns), name)
-        row_labels, column_labels = (labels.get(side) or labels.get("", []) for side in ("row", "col"))
-        self.rows_named, self.columns_named = (bool(embedded & {"", side}) for side in ("row", "col"))
-        differ = bool(row_labels and column_labels) and row_labels != column_labels
-        apart = self.form.endswith("2") or ("n" not in settings and (not row_labels or not column_labels))
-        if rows != columns or differ or apart:
-            self.rows = _Side(rows, row_labels, self.rows_named, name)
-            self.columns = _Side(columns, column_labels, self.columns_named, name)
+    """Reads the data of a DL file, as its heading describes them."""
+
+    def __init__(self, heading: Heading, name: str, instructions: Instructions) -> None:
+        self.heading, self.name, self.ends = heading, name, array("i")
+        self.weights, self.is_weighted = collector(name, instructions.weighing), bool(instructions.weighing)
+        rows, columns = heading.rows, heading.columns
+        if heading.is_two_mode:
+            self.rows, self.columns = _Side(rows, name), _Side(columns, name)
         else:
-            self.rows = self.columns = _Side(rows, row_labels or column_labels, bool(embedded), name)
+            are_embedded = rows.are_labels_embedded or columns.are_labels_embedded
+            both = SideHeading(rows.size, rows.labels or columns.labels, are_embedded)
+            self.rows = self.columns = _Side(both, name)
 
     def read(self, rows: Iterator[_Tokens]) -> None:
         """Read the lines below `data:`."""
-        if "list" not in self.form:
-            tokens = chain.from_iterable(rows)
-            for _ in range(self.relations):
-                self._matrix(tokens)
-            if extra := next(tokens, None):
-                raise error_on_line(
-                    self.name, extra[0], f"the matrix is complete before {quote(extra[1])}; check n"
-                )
+        if "list" in self.heading.form:
+            for row in rows:
+                self._read_listed(row)
             return
-        for first, *others in rows:
-            source = self.rows.node(*first)
-            if self.form.startswith("node"):
-                for token in others:
-                    self._tie(source, self.columns.node(*token), token[0], None)
-            elif len(others) > 2:
-                raise error_on_line(
-                    self.name, first[0], "expected two nodes and perhaps a value; quote names with spaces"
-                )
-            elif others:
-                self._tie(
-                    source, self.columns.node(*others[0]), first[0], others[1][1] if others[1:] else None
-                )
+        tokens = chain.from_iterable(rows)
+        for _ in range(self.heading.relations):
+            self._read_matrix(tokens)
+        for line, token in tokens:
+            raise error_on_line(self.name, line, f"the matrix is complete before {quote(token)}; check n")
 
-    def _matrix(self, tokens: Iterator[tuple[int, str]]) -> None:
+    def _read_listed(self, row: _Tokens) -> None:
+        """Read a node with its neighbours from a node list, or an edge with any value from an edge list."""
+        (line, first), *rest = row
+        source, others = self.rows.node(line, first), [token for _, token in rest]
+        if self.heading.form.startswith("node"):
+            for token in others:
+                self._tie(source, self.columns.node(line, token), line, None)
+        elif len(others) > 2:
+            problem = "expected two nodes and perhaps a value; quote names with spaces"
+            raise error_on_line(self.name, line, problem)
+        elif others:
+            value = others[1] if len(others) == 2 else None
+            self._tie(source, self.columns.node(line, others[0]), line, value)
+
+    def _read_matrix(self, tokens: Iterator[tuple[int, str]]) -> None:
+        """Read one relation's matrix, or its half, whose rows may be broken over any number of lines."""
+
         def take() -> tuple[int, str]:
-            if (token := next(tokens, None)) is None:
+            token = next(tokens, None)
+            if token is None:
                 raise InputError(
                     f"{self.name}: the data end before the matrix is complete; is the file whole?"
                 )
             return token
 
-        size = self.columns.size
-        order = [self.columns.node(*take()) for _ in range(size)] if self.columns_named else range(size)
+        heading, width = self.heading, self.columns.size
+        targets: Sequence[int] = range(width)
+        if heading.columns.are_labels_embedded:
+            targets = [self.columns.node(*take()) for _ in range(width)]
         for row in range(self.rows.size):
-            source = self.rows.node(*take()) if self.rows_named else row
-            span = {"upperhalf": range(row, size), "lowerhalf": range(min(row + 1, size))}.get(
-                self.form, range(size)
-            )
-            for column in span:
-                if self.has_diagonal or column != row:
-                    self._tie(source, order[column], *take())
+            source = self.rows.node(*take()) if heading.rows.are_labels_embedded else row
+            start = row if heading.form == "upperhalf" else 0
+            stop = min(row + 1, width) if heading.form == "lowerhalf" else width
+            for column in range(start, stop):
+                if heading.has_diagonal or column != row:
+                    self._tie(source, targets[column], *take())
 
     def _tie(self, source: int, target: int, line: int, value: str | None) -> None:
-        """Every form stands for a matrix, in which a 0 is no tie and a tie without a value is 1."""
+        """Add an edge, unless its value is 0. One without a value weighs 1."""
         if value is not None and not NUMBER.fullmatch(value):
             raise error_on_line(
                 self.name, line, f"the value {quote(value)} is not a number; write 0 for no tie"
@@ -194,11 +159,10 @@ class _Reader:
         pairs, rows, columns = as_pairs(self.ends), self.rows, self.columns
         if rows is columns:
             labels = as_labels(rows.names()) if rows.labels else np.arange(1, rows.size + 1)
-            draft = (
-                Draft(labels, pairs, ends_are_ordered=False)
-                if "half" in self.form
-                else Draft(labels, arcs=pairs)
-            )
+            if "half" in self.heading.form:
+                draft = Draft(labels, pairs, ends_are_ordered=False)
+            else:
+                draft = Draft(labels, arcs=pairs, is_matrix=self.heading.form == "fullmatrix")
         elif rows.labels and columns.labels:
             draft = named_sides(rows.names(), columns.names(), pairs)
         else:
@@ -207,6 +171,6 @@ class _Reader:
                 for side in (rows, columns)
             )
             draft = two_mode(left, right, pairs)
-        if self.relations > 1:
-            draft.notes.append(f"the file's {self.relations} relations are merged into one network")
+        if self.heading.relations > 1:
+            draft.notes.append(f"the file's {self.heading.relations} relations are merged into one network")
         return self.weights.finish(draft, "give every tie a value")

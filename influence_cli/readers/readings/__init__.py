@@ -1,1 +1,4 @@
-"""The ways to read a table as a network, and `detection`, which decides between them."""
+"""The ways to read a table as a network. Start with `decide.py`, which chooses between them.
+
+Each way has a function `recognize`, which says whether the rows fit it and why, and one that reads them.
+"""

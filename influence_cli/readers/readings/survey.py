@@ -15,7 +15,7 @@ from influence_cli.readers.advice import Doubt, Offer, UnclearError, excerpt_of,
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.instructions import Instructions
 from influence_cli.readers.nodes.records import Records, records_of
-from influence_cli.readers.readings.layout import find_layout
+from influence_cli.readers.readings.edge_list.layout import find_layout
 from influence_cli.readers.table.columns import read_columns
 from influence_cli.readers.table.fields import filled_width, is_missing
 from influence_cli.readers.table.header import column_name, find_column
@@ -58,6 +58,7 @@ def read_survey(text: str, name: str, instructions: Instructions) -> Draft:
     nominations.read(records)
     draft = Draft(as_labels(labels), arcs=np.array(nominations.arcs, np.int32).reshape(-1, 2), notes=notes)
     draft.nominees_dropped = nominations.dropped.total()
+    draft.keeps_direction = True
     draft.node_rows = table, source
     draft.columns = {
         "source": column_name(table.header, source),

@@ -121,7 +121,7 @@ def read_columns(table: Table, wanted: Sequence[int]) -> tuple[list[Column], Row
 
     columns = []
     for column, index, part in zip(wanted, indexes, parts, strict=True):
-        texts, _, places = index.tokens()
+        texts, places = index.tokens()
         title = str(column_name(table.header, column))
         columns.append(Column(title, texts, places.take(np.concatenate(part)), finder.error))
         part.clear()

@@ -99,7 +99,9 @@ def _steadiest_delimiter(rows: list[Line]) -> str:
 def has_row_numbers(header: Line, titles: int, below: list[list[str]]) -> bool:
     """Whether R wrote the table: it quotes the `titles`, and has none for its column of row numbers."""
     are_numbered = (filled_width(fields) == titles + 1 and fields[0].isdigit() for fields in below)
-    return header.text.startswith('"') and bool(below) and all(are_numbered)
+    if not (header.text.startswith('"') and below and all(are_numbered)):
+        return False
+    return len({fields[0] for fields in below}) == len(below)
 
 
 def has_words_above_numbers(row: list[str], below: list[list[str]]) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.readers.table.kept_column import Kept
+from influence_cli.readers.table.kept_column import KeptColumn
 from influence_cli.readers.table.lines import SPACE
 from influence_cli.readers.table.rows import Table
 
@@ -18,7 +18,7 @@ _GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for multiplicativ
 _COMMENT = re.compile(rb"^[#%] .*\n", re.MULTILINE)
 
 
-def take_integers(table: Table, columns: tuple[int, int], kept: Sequence[Kept] = ()) -> Ints:
+def take_integers(table: Table, columns: tuple[int, int], kept: Sequence[KeptColumn] = ()) -> Ints:
     """Read the two columns as far as they hold plain integers, and move the table's start past them."""
     text = table.text
     pairs = np.empty((text.count("\n", table.start) + 1, 2), np.int64)
@@ -36,7 +36,7 @@ def take_integers(table: Table, columns: tuple[int, int], kept: Sequence[Kept] =
 
 
 def _parse(
-    block: bytes, delimiter: str, width: int, columns: tuple[int, int], kept: Sequence[Kept]
+    block: bytes, delimiter: str, width: int, columns: tuple[int, int], kept: Sequence[KeptColumn]
 ) -> Ints | None:
     if b"#" in block or b"%" in block:
         block = _COMMENT.sub(b"", block)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 
 @dataclass
-class Kept:
-    """`blocks` hold the fields, each followed by a zero character. Millions of strings would take gigabytes.
+class KeptColumn:
+    """The fields of one column, kept in blocks of text, since millions of strings would take gigabytes.
 
-    `pick` takes the field from a row that is not plainly regular, given its line and its fields.
+    In a block, each field is followed by a zero character. `pick` takes the field from a row that is not
+    plainly regular, given its line's number and its fields.
     """
 
     column: int
@@ -20,5 +21,5 @@ class Kept:
         self.blocks.append("\0".join([*fields, ""]))
 
     def tokens(self) -> list[str]:
-        """The field of every row."""
+        """Return the field of every row."""
         return "".join(self.blocks).split("\0")[:-1]

@@ -73,8 +73,11 @@ def is_rounded(token: str) -> bool:
 
 def refuse_spoiled_labels(tokens: list[str], error: Callable[[int, str], InputError]) -> None:
     """Refuse a failed formula, or rounded ids among whole ones. `error` blames a token by its index."""
+    joined = "".join(tokens)
+    if "#" not in joined and "+" not in joined:  # a quick test
+        return
     for at, token in enumerate(tokens):
-        if token.startswith("#") and SHEET_ERROR.fullmatch(token):
+        if SHEET_ERROR.fullmatch(token):
             raise error(at, f"{quote(token)} stands for a missing label, where a formula failed; fill it in")
     if all(is_rounded(token) or is_integer(token) for token in tokens):
         for at, token in enumerate(tokens):

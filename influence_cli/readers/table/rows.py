@@ -54,7 +54,7 @@ class Table:
             role = roles.get(plain_title(title))
             if role in found:
                 both = f"{quote(self.header[found[role]])} and {quote(title)}"
-                raise self.header_error(f"columns {both} could both be '{role}'; rename one")
+                raise self.header_error(f"columns {both} could both be '{role}'")
             if role is not None:
                 found[role] = column
         return found

@@ -62,12 +62,8 @@ class TokenIndex:
         self._seen += len(numbers)
         return numbers
 
-    def tokens(self) -> tuple[list[str], Ints, Ints]:
-        """Return the distinct tokens in the order of their first use, and two arrays.
-
-        One says for each token how many came before that use. The other gives, for each number that `add`
-        returned, its token's place in the list.
-        """
+    def tokens(self) -> tuple[list[str], Ints]:
+        """Return the distinct tokens in the order of their first use, and each number's place among them."""
         order = np.argsort(self._firsts[: self._count])
         spelled = self._tokens[order].view(f"S{8 * self._tokens.shape[1]}").ravel().tolist()
         if long := list(self._long):
@@ -77,7 +73,7 @@ class TokenIndex:
             ]
         places = np.empty(self._count, np.int32)
         places[order] = np.arange(self._count)
-        return b"\0".join(spelled).decode().split("\0")[: self._count], self._firsts[order], places
+        return b"\0".join(spelled).decode().split("\0")[: self._count], places
 
     def _pack(self, spans: Spans) -> Array:
         data, starts, lengths = spans

@@ -17,7 +17,7 @@ from influence_cli.text.decoding import quote
 
 _SEPARATOR = ":"
 _GROUP_TITLE = re.compile(
-    r"(village|school|class(room)?|room|site|city|town|community|commun|group|team|cohort|net(work)?|graph)"
+    r"(vil+(age)?|sch(ool|l)?|class(room)?|room|site|city|town|commun(ity)?|group|team|net(work)?|graph)"
     r"(id|no|nr|num|number|name|code)?"
 )
 

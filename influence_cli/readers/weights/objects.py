@@ -13,7 +13,7 @@ from influence_cli.networks.labels import some, spell
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.readers.packed_edges import first_occurrences, pack, to_pairs
 from influence_cli.readers.weights.sums import add
-from influence_cli.readers.weights.weighing import MISSING, Weighing, no_weights
+from influence_cli.readers.weights.weighing import MISSING_WEIGHT, Weighing, no_weights
 from influence_cli.text.decoding import quote
 
 
@@ -29,7 +29,7 @@ def graph_weights(graph: Any, weighing: Weighing) -> Floats:
     values = []
     for at, (_, _, value) in enumerate(graph.edges(data=_attribute(graph))):
         if value is None:
-            raise blame(at, MISSING)
+            raise blame(at, MISSING_WEIGHT)
         if isinstance(value, bool) or not isinstance(value, Real | Decimal):
             kind = type(value).__name__
             raise blame(at, f"the weight {quote(str(value))} is not a number but a {kind}; make it a float")
@@ -50,7 +50,7 @@ def matrix_weights(entries: Any, name: str, weighing: Weighing, first: int) -> t
         raise no_weights(name, "store numbers in it, not True and False")
     if entries.dtype.kind == "c":
         raise InputError(f"{name} is complex, but weights are real; take its real part or its absolute value")
-    keys = pack(entries.row, entries.col)
+    packed = pack(entries.row, entries.col)
 
     def checked(places: Ints, values: Floats) -> Floats:
         def blame(at: int, problem: str) -> InputError:
@@ -61,15 +61,15 @@ def matrix_weights(entries: Any, name: str, weighing: Weighing, first: int) -> t
 
         return weighing.check(values, blame)
 
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
-    starts = np.flatnonzero(first_occurrences(keys))
-    sums = add(checked(keys, entries.data[order]), starts)
-    return to_pairs(keys[starts]), checked(keys[starts], sums)
+    order = np.argsort(packed, kind="stable")
+    packed = packed[order]
+    starts = np.flatnonzero(first_occurrences(packed))
+    sums = add(checked(packed, entries.data[order]), starts)
+    return to_pairs(packed[starts]), checked(packed[starts], sums)
 
 
 def _attribute(graph: Any) -> str:
-    """NetworkX's own name for the weight or, if no edge has that, the same in another letter case."""
+    """Return NetworkX's name for the weight or, if no edge has that, the same in another letter case."""
     used = {key for _, _, data in graph.edges(data=True) for key in data}
     if "weight" in used or not graph.number_of_edges():
         return "weight"

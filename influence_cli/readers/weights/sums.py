@@ -15,6 +15,7 @@ import numpy as np
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
 _DIGITS = 700  # enough to hold any sum of doubles exactly, from 10³⁰⁸ down to 10⁻³²⁴
+_EXACT_DIGITS = 15  # doubles tell all decimals of so many digits apart
 
 
 def add(values: Floats, starts: Ints) -> Floats:
@@ -44,32 +45,34 @@ def total(values: Floats) -> float:
 
 
 def _add_short_decimals(values: Floats, starts: Ints) -> tuple[Floats, Array]:
-    """Add in whole units of a small power of ten. Return the sums, and mark those that are exact."""
+    """Add in whole multiples of a small power of ten. Return the sums, and mark those that are exact."""
     with np.errstate(over="ignore"):
         sums = np.add.reduceat(values, starts)
     largest = float(sums.max(initial=1.0))
-    if largest >= 1e15:
+    if largest >= 10**_EXACT_DIGITS:
         return sums, np.zeros(len(starts), bool)
-    scale = float(10 ** int(15 - math.log10(largest)))  # doubles tell all decimals of 15 digits apart
-    units = np.rint(values * scale)
-    return np.add.reduceat(units, starts) / scale, np.logical_and.reduceat(units / scale == values, starts)
+    scale = float(10 ** int(_EXACT_DIGITS - math.log10(largest)))
+    multiples = np.rint(values * scale)
+    return np.add.reduceat(multiples, starts) / scale, np.logical_and.reduceat(
+        multiples / scale == values, starts
+    )
 
 
 def _in_decimal(
-    rule: Callable[[Iterable[Decimal]], Decimal | int],
+    combine: Callable[[Iterable[Decimal]], Decimal | int],
     values: Floats,
     starts: Ints,
     results: Floats,
     done: Array,
 ) -> Floats:
-    """Fill in the `results` that are not `done`, by applying `rule` to their groups."""
+    """Fill in the `results` that are not `done`, by applying `combine` to their groups."""
     sizes = np.diff(starts, append=len(values))
     alone = sizes == 1
     results[alone] = values[starts[alone]]
     left = ~(done | alone)
     with localcontext(Context(prec=_DIGITS)):
         results[left] = [
-            float(rule(map(Decimal, map(repr, values[start : start + size].tolist()))))
+            float(combine(map(Decimal, map(repr, values[start : start + size].tolist()))))
             for start, size in zip(starts[left].tolist(), sizes[left].tolist(), strict=True)
         ]
     return results

@@ -12,18 +12,19 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.readers.table.fields import NUMBER, to_float
+from influence_cli.readers.table.fields import NUMBER, is_number, to_float
 from influence_cli.readers.weights.sums import add, at_least_one
 from influence_cli.text.decoding import quote
 
 HOW_TO_WEIGH = "to use weights, set network.weighted = true"
 WEIGHTS_IGNORED = f"edge weights are ignored, so every edge counts once; {HOW_TO_WEIGH}"
-MISSING = "the weight is missing; give every edge a weight"
+MISSING_WEIGHT = "the weight is missing; give every edge a weight"
 
 # Makes the error for a problem with the weight at an index, saying where in the source that weight is.
 Blame = Callable[[int, str], InputError]
 
-_POWERS = np.array([float(10**power) for power in range(15)])
+_EXACT_DIGITS = 15  # a double holds every whole number of so many
+_POWERS = np.array([float(10**power) for power in range(_EXACT_DIGITS)])
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[0-9]{1,3}([.,'\u2019\s][0-9]{3})+([.,][0-9]*)?")
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -34,9 +35,14 @@ def no_weights(name: str, remedy: str) -> InputError:
     return InputError(f"{name} has no edge weights; {remedy}, or set network.weighted = false")
 
 
+def is_negative(token: str) -> bool:
+    """Whether a weight as it is written is a number below 0."""
+    return token.lstrip().startswith("-") and is_number(token.strip()) and to_float(token) < 0
+
+
 @dataclass(frozen=True)
 class Weighing:
-    """A instructions for weights. With `as_chances`, each is the probability that its edge transmits."""
+    """The user's wish for weights. With `as_chances`, each is the probability that its edge transmits."""
 
     as_chances: bool = False
 
@@ -44,7 +50,9 @@ class Weighing:
         """Return real numbers as weights, refusing the first that cannot be one."""
         with np.errstate(over="ignore"):
             weights: Floats = values.astype(np.float64)
-        wrong = ~(np.isfinite(weights) & (weights >= 0)) | (self.as_chances & (weights > 1))
+        wrong = ~(np.isfinite(weights) & (weights >= 0))
+        if self.as_chances:
+            wrong |= weights > 1
         if wrong.any():
             at = int(wrong.argmax())
             raise blame(at, _fault(float(weights[at])))
@@ -73,7 +81,7 @@ class Weighing:
 
 
 def plain_block(block: str) -> Floats | None:
-    """The numbers in a block of fields that each end with a zero character, if all are written plainly.
+    """Read the numbers in a block of fields that each end with a zero character, if all are written plainly.
 
     A decimal of up to 15 digits is a whole number over a power of ten. Doubles hold both exactly, so their
     quotient is rounded once, just as `float` would round it.
@@ -82,13 +90,10 @@ def plain_block(block: str) -> Floats | None:
     ends = np.flatnonzero(data == 0)
     lengths = np.diff(ends, prepend=-1) - 1
     longest = int(lengths.max(initial=0))
-    if longest > 15 or block.encode().translate(None, b"0123456789.\0"):
+    if longest > _EXACT_DIGITS or block.encode().translate(None, b"0123456789.\0"):
         return _plain_numbers(block.split("\0")[:-1])
-    wholes, decimals, points = (
-        np.zeros(len(ends)),
-        np.zeros(len(ends), np.uint8),
-        np.zeros(len(ends), np.uint8),
-    )
+    wholes = np.zeros(len(ends))  # each number's digits, without its point
+    decimals, points = np.zeros(len(ends), np.uint8), np.zeros(len(ends), np.uint8)
     for place in range(longest, 0, -1):
         characters = np.where(lengths >= place, data.take(ends - place, mode="clip"), ord("0"))
         is_point = characters == ord(".")
@@ -99,7 +104,7 @@ def plain_block(block: str) -> Floats | None:
 
 
 def _plain_numbers(tokens: list[str]) -> Floats | None:
-    """The quick way, for numbers with decimal points. `float` alone would also take the likes of 1_0."""
+    """Read numbers with decimal points quickly, or return None. `float` alone would also take 1_0."""
     if not "".join(tokens).encode().translate(None, b"0123456789.eE+-"):
         with suppress(ValueError):
             return np.fromiter(map(float, tokens), np.float64, len(tokens))
@@ -119,7 +124,7 @@ def _fault(value: float) -> str:
 
 def _token_fault(token: str) -> str:
     if not token:
-        return MISSING
+        return MISSING_WEIGHT
     if _INFINITE.fullmatch(token):
         return _fault(np.inf)
     if _GROUPED.fullmatch(token):

@@ -231,7 +231,7 @@ def test_the_sheet_of_a_workbook(read, links):
     assert links(read(workbook(a={"A1": 1, "B1": 2, "C1": 3}), format="adjlist")) == "1-2 1-3"
     with pytest.raises(InputError, match="has the sheets 'a', 'b'"):
         read(workbook(a=EDGES, b=EDGES))
-    with pytest.raises(InputError, match="sheet 'a', line 7: '#DIV/0!' stands for a missing end"):
+    with pytest.raises(InputError, match="sheet 'a', line 7: '#DIV/0!' stands for a missing label"):
         read(workbook(a=EDGES | {"B7": "x", "C7": "#DIV/0!"}))
 
 
@@ -274,3 +274,47 @@ def test_the_limits_cover_matlab_files(read):
     bomb = zlib.compress(bytes(40 << 20))
     with pytest.raises(InputError, match="expands to over"):
         read(mat() + struct.pack("<II", 15, len(bomb)) + bomb)
+
+
+def test_the_key_sheet(read, links):
+    book = workbook(
+        **{"2019": {"A1": 1, "B1": 2}, "Wave 2": {"A1": 3, "B1": 4}, "far": EDGES | {"Z900000": 1}}
+    )
+    assert [links(read(book, sheet=title)) for title in ("2019", "wave 2")] == ["1-2", "3-4"]
+    with pytest.raises(InputError, match=r"has nothing named 'wave3'.*2019, Wave 2"):
+        read(book, sheet="wave3")
+    with pytest.raises(
+        InputError, match=r"""--set 'network.sheet="2019"'\n.*--set 'network.sheet="Wave 2"'$"""
+    ):
+        read(book)
+    assert links(read(mat(P={"x": np.eye(2)[::-1]}, y=np.ones((2, 2))), sheet="P.x")) == "1-2"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c,Total\na,0,1,0,1\nb,0,0,1,1\nc,1,0,0,1\nTotal,1,1,1,3\n",
+        "name,age,a,b,c\na,30,0,1,0\nb,41,0,0,1\nc,52,1,0,0\nSource: own data,,,,\n",
+        ",a,b,c\na,\\,x,\nb,,\\,x\nc,x,,\\\n",
+        '"a" "b" "c"\n"a" X 1 0\n"b" 0 X 1\n"c" 1 0 X\n',
+    ],
+)
+def test_a_matrix_is_what_its_labels_frame(read, links, text):
+    for format in (None, "matrix"):
+        loaded = read(text, format=format)
+        assert (links(loaded), loaded.doubts) == ("a>b b>c c>a", ())
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"nodes": [{"key": key} for key in "abc"], "edges": [{"undirected": True}, {}]},
+        {"graphs": [{"nodes": dict.fromkeys("abc"), "edges": [{"directed": False}, {}]}]},
+    ],
+)
+def test_an_edge_in_json_may_have_its_own_direction(read, weighed, document):
+    edges = document.get("graphs", [document])[0]["edges"]
+    edges[0] |= {"source": "a", "target": "b", "weight": 1}
+    edges[1] |= {"source": "c", "target": "b", "weight": 2}
+    edges.reverse()
+    assert weighed(read(json.dumps(document), weighted=True)) == "a-b:1 c>b:2"

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from influence_cli.errors import InputError
-from influence_cli.readers.table import sample as profile
+from influence_cli.readers.table import sample
 
 NAMES = {"from 1": lambda node: node + 1, "from 1000": lambda node: node + 1000, "words": "p{}x".format}
 
@@ -64,14 +64,14 @@ ROWS = {
 @pytest.mark.parametrize("rows", ROWS)
 @pytest.mark.parametrize("naming", NAMES)
 def test_a_reading_that_clearly_fits_is_taken_with_a_note(read, naming, rows, monkeypatch):
-    monkeypatch.setattr(profile, "_ROWS", 30)  # so that the larger file is only sampled
+    monkeypatch.setattr(sample, "_ROWS", 30)  # so that the larger file is only sampled
     draw, name = random.Random(2), NAMES[naming]
     for nodes, delimiter in ((8, "\t"), (30, ","), (600, " ")):
         pairs = [(name(u), name(v)) for u, v in nx.gnm_random_graph(nodes, 2 * nodes, 1).edges]
         edges = draw.choices(pairs, k=5 * nodes)
         loaded = read(table([ROWS[rows](at // 2, *edge) for at, edge in enumerate(edges)], delimiter))
         assert edge_set(loaded) == set(map(frozenset, edges))
-        assert "to read the first two, use --set" in loaded.notes[0]
+        assert "the ends are read from columns" in loaded.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -123,16 +123,17 @@ def test_a_header_whose_word_recurs_far_down_is_an_edge(read):
         ("3 3\n0 1\n1 2\n2 0\n", "0-1 0-2 1-2", "is read as the counts"),
         ("3,2\na,b\nb,c\n", "a-b b-c", "is read as the counts"),
         ("3 2\n10 20\n20 30\n", "10-20 20-30", "is read as the counts"),
-        ("9 2\n1 2 5\n2 3 5\n", "1-2 2-3", "it announces 9 nodes, and the edges name 3"),
+        ("9 2\n1 2 5\n2 3 5\n", "1-2 2-3", "announces 9 nodes; the edges name 3"),
         ("3 3 2\n1 2\n2 3\n", "1-2 2-3", "is read as the counts"),
         ("3 2\n1 2\n3 1\n", "1-2 1-3 2-3", "--set network.header=true"),
-        ("2 1\n3 2\n", "1-2 2-3", "--set network.header=true"),
+        ("3 2\n0 1 1\n1 0 1\n1 2 1\n2 1 1\n", "0-1 1-2", "is read as the counts"),
         ("4 9\n0 1\n1 2\n2 3\n", "0-1 1-2 2-3 4-9", "--set network.header=true"),
     ],
 )
 def test_a_first_line_of_counts(read, links, text, expected, note):
     loaded = read(text)
-    assert (links(loaded), note in loaded.notes[0]) == (expected, True)
+    assert links(loaded) == expected
+    assert note in "\n".join(loaded.doubts or loaded.notes)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Finding the weights in each format, and refusing those that cannot be used."""
 
 import io
+import re
 import zipfile
 from decimal import Decimal
 from fractions import Fraction
@@ -230,12 +231,16 @@ def test_refusals(read, text, message):
 
 
 @pytest.mark.parametrize("delimiter", " \t,;")
-def test_the_suggested_header_works(read, weighed, delimiter):
-    text = "1 2 5 1082 7\n2 3 6 1083 7\n".replace(" ", delimiter)
-    with pytest.raises(InputError, match="line 1: 3 columns could hold the weights") as refused:
-        read(text, weighted=True)
-    header = str(refused.value).rpartition("such as: ")[2]
-    assert weighed(read(f"{header}\n{text}", weighted=True)) == "1-2:5 2-3:6"
+def test_each_column_that_could_hold_the_weights_is_offered(read, delimiter):
+    text = "1 2 5 x 7\n2 3 6 y 8\n".replace(" ", delimiter)
+    with pytest.raises(
+        InputError, match="line 1: any of the columns 3, 4, 5 could hold the weights"
+    ) as refused:
+        read(text, weighted=True, columns={"source": 1, "target": 2})
+    assert re.findall("--set (.*)", str(refused.value)) == [
+        "network.columns.weight=3",
+        "network.columns.weight=5",
+    ]
 
 
 @pytest.mark.parametrize("tail", ["", '"3" 5 1\n'])

@@ -1,0 +1,1 @@
+"""Adjacency and incidence matrices as text. `shape.py` recognizes them, and `read.py` reads them."""
