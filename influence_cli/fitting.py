@@ -55,7 +55,7 @@ def _check_outputs(outputs: Sequence[Path], studies: list[Study], sources: Itera
         return
     from influence_cli.plots.saving import STILL
 
-    inputs = [*sources, *(path for study in studies for path in study.files)]
+    files_read = [*sources, *(path for study in studies for path in study.files)]
     targets = []
     for output in outputs:
         check_output(output, (*STILL, _SPEC_SUFFIX), ())
@@ -63,7 +63,7 @@ def _check_outputs(outputs: Sequence[Path], studies: list[Study], sources: Itera
         if output.suffix.lower() == _SPEC_SUFFIX:
             targets += filter(None, (node_table_beside(output, study) for study in studies))
     for target in targets:
-        if target.exists() and any(target.samefile(path) for path in inputs):
+        if target.exists() and any(target.samefile(path) for path in files_read):
             raise InputError(f"{target}: is an input, and is never replaced; give another name with -o")
 
 

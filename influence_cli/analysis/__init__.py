@@ -13,6 +13,8 @@ These words have one meaning here:
     place        where a parameter stands in its range, from 0 at the lower end to 1 at the upper
     solution     a fixed point or a cycle, at one place
     branch       the solutions that one leads to as the place changes
+    arc          a part of a branch along which the stability stays the same
+    scan         the stability of a consensus at evenly spaced places
     consensus    a fixed point with ρ = 0 or ρ = 1
     multiplier   an eigenvalue of the Jacobian of one period: the factor by which a disturbance grows
     excess       how far a multiplier lies beyond the limit of stability. It is negative for a stable one

@@ -13,9 +13,15 @@ from influence_cli.analysis.solutions import Solution
 from influence_cli.analysis.stability import Stability, Verdict, judge_solution
 from influence_cli.numerics.arrays import Floats
 
+# An end of an arc is at a bifurcation if their places and their mean ρ differ by less than these.
+_SAME_PLACE, _SAME_RHO = 1e-6, 1e-4
+
 
 class Arc(NamedTuple):
-    """Its verdict was checked at one place, `checked_at`, at which the mean ρ is `checked_rho`."""
+    """A part of a branch along which the stability stays the same.
+
+    The verdict was checked at one place, `checked_at`, at which the mean ρ is `checked_rho`.
+    """
 
     places: list[float]
     rhos: Floats  # (place, step of the cycle)
@@ -31,7 +37,8 @@ class Arc(NamedTuple):
     def ends_at(self, found: Bifurcation) -> bool:
         """Is a bifurcation one of its two ends?"""
         return self.period == found.period and any(
-            abs(self.places[end] - found.place) < 1e-6 and abs(self.rhos[end].mean() - found.rho) < 1e-4
+            abs(self.places[end] - found.place) < _SAME_PLACE
+            and abs(self.rhos[end].mean() - found.rho) < _SAME_RHO
             for end in (0, -1)
         )
 

@@ -31,7 +31,7 @@ class FixedPoint(NamedTuple):
 
 
 class Portrait(NamedTuple):
-    """All that is found at one point."""
+    """All that is found for one value of every parameter."""
 
     fixed_points: list[FixedPoint]  # by rising ρ
     is_continuum: bool

@@ -14,6 +14,8 @@ CONFIRMED = 1e-6  # the critical multiplier must come this close to the limit, o
 ROUGH_DIGITS = 5
 _SECANT_STEPS = 10
 _FARTHEST_MOVE = 0.05  # of a bifurcation along its branch, from one family to its neighbour
+_SECANT_EXCESS = 1e-10  # the secant method ends at an excess below this
+_ROUNDING = 1e-12  # of an excess
 
 
 class Bifurcation(NamedTuple):
@@ -86,7 +88,7 @@ def between(first: Solution, second: Solution, turns_back: bool) -> list[Bifurca
     fewest = min(first.unstable_directions, second.unstable_directions)
     found = []
     for rank in range(fewest, more_unstable.unstable_directions):
-        starts_neutral = min(_excess(first, rank), _excess(second, rank)) >= -1e-12
+        starts_neutral = min(_excess(first, rank), _excess(second, rank)) >= -_ROUNDING
         limit = NEUTRAL * more_unstable.passage.alpha if starts_neutral else 0
         solution, place = _locate(section, rank, limit)
         side = 1 if more_unstable.place > place else -1
@@ -116,7 +118,7 @@ def relocate(known: Bifurcation, start: Solution) -> Bifurcation | None:
     try:
         for _ in range(_SECANT_STEPS):
             old, new = _excess(section.at(before), known.rank), _excess(section.at(now), known.rank)
-            if abs(new) < 1e-10 or old == new:
+            if abs(new) < _SECANT_EXCESS or old == new:
                 break
             before, now = now, now - new * (now - before) / (new - old)
         solution = section.at(now)

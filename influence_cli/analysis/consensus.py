@@ -15,7 +15,11 @@ from influence_cli.engines.theory.theory import Theory
 from influence_cli.numerics.arrays import Floats
 
 _NOISE = 1e-11  # of a growth factor
+_ROUNDING = 1e-14  # of a share
 _FAINT = 1e-100  # a share of dissenters so small that they never meet
+_WIPED_OUT = 1e-150  # a round that multiplies dissent by less has ended it
+_STEADY_CREEP = 1e-4  # a growth factor that moves by less in the second half of the search is good enough
+_NOTHING_LEFT = 1e-9  # dissent that has shrunk to this share of its start does not linger
 _ROUND_STEPS = 24  # a multiple of the short periods with which dissent may flicker
 _LEAST_ROUND_TIME = 6  # updates of each node
 _ROUND_STEPS_OF_FLOW = 240
@@ -42,9 +46,9 @@ def consensus_state(theory: Theory, share: int) -> Floats | None:
         if steps:
             path = Passage(theory, safe_step(theory, 1), path[-1], steps).path
         rho = theory.shares(path[-2:])[:, 0]
-        if not (np.abs(rho - share) <= 1e-14 * share).all():
+        if not (np.abs(rho - share) <= _ROUNDING * share).all():
             return None
-        if not (np.abs(path[-1] - path[-2]) > 1e-14).any():
+        if not (np.abs(path[-1] - path[-2]) > _ROUNDING).any():
             return np.asarray(path[-1])
     return None
 
@@ -80,7 +84,7 @@ class Consensus:
         return factor
 
     def verdict(self) -> Verdict | None:
-        """Its stability, checked by flipping a few nodes at random. None if the growth is not known."""
+        """The stability of the consensus, checked by flipping a few nodes. None if the growth is unknown."""
         if math.isnan(self.growth.factor):
             return None
         flips = self.theory.uniform(abs(self._share - 10 * DISTURBANCE)) - self.theory.uniform(self._share)
@@ -122,7 +126,7 @@ class _FaintDissent:
         added_before = None
         for _ in range(_MOST_ROUNDS):
             x, total, added = self._round(x)
-            if total < 1e-150:
+            if total < _WIPED_OUT:
                 return Growth(0.0)
             of_total.append(total)
             if added_before and added > _LEAST_ADDED:
@@ -135,7 +139,7 @@ class _FaintDissent:
         # Close to a threshold the frozen clusters take over ever more slowly, and the factor only creeps.
         factors = of_added if added > _LEAST_ADDED and of_added else of_total
         halfway, last = self._per_step(factors[len(factors) // 2]), self._per_step(factors[-1])
-        is_steady = abs(last - halfway) < 1e-4 or (last > 1) == (halfway > 1)
+        is_steady = abs(last - halfway) < _STEADY_CREEP or (last > 1) == (halfway > 1)
         return Growth(last, is_rough=True) if is_steady else Growth(np.nan)
 
     def lingers(self, factor: float) -> bool:
@@ -146,7 +150,7 @@ class _FaintDissent:
         for _ in range(_ROUNDS_TO_LINGER):
             x, total, added = self._round(x)
             left *= total
-            if left < 1e-9:
+            if left < _NOTHING_LEFT:
                 return False
             if added < _LEAST_ADDED:
                 return True

@@ -23,6 +23,8 @@ MOST_GROWTH = 30  # a cycle is left once a disturbance grows by this factor in a
 _MOST_SOLUTIONS = 4000
 _MOST_SHIFT = 0.4  # of a multiplier in one step, so that none can cross the limit of stability and return
 _WATCHED_EXCESS = -0.6  # multipliers that are more stable than this may shift as they like
+_AT_AN_END = 1e-6  # a branch that stops this close to an end of the range has reached it
+_JOINING = 1e-3  # a branch that stops with its ρ this close to a consensus has joined it
 
 
 class Ending(Enum):
@@ -110,10 +112,10 @@ def _extend(branch: Branch, heading: Floats, is_known: Callable[[Solution], bool
             there, next_tangent = leap
             step = _STEP_AFTER_LEAP
             branch.bifurcations += _jumps_of_stability(here, there, int(np.sign(next_tangent[-1])))
-        elif min(here.place, 1 - here.place) < 1e-6 and len(branch.solutions) > 1:
+        elif min(here.place, 1 - here.place) < _AT_AN_END and len(branch.solutions) > 1:
             return Ending.RANGE
         else:
-            return Ending.JOINED if is_near_consensus(here, 1e-3) else Ending.LOST
+            return Ending.JOINED if is_near_consensus(here, _JOINING) else Ending.LOST
 
         branch.solutions.append(there)
         if is_near_consensus(there, 1e-5) or is_known(there):

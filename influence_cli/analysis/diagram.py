@@ -19,6 +19,8 @@ from influence_cli.numerics.arrays import Floats
 MOST_BRANCHES = 300
 _MOST_FLIP = 3  # a doubled orbit can be stable only while its parent's multiplier is within this of −1
 _SETTLING_PERIODS = 2000
+_SAME_PLACE, _SAME_RHO = 1e-7, 1e-5  # two bifurcations that differ by less are one
+_SAME_STATE = 1e-7  # two orbits that differ by less are one
 
 
 class Diagram:
@@ -193,7 +195,7 @@ def _least_flipped(branch: Branch) -> list[float]:
 
 
 def _twice_round(solution: Solution) -> Solution:
-    """The same orbit, taken as one of twice the period."""
+    """A solution's orbit, taken as a cycle of twice its period."""
     passage = Passage(solution.passage.theory, solution.passage.alpha, solution.x, 2 * solution.period)
     spectrum = solution.spectrum._replace(values=solution.spectrum.values**2)
     return Solution(solution.family, solution.zone, solution.place, passage, spectrum)
@@ -227,7 +229,11 @@ def _is_straight_flip(found: Bifurcation) -> bool:
 
 def _are_alike(first: Bifurcation, second: Bifurcation) -> bool:
     same_kind = (first.kind, first.period) == (second.kind, second.period)
-    return same_kind and abs(first.place - second.place) < 1e-7 and abs(first.rho - second.rho) < 1e-5
+    return (
+        same_kind
+        and abs(first.place - second.place) < _SAME_PLACE
+        and abs(first.rho - second.rho) < _SAME_RHO
+    )
 
 
 def _lies_between(solution: Solution, first: Solution, second: Solution) -> bool:
@@ -247,5 +253,6 @@ def _lies_between(solution: Solution, first: Solution, second: Solution) -> bool
 def _is_same_orbit(first: Solution, second: Solution) -> bool:
     """Are two solutions one cycle, maybe entered at different steps?"""
     if len(first.x) != len(second.x):
-        return bool(np.abs(np.sort(first.shares, axis=0) - np.sort(second.shares, axis=0)).max() < 1e-7)
-    return bool((np.abs(first.passage.path - second.x) @ first.metric[:-1]).min() < 1e-7)
+        gaps = np.abs(np.sort(first.shares, axis=0) - np.sort(second.shares, axis=0))
+        return bool(gaps.max() < _SAME_STATE)
+    return bool((np.abs(first.passage.path - second.x) @ first.metric[:-1]).min() < _SAME_STATE)

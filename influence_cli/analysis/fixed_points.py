@@ -18,6 +18,12 @@ from influence_cli.numerics.arrays import Floats
 STARTS = (0.5, 0.002, 0.03, 0.15, 0.3, 0.7, 0.85, 0.97)  # active shares, for a theory of several variables
 _SETTLING_TIME = 30  # updates of each node, before Newton's method takes over
 _ROUND_TIME, _MOST_ROUNDS = 20, 20  # an orbit must come to rest within these, to show a continuum
+_SAME_STATE = 1e-8  # two fixed points of Newton's method that differ by no more are one
+_SAME_ROOT = 1e-11  # two roots of g(ρ) − ρ that differ by no more are one
+_ROUNDING = 1e-13  # of g(ρ) − ρ
+# Two orbits have met if their shares differ by less than the first, and are close if by less than the second.
+_MET, _CLOSE = 1e-9, 1e-2
+_AT_REST = 1e-6  # two orbits are at rest if a round moves them by less than this share of their gap
 
 
 def fixed_points(family: Family, place: float) -> list[Solution]:
@@ -27,7 +33,7 @@ def fixed_points(family: Family, place: float) -> list[Solution]:
     found: list[Solution] = []
     for guess in _guesses(family.theory(place), family.alpha(place)):
         solution = newton(family, zone, np.append(guess, place), 1, tries=25)
-        if not solution or any(np.abs(solution.x - other.x).max() <= 1e-8 for other in found):
+        if not solution or any(np.abs(solution.x - other.x).max() <= _SAME_STATE for other in found):
             continue
         if not is_near_consensus(solution, consensus_within):
             found.append(solution)
@@ -69,7 +75,7 @@ def roots_of(the_map: Map) -> list[float]:
     gains = the_map.values(grid)[:, 0] - grid
     # Beside a jump, being within rounding of the diagonal is not enough: the map may only approach it.
     is_beside_jump = np.isin(grid, [*the_map.jumps, *np.nextafter(the_map.jumps, 0)])
-    gains[(np.abs(gains) <= 1e-13 * grid) & ~is_beside_jump] = 0
+    gains[(np.abs(gains) <= _ROUNDING * grid) & ~is_beside_jump] = 0
     crossings = np.flatnonzero((gains[:-1] * gains[1:] < 0) & ~np.isin(grid[1:], the_map.jumps))
     roots = [brentq(gain, grid[i], grid[i + 1], xtol=1e-300, rtol=1e-15, maxiter=2000) for i in crossings]
 
@@ -83,7 +89,7 @@ def _distinct(roots: list[float]) -> list[float]:
     """Sort numbers. Of two that all but coincide, the one with fewer digits is kept."""
     kept: list[float] = []
     for root in sorted(map(float, roots), key=lambda root: len(repr(root))):
-        if all(abs(root - other) > 1e-11 for other in kept):
+        if all(abs(root - other) > _SAME_ROOT for other in kept):
             kept.append(root)
     return sorted(kept)
 
@@ -98,7 +104,7 @@ def has_continuum(theory: Theory, alpha: float) -> bool:
     """Do fixed points form a continuum? Then nearby starts end at nearby, but different, states."""
     if isinstance(theory, OneVariable):
         rho = np.linspace(0, 1, 1025)
-        is_fixed = np.abs(theory.map.values(rho)[:, 0] - rho) < 1e-13
+        is_fixed = np.abs(theory.map.values(rho)[:, 0] - rho) < _ROUNDING
         return bool((is_fixed[:-2] & is_fixed[1:-1] & is_fixed[2:]).any())
     if theory.system.rule.keys.permanent:
         return True
@@ -114,6 +120,6 @@ def _close_starts_stay_apart(theory: Theory, alpha: float, share: float) -> bool
         states = [path[-1] for path in paths]
         gap = np.ptp(theory.shares(np.array(states)), axis=0).max()
         drift = max(np.ptp(theory.shares(path[[0, -1]]), axis=0).max() for path in paths)
-        if gap < 1e-9 or drift < 1e-6 * gap:
-            return bool(1e-9 <= gap < 1e-2)
+        if gap < _MET or drift < _AT_REST * gap:
+            return bool(_MET <= gap < _CLOSE)
     return False

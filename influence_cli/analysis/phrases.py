@@ -22,7 +22,7 @@ def name_of(found: Bifurcation) -> str:
 
 
 def overturned(name: str, verdict: Verdict) -> str:
-    """That iteration has contradicted the multipliers of the orbit with this name."""
+    """The note that iteration has contradicted the multipliers of the orbit with this name."""
     return (
         f"by its multipliers {name} is {verdict.foretold}, but iteration shows it to be {verdict.stability}. "
         f"{what_was_seen(verdict)}"

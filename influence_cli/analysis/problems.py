@@ -1,4 +1,7 @@
-"""The notes about places at which something could not be followed, or iteration did not confirm it."""
+"""Notes for the user on where an analysis is in doubt: a branch was lost, or iteration overturned a verdict.
+
+The folder's `__init__.py` explains its words, such as place, arc and scan.
+"""
 
 import math
 from collections.abc import Iterator
@@ -14,9 +17,11 @@ from influence_cli.analysis.scan import Scan
 from influence_cli.analysis.solutions import Solution
 from influence_cli.analysis.takeoff import Takeoff
 
+_NEAR_KINK = 1e-3  # an orbit whose ρ comes this close to a kink of the map is said to touch it
+
 
 def of_diagram(diagram: Diagram) -> Iterator[str]:
-    """The places at which a diagram is in doubt or incomplete."""
+    """A note for each place at which a diagram is in doubt or incomplete."""
     for arc in diagram.arcs:
         yield from _of_arc(diagram.family, arc)
     for scan in diagram.scans:
@@ -25,7 +30,7 @@ def of_diagram(diagram: Diagram) -> Iterator[str]:
 
 
 def of_takeoff(takeoff: Takeoff) -> Iterator[str]:
-    """The places at which the stability of ρ = 0 is in doubt."""
+    """A note for each place at which the stability of ρ = 0 is in doubt."""
     for scan in takeoff.scans:
         yield from _of_scan(scan)
     for scan, arc in takeoff.arcs:
@@ -33,7 +38,7 @@ def of_takeoff(takeoff: Takeoff) -> Iterator[str]:
 
 
 def jumps_of(diagram: Diagram) -> Iterator[str]:
-    """The places at which stability changes without a bifurcation."""
+    """A note for each place at which stability changes without a bifurcation."""
     family = diagram.family
     for found in sorted(diagram.bifurcations, key=lambda each: each.place):
         if found.kind != "jump":
@@ -55,6 +60,7 @@ def abridged(problems: list[str]) -> list[str]:
 
 
 def _loose_ends(diagram: Diagram) -> Iterator[str]:
+    """Notes on the branches that could not be followed to their ends, or were not followed at all."""
     family = diagram.family
     at_jumps = []
     for branch in diagram.branches:
@@ -77,7 +83,8 @@ def _loose_ends(diagram: Diagram) -> Iterator[str]:
 def _why_it_ends(branch: Branch) -> str:
     last = branch.solutions[-1]
     orbits = "fixed points" if last.period == 1 else f"cycles of period {last.period}"
-    where = f"{at_place(last.family, last.place)}, ρ = {last.shares[0, 0]:.4g}"
+    rho, _ = last.shares[0]
+    where = f"{at_place(last.family, last.place)}, ρ = {rho:.4g}"
     if branch.ending is Ending.CONTINUUM:
         return f"a branch of {orbits} runs into a continuum of them at {where}, and is not followed there"
     if _touches_kink(last):
@@ -86,12 +93,14 @@ def _why_it_ends(branch: Branch) -> str:
 
 
 def _touches_kink(solution: Solution) -> bool:
-    distances = np.abs(solution.shares[:, :1] - solution.passage.theory.kinks())
-    return bool(distances.min(initial=np.inf) < 1e-3)
+    rhos = solution.shares[:, :1]  # a column, with a row for each step of the cycle
+    distances = np.abs(rhos - solution.passage.theory.kinks())
+    return bool(distances.min(initial=np.inf) < _NEAR_KINK)
 
 
 def _of_scan(scan: Scan) -> Iterator[str]:
-    if unknown := [place for place in scan.places if math.isnan(scan.excess(place))]:
+    unknown = [place for place in scan.places if math.isnan(scan.excess(place))]
+    if unknown:
         yield f"the stability of ρ = {scan.share} could not be settled at {at_place(scan.family, unknown[0])}"
 
 

@@ -18,7 +18,7 @@ Report = dict[str, Any]
 
 
 def of_portrait(portrait: Portrait) -> Report:
-    """The keys for a single point."""
+    """The keys of the report where no parameter has a range."""
     report = {
         "fixed_points": [_of_fixed_point(each) for each in portrait.fixed_points],
         "period": portrait.orbit.period,

@@ -12,6 +12,10 @@ from influence_cli.analysis.stability import Stability
 
 SAMPLES = 33  # places along a range
 FLOOR = 1e-7  # for each unit of α. Where multipliers crowd at 1, rounding makes excesses nearly this large
+# Distances in places:
+_STEEP_WITHIN = 1e-3  # an excess that leaves 0 at a definite place is far above the floor this far beyond it
+_NUDGE = 1e-6  # for the slope of the excess
+_SAME_PLACE = 1e-10
 
 
 class Scan:
@@ -103,16 +107,16 @@ class Scan:
             # then rises steeply. Or it only tends to 0, and then there is no crossing.
             floor = max(FLOOR * min(map(self.family.alpha, (low, high))), self.excess(calm))
             place = self._place_of(floor, low, high)
-            if not changes_sign and not self._excess_beside(place, side * 1e-3) > 10 * floor:
+            if not changes_sign and not self._excess_beside(place, side * _STEEP_WITHIN) > 10 * floor:
                 self.approaches.append(place)
                 return
-            rise = self._excess_beside(place, side * 1e-6) - floor
+            rise = self._excess_beside(place, side * _NUDGE) - floor
             if rise > 0:  # follow the straight line back from the floor to 0
-                place = min(max(place - side * 1e-6 * floor / rise, low), high)
+                place = min(max(place - side * _NUDGE * floor / rise, low), high)
 
-        if min(place, 1 - place) < 1e-10:
+        if min(place, 1 - place) < _SAME_PLACE:
             place = round(place)
-        beside = [min(max(place + shift, 0), 1) for shift in (-1e-10, 1e-10)]
+        beside = [min(max(place + shift, 0), 1) for shift in (-_SAME_PLACE, _SAME_PLACE)]
         kind, is_rough = "branch", any(self._growth(each).is_rough for each in beside)
         if not all(abs(self.excess(each)) < CONFIRMED for each in beside):
             # Where dissent lingers, its multiplier is 1 although new dissent shrinks fast. That can be

@@ -19,6 +19,11 @@ _NUDGE = 1e-7  # of the place, for the derivative by the parameter
 _STEEPEST = 10  # a larger derivative by the place is taken for a jump, where the equations may jump
 _ROUNDING = 2e-14  # of F(x) − x, for each unit of α
 _DIVERGED = 30  # Newton's method gives up at this many times its least error
+_SAME_STATE = 1e-9  # two states that differ by no more are one
+_STALLED_ERROR = 1e-11  # Newton's method accepts this error once its state no longer moves
+_BESIDE = 1e-6  # how far to each side of a place a jump is sought
+# For each unit of α: a residual there that shows a jump, and an imbalance of the two sides that does.
+_JUMP_RESIDUAL, _JUMP_IMBALANCE = 1e-4, 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,21 +87,22 @@ class Solution:
     def is_primitive(self) -> bool:
         """Is it a true cycle of its period, and not one of half the period gone round twice?"""
         halfway = self.passage.path[self.period // 2]
-        return self.period == 1 or bool(np.abs(halfway - self.x).max() > 1e-9)
+        return self.period == 1 or bool(np.abs(halfway - self.x).max() > _SAME_STATE)
 
     def is_beside_jump(self) -> bool:
         """Do the equations jump very close to its place, as when a threshold passes some j / k?"""
-        places = np.clip(self.place + np.array([-1e-6, 1e-6]), *self.family.ends_of(self.zone))
+        places = np.clip(self.place + np.array([-_BESIDE, _BESIDE]), *self.family.ends_of(self.zone))
         below, above = (
             self.family.passage(self.zone, place, self.x, self.period) for place in places.tolist()
         )
         if not below or not above:
             return True
-        if max(np.abs(below.residual).max(), np.abs(above.residual).max()) > 1e-4 * self.passage.alpha:
+        residual = max(np.abs(below.residual).max(), np.abs(above.residual).max())
+        if residual > _JUMP_RESIDUAL * self.passage.alpha:
             return True
         # A smooth change is all but equal and opposite on the two sides, so this shows even a small jump.
         imbalance = np.abs(below.residual + above.residual).max()
-        return self.family.may_jump and bool(imbalance > 1e-9 * self.passage.alpha)
+        return self.family.may_jump and bool(imbalance > _JUMP_IMBALANCE * self.passage.alpha)
 
     def length(self, change: Floats) -> float:
         """The length of a change of coordinates."""
@@ -129,9 +135,9 @@ def newton(
         if not passage:
             return None
         error = np.abs(passage.residual).max()
-        has_stalled_near_root = moved < 1e-9 and error < 1e-11
+        has_stalled_near_root = moved < _SAME_STATE and error < _STALLED_ERROR
         if error <= _ROUNDING * passage.alpha or has_stalled_near_root:
-            holds_shares = x.min() > -1e-9 and x.max() < 1 + 1e-9
+            holds_shares = x.min() > -_SAME_STATE and x.max() < 1 + _SAME_STATE
             spectrum = passage.multipliers() if holds_shares else None
             return Solution(family, zone, place, passage, spectrum) if spectrum else None
         least_error = min(least_error, error)

@@ -42,7 +42,10 @@ def run_spec(
     overwrite: bool,
     reuse: Path | None,
 ) -> None:
-    """Run a spec with progress on the terminal, and print where its work is. `source` is the spec's file."""
+    """Run a spec with progress on the terminal, and print the path of what it wrote.
+
+    `source` is the spec's file, if it has one. The other arguments are the flags of `influence run`.
+    """
     try:
         from influence_cli.sweep import runner
 

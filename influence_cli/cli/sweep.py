@@ -33,7 +33,7 @@ def sweep(
     This is `run` with flags for the common keys. Without a spec, it iterates the mean field of the paper's
     model. With one, the flags override it.
 
-    R is a number, a list with commas, or a range START:STOP or START:STOP:STEP.
+    In the flags below, R is a number, a list with commas, or a range START:STOP or START:STOP:STEP.
 
     \b
     Example:

@@ -12,6 +12,7 @@ from influence_cli.errors import InfluenceError
 _PATIENCE_SECONDS = 180  # SLURM's commands give up well before, unless they hang
 # A job in any other state may yet run.
 _ENDED = "BOOT_FAIL CANCELLED COMPLETED DEADLINE FAILED NODE_FAIL OUT_OF_MEMORY PREEMPTED TIMEOUT"
+_ENTRY_FORMAT = "%F|%i|%T|%r|%j"  # squeue's codes for the fields of `Entry`, in their order
 
 
 class NoAnswerError(InfluenceError):
@@ -21,7 +22,7 @@ class NoAnswerError(InfluenceError):
 class Entry(NamedTuple):
     """A line of the queue: a job, or one task of an array."""
 
-    job: str
+    job: str  # the id of the job, or of the whole array
     task: str  # JOB_INDEX, or the job's own id
     state: str
     reason: str  # why it waits, as a code
@@ -34,7 +35,7 @@ class Entry(NamedTuple):
 
 
 class Configuration(NamedTuple):
-    """What matters here of a cluster's configuration. None is unknown."""
+    """A cluster's name, and how long an array may be there. None stands for what SLURM did not tell."""
 
     name: str | None
     most_tasks: int | None  # in one array
@@ -48,9 +49,9 @@ class Controller:
     clusters: str | None = None
 
     def entries(self, jobs: Sequence[str] | None = None) -> list[Entry]:
-        """The queue's lines for these jobs, or for all of the user's. An ended job soon has none."""
+        """The queue's lines for these jobs, or for all of the user's. SLURM soon forgets an ended job."""
         which = "--me" if jobs is None else f"--jobs={','.join(jobs)}"
-        shown = ("--noheader", "--all", "--array", "--states=all", "--format=%F|%i|%T|%r|%j")
+        shown = ("--noheader", "--all", "--array", "--states=all", f"--format={_ENTRY_FORMAT}")
         try:
             lines = self._ask("squeue", *shown, which).splitlines()
         except NoAnswerError as error:

@@ -2,7 +2,8 @@
 
 import re
 
-# Codes that begin like this name a limit that the administrators have set, on what follows here.
+# The beginning of a code says what the administrators have set a limit on. A QOS (quality of service) is
+# SLURM's name for a class of jobs with its own limits.
 _LIMITED = {"QOS": "its QOS", "Assoc": "its account", "Max": "its QOS", "Partition": "its partition"}
 
 # The job alone breaks the limit, so the end of other jobs will not help.
@@ -19,10 +20,10 @@ _FLAGS = {r"Wall|Time|Minutes": "--time", r"Mem": "--memory", r"Cpu": "--cpus"}
 
 
 def explain_hold(reason: str) -> str | None:
-    """What to say after "job 12" of a job that waits for this reason. None if it only waits for its turn."""
+    """Why a job with this code waits, as words to follow "job 12". None if it only waits for its turn."""
     if _STUCK.search(reason):
         return f"will not start by itself ({reason})"
-    limited = next((holder for start, holder in _LIMITED.items() if reason.startswith(start)), None)
+    limited = next((words for prefix, words in _LIMITED.items() if reason.startswith(prefix)), None)
     if limited is None:
         return None
     if _OF_ONE_JOB.search(reason):
@@ -39,7 +40,7 @@ def explain_hold(reason: str) -> str | None:
 
 
 def _what_it_asks(reason: str, limited: str) -> str:
-    """How a single job breaks a limit, and what to do about it."""
+    """How a single job breaks the limit on `limited`, such as "its QOS", and what to do about it."""
     amount, change = ("less", "higher") if reason.startswith("QOSMin") else ("more", "lower")
     flag = next((flag for resource, flag in _FLAGS.items() if re.search(resource, reason)), None)
     remedy = f"a {change} {flag}" if flag else "other --sbatch options"

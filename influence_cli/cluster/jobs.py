@@ -22,7 +22,8 @@ log = logging.getLogger(__name__)
 
 MOST_TIMEOUTS = 100  # after which a task is no longer requeued
 
-# A task is warned this long before its time limit, so that it can save. Under a short limit it is less.
+# A task is warned this long before its time limit, so that it can save. Under a short limit it gets only
+# so many seconds for each minute of that limit.
 _WARNING_SECONDS = 90
 _WARNING_SECONDS_PER_MINUTE = 10
 
@@ -39,7 +40,10 @@ class RefusedError(InfluenceError):
 
 @dataclass
 class Job:
-    """What submitit pickles: one shard of a frozen spec, or without `shard` the merge."""
+    """What submitit pickles and a compute node calls.
+
+    It computes one shard, which is a share of the work units. If `shard` is None, it merges the pieces.
+    """
 
     output: Path
     identity: Identity
@@ -51,12 +55,15 @@ class Job:
         try:
             if self.shard is None:
                 runner.merge_output(self.output)
-            elif store.folder.exists() or not is_result_of(store):
+                return
+            is_merged_already = not store.folder.exists() and is_result_of(store)
+            if not is_merged_already:
                 runner.work(replan(store), store, None, self.shard)
         except Exception as error:
-            is_ours = isinstance(error, InfluenceError)
-            log.error(_FAILURE + " ".join((str(error) if is_ours else repr(error)).split()))
-            if is_ours:
+            is_foreseen = isinstance(error, InfluenceError)  # then it needs no traceback
+            message = str(error) if is_foreseen else repr(error)
+            log.error(_FAILURE + " ".join(message.split()))
+            if is_foreseen:
                 raise SystemExit(1) from None
             raise
 
@@ -91,10 +98,10 @@ def failure_of(output: Path, job: str) -> tuple[Path, str] | None:
 
 
 def send(jobs: list[Job], minutes: int, options: dict[str, Any]) -> str:
-    """Submit one job, or several as an array, and return the id."""
+    """Submit one job, or several as an array, and return the id. `options` are those of sbatch."""
     submitit, logs = _submitit(), logs_folder(jobs[0].output)
     logs.mkdir(exist_ok=True)
-    earlier = set(logs.iterdir())
+    earlier_files = set(logs.iterdir())
     setup = ["export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1"]
     # Since SLURM 22.05, srun does not inherit the CPUs from sbatch. It does inherit --export=NONE.
     srun = [f"--cpus-per-task={options.get('cpus-per-task', 1)}", "--export=ALL"]
@@ -119,9 +126,10 @@ def send(jobs: list[Job], minutes: int, options: dict[str, Any]) -> str:
                 additional_parameters=options,
             )
             with contextlib.redirect_stderr(io.StringIO()):  # submitit prints what it then raises
-                return str(executor.submit_array(jobs)[0].job_id).split("_")[0]
+                first_task = executor.submit_array(jobs)[0]
+                return str(first_task.job_id).split("_")[0]  # a task's id is JOB_INDEX
     except (submitit.core.utils.FailedJobError, submitit.core.utils.FailedSubmissionError) as error:
-        _remove_unsent(logs, earlier)
+        _remove_unsent(logs, earlier_files)
         said = str(error).strip()
         if isinstance(error, submitit.core.utils.FailedSubmissionError) or _ANSWER_LOST.search(said):
             raise InfluenceError(
@@ -135,10 +143,10 @@ def send(jobs: list[Job], minutes: int, options: dict[str, Any]) -> str:
 
 @contextlib.contextmanager
 def _plainly_named(folder: Path) -> Iterator[Path]:
-    """A name for the folder that is not misread, here or in a job that is sent meanwhile.
+    """A path to the folder that SLURM and submitit cannot misread. Use it only in the `with` block.
 
     Neither SLURM nor submitit can escape every character. But a job starts in the working folder of sbatch,
-    and Linux gives each process a plain name for its own.
+    and on Linux /proc/self/cwd names the working folder of whichever process opens it.
     """
     if _MISREAD_IN_A_PATH.search(str(folder)):
         with contextlib.chdir(folder):

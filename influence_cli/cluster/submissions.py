@@ -1,7 +1,8 @@
 """The record of an experiment's submissions, which keeps it from being sent twice.
 
-They are numbered files in its store. Each is made before sbatch is called, and only one process can make it.
-So the last one always tells of every job that the experiment may have in the queue.
+Each submission is a numbered file in the store, the folder that holds the experiment's pieces. The file is
+made before sbatch is called, and only one process can make it. So the last one always tells of every job
+that the experiment may have in the queue.
 """
 
 import contextlib
@@ -29,8 +30,8 @@ _POLL_SECONDS = 0.1
 class Submission:
     """One call of `submit`. It is "unsure" if sbatch may have made a job whose id never arrived."""
 
-    names: list[str]  # of the array and of the merge
-    shard: tuple[int, int]  # 0 and the number of tasks, in the form that a process records its shard
+    names: list[str]  # the job names of the array of tasks, and of the merge
+    shard: tuple[int, int]  # (0, number of tasks). The merge reads from it how the work was cut
     cluster: str | None  # the name of the cluster that it was sent to
     clusters: str | None  # the value of sbatch's option --clusters
     state: Literal["sending", "unsure", "sent"] = "sending"
@@ -46,27 +47,36 @@ class Ledger:
         self._last = 0  # the number of the latest submission that has been seen
 
     def queued(self, cluster: str | None) -> Submission | None:
-        """The earlier submission, if some of its jobs have not ended. Raise if that cannot be told."""
-        if (earlier := self._latest()) is None:
+        """The latest submission, if some of its jobs have not ended. Raise if that cannot be told.
+
+        `cluster` is the name of the cluster that this process is on, if that is known.
+        """
+        earlier = self._latest()
+        if earlier is None:
             return None
-        if not earlier.clusters and cluster and earlier.cluster not in (cluster, None):
-            raise self._unknown(
+        is_elsewhere = cluster and earlier.cluster not in (cluster, None)
+        if is_elsewhere and not earlier.clusters:  # only --clusters lets us ask another cluster
+            raise self._cannot_tell(
                 f"it was sent to the cluster {earlier.cluster}, and this is {cluster}",
                 f"Submit it there, or if its jobs have ended, delete {self._path(self._last)}",
             )
         controller = Controller(earlier.clusters)
         try:
-            known = controller.entries(earlier.jobs) if earlier.jobs else []
-            others = controller.entries() if earlier.state != "sent" else []
+            recorded = controller.entries(earlier.jobs) if earlier.jobs else []
+            # A submission that was cut short may have made jobs whose ids it did not record.
+            whole_queue = controller.entries() if earlier.state != "sent" else []
         except NoAnswerError as error:
-            raise self._unknown(f"SLURM does not answer ({error})", "Try again later") from None
-        alike = {entry.job for entry in others if entry.name in earlier.names and not entry.has_ended}
-        if strays := sorted(alike - set(earlier.jobs)):
-            raise self._unknown(
+            raise self._cannot_tell(f"SLURM does not answer ({error})", "Try again later") from None
+        same_name = {
+            entry.job for entry in whole_queue if entry.name in earlier.names and not entry.has_ended
+        }
+        strays = sorted(same_name - set(earlier.jobs))
+        if strays:
+            raise self._cannot_tell(
                 "an earlier submission was cut short, and jobs of this run's name are in the queue",
                 f"Let them end, or if they are this run's, `scancel {' '.join(strays)}`; then submit again",
             )
-        return earlier if any(not entry.has_ended for entry in known) else None
+        return earlier if any(not entry.has_ended for entry in recorded) else None
 
     def begin(self, submission: Submission) -> bool:
         """Claim the submission after the one that `queued` saw. False if another process was quicker."""
@@ -113,10 +123,10 @@ class Ledger:
             except (OSError, ValueError, TypeError):  # it is empty for a moment, when it is new
                 reason = f"{path} cannot be read"
             if time.monotonic() >= deadline:
-                raise self._unknown(reason, f"If `squeue --me` shows no job of this run, delete {path}")
+                raise self._cannot_tell(reason, f"If `squeue --me` shows no job of this run, delete {path}")
             time.sleep(_POLL_SECONDS)
 
-    def _unknown(self, reason: str, advice: str) -> InfluenceError:
+    def _cannot_tell(self, reason: str, advice: str) -> InfluenceError:
         return InfluenceError(
             f"{self._store.output}: cannot tell whether this run is in the queue, since {reason}. "
             f"Nothing was submitted.\n{advice}"

@@ -39,11 +39,11 @@ class Linear(NamedTuple):
     per_edge: float = 0  # an undirected edge counts twice
 
     def of(self, system: System) -> float:
-        """Its value for the network of this system."""
+        """The time or the bytes for the network of this system."""
         return self.fixed + system.nodes * (self.per_node + self.per_edge * system.ensemble.mean_degree)
 
     def scaled(self, nodes: float = 1, edges: float = 1) -> "Linear":
-        """What it becomes if each node and each edge is handled so many times."""
+        """The time or the bytes if each node and each edge is handled so many times."""
         return Linear(self.fixed, self.per_node * nodes, self.per_edge * edges)
 
 

@@ -78,7 +78,7 @@ class System:
     continuous: bool  # in continuous time nodes update one by one, and α has no meaning
     features: frozenset[Feature]  # steppers and theories get only systems whose features they all know
     seed: int
-    shared: Latest  # costly things that the work units of one run of the program have in common
+    shared: Latest  # costly things that the work units of one experiment have in common
     _derived: Latest = field(default_factory=Latest, init=False, compare=False)
 
     @property

@@ -82,7 +82,7 @@ def _halves(stubs: Ints) -> tuple[Ints, Ints]:
 class _Pairing(NamedTuple):
     edges: Ints
     spare_first: Ints  # the stubs that were left over in the first hand of each pair
-    spare_second: Ints  # those left over in the second hands, in random order
+    spare_second: Ints  # the stubs that were left over in the second hands, in random order
 
 
 def _pair(hands: list[tuple[Ints, Ints]], rng: Generator) -> _Pairing:

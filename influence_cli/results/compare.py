@@ -42,7 +42,7 @@ class Distances:
     """How far apart the results are in each shared cell."""
 
     wasserstein: Floats  # along the shared axes
-    means: Floats  # likewise, after a first dimension for the two results
+    means: Floats  # a first dimension for the two results, and then the shared axes
 
     @cached_property
     def mean_gap(self) -> Floats:
@@ -68,7 +68,7 @@ class Comparison:
     living: Distances
     with_dead: Distances
     dead_shares: Floats  # along the axes, after a first dimension for the two results
-    cycle_shares: Floats  # likewise; see `collapses.pooled_cycle_share`
+    cycle_shares: Floats  # in the shape of `dead_shares`; see `collapses.pooled_cycle_share`
 
     @property
     def deaths_matter(self) -> bool:

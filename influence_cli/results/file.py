@@ -85,7 +85,8 @@ class ResultFile:
         if name in self.dimensions:
             return self.dimensions[name]
         outermost = name.split("/")[0]
-        if outermost == "realization" and (example := self._path_in_a_realization()):
+        example = self._path_in_a_realization() if outermost == "realization" else None
+        if example:
             raise InputError(f"{self.path}: '{name}' is no dataset; give a whole path, such as '{example}'")
         raise InputError(f"{self.path}: holds no '{name}'; {self._how_to_get(outermost)}")
 

@@ -9,7 +9,7 @@ from pydantic import Field
 from influence_cli.errors import InputError
 from influence_cli.numerics.lazy import Floats, np
 from influence_cli.rules.kind import Kind
-from influence_cli.rules.response import Response, corners_at_fractions
+from influence_cli.rules.response import TOLERANCE, Response, corners_at_fractions
 
 _SIMPLE_DENOMINATOR = 10**6
 
@@ -45,7 +45,8 @@ class CheckedFunction(Response):
             values = np.asarray(self._function(phi.copy()), float)
         except Exception as error:
             raise InputError(f"response: the function raised {error!r} for a φ in [0, 1]") from error
-        if (wrong := ~(np.abs(values - 0.5) <= 0.5 + 1e-12)).any():
+        wrong = ~(np.abs(values - 0.5) <= 0.5 + TOLERANCE)  # outside [0, 1], or NaN
+        if wrong.any():
             raise InputError(f"response: must lie in [0, 1], but f({phi[wrong][0]:g}) = {values[wrong][0]:g}")
         return np.asarray(np.clip(values, 0, 1))
 

@@ -11,12 +11,15 @@ if TYPE_CHECKING:
 
 TOLERANCE = 1e-12  # to which a response is tabulated for kernels
 
-_SMALL_DEGREE = 128
-_EVEN_CORNERS = 64
+_SMALL_DEGREE = 128  # up to this k, the table of an unknown function is checked at every j / k
+_EVEN_STRETCHES = 64  # into which [0, 1] is first cut for that table
 
 
 class Windows(NamedTuple):
-    """The distinct on-off rules among nodes of one degree. A share `mass` is on for first ≤ j ≤ last."""
+    """The distinct windows among the nodes of one degree.
+
+    A share mass[i] of those nodes is on for first[i] ≤ j ≤ last[i].
+    """
 
     first: Ints
     last: Ints
@@ -24,11 +27,14 @@ class Windows(NamedTuple):
 
     @classmethod
     def of_independent(cls, on_at_most: Floats, off_at_least: Floats) -> "Windows":
-        """From P(on ≤ φ) and P(off ≥ φ) at each φ = j / k, where the two are drawn independently."""
-        begins, ends = np.diff(on_at_most, prepend=0), -np.diff(off_at_least, append=0)
-        first, last = np.meshgrid(np.flatnonzero(begins), np.flatnonzero(ends), indexing="ij")
+        """The windows of independent thresholds, given P(on ≤ φ) and P(off ≥ φ) at each φ = j / k."""
+        chance_of_first = np.diff(on_at_most, prepend=0)
+        chance_of_last = -np.diff(off_at_least, append=0)
+        first, last = np.meshgrid(
+            np.flatnonzero(chance_of_first), np.flatnonzero(chance_of_last), indexing="ij"
+        )
         first, last = first[first <= last], last[first <= last]
-        return cls(first, last, begins[first] * ends[last])
+        return cls(first, last, chance_of_first[first] * chance_of_last[last])
 
 
 class Response(ABC):
@@ -39,11 +45,14 @@ class Response(ABC):
         """f̄(φ), the mean response."""
 
     def corners(self) -> list[float]:
-        """The first double of each stretch on which f̄ is smooth, as far as is known."""
+        """Where f̄ is known to jump or bend: the least floating-point number of each smooth stretch."""
         return []
 
     def jumps(self) -> Floats:
-        """The rising values of φ (or j) at which f̄ jumps, as the user gave them. A sum can tie with one."""
+        """The values of φ (or j) at which f̄ jumps, in rising order and as the user gave them.
+
+        On a weighted network, a node that sees one of them to within rounding is taken to see it exactly.
+        """
         return np.zeros(0)
 
     def never_falls(self) -> bool:
@@ -81,12 +90,12 @@ class OnOffResponse(Response):
         raise NotImplementedError
 
     def given_levels(self) -> Floats:
-        """If every run has the same thresholds, levels for which `thresholds_at` would give them."""
+        """For thresholds that the user gives node by node, a level that stands for each. Otherwise empty."""
         return np.zeros(0)
 
     @abstractmethod
     def windows(self, phi: Floats) -> Windows:
-        """The rules that these rising values of φ tell apart. Nodes that are never on are left out."""
+        """The windows of nodes that can see these rising values of φ. Those never on are left out."""
 
 
 class IndependentThresholds(OnOffResponse):
@@ -103,14 +112,14 @@ class IndependentThresholds(OnOffResponse):
 def corners_at_fractions(function: Callable[[Floats], Floats]) -> list[float]:
     """Where to cut [0, 1] for tabulating a function of which nothing is known.
 
-    A node of small degree sees only a few fractions, so a value that the function has at just one matters
-    too.
+    The cuts are evenly spaced. But a node of small degree sees only a few fractions j / k, so each of those
+    at which the table would be wrong gets a stretch of its own.
     """
     from influence_cli.numerics.piecewise import fit
 
-    k, j = np.tril_indices(_SMALL_DEGREE + 1)
-    fractions = np.unique(j[1:] / k[1:])
-    evenly = list(np.arange(_EVEN_CORNERS) / _EVEN_CORNERS)
+    k, j = np.tril_indices(_SMALL_DEGREE + 1)  # every pair with j ≤ k
+    fractions = np.unique(j[k > 0] / k[k > 0])
+    evenly = list(np.arange(_EVEN_STRETCHES) / _EVEN_STRETCHES)
     smooth = fit(lambda phi: function(phi)[:, None], evenly, TOLERANCE)
     missed = fractions[np.abs(smooth(fractions)[:, 0] - function(fractions)) > 10 * TOLERANCE]
-    return [*evenly, *missed, *np.nextafter(missed, 2)]
+    return [*evenly, *missed, *np.nextafter(missed, np.inf)]

@@ -13,7 +13,7 @@ from influence_cli.spec.queries import engine_of, seeks_best, seeks_cycles
 from influence_cli.spec.ranges import range_values
 
 NEVER = -1  # in place of a step, or of the length of a cycle: it did not happen
-NOT_DETERMINISTIC = -2  # likewise, in a cell that is not searched for cycles
+NOT_DETERMINISTIC = -2  # in place of a step or a length, in a cell that is not searched for cycles
 NO_SEED = -1  # in place of a seed, beyond the number that a cell has
 GUARANTEE_CONFIDENCE = 0.999  # the least chance with which each value of `guarantee` holds
 

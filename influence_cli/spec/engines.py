@@ -28,8 +28,8 @@ class EngineFacts(NamedTuple):
     has_network: bool = True
     has_nodes: bool = False  # does it follow each node, and not only shares of them?
     is_random: bool = False  # does it simulate? Otherwise it is a theory
-    designs: tuple[str, ...] = ()  # those that it tells apart, with its default first
-    features: tuple[Feature, ...] = ()  # those that a theory implements
+    designs: tuple[str, ...] = ()  # the designs that it tells apart, with its default first
+    features: tuple[Feature, ...] = ()  # the features that a theory implements
 
     def supports(self, feature: Feature) -> bool:
         """Can the engine honour this feature? The simulation can honour all."""

@@ -141,7 +141,7 @@ def expand(given: Any) -> tuple[dict[str, Any], list[Problem], set[str]]:
         problem = _enter_range(data, name, ranges[name])
         if problem:
             problems.append(Problem(f"sweep.{name}: {problem.text}", problem.remedy))
-            likely_section = "response" if has_formulas(data) else "network"  # that of an unknown name
+            likely_section = "response" if has_formulas(data) else "network"  # for an unknown name
             broken.add(SWEEPABLE.get(name, likely_section) or name)
     return data, problems, broken
 

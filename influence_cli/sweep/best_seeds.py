@@ -64,7 +64,7 @@ class BestSeeds:
             self.teams[search] = team
 
     def incomplete(self, searches: Iterable[int]) -> list[int]:
-        """Those of the searches that have not yet found all their seeds."""
+        """The searches, among these, that have not yet found all their seeds."""
         return [search for search in searches if len(self._team(search).seeds) < self._count]
 
     def complete(self, search: int, crew: Crew) -> Iterator[Team]:

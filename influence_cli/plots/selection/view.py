@@ -55,7 +55,7 @@ class View:
         # For each axis, the indices of the values that are shown, in the order of rising value.
         self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in axes.items()}
         self.picks: dict[str, list[int]] = {}  # the indices of the values that the user named
-        self.steps = range(self.spec.time.steps + 1)  # those that a figure over time shows
+        self.steps = range(self.spec.time.steps + 1)  # the steps that a figure over time shows
         self.notes_given: set[str] = set()
 
         for name, text in asked.items():

@@ -15,6 +15,8 @@ _SEED_NS, _EDGE_NS, _LOOK_NS, _STEP_NS = 8, 1.2, 8, 40
 _WEIGHTED_FORMULA_NS = 60  # for a look, where there are no bounds to spare the evaluation
 _CLUSTER_NS = Linear(fixed=200e3, per_node=12)
 _RECORDED_VALUE_NS = 4
+_VALUES_OF_A_STEP = 2  # ρ and φ
+_VALUES_OF_A_NODE = 3  # its activity, its first step on, and its degree
 _STEPPER_NS = Linear(fixed=300e3, per_node=8)
 _NETWORK_NS = Linear(fixed=500e3, per_node=40, per_edge=15)  # to draw it and lay it out
 _BYTES = Linear(fixed=4e7, per_node=100, per_edge=20)
@@ -30,9 +32,9 @@ def cascade_cost(system: System, sampling: Sampling) -> Cost:
     """The cost of one cell's runs on one network."""
     run = system.derived(_run_ns)
     if sampling.trajectory:
-        run += _RECORDED_VALUE_NS * 2 * sampling.steps
+        run += _RECORDED_VALUE_NS * _VALUES_OF_A_STEP * sampling.steps
     if sampling.nodes:
-        run += _RECORDED_VALUE_NS * 3 * system.nodes
+        run += _RECORDED_VALUE_NS * _VALUES_OF_A_NODE * system.nodes
     if sampling.states:
         run += system.nodes * sampling.steps
     setup, memory = _STEPPER_NS.of(system), _BYTES.of(system)
