@@ -8,7 +8,7 @@ from influence_cli.rules.expression import WORDS
 from influence_cli.spec.datasets import reserved_names
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.ranges import holds_words
-from influence_cli.text.fields import numeric_keys, whole_keys
+from influence_cli.text.fields import Section, numeric_keys, whole_keys
 
 # Each key that can be swept, and the section that holds it, or None at the top of the spec. A formula's
 # parameters can be swept too, under any name that is not reserved, and so can `choose`; see `section_of`.
@@ -55,7 +55,8 @@ def is_whole(spec: SpecKeys, name: str) -> bool:
     section = section_of(name)
     if section is None or name == "kavg":
         return False
-    return name in whole_keys(type(getattr(spec, section)))
+    keys: Section = getattr(spec, section)
+    return name in whole_keys(type(keys))
 
 
 def may_belong_to_formula(name: str) -> bool:
