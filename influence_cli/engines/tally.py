@@ -17,7 +17,7 @@ _RHO = 0
 # What is kept of a series of samples x: the first one x₀, Σ (x − x₀), and Σ (x − x₀)².
 _FIRST, _DRIFT, _SQUARES = range(3)
 
-_ABREAST = 16  # histograms that are filled in turn: few enough to stay in the cache, and enough to overlap
+_LANES_IN_A_BLOCK = 16  # filled in turn: few enough to stay in the cache, and enough to overlap
 
 
 class Tally:
@@ -52,7 +52,7 @@ class Tally:
     def add_rest(self, lanes: Ints, steps: range, counts: Ints, nodes: int) -> None:
         """Take steps at all of which a lane has counts[lane].
 
-        It gives the bits of `add_counts`, but sooner.
+        The result is that of `add_counts` to the last bit, but comes sooner.
         """
         kept = self._histograms, self._moments, self._trajectories
         _add_rest(*kept, lanes, steps.start, steps.stop, counts, nodes, self._sampling.transient + 1)
@@ -130,8 +130,8 @@ def _bin_shares(histograms: Array, lanes: Ints, samples: Floats) -> None:
     scale = bins * (1 + 2.0**-51)  # so that the double nearest to a bin's lower edge falls in that bin
     first_bin = np.empty(len(lanes), np.uint32)
     for quantity in range(len(histograms)):
-        for first in range(0, len(lanes), _ABREAST):
-            block = range(uint64(first), uint64(min(first + _ABREAST, len(lanes))))
+        for first in range(0, len(lanes), _LANES_IN_A_BLOCK):
+            block = range(uint64(first), uint64(min(first + _LANES_IN_A_BLOCK, len(lanes))))
             for lane in block:
                 first_bin[lane] = (quantity * cells + lanes[lane, 0]) * bins
             for t in range(len(samples)):
@@ -179,7 +179,7 @@ def _add_rest(
             if start <= first_sample:
                 kept[_FIRST] = share
             offset, drift, squares = share - kept[_FIRST], kept[_DRIFT], kept[_SQUARES]
-            if offset:  # a product would be rounded otherwise, and so depend on when the rest was noticed
+            if offset:  # add one by one: a product's rounding would depend on when the rest was noticed
                 for _ in range(samples):
                     drift += offset
                     squares += offset * offset

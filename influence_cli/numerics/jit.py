@@ -60,7 +60,7 @@ def method(function: F) -> F:
 
 
 def allocating_method(function: F) -> F:
-    """Like `method`, for one that makes arrays."""
+    """Let kernels call a method of a `NamedTuple` that makes arrays, which `method` does not allow."""
     _overload_method(function, {})
     return function
 

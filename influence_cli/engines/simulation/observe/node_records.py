@@ -9,7 +9,10 @@ from influence_cli.numerics.jit import kernel
 
 
 class NodeRecords:
-    """Its arrays have the dimensions (cell, run, …, node), and are empty unless they were asked for."""
+    """What a simulation records of each node: its states, its activity and its first step on.
+
+    The arrays have the dimensions (cell, run, …, node), and are empty unless the spec asked for them.
+    """
 
     def __init__(self, task: Task, pace: Pace) -> None:
         sampling = self._sampling = task.sampling
