@@ -37,7 +37,8 @@ KNOWN = (
 
 def measure(nodes: int = NODES) -> Iterator[Row]:
     edges = np.random.default_rng(0).integers(nodes, size=(2, nodes * MEAN_DEGREE // 2))
-    matrix = sparse.coo_array((np.ones(edges.shape[1]), edges[:, edges[0] != edges[1]]), (nodes, nodes))
+    edges = edges[:, edges[0] != edges[1]]
+    matrix = sparse.coo_array((np.ones(edges.shape[1]), tuple(edges)), (nodes, nodes))
     matrix = ((matrix + matrix.T) > 0).astype(np.int8).tocsr()
     np.savetxt("edges.txt", np.transpose(sparse.triu(matrix).nonzero()), "%d")
 

@@ -80,7 +80,7 @@ def test_the_recovery_of_sis_is_a_binomial_share():
     assert sum("does not prove influence" in note for note in found["notes"]) == 1
 
 
-@pytest.mark.parametrize("unit", [1, 86400e3])
+@pytest.mark.parametrize("unit", [1, 86400e3, 1e-9])
 def test_rates_are_events_over_exposure_in_any_unit_of_time(unit):
     graph, rng = plain.random_graph(20, 50), np.random.default_rng(0)
     rows = plain.gillespie(graph, lambda own, j, k: 1 if own else 0.5 * j, np.arange(20) % 2, 6, rng)
@@ -144,6 +144,20 @@ def test_a_sharp_threshold_is_found_between_the_values_that_were_seen(truth, sta
     assert (on["estimate"], on["error"], found["log_likelihood"]) == (truth["on"], None, 0)
     assert on["interval"] == pytest.approx(interval, abs=1e-6)
     assert on["interval"][1] >= truth["on"]
+
+
+def test_a_threshold_is_found_in_a_narrow_window_between_impossible_values():
+    """Below the window one node could not have turned off, and above it one could not have turned on.
+
+    The many others stay on, which a threshold well below the window explains best.
+    """
+    weights = [0.3001, 0.3003, *np.linspace(0.27, 0.2995, 40)]
+    graph = nx.DiGraph()
+    for node, weight in enumerate(weights, 2):
+        graph.add_weighted_edges_from([(0, node, 1 - weight), (1, node, weight)])
+    data = plain.write_states([[0, 1, 1, 0] + [1] * 40, [0, 1, 0, 1] + [1] * 40])
+    found = plain.fit(graph, {"kind": "thresholds", "on": 0.1}, data, alpha=0.5)
+    assert found["parameters"]["on"]["interval"] == pytest.approx([0.3001, 0.3003], abs=1e-7)
 
 
 def test_the_tent_is_found_in_its_own_chaotic_run(run):

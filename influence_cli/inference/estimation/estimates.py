@@ -83,7 +83,7 @@ def _around(surface: Surface, top: Summit) -> Estimates:
 
     # A threshold whose interval is a single plateau cannot move in any other profile either.
     settled = np.zeros(unknowns.size, bool)
-    parameters = {}
+    parameters, has_converged = {}, top.has_converged
     for place in sorted(range(len(unknowns.free)), key=lambda place: bool(smooth[place])):
         variance = covariance[place, place]
         trend = covariance[place] / variance if variance else np.zeros(unknowns.size)
@@ -105,9 +105,10 @@ def _around(surface: Surface, top: Summit) -> Estimates:
                 surface, x, place, *(x[place] if end.value is None else end.value for end in plateau)
             )
             found = Estimate(float(x[place]), None, low, high)
-        parameters[unknowns.free[place]] = found
+        parameters[unknowns.free[place]] = _with_open_ends(found)
+        has_converged &= all(side.has_converged for side in sides)
     parameters = {name: parameters[name] for name in unknowns.free}
-    return Estimates(x, surface.height(x), top.has_converged, parameters, is_flat)
+    return Estimates(x, surface.height(x), has_converged, parameters, is_flat)
 
 
 def _moved(end: End, old: float, new: float) -> End:
@@ -142,10 +143,7 @@ def _covariance(surface: Surface, x: Floats, widths: Floats, inner: Array) -> tu
 def _with_fair_error(found: Estimate) -> Estimate:
     """The curvature misleads at a kink, and means nothing on a bound or for an undetermined value."""
     low, high = found.low, found.high
-    if not found.is_determined:  # an end that only the range closes is open too
-        low, high = (end._replace(value=None) if end.is_bound else end for end in (low, high))
-        return found._replace(error=None, low=low, high=high)
-    if found.is_on_bound:
+    if found.is_on_bound or not found.is_determined:
         return found._replace(error=None)
     reaches = [
         abs(end.value - found.value) for end in (low, high) if end.value is not None and not end.is_bound
@@ -156,6 +154,14 @@ def _with_fair_error(found: Estimate) -> Estimate:
     if found.error is not None and 1 / _DISAGREEMENT < found.error / from_interval < _DISAGREEMENT:
         return found
     return found._replace(error=from_interval, is_error_from_interval=True)
+
+
+def _with_open_ends(found: Estimate) -> Estimate:
+    """If the data do not determine a value, an end that only its range closes counts as open."""
+    if found.is_determined:
+        return found
+    low, high = (end._replace(value=None) if end.is_bound else end for end in (found.low, found.high))
+    return found._replace(low=low, high=high)
 
 
 def _simplest(surface: Surface, x: Floats, place: int, low: float, high: float) -> Floats:

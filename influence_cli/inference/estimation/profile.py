@@ -64,6 +64,11 @@ class Profile:
         self._known = {0.0: top}
         self._by_first_height = {top.height: top}  # a threshold's plateau needs only one climb
 
+    @property
+    def has_converged(self) -> bool:
+        """Did every climb along the profile so far converge?"""
+        return all(summit.has_converged for summit in self._known.values())
+
     def end(self, error: float, width: float) -> End:
         """Where it has fallen by `CUTOFF`. `error` guesses the standard error, and `width` is `Slope`'s."""
         inside, distance = 0.0, min(Z_95 * error, self._large, self._room)

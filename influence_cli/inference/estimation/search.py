@@ -5,14 +5,13 @@ observed share. So several starts are climbed. Smooth numbers follow the slope, 
 thresholds are scanned.
 """
 
-import heapq
 import math
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, optimize
 
+from influence_cli.inference.estimation.scan import scan
 from influence_cli.inference.estimation.surface import IMPOSSIBLE, Slope, Surface
 from influence_cli.numerics.arrays import Array, Floats
 
@@ -24,11 +23,7 @@ _CLIMBS = 3  # the best so many of them are climbed, besides the spec's own valu
 _MOST_ROUNDS, _MOST_STEPS = 30, 100
 _RELATIVE_ROUNDING = 1e-14  # of log L
 _MARGIN = 1e-9  # by which a search keeps a chance within its range
-_SCAN_POINTS, _MOST_HALVINGS = 33, 400
 _MOST_SCANNED = 50  # places, where the data are impossible and so there is no slope to follow
-_RESOLUTION = 1e-7  # of a scan, as a share of its range
-_PROMISING = 4  # a scan looks closer only where log L is within this of its best
-_REACH = 10  # a scan without bounds goes so many large steps each way
 
 
 class Summit(NamedTuple):
@@ -65,7 +60,7 @@ def climb(surface: Surface, x: Floats, moving: Array, precision: float = PRECISI
         is_possible = height > IMPOSSIBLE or surface.is_possible(x)
         scanned = unknowns.is_compared if is_possible else unknowns.is_compared | is_among_first
         for place in np.flatnonzero(moving & scanned).tolist():
-            x, height = _scan(surface, x, height, place)
+            x, height = scan(surface, x, height, place)
         x, height = _follow_slope(surface, x, height, moving & ~unknowns.is_threshold, precision)
         if height <= before + _noticeable(before, precision):
             return Summit(x, height, has_converged=True)
@@ -123,48 +118,6 @@ def _nearest_valid(surface: Surface, x: Floats, moving: Array) -> Floats:
             )
         found = point(answer.x)
     return x
-
-
-def _scan(surface: Surface, x: Floats, height: float, place: int) -> tuple[Floats, float]:
-    """x with the best value at one place, and its merit. `height` is that of x. No slope is needed.
-
-    It tries a grid, and then halves the gaps across which the height changes, the highest first.
-    """
-    unknowns = surface.unknowns
-    reach = _REACH * unknowns.large_steps(x)[place]
-    low, high = max(x[place] - reach, unknowns.low[place]), min(x[place] + reach, unknowns.high[place])
-    heights = {x[place]: height}
-    best = x
-
-    def visit(value: float) -> None:
-        nonlocal best
-        trial = x.copy()
-        trial[place] = value
-        heights[value] = surface.height(trial)
-        if heights[value] > heights[best[place]]:
-            if surface.violation(trial):
-                heights[value] = surface.merit(trial)
-            if heights[value] > heights[best[place]]:
-                best = trial
-
-    gaps: list[tuple[float, float, float]] = []
-
-    def add_gap(left: float, right: float) -> None:
-        if heights[left] != heights[right] and right - left > _RESOLUTION * (high - low):
-            heapq.heappush(gaps, (-max(heights[left], heights[right]), left, right))
-
-    for value in sorted(set(np.linspace(low, high, _SCAN_POINTS)) - {x[place]}):
-        visit(value)
-    for left, right in pairwise(sorted(heights)):
-        add_gap(left, right)
-    for _ in range(_MOST_HALVINGS if unknowns.is_compared[place] else _SCAN_POINTS):
-        if not gaps or -gaps[0][0] < heights[best[place]] - _PROMISING:
-            break
-        _, left, right = heapq.heappop(gaps)
-        visit(middle := (left + right) / 2)
-        add_gap(left, middle)
-        add_gap(middle, right)
-    return best, heights[best[place]]
 
 
 def _follow_slope(

@@ -16,6 +16,7 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 
 # What an impossible term counts for in a search, which so prefers the rule under which fewest are.
 IMPOSSIBLE = -1e6
+_LOWEST_TERM = -1e100  # the square of a lower one's slope could overflow
 _ROUNDING = 1e-13  # a chance may miss its range by this much
 _FIRST_STEP = 1e-6  # of a difference, as a share of the value
 _LEAST_VALUE = 1e-3  # a value counts as at least this share of a large step
@@ -57,13 +58,18 @@ class Surface:
         self._directions += [Direction(np.array([place]), place) for place in alone]
 
     def terms(self, x: Floats) -> Floats:
-        """The terms of log L. One that has no value is impossible."""
+        """The terms of log L. One that has no value, or an absurdly low one, is impossible."""
         with np.errstate(all="ignore"):
-            return np.fmax(self.likelihood.terms(x), -np.inf)
+            terms = self.likelihood.terms(x)
+        return np.where(terms > _LOWEST_TERM, terms, -np.inf)
 
     def height(self, x: Floats) -> float:
         """log L, but finite where the data are impossible."""
-        return float(self.likelihood.weights @ np.maximum(self.terms(x), IMPOSSIBLE))
+        return self.sum_of(self.terms(x))
+
+    def sum_of(self, terms: Floats) -> float:
+        """The height that these terms make."""
+        return float(self.likelihood.weights @ np.maximum(terms, IMPOSSIBLE))
 
     def is_possible(self, x: Floats) -> bool:
         """Can the data have happened?"""

@@ -18,7 +18,9 @@ class Probabilistic(Likelihood):
     def __init__(self, hypothesis: Hypothesis, counts: Counts) -> None:
         self.chances = Chances(hypothesis, counts.situations)
         self._continuous = hypothesis.rule.setting.continuous
-        stays = counts.at_risk if self._continuous else counts.at_risk - counts.flips
+        # Time is measured in mean waits for a flip, so that the terms are of one size in any unit.
+        self._wait = counts.at_risk.sum() / max(counts.flips.sum(), 1)
+        stays = counts.at_risk / self._wait if self._continuous else counts.at_risk - counts.flips
         self._flipping, self._staying = np.flatnonzero(counts.flips), np.flatnonzero(stays)
         flips, stays = counts.flips[self._flipping], stays[self._staying]
         self.weights = np.concatenate([flips, stays])
@@ -26,7 +28,7 @@ class Probabilistic(Likelihood):
 
     def terms(self, x: Floats) -> Floats:
         q = self.chances.alpha(x) * self.chances.to_flip(x)
-        stays = -q[self._staying] if self._continuous else np.log1p(-q[self._staying])
+        stays = -q[self._staying] * self._wait if self._continuous else np.log1p(-q[self._staying])
         return np.concatenate([np.log(q[self._flipping]), stays])
 
     def by_term(self, of_situations: Ints) -> Ints:
