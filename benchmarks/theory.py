@@ -1,13 +1,30 @@
 """Analysis and harder mean fields, whole process."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from benchmarks.harness import Row, influence
+import influence_cli
+from benchmarks.harness import Row, influence, quickest
+
+_TENT_PLANE = {"sweep": {"kavg": "1:100:1", "alpha": "0.664:1:0.001"}}
+_FORMULA = {"turn_on": "a * phi**2 + 0.01", "turn_off": "b * (1 - phi)", "parameters": {"a": 0.5, "b": 0.5}}
+_RULE_PLANES = {
+    "`sis`": ({"kind": "sis"}, {"infection": "0.01:0.5:0.01", "recovery": "0.02:1:0.02"}),
+    "`voter`": ({"kind": "voter"}, {"q": "0.1:5:0.1", "noise": "0.01:0.5:0.01"}),
+    "a formula": ({"kind": "formula", **_FORMULA}, {"a": "0.01:0.99:0.02", "b": "0.02:1:0.02"}),
+}
 
 
 def measure() -> Iterator[Row]:
+    tent = _seconds_per_cell(_TENT_PLANE)
+    for name, (response, sweep) in _RULE_PLANES.items():
+        seconds = _seconds_per_cell({"network": {"kavg": 4}, "response": response, "sweep": sweep})
+        yield Row(
+            f"a cell of the mean field for {name}", seconds / tent, "cells of the tent", target=30, aim=5
+        )
+
     yield Row("six doublings along k_avg", influence("analyze --kavg 1:100").seconds, "s", target=3)
     curves = influence("analyze --kavg 1:100 --alpha 0.664:1", repeats=2)
     yield Row("three doubling curves over the paper's plane", curves.seconds, "s", target=20)
@@ -28,6 +45,16 @@ def measure() -> Iterator[Row]:
     _write_classes(300)
     seconds = influence(f"analyze {network} --alpha 0.6:1", repeats=2).seconds
     yield Row("six doublings along α, with 300 correlated node types", seconds, "s", target=10)
+
+
+def _seconds_per_cell(spec: dict[str, Any]) -> float:
+    """On one core, with the result written, but without the start of the process."""
+
+    def run() -> influence_cli.Result:
+        return influence_cli.run(spec, "plane.h5", workers=1, overwrite=True)
+
+    cells = int(run()["rho_mean"].size)
+    return quickest(run) / cells
 
 
 def _write_classes(count: int) -> None:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.analysis.passage import Passage, iterate, safe_step
+from influence_cli.analysis.passage import Passage, safe_step
 from influence_cli.analysis.solutions import Solution
 from influence_cli.analysis.stability import DISTURBANCE, Stability, Verdict, judge
+from influence_cli.engines.theory.equations import iterate
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.numerics.arrays import Floats
 
@@ -159,7 +160,7 @@ class _FaintDissent:
     def _round(self, x: Floats) -> tuple[Floats, float, float]:
         """The state after a round, its dissent, and the change in that. Both are relative to the start."""
         before = np.where(self._is_dissent, x * (_FAINT / (self._mass @ x)), self._consensus)
-        after = iterate(self._theory, self._step, before, self._steps)
+        after = iterate(self._theory.equations, self._step, before, self._steps)
         return after, self._mass @ np.abs(after) / _FAINT, self._mass @ np.abs(after - before) / _FAINT
 
     def _per_step(self, factor_of_round: float) -> float:

@@ -10,10 +10,11 @@ from influence_cli.analysis.bifurcations import Bifurcation
 from influence_cli.analysis.continuation import LONGEST_STEP, Branch, Ending, follow
 from influence_cli.analysis.family import ORDINARY_PLACES, Family
 from influence_cli.analysis.fixed_points import fixed_points, has_continuum
-from influence_cli.analysis.passage import Passage, iterate
+from influence_cli.analysis.passage import Passage
 from influence_cli.analysis.scan import Scan
 from influence_cli.analysis.solutions import Solution, newton
 from influence_cli.analysis.stability import Stability
+from influence_cli.engines.theory.equations import iterate
 from influence_cli.numerics.arrays import Floats
 
 MOST_BRANCHES = 300
@@ -133,7 +134,7 @@ class Diagram:
         """At a kink a doubled orbit can appear without a doubling. Iteration finds it if it is stable."""
         theory, alpha = solution.passage.theory, solution.passage.alpha
         x = solution.x + 1e-9 * solution.spectrum.vectors[0].real
-        x = iterate(theory, alpha, x, _SETTLING_PERIODS * solution.period)
+        x = iterate(theory.equations, alpha, x, _SETTLING_PERIODS * solution.period)
         doubled = newton(self.family, solution.zone, np.append(x, solution.place), 2 * solution.period)
         if doubled and doubled.is_primitive():
             self._follow_both_ways(doubled)

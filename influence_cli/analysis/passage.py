@@ -11,7 +11,6 @@ from influence_cli.numerics.jit import kernel
 from influence_cli.numerics.krylov import Eigenvalues, leading
 
 _LARGEST_MATRIX = 24  # components. Beyond that the Jacobian is only applied, and never written out
-_STEPS_HELD = 240
 
 
 class Passage:
@@ -77,13 +76,6 @@ class Passage:
     def _excess(self, changes: Array) -> Floats:
         """The excess of each multiplier μ, given μ − 1."""
         return np.asarray(changes.real if self.theory.system.continuous else np.abs(changes + 1) - 1)
-
-
-def iterate(theory: Theory, alpha: float, x: Floats, steps: int) -> Floats:
-    """The state after so many steps from x. Only a few states are held at a time."""
-    for done in range(0, steps, _STEPS_HELD):
-        x = Passage(theory, alpha, x, min(steps - done, _STEPS_HELD)).path[-1]
-    return x
 
 
 def safe_step(theory: Theory, alpha: float) -> float:

@@ -163,15 +163,18 @@ class Rule(ABC):
             offsets[1, degrees] += values.shape[1]
         for batch in in_batches(degrees):
             k = np.repeat(batch, batch + 1)
-            places = offsets[0, batch[0]] + np.arange(len(k))
+            first = offsets[0, batch[0]]
+            j = np.arange(first, first + len(k)) - offsets[0, k]
             for own in range(self.distinct_states):
-                values[own, places] = function(own, places - offsets[0, k], k)
+                values[own, first : first + len(k)] = function(own, j, k)
         return RuleTable(values.ravel(), offsets, degrees)
 
 
 def in_batches(degrees: Ints) -> Iterator[Ints]:
     """Cut rising degrees into batches whose tables have about a million entries."""
     batch_of = (np.cumsum(degrees + 1) - degrees) // _BATCH
+    if batch_of[-1] == 0:  # the usual case, for which splitting would cost as much as a small table
+        return iter([degrees])
     return iter(np.split(degrees, np.flatnonzero(np.diff(batch_of)) + 1))
 
 
@@ -302,6 +305,11 @@ class FormulaRule(Rule):
         return float(np.finfo(float).max) if unbounded else 1.0
 
     def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
+        j, k = np.broadcast_arrays(j, k)
+        if np.ndim(own) == 0:  # all nodes are in one state, as in a table
+            if own and self.formulas[1]:
+                return 1 - self._value("turn_off", self.formulas[1], j, k)
+            return self._value("turn_on", self.formulas[0], j, k)
         own, j, k = np.broadcast_arrays(np.asarray(own, bool) & self.reads_own_state, j, k)
         if not own.any():
             return self._value("turn_on", self.formulas[0], j, k)
@@ -330,10 +338,12 @@ class FormulaRule(Rule):
     def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
         values = self._evaluate(formula, j, k)
         is_in_range = (values >= -SLACK) & (values <= self.limit + SLACK)
-        if self.checked and not is_in_range.all():
-            first = np.unravel_index(is_in_range.argmin(), values.shape)
-            raise InputError(self._complaint(key, values[first], j[first], k[first]))
-        return np.clip(np.nan_to_num(values, nan=0.5), 0, self.limit)
+        if not is_in_range.all():
+            if self.checked:
+                first = np.unravel_index(is_in_range.argmin(), values.shape)
+                raise InputError(self._complaint(key, values[first], j[first], k[first]))
+            values = np.nan_to_num(values, nan=0.5)
+        return values.clip(0, self.limit)
 
     def _complaint(self, key: str, value: float, j: float, k: float) -> str:
         parameters = {"j": j, "k": k} | self.keys.parameter_values()

@@ -22,6 +22,7 @@ FLOW = steps(30, 40, continuous=True)
 CASES = {
     "mean-field": {},
     "dense": {"engine": "dense"},
+    "pooled mean field": {"response": {"permanent": True}, "time": steps(4100, 70)},
     "mixed": {"network": ASYMMETRIC},
     "flow": {"time": steps(1, 2, continuous=True), "replicates": 1},
     "ame": {"engine": "ame", "network": {"kind": "regular", "kavg": 12}, "time": steps(30, 70)},

@@ -18,12 +18,14 @@ from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.text.units import duration, size
 
 _SLOWEST_STEP, _MOST_BYTES = 1e9, 8e9  # nanoseconds and bytes, for one cell
+_LEAST_WORK_PER_COMPONENT = 8
 
 _SETUP_NS, _SETUP_NS_PER_COMPONENT = 1e6, 100
 _STEP_NS, _STEP_NS_PER_COMPONENT, _STEP_NS_PER_TERM = 4e3, 40, 1.2
 _CALLS_PER_TIME, _CALL_NS, _CALL_NS_PER_COMPONENT = 30, 60e3, 30  # of the rates, by the integrator
 _STIFF_DEGREE = 30  # above it, the integrator's steps shorten in proportion to the largest degree
 _BYTES_PER_COMPONENT = 1000
+_LEAST_BUSY_SHARE = 0.3
 
 
 class ApproximateMasterEquations(Theory):
@@ -78,6 +80,12 @@ class ApproximateMasterEquations(Theory):
             step = alphas * (_STEP_NS + _STEP_NS_PER_COMPONENT * components + _STEP_NS_PER_TERM * terms)
         return Cost(_SETUP_NS + _SETUP_NS_PER_COMPONENT * components, step, _BYTES_PER_COMPONENT * components)
 
+    @staticmethod
+    def busy_share(system: System, updates: float) -> float:
+        """Its rarest components take long to settle."""
+        share = Theory.busy_share(system, updates)
+        return share if system.continuous else max(share, _LEAST_BUSY_SHARE)
+
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
         types = self._types = self.system.ensemble.likely_types()
@@ -93,6 +101,7 @@ class ApproximateMasterEquations(Theory):
         self.mass = np.repeat(classes.share, sizes)
         self.degree_of = types.inputs[self._type_of]
         edge_ends = self.mass * self.degree_of / (classes.share @ classes.degree or 1)
+        self.lengthen_stretches(work=int(self.degree_of.sum()) + _LEAST_WORK_PER_COMPONENT * len(self.mass))
         # What each component counts for in ρ and in φ.
         self._mixtures = np.where(classes.own == 1, np.stack([edge_ends, self.mass]), 0.0)
 

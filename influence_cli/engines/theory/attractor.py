@@ -18,21 +18,21 @@ class Attractors:
 
     def __init__(self, task: Task, pace: Pace) -> None:
         self._sampling = task.sampling
-        orbits = (len(task.runs), len(task.alphas))
-        # A disturbance has grown by exp(growth[run, 0, α]) × growth[run, 1, α] in the sampled steps so far.
+        orbits = (len(task.runs), task.cells)
+        # A disturbance has grown by exp(growth[run, 0, cell]) × growth[run, 1, cell] so far.
         self.growth = pace.keep(np.stack([np.zeros(orbits), np.ones(orbits)], axis=1))
         self._tails = pace.keep(np.zeros((*orbits, min(2 * LONGEST_PERIOD, self._sampling.measure))))
 
-    def watch(self, alphas: slice, run: int, steps: range, signal: Floats) -> None:
+    def watch(self, cells: slice, run: int, steps: range, signal: Floats) -> None:
         """Keep what falls in the last samples of the run. signal[i, lane] is the orbit at steps[i]."""
         first = self._sampling.steps + 1 - self._tails.shape[-1]
         start = max(steps.start, first)
         if start < steps.stop:
             part = signal[start - steps.start : len(steps)].T
-            self._tails[run, alphas, start - first : steps.stop - first] = part
+            self._tails[run, cells, start - first : steps.stop - first] = part
 
     def datasets(self) -> Datasets:
-        """The datasets `lyapunov` and `period`, as (α, run)."""
+        """The datasets `lyapunov` and `period`, as (cell, run)."""
         with np.errstate(divide="ignore"):
             growth = self.growth[:, 0] + np.log(self.growth[:, 1])
         periods = np.zeros(self._tails.shape[:2], np.int64)

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from influence_cli.engines import Cost
 from influence_cli.engines.theory.engine import TheoryEngine
 from influence_cli.engines.theory.maps import Map
 from influence_cli.engines.theory.one_variable import OneVariable
-from influence_cli.model import Realization
+from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.piecewise import Piecewise
 
 _ROUNDING = 1e-13  # of a value of the map
+_SMOOTH_TABLE_NS, _JUMPING_TABLE_NS = 3e6, 2e7  # to tabulate a formula, whose jumps must be hunted down
 
 
 class DenseLimit(OneVariable):
@@ -22,6 +24,13 @@ class DenseLimit(OneVariable):
 
     refills_bits = True
     may_have_corners = True
+
+    @staticmethod
+    def cost(system: System, alphas: int) -> Cost:
+        cost = OneVariable.cost(system, alphas)
+        if system.rule.is_mean_response:
+            return cost
+        return cost._replace(setup=_JUMPING_TABLE_NS if system.rule.jumps else _SMOOTH_TABLE_NS)
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)

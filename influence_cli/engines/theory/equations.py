@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.jit import kernel
 
 SMALLEST_SHARE = 1e-300  # less becomes 0, since arithmetic on subnormal numbers is slow
 
@@ -23,6 +24,21 @@ class Equations(Protocol):
 
     def restrict(self, tangent: Floats) -> Floats:
         """The part of a tangent that matters for stability: that which keeps the theory's invariants."""
+
+
+def iterate(equations: Equations, alpha: float, x: Floats, steps: int) -> Floats:
+    """The state after so many steps from x."""
+    take_steps = _compiled_take_steps if isinstance(equations, tuple) else _take_steps
+    return take_steps(equations, float(alpha), np.ascontiguousarray(x), steps)
+
+
+def _take_steps(equations: Equations, alpha: float, x: Floats, steps: int) -> Floats:
+    for _ in range(steps):
+        x = equations.step(alpha, x)[0]
+    return x
+
+
+_compiled_take_steps = kernel(_take_steps)
 
 
 def generic_direction(size: int) -> Floats:

@@ -20,11 +20,13 @@ _SMOOTH_SUBSTEPS = 10  # about what the adaptive integrator takes where it does 
 _NEAR = 1e-9  # a distance from its limit at which an orbit is still on its way
 _WIDEST_GAP = 1e-7  # at which a share is held from its target; see `_short_of`
 _SAME_TARGET = 1e-6
-_SHARES_PER_STRETCH, _LONGEST_STRETCH = 10**6, 16
+_SHARES_PER_STRETCH, _LONGEST_STRETCH, _LONGEST_STRETCH_OF_FLOW = 10**6, 128, 16
 
 _SETUP_NS = Linear(per_edge=150)
 _RESPONSE_STEP_NS = Linear(fixed=20e3, per_node=9, per_edge=0.8)  # under one of the paper's responses
 _FORMULA_STEP_NS = Linear(fixed=150e3, per_node=50, per_edge=0.8)  # under any other rule
+_TIME_TO_REST = 100
+_BUSY_SHARE, _BUSY_SHARE_IF_PERMANENT = 0.37, 0.15  # on average, after that time
 _BYTES = Linear(per_node=200, per_edge=50)
 
 
@@ -43,9 +45,21 @@ class MasterEquation(Theory):
     def cost(system: System, alphas: int) -> Cost:
         substeps = 1
         if system.continuous:
-            substeps = SUBSTEPS if system.rule.keeps_traits else _SMOOTH_SUBSTEPS
+            substeps = SUBSTEPS if system.rule.keeps_traits or system.rule.jumps else _SMOOTH_SUBSTEPS
         substep = _RESPONSE_STEP_NS if system.rule.is_mean_response else _FORMULA_STEP_NS
         return Cost(_SETUP_NS.of(system), alphas * substeps * substep.of(system), _BYTES.of(system))
+
+    @staticmethod
+    def busy_share(system: System, updates: float) -> float:
+        """Only an exact repeat saves steps. Some orbits come to one soon, and others never do."""
+        rule = system.rule
+        if system.continuous:
+            jumps = rule.keeps_traits or rule.jumps
+            return min(1 / SUBSTEPS + _TIME_TO_REST / max(updates, 1), 1) if jumps else 1.0
+        if rule.is_mean_response:
+            return 1.0
+        least = _BUSY_SHARE_IF_PERMANENT if rule.keys.permanent else _BUSY_SHARE
+        return min(least + _TIME_TO_REST / max(updates, 1), 1)
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
@@ -62,7 +76,8 @@ class MasterEquation(Theory):
         self._jumps = self._traits is not None or self._rule.jumps
         self._is_graded = self._traits is None and not self._rule.keys.is_sharp()  # may its targets be tiny?
         self._gap = _visible_gap(realization)
-        self.steps_per_stretch = int(np.clip(_SHARES_PER_STRETCH // network.nodes, 1, _LONGEST_STRETCH))
+        longest = _LONGEST_STRETCH_OF_FLOW if self.system.continuous else _LONGEST_STRETCH
+        self.steps_per_stretch = int(np.clip(_SHARES_PER_STRETCH // network.nodes, 1, longest))
 
     @property
     def equations(self) -> "MasterEquation":  # type: ignore[override]
@@ -99,14 +114,20 @@ class MasterEquation(Theory):
         if self._jumps:  # fixed steps cannot hang, and each is exact unless a node's rates change during it
             path = np.tile(state, (duration + 1, 1))
             for time in range(1, duration + 1):
-                path[time] = path[time - 1]
-                for _ in range(SUBSTEPS):
-                    path[time] = self._relax(path[time])
+                path[time] = self._relax_for_unit_time(path[time - 1])
         else:
             activity = self.system.start_share(0)
             path = np.clip(integrate(lambda x: self._after_update(x) - x, state[0], duration, activity), 0, 1)
         state[0] = path[-1]
         return path[:-1], np.zeros(duration)
+
+    def _relax_for_unit_time(self, x: Floats) -> Floats:
+        """The shares one unit of time later. Once a substep changes none, no later one will."""
+        for _ in range(SUBSTEPS):
+            x, before = self._relax(x), x
+            if np.array_equal(x, before):
+                break
+        return x
 
     def _relax(self, x: Floats) -> Floats:
         """One substep: each share decays towards turn_on / (turn_on + turn_off), at the sum of the rates."""

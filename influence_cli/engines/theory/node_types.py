@@ -13,12 +13,15 @@ from influence_cli.numerics.arrays import Floats, Ints
 ENDLESS = 1e30  # nodes: so many that every degree of a distribution occurs
 _LARGEST_POLYNOMIAL = 30_000  # beyond this degree, a few hubs are cheaper as classes than as one polynomial
 _FEW_HUBS = 100
+_LARGEST_POOLED_DEGREE = 1000  # beyond it, C(k, j) would overflow
+_MOST_POOLED_TERMS = 2**18  # each takes 80 bytes
 
 _TERMS_PER_ROOT = 75  # a binomial distribution of k trials has about 75 √k terms that do not underflow
 # A *chance* is an entry of the rule's table, and a *link* a pair of types that edges join.
 _SETUP_NS_PER_CHANCE, _SETUP_NS_PER_CLASS = 40, 100
 _STEP_NS, _STEP_NS_PER_TERM, _STEP_NS_PER_LINK = 1e3, 5, 3
 _RANKED_STEP_NS_PER_CLASS, _RANKED_STEP_NS_PER_CHANCE = 20, 8
+_POOLED_STEP_NS_PER_CLASS, _POOLED_STEP_NS_PER_CHANCE = 10, 0.5
 _CALLS_PER_TIME, _CALL_NS = 15, 40e3  # of the step, by the integrator
 _BYTES_PER_CHANCE, _BYTES_PER_LINK, _BYTES_PER_CLASS = 16, 32, 2000
 
@@ -58,6 +61,8 @@ class NodeTypeField(Theory):
         if _has_rule_classes(system):
             classes = expected_count(system.rule, types.inputs).sum()
             step += _RANKED_STEP_NS_PER_CLASS * classes + _RANKED_STEP_NS_PER_CHANCE * chances
+        if _is_pooled(system, types):
+            step = _POOLED_STEP_NS_PER_CLASS * len(types.share) + _POOLED_STEP_NS_PER_CHANCE * chances
         return Cost(
             setup=_SETUP_NS_PER_CHANCE * chances + _SETUP_NS_PER_CLASS * classes,
             step=_CALLS_PER_TIME * (step + _CALL_NS) if system.continuous else alphas * step,
@@ -66,9 +71,10 @@ class NodeTypeField(Theory):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        types, rule = self.system.ensemble.types(for_theory=True), self.system.rule
+        ensemble, rule = self.system.ensemble, self.system.rule
+        types = self.system.shared.get("types", ensemble, lambda: ensemble.types(for_theory=True))
         count = len(types.share)
-        table = rule.chances(types.inputs)
+        table = self.table = rule.chances(types.inputs)
         by_rank = _has_rule_classes(self.system)
         if by_rank:
             classes = self._rule_classes(types.inputs, table)
@@ -93,9 +99,11 @@ class NodeTypeField(Theory):
         self._type_of = np.repeat(np.arange(count), sizes)
         audience = types.share * types.audience
         by_type = np.stack([audience / (audience.sum() or 1), types.share])
-        self._mixtures = by_type.take(self._type_of, 1) * within_type  # what each class counts for in ρ and φ
-        self.mass = self._mixtures[1]
+        self.mixtures = by_type.take(self._type_of, 1) * within_type  # what each class counts for in ρ and φ
+        self.mass = self.mixtures[1]
         self.degree_of = types.inputs[self._type_of]
+        self.is_pooled = _is_pooled(self.system, types)
+        self.lengthen_stretches(work=len(self.mass) + types.inputs.sum())
 
     def _rule_classes(self, degrees: Ints, table: RuleTable) -> list[RuleClasses]:
         """The classes of each type. The table is overwritten with the values of j by their rank."""
@@ -114,12 +122,20 @@ class NodeTypeField(Theory):
         return np.asarray(by_type, float) if self.system.ensemble.has_correlations else None
 
     def shares(self, path: Floats) -> Floats:
-        return np.asarray(np.clip((self._mixtures * path[:, None]).sum(axis=-1), 0, 1))
+        return np.asarray(np.clip((self.mixtures * path[:, None]).sum(axis=-1), 0, 1))
 
 
 def _has_rule_classes(system: System) -> bool:
     """Is a node's state correlated with the rule that it keeps, so that each rule needs its own share?"""
     return system.rule.keeps_traits and system.rule.reads_own_state
+
+
+def _is_pooled(system: System, types: NodeTypes) -> bool:
+    """Do all inputs see one ρ, with a class for each type, and few enough terms for a `PooledOrbit`?"""
+    if types.sources or system.continuous or _has_rule_classes(system):
+        return False
+    largest = types.inputs.max()
+    return bool(largest <= _LARGEST_POOLED_DEGREE and largest * len(types.inputs) <= _MOST_POOLED_TERMS)
 
 
 def _inputs_and_pools(types: NodeTypes) -> tuple[Ints, Ints, Sources, Ints]:

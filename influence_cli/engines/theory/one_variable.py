@@ -40,6 +40,10 @@ class OneVariable(Theory):
         step = _FLOW_NS if system.continuous else _STEP_NS + _STEP_NS_PER_LANE * alphas
         return Cost(_SETUP_NS, step, _BYTES)
 
+    @staticmethod
+    def busy_share(system: System, updates: float) -> float:
+        return 1.0  # every step is taken
+
     @property
     def equations(self) -> Equations:  # type: ignore[override]
         """The exact step. Orbits use the map's table, which is faster."""

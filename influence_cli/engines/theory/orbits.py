@@ -17,6 +17,9 @@ from influence_cli.numerics.jit import kernel
 _SETTLED = 1e-8  # a flow is no longer integrated once all that is left of it would change less than this
 _STEADY_RATE = 1e-7  # and the growth rate of its tangent varies less than this
 _LEAST_TIME_TO_JUDGE = 32
+# An orbit repeats if no share has more than this part of itself still to move, and its unit tangent no more.
+STATE_ROUNDING = 1e-13
+TANGENT_ROUNDING = 1e-13
 
 
 class Stretch(NamedTuple):
@@ -68,7 +71,10 @@ class Orbit:
         else:
             for step in range(count):
                 path[step] = self.state[0]
-                self.state[0] = equations.step(alpha, self.state[0])[0]
+                if step >= 2 and np.array_equal(path[step], path[step - 2]):
+                    self.state[0] = path[step - 1]
+                else:
+                    self.state[0] = equations.step(alpha, self.state[0])[0]
         return path, log_growths
 
     def _flow(self, duration: int) -> tuple[Floats, Floats]:
@@ -100,9 +106,40 @@ def _iterate(
     path: Floats,
     log_growths: Floats,
 ) -> None:
-    """Step a state and its tangent once for each row of `path`. A tangent that becomes 0 starts anew."""
+    """Step a state and its tangent once for each row of `path`. A tangent that becomes 0 starts anew.
+
+    Most orbits come to a fixed point or a cycle of period 2. Once the state is what it was two steps before,
+    to within rounding, those two steps are only repeated. Later the tangent repeats too, and nothing is left
+    to do.
+    """
+    slopes = slopes_before = np.empty(0)
+    tangents = np.empty((2, state.shape[1]))  # before the latest even step, and the latest odd one
+    state_repeats = tangent_repeats = False
     for step in range(len(path)):
-        x, slopes = equations.step(alpha, state[0])
+        if step >= 2 and not state_repeats:
+            # An orbit that contracts by the factor f in two steps has 1 / (1 − f) such changes still to come.
+            contraction = np.exp(log_growths[step - 2] + log_growths[step - 1])
+            state_repeats = _is_close(
+                state[0], path[step - 2], STATE_ROUNDING * max(1 - contraction, 0.0), 0.0
+            )
+        if state_repeats and not tangent_repeats:
+            tangent_repeats = _is_close(state[1], tangents[step % 2], 0.0, TANGENT_ROUNDING)
+
+        if state_repeats:
+            x = path[step - 1]
+            slopes, slopes_before = slopes_before, slopes
+        else:
+            slopes_before = slopes
+            x, slopes = equations.step(alpha, state[0])
+        for i in range(len(x)):
+            path[step, i] = state[0, i]
+            state[0, i] = min(x[i], 1.0) if x[i] > SMALLEST_SHARE else 0.0
+
+        if tangent_repeats:
+            log_growths[step] = log_growths[step - 2]
+            for i in range(len(x)):
+                state[1, i] = tangents[(step + 1) % 2, i]
+            continue
         tangent = equations.restrict(equations.push(alpha, slopes, state[1]))
         square = 0.0
         for change in tangent:
@@ -110,9 +147,17 @@ def _iterate(
         log_growths[step] = np.log(square) / 2
         length = np.sqrt(square)
         for i in range(len(x)):
-            path[step, i] = state[0, i]
-            state[0, i] = min(x[i], 1.0) if x[i] > SMALLEST_SHARE else 0.0
+            tangents[step % 2, i] = state[1, i]
             state[1, i] = tangent[i] / length if square else first_tangent[i]
+
+
+@kernel
+def _is_close(first: Floats, second: Floats, relative: float, absolute: float) -> bool:
+    """Do two vectors agree in each component, to a share of its size plus a fixed amount?"""
+    for i in range(len(first)):  # noqa: SIM110 (Numba has no generator expressions)
+        if not abs(first[i] - second[i]) <= relative * abs(first[i]) + absolute:
+            return False
+    return True
 
 
 _compiled_iterate = kernel(_iterate)

@@ -1,18 +1,21 @@
 """`Theory`: what every theory provides. `orbits` and `analysis` are written over this alone."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
 import numpy as np
 
 from influence_cli.engines import Cost
-from influence_cli.engines.theory.equations import Equations, generic_direction
+from influence_cli.engines.theory.equations import Equations, generic_direction, iterate
 from influence_cli.engines.theory.flows import flow_with_tangent
 from influence_cli.model import Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
 # To see whether an orbit has underflowed: does this share grow so many times over in so many steps?
 _FAINT, _CLEAR_GROWTH, _TRIAL_STEPS = 1e-200, 1e3, 60
+_UPDATES_TO_SETTLE, _COST_WHEN_SETTLED = 300, 0.05
+_WORK_PER_STRETCH, _LONGEST_STRETCH = 2**23, 4096
 
 
 class Theory(ABC):
@@ -49,8 +52,30 @@ class Theory(ABC):
     def cost(system: System, alphas: int) -> Cost:
         """A forecast of the time and memory that it needs for so many values of α."""
 
+    @staticmethod
+    def busy_share(system: System, updates: float) -> float:
+        """For forecasts: what share of their `cost` the steps take, in a run of so many updates of each node.
+
+        Steps cost little once an orbit has settled. Under the paper's responses it may never do so. Where
+        nodes keep their traits and can turn off, it never does, since some classes decay for ever.
+        """
+        rule = system.rule
+        share = min(_COST_WHEN_SETTLED + _UPDATES_TO_SETTLE / max(updates, 1), 1)
+        if system.continuous:
+            return share
+        if rule.keeps_traits and rule.reads_own_state and not rule.keys.permanent:
+            return 1.0
+        return math.sqrt(share) if rule.is_mean_response else share
+
     def __init__(self, realization: Realization) -> None:
         self.system = realization.system
+
+    def lengthen_stretches(self, work: int) -> None:
+        """Let an orbit in discrete time take more steps at a time, if a step adds only so many terms."""
+        if not self.system.continuous:
+            self.steps_per_stretch = min(
+                max(_WORK_PER_STRETCH // work, self.steps_per_stretch), _LONGEST_STRETCH
+            )
 
     @abstractmethod
     def start(self, run: int) -> Floats:
@@ -99,7 +124,6 @@ class Theory(ABC):
         dead = ~self.shares(ends).any(axis=1)
         if self.system.continuous or not dead.any() or not 0 < self.system.start_share(run) < 1:
             return {}
-        x = self.uniform(_FAINT)
-        for _ in range(_TRIAL_STEPS):
-            x = self.equations.step(alphas[dead].max(), x)[0]
+        x, alpha = self.uniform(_FAINT), alphas[dead].max()
+        x = iterate(self.equations, alpha, x, _TRIAL_STEPS)
         return {"underflow": dead & (self.shares(x[None])[0, 0] > _CLEAR_GROWTH * _FAINT)}

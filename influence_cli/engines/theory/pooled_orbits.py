@@ -1,0 +1,159 @@
+"""`PooledOrbit`: a faster orbit for the mean field with a share for each degree, where all inputs see one ρ.
+
+What the nodes do depends on ρ alone. So once ρ has settled it is not worked out again, and once the whole
+orbit has, no more steps are taken.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from influence_cli.engines import Pace
+from influence_cli.engines.theory.equations import SMALLEST_SHARE
+from influence_cli.engines.theory.node_types import NodeTypeField
+from influence_cli.engines.theory.orbits import STATE_ROUNDING, TANGENT_ROUNDING, Orbit, Stretch
+from influence_cli.engines.theory.pooled_response import Polynomials, Response, respond, tabulate
+from influence_cli.model import Sampling
+from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.jit import inline, kernel
+
+_SAME_RHO = 1e-15  # a relative change of ρ and of 1 − ρ that is no more than their rounding
+_STEPS_BETWEEN_LOOKS = 16  # at whether the orbit has come to rest
+_RHO, _PHI, _SIGNAL = range(3)
+
+
+class _Mixed(NamedTuple):
+    """Sums over the classes: three of the state, and two of the tangent."""
+
+    rho: float
+    phi: float
+    signal: float
+    rho_change: float
+    length: float
+
+
+class PooledOrbit(Orbit):
+    """The orbit of a `NodeTypeField` that `is_pooled`. The length of its tangent is its latest growth."""
+
+    def __init__(
+        self, theory: NodeTypeField, run: int, alphas: Floats, sampling: Sampling, pace: Pace
+    ) -> None:
+        super().__init__(theory, run, alphas, sampling, pace)
+        self._polynomials, self._response = tabulate(theory.table, theory.degree_of)
+        for_signal = self._first_tangent / math.sqrt(len(theory.mass))  # as in `Theory.signal`
+        self._mixtures = np.concatenate([theory.mixtures, for_signal[None]])
+
+    def advance(self, steps: range, growth: Floats) -> Stretch:
+        observed = np.empty((len(steps), len(self._mixtures)))
+        growth[0] += _iterate(
+            self._polynomials,
+            self._response,
+            self._mixtures,
+            self.alphas[0],
+            self.state,
+            self._first_tangent,
+            self.sampling.transient + 1 - steps.start,
+            observed,
+        )
+        return Stretch(observed[:, :_SIGNAL, None], observed[:, _SIGNAL, None], np.empty((len(steps), 0)))
+
+
+@kernel
+def _iterate(
+    polynomials: Polynomials,
+    response: Response,
+    mixtures: Floats,
+    alpha: float,
+    state: Floats,
+    first_tangent: Floats,
+    first_sampled: int,
+    observed: Floats,
+) -> float:
+    """Take a step for each row of `observed`, and write ρ, φ and the signal before it there.
+
+    Return the logarithm of what the tangent grows from the step `first_sampled` on.
+    """
+    x, tangent = state[0], state[1]
+    before = np.empty_like(state)
+    all_on = _mix(mixtures, np.ones(len(x)), tangent)  # 1 but for rounding. By it, ρ can be exactly 1
+    audience, nodes = max(all_on.rho, SMALLEST_SHARE), all_on.phi
+
+    mixed, responded_at, is_at_rest = _mix(mixtures, x, tangent), np.nan, False
+    log_growth, factor = 0.0, 1.0  # a logarithm is slow, so it is taken only now and then
+    for step in range(len(observed)):
+        rho, phi = min(mixed.rho / audience, 1.0), min(mixed.phi / nodes, 1.0)
+        observed[step, _RHO], observed[step, _PHI], observed[step, _SIGNAL] = rho, phi, mixed.signal
+        if not is_at_rest:
+            if not abs(rho - responded_at) <= _SAME_RHO * min(rho, 1 - rho):
+                respond(polynomials, rho, response)
+                responded_at = rho
+            if mixed.length == 0:  # the tangent starts anew
+                for c in range(len(x)):
+                    tangent[c] = first_tangent[c]
+                mixed = _mix(mixtures, x, tangent)
+            is_time_to_look = step % _STEPS_BETWEEN_LOOKS == 0
+            if is_time_to_look:
+                for c in range(len(x)):
+                    before[0, c], before[1, c] = x[c], tangent[c] / mixed.length
+            _step(alpha, response, mixed, x, tangent)
+            mixed = _mix(mixtures, x, tangent)
+            is_at_rest = is_time_to_look and _is_at_rest(before, state, mixed)
+
+        if step >= first_sampled:
+            factor *= mixed.length
+            if not 1e-100 < factor < 1e100:
+                log_growth, factor = log_growth + math.log(factor), 1.0
+    return log_growth + math.log(factor)
+
+
+@inline
+def _mix(mixtures: Floats, x: Floats, tangent: Floats) -> _Mixed:
+    """All the sums over the classes, in one loop, so that the CPU can work on them at once."""
+    for_rho, for_phi, for_signal = mixtures[_RHO], mixtures[_PHI], mixtures[_SIGNAL]
+    rho = phi = signal = rho_change = square = 0.0
+    for c in range(uint64(len(x))):
+        rho += for_rho[c] * x[c]
+        phi += for_phi[c] * x[c]
+        signal += for_signal[c] * x[c]
+        rho_change += for_rho[c] * tangent[c]
+        square += tangent[c] * tangent[c]
+    return _Mixed(rho, phi, signal, rho_change, math.sqrt(square))
+
+
+@inline
+def _step(alpha: float, response: Response, mixed: _Mixed, x: Floats, tangent: Floats) -> None:
+    """Take a step. The tangent is first scaled to a length of 1."""
+    scale = 1 / mixed.length
+    rho_change = mixed.rho_change * scale
+    if_off, if_on = response.chances[0], response.chances[1]
+    slope_if_off, slope_if_on = response.slopes[0], response.slopes[1]
+    for c in range(uint64(len(x))):
+        change = tangent[c] * scale
+        through_rho = ((1 - x[c]) * slope_if_off[c] + x[c] * slope_if_on[c]) * rho_change
+        change = alpha * (through_rho + (if_on[c] - if_off[c]) * change) + (1 - alpha) * change
+        tangent[c] = change if abs(change) > SMALLEST_SHARE else 0.0
+    for c in range(uint64(len(x))):
+        new = alpha * ((1 - x[c]) * if_off[c] + x[c] * if_on[c]) + (1 - alpha) * x[c]
+        new = new if new < 1.0 else 1.0
+        x[c] = new if new > SMALLEST_SHARE else 0.0
+
+
+@inline
+def _is_at_rest(before: Floats, after: Floats, mixed: _Mixed) -> bool:
+    """Is all that is left for the state to move mere rounding, and has the tangent stopped turning?
+
+    An orbit that contracts by the factor f has 1 / (1 − f) times its last change still to come. A share that
+    decays to 0 always changes by the same part of itself, so it is measured against ρ instead.
+    """
+    allowed = STATE_ROUNDING * max(1 - mixed.length, 0.0)
+    turn = flipped_turn = 0.0
+    for c in range(after.shape[1]):
+        change = after[0, c] - before[0, c]
+        if not abs(change) <= allowed * (after[0, c] if change > 0 else max(after[0, c], mixed.rho)):
+            return False
+        direction = after[1, c] / mixed.length
+        turn += abs(direction - before[1, c])
+        flipped_turn += abs(direction + before[1, c])
+    return min(turn, flipped_turn) <= TANGENT_ROUNDING
