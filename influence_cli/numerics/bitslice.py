@@ -6,13 +6,14 @@ one of them and their difference saves a tenth of the operations (Demenkov, Koje
 Yaroslavtsev, Inf. Process. Lett. 110, 264, 2010).
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from influence_cli.numerics.arrays import Array, Ints
-from influence_cli.numerics.jit import inline
+from influence_cli.numerics.bundles import gather
+from influence_cli.numerics.jit import inline, method
 from influence_cli.numerics.words import AHEAD, load, load_place, prefetch_place, repeated, store
 
 Word = Any  # only kernels have them
@@ -52,26 +53,47 @@ def _add_pairs(digit: Word, first: Pair, second: Pair) -> tuple[Word, Pair]:
     return halfway ^ second[1], (halfway ^ mixed, mixed ^ (~second[1] & (second[0] ^ halfway)))
 
 
-@inline
-def _pair(words: Array, places: Array, at: uint64, offset: int) -> Pair:
-    prefetch_place(words, places[at + uint64(offset + AHEAD)])
-    prefetch_place(words, places[at + uint64(offset + AHEAD + 1)])
-    one = load_place(words, places[at + uint64(offset)])
-    return one, one ^ load_place(words, places[at + uint64(offset + 1)])
+class Listed(NamedTuple):
+    """A list of words to count, which `places_of` has made."""
+
+    places: Array
+
+    @method
+    def fetch(self, words: Array, at: uint64) -> Word:
+        """The word that one entry of the list names."""
+        prefetch_place(words, self.places[at + uint64(AHEAD)])
+        return load_place(words, self.places[at])
+
+
+class Bundled(NamedTuple):
+    """Several lists of words that are counted side by side. An entry has an index from each of them."""
+
+    indices: Array
+
+    @method
+    def fetch(self, words: Array, at: uint64) -> Word:
+        """The bundle of the words that one entry names."""
+        return gather(self.indices, at, words)
 
 
 @inline
-def count(words: Array, places: Array, start: int, size: int, planes: Array, height: int) -> None:
-    """Count, in each lane, the set bits of the words at places[start : start + size], from `places_of`."""
+def _pair(words: Array, listed: Listed | Bundled, at: uint64, offset: int) -> Pair:
+    one = listed.fetch(words, at + uint64(offset))
+    return one, one ^ listed.fetch(words, at + uint64(offset + 1))
+
+
+@inline
+def count(words: Array, listed: Listed | Bundled, start: int, size: int, planes: Array, height: int) -> None:
+    """Count, in each lane, the set bits of the words at so many entries of a list, from `start` on."""
     at, stop = uint64(start), uint64(start + size)
-    none = ones = twos = fours = eights = sixteens = thirty_twos = repeated(words, 0)
+    none = ones = twos = fours = eights = sixteens = thirty_twos = repeated(planes, 0)
     if size & 1:  # what does not fill a block of 8 comes first, when it cannot carry far
-        ones, at = load_place(words, places[at]), at + uint64(1)
+        ones, at = listed.fetch(words, at), at + uint64(1)
     if size & 2:
-        ones, twos = _add_pair(ones, _pair(words, places, at, 0))
+        ones, twos = _add_pair(ones, _pair(words, listed, at, 0))
         at += uint64(2)
     if size & 4:
-        ones, first = _add_pairs(ones, _pair(words, places, at, 0), _pair(words, places, at, 2))
+        ones, first = _add_pairs(ones, _pair(words, listed, at, 0), _pair(words, listed, at, 2))
         twos, fours = _add_pair(twos, first)
         at += uint64(4)
     for plane in range(IN_REGISTERS, height):
@@ -79,8 +101,8 @@ def count(words: Array, places: Array, start: int, size: int, planes: Array, hei
     while at < stop:
         overflow, end = none, min(at + uint64(64), stop)  # in 64 inputs, a lane overflows at most once
         while at < end:
-            ones, first = _add_pairs(ones, _pair(words, places, at, 0), _pair(words, places, at, 2))
-            ones, second = _add_pairs(ones, _pair(words, places, at, 4), _pair(words, places, at, 6))
+            ones, first = _add_pairs(ones, _pair(words, listed, at, 0), _pair(words, listed, at, 2))
+            ones, second = _add_pairs(ones, _pair(words, listed, at, 4), _pair(words, listed, at, 6))
             twos, first = _add_pairs(twos, first, second)
             fours, carry = _add_pair(fours, first)
             eights, carry = eights ^ carry, eights & carry
@@ -100,13 +122,13 @@ def count(words: Array, places: Array, start: int, size: int, planes: Array, hei
 
 
 @inline
-def add_multiple(total: Array, top: int, planes: Array, height: int, factor: int) -> None:
-    """total += factor × planes, where the result is known to fit in `top` planes."""
+def add_multiple(total: Array, planes: Array, height: int, factor: int) -> None:
+    """total += factor × planes, where the result is known to fit in the planes of `total`."""
     for shift in range(bit_length(factor)):
         if not (factor >> shift) & 1:
             continue
         carry = none = repeated(total, 0)
-        for plane in range(shift, top):
+        for plane in range(shift, len(total)):
             term = load(planes, plane - shift) if plane - shift < height else none
             digit, carry = _add_pair(carry, (term, term ^ load(total, plane)))
             store(total, plane, digit)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines.simulation.continuous.visits import VisitStepper
-from influence_cli.engines.simulation.fixed.few_lanes import FewLanesStepper
 from influence_cli.engines.simulation.fixed.many_lanes import ManyLanesStepper
 from influence_cli.engines.simulation.fixed.one_lane import OneLaneStepper
 from influence_cli.engines.simulation.reference.plain import PlainStepper
@@ -18,14 +17,13 @@ from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
-# The first that takes a cell gets it. The rest of the grid decides between the three that have lanes in their
+# The first that takes a cell gets it. The rest of the grid decides between the two that have lanes in their
 # names, so those must give the same numbers, to the bit.
 STEPPERS: tuple[type[Stepper], ...] = (
     ClassStepper,
     RedrawStepper,
     SparseStepper,
     AnnealedStepper,
-    FewLanesStepper,
     ManyLanesStepper,
     OneLaneStepper,
     VisitStepper,

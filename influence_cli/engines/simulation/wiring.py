@@ -13,7 +13,7 @@ from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline, kernel
 from influence_cli.numerics.sums import Terms
 
-LONGEST_BAND = 255  # so that a byte can count the active nodes of one
+LONGEST_BAND = 255  # so that what a kernel notes about one stays in the cache
 
 _WIRING_NS = Linear(fixed=1e6, per_node=80, per_edge=15)
 _WIRING_BYTES = Linear(per_node=130, per_edge=9)

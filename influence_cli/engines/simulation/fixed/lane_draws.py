@@ -14,7 +14,7 @@ from influence_cli.numerics.bitslice import IN_REGISTERS, Word, slice_bits, unsl
 from influence_cli.numerics.jit import method
 from influence_cli.numerics.staircase import Staircase
 from influence_cli.numerics.streams import LEVEL, UPDATE, cutoff, fill_draws, fill_draws_of_keys
-from influence_cli.numerics.words import as_bytes, load, new_words, word_width
+from influence_cli.numerics.words import WIDE, as_bytes, load, new_words, word_width
 
 LOW_DEGREE = 40  # up to this degree, `lane_tables.Choices` looks up every count
 
@@ -23,12 +23,14 @@ class Scratch(NamedTuple):
     """What one thread works in. An array by lane is in `unsliced_order`."""
 
     planes: Array  # a node's own state, and then the planes of its count of active inputs
+    bundle_planes: Array  # the planes of the counts of a bundle of nodes
     choices: Array  # a word for each count that a node of low degree can have
     eight_words: Array
     flags: Array  # the bytes of those eight words, one for each lane
     draws: Array  # (purpose, position % 4, lane)
     places: Array  # by lane
     cutoffs: Array  # by lane
+    numbers: Array  # by lane
 
     @classmethod
     def of(cls, lanes: int, place: np.dtype[np.generic]) -> "Scratch":
@@ -37,12 +39,14 @@ class Scratch(NamedTuple):
         flags = as_bytes(eight_words).ravel()
         return cls(
             planes=new_words(64 + IN_REGISTERS, lanes),
+            bundle_planes=new_words(64, WIDE),
             choices=new_words(LOW_DEGREE + 1, lanes),
             eight_words=eight_words,
             flags=flags,
             draws=np.zeros((2, 4, len(flags)), np.uint32),
             places=np.zeros(len(flags), place),
             cutoffs=np.zeros(len(flags), np.uint32),
+            numbers=np.zeros(len(flags), np.uint64),
         )
 
 
@@ -66,14 +70,14 @@ class Draws(NamedTuple):
     updating: Array  # for each stair, the word of the lanes that update
 
     @classmethod
-    def of(cls, keys: Array, alphas: Floats, nodes: int, for_levels: bool) -> "Draws":
-        """Prepare the draws of lanes with these keys and these values of α."""
+    def of(cls, keys: Array, alphas: Floats, positions: int, for_levels: bool) -> "Draws":
+        """Prepare the draws of lanes with these keys and these values of α, for whole bundles."""
         lanes, cutoffs = len(alphas), cutoff(alphas)
         stairs = Staircase.of([cutoffs], slot_bits=12)
         updating = new_words(len(stairs.ends), lanes)
         bits = np.packbits(stairs.starts()[:, None] < cutoffs, axis=1, bitorder="little")
         as_bytes(updating)[:, : bits.shape[1]] = bits
-        shared = np.zeros((2, -(-nodes // 4) * 4), np.uint32)
+        shared = np.zeros((2, positions), np.uint32)
         return cls(
             are_shared=len(set(keys)) == 1,
             keys=by_lane(keys, lanes),

@@ -15,7 +15,7 @@ from influence_cli.numerics.bitslice import Word, select, slice_bits, unslice, u
 from influence_cli.numerics.jit import method
 from influence_cli.numerics.staircase import Staircase
 from influence_cli.numerics.streams import LEVEL, cutoff
-from influence_cli.numerics.words import as_bytes, load, new_words, store, word_width
+from influence_cli.numerics.words import as_bytes, load, new_words, repeated, store, word_width
 
 
 class Tables(NamedTuple):
@@ -133,14 +133,17 @@ class Choices(NamedTuple):
         if k > LOW_DEGREE:
             return self.tables.respond(node, k, height, own, draws, scratch)
         level = draws.shared[LEVEL, node] if self.draws_levels else self.tables.levels[node, 0]
-        choices, states, result = scratch.choices, self.tables.states, own
+        choices, cutoffs, states, result = scratch.choices, self.tables.cutoffs, self.tables.states, own
         for state in range(states):
             left = k + 1 if self.heeds_j[state] else 1  # the words that are still to choose from
             row = self.tables.offsets[k] * states + state
-            for j in range(left):
-                store(
-                    choices, j, load(self.on, self.stairs.stair(self.row_of[uint64(row + j * states)], level))
-                )
+            if self.tables.rules == 1:  # then all the lanes are on, or none
+                for j in range(left):
+                    store(choices, j, repeated(choices, -int(level < cutoffs[uint64(row + j * states)])))
+            else:
+                for j in range(left):
+                    stair = self.stairs.stair(self.row_of[uint64(row + j * states)], level)
+                    store(choices, j, load(self.on, stair))
             plane = 1
             while left > 1:  # each digit of the count halves them
                 digit = load(scratch.planes, plane)

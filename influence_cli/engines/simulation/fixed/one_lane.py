@@ -17,7 +17,7 @@ from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, cutoff, fi
 
 PACKED_ABOVE = 2**18  # beyond this many nodes, only a bit for each stays in the cache
 
-_STEP_NS = Linear(per_node=2, per_edge=0.35)
+_STEP_NS = Linear(fixed=500, per_node=4, per_edge=0.4)
 _GATHER_LOW_BITS = uint64(0x0102040810204080)  # a product with it has bit 0 of each byte in its top byte
 
 

@@ -1,19 +1,21 @@
-"""What the steppers of one, few and many lanes share: they step by a pass over all the edges.
+"""What the steppers of one lane and of many lanes share: they step by a pass over all the edges.
 
 They use the counted draws of the plain stepper, and give its numbers to the bit on any number of threads.
 """
 
 from abc import abstractmethod
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from influence_cli.engines import TOTAL_AUDIENCE, new_counts
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.engines.simulation.wiring import wire
+from influence_cli.engines.simulation.wiring import Wiring, wire
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.bundles import LARGEST_BUNDLE
 from influence_cli.numerics.streams import new_state
 
 EDGES_PER_THREAD = 500_000  # with fewer, handing over each step costs more than it saves
@@ -58,9 +60,7 @@ class PassStepper(Stepper):
         self._buffers = self._new_state(self.system.nodes)
         self.state = self.pace.keep(self._buffers[0, : self.system.nodes])
         threads = max(min(self.pace.threads, len(wiring.edges.sources) // EDGES_PER_THREAD), 1)
-        work = wiring.edges.starts[wiring.bands] + _EDGES_PER_NODE * wiring.bands  # before each band
-        cuts = np.searchsorted(work, np.linspace(0, work[-1], threads + 1))
-        self._parts = [wiring.bands[cuts[i] : cuts[i + 1] + 1] for i in range(threads)]
+        self._parts = _parts(wiring, threads) if threads > 1 else [wiring.bands]
         self._prepare()
 
     def key(self, run: int) -> np.uint64:
@@ -101,3 +101,12 @@ class PassStepper(Stepper):
         list(others)  # wait for them
         self._buffers[0] = self._buffers[1]
         return np.asarray(counts.sum(axis=0)[:, 0])
+
+
+def _parts(wiring: Wiring, count: int) -> list[Ints]:
+    """Share out the bands in so many parts of equal work. No bundle of nodes is cut."""
+    bands = wiring.bands
+    work = wiring.edges.starts[bands] + _EDGES_PER_NODE * bands  # before each band
+    even_cuts = np.interp(np.linspace(0, work[-1], count, endpoint=False), work, bands).astype(int)
+    cuts = [*(even_cuts - even_cuts % LARGEST_BUNDLE), bands[-1]]
+    return [np.unique(bands.clip(first, last)) for first, last in pairwise(cuts)]

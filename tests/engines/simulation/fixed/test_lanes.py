@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from influence_cli import Spec
-from influence_cli.engines.simulation import choose
+from influence_cli.engines.simulation import choose, workload
 from influence_cli.engines.simulation.fixed import lane_rules, many_lanes, passes
 from influence_cli.engines.simulation.reference.plain import PlainStepper
 from influence_cli.errors import InputError
@@ -34,6 +34,7 @@ def given_network():
 @pytest.fixture
 def both(run, monkeypatch):
     """Run a spec with and without the fast steppers. Return the rules and the sizes that lanes had."""
+    monkeypatch.setattr(workload, "is_cascade", lambda system: False)  # so that lanes get those too
 
     def compare(**spec):
         met, prepare = [], many_lanes.ManyLanesStepper._prepare
@@ -72,7 +73,7 @@ def test_a_sweep_of_a_rules_parameter(both, design, name, values):
 
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("name", RULES)
-@pytest.mark.parametrize(("replicates", "alpha"), [(11, 0.7), (70, 1)])
+@pytest.mark.parametrize(("replicates", "alpha"), [(11, 0.7), (130, 1)])
 def test_replicates_on_a_given_network(both, design, name, replicates, alpha):
     met = both(
         design=design, network=given_network(), response=RULES[name], replicates=replicates, alpha=alpha

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from influence_cli.engines import Pace, new_counts
-from influence_cli.engines.simulation.fixed import few_lanes, many_lanes, one_lane, passes
+from influence_cli.engines.simulation.fixed import many_lanes, one_lane, passes
 from influence_cli.engines.simulation.reference import plain
 from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
@@ -19,7 +19,7 @@ from tests import twins
 from tests.support import system
 
 KINDS = ["thresholds", "levels", "tent", "wavy"]
-PASSES = one_lane.OneLaneStepper, few_lanes.FewLanesStepper, many_lanes.ManyLanesStepper
+PASSES = one_lane.OneLaneStepper, many_lanes.ManyLanesStepper
 
 
 def wavy(phi):
@@ -76,7 +76,7 @@ def networks(draw):
     return nodes, draw(edges), draw(edges)
 
 
-ALPHAS = st.sampled_from([1, 2, 8, 9, 63, 64, 65, 256]).flatmap(
+ALPHAS = st.sampled_from([1, 2, 32, 33, 64, 65, 128, 129, 256]).flatmap(
     lambda lanes: st.lists(st.sampled_from([0.0, 0.05, 0.5, 0.9, 1.0]), min_size=lanes, max_size=lanes)
 )
 
@@ -113,3 +113,11 @@ def test_a_network_so_large_that_its_states_are_read_as_bits(threads):
     nodes = one_lane.PACKED_ABOVE + 3
     edges = np.random.default_rng(0).integers(nodes, size=(2 * nodes, 2))
     check(nodes, edges, [], "thresholds", [0.8], seed=3, threads=threads, spans=(3,))
+
+
+@pytest.mark.parametrize("kind", ["tent", "wavy"])
+def test_a_network_so_large_that_eight_lanes_are_kept_in_a_byte(monkeypatch, kind):
+    monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)
+    nodes = many_lanes.BYTES_ABOVE + 3
+    edges = np.random.default_rng(0).integers(nodes, size=(nodes, 2))
+    check(nodes, edges, [], kind, [0.2, 0.4, 0.9, 1.0] * 2, seed=4, threads=2, spans=(2,))

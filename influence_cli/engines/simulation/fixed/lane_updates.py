@@ -1,0 +1,174 @@
+"""Two ways to update the nodes in all lanes: one node at a time, or a bundle of nodes at a time.
+
+Each has `update_part`, which takes one step of some bands, and returns the word of the lanes that changed.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
+from influence_cli.engines.simulation.fixed.lane_rules import LaneRules, SharedWindows
+from influence_cli.engines.simulation.wiring import Wiring, wire
+from influence_cli.model import Realization
+from influence_cli.numerics import bitslice
+from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.bitslice import Bundled, Listed, Word, is_less, select
+from influence_cli.numerics.bundles import bundle_size, gather, load_bundle, plane_of, spread, store_bundle
+from influence_cli.numerics.jit import inline, kernel, method
+from influence_cli.numerics.streams import LEVEL, UPDATE
+from influence_cli.numerics.words import load, places_of, repeated, store
+
+
+class NodeByNode(NamedTuple):
+    """It serves lanes of any kind. A word narrower than the CPU's vectors leaves part of each idle."""
+
+    inputs: Listed
+    rules: LaneRules
+    permanent: bool
+
+    @method
+    def update_part(
+        self, wiring: Wiring, bands: Ints, draws: Draws, scratch: Scratch, step: int, old: Array, new: Array
+    ) -> Word:
+        """Count each node's active inputs, and have the rules respond."""
+        starts, seen, rules = wiring.edges.starts, scratch.planes[1:], self.rules
+        changed = repeated(old, 0)
+        stays_on = repeated(old, -1 if self.permanent else 0)
+        for band in range(len(bands) - 1):
+            first, last = bands[band], bands[band + 1]
+            edge, k = starts[first], starts[first + 1] - starts[first]
+            height = bitslice.bit_length(k + 1)  # a window's stop can be k + 1
+            rules.prepare(first, last, k, draws)
+            for node in range(first, last):
+                if not draws.are_shared and ((node & 3) == 0 or node == bands[0]):
+                    draws.draw_by_lane(node, step, scratch)
+                bitslice.count(old, self.inputs, edge, k, seen, height)
+                edge += k
+                own = load(old, node)
+                flips = own ^ (rules.respond(node, k, height, own, draws, scratch) | (own & stays_on))
+                if draws.for_updates:
+                    flips = flips & draws.updates(node, scratch)
+                store(new, node, own ^ flips)
+                changed = changed | flips
+        return changed
+
+
+class BundleByBundle(NamedTuple):
+    """Where narrow lanes share their windows and their draws, one vector holds the words of several nodes.
+
+    Neighbouring positions have nearly equal degrees. A node with fewer inputs than others of its bundle makes
+    up for them by reading position N, which is never active. This layout is known as sliced ELLPACK (Monakov,
+    Lokhmotov and Avetisyan, HiPEAC 2010).
+    """
+
+    size: int  # the nodes of a bundle
+    inputs: Bundled
+    starts: Ints  # each bundle's first entry of `inputs`
+    rule: SharedWindows
+    windows: Array  # (own, first or stop, position), at this step. Those from position N on are empty
+    permanent: bool
+
+    @classmethod
+    def of(cls, rule: SharedWindows, realization: Realization, lanes: int, words: int) -> "BundleByBundle":
+        """Prepare for so many lanes, whose state is padded to so many words."""
+        size, wiring = bundle_size(lanes), realization.of_network(wire)
+        inputs, starts = realization.kept_with_network("bundles", size, partial(_bundled, wiring, size))
+        windows = np.zeros((len(rule.windows), 2, words), np.int32)
+        if not rule.draws_levels:
+            windows[..., : len(wiring.order)] = rule.windows
+        return cls(size, inputs, starts, rule, windows, realization.system.rule.keys.permanent)
+
+    @method
+    def update_part(
+        self, wiring: Wiring, bands: Ints, draws: Draws, scratch: Scratch, step: int, old: Array, new: Array
+    ) -> Word:
+        """Count the active inputs of each bundle, and compare them with its windows."""
+        if self.rule.draws_levels:
+            _find_windows(self.rule, wiring, bands, draws.shared[LEVEL], self.windows)
+        seen, windows = scratch.bundle_planes, self.windows
+        changed = repeated(seen, 0)
+        stays_on = repeated(seen, -1 if self.permanent else 0)
+        for bundle in range(uint64(bands[0] // self.size), uint64(-(-bands[-1] // self.size))):
+            start = self.starts[bundle]
+            k = self.starts[uint64(bundle) + uint64(1)] - start
+            height = bitslice.bit_length(k + 1)  # a window's stop can be k + 1
+            bitslice.count(old, self.inputs, start, k, seen, height)
+            own = load_bundle(old, bundle)
+            on = _within(seen, height, windows[0], bundle, old)
+            if len(windows) == 2:
+                on = select(own, _within(seen, height, windows[1], bundle, old), on)
+            flips = own ^ (on | (own & stays_on))
+            if draws.for_updates:
+                flips = flips & gather(draws.stair_of[UPDATE], bundle, draws.updating)
+            store_bundle(new, bundle, own ^ flips)
+            changed = changed | flips
+        return _in_any_word(changed, self.size, scratch.planes)
+
+
+LaneUpdate = NodeByNode | BundleByBundle
+
+
+def lane_update(
+    rules: LaneRules, draws: Draws, realization: Realization, lanes: int, words: Array
+) -> LaneUpdate:
+    """The faster way that serves so many lanes, whose state is in these words."""
+    if isinstance(rules, SharedWindows) and draws.are_shared and bundle_size(lanes) > 1:
+        return BundleByBundle.of(rules, realization, lanes, len(words))
+    inputs = Listed(places_of(realization.of_network(wire).edges.sources, words))
+    return NodeByNode(inputs, rules, realization.system.rule.keys.permanent)
+
+
+def _bundled(wiring: Wiring, size: int) -> tuple[Bundled, Ints]:
+    """The inputs of bundles of so many positions, and the first entry of each bundle."""
+    nodes = len(wiring.order)
+    longest = np.maximum.reduceat(wiring.inputs, np.arange(0, nodes, size))
+    starts = np.append(0, np.cumsum(longest))
+    indices = np.full((starts[-1], size), nodes, np.promote_types(np.min_scalar_type(nodes), np.uint16))
+    _interleave(wiring.edges.starts, wiring.edges.sources, starts, indices)
+    return Bundled(indices.ravel()), starts
+
+
+@kernel
+def _interleave(edge_starts: Ints, sources: Array, bundle_starts: Ints, indices: Array) -> None:
+    for node in range(len(edge_starts) - 1):
+        bundle, slot = divmod(node, indices.shape[1])
+        for i in range(edge_starts[node + 1] - edge_starts[node]):
+            indices[bundle_starts[bundle] + i, slot] = sources[edge_starts[node] + i]
+
+
+@inline
+def _find_windows(rule: SharedWindows, wiring: Wiring, bands: Ints, levels: Array, windows: Array) -> None:
+    """Set the windows of these bands to those that their levels give."""
+    of_stair = rule.windows
+    for band in range(len(bands) - 1):
+        row = rule.row_of[wiring.inputs[bands[band]]]
+        for node in range(uint64(bands[band]), uint64(bands[band + 1])):
+            stair = rule.stairs.stair(row, levels[node])
+            windows[0, 0, node], windows[0, 1, node] = of_stair[0, 0, stair], of_stair[0, 1, stair]
+            if len(windows) == 2:
+                windows[1, 0, node], windows[1, 1, node] = of_stair[1, 0, stair], of_stair[1, 1, stair]
+
+
+@inline
+def _within(planes: Array, height: int, windows: Array, bundle: int, like: Array) -> Word:
+    """The lanes of a bundle whose count lies in first ≤ j < stop. Those are the two rows of `windows`."""
+    first, stop = spread(windows[0], bundle, like), spread(windows[1], bundle, like)
+    too_few = few_enough = repeated(planes, 0)
+    for plane in range(height):
+        digit = load(planes, plane)
+        too_few = is_less(too_few, digit, plane_of(first, plane))
+        few_enough = is_less(few_enough, digit, plane_of(stop, plane))
+    return few_enough ^ (few_enough & too_few)
+
+
+@inline
+def _in_any_word(bundle: Word, size: int, room: Array) -> Word:
+    """The lanes that are set in any word of a bundle. It is taken apart in `room`, an array of such words."""
+    store_bundle(room, 0, bundle)
+    found = load(room, 0)
+    for i in range(1, size):
+        found = found | load(room, i)
+    return found
