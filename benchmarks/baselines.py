@@ -130,29 +130,3 @@ def sponet(network: Network, start: np.ndarray, infection: float | None, units: 
     rates = rates if infection else {"r": 1, "r_tilde": 0}
     model = CNVM(CNVMParameters(num_opinions=2, network=lists, **rates))
     return quickest(lambda: model.simulate(units, start, t_eval=units + 1), 2) / units
-
-
-def cynetdiff(
-    network: Network, seeds: np.ndarray, probability: float | None, runs: int = 200
-) -> float | None:
-    """Seconds for a run of the independent cascade, or without `probability` of linear thresholds."""
-    try:
-        import networkx
-        from cynetdiff.utils import networkx_to_ic_model, networkx_to_lt_model
-    except ImportError:
-        return None
-    graph = networkx.empty_graph(network.nodes, networkx.DiGraph)
-    graph.add_edges_from(network.arrows().T.tolist())
-    model, _ = (
-        networkx_to_ic_model(graph, activation_prob=probability)
-        if probability
-        else networkx_to_lt_model(graph)
-    )
-    model.set_seeds(seeds.tolist())
-
-    def spread() -> None:
-        for _ in range(runs):
-            model.reset_model()
-            model.advance_until_completion()
-
-    return quickest(spread, 1) / runs

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 import influence_cli
-from benchmarks.harness import Row, Study, in_turn, public_network, quickest
+from benchmarks.harness import ROOT, Row, Study, in_turn, influence, public_network, quickest
 from influence_cli.networks.network import Network
 
 THRESHOLD = {"kind": "thresholds", "on": {"uniform": [0, 1]}, "permanent": True}
@@ -52,6 +53,32 @@ def measure() -> Iterator[Row]:
         spec["initial"] = {"count": hubs, "choose": "hubs"} if hubs else {"each_node": True}
         ours, theirs = in_turn(partial(_our_run, spec), _peer(spec), rounds=3)
         yield Row(what, ours * 1e6, "µs", "CyNetDiff", theirs and theirs * 1e6, target, aim)
+    yield from _many_runs()
+
+
+def _many_runs() -> Iterator[Row]:
+    """What a run costs before its first step, and the memory of a million."""
+    villages = {"kind": "file", "path": str(ROOT / "configs" / "villages.csv")}
+    sis = {"kind": "sis", "infection": 0.2, "recovery": 0.3}
+    one_step = {"transient": 0, "measure": 1}
+    continuous = {"response": sis, "time": one_step | {"continuous": True}}
+    weights = sparse.random_array((90, 90), density=0.07, rng=np.random.default_rng(0))
+    weighted = {"kind": "graph", "graph": weights.tocsr(), "weighted": True}
+    for what, keys in {
+        "a cascade": {"response": CASCADE | {"probability": 0.2}, "time": one_step},
+        "`sis` in continuous time": continuous,
+        "weighted `sis` in continuous time": continuous | {"network": weighted},
+        "`sis` in discrete time": {"response": sis, "time": one_step},
+    }.items():
+        spec = {"engine": "simulation", "network": villages, "replicates": 20_000} | keys
+        yield Row(f"a run of one step on 90 nodes: {what}", min(_our_run(spec) for _ in range(3)) * 1e6, "µs")
+    if path := public_network("NetHEPT"):
+        words = "sweep --engine simulation --replicates 1000000 --overwrite -o million.h5"
+        words += " --set response.kind=cascade --set initial.count=1"
+        words += " --set network.directed=true --set network.weighted=true --network"
+        yield Row(
+            "a million cascades on NetHEPT, on all cores", influence(words, path).megabytes, "MB", target=500
+        )
 
 
 def _our_run(spec: dict[str, Any]) -> float:

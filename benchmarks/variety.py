@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-import influence_cli
 from benchmarks import baselines
 from benchmarks.fixed import fixed, micro
-from benchmarks.harness import Row, Study, in_turn, public_network, quickest, step_time
+from benchmarks.harness import Row, Study, in_turn, public_network, step_time
 
 TIME = {"transient": 1500, "measure": 500}
 PARAMETERS = {
@@ -17,11 +16,6 @@ PARAMETERS = {
     "infection": ({"kind": "sis", "recovery": 0.3}, 0.05, 0.4),
     "temperature": ({"kind": "ising"}, 5, 15),
 }
-CASCADES = {
-    "linear threshold": ({"kind": "thresholds", "on": {"uniform": [0, 1]}, "permanent": True}, 5, 15),
-    "independent cascade": ({"kind": "cascade", "probability": 0.05}, 2, 4),
-}
-RUNS = 2048
 
 
 def measure() -> Iterator[Row]:
@@ -37,7 +31,7 @@ def measure() -> Iterator[Row]:
     if path := public_network("facebook_combined"):
         yield from _on_facebook(path)
     else:
-        yield Row("replicates and cascades on facebook_combined", None, "µs")
+        yield Row("replicates on facebook_combined", None, "µs")
 
 
 def _on_facebook(path: Path) -> Iterator[Row]:
@@ -52,16 +46,3 @@ def _on_facebook(path: Path) -> Iterator[Row]:
         )
         what = f"256 replicates of P-F on facebook_combined, α = {alpha}"
         yield Row(what, ours, "µs", "graph-tool", micro(theirs), 30, 100)
-
-    hubs = np.argsort(-network.inputs)[:10]
-    for name, (response, *goals) in CASCADES.items():
-        spec = {"engine": "simulation", "design": "D-F", "network": given, "response": response}
-        spec |= {"initial": {"active": network.labels[hubs].tolist()}, "replicates": RUNS}
-        spec |= {"time": {"transient": 300, "measure": 1}}
-        whole = partial(influence_cli.run, spec, "cascade.h5", workers=1, overwrite=True)
-        ours, theirs = in_turn(
-            partial(quickest, whole, 1),
-            partial(baselines.cynetdiff, network, hubs, response.get("probability")),
-        )
-        what = f"{name} from its 10 hubs: a whole run, from reading the file to writing the result"
-        yield Row(what, ours / RUNS * 1e6, "µs", "CyNetDiff", micro(theirs), *goals)
