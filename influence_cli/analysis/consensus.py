@@ -138,7 +138,8 @@ class _FaintDissent:
             added_before = added / total
 
         # Close to a threshold the frozen clusters take over ever more slowly, and the factor only creeps.
-        factors = of_added if added > _LEAST_ADDED and of_added else of_total
+        is_piling_up = total > 1 and added > _LEAST_ADDED
+        factors = of_added if is_piling_up and of_added else of_total
         halfway, last = self._per_step(factors[len(factors) // 2]), self._per_step(factors[-1])
         is_steady = abs(last - halfway) < _STEADY_CREEP or (last > 1) == (halfway > 1)
         return Growth(last, is_rough=True) if is_steady else Growth(np.nan)

@@ -170,6 +170,7 @@ def test_an_orbit_of_the_ame_that_dies_has_the_exponent_of_its_end():
     assert late["lyapunov"] < -0.2
 
 
+@pytest.mark.slow
 def test_the_cascade_window_is_one_outline():
     """Watts's condition: the nodes that one active neighbour turns on must form a giant component."""
 
