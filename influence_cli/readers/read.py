@@ -114,7 +114,8 @@ def _finish(
     node_rows: NodeRows | None,
 ) -> tuple[Loaded, list[Doubt]]:
     """Clean a draft, and judge the network that comes out. Return it with the doubts about it."""
-    add_nodes(draft, more_nodes)
+    if len(more_nodes):
+        add_nodes(draft, more_nodes)
     loaded = clean(draft, name, instructions.cleaning)
     doubts = judge(draft, loaded, instructions, name)
 

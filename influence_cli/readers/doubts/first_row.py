@@ -44,7 +44,7 @@ def _could_be_counts(nodes: int, edges: int, rows: EdgeRows) -> bool:
         return True  # either the count or the rows may take each edge in both directions
     if rows.labels.dtype == object or below < _FEWEST_ROWS or not rows.is_first_row_top:
         return False
-    return bool(edges > rows.labels[rows.pairs[1:]].max() + 1)
+    return edges > int(rows.labels[rows.pairs[1:]].max()) + 1
 
 
 def titles_of_pandas_as_an_edge(outcome: Outcome) -> Doubt | None:
@@ -55,19 +55,24 @@ def titles_of_pandas_as_an_edge(outcome: Outcome) -> Doubt | None:
     first = rows.sample.rows[0]
     if len(first) < 2 or first != [str(column) for column in range(len(first))]:
         return None
-    only_here = len(_only_in_first_row(rows))
-    is_odd = only_here == 2 or any(
-        _lies_outside(column, rows.sample.fields(column)[1:]) for column in rows.ignored
-    )
-    if not is_odd and len(rows.pairs) > _MANY_ROWS:
-        is_like_csv = "0 1" not in rows.excerpt  # with a space, it is far more often an edge
-        is_odd = (only_here == 1 and is_like_csv) or (
-            (only_here == 1 or is_like_csv) and _is_out_of_order(rows)
-        )
-    if not is_odd:
+    if not _is_unlike_the_rest(rows):
         return None
     cause = f"line {rows.first_line} is read as an edge, but pandas writes the same as a header"
     return Doubt(cause, [NO_EDGE], _IS_AN_EDGE)
+
+
+def _is_unlike_the_rest(rows: EdgeRows) -> bool:
+    """Whether a first row 0, 1, 2, … stands out from the rows below it."""
+    only_here = len(_only_in_first_row(rows))
+    if only_here == 2 or any(
+        _lies_outside(column, rows.sample.fields(column)[1:]) for column in rows.ignored
+    ):
+        return True
+    if len(rows.pairs) <= _MANY_ROWS:
+        return False
+    if "0 1" in rows.excerpt:  # with a space it is far more often an edge, so both signs are needed
+        return only_here == 1 and _is_out_of_order(rows)
+    return only_here == 1 or _is_out_of_order(rows)
 
 
 def _lies_outside(number: int, fields: list[str]) -> bool:

@@ -89,7 +89,8 @@ def _as_integer(id_: str) -> str:
 def _directed(fields: dict[str, str], name: str, line: int) -> bool | None:
     if "directed" not in fields:
         return None
-    if (flag := _FLAGS.get(fields["directed"].lower())) is None:
+    flag = _FLAGS.get(fields["directed"].lower())
+    if flag is None:
         raise error_on_line(name, line, f"directed must be 0 or 1, not {quote(fields['directed'])}")
     return flag
 

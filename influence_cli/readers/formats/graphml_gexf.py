@@ -227,6 +227,7 @@ class _Reader:
         """Tell whether an attribute says directed (True), undirected (False) or neither (None)."""
         if token is None or token.strip().lower() == "mixed":  # then each edge has its own
             return None
-        if (directed := _DIRECTIONS.get(token.strip().lower())) is None:
+        directed = _DIRECTIONS.get(token.strip().lower())
+        if directed is None:
             raise self.refuse(f"{quote(token)} is no direction; expected directed or undirected")
         return directed

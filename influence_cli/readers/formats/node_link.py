@@ -77,7 +77,8 @@ def _read(document: Any, name: str, weighing: Weighing | None) -> Draft:
 def _find_graph(document: Any, name: str, notes: list[str]) -> _Graph:
     """Find the lists of nodes and edges, wherever the document's dialect keeps them."""
     outer = document if isinstance(document, dict) else {"edges": document}  # pandas' records
-    if isinstance(graphs := outer.get("graphs"), list) and len(graphs) == 1:
+    graphs = outer.get("graphs")
+    if isinstance(graphs, list) and len(graphs) == 1:
         outer = {"graph": graphs[0]}
     inner = next((outer[key] for key in ("elements", "graph") if _has_edges(outer.get(key))), outer)
     if not _has_edges(inner):

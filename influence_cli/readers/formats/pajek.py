@@ -90,9 +90,11 @@ class _Reader:
         self.nodes, self.first_mode = counts[0], counts[1] if len(counts) > 1 else 0
         check_nodes(self.nodes, self.name)
         for line in body:
-            if not (match := _VERTEX.match(line.text)):
+            match = _VERTEX.match(line.text)
+            if match is None:
                 raise error_on_line(self.name, line.number, f"unpaired quote in {quote(line.text)}")
-            if (vertex := self.vertex(match[1], line)) in self.names:
+            vertex = self.vertex(match[1], line)
+            if vertex in self.names:
                 raise error_on_line(self.name, line.number, f"vertex {vertex + 1} is declared twice")
             self.names[vertex] = match[2] or match[3] or ""
 

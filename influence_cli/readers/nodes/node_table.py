@@ -136,7 +136,8 @@ def add_listed_nodes(draft: Draft, listed: Content) -> None:
 def _open(path: Path, draft: Draft, instructions: Instructions, is_network_file: bool) -> tuple[Table, int]:
     """Find the node table in its file, and the column of its labels."""
     titles = list(LABEL_TITLES)
-    if isinstance(source := draft.columns.get("source"), str):
+    source = draft.columns.get("source")
+    if isinstance(source, str):
         titles.append(source)
 
     def search(text: str, name: str) -> Table | None:

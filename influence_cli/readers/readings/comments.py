@@ -37,7 +37,8 @@ def declared_direction(comments: list[Line], notes: list[str]) -> Direction | No
         if statement := _STATEMENT.match(line.text):
             holds = FLAGS.get((statement["flag"] or "true").lower())
             if holds is not None:
-                return "undirected" if holds == bool(statement["un"]) else "directed"
+                is_directed = not holds if statement["un"] else holds
+                return "directed" if is_directed else "undirected"
     for line in comments:
         if direction := _described_as(line.text.lower()):
             notes.append(f"line {line.number} says that the network is {direction}")

@@ -1,7 +1,7 @@
 """The fast path for edge lists of integers: whole blocks of lines at a time, in NumPy.
 
-It accepts only what is plainly regular and stops at the first block that is not. The reader of tokens in
-`rows` goes on from there, so that one alone decides the doubtful cases and tokens the errors.
+It accepts only what is plainly regular and stops at the first block that is not. The reader of text in
+`label_pairs.py` goes on from there.
 """
 
 import re
@@ -15,29 +15,28 @@ from influence_cli.readers.table.lines import SPACE
 from influence_cli.readers.table.rows import Table
 
 _GOLDEN = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio, for multiplicative hashing
+_DIGITS_IN_32_BITS, _DIGITS_IN_64_BITS = 9, 19
 _COMMENT = re.compile(rb"^[#%] .*\n", re.MULTILINE)
 
 
 def take_integers(table: Table, columns: tuple[int, int], kept: Sequence[KeptColumn] = ()) -> Ints:
     """Read the two columns as far as they hold plain integers, and move the table's start past them."""
-    text = table.text
-    pairs = np.empty((text.count("\n", table.start) + 1, 2), np.int64)
-    count = 0
-    while table.start < len(text):
-        end = table.end_of_block()
-        block = text[table.start : end]
-        found = _parse(block.encode(), table.delimiter, table.width, columns, kept)
-        if found is None:
+    parts: list[Ints] = [np.empty((0, 2), np.int64)]
+    while table.start < len(table.text):
+        stop = table.end_of_block()
+        block = table.text[table.start : stop].encode()
+        pairs = _parse(block, table.delimiter, table.width, columns, kept)
+        if pairs is None:
             break
-        pairs[count : count + len(found)] = found
-        count += len(found)
-        table.start, table.line = end, table.line + block.count("\n")
-    return pairs[:count]
+        parts.append(pairs)
+        table.move_to(stop)
+    return np.concatenate(parts)
 
 
 def _parse(
     block: bytes, delimiter: str, width: int, columns: tuple[int, int], kept: Sequence[KeptColumn]
 ) -> Ints | None:
+    """Return the two columns of a block of whole lines, or None unless they hold only plain integers."""
     if b"#" in block or b"%" in block:
         block = _COMMENT.sub(b"", block)
     if not block.isascii() or any(byte in block for byte in b'"#%\v\f'):
@@ -90,22 +89,26 @@ def _scan(block: bytes, delimiter: str, width: int, columns: tuple[int, int]) ->
 
 
 def _numbers(data: Array, ends: Ints, lengths: Ints) -> Ints | None:
-    """The values of the fields that stop before `ends`, if all are digits without a leading zero."""
+    """Return the values of the fields that stop before `ends`, if all are digits without a leading zero."""
     longest = int(lengths.max(initial=0))
-    if longest > 19 or ((data[ends - lengths] == ord("0")) & (lengths > 1)).any():
+    if longest > _DIGITS_IN_64_BITS or ((data[ends - lengths] == ord("0")) & (lengths > 1)).any():
         return None
-    values = np.zeros(len(ends), np.uint64)
+    values = np.zeros(len(ends), np.uint32 if longest <= _DIGITS_IN_32_BITS else np.uint64)
+    shortest = int(lengths.min(initial=longest))
     for place in range(longest, 0, -1):
-        digits = (data.take(ends - place, mode="clip") - ord("0")) * (lengths >= place)
+        digits = data.take(ends - place, mode="clip") - ord("0")
+        if place > shortest:
+            digits *= lengths >= place  # what lies before a short number counts as 0
         if digits.max() > 9:
             return None
         values *= 10
         values += digits
-    return None if (values >> 63).any() else values.view(np.int64)
+    numbers = values.astype(np.int64)
+    return None if (numbers < 0).any() else numbers  # negative if they were too large
 
 
 def renumber(ids: Ints) -> tuple[Ints, Ints]:
-    """The distinct values of `ids`, in any order, and `ids` as int32 indices into them."""
+    """Return the distinct values of `ids`, in any order, and `ids` as int32 indices into them."""
     if not ids.size:
         return ids.ravel(), ids.astype(np.int32)
     if ids.min() >= 0 and ids.max() < 2 * ids.size:

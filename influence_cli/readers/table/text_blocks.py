@@ -28,7 +28,7 @@ class Fields(NamedTuple):
     lengths: Ints
 
     def spans(self, columns: tuple[int, ...]) -> Spans:
-        """The fields of some columns, row after row."""
+        """Return the fields of some columns, row after row."""
         return Spans(self.data, self.starts.take(columns, 1).ravel(), self.lengths.take(columns, 1).ravel())
 
     def has_empty_row(self) -> bool:
@@ -36,7 +36,7 @@ class Fields(NamedTuple):
         return not self.lengths[:, 0].all() and not self.lengths.any(axis=1).all()
 
     def joined(self, column: int) -> str:
-        """The fields of one column, each followed by a zero character."""
+        """Return the fields of one column, each followed by a zero character."""
         lengths = self.lengths[:, column] + 1
         ends = np.cumsum(lengths)
         places = np.arange(lengths.sum()) + np.repeat(self.starts[:, column] - ends + lengths, lengths)
@@ -52,18 +52,18 @@ def split_block(block: str, table: Table) -> Fields | None:
         if '"' in block and _COMMENT.search(block):
             return None  # the line may lie inside a quoted field
         block = _COMMENT.sub("", block)
-    spaced = table.delimiter == SPACE
+    is_spaced = table.delimiter == SPACE
     if any(space in block for space in _RARE_SPACES) or (
-        table.delimiter != "\t" and _has_odd_tab(block, spaced)
+        table.delimiter != "\t" and _has_odd_tab(block, is_spaced)
     ):
         return None
-    if spaced:
+    if is_spaced:
         block = block.replace("\t", " ")
         if "#" in block and " #" in block:
             return None
     data = np.frombuffer(bytearray(block.encode()), np.uint8)
     separators = data == ord(table.delimiter)
-    if "{" in block and not _keep_dictionaries_whole(block, data, separators, spaced):
+    if "{" in block and not _keep_dictionaries_whole(block, data, separators, is_spaced):
         return None
     if '"' in block:
         unquoted = _unquote(data, separators)
@@ -72,22 +72,23 @@ def split_block(block: str, table: Table) -> Fields | None:
         data = unquoted
     else:
         data[separators] = _END
-    marked = _tidy(data, spaced)
+    marked = _tidy(data, is_spaced)
     if table.header and "\0".join(table.header).encode() + b"\n" in marked:
         return None
     return _regular(marked, table.width)
 
 
-def _has_odd_tab(block: str, spaced: bool) -> bool:
-    return "\t" in block and (not spaced or '"' in block or "{" in block)
+def _has_odd_tab(block: str, is_spaced: bool) -> bool:
+    """Whether a block has a tab that is not its delimiter, and cannot simply be taken for a space."""
+    return "\t" in block and (not is_spaced or '"' in block or "{" in block)
 
 
-def _keep_dictionaries_whole(block: str, data: Array, separators: Array, spaced: bool) -> bool:
+def _keep_dictionaries_whole(block: str, data: Array, separators: Array, is_spaced: bool) -> bool:
     """Unmark the space in each `{'weight': 2}`. Return whether rows end with these, or with `{}`, alone."""
     opened = np.flatnonzero(data == ord("{"))
     if len(opened) == block.count("{}"):
         return True
-    if not spaced or '"' in block or len(opened) != block.count(_WEIGHT) + block.count("{}"):
+    if not is_spaced or '"' in block or len(opened) != block.count(_WEIGHT) + block.count("{}"):
         return False
     weighted = opened[data[opened + 1] != ord("}")]
     separators[weighted + len(_WEIGHT) - 1] = False
@@ -111,22 +112,21 @@ def _unquote(data: Array, separators: Array) -> Array | None:
         return None
     if ((closing == opening + 1) & (before != _QUOTE) & (after != _QUOTE)).any():
         return None  # an empty field, which between spaces would vanish
-    padded = (data[opening + 1] == _SPACE) & (before != _QUOTE) | (data[closing - 1] == _SPACE) & (
-        after != _QUOTE
-    )
-    if padded.any():
+    has_space_first = (data[opening + 1] == _SPACE) & (before != _QUOTE)
+    has_space_last = (data[closing - 1] == _SPACE) & (after != _QUOTE)
+    if has_space_first.any() or has_space_last.any():
         return None
     is_quote[opening[before == _QUOTE]] = False  # of two quotes in a row, one stays
     return np.compress(~is_quote, data)
 
 
-def _tidy(data: Array, spaced: bool) -> bytes:
+def _tidy(data: Array, is_spaced: bool) -> bytes:
     """Remove blank lines, and the spaces around fields."""
     edge = (data == _END) | (data == _NEWLINE) | (data == _SPACE)
     marked = data.tobytes()
     if not (edge[:1].any() or (edge[1:] & edge[:-1]).any()):
         return marked
-    space = b"\0" if spaced else b" "
+    space = b"\0" if is_spaced else b" "
     cuts = [(space + b"\0", b"\0"), (b"\0" + space, b"\0"), (space + b"\n", b"\n"), (b"\n" + space, b"\n")]
     marked = b"\n" + marked
     for loose, tight in [*cuts, (b"\n\n", b"\n")]:
@@ -136,7 +136,7 @@ def _tidy(data: Array, spaced: bool) -> bytes:
 
 
 def _regular(marked: bytes, width: int) -> Fields | None:
-    """The fields, if every line has `width` of them and none could be a comment."""
+    """Find the fields, if every line has `width` of them and none could be a comment."""
     data = np.frombuffer(marked, np.uint8)
     newline = data == _NEWLINE
     ends = np.flatnonzero(newline | (data == _END))

@@ -5,6 +5,7 @@ is a row of 64-bit integers, padded with zero bytes, which no text has. Whole to
 never their hashes.
 """
 
+import math
 from functools import reduce
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ _MULTIPLIERS = np.array([0x9E3779B97F4A7C15 * (2 * at + 1) % 2**64 for at in ran
 
 
 class Spans(NamedTuple):
-    """Words as stretches of UTF-8 `data`."""
+    """Tokens as stretches of UTF-8 `data`."""
 
     data: bytes
     starts: Ints
@@ -52,7 +53,8 @@ class TokenIndex:
         pending, slots = np.arange(len(tokens)), self._home(tokens)
         while len(pending):
             found = self._slots.take(slots)
-            if len(free := np.flatnonzero(found < 0)):
+            free = np.flatnonzero(found < 0)
+            if len(free):
                 self._settle(tokens[free], slots[free], pending[free])
                 found[free] = self._slots[slots[free]]
             numbers[pending] = found
@@ -76,11 +78,12 @@ class TokenIndex:
         return b"\0".join(spelled).decode().split("\0")[: self._count], places
 
     def _pack(self, spans: Spans) -> Array:
+        """Turn each token into a row of 64-bit integers, as wide as the rows of the known tokens."""
         data, starts, lengths = spans
         long = np.flatnonzero(lengths > _LONGEST)
         if len(long):
             lengths = np.where(lengths > _LONGEST, 0, lengths)
-        width = max(-(-int(lengths.max(initial=0)) // 8), self._tokens.shape[1])
+        width = max(math.ceil(int(lengths.max(initial=0)) / 8), self._tokens.shape[1])
         if width > self._tokens.shape[1]:
             self._tokens = np.pad(self._tokens, ((0, 0), (0, width - self._tokens.shape[1])))
         padded = data + bytes(_LONGEST + 8)
@@ -94,23 +97,21 @@ class TokenIndex:
         return tokens
 
     def _home(self, tokens: Array) -> Ints:
-        """The first slot to try. Padding adds nothing to a hash, so the width does not change it."""
+        """Return the first slot to try for each token. Padding adds nothing to a hash."""
         hashes = np.zeros(len(tokens), np.uint64)
         for part, multiplier in zip(tokens.T, _MULTIPLIERS, strict=False):
             mixed = part * multiplier
-            hashes += (mixed ^ mixed >> 32) * _MULTIPLIERS[0]
-        return (hashes >> 65 - len(self._slots).bit_length()).view(np.int64)
+            hashes += (mixed ^ (mixed >> 32)) * _MULTIPLIERS[0]
+        return (hashes >> (65 - len(self._slots).bit_length())).view(np.int64)
 
     def _settle(self, tokens: Array, slots: Ints, places: Ints) -> None:
         """Give each of these empty slots to the first token that wants it."""
         taken, winners = np.unique(slots, return_index=True)
         new = slice(self._count, self._count + len(taken))
         self._slots[taken] = np.arange(new.start, new.stop)
-        self._tokens[new], self._firsts[new], self._count = (
-            tokens[winners],
-            self._seen + places[winners],
-            new.stop,
-        )
+        self._tokens[new] = tokens[winners]
+        self._firsts[new] = self._seen + places[winners]
+        self._count = new.stop
 
     def _reserve(self, more: int) -> None:
         """Make room for so many new tokens, with most of the slots left empty."""

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from influence_cli.readers.table.lines import body
+from influence_cli.readers.table.lines import body, quoted
 
 _TEXT = r"""'[^'\n]*+'|"[^"\n]*+\""""
 _FLAT = rf"""\((?:{_TEXT}|[^()\n'"])*+\)"""
@@ -27,11 +27,11 @@ def without_tuples(text: str) -> str:
         return "\n".join(_as_rows(line) for line in text.split("\n"))
     if any(mark in row for row in rows for mark in "\t;|") or not any(_LABEL.match(row) for row in rows):
         return text
-    return _LABEL.sub(lambda found: _quoted(found[1]) if found[1] else found[0], text)
+    return _LABEL.sub(lambda found: quoted(found[1]) if found[1] else found[0], text)
 
 
 def _are_rows(rows: list[str]) -> bool:
-    """Two tuples on a line are an edge between them, unless brackets make them items of a list."""
+    """Whether each tuple is a row. Two on a line are the ends of an edge, unless they are in a list."""
     listed = rows[0].lstrip().startswith("[")
     for row in rows:
         rest, count = _ROW.subn("", row)
@@ -41,6 +41,7 @@ def _are_rows(rows: list[str]) -> bool:
 
 
 def _as_rows(line: str) -> str:
+    """Write the tuples of a line as rows with tabs. A line with anything else stays as it is."""
     if _ROW.sub("", line).strip(_BETWEEN):
         return line
     return "\n".join("\t".join(map(_field, _ITEMS.findall(row))) for row in _ROW.findall(line))
@@ -49,8 +50,4 @@ def _as_rows(line: str) -> str:
 def _field(item: str) -> str:
     if scalar := _SCALAR.fullmatch(item):
         item = scalar[1] or scalar[2] or ""
-    return item if item.isdigit() else _quoted(item)
-
-
-def _quoted(field: str) -> str:
-    return '"' + field.replace('"', '""') + '"'
+    return item if item.isdigit() else quoted(item)

@@ -62,7 +62,8 @@ def find_ties(
     if False not in meanings or not (says_tie or True in meanings):
         return None
     is_blank = values.is_missing()
-    if len(unanswered := np.flatnonzero(is_blank & (pairs[:, 0] != pairs[:, 1]))):
+    unanswered = np.flatnonzero(is_blank & (pairs[:, 0] != pairs[:, 1]))
+    if len(unanswered):
         text = values.texts[values.codes[unanswered[0]]]
         problem = f"{quote(text)} does not say whether this pair has an edge; write 0 for none"
         raise values.row_error(int(unanswered[0]), problem)
@@ -97,15 +98,24 @@ def every_pair_is_ordered(pairs: Ints, nodes: int) -> bool | None:
     """
     if len(pairs) < _FEWEST_PAIRS:
         return None
-    without_loops = int(np.count_nonzero(pairs[:, 0] != pairs[:, 1]))
-    sources, targets = (int(np.count_nonzero(np.bincount(ends))) for ends in pairs.T)
-    are_across = sources + targets == nodes and min(sources, targets) > 1 and sources * targets == len(pairs)
-    are_ordered = without_loops == nodes * (nodes - 1)
-    are_unordered = 2 * without_loops == nodes * (nodes - 1)
-    if not (are_across or are_ordered or are_unordered):
+    all_pairs = nodes * (nodes - 1)
+    without_loops = len(pairs)
+    if 2 * len(pairs) >= all_pairs:
+        without_loops = int(np.count_nonzero(pairs[:, 0] != pairs[:, 1]))
+    are_ordered = without_loops == all_pairs
+    if not (are_ordered or 2 * without_loops == all_pairs or _are_as_many_as_across(pairs, nodes)):
         return None
     packed = pack(*(pairs if are_ordered else np.sort(pairs, axis=1)).T)
     return are_ordered if len(np.unique(packed)) == len(pairs) else None
+
+
+def _are_as_many_as_across(pairs: Ints, nodes: int) -> bool:
+    """Whether no source is a target, and there are as many rows as pairs of a source and a target."""
+    first_degree = int(np.count_nonzero(pairs[:, 0] == pairs[0, 0]))
+    if first_degree * (nodes - first_degree) != len(pairs):  # a quick test
+        return False
+    sources, targets = (int(np.count_nonzero(np.bincount(ends))) for ends in pairs.T)
+    return sources + targets == nodes and min(sources, targets) > 1 and sources * targets == len(pairs)
 
 
 def fills_its_groups(pairs: Ints, nodes: int) -> bool:
