@@ -109,7 +109,7 @@ class ObservedTable:
                 )
 
     def _labels_for(self, loaded: Loaded) -> Array:
-        self._labels = self._records.labels_as_in(loaded.network.labels, loaded.network.nodes, loaded.aliases)
+        self._labels = self._records.labels_as_in(loaded.network.labels, loaded.aliases)
         return as_labels(self._labels.texts)
 
     def _sorted_rows(self) -> list[runs.Rows]:

@@ -1,4 +1,4 @@
-"""Signs that the first row of an edge list, which was read as an edge, is a header or a row of counts."""
+"""Signs that the first row of an edge list was taken for what it is not."""
 
 import numpy as np
 
@@ -96,6 +96,17 @@ def header_as_an_edge(outcome: Outcome) -> Doubt | None:
     source, target = map(quote, rows.labels[rows.pairs[0]])
     cause = f"line {rows.first_line} is read as an edge, but {source} and {target} occur nowhere else"
     return Doubt(f"{cause}, so it may be a header", [NO_EDGE], _IS_AN_EDGE)
+
+
+def edge_as_a_header(outcome: Outcome) -> Doubt | None:
+    """Look for a header like `,12` above two columns, which is rather an edge that lacks its source."""
+    rows = _rows_with_open_top(outcome)
+    if rows is None or len(rows.header) != 2 or rows.header[0] or rows.header[1] == "0":  # 0 is pandas' title
+        return None
+    if not any(rows.header[1] in fields for fields in rows.sample.rows):
+        return None
+    cause = f"line {rows.first_line - 1} is read as a header, but {quote(rows.header[1])} is also a node"
+    return Doubt(cause, confirmation={"header": True})
 
 
 def _rows_with_open_top(outcome: Outcome) -> EdgeRows | None:

@@ -25,6 +25,7 @@ _SIGNS = (
     first_row.counts_as_an_edge,
     first_row.titles_of_pandas_as_an_edge,
     first_row.header_as_an_edge,
+    first_row.edge_as_a_header,
     values.rows_with_a_zero,
     values.complete_matrix,
     values.negative_weights,

@@ -7,7 +7,7 @@ from influence_cli.networks.labels import is_integer, some
 from influence_cli.readers.advice import Doubt, offer_groups, offer_survey
 from influence_cli.readers.doubts.outcome import Outcome
 from influence_cli.readers.table.fields import MISSING
-from influence_cli.readers.table.labels import is_rounded, loose_spelling
+from influence_cli.readers.table.labels import is_remark, is_rounded, loose_spelling
 from influence_cli.readers.table.within import names_a_group
 from influence_cli.text.decoding import quote
 
@@ -19,7 +19,6 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _RULE = re.compile(r"\n([-=]{2,})(?=\n)")  # as under the header of a table in Markdown
-_FOOTER = re.compile(r"(total|sum|source|note)s?(:.*)?|.*: .*", re.IGNORECASE)
 _NINES = re.compile(r"9+[89]")  # as surveys code a missing answer
 _MOST_STRAYS = 4  # labels that are text, among integers; more are hardly an accident
 _FEWEST_NODES = 4
@@ -134,7 +133,7 @@ def footer_as_an_edge(outcome: Outcome) -> Doubt | None:
         return None
     source = rows.pairs[-1, 0]
     label, first_label = str(rows.labels[source]), str(rows.labels[rows.pairs[0, 0]])
-    if not _FOOTER.fullmatch(label) or _FOOTER.fullmatch(first_label) or (rows.pairs[:-1] == source).any():
+    if not is_remark(label) or is_remark(first_label) or (rows.pairs[:-1] == source).any():
         return None
     return Doubt(
         f"the last row is read as an edge, but {quote(label)} may be a remark", (), outcome.keys_for_format

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.networks.labels import as_labels, locate, some, spell
+from influence_cli.networks.labels import as_labels, is_integer, locate, some, spell
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.readers.advice import Doubt
 from influence_cli.readers.draft import Draft
@@ -21,7 +21,7 @@ from influence_cli.readers.nodes.records import LABEL_TITLES, find_labelled_head
 from influence_cli.readers.source import Content
 from influence_cli.readers.table.columns import Column, read_columns
 from influence_cli.readers.table.header import ColumnName, columns_titled, find_column, shown_column
-from influence_cli.readers.table.labels import loose_spelling
+from influence_cli.readers.table.labels import is_remark, loose_spelling
 from influence_cli.readers.table.lines import lines
 from influence_cli.readers.table.rows import Table
 from influence_cli.text.decoding import decode, quote
@@ -87,7 +87,7 @@ def read_node_table(path: Path, draft: Draft, instructions: Instructions, is_net
         table, column = _open(path, draft, instructions, is_network_file)
     records = records_of(table, column, {}, instructions.within)
     id_of = {title: id_ for id_, title in draft.titles.items()}
-    named = records.labels_as_in(draft.labels, len(draft.labels), id_of)
+    named = records.labels_as_in(draft.labels, id_of)
     if repeat := records.repeated_node(named):
         raise InputError(f"{repeat}; a node table has one row for each node")
     labels = [named.texts[code] for code in named.codes.tolist()]
@@ -95,7 +95,7 @@ def read_node_table(path: Path, draft: Draft, instructions: Instructions, is_net
     without_row = [
         str(label) for label in draft.labels[locate(as_labels(labels), len(labels), draft.labels) < 0]
     ]
-    nodes = len(draft.labels)
+    nodes, are_integers = len(draft.labels), draft.labels.dtype != object
     added = add_nodes(draft, labels)
     note = f"the node table has its labels in column {shown_column(table.header, column)}"
     if added:
@@ -103,7 +103,7 @@ def read_node_table(path: Path, draft: Draft, instructions: Instructions, is_net
     if without_row:
         note += f"; it has no row for {counted(len(without_row), 'node')}"
     draft.notes += [note, *records.notes]
-    if cause := _mismatch(added, without_row, nodes):
+    if cause := _mismatch(added, without_row, nodes) or _stray_label(added, are_integers):
         where = f"the labels in column {shown_column(table.header, column)} of {table.name}"
         draft.doubts.append(Doubt(f"{where} do not match those of the network: {cause}"))
     return NodeRows(table, labels)
@@ -166,4 +166,12 @@ def _mismatch(added: list[str], without_row: list[str], nodes: int) -> str | Non
             f"it adds {some(added)} as new nodes, while {some(without_row)} have no row. Name the column of "
             "the labels 'node'"
         )
+    return None
+
+
+def _stray_label(added: list[str], among_integers: bool) -> str | None:
+    """Say which of the `added` nodes seems to come from a remark or a second header, if one does."""
+    for label in added:
+        if (among_integers and not is_integer(label)) or (label == added[-1] and is_remark(label)):
+            return f"it adds {quote(label)} as a new node, which is unlike the others"
     return None

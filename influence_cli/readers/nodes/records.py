@@ -19,7 +19,7 @@ from influence_cli.readers.table.header import (
     find_header,
     is_among_rows,
 )
-from influence_cli.readers.table.labels import refuse_spoiled_labels, whole_numbers
+from influence_cli.readers.table.labels import among_whole_numbers, refuse_spoiled_labels, whole_numbers
 from influence_cli.readers.table.rows import Table
 from influence_cli.readers.table.within import group_column, join_labels, require_joined_labels
 from influence_cli.text.decoding import quote
@@ -45,28 +45,23 @@ class Records:
         """Make the error for a problem in a row, which is counted from 0. The caller raises it."""
         return self.finder.error(row, problem)
 
-    def labels_as_in(
-        self, labels: Array | None, nodes: int, aliases: Mapping[str, str] | None = None
-    ) -> Column:
+    def labels_as_in(self, labels: Array | None, aliases: Mapping[str, str] | None = None) -> Column:
         """Return the column of labels, spelled as a network with these `labels` spells them.
 
-        So 7.0 becomes 7 if that finds more nodes, and an id becomes the label that `aliases` gives for it.
+        So 7.0 becomes 7 if those are integers, and an id becomes the label that `aliases` gives for it.
         """
         texts = self.nodes.texts
         if aliases:
             texts = [aliases.get(text, text) for text in texts]
-        plain = whole_numbers(texts, [])
-        if plain != texts:
-            found, found_plain = ((locate(labels, nodes, each) >= 0).sum() for each in (texts, plain))
-            if found_plain >= found:
-                texts = plain
+        if labels is None or labels.dtype != object:
+            texts = among_whole_numbers(texts)
         return self.nodes.respelled(texts)
 
     def node_indices(
         self, labels: Array | None, nodes: int, aliases: Mapping[str, str] | None = None
     ) -> Ints:
         """Return the index of each row's node in a network with these `labels`, or −1 if it is not there."""
-        column = self.labels_as_in(labels, nodes, aliases)
+        column = self.labels_as_in(labels, aliases)
         return locate(labels, nodes, column.texts)[column.codes]
 
     def repeated_node(self, labels: Column | None = None) -> InputError | None:

@@ -51,7 +51,7 @@ class ThresholdTable:
         """
         if self.records is None:
             raise InputError(f"{self.name} cannot be matched to nodes: add a column 'node'")
-        column = self.records.labels_as_in(labels, nodes, aliases)
+        column = self.records.labels_as_in(labels, aliases)
         if repeat := self.records.repeated_node(column):
             raise repeat
         node_of_row = locate(labels, nodes, column.texts)[column.codes]

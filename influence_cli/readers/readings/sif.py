@@ -47,7 +47,7 @@ def _is_header(first_row: list[str], header: bool | None) -> bool:
 
 def recognize(text: str, name: str, instructions: Instructions) -> Verdict | None:
     """Tell SIF with lone nodes or several targets. With three fields in every row, it is an edge list too."""
-    rows = []
+    rows: list[list[str]] = []
     try:
         for _, fields in islice(_rows(text, name), _ROWS_JUDGED):
             if len(fields) == 2 or any(map(is_number, fields[1:2])):

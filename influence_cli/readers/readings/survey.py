@@ -19,7 +19,7 @@ from influence_cli.readers.readings.edge_list.layout import find_layout
 from influence_cli.readers.table.columns import read_columns
 from influence_cli.readers.table.fields import filled_width, is_missing
 from influence_cli.readers.table.header import column_name, find_column
-from influence_cli.readers.table.labels import loose_spelling, whole_numbers
+from influence_cli.readers.table.labels import among_whole_numbers, loose_spelling, whole_numbers
 from influence_cli.readers.table.rows import Table
 from influence_cli.readers.table.within import group_column, join_labels, names_a_group
 from influence_cli.readers.weights.weighing import no_weights
@@ -124,7 +124,7 @@ class _Nominations:
             return self._row_of[prefix + nominee]
         if prefix and nominee in self._row_of:  # named in full, from another group
             return self._row_of[nominee]
-        _, number = whole_numbers(["0", nominee], [])  # as among whole numbers, where 7.0 is 7
+        [number] = among_whole_numbers([nominee])
         return self._row_of.get(prefix + number)
 
     def _nominees_in(self, field: str, row: int) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.messages import error_on_line
+from influence_cli.readers.table.decimal_marks import check_decimal_marks
 from influence_cli.readers.table.fields import is_missing, is_number, to_float
 from influence_cli.readers.table.header import column_name
 from influence_cli.readers.table.rows import Table
@@ -29,6 +30,7 @@ class Column:
     texts: list[str]
     codes: Ints
     row_error: Callable[[int, str], InputError]
+    points_may_group: bool = False  # as between semicolons, where 1.234 may be over a thousand
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -50,6 +52,9 @@ class Column:
                 values[code] = to_float(text)
             elif not is_missing(text):
                 raise self.error(code, f"{self.title} = {quote(text)} is not a number")
+        check_decimal_marks(
+            self.texts, f"in column {quote(self.title)}, the number", self.error, self.points_may_group
+        )
         return values[self.codes]
 
     def respelled(self, texts: Sequence[str]) -> "Column":
@@ -67,7 +72,7 @@ class Column:
             return self.row_error(int(rows[row]), problem)
 
         texts = [self.texts[code] for code in used.tolist()]
-        return Column(self.title, texts, codes.astype(np.int32), row_error)
+        return replace(self, texts=texts, codes=codes.astype(np.int32), row_error=row_error)
 
     def first_repeat(self) -> tuple[int, int] | None:
         """Find the first row whose text an earlier row has. Return that earlier row and itself."""
@@ -123,7 +128,8 @@ def read_columns(table: Table, wanted: Sequence[int]) -> tuple[list[Column], Row
     for column, index, part in zip(wanted, indexes, parts, strict=True):
         texts, places = index.tokens()
         title = str(column_name(table.header, column))
-        columns.append(Column(title, texts, places.take(np.concatenate(part)), finder.error))
+        codes = places.take(np.concatenate(part))
+        columns.append(Column(title, texts, codes, finder.error, points_may_group=table.delimiter == ";"))
         part.clear()
     return columns, finder
 

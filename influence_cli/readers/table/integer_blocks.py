@@ -93,7 +93,7 @@ def _numbers(data: Array, ends: Ints, lengths: Ints) -> Ints | None:
     longest = int(lengths.max(initial=0))
     if longest > _DIGITS_IN_64_BITS or ((data[ends - lengths] == ord("0")) & (lengths > 1)).any():
         return None
-    values = np.zeros(len(ends), np.uint32 if longest <= _DIGITS_IN_32_BITS else np.uint64)
+    values: Array = np.zeros(len(ends), np.uint32 if longest <= _DIGITS_IN_32_BITS else np.uint64)
     shortest = int(lengths.min(initial=longest))
     for place in range(longest, 0, -1):
         digits = data.take(ends - place, mode="clip") - ord("0")

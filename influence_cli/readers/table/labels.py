@@ -25,6 +25,7 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,.'\s])[0-9]{3}(\1[0-9]{3}){0,4}")
 # A spreadsheet shows 6 digits of a long number, and keeps 15.
 _SHOWN_ROUNDED = re.compile(r"[1-9][.,][0-9]{1,5}E\+(1[1-9]|2[0-9])")
 _KEPT_ROUNDED = re.compile(r"[1-9][.,][0-9]{1,20}[eE]\+(1[5-9]|2[0-9])")
+_REMARK = re.compile(r"(total|sum|source|note)s?(:.*)?|.*: .*|\W+", re.IGNORECASE)
 
 
 def whole_numbers(tokens: list[str], notes: list[str]) -> list[str]:
@@ -64,6 +65,16 @@ def as_nodes(tokens: list[str], pairs: Ints) -> tuple[Array, Ints]:
     new_index = np.empty(len(labels), np.int32)
     new_index[order] = np.cumsum(is_first) - 1
     return labels[is_first], new_index[pairs]
+
+
+def among_whole_numbers(tokens: list[str]) -> list[str]:
+    """Undo number formats in tokens that are compared with whole numbers, where even 1,001 alone is one."""
+    return whole_numbers(["0", *tokens], [])[1:]
+
+
+def is_remark(label: str) -> bool:
+    """Whether a label reads like a line below a table, such as "Total" or "Source: own survey"."""
+    return _REMARK.fullmatch(label) is not None
 
 
 def is_rounded(token: str) -> bool:

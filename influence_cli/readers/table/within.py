@@ -11,7 +11,7 @@ from influence_cli.readers.table.columns import Column
 from influence_cli.readers.table.fields import is_missing, plain_title
 from influence_cli.readers.table.header import ColumnName, columns_titled, find_column
 from influence_cli.readers.table.integer_blocks import renumber
-from influence_cli.readers.table.labels import whole_numbers
+from influence_cli.readers.table.labels import refuse_spoiled_labels, whole_numbers
 from influence_cli.readers.table.rows import Table
 from influence_cli.text.decoding import quote
 
@@ -42,6 +42,7 @@ def join_labels(groups: Column, ids: list[str], id_codes: Ints) -> tuple[list[st
     for code, text in enumerate(groups.texts):
         if is_missing(text):
             raise groups.error(code, f"the column {quote(groups.title)} (network.within) has no value")
+    refuse_spoiled_labels(groups.texts, groups.error)
     groups = groups.respelled([spell(text) for text in whole_numbers(groups.texts, [])])
     combined = groups.codes.astype(np.int64)[:, None] * len(ids) + id_codes
     used, codes = renumber(combined)

@@ -12,6 +12,7 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.readers.table.decimal_marks import check_decimal_marks
 from influence_cli.readers.table.fields import NUMBER, is_number, to_float
 from influence_cli.readers.weights.sums import add, at_least_one
 from influence_cli.text.decoding import quote
@@ -25,7 +26,6 @@ Blame = Callable[[int, str], InputError]
 
 _EXACT_DIGITS = 15  # a double holds every whole number of so many
 _POWERS = np.array([float(10**power) for power in range(_EXACT_DIGITS)])
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[0-9]{1,3}([.,'\u2019\s][0-9]{3})+([.,][0-9]*)?")
 _INFINITE = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
@@ -68,11 +68,8 @@ class Weighing:
             for at, token in enumerate(tokens):
                 if not NUMBER.fullmatch(token):
                     raise blame(at, _token_fault(token))
-            _refuse_mixed_marks(tokens, blame)
-            _refuse_thousands(tokens, ",", blame)
             values = np.array([to_float(token) for token in tokens])
-        if points_may_group:
-            _refuse_thousands(tokens, ".", blame)
+        check_decimal_marks(tokens, "the weight", blame, points_may_group)
         return self.check(values, blame)
 
     def combine(self, values: Floats, starts: Ints) -> Floats:
@@ -130,26 +127,3 @@ def _token_fault(token: str) -> str:
     if _GROUPED.fullmatch(token):
         return f"the weight {quote(token)} has a separator of thousands; write it without"
     return f"the weight {quote(token)} is not a number; write it like 2 or 0.25"
-
-
-def _refuse_mixed_marks(tokens: list[str], blame: Blame) -> None:
-    point, comma = (next((at for at, token in enumerate(tokens) if mark in token), None) for mark in ".,")
-    if point is not None and comma is not None:
-        earlier, later = sorted((point, comma))
-        raise blame(
-            later,
-            f"the weight {quote(tokens[later])} and the earlier {quote(tokens[earlier])} mix points and "
-            "commas; use one decimal mark, and no separator of thousands",
-        )
-
-
-def _refuse_thousands(tokens: list[str], mark: str, blame: Blame) -> None:
-    """Refuse the likes of 1,234, unless another weight, such as 0,5, shows that the mark is decimal."""
-    if all(_THOUSANDS.fullmatch(token) for token in tokens if mark in token):
-        for at, token in enumerate(tokens):
-            if mark in token:
-                raise blame(
-                    at,
-                    f"the weight {quote(token)} can be read in two ways; write {token.replace(mark, '')} "
-                    f"if {mark!r} separates thousands, or {token}0 if it marks decimals",
-                )

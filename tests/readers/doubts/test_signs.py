@@ -93,6 +93,7 @@ SIGNED = nx.Graph([(1, 2, {"weight": -1}), (2, 3, {"weight": 1})])
         ("from,to\n1,2\n2,3\n3,999\n", "may stand for none"),
         ("from,to\n1,2\n2,3\n3,-1\n", "may stand for none"),
         ("from,to\na,b\nb,c\nSource: own data,2021\n", "may be a remark"),
+        (",12\n12,13\n13,14\n14,12\n", "'12' is also a node"),
         ("a;b,c\n", "split at ';', though ',' fits too"),
         ("# Nodes: 3 Edges: 5\n1 2\n", "announces 5 edges, but 1 follow"),
         ("source,target,label\na,b,1\nb,c,0\n", "column 'label' is 0 in some"),

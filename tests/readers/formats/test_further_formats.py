@@ -173,6 +173,7 @@ def test_dialects(read, links, text, format, nodes, expected):
         (",a,b,c\na,0,1,0\nb,1,0\nc,0,1,0\n", {}, "looks like a matrix"),
         (",a,b,c\na,0,1,0\nb,1,0\nc,0,1,0\n", {"format": "matrix"}, "line 3: expected 4 fields but found 3"),
         (",x,y,z\na,x,0,0\nb,1,1,0\nc,0,1,0\nd,0,1,1\ne,0,0,1\n", {}, "looks like a matrix"),
+        (",name,a,B,c\n0,a,0,1,0\n1,b,1,0,1\n2,c,0,1,0\n", {}, "a faulty row or label"),
         ("0 1 0 1\n1 0 1 0\n0 1 0 1\n", {"format": "matrix"}, "3 rows of 4 values"),
         (",a,b\na,0,NA\nb,1,0\n", {}, "line 2: the entry 'NA' is no number"),
         (",a,b\na,0,1\nb,-1,0\n", {"weighted": True}, "line 3: the weight -1 is negative"),

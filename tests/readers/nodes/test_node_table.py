@@ -61,6 +61,7 @@ def test_attributes_follow_the_largest_component_and_errors_name_the_files_line(
     [
         ("id,name\n1,a\n2,b\n3,c\n", "it adds '1', '2', '3' as new nodes"),
         ("node\na\nb\nC\n", "'c' has no row"),
+        ("node\na\nb\nc\nTotal\n", "it adds 'Total'"),
     ],
 )
 def test_labels_that_do_not_match_raise_a_doubt(with_table, table, cause):

@@ -83,7 +83,7 @@ def test_ids_within_groups(read):
     assert texts(read("node\n10:1\n", within="village").nodes) == ["10:1"]
 
 
-def test_a_number_format_is_undone_only_if_that_finds_the_nodes(read):
+def test_a_number_format_is_undone_only_if_the_nodes_are_integers(read):
     records = read("node\n1.0\n2.0\n")
     assert records.node_indices(None, 3).tolist() == [1, 2]
     assert records.node_indices(np.array(["2.0", "1.0"], object), 2).tolist() == [1, 0]
@@ -112,6 +112,14 @@ def test_an_error_names_its_line_whichever_reader_took_the_block(read, monkeypat
 def test_refusals(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize(
+    "text", ['node,time\na,"1,200"\n', "node;time\na;1.200\n", "node;time\nb;0,5\na;1.5\n"]
+)
+def test_a_number_that_can_be_read_in_two_ways_is_refused(read, text):
+    with pytest.raises(InputError, match=r"in column 'time', the number '1[.,]"):
+        read(text, required=["time"]).columns["time"].numbers()
 
 
 def test_of_several_sheets_with_the_columns_none_is_guessed(read):

@@ -127,12 +127,15 @@ def recognize_faulty(text: str, name: str, instructions: Instructions) -> Verdic
     header, rows = layout.table.header, layout.first_rows
     if layout.table.width < 3 or names_ends(header):
         return None
-    reason = "this looks like a matrix that is not square, or has a faulty row"
-    labels = {fields[0] for fields in rows if fields and not is_number(fields[0])}
-    if 2 * len(labels & set(header[1:])) > max(min(layout.table.width, len(rows)), 3):
-        return Verdict("matrix", Certainty.OPEN, reason, [AS_MATRIX, AS_INCIDENCE])
+    reason = "this looks like a matrix that is not square, or has a faulty row or label"
+    titles = {title.casefold() for title in header[1:] if not is_number(title)}
+    for column in range(_WIDE):
+        labels = {field.casefold() for field in layout.first_fields(column)} & titles
+        if 2 * len(labels) > max(min(layout.table.width, len(rows)), 3):
+            return Verdict("matrix", Certainty.OPEN, reason, [AS_MATRIX, AS_INCIDENCE])
 
-    if len(rows) < 3 or not any(field in ("0", "1", "0.0", "1.0") for field in layout.first_fields(1)[:2]):
+    flags = sum(value_of(field) in (0, 1) for field in layout.first_fields(1))
+    if len(rows) < 3 or 2 * flags < len(rows):  # a quick test, before the whole table is sampled
         return None
     columns = layout.sample.profiles(range(min(layout.table.width, _WIDE)))
     is_binary = [column.counts.keys() == {0, 1} for column in columns]
