@@ -11,9 +11,14 @@ import numpy as np
 
 from benchmarks import baselines
 from benchmarks.cpus import SSE2
-from benchmarks.harness import ROOT, Row, Study, in_turn, influence, quickest
+from benchmarks.harness import ROOT, Row, Study, in_turn, influence, quickest, random_graph, step_time
 
 SWEEP, FEW, ONE = np.linspace(0.7, 0.99, 256), np.linspace(0.7, 0.99, 8), np.array([0.9])
+WEIGHTED_JOBS = (
+    ("D-F", {"kind": "tent"}),
+    ("P-F", {"kind": "sis", "infection": 0.1, "recovery": 0.4}),
+    ("P-F", {"kind": "majority", "noise": 0.1}),
+)
 
 
 def fixed(design: str, kavg: float, nodes: int = 10**4, steps: int = 4000) -> Study:
@@ -40,6 +45,30 @@ def _with_sse2(design: str, kavg: int) -> float:
     return float(subprocess.check_output(words, env=os.environ | SSE2, cwd=ROOT))
 
 
+def _narrow_passes() -> Iterator[Row]:
+    """A pass of fewer values of α beside one of 256. A ratio of 1.67 means 0.6 of its time."""
+    for design, kavg in (("P-F", 10), ("D-F", 10), ("P-F", 3), ("P-F", 50)):
+        studied, counts = fixed(design, kavg, steps=2000), (16, 32, 64, 128, 256)
+        timings = [partial(per_step, studied, np.linspace(0.7, 0.99, count), repeats=1) for count in counts]
+        *passes, widest = np.multiply(in_turn(*timings), counts)
+        for count, ours in zip(counts, passes, strict=False):
+            goals = (1.67, 3.33) if (design, count) == ("P-F", 64) else ()
+            what = f"{design}, k_avg = {kavg}, a pass of {count} values of α"
+            yield Row(what, ours, "µs", "our pass of 256", widest, *goals)
+
+
+def _weighted() -> Iterator[Row]:
+    """Fractional weights, for which each run is stepped by itself."""
+    for design, response in WEIGHTED_JOBS:
+        spec = {"design": design, "alpha": 0.9, "response": response, "initial": {"fraction": 0.5}}
+        spec["time"] = {"transient": 0, "measure": 500}
+        ours, unweighted = in_turn(
+            *(partial(step_time, **spec, network=random_graph(10**4, 10, each)) for each in (True, False))
+        )
+        what = f"{design}, `{response['kind']}`, k_avg = 10, one cell with fractional weights"
+        yield Row(what, ours, "µs", "without weights", unweighted)
+
+
 def measure() -> Iterator[Row]:
     for kavg, (target, aim) in ((10, (400, 1000)), (50, (700, 2000))):
         network = fixed("D-F", kavg).realization().network
@@ -62,6 +91,9 @@ def measure() -> Iterator[Row]:
                 what = f"{design}, k_avg = {kavg}, 256 values of α, SSE2 alone"
                 yield Row(what, plainest, "µs", "graph-tool", micro(theirs), 150, 400)
         yield Row("D-F, one cell", each, "µs", "NDlib", micro(baselines.ndlib(network)))
+
+    yield from _narrow_passes()
+    yield from _weighted()
 
     for alpha in (1e-2, 1e-3, 1e-4):
         ours = per_step(fixed("P-F", 10, steps=int(400 / alpha)), np.array([alpha])) * 1000 / (alpha * 10**4)

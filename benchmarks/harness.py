@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from influence_cli import Spec
 from influence_cli.engines import Datasets, Pace, Task, load_engine
@@ -108,6 +109,14 @@ def public_network(name: str) -> Path | None:
     """A file from the folder that INFLUENCE_NETWORKS names, compressed or not."""
     folder = os.environ.get("INFLUENCE_NETWORKS")
     return next(Path(folder).glob(f"{name}*"), None) if folder else None
+
+
+def random_graph(nodes: int, kavg: float, weighted: bool) -> dict[str, Any]:
+    """The `[network]` of one random graph. If it is weighted, its weights are uniform with a mean of 1."""
+    rng = np.random.default_rng(0)
+    pairs = np.unique(np.sort(rng.integers(nodes, size=(round(nodes * kavg / 2), 2))), axis=0)
+    upper = sparse.triu(sparse.coo_array((rng.uniform(0.1, 1.9, len(pairs)), pairs.T), (nodes, nodes)), 1)
+    return {"kind": "graph", "graph": sparse.csr_array(upper + upper.T), "weighted": weighted}
 
 
 def step_time(**keys: Any) -> float:

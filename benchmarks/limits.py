@@ -95,8 +95,9 @@ def measure() -> Iterator[Row]:
         studied = fixed.fixed("D-F", kavg, steps=1000)
         sources = wire(studied.realization()).edges.sources
         for name, alphas in (("256 lanes", fixed.SWEEP), ("8 lanes", fixed.FEW), ("one cell", fixed.ONE)):
-            if len(alphas) > 8:
-                size, loads = 32, floor(_load_words, sources, words.new_words(10**4, len(alphas)))
+            if len(alphas) > 1:
+                state = words.new_words(10**4, len(alphas))
+                size, loads = state.strides[0], floor(_load_words, sources, state)
             else:
                 size, loads = 1, floor(_load_inputs, sources, np.ones(10**4, np.uint8))
             moved, ours = f"{len(sources):,} loads of 2 + {size} bytes", fixed.per_step(studied, alphas)

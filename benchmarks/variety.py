@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks import baselines
 from benchmarks.fixed import fixed, micro
-from benchmarks.harness import Row, Study, in_turn, public_network, step_time
+from benchmarks.harness import Row, Study, in_turn, public_network, random_graph, step_time
 
 TIME = {"transient": 1500, "measure": 500}
 PARAMETERS = {
@@ -27,6 +27,14 @@ def measure() -> Iterator[Row]:
         yield Row(
             f"P-F, k_avg = 10, 256 values of `{name}`", ours, "µs", "graph-tool", micro(theirs), 100, 400
         )
+
+    for nodes in (90, 10**4):
+        spec = {"design": "P-F", "alpha": 0.9, "network": random_graph(nodes, 10, weighted=False)}
+        spec["time"] = {"transient": 0, "measure": 200}
+        counts = (1, 30, 100, 256)
+        alone, *together = in_turn(*(partial(step_time, **spec, replicates=count) for count in counts))
+        for count, ours in zip(counts[1:], together, strict=True):
+            yield Row(f"P-F, N = {nodes:,}, k_avg = 10, {count} replicates", ours, "µs", "one alone", alone)
 
     if path := public_network("facebook_combined"):
         yield from _on_facebook(path)
