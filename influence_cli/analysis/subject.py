@@ -16,7 +16,7 @@ from influence_cli.networks.generators import Generated
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.model import Grid, Spec, with_map_theory
 from influence_cli.spec.parameters import is_whole
-from influence_cli.spec.queries import engine_of
+from influence_cli.spec.queries import engine_of, sweeps_choose
 
 _AT_REST = 1e-8  # the deviation of ρ and φ over the sampled steps of an orbit that has settled
 
@@ -41,6 +41,10 @@ class Subject:
     def __init__(self, spec: Spec) -> None:
         if "design" in spec.sweep:
             raise InputError("sweep.design: analysis takes one design at a time; choose it with --design")
+        if sweeps_choose(spec):
+            raise InputError(
+                "sweep.choose: analysis takes only random seeds; use --set initial.choose=random"
+            )
         self.engine_asked_for = spec.engine
         if engine_of(spec).has_nodes:
             spec = with_map_theory(spec)

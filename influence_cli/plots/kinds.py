@@ -17,6 +17,7 @@ class FigureKind(NamedTuple):
     several_results: bool = False  # can it show more than one result?
     one_run: bool = False  # does it follow one replicate through its steps?
     needs_cycles: bool = False  # is it only for D-F, whose runs end on cycles?
+    shows_seeds: bool = True  # otherwise it is the same for every way to choose them
     suffixes: tuple[str, ...] = STILL
 
 
@@ -30,8 +31,8 @@ KINDS = {
     "lyapunov": FigureKind("summaries.phase.draw_lyapunov", several_results=True),
     "amplitude": FigureKind("summaries.phase.draw_amplitude", several_results=True),
     "volume": FigureKind("densities.volume.draw"),
-    "response": FigureKind("maps.response.draw"),
-    "map": FigureKind("maps.edge_map.draw", one_run=True),
+    "response": FigureKind("maps.response.draw", shows_seeds=False),
+    "map": FigureKind("maps.edge_map.draw", one_run=True, shows_seeds=False),
     "return": FigureKind("maps.return_map.draw", one_run=True),
     "series": FigureKind("runs.series.draw", several_results=True, one_run=True),
     "raster": FigureKind("runs.raster.draw", one_run=True),

@@ -34,6 +34,9 @@ def draw(name: str, request: FigureRequest) -> Drawing:
     if kind.needs_cycles and len(request.views) > 1:
         with_cycles = [view for view in request.views if seeks_cycles(view.spec)]
         request = replace(request, views=with_cycles or request.views[:1])
+    if not kind.shows_seeds:
+        one_way = [view for view in request.views if view.choose == request.views[0].choose]
+        request = replace(request, views=one_way)
 
     module, _, attribute = kind.function.rpartition(".")
     function = getattr(import_module(f"{__package__}.{module}"), attribute)

@@ -8,11 +8,12 @@ import heapq
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import Pace
+from influence_cli.engines import Pace, cache_slowdown
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
 from influence_cli.numerics.streams import new_state
@@ -29,13 +30,19 @@ _MOST_MEMBERS, _MOST_MEMBERS_FOR_A_NODE = 2**24, 32
 _CHOOSING_FOR_EACH_CHECKING = 4
 
 _MEMBERS_IN_A_JOB = 2**18
-_PILOT_SETS = (16, 256, 4096)
+_PILOT_SETS = (16, 64, 256, 1024, 4096)
 
 # For forecasts.
-_LIKELY_SET_SIZE = 10
-_SECONDS_PER_MEMBER = 50e-9
+_MEMBER_NS, _LIVE_EDGE_NS = 40, 35
 _BYTES_PER_MEMBER, _BYTES_PER_SET, _BYTES_PER_EDGE, _WORKER_BYTES_PER_NODE = 12, 24, 50, 30
 _SHARE_OF_DRAWING, _SHARE_OF_CHOOSING, _SHARE_OF_CHECKING = 0.6, 0.25, 0.15
+
+
+class _Pilot(NamedTuple):
+    """What a few sets show of the rest."""
+
+    set_size: float  # the mean number of members
+    live_inputs: float  # of a member, on average
 
 
 class SearchByCovering(Search):
@@ -44,17 +51,17 @@ class SearchByCovering(Search):
     has_guarantee = True
 
     def cost(self, known: int, count: int) -> SearchCost:
-        nodes = self._system.nodes
-        sets = self._set_count(_LIKELY_SET_SIZE)
-        memory: float = _BYTES_PER_MEMBER * min(self._most_members, sets * nodes) + _BYTES_PER_SET * sets
+        nodes, (set_size, live_inputs) = self._system.nodes, self._pilot
+        sets = self._set_count(set_size)
+        memory = sets * (_BYTES_PER_MEMBER * set_size + _BYTES_PER_SET)
         memory += _BYTES_PER_EDGE * nodes * self._system.ensemble.mean_degree
-        seconds = _SECONDS_PER_MEMBER * sets * _LIKELY_SET_SIZE
+        member_ns = (_MEMBER_NS + _LIVE_EDGE_NS * live_inputs) * cache_slowdown(self._system)
+        seconds = 1e-9 * sets * set_size * member_ns
         return SearchCost(seconds, memory, _WORKER_BYTES_PER_NODE * nodes)
 
     def extend(self, known: Team, count: int, crew: Crew) -> Iterator[Team]:
         """Known seeds save no work here: the same sets are drawn, and choose them again."""
-        seconds = self.cost(0, count).seconds
-        (set_size,) = crew.map(lambda _, __: self._mean_set_size(), [None], 0)
+        seconds, set_size = self.cost(0, count).seconds, self._pilot.set_size
         choosing = self._set_count(set_size)
         checking = math.ceil(choosing / _CHOOSING_FOR_EACH_CHECKING)
         sets_in_a_job = math.ceil(_MEMBERS_IN_A_JOB / set_size)
@@ -93,13 +100,14 @@ class SearchByCovering(Search):
         wanted = max(min(_USUAL_SETS, _MOST_FOR_A_NODE * nodes), _FEWEST_FOR_A_NODE * nodes, _FEWEST_SETS)
         return min(wanted, math.ceil(self._most_members / set_size))
 
-    def _mean_set_size(self) -> float:
-        """An estimate from sets of its own, since the bounds need a number of sets that is fixed before."""
+    @cached_property
+    def _pilot(self) -> _Pilot:
+        """It draws sets of its own, since the bounds need a number of sets that is fixed beforehand."""
         for number in _PILOT_SETS:
-            members = len(self._draw("pilot", number, self._roots("pilot", number)).members)
-            if members > _MEMBERS_IN_A_JOB:
+            members = self._draw("pilot", number, self._roots("pilot", number)).members
+            if len(members) > _MEMBERS_IN_A_JOB:
                 break
-        return members / number
+        return _Pilot(len(members) / number, float(self._edges.likely_live_inputs()[members].mean()))
 
     def _roots(self, purpose: str, number: int) -> Ints:
         """All nodes equally often, and a random sample for the rest. That is less noisy than random roots."""

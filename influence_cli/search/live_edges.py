@@ -69,6 +69,12 @@ class LiveEdges(NamedTuple):
         far_ends = _running_sums(lengths[order], starts)
         return cls(starts, sources[order].astype(np.int32), far_ends, not isinstance(keys, Cascade))
 
+    def likely_live_inputs(self) -> Floats:
+        """For forecasts: about how many live inputs each node has."""
+        inputs = np.diff(self.starts)
+        line_lengths = np.append(0, self.far_ends)[self.starts[1:]]
+        return np.asarray(np.minimum(inputs, 1.0 if self.picks_one else line_lengths))
+
 
 class Sets(NamedTuple):
     """Set i is members[starts[i] : starts[i + 1]]."""

@@ -109,7 +109,7 @@ def values_of(spec: Spec, name: str) -> tuple[float, ...]:
     return tuple(map(int, values)) if is_whole(spec, name) else values
 
 
-def spec_at(spec: Spec, values: Mapping[str, float]) -> Spec:
+def spec_at(spec: Spec, values: Mapping[str, Any]) -> Spec:
     """A copy of a spec that sweeps nothing, and in which the named parameters have these values."""
     update: dict[str, Any] = {"sweep": {}}
     for name, value in values.items():

@@ -18,7 +18,7 @@ from influence_cli.spec.model import Grid, spec_at
 from influence_cli.spec.queries import most_seeds, search_axes, seeks_best
 from influence_cli.spec.settings import BEST
 
-_SAMPLED_SEARCHES = 32  # for forecasts and notes
+_SAMPLED_FOR_NOTES, _SAMPLED_FOR_FORECASTS = 64, 8  # searches
 
 
 class BestSeeds:
@@ -80,9 +80,9 @@ class BestSeeds:
     @cached_property
     def cost(self) -> SearchCost:
         """The forecast for all searches, which are done one after the other."""
-        if not self._sample:
+        costs = [search.cost(0, self._count) for search in self._sample(_SAMPLED_FOR_FORECASTS)]
+        if not costs:
             return SearchCost(0, 0, 0)
-        costs = [search.cost(0, self._count) for search in self._sample]
         return SearchCost(
             self.searches * sum(cost.seconds for cost in costs) / len(costs),
             max(cost.memory for cost in costs),
@@ -92,7 +92,7 @@ class BestSeeds:
     @property
     def lacks_guarantee(self) -> bool:
         """Are the seeds of some cells chosen by simulation?"""
-        return not all(search.has_guarantee for search in self._sample)
+        return not all(search.has_guarantee for search in self._sample(_SAMPLED_FOR_NOTES))
 
     def datasets(self) -> dict[str, Array]:
         """The datasets `chosen` and `guarantee`, if the result holds them. All searches must be complete."""
@@ -123,10 +123,8 @@ class BestSeeds:
         """How many seeds each search has to find."""
         return most_seeds(self._grid.spec, self._experiment.system({}).nodes)
 
-    @cached_property
-    def _sample(self) -> list[Search]:
-        if not self.searches or not self._count:
-            return []
-        size = min(self.searches, _SAMPLED_SEARCHES)
-        sampled = np.random.default_rng(0).choice(self.searches, size, replace=False)
-        return [self._search(search) for search in sampled.tolist()]
+    def _sample(self, size: int) -> Iterator[Search]:
+        """Up to so many of the searches, which are the same each time."""
+        if self.searches and self._count:
+            sampled = np.random.default_rng(0).choice(self.searches, min(self.searches, size), replace=False)
+            yield from map(self._search, sampled.tolist())

@@ -222,6 +222,7 @@ def test_the_axis_is_in_tables_and_comparisons(run, cli):
     assert cli("export -o a.mat", swept.path).status == 0
     assert "sweeps choose" in cli("export -o a.vtr", swept.path).err
     assert "holds only hubs, best, random" in cli("render --at choose=cluster", swept.path).err
+    assert "only random seeds" in cli("analyze --set sweep.choose=random", swept.path).err
     assert "only a generated network" in cli("export -o a.net", swept.path).err
 
 
@@ -234,6 +235,7 @@ def test_a_bare_render_has_a_curve_for_each_way(run):
     for line, way in zip(axes.lines, WAYS["choose"], strict=True):
         means = swept.select("phi_mean", choose=way, count=[0, 2, 4]).mean(axis=-1)
         np.testing.assert_allclose(line.get_xydata(), np.column_stack([[0, 2, 4], means]))
+    assert len(influence.render(swept, "response").axes) == 2  # turn_on and turn_off, once for all the ways
 
 
 @pytest.mark.parametrize("name", ["choose", "chosen", "rank", "guarantee"])

@@ -29,6 +29,9 @@ _BAND_OPACITY = 0.18
 _MOST_ROWS = 40
 _MOST_LARGE_MARKERS = 30  # on one curve
 _RUN_DECIMALS = 4  # runs that agree to so many decimals share one dot
+# The most columns of a legend, and the letters that fit in one of its rows: under one panel, and under more.
+_NARROW_LEGEND, _WIDE_LEGEND = (3, 72), (5, 144)
+_LETTERS_OF_A_KEY = 6  # the room that the line before a label takes
 _SIMULATION_COLOURS = ("black", style.PURPLE, style.ORANGE, style.SKY, "0.5", "#6a3d9a")
 
 
@@ -138,7 +141,9 @@ def _draw_curves(request: FigureRequest, outcome: Outcome, leaders: list[View], 
     if first.choose and request.options.get("share") is None:
         _zoom_in(panels)  # a few seeds reach only a sliver of a large network
     if len(curves | extras) > 1:
-        style.legend(figure, curves | extras, ncols=3 if len(panels) == 1 else 5)
+        most_columns, letters = _NARROW_LEGEND if len(panels) == 1 else _WIDE_LEGEND
+        fitting = letters // (max(map(len, curves)) + _LETTERS_OF_A_KEY)
+        style.legend(figure, curves | extras, ncols=max(min(most_columns, fitting), 1))
     return figure
 
 
