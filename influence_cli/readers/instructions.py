@@ -23,6 +23,7 @@ class Instructions:
     within: ColumnName | None = None  # the column of the groups in which ids restart
     sheet: str | None = None  # of a workbook, or the variable of a MATLAB file
     cleaning: CleaningOptions = field(default_factory=CleaningOptions)
+    is_format_on_trial: bool = False  # it is only being tried, so nobody has vouched for what it gives
 
     @property
     def weighing(self) -> Weighing | None:

@@ -85,13 +85,13 @@ def _word_doubt(
 
 
 def _word_trials(trials: list[_Trial], known_causes: set[str]) -> list[str]:
-    """Write a line for each offer. Those that raise a doubt besides the known ones come last, and say so."""
+    """Write a line for each offer. Those with a new sign of a misreading come last, and say so."""
     sound, doubted = [], []
     for offer, size, _, causes in trials:
         if causes <= known_causes:
             sound.append(f"  {offer.meaning} ({size}): {flags_for(offer.keys)}")
         else:
-            doubted.append(f"  {offer.meaning} ({size}, but with a doubt): {flags_for(offer.keys)}")
+            doubted.append(f"  {offer.meaning} ({size}, but suspect): {flags_for(offer.keys)}")
     return sound + doubted
 
 
@@ -105,8 +105,11 @@ def _try_offers(
     trials: list[_Trial] = []
     failures: list[tuple[Offer, InputError]] = []
     for offer in offers[:_MOST_OFFERS]:
+        is_format_on_trial = "format" in offer.keys
         try:
-            loaded, doubts = attempt(instructions.with_keys(offer.keys))
+            loaded, doubts = attempt(
+                replace(instructions.with_keys(offer.keys), is_format_on_trial=is_format_on_trial)
+            )
         except InputError as error:
             failure = error.with_traceback(None)
         else:

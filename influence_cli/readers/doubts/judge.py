@@ -35,6 +35,7 @@ _SIGNS = (
     labels.labels_look_alike,
     labels.several_names_in_a_label,
     labels.code_for_no_node,
+    labels.second_header_as_an_edge,
     labels.footer_as_an_edge,
     direction.triangular_matrix,
     direction.some_pairs_both_ways,
@@ -48,7 +49,9 @@ def judge(draft: Draft, loaded: Loaded, instructions: Instructions, name: str) -
     nothing else about the network means much.
     """
     outcome = Outcome(draft, loaded, instructions)
-    given = instructions.given_keys()
+    given = dict(instructions.given_keys())
+    if instructions.is_format_on_trial:
+        del given["format"]
     found = [*draft.doubts, *(sign(outcome) for sign in _SIGNS)]
     doubts = [doubt for doubt in found if doubt and not doubt.is_settled_by(given)]
     for doubt in doubts:

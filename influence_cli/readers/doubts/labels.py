@@ -3,9 +3,12 @@
 import re
 from itertools import groupby, islice
 
+import numpy as np
+
 from influence_cli.networks.labels import is_integer, some
 from influence_cli.readers.advice import Doubt, offer_groups, offer_survey
 from influence_cli.readers.doubts.outcome import Outcome
+from influence_cli.readers.readings.titles import names_ends
 from influence_cli.readers.table.fields import MISSING
 from influence_cli.readers.table.labels import is_remark, is_rounded, loose_spelling
 from influence_cli.readers.table.within import names_a_group
@@ -19,6 +22,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _RULE = re.compile(r"\n([-=]{2,})(?=\n)")  # as under the header of a table in Markdown
+_END_TITLES = {"source", "target", "from", "to", "src", "dst", "ego", "alter", "sender", "receiver"}
 _NINES = re.compile(r"9+[89]")  # as surveys code a missing answer
 _MOST_STRAYS = 4  # labels that are text, among integers; more are hardly an accident
 _FEWEST_NODES = 4
@@ -124,6 +128,20 @@ def code_for_no_node(outcome: Outcome) -> Doubt | None:
     if not codes:
         return None
     return Doubt(f"a node is made of {some(codes)}, which may stand for none", (), outcome.keys_for_format)
+
+
+def second_header_as_an_edge(outcome: Outcome) -> Doubt | None:
+    """Look for a row like `Source,Target` among the edges, as where two files were joined."""
+    rows = outcome.draft.edge_rows
+    titles = sorted(outcome.lower_case_labels & _END_TITLES)
+    if rows is None or not names_ends(titles):
+        return None
+    nodes = [node for node, label in enumerate(outcome.text_labels) if label.lower() in titles]
+    is_title = np.isin(rows.pairs, nodes)
+    if is_title[0].any() or (is_title[:, 0] != is_title[:, 1]).any():
+        return None
+    cause = f"a node is made of {some(rows.labels[nodes])}, which may be the header of a second table"
+    return Doubt(cause, (), outcome.keys_for_format)
 
 
 def footer_as_an_edge(outcome: Outcome) -> Doubt | None:

@@ -94,6 +94,7 @@ SIGNED = nx.Graph([(1, 2, {"weight": -1}), (2, 3, {"weight": 1})])
         ("from,to\n1,2\n2,3\n3,-1\n", "may stand for none"),
         ("from,to\na,b\nb,c\nSource: own data,2021\n", "may be a remark"),
         (",12\n12,13\n13,14\n14,12\n", "'12' is also a node"),
+        ("from,to\na,b\nSource,Target\nb,c\n", "the header of a second table"),
         ("a;b,c\n", "split at ';', though ',' fits too"),
         ("# Nodes: 3 Edges: 5\n1 2\n", "announces 5 edges, but 1 follow"),
         ("source,target,label\na,b,1\nb,c,0\n", "column 'label' is 0 in some"),
@@ -151,3 +152,8 @@ def good_tables():
 @pytest.mark.parametrize("text", list(good_tables()), ids=range(9))
 def test_ordinary_tables_raise_no_doubt(read, text):
     assert read(text).doubts == ()
+
+
+def test_an_offer_that_gives_an_odd_network_says_so(read):
+    with pytest.raises(InputError, match=r"but suspect\): --set network.format=adjlist"):
+        read("src|dst\n---+---\n1|2\n2|3\n3|4\n")
