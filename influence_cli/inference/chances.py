@@ -17,7 +17,7 @@ _LEAST_GAP = 1e-9  # between the two ends of a uniform distribution
 
 
 def rule_at(rule: Rule, values: Mapping[str, Any]) -> Rule:
-    """The same kind of rule, with these values of its numbers."""
+    """A copy of `rule` whose estimable numbers have these values. A value of α is passed over."""
     numbers = {name: value for name, value in values.items() if name != "alpha"}
     if not numbers:
         return rule
@@ -96,7 +96,7 @@ class Chances:
 
     @cached_property
     def _every_j_and_k(self) -> tuple[Ints, Ints]:
-        """A simulation checks a formula at all of these, whether or not they were observed."""
+        """Each j from 0 to k, for each degree k. A simulation checks a formula at all, observed or not."""
         k = np.repeat(self._degrees, self._degrees + 1)
         return np.arange(len(k)) - np.searchsorted(k, k), k
 

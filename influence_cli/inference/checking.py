@@ -50,7 +50,7 @@ class Course(NamedTuple):
 
 
 def course(fitted: Fitted) -> Course:
-    """Simulate the fitted rule. The band holds 95% of the simulations at each time."""
+    """The observed active share in time, and the band that holds 95% of the fitted rule's simulations."""
     run = fitted.study.observations.runs[0]
     times = replay.sampled_times(fitted, run)
     observed = np.full(len(times), np.nan)
@@ -65,7 +65,7 @@ def course(fitted: Fitted) -> Course:
 
 
 def flippings(fitted: Fitted) -> list[Flipping]:
-    """That of the nodes that are off, and if any node turned off, that of those that are on."""
+    """The observed and the fitted chance of turning on, and of turning off if any node did so."""
     counts = fitted.study.counts
     expected = _simulated_counts(fitted) if fitted.rule.keeps_traits else _expected_counts(fitted)
     found = []
@@ -153,9 +153,10 @@ def _expected_counts(fitted: Fitted) -> Counts:
 
 
 def _simulated_counts(fitted: Fitted) -> Counts:
-    """Where nodes keep their traits, the eager ones flip first, and those still at risk are not typical.
+    """Count simulations of the fitted rule as the data were counted.
 
-    So the rule itself is not what the data should show, and simulations are counted as the data were.
+    Where nodes keep their traits, the eager ones flip first, and those still at risk are not typical. So the
+    rule itself is not what the data should show.
     """
     observations = fitted.study.observations
     runs = [run for run in observations.runs if run.end > run.start][:_MOST_REPLAYED_RUNS]

@@ -27,7 +27,10 @@ class Situations(NamedTuple):
 
 
 class Counts(NamedTuple):
-    """A row for each situation, or for each run, node and situation. `at_risk` is in steps, or in time."""
+    """How often nodes flipped in each situation, and for how many steps, or how long, they were at risk.
+
+    There is a row for each situation, or for each run, node and situation.
+    """
 
     situations: Situations
     at_risk: Floats

@@ -17,7 +17,7 @@ class ImpossibleDataError(InputError):
 
 
 class Fitted:
-    """Making one does the search. `values` and `rule` hold the estimates, without any offsets."""
+    """A study's best fit. Making one does the search. `values` and `rule` leave out any offsets."""
 
     def __init__(self, study: Study) -> None:
         self.study, self.estimates = study, estimate(study.surface)

@@ -1,4 +1,8 @@
-"""Simulations of a fitted rule, from the observed start of a run and over its span."""
+"""Simulations of a fitted rule, from the observed start of a run and over its span.
+
+The simulation's engine does them, unless the fit has controls. Those add an *offset* to a parameter for each
+time or group, which the engine cannot do, so such a rule is stepped here.
+"""
 
 import math
 from collections.abc import Iterator
@@ -26,7 +30,7 @@ _SAMPLES = 200  # of a run in continuous time
 
 
 def keeps_offsets(fitted: Fitted) -> bool:
-    """Are there offsets, and can `replay` apply them? The simulation's own engine knows none."""
+    """Does the fit have controls whose offsets `replay` can apply?"""
     is_discrete = not fitted.study.observations.clock.continuous
     return (
         bool(fitted.unknowns.offsets)
@@ -45,9 +49,9 @@ def sampled_times(fitted: Fitted, run: Run) -> Floats:
 def replay(fitted: Fitted, run: Run, replicates: range) -> Iterator[Array]:
     """The states of each replicate, as (node, time). A node whose first state is missing starts off."""
     nodes, times = run.network.nodes, sampled_times(fitted, run)
-    size = max(_BATCH_BYTES // (nodes * max(len(times), _BYTES_WITH_OFFSETS)), 1)
-    for first in range(0, len(replicates), size):
-        batch = replicates[first : first + size]
+    batch_size = max(_BATCH_BYTES // (nodes * max(len(times), _BYTES_WITH_OFFSETS)), 1)
+    for first in range(0, len(replicates), batch_size):
+        batch = replicates[first : first + batch_size]
         if isinstance(run, Snapshots) and keeps_offsets(fitted):
             yield from _with_offsets(fitted, run, batch)
         else:
@@ -72,9 +76,11 @@ def _with_unit_of_time(rule: Rule, unit: float) -> Rule:
     if not (isinstance(rule.keys, Transitions) and rule.has_rates):
         return rule
     turn_on, turn_off = rule.keys.formulas(rule.setting)
+    if turn_off is None:
+        turn_off = f"1 - ({turn_on})"
     keys = Formula.model_construct(
         turn_on=f"{unit} * ({turn_on})",
-        turn_off=f"{unit} * ({turn_off or f'1 - ({turn_on})'})",
+        turn_off=f"{unit} * ({turn_off})",
         parameters=rule.keys.parameter_values(),
         permanent=rule.keys.permanent,
     )
@@ -82,21 +88,24 @@ def _with_unit_of_time(rule: Rule, unit: float) -> Rule:
 
 
 def _with_offsets(fitted: Fitted, run: Snapshots, replicates: range) -> Array:
-    """The model's steps, with the chances that the likelihood uses."""
+    """Step all the replicates together, with the offsets added. The states are (replicate, node, time)."""
     rng, inputs = np.random.default_rng([fitted.study.spec.seed, replicates.start]), Inputs(run.network)
     nodes, times = run.states.shape
     shape = nodes, len(replicates)
     states = np.empty((times, *shape), np.uint8)
     states[0] = run.states[:, :1] == ON
 
-    def flat(column: Array) -> Array:
-        return np.broadcast_to(column[:, None], shape).ravel()
+    def in_every_replicate(of_nodes: Array) -> Array:
+        return np.broadcast_to(of_nodes[:, None], shape).ravel()
 
+    # A node has a level for each of the two rows of `Chances.scores`, and is on when both are below them.
     levels = rng.random((2, states[0].size))
     for step in range(times - 1):
         own, j = states[step].ravel(), inputs.active(inputs.mark(states[step] == ON)).ravel()
-        controls = tuple(flat(np.broadcast_to(each, run.states.shape)[:, step]) for each in run.controls)
-        chances = Chances(fitted.study.hypothesis, Situations(own, j, flat(inputs.k), controls))
+        controls = tuple(
+            in_every_replicate(np.broadcast_to(each, run.states.shape)[:, step]) for each in run.controls
+        )
+        chances = Chances(fitted.study.hypothesis, Situations(own, j, in_every_replicate(inputs.k), controls))
         if not fitted.rule.keeps_traits:
             levels = rng.random(levels.shape)
         wants_on = (levels < chances.scores(fitted.x)).all(axis=0)

@@ -25,7 +25,7 @@ _MOST_UNKNOWNS = 1000
 
 
 class Study:
-    """Making one reads every file and counts the data, so that bad input is refused before any search."""
+    """A spec's rule and its counted data. Making one reads every file, so bad input is refused early."""
 
     def __init__(self, spec: Spec) -> None:
         if refused := list(refusals(spec)):
@@ -65,7 +65,7 @@ class Study:
         return block.take(slice(last, last + 1))
 
     def has_observations_of(self, other: "Study") -> bool:
-        """Do the two explain the same steps of the same nodes? Only then can they be ranked."""
+        """Does `other` explain the same steps of the same nodes? Only then can the two be ranked."""
         if self.observations.clock.continuous != other.observations.clock.continuous:
             return False
         (labels, sums), (other_labels, other_sums) = self._outline, other._outline
@@ -89,7 +89,7 @@ class Study:
         return labels[order], sums[:, order]
 
     def _count(self, blocks: Iterable[Spells]) -> tuple[Counts, float]:
-        """Under a permanent rule, a node that is on is not at risk."""
+        """Count spells as the design needs them. Under a permanent rule, an active node is not at risk."""
         rule = self.system.rule
         counts, dropped = count(blocks, by_node=rule.keeps_traits)
         return counts.take(counts.situations.own == OFF) if rule.keys.permanent else counts, dropped

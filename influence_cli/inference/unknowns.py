@@ -20,7 +20,7 @@ _WIDEST_RANGE = 1e3  # a wider one says nothing about the size of its parameter
 
 
 class Offsets(NamedTuple):
-    """Those of one parameter for one control."""
+    """Where x holds the amounts that one control adds to one parameter."""
 
     parameter: str
     control: int  # its place among the controls of the data
@@ -29,7 +29,10 @@ class Offsets(NamedTuple):
 
 
 class Unknowns:
-    """Its arrays have an entry for each place in x. An offset has the flags of its parameter."""
+    """The layout of the vector x of free parameters and offsets, with the start and the range of each place.
+
+    An offset is compared, or is a threshold, if its parameter is.
+    """
 
     def __init__(
         self,
@@ -78,7 +81,10 @@ class Unknowns:
 
 
 def _reference_and_others(values: Ints, counts: Counts) -> tuple[int, Ints]:
-    """The reference is the most typical of the values that occur, so that the rule is of use by itself."""
+    """Split the values of a control that occur into the reference and the others.
+
+    The reference is the most typical, so that the rule is of use without its offsets.
+    """
     at_risk, flips = np.bincount(values, counts.at_risk), np.bincount(values, counts.flips)
     occurring = np.flatnonzero(at_risk)
     rates = flips[occurring] / at_risk[occurring]

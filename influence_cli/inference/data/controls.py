@@ -21,7 +21,7 @@ def control_names(keys: Fit) -> list[str]:
 
 
 def of_time(clock: Clock, start: float, end: float) -> Control:
-    """It has a value for each unit of time from the start, named by the time at which that begins."""
+    """The time as a control: a value for each unit from `start`, named by the time at which it begins."""
     units = math.ceil(end - start)
     if units > _MOST_TIMES:
         raise InputError(

@@ -15,7 +15,7 @@ _MANY_SHARE, _MANY = 0.05, 3  # of the nodes, and at least so many
 
 
 def about_never(times: Floats, start: float, end: float, clock: Clock) -> Iterator[str]:
-    """Data often code "never" as the last time plus one, or as 99 or 0. `times` has an entry for each row."""
+    """Doubt an adoption time that looks like a code for "never", such as the last time plus one, 99 or 0."""
     distinct, rows = np.unique(times, return_counts=True)
     if not np.isfinite(distinct[-1]) or len(distinct) < 2:
         return
@@ -35,7 +35,7 @@ def about_never(times: Floats, start: float, end: float, clock: Clock) -> Iterat
 
 
 def about_new_labels(new: Array, known: Array) -> Iterator[str]:
-    """A label that the network lacks becomes a node without inputs, but it may be a slip."""
+    """Doubt a label that the network lacks, and that looks like a slip and not like a node in no edge."""
     spelled = {loose_spelling(str(label)): str(label) for label in known.tolist()}
     for label in map(str, new.tolist()):
         if twin := spelled.get(loose_spelling(label)):

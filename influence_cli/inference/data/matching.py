@@ -31,7 +31,7 @@ class Match(NamedTuple):
 
 
 def match(spec: Spec, labels_for: Callable[[Loaded], Array], name: str, remarks: Remarks) -> Match:
-    """`labels_for` gives the distinct labels of the data, as a network would spell them."""
+    """Find the data's nodes in the spec's network. `labels_for` gives their labels as it spells them."""
     assert isinstance(spec.network, Given)
     experiment = Experiment(spec)
     assert experiment.loaded

@@ -10,7 +10,7 @@ from influence_cli.inference.data.clock import Clock
 from influence_cli.inference.data.matching import match
 from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Snapshots
 from influence_cli.inference.data.remarks import Remarks
-from influence_cli.inference.data.window import window
+from influence_cli.inference.data.span import observed_span
 from influence_cli.model import Experiment, Realization
 from influence_cli.model.ensemble import GivenNetwork
 from influence_cli.numerics.arrays import Array
@@ -22,12 +22,12 @@ from influence_cli.spec.queries import design_of, each_design, engine_of
 
 
 def read_result(path: Path, spec: Spec, keys: Fit, remarks: Remarks) -> tuple[Experiment, Observations]:
-    """If the spec's network is generated, each run lies on the network that the result drew for it."""
+    """Read a result's states. If the network is generated, each run lies on the one that it drew."""
     result, clock = Result(path), Clock(continuous=False)
     source = _source(result, spec)
     states = result["states"]
     states = states.reshape(-1, *states.shape[-2:])
-    start, end = window(keys, clock, 0, states.shape[1] - 1, str(path))
+    start, end = observed_span(keys, clock, 0, states.shape[1] - 1, str(path))
     if start < 0 or end >= states.shape[1]:
         raise InputError(f"fit: start and end must lie within the steps 0 to {states.shape[1] - 1} of {path}")
     if unused := [f"fit.{key}" for key in ("never", "columns") if getattr(keys, key) is not None]:

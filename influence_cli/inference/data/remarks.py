@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 class Remarks:
-    """Notes say what was done. Doubts are signs that the data are not what the user meant."""
+    """Notes on how the data were read, and doubts: signs that they are not what the user meant."""
 
     def __init__(self, data: object) -> None:
         self._name = Path(data).name if isinstance(data, str) else "fit.data"

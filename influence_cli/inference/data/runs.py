@@ -98,7 +98,7 @@ def changes(run: Run, rows: Rows, controls: list[ControlValues], origin: float) 
 
 
 def _of_nodes(control: ControlValues, rows: Rows, nodes: int) -> Ints | None:
-    """For each node, a value that it has. It is None for the time."""
+    """For each node, one value that this control has in its rows, or None if the control is the time."""
     if control.of_rows is None:
         return control.of_nodes
     values = np.zeros(nodes, np.int32)

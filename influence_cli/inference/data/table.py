@@ -10,7 +10,7 @@ from influence_cli.inference.data.columns import runs_in, states_in, times_in
 from influence_cli.inference.data.matching import match
 from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Run
 from influence_cli.inference.data.remarks import Remarks
-from influence_cli.inference.data.window import window
+from influence_cli.inference.data.span import observed_span
 from influence_cli.networks.labels import as_labels, some
 from influence_cli.numerics.arrays import Array
 from influence_cli.readers import Loaded
@@ -26,7 +26,7 @@ _MOST_NODE_STEPS = 10**9
 
 
 class ObservedTable:
-    """Making one reads the table, and finds its nodes in the spec's network."""
+    """A table of adoption times or states. Making one reads it, and finds its nodes in the network."""
 
     def __init__(self, spec: Spec, keys: Fit, remarks: Remarks) -> None:
         self._spec, self._keys, self._remarks = spec, keys, remarks
@@ -65,7 +65,7 @@ class ObservedTable:
             raise InputError(
                 f"{self._name}: has no times, so no node ever adopts, and there is nothing to fit"
             )
-        start, end = window(self._keys, self._clock, times[0], times[-1], self._name)
+        start, end = observed_span(self._keys, self._clock, times[0], times[-1], self._name)
         self._tell_about_times(times, start, end)
 
         by_run = self._sorted_rows()
@@ -161,7 +161,7 @@ class ObservedTable:
             )
 
     def _run(self, name: str, rows: runs.Rows, start: float, end: float) -> Run:
-        """A table of states shows when each run began to be observed, and in discrete time when it ceased."""
+        """A run with its span. Rows of states show where that begins, and in discrete time where it ends."""
         if rows.states is not None and len(rows.times) and len(self._run_names) > 1:
             start = max(start, rows.times.min())
             if not self._clock.continuous:
@@ -238,7 +238,7 @@ class ObservedTable:
                 )
 
     def _tell_about_staggered_runs(self, by_run: list[runs.Rows]) -> None:
-        """Only a table of states at every step shows when a run ceased to be observed."""
+        """Note runs that begin at different times but share a span, which may then be too long for some."""
         firsts = {rows.times.min() for rows in by_run if len(rows.times)} - {np.inf}
         if len(firsts) > 1 and (self._states is None or self._clock.continuous):
             shared = "from one start to one end" if self._states is None else "until the same end"

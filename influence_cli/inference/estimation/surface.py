@@ -40,7 +40,7 @@ class Slope(NamedTuple):
 
 
 class Surface:
-    """`moving`, wherever it occurs, says for each place of x whether it may change."""
+    """A likelihood with its derivatives. An argument `moving` marks the places of x that may change."""
 
     def __init__(self, likelihood: Likelihood) -> None:
         self.likelihood, self.unknowns = likelihood, likelihood.chances.unknowns
@@ -68,7 +68,7 @@ class Surface:
         return self.sum_of(self.terms(x))
 
     def sum_of(self, terms: Floats) -> float:
-        """The height that these terms make."""
+        """Add up terms of log L, of which an impossible one counts as `IMPOSSIBLE`."""
         return float(self.likelihood.weights @ np.maximum(terms, IMPOSSIBLE))
 
     def is_possible(self, x: Floats) -> bool:

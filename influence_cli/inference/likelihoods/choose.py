@@ -10,7 +10,7 @@ from influence_cli.model.threshold_table import TabledThresholds
 
 
 def likelihood_of(hypothesis: Hypothesis, counts: Counts) -> Likelihood:
-    """The counts must be by node if the nodes keep their traits."""
+    """The likelihood of these counts under a hypothesis. Under D-F they must be counted by node."""
     if not hypothesis.rule.keeps_traits:
         return Probabilistic(hypothesis, counts)
     if isinstance(hypothesis.rule.thresholds, TabledThresholds):

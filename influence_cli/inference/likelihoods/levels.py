@@ -17,7 +17,7 @@ _NEGLIGIBLE_COST = 800.0  # exp(−cost) is 0 in double precision
 
 
 class RandomTraits(Deterministic):
-    """Nodes keep a level, or two thresholds that were drawn independently."""
+    """The likelihood of nodes that keep a level, or two thresholds that were drawn independently."""
 
     def terms(self, x: Floats) -> Floats:
         first, second = self.chances.scores(x)

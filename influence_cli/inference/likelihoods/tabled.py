@@ -15,7 +15,7 @@ _ROUNDING = 1e-12
 
 
 class TabledTraits(Deterministic):
-    """Each node has its own row of the table, or else a random one."""
+    """The likelihood of nodes that keep a row of a threshold table: their own, or a random one."""
 
     def __init__(self, hypothesis: Hypothesis, counts: Counts) -> None:
         rule = hypothesis.rule

@@ -8,7 +8,7 @@ from influence_cli.spec.fit import Fit
 from influence_cli.text.fields import exact
 
 
-def window(keys: Fit, clock: Clock, first: float, last: float, name: str) -> tuple[float, float]:
+def observed_span(keys: Fit, clock: Clock, first: float, last: float, name: str) -> tuple[float, float]:
     """The times from and to which the data are used. `first` and `last` are those that the data hold."""
     start = first if keys.start is None else _time_of("start", keys.start, clock)
     end = last if keys.end is None else _time_of("end", keys.end, clock)
