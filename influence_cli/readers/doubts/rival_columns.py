@@ -35,7 +35,9 @@ def pairs_like_ends(outcome: Outcome, rows: EdgeRows) -> list[Columns]:
         if set(columns) == set(rows.ends):
             continue
         pair = outcome.pair(columns)
-        are_akin = could_be_ends(pair) or (pair.overlap > 0 and pair.range_overlap >= FAIR_KINSHIP)
+        # Names seldom coincide by chance, so among them any shared value counts.
+        are_spread_alike = pair.range_overlap >= FAIR_KINSHIP or not pair.are_numbers
+        are_akin = could_be_ends(pair) or (pair.overlap > 0 and are_spread_alike)
         is_spell = pair.first.is_unix_time and pair.is_ordered
         if are_akin and not is_spell and _count_nodes(pair) > 2 and _seldom_meet(pair):
             kinship[columns] = pair.kinship
@@ -63,6 +65,8 @@ def is_rival(columns: Columns, outcome: Outcome, rows: EdgeRows) -> bool:
     if _are_twins(columns, rows) != _are_twins(rows.ends, rows):
         return _are_twins(columns, rows)
     if other.kinship >= chosen.kinship + _CLEAR_LEAD or not _seldom_meet(chosen):
+        return True
+    if chosen.overlap == 0 and not other.are_numbers:
         return True
     is_long = chosen.first.rows > _MANY_ROWS
     is_as_akin = is_long and other.kinship >= chosen.kinship - _CLEAR_LEAD

@@ -37,6 +37,7 @@ def ring(row, top=""):
         ("a,b,c\nb,c,d\na,d,b\nd,a,c\n", "holds the names of nodes", "a-b a-c a-d b-c b-d c-d"),
         ("id,advice,lunch\n1,2,3\n2,3,4\n3,4,1\n4,1,3\n", "all hold ids", "1>2 1>3 2>3 2>4 3>1 3>4 4>1 4>3"),
         ("1700000020 1 2\n1700000060 1 3\n1700000080 3 4\n1700000099 1 2\n", "hold times", "1-2 1-3 3-4"),
+        ("1,a,b\n1,a,c\n1,a,d\n2,b,e\n2,b,f\n2,g,h\n", "columns 2 and 3 share", "a-b a-c a-d b-e b-f g-h"),
         ("who,whom\na,b\nb,c\n", "'who' and 'whom' occur nowhere else", "a-b b-c"),
         ("0,1,2\n1,2,kin\n2,3,kin\n", "pandas writes the same", "1-2 2-3"),
         ("3 2\n1 2\n3 1\n", "could count the nodes and edges", "1-2 1-3"),
