@@ -60,7 +60,7 @@ class Tally:
     def add_whole_runs(self, cell: int, first_run: int, starts: Ints, counts: Ints, nodes: int) -> None:
         """Take some runs of one cell, of which run i has counts[starts[i] : starts[i + 1]] from step 0 on.
 
-        A run's last row also holds for all the steps after it, which cost nothing.
+        A run's last row also holds for all the steps after it.
         """
         samples = self._sampling.transient + 1, self._sampling.steps + 1
         kept = self._histograms, self._moments, self._trajectories
@@ -176,14 +176,7 @@ def _add_rest(
             share, kept = part / whole, moments[quantity, cell, run]
             trajectories[quantity, cell, run, start:stop] = share
             histograms[quantity, cell, _bin_of(part, whole, share, histograms.shape[2])] += samples
-            if start <= first_sample:
-                kept[_FIRST] = share
-            offset, drift, squares = share - kept[_FIRST], kept[_DRIFT], kept[_SQUARES]
-            if offset:  # add one by one: a product's rounding would depend on when the rest was noticed
-                for _ in range(samples):
-                    drift += offset
-                    squares += offset * offset
-                kept[_DRIFT], kept[_SQUARES] = drift, squares
+            _add_equal_samples(kept, share, samples, start <= first_sample)
 
 
 @kernel
@@ -211,11 +204,21 @@ def _add_whole_runs(
                 trajectory[step:holds_until] = share
                 samples = holds_until - max(step, first_sample)
                 if samples > 0:
-                    if step <= first_sample:
-                        kept[_FIRST] = share
-                    kept[_DRIFT] += samples * (share - kept[_FIRST])
-                    kept[_SQUARES] += samples * (share - kept[_FIRST]) ** 2
+                    _add_equal_samples(kept, share, samples, step <= first_sample)
                     histograms[quantity, cell, _bin_of(part, whole, share, bins)] += samples
+
+
+@inline
+def _add_equal_samples(kept: Floats, share: float, samples: int, are_first: bool) -> None:
+    """They are added one by one. A product would be rounded otherwise than the same run's single steps."""
+    if are_first:
+        kept[_FIRST] = share
+    offset, drift, squares = share - kept[_FIRST], kept[_DRIFT], kept[_SQUARES]
+    if offset:
+        for _ in range(samples):
+            drift += offset
+            squares += offset * offset
+        kept[_DRIFT], kept[_SQUARES] = drift, squares
 
 
 @inline

@@ -14,7 +14,7 @@ from influence_cli.engines.simulation import engine, workload
 from influence_cli.engines.simulation.cascades import forecast, stepper
 from influence_cli.model import Realization
 from influence_cli.spec.features import FEATURES
-from tests.support import P_VALUE, SIGMAS, datasets, engine_and_task, graph_spec, steps, system
+from tests.support import P_VALUE, SIGMAS, assert_same_data, engine_and_task, graph_spec, steps, system
 
 
 def sparse_graph(weights, directed):
@@ -62,15 +62,8 @@ def compare(run, monkeypatch):
             result = run(**CASCADE | spec)
         with monkeypatch.context() as patch:
             patch.setattr(workload, "is_cascade", lambda _: False)
-            expected = datasets(run(**CASCADE | spec).path)
-        found = datasets(result.path)
+            assert_same_data(result.path, run(**CASCADE | spec).path)
         assert followed
-        assert found.keys() == expected.keys()
-        for name, values in found.items():
-            if name.endswith(("_mean", "_std")):  # a product stands for a sum of equal terms
-                np.testing.assert_allclose(values, expected[name], rtol=1e-13, atol=1e-15, err_msg=name)
-            else:
-                np.testing.assert_array_equal(values, expected[name], name, strict=True)
         return result
 
     return compare
