@@ -99,7 +99,9 @@ def new_counts(*shape: int) -> Ints:
 
 def lanes_of(cells: Ints | int, runs: Ints | int) -> Ints:
     """Pairs (cell, run), from an index or an array of each."""
-    return np.column_stack(np.broadcast_arrays(cells, runs)).astype(np.int64)
+    lanes = np.empty((np.broadcast(cells, runs).size, 2), np.int64)
+    lanes[:, 0], lanes[:, 1] = cells, runs
+    return lanes
 
 
 @kernel

@@ -83,7 +83,7 @@ class RandomNetworks(Ensemble):
         self.stream_key = tuple(float(getattr(generator, key, None) or 0) for key in _STREAM_KEYS)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is RandomNetworks and other.generator == self.generator
+        return other is self or (type(other) is RandomNetworks and other.generator == self.generator)
 
     @cached_property
     def mean_degree(self) -> float:  # type: ignore[override]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.model.ensemble import GivenNetwork, RandomNetworks
+from influence_cli.model.ensemble import Ensemble, GivenNetwork, RandomNetworks
 from influence_cli.model.rule import make_rule
 from influence_cli.model.system import Rewiring, Sampling, Start, System
 from influence_cli.model.threshold_table import TabledThresholds
@@ -109,7 +109,11 @@ class Experiment:
         spec = spec_at(self._spec, values)
         network, initial, design = spec.network, spec.initial, design_of(spec)
         choose = None if initial.choose == "random" else initial.choose
-        ensemble = RandomNetworks(network) if isinstance(network, Generated) else self._given
+        ensemble: Ensemble
+        if isinstance(network, Generated):
+            ensemble = self._shared.get("ensemble", network, lambda: RandomNetworks(network))
+        else:
+            ensemble = self._given
         keys = spec.response
         rule = self._shared.get(
             "rule",

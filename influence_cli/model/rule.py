@@ -333,7 +333,8 @@ class FormulaRule(Rule):
 
     def _evaluate(self, formula: Expression, j: Array, k: Array) -> Floats:
         known = self.keys.parameter_values() | {"j": j, "k": k, "phi": share_of(j, k)}
-        return np.broadcast_to(evaluate(formula, known, self.setting.weighted), j.shape)
+        values = evaluate(formula, known, self.setting.weighted)
+        return values if values.shape == j.shape else np.full(j.shape, values)
 
     def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
         values = self._evaluate(formula, j, k)

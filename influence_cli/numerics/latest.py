@@ -16,7 +16,7 @@ class Latest:
     def get(self, name: Hashable, key: Hashable, compute: Callable[[], T]) -> T:
         """The value that was last computed under this name if its key was the same, and else a new one."""
         entry = self._entries.get(name)
-        if entry is None or entry[0] != key:
+        if entry is None or (entry[0] is not key and entry[0] != key):
             entry = self._entries[name] = (key, threading.Lock(), [])
         _, lock, box = entry
         with lock:

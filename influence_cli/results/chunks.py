@@ -63,7 +63,12 @@ def encode(layout: Layout, computed: Mapping[str, Array], points: int) -> list[C
     """The chunks of all that an engine has computed for a unit of so many points."""
     chunks: list[Chunk] = []
     for dataset in layout.datasets.values():
-        by_point = np.split(_values_of(dataset, layout, computed), points)
+        values = _values_of(dataset, layout, computed)
+        if layout.is_gathered(dataset):
+            by_cell = values.reshape(points, -1, *values.shape[1:])
+            chunks += cut(dataset.name, by_cell, by_cell.shape)
+            continue
+        by_point = np.split(values, points)
         if layout.is_summed(dataset):  # the writer needs it in one chunk
             shape = tuple(max(size, 1) for size in by_point[0].shape)
         else:

@@ -17,13 +17,15 @@ FORMAT = "influence"
 FORMAT_VERSION = 1
 
 _CHUNK_BYTES = 2**17
+_MOST_GATHERED_BYTES = 2**24
 
 
 @dataclass(frozen=True)
 class Layout:
     """A work unit fills `alpha_block` values of α and `run_block` runs, at up to `point_block` points.
 
-    No chunk spans two units or two points. A block of α or of runs is a whole axis or a power of two.
+    Unless a dataset `is_gathered`, none of its chunks spans two units or two points.
+    A block of α or of runs is a whole axis or a power of two.
     """
 
     grid: Grid
@@ -70,6 +72,16 @@ class Layout:
         extent = self.extent._replace(runs=runs, longest_cycle=0)
         shape = (cells, *(dimension.length(extent) for dimension in dataset.dimensions))
         return np.full(shape, dataset.blank or 0, self.dtype(dataset))
+
+    def is_gathered(self, dataset: Dataset) -> bool:
+        """Does the writer put it together in memory?
+
+        Where units have many points, that spares tiny chunks.
+        """
+        if self.point_block == 1 or CYCLE_LENGTH in dataset.dimensions:
+            return False
+        values = self.grid.cells * math.prod(self.cell_shape(dataset, self.runs))
+        return values * self.dtype(dataset).itemsize <= _MOST_GATHERED_BYTES
 
     def is_summed(self, dataset: Dataset) -> bool:
         """Must the writer add up or pad what the units give? Otherwise it copies their chunks unopened."""

@@ -59,6 +59,7 @@ def write_result(
                 if raw.error:
                     break
             writer.write_sums()
+            writer.write_gathered()
             cautions = {"cautions": writer.cautions} if writer.cautions else {}
             file.attrs["provenance"] = json.dumps({**provenance, **cautions})
         append_checksums(raw)
@@ -106,6 +107,12 @@ class _Writer:
         self._sums: dict[tuple[int, str], Array] = {}
         self._first_point = self._first_alpha = 0
         self._arrays = {name: self._create(dataset) for name, dataset in layout.datasets.items()}
+        cells = layout.grid.points, len(layout.grid.alphas)
+        self._gathered = {
+            name: np.zeros((*cells, *layout.cell_shape(dataset, layout.runs)), layout.dtype(dataset))
+            for name, dataset in layout.datasets.items()
+            if layout.is_gathered(dataset)
+        }
         for dataset in datasets_of(extent.spec):
             if not dataset.is_from_engine:
                 self._create(dataset)[...] = whole[dataset.name]
@@ -120,6 +127,8 @@ class _Writer:
         else:
             block = layout.block_shape(dataset)
         chunks = layout.in_dataset(chunk_shape(block, dtype.itemsize), dict.fromkeys(axes, 1))
+        if dataset.is_from_engine and layout.is_gathered(dataset):
+            chunks = chunk_shape(tuple(shape), dtype.itemsize)
         array = self._file.create_dataset(dataset.name, shape, dtype, chunks=chunks, **_FILTERS)
         array.attrs["long_name"] = dataset.meaning
         scales = [self._scale(name, values) for name, values in axes.items()]
@@ -160,11 +169,33 @@ class _Writer:
                 self.cautions[chunk.name.removeprefix(CAUTION)] += int(chunk.decode())
             elif chunk.name.startswith(REALIZATION):
                 self._add_realization(point, chunk)
+            elif chunk.name in self._gathered:
+                self._gather(unit, chunk.name, chunk.decode())
             elif layout.is_summed(layout.datasets[chunk.name]):
                 key = point, chunk.name
                 self._sums[key] = _padded_sum(chunk.decode(), self._sums.get(key))
             else:
                 self._copy(unit, places[chunk.point], chunk)
+
+    def _gather(self, unit: FinishedUnit, name: str, values: Array) -> None:
+        """Take a unit's values of a gathered dataset. Their first two dimensions are its points and its α."""
+        alphas = slice(unit.first_alpha, unit.first_alpha + values.shape[1])
+        if self._layout.datasets[name].is_pooled:
+            self._gathered[name][unit.points, alphas] += values
+        else:
+            self._gathered[name][unit.points, alphas, unit.first_run : unit.first_run + values.shape[2]] = (
+                values
+            )
+
+    def write_gathered(self) -> None:
+        """Write the datasets that have been put together in memory."""
+        axes = self._layout.grid.axes
+        point_axes = [len(values) for name, values in axes.items() if name != "alpha"]
+        for name, by_point in self._gathered.items():
+            values = by_point.reshape(*point_axes, *by_point.shape[1:])
+            if "alpha" in axes:
+                values = np.moveaxis(values, len(point_axes), list(axes).index("alpha"))
+            self._arrays[name][...] = values.reshape(self._arrays[name].shape)
 
     def _copy(self, unit: FinishedUnit, place: Mapping[str, int], chunk: Chunk) -> None:
         """Write a chunk as it is. Its origin counts α and runs from the unit's first."""

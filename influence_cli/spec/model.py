@@ -112,14 +112,16 @@ def values_of(spec: Spec, name: str) -> tuple[float, ...]:
 def spec_at(spec: Spec, values: Mapping[str, Any]) -> Spec:
     """A copy of a spec that sweeps nothing, and in which the named parameters have these values."""
     update: dict[str, Any] = {"sweep": {}}
+    by_section: dict[str | None, dict[str, Any]] = {}
     for name, value in values.items():
-        section = section_of(name, value)
+        by_section.setdefault(section_of(name, value), {})[name] = value
+    for section, changes in by_section.items():
         if section is None:
-            update[name] = value
+            update |= changes
         elif section == "response":
-            update[section] = update.get(section, spec.response).with_values({name: value})
+            update[section] = spec.response.with_values(changes)
         else:
-            update[section] = update.get(section, getattr(spec, section)).model_copy(update={name: value})
+            update[section] = getattr(spec, section).model_copy(update=changes)
     return spec.model_copy(update=update)
 
 
