@@ -90,6 +90,7 @@ def test_a_run_on_a_file_says_what_info_says(cli):
         "self_loops_dropped": 1,
         "repeats_dropped": 1,
         "format": "edgelist",
+        "doubts": [],
         "columns": {"source": "source", "target": "target"},
         "first_edges": [
             {"source": "[bold]", "target": "b", "directed": False},

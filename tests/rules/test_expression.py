@@ -4,6 +4,7 @@ import math
 import re
 import time
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -11,6 +12,8 @@ from hypothesis import strategies as st
 
 from influence_cli.model.program import Program, _score, evaluate
 from influence_cli.rules.expression import COMPARISONS, FUNCTIONS, is_function_of_phi, jumps_with_j, parse
+
+compiled_score = numba.njit(_score, error_model="numpy")
 
 ATOMS = st.sampled_from(["j", "k", "phi", "beta", "pi", "0", "1", "2", "0.5", ".25", "3e-1"])
 
@@ -47,7 +50,7 @@ def test_both_evaluators_give_what_python_does(text, inputs):
     values = {"j": j, "k": k, "phi": j / k if k else 0.0, "beta": 0.7}
     ours = float(evaluate(expression, values))
     program = Program.of((expression, None), {"beta": 0.7}, np.inf)
-    _score(program, 0, j, k)
+    compiled_score(program, 0, j, k)
     np.testing.assert_allclose(program.stack[0], evaluate(expression, values, True), rtol=1e-9, atol=1e-12)
     functions = {name: getattr(math, name) for name in (*FUNCTIONS[:-3], "pi")}
     try:

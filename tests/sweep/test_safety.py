@@ -170,7 +170,7 @@ def test_of_two_different_runs_that_started_together_the_second_keeps_its_work(p
 
 def test_pieces_of_another_spec_input_or_program_are_never_mixed_in(cli, monkeypatch):
     Path("n.txt").write_text("1 2\n2 3\n")
-    words = "sweep --network n.txt --set sweep.conformists=0,1 -o out.h5"
+    words = "sweep --network n.txt --engine master --set sweep.conformists=0,1 -o out.h5"
     assert cli(words, "--shard", "0/2").status == 0
     assert "from shards 1 of 2" in cli("merge out.h5").err
     assert "seed was 0, now 1" in cli(words, "--seed", 1).err
