@@ -305,7 +305,9 @@ class FormulaRule(Rule):
         return float(np.finfo(float).max) if unbounded else 1.0
 
     def chance_on(self, own: Numbers, j: Numbers, k: Numbers) -> Floats:
-        j, k = np.broadcast_arrays(j, k)
+        j, k = np.asarray(j), np.asarray(k)
+        if j.shape != k.shape:
+            j, k = np.broadcast_arrays(j, k)
         if np.ndim(own) == 0:  # all nodes are in one state, as in a table
             if own and self.formulas[1]:
                 return 1 - self._value("turn_off", self.formulas[1], j, k)
@@ -332,7 +334,9 @@ class FormulaRule(Rule):
         return replace(self, checked=False)
 
     def _evaluate(self, formula: Expression, j: Array, k: Array) -> Floats:
-        known = self.keys.parameter_values() | {"j": j, "k": k, "phi": share_of(j, k)}
+        known = self.keys.parameter_values() | {"j": j, "k": k}
+        if any(step.value == "phi" for step in formula):
+            known["phi"] = share_of(j, k)
         values = evaluate(formula, known, self.setting.weighted)
         return values if values.shape == j.shape else np.full(j.shape, values)
 

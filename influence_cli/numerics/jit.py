@@ -49,6 +49,17 @@ def inline(function: F) -> F:
     return cast(F, register(function))
 
 
+def inline_sums(function: F) -> F:
+    """Compile a function that only kernels call. Its sums may be reordered, to use the CPU's vectors."""
+    options = {
+        "error_model": "numpy",
+        "forceinline": True,
+        "_nrt": False,
+        "fastmath": {"reassoc", "contract"},
+    }
+    return cast(F, numba.extending.register_jitable(**options)(function))
+
+
 def method(function: F) -> F:
     """Let kernels call a method of a `NamedTuple`. It is inlined, and cannot allocate.
 

@@ -1,7 +1,7 @@
 """`PooledOrbit`: a faster orbit for the mean field with a share for each degree, where all inputs see one ρ.
 
 What the nodes do depends on ρ alone. So once ρ has settled it is not worked out again, and once the whole
-orbit has, no more steps are taken.
+state has, only the tangent is stepped, until that too has settled.
 """
 
 import math
@@ -17,7 +17,7 @@ from influence_cli.engines.theory.orbits import STATE_ROUNDING, TANGENT_ROUNDING
 from influence_cli.engines.theory.pooled_response import Polynomials, Response, respond, tabulate
 from influence_cli.model import Sampling
 from influence_cli.numerics.arrays import Floats
-from influence_cli.numerics.jit import inline, kernel
+from influence_cli.numerics.jit import inline, inline_sums, kernel
 
 _SAME_RHO = 1e-15  # a relative change of ρ and of 1 − ρ that is no more than their rounding
 _STEPS_BETWEEN_LOOKS = 16  # at whether the orbit has come to rest
@@ -80,12 +80,13 @@ def _iterate(
     all_on = _mix(mixtures, np.ones(len(x)), tangent)  # 1 but for rounding. By it, ρ can be exactly 1
     audience, nodes = max(all_on.rho, SMALLEST_SHARE), all_on.phi
 
-    mixed, responded_at, is_at_rest = _mix(mixtures, x, tangent), np.nan, False
+    mixed, responded_at = _mix(mixtures, x, tangent), np.nan
+    state_rests = tangent_rests = False
     log_growth, factor = 0.0, 1.0  # a logarithm is slow, so it is taken only now and then
     for step in range(len(observed)):
         rho, phi = min(mixed.rho / audience, 1.0), min(mixed.phi / nodes, 1.0)
         observed[step, _RHO], observed[step, _PHI], observed[step, _SIGNAL] = rho, phi, mixed.signal
-        if not is_at_rest:
+        if not tangent_rests:
             if not abs(rho - responded_at) <= _SAME_RHO * min(rho, 1 - rho):
                 respond(polynomials, rho, response)
                 responded_at = rho
@@ -97,9 +98,13 @@ def _iterate(
             if is_time_to_look:
                 for c in range(len(x)):
                     before[0, c], before[1, c] = x[c], tangent[c] / mixed.length
-            _step(alpha, response, mixed, x, tangent)
+            _step_tangent(alpha, response, mixed, x, tangent)
+            if not state_rests:
+                _step_state(alpha, response, x)
             mixed = _mix(mixtures, x, tangent)
-            is_at_rest = is_time_to_look and _is_at_rest(before, state, mixed)
+            if is_time_to_look:
+                state_rests = _state_rests(before[0], x, mixed)
+                tangent_rests = state_rests and _tangent_rests(before[1], tangent, mixed)
 
         if step >= first_sampled:
             factor *= mixed.length
@@ -108,7 +113,7 @@ def _iterate(
     return log_growth + math.log(factor)
 
 
-@inline
+@inline_sums
 def _mix(mixtures: Floats, x: Floats, tangent: Floats) -> _Mixed:
     """All the sums over the classes, in one loop, so that the CPU can work on them at once."""
     for_rho, for_phi, for_signal = mixtures[_RHO], mixtures[_PHI], mixtures[_SIGNAL]
@@ -123,8 +128,8 @@ def _mix(mixtures: Floats, x: Floats, tangent: Floats) -> _Mixed:
 
 
 @inline
-def _step(alpha: float, response: Response, mixed: _Mixed, x: Floats, tangent: Floats) -> None:
-    """Take a step. The tangent is first scaled to a length of 1."""
+def _step_tangent(alpha: float, response: Response, mixed: _Mixed, x: Floats, tangent: Floats) -> None:
+    """Take the tangent through a step from x. It is first scaled to a length of 1."""
     scale = 1 / mixed.length
     rho_change = mixed.rho_change * scale
     if_off, if_on = response.chances[0], response.chances[1]
@@ -134,6 +139,11 @@ def _step(alpha: float, response: Response, mixed: _Mixed, x: Floats, tangent: F
         through_rho = ((1 - x[c]) * slope_if_off[c] + x[c] * slope_if_on[c]) * rho_change
         change = alpha * (through_rho + (if_on[c] - if_off[c]) * change) + (1 - alpha) * change
         tangent[c] = change if abs(change) > SMALLEST_SHARE else 0.0
+
+
+@inline
+def _step_state(alpha: float, response: Response, x: Floats) -> None:
+    if_off, if_on = response.chances[0], response.chances[1]
     for c in range(uint64(len(x))):
         new = alpha * ((1 - x[c]) * if_off[c] + x[c] * if_on[c]) + (1 - alpha) * x[c]
         new = new if new < 1.0 else 1.0
@@ -141,19 +151,26 @@ def _step(alpha: float, response: Response, mixed: _Mixed, x: Floats, tangent: F
 
 
 @inline
-def _is_at_rest(before: Floats, after: Floats, mixed: _Mixed) -> bool:
-    """Is all that is left for the state to move mere rounding, and has the tangent stopped turning?
+def _state_rests(before: Floats, after: Floats, mixed: _Mixed) -> bool:
+    """Is all that is left for the state to move mere rounding?
 
     An orbit that contracts by the factor f has 1 / (1 − f) times its last change still to come. A share that
     decays to 0 always changes by the same part of itself, so it is measured against ρ instead.
     """
     allowed = STATE_ROUNDING * max(1 - mixed.length, 0.0)
-    turn = flipped_turn = 0.0
-    for c in range(after.shape[1]):
-        change = after[0, c] - before[0, c]
-        if not abs(change) <= allowed * (after[0, c] if change > 0 else max(after[0, c], mixed.rho)):
+    for c in range(len(after)):
+        change = after[c] - before[c]
+        if not abs(change) <= allowed * (after[c] if change > 0 else max(after[c], mixed.rho)):
             return False
-        direction = after[1, c] / mixed.length
-        turn += abs(direction - before[1, c])
-        flipped_turn += abs(direction + before[1, c])
+    return True
+
+
+@inline
+def _tangent_rests(before: Floats, after: Floats, mixed: _Mixed) -> bool:
+    """Has the tangent stopped turning? It may still flip at each step."""
+    turn = flipped_turn = 0.0
+    for c in range(len(after)):
+        direction = after[c] / mixed.length
+        turn += abs(direction - before[c])
+        flipped_turn += abs(direction + before[c])
     return min(turn, flipped_turn) <= TANGENT_ROUNDING
