@@ -43,7 +43,8 @@ def measure() -> Iterator[Row]:
         rule = "independent cascade" if response["kind"] == "cascade" else "linear threshold"
         if "probability" in response:
             rule += f" at {response['probability']}"
-        what = f"{rule} on {name}, from {f'{hubs} hubs' if hubs else 'every node'}"
+        seeds = {None: "every node", 1: "its largest hub"}.get(hubs, f"{hubs} hubs")
+        what = f"{rule} on {name}, from {seeds}"
         path = public_network(name)
         if not path:
             yield Row(what, None, "µs")

@@ -20,6 +20,8 @@ from influence_cli.numerics.sums import Terms
 
 T = TypeVar("T")
 
+_SMALL_NETWORK = 2**12  # nodes
+
 
 class DrawnClasses(NamedTuple):
     """The types that have nodes in a run, and how many each has."""
@@ -47,7 +49,12 @@ class Realization:
         return other
 
     def afresh(self) -> "Realization":
-        """A copy for brief use. It shares the network, but what else it draws is freed with it."""
+        """A copy for brief use. It shares the network, but what else it draws is freed with it.
+
+        On a small network, keeping the traits costs less than drawing them again, so no copy is made.
+        """
+        if self.system.nodes <= _SMALL_NETWORK:
+            return self
         return self.beside(self.system, self.index)
 
     @property

@@ -18,7 +18,10 @@ from influence_cli.numerics.words import WIDE, word_width
 _CENSUS_RUNS = 20 * WIDE  # enough that lanes seldom stand idle while the last runs collapse
 _MOST_CYCLE_LENGTHS = 2**24  # each searched cell keeps a histogram as long as its `cycle_limit`
 
-# For forecasts.
+# For forecasts. The first three are what Python takes, which on a small network is more than the steps.
+_STEPPER_NS = 400e3
+_LANE_NS = 150e3  # in a stepper of several, to start it and to look at it when it comes to rest
+_REWIRED_RUN_NS = 600e3
 _RECORD_STATES_NS = Linear(fixed=60e3, per_node=8)  # for a step of one cell
 _RECORD_NODES_NS = Linear(fixed=20e3, per_node=2)
 _SINGLE_NODES_BYTES = Linear(per_node=50)  # even a stepper that follows only classes may have to list nodes
@@ -88,7 +91,8 @@ def cost(task: Task) -> Cost:
     """The forecast for a task. A search for cycles is taken to run to its limit, which is an upper bound."""
     system, sampling = task.system, task.sampling
     networks, (cascades, searched, stepped) = runs_by_network(task), sort_cells(task)
-    costs = _stepping_costs(task, stepped, runs=len(networks[0]))
+    batches = choose.batches(task.systems, task.alphas, stepped, len(networks[0]), task.most_lanes)
+    costs = _stepping_costs(task, batches, runs=len(networks[0]))
     if searched.any():
         costs.append(_search_cost(task, int(searched.sum()), runs=len(networks[0])))
     costs += [
@@ -104,12 +108,22 @@ def cost(task: Task) -> Cost:
     names_seeds = system.start.choose or system.named_start(0) is not None
     if sampling.follows_nodes or sampling.realization or names_seeds:
         memory = max(memory, _SINGLE_NODES_BYTES.of(system))
-    return Cost(len(networks) * max(each.setup for each in costs), step, memory)
+    setup = max(each.setup for each in costs) + _starting_ns(system, batches, runs=len(networks[0]))
+    return Cost(len(networks) * setup, step, memory)
 
 
-def _stepping_costs(task: Task, stepped: Array, runs: int) -> list[Cost]:
-    """The costs of the steppers that take the stepped cells, for so many runs on one network."""
-    batches = choose.batches(task.systems, task.alphas, stepped, runs, task.most_lanes)
+def _starting_ns(system: System, batches: list[choose.Batch], runs: int) -> float:
+    """The time that it takes to start and end the steppers of so many runs on one network."""
+    total = 0.0 if system.is_fixed else runs * _REWIRED_RUN_NS
+    for batch in batches:
+        total += _STEPPER_NS * -(-runs // batch.runs)
+        if batch.kind.lane_counts[-1] > 1 or system.rule.keeps_traits:
+            total += _LANE_NS * runs * len(batch.cells)
+    return total
+
+
+def _stepping_costs(task: Task, batches: list[choose.Batch], runs: int) -> list[Cost]:
+    """The costs of the steppers that take these batches, for so many runs on one network."""
     costs = []
     for kind in dict.fromkeys(batch.kind for batch in batches):
         own = [batch for batch in batches if batch.kind is kind]
