@@ -1,12 +1,13 @@
 """Analysis and harder mean fields, whole process."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import influence_cli
-from benchmarks.harness import Row, influence, quickest
+from benchmarks.harness import Row, in_turn, influence, quickest
 
 _TENT_PLANE = {"sweep": {"kavg": "1:100:1", "alpha": "0.664:1:0.001"}}
 _FORMULA = {"turn_on": "a * phi**2 + 0.01", "turn_off": "b * (1 - phi)", "parameters": {"a": 0.5, "b": 0.5}}
@@ -18,9 +19,11 @@ _RULE_PLANES = {
 
 
 def measure() -> Iterator[Row]:
-    tent = _seconds_per_cell(_TENT_PLANE)
     for name, (response, sweep) in _RULE_PLANES.items():
-        seconds = _seconds_per_cell({"network": {"kavg": 4}, "response": response, "sweep": sweep})
+        spec = {"network": {"kavg": 4}, "response": response, "sweep": sweep}
+        seconds, tent = in_turn(
+            partial(_seconds_per_cell, spec), partial(_seconds_per_cell, _TENT_PLANE), rounds=2
+        )
         yield Row(
             f"a cell of the mean field for {name}", seconds / tent, "cells of the tent", target=30, aim=5
         )
