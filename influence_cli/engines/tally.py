@@ -3,6 +3,7 @@
 import numpy as np
 from numpy import uint64
 
+from influence_cli.engines.moments import Moments
 from influence_cli.engines.pace import Pace
 from influence_cli.engines.task import Datasets, Task
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -13,7 +14,7 @@ from influence_cli.numerics.jit import inline, kernel
 ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, CHANGED = range(4)
 
 _QUANTITIES = ("rho", "phi")
-_RHO = 0
+_RHO, _PHI = range(2)
 # What is kept of a series of samples x: the first one x₀, Σ (x − x₀), and Σ (x − x₀)².
 _FIRST, _DRIFT, _SQUARES = range(3)
 
@@ -34,6 +35,7 @@ class Tally:
         self._histograms = pace.keep(np.zeros((len(_QUANTITIES), task.cells, sampling.bins), counter))
         self._moments = pace.keep(np.zeros((*by_lane, _SQUARES + 1)))
         self._trajectories = pace.keep(np.zeros((*by_lane, recorded_steps)))
+        self._moments_of_m = Moments(task, pace) if sampling.moments else None
 
     def add_shares(self, lanes: Ints, steps: range, shares: Floats) -> None:
         """Take a theory's steps, where shares[i, :, lane] is ρ and φ at steps[i]."""
@@ -56,6 +58,9 @@ class Tally:
         """
         kept = self._histograms, self._moments, self._trajectories
         _add_rest(*kept, lanes, steps.start, steps.stop, counts, nodes, self._sampling.transient + 1)
+        if self._moments_of_m:
+            samples = len(steps[self._skipped(steps) :])
+            self._moments_of_m.add(lanes, counts[None, :, ACTIVE] / nodes, repeats=samples)
 
     def add_whole_runs(self, cell: int, first_run: int, starts: Ints, counts: Ints, nodes: int) -> None:
         """Take some runs of one cell, of which run i has counts[starts[i] : starts[i + 1]] from step 0 on.
@@ -65,6 +70,9 @@ class Tally:
         samples = self._sampling.transient + 1, self._sampling.steps + 1
         kept = self._histograms, self._moments, self._trajectories
         _add_whole_runs(*kept, cell, first_run, starts, counts, nodes, *samples)
+        if self._moments_of_m:
+            phi = counts[:, ACTIVE] / nodes
+            self._moments_of_m.add_whole_runs(cell, first_run, starts, phi, range(*samples))
 
     def _skipped(self, steps: range) -> int:
         """How many of these steps come before the first sample."""
@@ -76,13 +84,15 @@ class Tally:
             self._trajectories[:, cells, runs, steps.start : steps.stop] = np.moveaxis(shares, 0, -1)
         holds_first_sample = self._sampling.transient + 1 in steps
         _add_moments(self._moments, lanes, shares[self._skipped(steps) :], holds_first_sample)
+        if self._moments_of_m:
+            self._moments_of_m.add(lanes, shares[self._skipped(steps) :, _PHI])
 
     def datasets(self) -> Datasets:
-        """The histograms, means and deviations, and the trajectories if they were kept."""
+        """The histograms, means and deviations, and whatever else of ρ and φ the spec asked for."""
         first = self._moments[..., _FIRST]
         drift = self._moments[..., _DRIFT] / self._sampling.measure
         square = self._moments[..., _SQUARES] / self._sampling.measure
-        datasets = {}
+        datasets = self._moments_of_m.datasets() if self._moments_of_m else {}
         for i, name in enumerate(_QUANTITIES):
             datasets[f"{name}_histogram"] = self._histograms[i]
             datasets[f"{name}_mean"] = first[i] + drift[i]

@@ -53,6 +53,7 @@ class Sampling(NamedTuple):
     states: bool
     realization: bool
     nodes: bool
+    moments: bool = False
 
     @property
     def follows_nodes(self) -> bool:

@@ -35,6 +35,7 @@ BEST_SEEDS = Need("initial.choose", '"best"', seeks_best)
 TRAJECTORY = Need("record.trajectory", "true", lambda spec: spec.record.trajectory)
 STATES = Need("record.states", "true", lambda spec: spec.record.states)
 NODES = Need("record.nodes", "true", lambda spec: spec.record.nodes)
+MOMENTS = Need("record.moments", "true", lambda spec: spec.record.moments)
 
 REAL = Storage("float64", packed_bytes=5)
 REPETITIVE_REAL = Storage("float64", packed_bytes=1)  # it takes few distinct values
@@ -210,6 +211,18 @@ DATASETS = (
         needs=(BEST_SEEDS,),
         is_from_engine=False,
     ),
+    Dataset(
+        "magnetization", (REPLICATE,), REAL, "mean of |m|, where m = 2φ − 1", release=3, needs=(MOMENTS,)
+    ),
+    Dataset(
+        "susceptibility",
+        (REPLICATE,),
+        REAL,
+        "N times the variance of |m|",
+        release=3,
+        needs=(SIMULATION, MOMENTS),
+    ),
+    Dataset("binder", (REPLICATE,), REAL, "Binder's cumulant of m", release=3, needs=(SIMULATION, MOMENTS)),
 )
 
 

@@ -75,3 +75,4 @@ class Record(Section):
     states: bool = False
     realization: bool = False
     nodes: bool = False
+    moments: bool = False

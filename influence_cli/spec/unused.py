@@ -51,6 +51,12 @@ def _notes_on_surprises(spec: Spec) -> Iterator[str]:
     if draws_nothing and spec.replicates > 1:
         yield f"all {spec.replicates:,} replicates of this theory are alike; replicates = 1 would save time"
 
+    if spec.record.moments and not engine.is_random:
+        yield (
+            "record.moments gives a theory only its magnetization. The susceptibility and Binder's cumulant "
+            "measure the fluctuations of a finite network, so they need engine simulation"
+        )
+
     has_default_design = "design" not in spec.model_fields_set
     if has_default_design and engine.is_random and isinstance(spec.network, Given):
         yield (
