@@ -98,8 +98,6 @@ class RandomNetworks(Ensemble):
 
     def likely_types(self) -> NodeTypes:
         types = self.types(for_theory=True)
-        if types.sources:
-            return types
         ends = types.share * np.maximum(types.inputs, 1)
         return types.select(ends > _ROUNDING_ERROR * ends.sum())
 

@@ -14,7 +14,7 @@ from influence_cli.model.ensemble import Ensemble, RandomNetworks
 from influence_cli.model.experiment import Experiment
 from influence_cli.model.rule import Rule
 from influence_cli.model.system import Rewiring, System
-from influence_cli.networks.bipartite import is_bipartite, network_of_types
+from influence_cli.networks.bipartite import is_bipartite, network_of_pools
 from influence_cli.networks.network import Network
 from influence_cli.spec.model import Grid
 from influence_cli.spec.queries import engine_of
@@ -42,7 +42,7 @@ def falls_into_two(grid: Grid, experiment: Experiment) -> bool:
 
     @cache
     def types_have_two_sides() -> bool:
-        return first.has_correlations and _has_two_sides(network_of_types(first.types()))
+        return first.has_correlations and _has_two_sides(network_of_pools(first.types()))
 
     def stays_bipartite(system: System) -> bool:
         if system.rewire or system.rewiring is Rewiring.REDRAW:

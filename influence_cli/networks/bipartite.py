@@ -17,12 +17,12 @@ def is_bipartite(network: Network) -> bool:
     return all(_put_on_opposite_sides(parents, edges) for edges in edge_lists)
 
 
-def network_of_types(types: NodeTypes) -> Network:
-    """A node for each type, and an edge wherever one type reads another. The types must have correlations."""
+def network_of_pools(types: NodeTypes) -> Network:
+    """A node for each pool, and an edge wherever one pool reads another. The types must have correlations."""
     assert types.sources is not None
-    count = len(types.share)
-    rows = np.repeat(np.arange(2 * count), np.diff(types.sources.starts))
-    return Network(count, directed=np.column_stack([types.sources.types, rows % count]).astype(np.int32))
+    pools = types.sources.pool_count()
+    edges = np.column_stack([types.sources.columns, types.sources.rows() % pools])
+    return Network(pools, directed=edges.astype(np.int32))
 
 
 @kernel

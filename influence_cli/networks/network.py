@@ -1,5 +1,6 @@
 """One concrete network, as lists of edges."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,6 +22,7 @@ class Network:
     count as often as they are listed, and an undirected self-loop gives its node two inputs.
     `labels` names the nodes, as int64 or as an object array of str; None means their numbers. `weights`,
     if the network has any, holds one for each undirected edge and then one for each directed edge.
+    `attributes` holds, by name, a value for each node, such as its block.
     """
 
     nodes: int
@@ -28,6 +30,7 @@ class Network:
     directed: Ints = field(default_factory=no_edges)
     labels: Array | None = None
     weights: Floats | None = None
+    attributes: Mapping[str, Array] = field(default_factory=dict)
 
     @cached_property
     def undirected_degree(self) -> Ints:

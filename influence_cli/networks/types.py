@@ -1,6 +1,7 @@
 """A network seen only as types of node: all that the mean field and mixing know of it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from influence_cli.networks.network import Network
@@ -25,13 +26,17 @@ class DegreeDistribution(NamedTuple):
 
 @dataclass(frozen=True)
 class NodeTypes:
-    """The three degrees of each type of node, and its share of the nodes."""
+    """The three degrees of each type of node, and its share of the nodes.
+
+    `attributes` holds, by name, what else a generator knows of each type, such as its block.
+    """
 
     undirected: Ints
     incoming: Ints
     outgoing: Ints
     share: Floats
     sources: "Sources | None" = None  # without them, every input picks a node in proportion to its audience
+    attributes: Mapping[str, Ints] = field(default_factory=dict)
 
     @property
     def inputs(self) -> Ints:
@@ -44,18 +49,24 @@ class NodeTypes:
         return self.undirected + self.outgoing
 
     def is_uncorrelated(self) -> bool:
-        """Does every undirected edge meet each type in proportion to that type's edge ends?"""
+        """Does every undirected edge meet each pool in proportion to that pool's edge ends?"""
         if not self.sources:
             return True
-        ends = self.share * self.undirected
-        undirected_entries = slice(self.sources.starts[len(self.share)])
-        expected = ends[self.sources.types[undirected_entries]] / (ends.sum() or 1)
+        ends = self.sources.sum_by_pool(self.share * self.undirected)
+        undirected_entries = slice(self.sources.starts[len(ends)])
+        expected = ends[self.sources.columns[undirected_entries]] / (ends.sum() or 1)
         return bool(np.allclose(self.sources.chances[undirected_entries], expected, rtol=1e-9, atol=0))
 
     def select(self, present: Array) -> "NodeTypes":
-        """Keep the types for which `present` is true. Where there are `sources`, that must be all of them."""
-        degrees = self.undirected[present], self.incoming[present], self.outgoing[present]
-        return NodeTypes(*degrees, self.share[present], self.sources)
+        """Keep the types for which `present` is true."""
+        return self.take(np.flatnonzero(present), self.share[present])
+
+    def take(self, indices: Ints, share: Floats) -> "NodeTypes":
+        """The types at these indices, which may repeat, with new shares. Each stays in its pool."""
+        degrees = self.undirected[indices], self.incoming[indices], self.outgoing[indices]
+        sources = self.sources.take(indices, share * self.audience[indices]) if self.sources else None
+        attributes = {name: values[indices] for name, values in self.attributes.items()}
+        return NodeTypes(*degrees, share, sources, attributes)
 
 
 def measured_types(network: Network, correlations: bool) -> tuple[NodeTypes, Ints]:
@@ -73,10 +84,11 @@ def measured_types(network: Network, correlations: bool) -> tuple[NodeTypes, Int
 
 
 def _measured_sources(network: Network, type_of: Ints, count: int) -> "Sources":
+    """Count the edges between types. Each type is a pool of its own."""
     from influence_cli.networks.sources import Sources
 
     first, second = type_of[network.undirected].T
     source, target = type_of[network.directed].T
     rows, columns = np.concatenate([first, second, count + target]), np.concatenate([second, first, source])
     entries, edges = np.unique(rows * count + columns, return_counts=True)
-    return Sources.of(entries // count, entries % count, edges, 2 * count)
+    return Sources.of(np.arange(count), count, entries // count, entries % count, edges)

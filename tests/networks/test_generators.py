@@ -83,6 +83,7 @@ def test_a_mixed_network_has_its_types_and_edge_matrices():
     network = draw(nodes=1000, **ASYMMETRIC)
     kind = np.select([network.undirected_degree == 1, network.undirected_degree == 5], [0, 1], 2)
     assert list(np.bincount(kind)) == [600, 100, 300]
+    np.testing.assert_array_equal(network.attributes["type"], kind + 1)
     np.testing.assert_array_equal(network.in_degree, np.array([2, 0, 3])[kind])
     np.testing.assert_array_equal(network.out_degree, np.array([1, 9, 2])[kind])
     for name, edges in (("undirected", twins.arrows(network.undirected, [])), ("directed", network.directed)):

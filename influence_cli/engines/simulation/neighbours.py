@@ -12,9 +12,11 @@ from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, TOTAL_AUDIEN
 from influence_cli.model import Realization
 from influence_cli.networks.sources import Sources
 from influence_cli.numerics.arrays import Array, Floats, Ints
-from influence_cli.numerics.jit import method
+from influence_cli.numerics.jit import allocating_method, method
 from influence_cli.numerics.streams import binomial, uniform
 from influence_cli.numerics.sums import Terms
+
+_UNDIRECTED_INPUTS, _DIRECTED_INPUTS, _OWN_SHARE = range(3)  # the rows of `Classes.new_shares`
 
 
 class Activity(NamedTuple):
@@ -91,7 +93,7 @@ class WeightedEdges(NamedTuple):
 class Classes(NamedTuple):
     """Under mixing, the nodes sorted into classes by their degrees.
 
-    `sources` is read only if `correlated`.
+    `sources` and `pool_audience` are read only if `correlated`.
     """
 
     undirected: Ints
@@ -100,35 +102,57 @@ class Classes(NamedTuple):
     sizes: Ints
     correlated: bool
     sources: Sources
+    pool_audience: Floats  # of all the nodes of each pool; 1 if no edge reads it
 
     @classmethod
     def of(cls, realization: Realization) -> "Classes":
         """Without correlations both kinds of input draw from one pool, so all count as undirected."""
         types, sizes = realization.classes
+        sources = types.sources or Sources.one_pool(len(sizes))
+        pool_audience = np.maximum(sources.sum_by_pool(sizes * types.audience), 1)
         if types.sources:
-            return cls(types.undirected, types.incoming, types.audience, sizes, True, types.sources)
-        unread = Sources(sizes, sizes, types.share)  # kernels need one of the right type
-        return cls(types.inputs, np.zeros_like(sizes), types.audience, sizes, False, unread)
+            return cls(types.undirected, types.incoming, types.audience, sizes, True, sources, pool_audience)
+        return cls(types.inputs, np.zeros_like(sizes), types.audience, sizes, False, sources, pool_audience)
+
+    @allocating_method
+    def new_shares(self) -> Floats:
+        """The array that `observe` fills. It has a column for each pool."""
+        return np.empty((_OWN_SHARE + 1, len(self.pool_audience)))
 
     @method
     def observe(self, active: Ints, shares: Floats, counts: Ints) -> float:
-        """From the active nodes of each class, fill in its share and one step's counts. Return ρ."""
+        """From the active nodes of each class, fill in the pools' shares and one step's counts. Return ρ."""
         nodes = audience = total = 0
         for c in range(len(active)):
-            if self.correlated:  # else no one reads the shares
-                shares[c] = active[c] / self.sizes[c]
             nodes += active[c]
             audience += active[c] * self.audience[c]
             total += self.sizes[c] * self.audience[c]
         counts[ACTIVE], counts[ACTIVE_AUDIENCE], counts[TOTAL_AUDIENCE] = nodes, audience, total
+        if self.correlated:  # else no one reads the shares
+            self.observe_pools(active, shares)
         return audience / max(total, 1)
 
     @method
+    def observe_pools(self, active: Ints, shares: Floats) -> None:
+        """Find the active share of each pool's audience, and then those of its two kinds of input."""
+        own, pools = shares[_OWN_SHARE], len(self.pool_audience)
+        for pool in range(pools):
+            own[pool] = 0.0
+        for c in range(len(active)):
+            own[self.sources.pool_of[c]] += active[c] * self.audience[c]
+        for pool in range(pools):
+            own[pool] /= self.pool_audience[pool]
+        for pool in range(pools):
+            shares[_UNDIRECTED_INPUTS, pool] = self.sources.mix(pool, own)
+            shares[_DIRECTED_INPUTS, pool] = self.sources.mix(pools + pool, own)
+
+    @method
     def input_chances(self, c: int, shares: Floats, rho: float) -> tuple[float, float]:
-        """The chances that an undirected and a directed input of class c is active."""
+        """The chances that an undirected and a directed input of class c is active, after `observe`."""
         if not self.correlated:
             return rho, rho
-        return self.sources.mix(c, shares), self.sources.mix(len(shares) + c, shares)
+        pool = self.sources.pool_of[c]
+        return shares[_UNDIRECTED_INPUTS, pool], shares[_DIRECTED_INPUTS, pool]
 
 
 class Mixing(NamedTuple):
@@ -137,30 +161,38 @@ class Mixing(NamedTuple):
     classes: Classes
     class_of: Ints
     active: Ints  # the active nodes of each class
-    shares: Floats  # the active share of each class
+    active_audience: Floats  # of each pool
+    shares: Floats  # the active share of each pool's audience
 
     @classmethod
     def of(cls, realization: Realization, state: Array) -> "Mixing":
         """Count the active nodes of each class."""
         classes = realization.derived(Classes.of)
         active = np.bincount(realization.class_of[state == 1], minlength=len(classes.sizes))
-        return cls(classes, realization.class_of, active, active / classes.sizes)
+        audience = classes.sources.sum_by_pool(active * classes.audience)
+        return cls(classes, realization.class_of, active, audience, audience / classes.pool_audience)
 
     @method
     def read(self, node: int, activity: Activity, random: Array) -> tuple[int, int]:
         """Draw the node's active inputs."""
         classes, c = self.classes, self.class_of[node]
-        rho = activity.totals[ACTIVE_AUDIENCE] / max(activity.totals[TOTAL_AUDIENCE], 1)
-        p, q = classes.input_chances(c, self.shares, rho)
+        if classes.correlated:
+            pool = classes.sources.pool_of[c]
+            p = classes.sources.mix(pool, self.shares)
+            q = classes.sources.mix(len(self.shares) + pool, self.shares)
+        else:
+            p = q = activity.totals[ACTIVE_AUDIENCE] / max(activity.totals[TOTAL_AUDIENCE], 1)
         j = binomial(random, classes.undirected[c], p) + binomial(random, classes.incoming[c], q)
         return j, classes.undirected[c] + classes.incoming[c]
 
     @method
     def flipped(self, node: int, change: int) -> None:
-        """Keep the count of the node's class."""
+        """Keep the counts of the node's class and pool."""
         c = self.class_of[node]
+        pool = self.classes.sources.pool_of[c]
         self.active[c] += change
-        self.shares[c] = self.active[c] / self.classes.sizes[c]
+        self.active_audience[pool] += change * self.classes.audience[c]
+        self.shares[pool] = self.active_audience[pool] / self.classes.pool_audience[pool]
 
 
 class Strangers(NamedTuple):

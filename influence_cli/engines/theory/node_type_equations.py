@@ -1,7 +1,7 @@
 """The step of the mean field with a share for each class of node, and its derivative, as kernels.
 
 A node has two *kinds* of input: kind 0 along its undirected edges, and kind 1 along its incoming ones. An
-input of a kind is active with a chance p, which is the mean share over a *pool* of sources.
+input of a kind is active with a chance p, which is a mixture of the active shares of the pools in `Sources`.
 
 To get the derivative by p, one of the n inputs of that kind is *singled out*. If a and b are the node's mean
 chances to end up on when that input is off and on, then its chance is (1 − p) a + p b, and the derivative of
@@ -27,8 +27,8 @@ class NodeTypeEquations(NamedTuple):
 
     undirected: Ints  # how many inputs of kind 0 each type has
     incoming: Ints  # and of kind 1
-    sources: Sources  # a row for each pool
-    pools: Ints  # pools[kind, type] is the pool that those inputs draw on
+    sources: Sources
+    within_pool: Floats  # what each type counts for in its pool, at any scale
     first_class: Ints  # of each type, and then the number of classes
     within_type: Floats  # each class's share of the nodes of its type
     table: RuleTable  # the chances to end up on, or if `by_rank` the values of j by rising score
@@ -55,15 +55,15 @@ class NodeTypeEquations(NamedTuple):
 
 @kernel
 def _step(field: NodeTypeEquations, alpha: float, x: Floats) -> tuple[Floats, Floats]:
-    by_pool = _pool_means(field, x)
+    seen = _input_means(field, x)
     new, slopes = np.empty_like(x), np.zeros(_SLOPES * len(x))
     longest = field.table.offsets.shape[1]
     work = np.empty((3, longest))  # its first row gets the distribution of j among the other inputs
     sums = np.empty((2, 2, longest + 1 if field.by_rank else 1))  # for each own state; see `_sum_over_j`
     for node_type in range(len(field.undirected)):
         undirected, incoming = field.undirected[node_type], field.incoming[node_type]
-        p_undirected = min(by_pool[field.pools[0, node_type]], 1.0)
-        p_incoming = min(by_pool[field.pools[1, node_type]], 1.0)
+        pool = field.sources.pool_of[node_type]
+        p_undirected, p_incoming = min(seen[0, pool], 1.0), min(seen[1, pool], 1.0)
         for kind in range(2):
             inputs, p = (incoming, p_incoming) if kind == 1 else (undirected, p_undirected)
             if inputs == 0 and (kind == 1 or incoming > 0):  # a node with no inputs at all counts as kind 0
@@ -88,9 +88,10 @@ def _step(field: NodeTypeEquations, alpha: float, x: Floats) -> tuple[Floats, Fl
 
 @kernel
 def _push(field: NodeTypeEquations, alpha: float, slopes: Floats, tangent: Floats) -> Floats:
-    by_pool, pushed = _pool_means(field, tangent), np.empty_like(tangent)
+    seen, pushed = _input_means(field, tangent), np.empty_like(tangent)
     for node_type in range(len(field.undirected)):
-        undirected, incoming = by_pool[field.pools[0, node_type]], by_pool[field.pools[1, node_type]]
+        pool = field.sources.pool_of[node_type]
+        undirected, incoming = seen[0, pool], seen[1, pool]
         for c in range(field.first_class[node_type], field.first_class[node_type + 1]):
             through_inputs = slopes[_SLOPES * c] * undirected + slopes[_SLOPES * c + 1] * incoming
             through_own_share = slopes[_SLOPES * c + _BY_OWN_SHARE] * tangent[c]
@@ -99,18 +100,25 @@ def _push(field: NodeTypeEquations, alpha: float, slopes: Floats, tangent: Float
 
 
 @kernel
-def _pool_means(field: NodeTypeEquations, by_class: Floats) -> Floats:
-    """The mean, over the sources in each pool, of a number that is given for each class."""
-    by_type, by_pool = np.empty(len(field.undirected)), np.empty(len(field.sources.starts) - 1)
-    for node_type in range(len(by_type)):
+def _input_means(field: NodeTypeEquations, by_class: Floats) -> Floats:
+    """For each kind of input and each pool: the mean, over its sources, of a number that each class has."""
+    pools = field.sources.pool_count()
+    by_pool, ends = np.zeros(pools), np.zeros(pools)
+    for node_type, pool in enumerate(field.sources.pool_of):
         total = share = 0.0
         for c in range(field.first_class[node_type], field.first_class[node_type + 1]):
             total += field.within_type[c] * by_class[c]
             share += field.within_type[c]
-        by_type[node_type] = total / share
-    for pool in range(len(by_pool)):
-        by_pool[pool] = field.sources.mix(pool, by_type)
-    return by_pool
+        by_pool[pool] += field.within_pool[node_type] * (total / share)
+        ends[pool] += field.within_pool[node_type]
+    for pool in range(pools):
+        if ends[pool]:
+            by_pool[pool] /= ends[pool]
+    means = np.empty((2, pools))
+    for kind in range(2):
+        for pool in range(pools):
+            means[kind, pool] = field.sources.mix(kind * pools + pool, by_pool)
+    return means
 
 
 @inline

@@ -17,7 +17,7 @@ _LARGEST_POOLED_DEGREE = 1000  # beyond it, C(k, j) would overflow
 _MOST_POOLED_TERMS = 2**18  # each takes 80 bytes
 
 _TERMS_PER_ROOT = 75  # a binomial distribution of k trials has about 75 √k terms that do not underflow
-# A *chance* is an entry of the rule's table, and a *link* a pair of types that edges join.
+# A *chance* is an entry of the rule's table, and a *link* a pair of pools that edges join.
 _SETUP_NS_PER_CHANCE, _SETUP_NS_PER_CLASS = 40, 100
 _STEP_NS, _STEP_NS_PER_TERM, _STEP_NS_PER_LINK = 1e3, 5, 3
 _RANKED_STEP_NS_PER_CLASS, _RANKED_STEP_NS_PER_CHANCE = 20, 8
@@ -32,7 +32,8 @@ class NodeTypeField(Theory):
     A class is a type a of node, by its degrees. In a D design whose rule reads the node's own state it is
     also one of the rules that such nodes keep, because state and rule are then correlated. J = J_u + J_i,
     with J_u ~ Bin(k_u, ρᵘ_a) and J_i ~ Bin(k_i, ρⁱ_a). Without correlations both chances are ρ. With them,
-    ρᵘ_a = Σ_b P(other end is b | a) x_b and ρⁱ_a = Σ_b P(source is b | target is a) x_b.
+    ρᵘ_a = Σ_b P(other end is in b | a) ρ_b and ρⁱ_a = Σ_b P(source is in b | target is a) ρ_b, where ρ_b is
+    the active share of the edge ends of pool b.
 
     It assumes that a node's inputs are independent of each other, of the node and of the past. That is exact
     under mixing as N → ∞. On a fixed network a node hears its own echo along undirected edges, and cannot be
@@ -55,7 +56,7 @@ class NodeTypeField(Theory):
         types = system.ensemble.types(for_theory=True)
         chances = types.inputs.sum() + 1.0
         terms = np.minimum(types.inputs, _TERMS_PER_ROOT * np.sqrt(types.inputs)).sum()
-        links = len(types.sources.types) if types.sources else 0
+        links = len(types.sources.columns) if types.sources else 0
         step = _STEP_NS + _STEP_NS_PER_TERM * terms + _STEP_NS_PER_LINK * links
         classes = 0
         if _has_rule_classes(system):
@@ -85,8 +86,12 @@ class NodeTypeField(Theory):
         else:  # each type is one class
             sizes, within_type = np.ones(count, np.int64), np.ones(count)
             low = stop = np.zeros((2, count), np.int64)
+        undirected, incoming, sources, within_pool = _inputs_and_pools(types)
         self.equations = NodeTypeEquations(
-            *_inputs_and_pools(types),
+            undirected,
+            incoming,
+            sources,
+            within_pool,
             first_class=np.append(0, np.cumsum(sizes)),
             within_type=within_type,
             table=table,
@@ -97,6 +102,7 @@ class NodeTypeField(Theory):
         )
 
         self._type_of = np.repeat(np.arange(count), sizes)
+        self._pool_of = sources.pool_of[self._type_of]
         audience = types.share * types.audience
         by_type = np.stack([audience / (audience.sum() or 1), types.share])
         self.mixtures = by_type.take(self._type_of, 1) * within_type  # what each class counts for in ρ and φ
@@ -118,8 +124,10 @@ class NodeTypeField(Theory):
         return np.asarray(by_type[self._type_of])
 
     def by_type(self, x: Floats) -> Floats | None:
-        by_type = np.bincount(self._type_of, self.mass * x) / np.bincount(self._type_of, self.mass)
-        return np.asarray(by_type, float) if self.system.ensemble.has_correlations else None
+        """The types that a user knows are the pools: those of `mixed`, or the blocks."""
+        if not self.system.ensemble.has_correlations:
+            return None
+        return np.asarray(np.bincount(self._pool_of, self.mass * x) / np.bincount(self._pool_of, self.mass))
 
     def shares(self, path: Floats) -> Floats:
         return np.asarray(np.clip((self.mixtures * path[:, None]).sum(axis=-1), 0, 1))
@@ -138,11 +146,11 @@ def _is_pooled(system: System, types: NodeTypes) -> bool:
     return bool(largest <= _LARGEST_POOLED_DEGREE and largest * len(types.inputs) <= _MOST_POOLED_TERMS)
 
 
-def _inputs_and_pools(types: NodeTypes) -> tuple[Ints, Ints, Sources, Ints]:
-    """How many inputs of the two kinds each type has, the pools of sources, and which pool each draws on."""
-    count = len(types.share)
-    if types.sources:
-        return types.undirected, types.incoming, types.sources, np.arange(2 * count).reshape(2, -1)
-    # Without correlations all inputs draw on one pool, so they need not be told apart.
-    pool = Sources(np.array([0, count]), np.arange(count), types.share * types.audience)
-    return types.inputs, np.zeros_like(types.inputs), pool, np.zeros((2, count), np.int64)
+def _inputs_and_pools(types: NodeTypes) -> tuple[Ints, Ints, Sources, Floats]:
+    """How many inputs of the two kinds each type has, their sources, and what it counts for in its pool."""
+    ends, sources = types.share * types.audience, types.sources
+    if not sources:  # all inputs draw on one pool, so they need not be told apart
+        return types.inputs, np.zeros_like(types.inputs), Sources.one_pool(len(ends)), ends
+    # A type that is alone in its pool counts for exactly 1, so that its share is passed on without rounding.
+    pool_ends = sources.sum_by_pool(ends)[sources.pool_of]
+    return types.undirected, types.incoming, sources, ends / np.where(pool_ends > 0, pool_ends, 1)

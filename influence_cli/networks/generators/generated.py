@@ -1,7 +1,7 @@
 """`Generated`: what the rest of the program asks of a kind of random network."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, ClassVar, NamedTuple
 
 from pydantic import Field
@@ -64,6 +64,10 @@ class Generated(NetworkKeys, ABC):
         """The types that a theory would get, if the numbers of inputs had this distribution."""
         none = np.zeros_like(distribution.degrees)
         return NodeTypes(distribution.degrees, none, none, distribution.share)
+
+    def attribute_values(self) -> Mapping[str, Sequence[int]]:
+        """The values that each attribute of the nodes takes. `draw` and `node_types` must give them."""
+        return {}
 
     def type_sizes(self, types: NodeTypes, rng: Generator) -> Ints:
         """Draw how many nodes each of these types has, for a run under mixing."""

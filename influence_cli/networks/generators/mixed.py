@@ -1,5 +1,6 @@
 """The paper's most general network: types of node, joined by undirected and directed edges."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -59,7 +60,14 @@ class Mixed(Generated):
     def draw(self, rng: Generator) -> Network:
         types = self.node_types()
         members = np.split(rng.permutation(self.nodes), np.cumsum(self.type_sizes(types, rng))[:-1])
-        return Network(self.nodes, *join_types(members, types, *self._edge_matrices(), rng))
+        undirected, directed = join_types(members, types, *self._edge_matrices(), rng)
+        type_of = np.empty(self.nodes, np.int32)
+        for number, nodes in enumerate(members, start=1):
+            type_of[nodes] = number
+        return Network(self.nodes, undirected, directed, attributes={"type": type_of})
+
+    def attribute_values(self) -> Mapping[str, Sequence[int]]:
+        return {"type": range(1, len(self.types) + 1)}
 
     def degree_distribution(self) -> DegreeDistribution:
         types = self.node_types()
@@ -73,11 +81,11 @@ class Mixed(Generated):
 
         degrees = np.array([(each.undirected, each.incoming, each.outgoing) for each in self.types]).T.copy()
         share = np.array([each.share for each in self.types])
-        undirected, directed = self._edge_matrices()
-        edges_into = np.concatenate([undirected, directed.T])
-        rows, columns = np.nonzero(edges_into)
-        sources = Sources.of(rows, columns, edges_into[rows, columns], len(edges_into))
-        return NodeTypes(degrees[0], degrees[1], degrees[2], share / share.sum(), sources)
+        pool_of = np.arange(len(share))  # each type is a pool of its own
+        sources = Sources.of_matrices(pool_of, *self._edge_matrices())
+        return NodeTypes(
+            degrees[0], degrees[1], degrees[2], share / share.sum(), sources, {"type": pool_of + 1}
+        )
 
     def type_sizes(self, types: NodeTypes, rng: Generator) -> Ints:
         """Nothing is random here: the numbers are as near to the shares as whole numbers can be."""

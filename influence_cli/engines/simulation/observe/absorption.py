@@ -98,10 +98,12 @@ def _outlook_under_mixing(realization: Realization, active: Ints) -> _Outlook:
 
     def some_source_is(in_state: Array) -> Array:
         """For the undirected and the directed inputs of each class, or for all inputs alike."""
-        if not types.sources:
-            return np.array(in_state[types.audience > 0].any())
-        rows = np.repeat(np.arange(2 * len(sizes)), np.diff(types.sources.starts))
-        return np.bincount(rows, in_state[types.sources.types], 2 * len(sizes)).reshape(2, -1) > 0
+        is_read, sources = in_state & (types.audience > 0), types.sources
+        if not sources:
+            return np.array(is_read.any())
+        by_pool = sources.sum_by_pool(is_read)
+        by_row = np.bincount(sources.rows(), by_pool[sources.columns], 2 * len(by_pool))
+        return by_row.reshape(2, -1)[:, sources.pool_of] > 0
 
     may_be_on, may_be_off = some_source_is(active > 0), some_source_is(active < sizes)
     inputs = np.stack([types.undirected, types.incoming])

@@ -85,16 +85,17 @@ def _advance(
     mixing: Mixing, rules: RankedRules, alpha: float, key: uint64, step: int, state: Array, counts: Ints
 ) -> None:
     classes, active, low, stop = mixing.classes, mixing.active, rules.low, rules.stop
+    shares = classes.new_shares()
     pmfs: Floats = np.empty((3, rules.ranked.offsets.shape[1]))
     below = np.zeros(pmfs.shape[1] + 1)  # for each rank, the chance that a node's count has a lower one
     draws, chance_on = np.empty((len(state) + 3) // 4 * 4, np.uint32), np.empty(len(state))
     for t in range(len(counts)):
-        rho = classes.observe(active, mixing.shares, counts[t])
+        rho = classes.observe(active, shares, counts[t])
         fill_draws(draws, np.int64(0), len(state), key, step + t, UPDATE)
         first_member = 0
         for c in range(len(active)):
             k = classes.undirected[c] + classes.incoming[c]
-            p, q = classes.input_chances(c, mixing.shares, rho)
+            p, q = classes.input_chances(c, shares, rho)
             first, last = sum_pmf(classes.undirected[c], p, classes.incoming[c], q, NEGLIGIBLE, pmfs)
             ranked, total = rules.ranked.values[rules.ranked.row(0, k)], 0.0
             for rank in range(len(ranked)):

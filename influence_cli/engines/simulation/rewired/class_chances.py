@@ -57,7 +57,7 @@ class ClassChances(NamedTuple):
 
     @method
     def fill(self, classes: Classes, shares: Floats, rho: float, pmfs: Floats, chance_on: Floats) -> None:
-        """Set chance_on[own, entry] to F, where the classes have these active shares."""
+        """Set chance_on[own, entry] to F, for the shares that `Classes.observe` found."""
         for own in range(len(chance_on)):
             _horner(self.polynomials[own], self.degrees, rho, chance_on[own])
             for entry in range(len(self.degrees), len(self.examples)):

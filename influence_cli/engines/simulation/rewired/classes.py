@@ -118,7 +118,7 @@ def _advance(
     counts: Ints,
 ) -> None:
     chance_on, pmfs = chances.new_work()
-    shares = np.empty(len(active))
+    shares = classes.new_shares()
     for t in range(len(counts)):
         rho = classes.observe(active, shares, counts[t])
         chances.fill(classes, shares, rho, pmfs, chance_on)
