@@ -31,6 +31,10 @@ def render(
             "--at", metavar="NAME=R", help="The same for any other axis, such as design=P-F or step=0:100."
         ),
     ] = None,
+    axes: Annotated[
+        str | None,
+        Option(metavar="X[,Y]", help="The parameter to draw along; or, for a heat map, across and up."),
+    ] = None,
     quantity: Annotated[
         str | None, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")
     ] = None,
@@ -84,7 +88,7 @@ def render(
 
     opened = [Result(path) for path in results]
     request = make_request(
-        opened, asked, quantity, replicate, width, title=title, cmap=cmap, share=share, above=above
+        opened, asked, quantity, replicate, width, title=title, cmap=cmap, share=share, above=above, axes=axes
     )
     written, _ = making.write(request, kind, output)
     print(written)

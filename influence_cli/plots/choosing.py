@@ -19,6 +19,8 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
         return "raster" if len(request.results) == 1 and "states" in result else "series"
     if "above" in request.options.unread:
         return "survival"
+    if len(view.asked_axes) > 1:
+        return "mean"
 
     # A cascade comes to rest, so what matters is how far it got, and not where it spends its time.
     is_cascade = all(each.spec.response.permanent for each in request.views)

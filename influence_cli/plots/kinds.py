@@ -18,18 +18,19 @@ class FigureKind(NamedTuple):
     one_run: bool = False  # does it follow one replicate through its steps?
     needs_cycles: bool = False  # is it only for D-F, whose runs end on cycles?
     shows_seeds: bool = True  # otherwise it is the same for every way to choose them
+    most_axes: int = 0  # how many swept parameters `--axes` may name
     suffixes: tuple[str, ...] = STILL
 
 
 KINDS = {
-    "bifurcation": FigureKind("densities.bifurcation.draw", several_results=True),
+    "bifurcation": FigureKind("densities.bifurcation.draw", several_results=True, most_axes=1),
     "density": FigureKind("densities.density.draw", several_results=True),
-    "mean": FigureKind("summaries.outcomes.draw_mean", several_results=True),
-    "survival": FigureKind("summaries.outcomes.draw_survival", several_results=True),
+    "mean": FigureKind("summaries.outcomes.draw_mean", several_results=True, most_axes=2),
+    "survival": FigureKind("summaries.outcomes.draw_survival", several_results=True, most_axes=2),
     "nodes": FigureKind("summaries.nodes.draw", several_results=True),
-    "phase": FigureKind("summaries.phase.draw", several_results=True),
-    "lyapunov": FigureKind("summaries.phase.draw_lyapunov", several_results=True),
-    "amplitude": FigureKind("summaries.phase.draw_amplitude", several_results=True),
+    "phase": FigureKind("summaries.phase.draw", several_results=True, most_axes=2),
+    "lyapunov": FigureKind("summaries.phase.draw_lyapunov", several_results=True, most_axes=2),
+    "amplitude": FigureKind("summaries.phase.draw_amplitude", several_results=True, most_axes=2),
     "volume": FigureKind("densities.volume.draw"),
     "response": FigureKind("maps.response.draw", shows_seeds=False),
     "map": FigureKind("maps.edge_map.draw", one_run=True, shows_seeds=False),

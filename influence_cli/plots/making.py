@@ -31,6 +31,11 @@ def draw(name: str, request: FigureRequest) -> Drawing:
     if request.wants_one_run and not kind.one_run:
         fitting = ", ".join(other for other in KINDS if KINDS[other].one_run)
         raise InputError(f"--kind {name} takes no --replicate or --at step; those are for {fitting}")
+    axis_count = len(request.views[0].asked_axes)
+    if axis_count > kind.most_axes:
+        fitting = ", ".join(other for other in KINDS if KINDS[other].most_axes >= axis_count)
+        advice = f"that is for {fitting}" if fitting else "no kind can"
+        raise InputError(f"--axes: --kind {name} cannot be given {axis_count} of them; {advice}")
     if kind.needs_cycles and len(request.views) > 1:
         with_cycles = [view for view in request.views if seeks_cycles(view.spec)]
         request = replace(request, views=with_cycles or request.views[:1])

@@ -32,6 +32,7 @@ _OPTION_TYPES: dict[str, tuple[Any, str]] = {
     "title": (str, "text"),
     "kavg": _ANY,
     "alpha": _ANY,
+    "axes": _ANY,
     "share": _ANY,
     "cmap": _ANY,
 }
@@ -47,9 +48,9 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
     kind
         The kind of figure, such as "bifurcation" or "mean". By default, the one that suits the result.
     **options
-        The flags of `influence render`: kavg, alpha, at, quantity, replicate, above, title, cmap, share,
-        width and output. A flag's list may be a Python list, and `at` is a dict such as {"design": "P-F"}.
-        Nothing is written unless `output` is given. Movies and the explorer need it.
+        The flags of `influence render`: kavg, alpha, at, axes, quantity, replicate, above, title, cmap,
+        share, width and output. A flag's list may be a Python list, and `at` is a dict such as
+        {"design": "P-F"}. Nothing is written unless `output` is given. Movies and the explorer need it.
 
     Returns
     -------
@@ -74,6 +75,8 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
             asked[name] = _as_typed(given.pop(name))
     if "share" in given:
         given["share"] = _as_typed(given["share"], separator=":")
+    if "axes" in given:
+        given["axes"] = _as_typed(given["axes"])
     output = file_path(given.pop("output")) if "output" in given else None
 
     request = make_request(_opened(result), asked, **given)

@@ -122,6 +122,7 @@ def make_request(
     cmap: str | Colormap | None = None,
     share: str | None = None,
     above: float | None = None,
+    axes: str | None = None,
 ) -> FigureRequest:
     """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
@@ -145,6 +146,9 @@ def make_request(
     for name in asked:
         if name not in known:
             raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
+    if axes is not None:
+        for view in views:
+            view.run_along(_axis_names(axes))
     wants_one_run = replicate is not None or "step" in asked
     return FigureRequest(views, quantity, width, wants_one_run, title, options)
 
@@ -186,6 +190,13 @@ def _ways_asked_for(result: Result, asked: Mapping[str, str]) -> list[str]:
         raise InputError(
             f"--at choose={asked['choose']}: {result.path} holds only {', '.join(held)}"
         ) from None
+
+
+def _axis_names(text: str) -> list[str]:
+    names = [spelled_out(name.strip()) for name in text.split(",")]
+    if len(set(names)) < len(names):
+        raise InputError(f"--axes: must name each parameter once, such as alpha,kavg (got {text!r})")
+    return names
 
 
 def _parse_designs(text: str) -> list[str]:

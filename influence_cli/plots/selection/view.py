@@ -55,6 +55,7 @@ class View:
         # For each axis, the indices of the values that are shown, in the order of rising value.
         self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in axes.items()}
         self.picks: dict[str, list[int]] = {}  # the indices of the values that the user named
+        self.asked_axes: list[str] = []  # those of `--axes`: the horizontal one, and then the vertical
         self.steps = range(self.spec.time.steps + 1)  # the steps that a figure over time shows
         self.notes_given: set[str] = set()
 
@@ -100,6 +101,16 @@ class View:
             self.note(f"{name} = {value:.10g} is not on the grid; showing the nearest, {values[index]:.10g}")
         return index
 
+    def run_along(self, names: Sequence[str]) -> None:
+        """Make these the only open axes, in this order. Where values were picked, just those are shown."""
+        for name in names:
+            if name not in self.shown:
+                swept = f"choose from {', '.join(self.shown)}" if self.shown else "it has none"
+                raise InputError(f"--axes: '{name}' is no axis of numbers in {self.result.path}; {swept}")
+            if name in self.picks:
+                self.shown[name] = self.shown[name][np.isin(self.shown[name], self.picks.pop(name))]
+        self.asked_axes = list(names)
+
     # Axes and places
 
     @property
@@ -109,8 +120,11 @@ class View:
 
     @property
     def open_axes(self) -> list[str]:
-        """The names of the axes along which a figure can run: they vary, and have no value picked."""
-        return [name for name in self.varying_axes if name not in self.picks]
+        """The names of the axes along which a figure can run: they vary, and have no value picked.
+
+        If the user named the axes, it is those.
+        """
+        return self.asked_axes or [name for name in self.varying_axes if name not in self.picks]
 
     def axis_values(self, name: str) -> Array:
         """The values shown on an axis, in rising order."""
@@ -126,7 +140,7 @@ class View:
             if name in left_open:
                 continue
             choices[name] = self.picks.get(name, [int(shown[-1])])
-            if name in self.open_axes:
+            if name in self.varying_axes and name not in self.picks:
                 greatest = style.number(self.axis_values(name)[-1])
                 self.note(f"showing {name} = {greatest}; choose with {flag(name)}VALUE")
         return [dict(zip(choices, place, strict=True)) for place in itertools.product(*choices.values())]

@@ -90,7 +90,7 @@ def _draw(request: FigureRequest, measure: Measure) -> Figure:
     for axes, (view, place), array in zip(panels, places, arrays, strict=True):
         x = lay_out(axes, "x", names[0], view.axis_values(names[0]), view.spec)
         y = lay_out(axes, "y", names[1], view.axis_values(names[1]), view.spec)
-        Mosaic(axes, np.maximum(array, least), x, y, colours, "nearest")
+        Mosaic(axes, view.transposed(np.maximum(array, least), names), x, y, colours, "nearest")
         show_boundaries(axes, view, place, names)
 
     extend = "min" if (every_value < least).any() else "neither"
