@@ -60,6 +60,10 @@ def render(
     share: Annotated[
         str | None, Option(metavar="LOW:HIGH", help="Show only this range of the share, such as 0.4:0.9.")
     ] = None,
+    log: Annotated[
+        str | None,
+        Option(metavar="x|y|xy", help="Make the horizontal axis logarithmic, the vertical one, or both."),
+    ] = None,
 ) -> None:
     """Draw a result as a figure, movie or web page.
 
@@ -88,7 +92,17 @@ def render(
 
     opened = [Result(path) for path in results]
     request = make_request(
-        opened, asked, quantity, replicate, width, title=title, cmap=cmap, share=share, above=above, axes=axes
+        opened,
+        asked,
+        quantity,
+        replicate,
+        width,
+        title=title,
+        cmap=cmap,
+        share=share,
+        above=above,
+        axes=axes,
+        log=log,
     )
     written, _ = making.write(request, kind, output)
     print(written)

@@ -15,7 +15,7 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
         return "explorer"
     if suffix in MOVING:
         return "network" if "states" in result and len(view.open_axes) < 2 else "dial"
-    if request.wants_one_run:
+    if request.asks_replicate or request.asks_steps:
         return "raster" if len(request.results) == 1 and "states" in result else "series"
     if "above" in request.options.unread:
         return "survival"

@@ -16,6 +16,7 @@ class FigureKind(NamedTuple):
     function: str  # its dotted name within `plots`; some kinds need SciPy and Numba, which are slow to import
     several_results: bool = False  # can it show more than one result?
     one_run: bool = False  # does it follow one replicate through its steps?
+    over_time: bool = False  # does it follow all replicates through their steps?
     needs_cycles: bool = False  # is it only for D-F, whose runs end on cycles?
     shows_seeds: bool = True  # otherwise it is the same for every way to choose them
     most_axes: int = 0  # how many swept parameters `--axes` may name
@@ -27,6 +28,7 @@ KINDS = {
     "density": FigureKind("densities.density.draw", several_results=True),
     "mean": FigureKind("summaries.outcomes.draw_mean", several_results=True, most_axes=2),
     "survival": FigureKind("summaries.outcomes.draw_survival", several_results=True, most_axes=2),
+    "course": FigureKind("runs.course.draw", several_results=True, over_time=True),
     "nodes": FigureKind("summaries.nodes.draw", several_results=True),
     "phase": FigureKind("summaries.phase.draw", several_results=True, most_axes=2),
     "lyapunov": FigureKind("summaries.phase.draw_lyapunov", several_results=True, most_axes=2),

@@ -20,6 +20,8 @@ _OPTION_NEEDS = {
     "cmap": "a scale of colours",
     "share": "an axis for the share",
     "above": "--kind survival, census or collapse",
+    "log x": "a horizontal axis that can be logarithmic",
+    "log y": "a vertical axis that can be logarithmic",
 }
 
 
@@ -28,9 +30,12 @@ def draw(name: str, request: FigureRequest) -> Drawing:
     kind = find_kind(name)
     if len(request.results) > 1 and not kind.several_results:
         raise InputError(f"--kind {name} shows one result; render each by itself")
-    if request.wants_one_run and not kind.one_run:
+    if request.asks_replicate and not kind.one_run:
         fitting = ", ".join(other for other in KINDS if KINDS[other].one_run)
-        raise InputError(f"--kind {name} takes no --replicate or --at step; those are for {fitting}")
+        raise InputError(f"--kind {name} takes no --replicate; that is for {fitting}")
+    if request.asks_steps and not (kind.one_run or kind.over_time):
+        fitting = ", ".join(other for other, facts in KINDS.items() if facts.one_run or facts.over_time)
+        raise InputError(f"--kind {name} takes no --at step; that is for {fitting}")
     axis_count = len(request.views[0].asked_axes)
     if axis_count > kind.most_axes:
         fitting = ", ".join(other for other in KINDS if KINDS[other].most_axes >= axis_count)

@@ -7,7 +7,7 @@ from matplotlib.colors import ListedColormap, to_rgba
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.densities.slices import Slice
 from influence_cli.plots.drawing import style
-from influence_cli.plots.drawing.axis import is_logarithmic, spans_of
+from influence_cli.plots.drawing.axis import spans_on
 from influence_cli.plots.drawing.colours import unit_scale
 from influence_cli.plots.drawing.mosaic import Mosaic, even_spans
 
@@ -39,7 +39,7 @@ def show_outlines(axes: Axes, theories: list[tuple[Slice, str]], quantity: str) 
     layers = []
     for theory, colour in theories:
         marks = outline(theory.columns(quantity).density)
-        spans = spans_of(theory.values, is_logarithmic(theory.along, theory.values))
+        spans = spans_on(axes.xaxis, theory.values)
         clear_or_coloured = unit_scale(ListedColormap([(0, 0, 0, 0), to_rgba(colour)]))
         layers.append((marks, spans, even_spans(marks.shape[1], 0, 1), clear_or_coloured))
     for layer in layers:

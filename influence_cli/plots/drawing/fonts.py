@@ -34,7 +34,7 @@ def fit_fonts(figure: Figure) -> None:
     for text in figure.findobj(Text):
         codes = [int(code, 16) for code in _CODE_POINT.findall(text.get_text())]
         missing += [chr(code) for code in codes if code <= sys.maxunicode]
-        _fit_text(text)
+        fit_text(text)
     if missing:
         letters = "".join(dict.fromkeys(missing))[:_MOST_LETTERS_IN_NOTE]
         log.warning(
@@ -43,7 +43,7 @@ def fit_fonts(figure: Figure) -> None:
         )
 
 
-def _fit_text(text: Text) -> None:
+def fit_text(text: Text) -> None:
     """Give one text the fonts that its letters need.
 
     Matplotlib mixes fonts letter by letter, but in a text with mathematics all the rest gets only one font.

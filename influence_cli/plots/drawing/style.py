@@ -5,13 +5,14 @@ import math
 import os
 import re
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
@@ -20,6 +21,7 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
 from influence_cli.errors import InputError
+from influence_cli.plots.drawing.fitting import SpacedLayout, broken, new_legend
 from influence_cli.plots.drawing.fonts import FAMILIES, legible
 from influence_cli.plots.drawing.metadata import metadata_for
 from influence_cli.plots.drawing.names import SEEDS, name_of
@@ -34,9 +36,10 @@ MOST_MARKED_VALUES = 40  # a curve through more values than this gets no markers
 MOST_VECTOR_MARKS = 5000  # more than these are embedded as an image, to keep PDF and SVG files small
 
 _LETTER_WIDTH = 0.14  # cm, on average
+_WIDE_LETTERS = 0.8  # a file's name, with its digits and underscores, fits this share of the usual letters
 _LABELS_WIDTH, _LABELS_HEIGHT = 1.2, 1.4  # cm that a panel's labels and title take
 _COLOUR_BAR_WIDTH = 0.25  # cm
-_LEGEND_ROW, _HEADING_LINE = 0.16, 0.17  # their heights, in inches
+_HEADING_LINE = 0.17  # its height, in inches
 # What takes no room in a title: TeX's marks, and all but the first letter of a command such as \alpha.
 _TEX_MARKUP = re.compile(r"\\mathrm|[$_{}]|(?<=\\[a-z])[a-z]+|\\")
 
@@ -106,8 +109,11 @@ def label(name: str, spec: Spec | None = None) -> str:
 
 
 def number(value: float) -> str:
-    """A number for a title or a tick: whole if it is so, and otherwise with five digits."""
-    return f"{value:.0f}" if value == round(value) else f"{value:.5g}"
+    """A number for a title or a tick: in full if ten digits are enough, and otherwise with five."""
+    if value == round(value):
+        return f"{value:.0f}"
+    in_full = f"{value:.10g}"
+    return in_full if float(in_full) == value else f"{value:.5g}"
 
 
 def equations(values: Mapping[str, float | str], spec: Spec) -> str:
@@ -155,7 +161,7 @@ class StyledFigure(Figure):
 
 def new_figure(width: float, height: float) -> Figure:
     """An empty figure of this size in cm."""
-    figure = StyledFigure((width / CM_PER_INCH, height / CM_PER_INCH), layout="constrained")
+    figure = StyledFigure((width / CM_PER_INCH, height / CM_PER_INCH), layout=SpacedLayout())
     FigureCanvasAgg(figure)
     return figure
 
@@ -205,6 +211,8 @@ def set_title(axes: Axes, title: str) -> None:
             lines.append(clause)
         else:
             lines[-1] = longer
+    if len(_TEX_MARKUP.sub("", max(lines, key=len))) > most_letters:  # such as the long name of a file
+        lines = [line if "$" in line else broken(line, int(_WIDE_LETTERS * most_letters)) for line in lines]
     axes.set_title("\n".join(lines), loc="left")
 
 
@@ -223,22 +231,27 @@ def colour_bar(
 
 
 def legend(owner: Figure | Axes, entries: Mapping[str, Any], **look: Any) -> Legend:
-    """Add a legend with an artist for each label. By default it lies below the panels."""
+    """Add a legend with an artist for each label. By default it lies below the panels.
+
+    `ncols` is the most columns that it takes, if they fit.
+    """
     look.setdefault("loc", "outside lower center")
-    # The labels are set afterwards, since Matplotlib would leave out one that begins with _.
-    drawn = owner.legend(list(entries.values()), [" "] * len(entries), **look)
-    for text, entry in zip(drawn.get_texts(), entries, strict=True):
-        text.set_text(entry)
+    drawn = new_legend(owner, entries, **look)
     if isinstance(owner, Figure):  # make room, so that the panels keep their shape
-        rows = math.ceil(len(entries) / look.get("ncols", 1))
-        owner.set_figheight(owner.get_figheight() + _LEGEND_ROW * rows)
+        owner.set_figheight(owner.get_figheight() + drawn.get_window_extent().height / owner.dpi)
     return drawn
+
+
+def labelled(lines: Iterable[Artist]) -> dict[str, Artist]:
+    """The entries of a legend for lines that carry their own labels."""
+    return {str(line.get_label()): line for line in lines}
 
 
 def legend_of_lines(figure: Figure, axes: Axes, **look: Any) -> None:
     """Add a legend of the labelled lines below a figure that has just this one panel."""
-    _, labels = axes.get_legend_handles_labels()
-    figure.legend(loc="outside lower center", ncols=legend_columns(len(labels)), **look)
+    lines, _ = axes.get_legend_handles_labels()
+    if lines:
+        legend(figure, labelled(lines), ncols=legend_columns(len(lines)), **look)
 
 
 def legend_columns(entries: int) -> int:

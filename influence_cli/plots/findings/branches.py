@@ -44,7 +44,7 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str, spec: Spe
         axes.set(xlim=(family.low, family.high), ylim=(-0.03, 1.03), ylabel=style.label("rho"))
         axes.set_xlabel(style.label(family.name, spec))
         if key:
-            figure.legend(handles=key, loc="outside lower center", ncols=3)
+            style.legend(figure, style.labelled(key), ncols=3)
     return figure
 
 
@@ -98,5 +98,5 @@ def draw_curves(
         (x_name, x_span), (y_name, y_span) = spans.items()
         axes.set(xlabel=style.label(x_name, spec), ylabel=style.label(y_name, spec), xlim=x_span, ylim=y_span)
         if key:
-            figure.legend(handles=key, loc="outside lower center", ncols=4)
+            style.legend(figure, style.labelled(key), ncols=4)
     return figure

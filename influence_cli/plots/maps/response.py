@@ -76,8 +76,7 @@ def _draw_transitions(request: FigureRequest, view: View, places: list[Place]) -
         axes.update_datalim([(0, 0), (0, 1)])
         axes.autoscale()
     if len(places) > 1:
-        lines = list(panels[0].lines)
-        figure.legend(handles=lines, loc="outside lower center", ncols=3, handlelength=LEGEND_LINE_LENGTH)
+        style.legend(figure, style.labelled(panels[0].lines), ncols=3, handlelength=LEGEND_LINE_LENGTH)
     return figure
 
 

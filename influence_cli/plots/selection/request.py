@@ -12,7 +12,9 @@ from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError, suggest
+from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.drawing import style
+from influence_cli.plots.drawing.axis import Which, lay_out
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.results.result import Result
 from influence_cli.rules.expression import spelled_out
@@ -22,6 +24,8 @@ from influence_cli.spec.ranges import resolve_words
 from influence_cli.text.fields import exact
 
 _LEAST_WIDTH, _GREATEST_WIDTH = 6, 50  # cm
+SMALL_SHARE = 0.05  # shares that stay below this are not drawn on an axis from 0 to 1,
+_NO_SHARE = 1e-9  # unless they are only what is left of a theory's decay to 0
 _SUGGESTED_COLOUR_MAPS = ("viridis", "magma", "inferno", "plasma", "cividis", "Greys", "Blues")
 
 
@@ -41,9 +45,17 @@ class Options:
         """The colour map of `--cmap`, or else the figure's own."""
         return colormaps.get_cmap(self.get("cmap", default))
 
-    def share_limits(self, below: float = 0, above: float = 0) -> tuple[float, float]:
-        """The range of `--share`, or else 0 to 1. `below` and `above` add margins, as fractions of it."""
-        low, high = self.get("share", (0, 1))
+    def asks_log(self, which: str) -> bool:
+        """Does `--log` name this axis, "x" or "y"? The caller is going to follow that."""
+        return bool(self.get(f"log {which}"))
+
+    def share_limits(self, below: float = 0, above: float = 0, greatest: float = 1) -> tuple[float, float]:
+        """The range of `--share`, or else 0 to 1; but small shares get a range up to the `greatest` of them.
+
+        `below` and `above` add margins, as fractions of the range.
+        """
+        is_small = _NO_SHARE < greatest < SMALL_SHARE
+        low, high = self.get("share", (0, greatest if is_small else 1))
         return low - below * (high - low), high + above * (high - low)
 
 
@@ -54,7 +66,8 @@ class FigureRequest:
     views: list[View]
     asked_quantity: str | None = None
     width: float | None = None  # in cm
-    wants_one_run: bool = False  # was a replicate or a span of steps asked for?
+    asks_replicate: bool = False
+    asks_steps: bool = False
     heading: str | None = None
     options: Options = field(default_factory=Options)
     new_figure: Callable[[float, float], Figure] = style.new_figure
@@ -87,6 +100,14 @@ class FigureRequest:
             return view.describe(place)
         return style.joined(self.name_of(view), view.describe(place))
 
+    def lay_out(self, axes: Axes, which: Which, view: View, name: str, values: Array | None = None) -> Floats:
+        """Make an axis show a view's parameter, or these values of it, as `--log` asks.
+
+        Return their spans.
+        """
+        shown = view.axis_values(name) if values is None else values
+        return lay_out(axes, which, name, shown, view.spec, self.options.asks_log(which))
+
     def panels(
         self, titles: list[str], aspect: float = 0.72, columns: int | None = None
     ) -> tuple[Figure, list[Axes]]:
@@ -108,7 +129,7 @@ def distinct_names(results: Sequence[Result]) -> list[str]:
     stems = [result.path.stem for result in results]
     if len(set(stems)) < len(stems):
         stems = [f"{result.path.absolute().parent.name}/{result.path.stem}" for result in results]
-    return [style.plain(stem) for stem in stems]
+    return [style.plain(stem, longest=None) for stem in stems]
 
 
 def make_request(
@@ -123,6 +144,7 @@ def make_request(
     share: str | None = None,
     above: float | None = None,
     axes: str | None = None,
+    log: str | None = None,
 ) -> FigureRequest:
     """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
@@ -137,7 +159,11 @@ def make_request(
     if cmap is not None and not isinstance(cmap, Colormap) and str(cmap) not in colormaps:
         advice = suggest(str(cmap), _SUGGESTED_COLOUR_MAPS)
         raise InputError(f"--cmap: Matplotlib has no colour map '{cmap}'; {advice}")
-    options = Options(cmap=cmap, share=None if share is None else _share_range(share), above=above)
+    if log not in (None, "x", "y", "xy"):
+        raise InputError(f"--log: must be x, y or xy (got {log!r})")
+    logarithmic = {f"log {which}": True for which in log or ""}
+    shares = None if share is None else _share_range(share)
+    options = Options(cmap=cmap, share=shares, above=above, **logarithmic)
 
     asked = {spelled_out(name): text for name, text in asked.items()}
     views = [view for result in results for view in _views_of(result, asked, replicate)]
@@ -149,8 +175,7 @@ def make_request(
     if axes is not None:
         for view in views:
             view.run_along(_axis_names(axes))
-    wants_one_run = replicate is not None or "step" in asked
-    return FigureRequest(views, quantity, width, wants_one_run, title, options)
+    return FigureRequest(views, quantity, width, replicate is not None, "step" in asked, title, options)
 
 
 def _views_of(result: Result, asked: Mapping[str, str], replicate: int | None) -> list[View]:

@@ -130,6 +130,11 @@ class View:
         """The values shown on an axis, in rising order."""
         return np.asarray(self.result.axes[name][self.shown[name]])
 
+    @property
+    def times(self) -> Array:
+        """The time of each of the `steps`."""
+        return np.array(self.steps)
+
     def places(self, left_open: Collection[str] = ()) -> list[Place]:
         """Every combination of the picked values. An axis with no pick is held at its greatest value.
 
@@ -168,16 +173,19 @@ class View:
         is_swept = self.choose or other.choose
         return not is_swept or ways_to_choose(self.spec) == ways_to_choose(other.spec)
 
+    def depends_on(self, name: str) -> bool:
+        """Does this parameter matter to the engine? Most theories have no nodes, and one has no network."""
+        return {"nodes": self.engine.has_nodes, "kavg": self.engine.has_network}.get(name, True)
+
     def matching_place(self, other: "View", place: Place, left_open: Sequence[str]) -> Place:
         """The place in this view whose parameters are nearest to those of a place in another."""
-        unused = ("nodes",) if self.engine.has_network else ("nodes", "kavg")
         matched = {}
         for name, value in (fixed_values(other.result) | other.values_at(place)).items():
             if name in left_open:
                 continue
             if name in self.shown:
                 matched[name] = self._nearest(name, value)
-            elif name in self.parameters and name not in unused:
+            elif name in self.parameters and name != "nodes" and self.depends_on(name):
                 self._nearest(name, value)  # for its note, if the two fixed values differ
         return self.place([*left_open, *matched]) | matched
 
@@ -199,7 +207,7 @@ class View:
         return self.shown_part(read(self.result, dataset, self.block(place)), place)
 
     def read_steps(self, dataset: str, run: Place, steps: range) -> Array:
-        """A dataset of one run at these consecutive steps."""
+        """A dataset at these consecutive steps, of one run or of all the runs at a place."""
         return self.read(dataset, run | {"step": slice(steps.start, steps.stop)})
 
     def died(self, place: Place) -> Array:
@@ -230,7 +238,12 @@ class View:
         """What made the result: the design of a simulation, or the name of a theory."""
         return self.spec.design if self.engine.is_random else self.engine.title
 
-    def describe(self, place: Place, with_seeds: bool = True) -> str:
+    @property
+    def subject(self) -> str:
+        """What tells the view from the others of its result in one panel: how its seeds are chosen."""
+        return SEEDS[self.choose] if self.choose else ""
+
+    def describe(self, place: Place, with_subject: bool = True) -> str:
         """The parameters at a place, for a title: k_avg and α where they matter, and then the swept ones."""
         fixed, swept = fixed_values(self.result), self.values_at(place)
         leading = {}
@@ -239,8 +252,8 @@ class View:
                 leading[name] = swept[name]
             elif name in fixed and matters:
                 leading[name] = fixed[name]
-        seeds = SEEDS[self.choose] if self.choose and with_seeds else ""
-        return style.joined(self.design, seeds, style.equations(leading | swept, self.spec))
+        subject = self.subject if with_subject else ""
+        return style.joined(self.design, subject, style.equations(leading | swept, self.spec))
 
     def note(self, text: str) -> None:
         """Tell the user something about this result, once."""

@@ -53,9 +53,9 @@ def add_boundary_legend(figure: Figure, panels: list[Axes], views: list[View]) -
         return
     engine = with_curves[0].engine
     theory = "mean field" if engine.has_nodes else engine.title
-    lines = {line.get_label(): line for axes in panels for line in axes.lines}
-    entries = [Line2D([], [], linestyle="", label=f"{theory}:"), *lines.values()]
-    figure.legend(handles=entries, loc="outside lower center", ncols=4, handlelength=1.6, columnspacing=0.9)
+    lines = style.labelled(line for axes in panels for line in axes.lines)
+    entries = {f"{theory}:": Line2D([], [], linestyle=""), **lines}
+    style.legend(figure, entries, ncols=4, handlelength=1.6, columnspacing=0.9)
 
 
 def _look(kind: str, period: int) -> dict[str, Any]:

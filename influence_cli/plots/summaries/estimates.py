@@ -62,5 +62,13 @@ def over_runs(view: View, runs: Array) -> Estimate:
     return share_of(runs) if runs.dtype == bool else mean_of(runs)
 
 
+def estimate_of(view: View, runs: Array) -> Estimate:
+    """The average `over_runs`, with a note if a simulation has too few replicates for an interval."""
+    estimate = over_runs(view, runs)
+    if view.engine.is_random and view.spec.replicates == 1 and not estimate.has_interval:
+        view.note("one replicate gives no confidence interval; run again with replicates = 20, say")
+    return estimate
+
+
 def _without_interval(value: Floats) -> Estimate:
     return Estimate(value, np.full(np.shape(value), np.nan), np.full(np.shape(value), np.nan))

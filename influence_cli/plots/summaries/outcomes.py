@@ -113,7 +113,7 @@ def _draw_curves(request: FigureRequest, outcome: Outcome, leaders: list[View], 
         if not any(map(view.shares_design_with, hosts)):
             hosts.append(view)
     places = [(host, place) for host in hosts for place in host.places([along])]
-    titles = [host.describe(place, with_seeds=False) for host, place in places]
+    titles = [host.describe(place, with_subject=False) for host, place in places]
     figure, panels = request.panels(titles, aspect=0.68)
 
     curves: dict[str, Any] = {}  # the legend's entries for the results,

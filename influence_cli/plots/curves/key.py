@@ -1,0 +1,111 @@
+"""`Key`: the colour, dashes and marker of each curve, and the legend that explains them."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from influence_cli.numerics.arrays import Array
+from influence_cli.plots.curves.arranging import Curve, Panel
+from influence_cli.plots.drawing import style
+from influence_cli.plots.selection.request import FigureRequest
+from influence_cli.plots.selection.view import View
+
+INTERVAL = "95% interval"
+
+_BAND_OPACITY = 0.18
+_MOST_LARGE_MARKERS = 30  # on one curve
+_MARKER_SPACING = 0.09  # of the panel's diagonal, on a curve through very many points
+_SIMULATION_COLOURS = ("black", style.PURPLE, style.ORANGE, style.SKY, "0.5", "#6a3d9a")
+_SIMULATION_DASHES = ("-", (0, (1, 1)), (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)))
+_THEORY_DASHES = ("--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)), "-")
+_COLUMNS_UNDER_ONE_PANEL, _COLUMNS_UNDER_MORE = 3, 5
+
+
+class Key:
+    """Draws curves so that no two differ in colour alone, and keeps what the legend must say.
+
+    Simulations are solid lines with markers, and theories are dashed. If there are several subjects, each
+    has a colour and a marker, and the results differ in their dashes. Otherwise each result has a colour.
+    With `spaced_markers`, the curves pass through too many points to mark each.
+    """
+
+    def __init__(self, request: FigureRequest, panels: list[Panel], spaced_markers: bool = False) -> None:
+        self._request, self._spaced_markers = request, spaced_markers
+        self._columns = _COLUMNS_UNDER_ONE_PANEL if len(panels) == 1 else _COLUMNS_UNDER_MORE
+        self._curves = [curve for panel in panels for curve in panel.curves]
+        self._subjects = list(dict.fromkeys(curve.subject for curve in self._curves if curve.subject))
+        self._has_subjects = len({curve.subject for curve in self._curves}) > 1
+        self.extras: dict[str, Any] = {}  # the legend's entries after those of the curves
+
+    def plot(self, axes: Axes, curve: Curve, x: Array, y: Array, **changes: Any) -> Line2D:
+        """Draw a curve through these points."""
+        look = self.look(curve)
+        if not curve.view.engine.is_random:
+            look["marker"] = "_" if len(x) == 1 else ""
+        elif len(x) > _MOST_LARGE_MARKERS:
+            look |= {"markevery": _MARKER_SPACING} if self._spaced_markers else {"ms": 0.6 * look["ms"]}
+        (line,) = axes.plot(x, y, **look | changes)
+        return line
+
+    def shade(self, axes: Axes, curve: Curve, x: Array, low: Array, high: Array) -> None:
+        """Draw the band of a curve's confidence interval."""
+        band = axes.fill_between(x, low, high, color=self.look(curve)["color"], alpha=_BAND_OPACITY, lw=0)
+        band.set_rasterized(len(x) > style.MOST_VECTOR_MARKS)
+        self.extras[INTERVAL] = Patch(color="black", alpha=_BAND_OPACITY, lw=0)
+
+    def look(self, curve: Curve) -> dict[str, Any]:
+        """Matplotlib's options for the line of a curve."""
+        is_simulation, rank = curve.view.engine.is_random, self._rank(curve.view)
+        if self._has_subjects and curve.subject:
+            index = self._subjects.index(curve.subject)
+            colour = _cycled(style.COLOURS, index)
+        elif self._has_subjects:
+            index, colour = len(self._subjects), "black"
+        else:
+            index, colour = rank, _cycled(_SIMULATION_COLOURS if is_simulation else style.COLOURS, rank)
+
+        if is_simulation:
+            dashes = _cycled(_SIMULATION_DASHES, rank if self._has_subjects else 0)
+            return {
+                "color": colour,
+                "ls": dashes,
+                "lw": 0.7,
+                "marker": _cycled(style.MARKERS, index),
+                "ms": 3,
+                "mew": 0,
+            }
+        is_alone = len(self._request.results) == 1
+        return {"color": colour, "ls": _cycled(_THEORY_DASHES, index if is_alone else rank), "zorder": 3}
+
+    def add_legend(self, figure: Figure) -> None:
+        """Name the subjects and the results, unless there is only one thing to name."""
+        methods: dict[str, Line2D] = {}
+        subjects: dict[str, Line2D] = {}
+        simulations_first = sorted(self._curves, key=lambda curve: not curve.view.engine.is_random)
+        for curve in simulations_first:
+            if self._has_subjects and curve.subject:
+                subjects.setdefault(curve.subject, Line2D([], [], **self.look(curve)))
+        for curve in self._curves:
+            neutral: dict[str, Any] = {"color": "black"} if self._has_subjects else {}
+            methods.setdefault(self._method(curve.view), Line2D([], [], **self.look(curve) | neutral))
+        entries = subjects | (methods if len(methods) > 1 or not subjects else {}) | self.extras
+        if len(entries) > 1:
+            style.legend(figure, entries, ncols=self._columns, handlelength=2.4)
+
+    def _rank(self, view: View) -> int:
+        """The place of a view's result among the simulations, or among the theories."""
+        alike = [
+            id(each.result) for each in self._request.views if each.engine.is_random == view.engine.is_random
+        ]
+        return list(dict.fromkeys(alike)).index(id(view.result))
+
+    def _method(self, view: View) -> str:
+        name = self._request.name_of(view)
+        return f"{name} simulation" if view.engine.is_random and name == view.spec.design else name
+
+
+def _cycled(choices: Any, index: int) -> Any:
+    return choices[index % len(choices)]

@@ -1,0 +1,103 @@
+"""Texts that fit: tick labels that keep apart, and legends no wider than their figure. Both are measured."""
+
+import re
+import textwrap
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullFormatter
+
+from influence_cli.plots.drawing.fonts import fit_text
+
+_POINTS_PER_INCH = 72
+_LEAST_GAPS = {"x": 3, "y": -1}  # pt between two labels; the box of a text is higher than its digits
+_LEGEND_SHARE = 0.98  # of the figure's width
+_SHORTEST_LINE = 8  # letters
+_SHORTENING = 0.85  # of the lines of a legend, at each attempt
+_MATHEMATICS = re.compile(r"(?<!\\)\$")  # a user's own dollar signs are escaped
+
+
+class SpacedLayout(ConstrainedLayoutEngine):
+    """Matplotlib's constrained layout, which also takes ticks from an axis until their labels keep apart."""
+
+    def execute(self, fig: Figure) -> Any:
+        layout = super().execute(fig)
+        while _thin_crowded_axes(fig):
+            layout = super().execute(fig)
+        return layout
+
+
+def _thin_crowded_axes(figure: Figure) -> bool:
+    """Take some ticks from each axis whose labels touch. Return whether any was changed."""
+    all_axes = [axis for axes in figure.axes if axes.axison for axis in (axes.xaxis, axes.yaxis)]
+    changes = [_thin(axis) for axis in all_axes if _is_crowded(axis)]
+    return any(changes)
+
+
+def _labelled_ticks(axis: Axis) -> list[Any]:
+    """The ticks that will be drawn with a label, in rising order."""
+    low, high = sorted(axis.get_view_interval())
+    margin = 1e-9 * (high - low)
+    axis.get_ticklabels(which="both")  # which brings the ticks up to date
+    ticks = [*axis.get_major_ticks(), *axis.get_minor_ticks()]
+    labelled = [tick for tick in ticks if tick.label1.get_visible() and tick.label1.get_text()]
+    labelled += [tick for tick in ticks if tick.label2.get_visible() and tick.label2.get_text()]
+    inside = [tick for tick in labelled if low - margin <= tick.get_loc() <= high + margin]
+    return sorted(set(inside), key=lambda tick: tick.get_loc())
+
+
+def _is_crowded(axis: Any) -> bool:
+    labels = [tick.label1 if tick.label1.get_visible() else tick.label2 for tick in _labelled_ticks(axis)]
+    spans = sorted(tuple(getattr(each.get_window_extent(), f"interval{axis.axis_name}")) for each in labels)
+    least_gap = _LEAST_GAPS[axis.axis_name] * axis.figure.dpi / _POINTS_PER_INCH
+    return any(start - end < least_gap for (_, end), (start, _) in pairwise(spans))
+
+
+def _thin(axis: Axis) -> bool:
+    """Give an axis fewer labels, at round numbers if it chooses them itself. Return whether that worked."""
+    count, locator = len(_labelled_ticks(axis)), axis.get_major_locator()
+    axis.set_minor_formatter(NullFormatter())
+    if isinstance(locator, MaxNLocator):
+        for intervals in range(count, 0, -1):
+            if len(_labelled_ticks(axis)) < count:
+                break
+            locator.set_params(nbins=intervals)
+    ticks = _labelled_ticks(axis)
+    if len(ticks) >= count:
+        axis.set_major_locator(FixedLocator([tick.get_loc() for tick in ticks[::2]]))
+    return len(_labelled_ticks(axis)) < count
+
+
+def new_legend(owner: Figure | Axes, entries: Mapping[str, Any], **look: Any) -> Legend:
+    """Add a legend that is no wider than its owner. To fit, it takes fewer columns, and then breaks lines."""
+    columns = min(look.pop("ncols", 1), len(entries))
+    letters = max(map(len, entries))
+    while True:
+        # The labels are set afterwards, since Matplotlib would leave out one that begins with _.
+        legend = owner.legend(list(entries.values()), [" "] * len(entries), ncols=columns, **look)
+        for text, label in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(broken(label, letters))
+            fit_text(text)
+        if legend.get_window_extent().width <= _LEGEND_SHARE * owner.bbox.width or letters <= _SHORTEST_LINE:
+            return legend
+        legend.remove()
+        if columns > 1:
+            columns -= 1
+        else:
+            letters = int(_SHORTENING * letters)
+
+
+def broken(text: str, letters: int) -> str:
+    """A text in lines of at most so many letters. A clause with mathematics is never broken."""
+    if len(text) <= letters:
+        return text
+    if not _MATHEMATICS.search(text):
+        return "\n".join(textwrap.wrap(text.replace(r"\$", "\0"), letters)).replace("\0", r"\$")
+    clauses = re.split(r"(?<=[,;])\s", text)
+    return "\n".join(each if _MATHEMATICS.search(each) else broken(each, letters) for each in clauses)
