@@ -9,5 +9,5 @@ from influence_cli.model.rule import Rule
 from influence_cli.model.rule_classes import RuleClasses, expected_count
 from influence_cli.model.system import Rewiring, Sampling, System
 from influence_cli.spec import features
-from influence_cli.spec.datasets import NEVER, NOT_DETERMINISTIC
+from influence_cli.spec.datasets import NEVER, NO_CYCLE, NOT_DETERMINISTIC
 from influence_cli.spec.features import Feature

@@ -1,7 +1,8 @@
 """A MATLAB file with every dataset of a result, under its own name and with its dimensions in order.
 
 MATLAB rounds the quotient of two integers, so `h / sum(h)` of an integer histogram would be all zeros. Whole
-numbers are therefore written in floating point, and the states of nodes as logical values.
+numbers are therefore written in floating point, and the states of nodes as logical values. An id stays an
+integer, since rounding would change it.
 """
 
 import json
@@ -14,10 +15,12 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.results.result import Result, opened, stored_spec
+from influence_cli.spec.datasets import DATASETS, IDENTIFIER
 from influence_cli.text.units import size
 
 log = logging.getLogger(__name__)
 
+_IDS = {dataset.name for dataset in DATASETS if dataset.storage is IDENTIFIER}
 _MOST_BYTES = 2**31  # in one variable, in the format that SciPy writes
 _OVERHEAD = 128  # at most, for each array in a variable: its header, its name as a field, and padding
 _MOST_DOUBLES = 2**25  # in one dataset; more are written in single precision if that is exact, to save memory
@@ -40,7 +43,7 @@ def write_mat(result: Result, path: Path) -> None:
                 )
         types = {name: _type_for(source[name]) for name in result.dimensions}
         realizations = _realizations(source["realization"]) if "realization" in source else []
-    if integers := [name for name, dtype in types.items() if dtype.kind in "iu"]:
+    if integers := [name for name, dtype in types.items() if dtype.kind in "iu" and name not in _IDS]:
         log.warning(
             f"{', '.join(integers)}: too large for a .mat file except as integers, whose quotients MATLAB "
             "rounds; apply double() before you divide"
@@ -57,9 +60,9 @@ def write_mat(result: Result, path: Path) -> None:
 
 
 def _type_for(dataset: h5py.Dataset) -> np.dtype[Any]:
-    """The type in which to write a dataset. It stays an integer only if no other would fit in the file."""
+    """The type in which to write a dataset. A count stays an integer only if no other type would fit."""
     stored: np.dtype[Any] = dataset.dtype
-    if stored.kind not in "iu":
+    if stored.kind not in "iu" or dataset.name.removeprefix("/") in _IDS:
         return stored
     if dataset.name == "/states":
         return np.dtype(bool)

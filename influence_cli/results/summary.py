@@ -11,6 +11,7 @@ from influence_cli.errors import InfluenceError
 from influence_cli.numerics.arrays import Array
 from influence_cli.results.best_seeds import best_seeds, describe_best_seeds
 from influence_cli.results.file import ResultFile
+from influence_cli.results.sinks import count_sinks, describe_sinks, has_sinks
 from influence_cli.spec.datasets import NEVER
 from influence_cli.spec.settings import Time
 
@@ -42,6 +43,8 @@ def outcomes(file: ResultFile) -> dict[str, Any]:
         found["absorbed"] = int((rested & ~died).sum())
     if "macroperiod" in file.datasets:
         found |= _cycles(file, died)
+    if has_sinks(file) and (sinks := count_sinks(file)):
+        found["sinks"] = sinks
     return found
 
 
@@ -69,8 +72,10 @@ def describe_outcomes(found: Mapping[str, Any], time: Time) -> list[str]:
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
     if absorbed := found.get("absorbed"):
         lines.append(f"{absorbed:,} of {found['runs']:,} runs came to rest for good, with active nodes")
-        if absorbed + found["died"] == found["runs"]:
-            return lines  # a state of rest is a cycle of length 1, which is no news
+    if "sinks" in found:
+        lines.append(describe_sinks(found["sinks"]))
+    if absorbed and absorbed + found["died"] == found["runs"]:
+        return lines  # a state of rest is a cycle of length 1, which is no news
     if "collapsed" in found:
         lines.append(
             f"of the living runs at α = 1, {found['collapsed']:,} collapsed onto a cycle and "

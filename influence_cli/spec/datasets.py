@@ -14,6 +14,7 @@ from influence_cli.spec.ranges import range_values
 
 NEVER = -1  # in place of a step, or of the length of a cycle: it did not happen
 NOT_DETERMINISTIC = -2  # in place of a step or a length, in a cell that is not searched for cycles
+NO_CYCLE = 0  # in place of the id of a cycle
 NO_SEED = -1  # in place of a seed, beyond the number that a cell has
 GUARANTEE_CONFIDENCE = 0.999  # the least chance with which each value of `guarantee` holds
 
@@ -42,6 +43,7 @@ REPETITIVE_REAL = Storage("float64", packed_bytes=1)  # it takes few distinct va
 INTEGER = Storage("int64", packed_bytes=1)
 SMALL_INTEGER = Storage("int32", packed_bytes=1)
 COUNT = Storage("uint64", packed_bytes=1)
+IDENTIFIER = Storage("uint64", packed_bytes=8)  # it names something, and all its bits count
 
 
 def _sample_count(extent: Extent) -> Storage:
@@ -154,6 +156,16 @@ DATASETS = (
         needs=(SIMULATION, CYCLES),
         codes=(NEVER, NOT_DETERMINISTIC),
         blank=NOT_DETERMINISTIC,
+    ),
+    Dataset(
+        "cycle_id",
+        (REPLICATE,),
+        IDENTIFIER,
+        "the same for runs that end on the same cycle; 0: no cycle reached",
+        release=3,
+        needs=(SIMULATION, CYCLES),
+        codes=(NO_CYCLE,),
+        blank=NO_CYCLE,
     ),
     Dataset(
         "frozen_on",

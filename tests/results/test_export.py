@@ -74,7 +74,16 @@ def test_csv_says_in_words_how_each_run_ended_and_keeps_the_released_columns_in_
     note = cli("export -o t.csv", result.path).err
     header, *rows = csv.reader(result.path.with_name("t.csv").read_text().splitlines())
     released = "kavg alpha replicate collapse_time extinction_time frozen_off frozen_on macroperiod phi_mean"
-    assert header == [*released.split(), "phi_std", "rho_mean", "rho_std", "absorption_time", "outcome"]
+    assert header == [
+        *released.split(),
+        "phi_std",
+        "rho_mean",
+        "rho_std",
+        "absorption_time",
+        "outcome",
+        "cycle_id",
+    ]
+    assert [int(row.pop()) for row in rows] == result["cycle_id"].ravel().tolist()
     assert {row[-1] for row in rows} == {"died", "at rest", "cycle", "no cycle found", "active"}
     for row, states in zip(rows, result["states"].reshape(len(rows), 26, -1), strict=True):
         repeats = [(states[-1] == earlier).all() for earlier in states[:-1]]

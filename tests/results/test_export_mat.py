@@ -25,14 +25,14 @@ def exported(run, cli):
     return exported
 
 
-def test_no_number_is_an_integer(exported):
+def test_no_number_but_an_id_is_an_integer(exported):
     classes, found, notes = exported()
     assert (classes["rho_histogram"], classes["first_on"], classes["states"]) == (
         "double",
         "double",
         "logical",
     )
-    assert not [name for name, kind in classes.items() if "int" in kind]
+    assert [name for name, kind in classes.items() if "int" in kind] == ["cycle_id"]
     assert {np.asarray(value).dtype for value in found["realization"].values()} == {np.dtype(float)}
     assert not notes
 

@@ -155,7 +155,8 @@ class _Runs:
         self._absorption[cell, runs], self._extinction[cell, runs] = times
         assert self._collapses
         ended = np.flatnonzero(has_ended)
-        self._collapses.add_fixed_points(cell, first_run + ended, last_steps[ended], last[ended, ACTIVE])
+        at_rest = last[ended, ACTIVE], found.signatures[ended]
+        self._collapses.add_fixed_points(cell, first_run + ended, last_steps[ended], *at_rest)
 
     def _step(self, kind: type[Stepper], pairs: Ints, maker: _LaneMaker) -> None:
         """Take every step of these pairs, in one stepper.

@@ -184,7 +184,7 @@ def panels(
     is_narrow = width < NARROW
     fills_columns_first = is_narrow and count == 6 and not columns  # the paper's two rows become two columns
     if is_narrow:
-        columns = 2 if count >= 4 else 1
+        columns = 2 if count >= 4 and columns != 1 else 1
     elif not columns:
         columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.drawing import style
+from influence_cli.plots.runs.basins import show_basins
 from influence_cli.plots.runs.endings import (
     Endings,
     last_step_searched,
@@ -17,6 +18,8 @@ from influence_cli.plots.runs.endings import (
 )
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
+from influence_cli.results.result import file_of
+from influence_cli.results.sinks import has_sinks
 
 _MOST_BARS = 12
 _MOST_UPRIGHT_LETTERS = 18  # in all the labels of the bars; longer labels are turned sideways
@@ -25,7 +28,7 @@ _TOP_MARGIN = 0.03  # above 1, as a fraction of that axis
 
 
 def draw(request: FigureRequest) -> Figure:
-    """Draw three panels for one cell: collapse times, macroperiods and microperiods."""
+    """Draw one cell's collapse times, macroperiods and microperiods, and under `each_node` its basins."""
     (view,) = request.views
     place, limit = view.place(), stall_limit(request)
     endings = read_endings(view, place, limit)
@@ -35,8 +38,14 @@ def draw(request: FigureRequest) -> Figure:
             "raise time.cycle_limit or kavg, or start from more nodes"
         )
     is_stacked = (request.width or style.PAGE) < style.NARROW
-    figure, (times_panel, macro_panel, micro_panel) = request.panels(
-        ["collapse times", "macroperiods", "microperiods"], aspect=0.5 if is_stacked else 0.8
+    titles = ["collapse times", "macroperiods", "microperiods"]
+    if has_sinks(file_of(view.result)):
+        titles.append("basins")
+    elif view.spec.initial.each_node:
+        view.note("the basins are not shown, since the result has no cycle_id; run it again to get them")
+    is_one_row = len(titles) == 3 and not is_stacked
+    figure, (times_panel, macro_panel, micro_panel, *basin_panels) = request.panels(
+        titles, aspect=0.8 if is_one_row else 0.5, columns=1 if is_stacked else None
     )
     separator = "\n" if is_stacked else ": "
     figure.suptitle(view.describe(place) + separator + _count_endings(endings))
@@ -47,6 +56,8 @@ def draw(request: FigureRequest) -> Figure:
     nodes = _living_microperiods(view, place)
     microperiods = np.flatnonzero(nodes) + 1
     _show_periods(micro_panel, microperiods, nodes[nodes > 0], "microperiod", "share of their nodes")
+    for axes in basin_panels:
+        show_basins(axes, view, place)
     return figure
 
 

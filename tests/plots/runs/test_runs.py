@@ -124,3 +124,15 @@ def test_the_network_movie_needs_only_the_result_and_keeps_labels_plain(draw, in
 def test_a_kind_names_what_it_lacks(draw, kind, name, advice):
     with pytest.raises(InputError, match=advice):
         draw(kind, name)
+
+
+def test_the_census_ranks_the_basins_that_the_states_show(made, draw):
+    basins = Counter()
+    for states in made("census")["states"]:
+        if found := first_repeat(states):
+            basins[frozenset(map(bytes, states[found[0] :]))] += 1
+    axes = draw("census", "census").axes[3]
+    curve, cross = axes.lines
+    assert curve.get_ydata().tolist() == sorted(basins.values(), reverse=True)
+    assert cross.get_ydata().tolist() == [basins[frozenset([bytes(100)])]]
+    assert axes.get_title("left").endswith(f"{len(basins)} sinks")

@@ -14,6 +14,7 @@ from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, TOTAL_AUDIEN
 from influence_cli.engines.simulation.cascades.bounds import PREFIX_BITS, Bounds
 from influence_cli.engines.simulation.cascades.edges import BLOCK, CountedEdges, SummedEdges
 from influence_cli.engines.simulation.neighbours import Activity
+from influence_cli.engines.simulation.observe.cycle_ids import signature_of
 from influence_cli.model import Program, RuleTable
 from influence_cli.model.counted import SeedLists, level_draw, nth_word
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -66,6 +67,7 @@ class Histories(NamedTuple):
     starts: Ints
     counts: Ints
     first_on: Ints  # a row of nodes for each run, if single nodes are recorded. Untouched nodes are not set
+    signatures: Array  # of each run's last state
     work: Ints  # receives the numbers of `EDGES` followed and of `LOOKS`
 
 
@@ -85,6 +87,8 @@ def spread(
         rows = found.counts[first_row : first_row + most_rows]
         key = nth_word(scene.key, realizations[run])
         found.starts[run + 1] = first_row + _follow(scene, space, own_seeds, key, rows, found.work)
+        reached = found.counts[found.starts[run + 1] - 1, ACTIVE]
+        found.signatures[run] = signature_of(space.turned_on[:reached])
         if found.first_on.shape[1]:
             _record_first_steps(
                 space.turned_on, found.counts[first_row : found.starts[run + 1]], found.first_on[run]

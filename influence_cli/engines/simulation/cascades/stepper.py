@@ -75,9 +75,12 @@ class CascadeStepper:
         first = 0
         while first < len(runs):
             starts = np.zeros(len(runs) - first + 1, np.int64)
-            found = Histories(starts, self._rows, first_on[first:], work=np.zeros(2, np.int64))
+            signatures = np.empty(len(runs) - first, np.uint64)
+            found = Histories(starts, self._rows, first_on[first:], signatures, work=np.zeros(2, np.int64))
             remaining = SeedLists(seeds.starts[first:], seeds.nodes)
             done = spread(self._scene, self._space, remaining, realizations[first:], self._most_rows, found)
             raise_if_out_of_range(self._rule, self._scene.chances)
-            yield found._replace(starts=starts[: done + 1], first_on=found.first_on[:done])
+            yield found._replace(
+                starts=starts[: done + 1], first_on=found.first_on[:done], signatures=signatures[:done]
+            )
             first += done

@@ -3,15 +3,16 @@
 import numpy as np
 
 from influence_cli.engines import Datasets, Pace, Task
+from influence_cli.engines.simulation.observe.cycle_ids import cycle_ids, scrambled
 from influence_cli.engines.simulation.observe.cycles import NOT_REACHED, CycleSearch, Deliver, StartOf
-from influence_cli.engines.simulation.observe.microperiods import confirm_cycles
+from influence_cli.engines.simulation.observe.microperiods import Cycle, confirm_cycles
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import NOT_DETERMINISTIC
+from influence_cli.model import NO_CYCLE, NOT_DETERMINISTIC
 from influence_cli.numerics.arrays import Array, Ints
 
 
 class Collapses:
-    """When each run fell onto its cycle, how long that is, and which nodes are frozen on it.
+    """When each run fell onto its cycle, which one that is and how long, and which nodes are frozen on it.
 
     Its arrays have a row for each of the task's cells that is `searched`.
     """
@@ -25,6 +26,7 @@ class Collapses:
         recorded_nodes = self._nodes if task.sampling.states else 0
         self._times = pace.keep(np.full(by_run, NOT_REACHED, np.int64))
         self._periods = pace.keep(np.full(by_run, NOT_REACHED, np.int64))
+        self._ids = pace.keep(np.full(by_run, NO_CYCLE, np.uint64))
         self._frozen_on = pace.keep(np.full(by_run, np.nan))
         self._frozen_off = pace.keep(np.full(by_run, np.nan))
         self._nodes_by_microperiod = pace.keep(np.zeros((rows, task.sampling.cycle_limit + 1), np.int64))
@@ -47,9 +49,9 @@ class Collapses:
             lanes = batch if len(pairs) == len(stepper.lanes) else np.arange(len(batch))
             period = int(found.period[batch[0]])
             cycles = confirm_cycles(stepper, lanes, found.approach[batch], found.lead[batch], period)
-            for pair, (state, microperiods) in zip(batch, cycles, strict=True):
+            for pair, cycle in zip(batch, cycles, strict=True):
                 if is_in_time[pair]:
-                    self._add_cycle(rows[pair], runs[pair], state, microperiods, stepper.order)
+                    self._add_cycle(rows[pair], runs[pair], cycle, stepper.order)
 
         is_cycling = is_in_time & is_moving
         self._times[rows[is_cycling], runs[is_cycling]] = found.collapse[is_cycling]
@@ -57,19 +59,25 @@ class Collapses:
         is_still = has_cycle & ~is_moving
         for cell in np.unique(pairs[is_still, 0]):
             own = is_still & (pairs[:, 0] == cell)
-            self.add_fixed_points(cell, runs[own], found.collapse[own], found.active_at_rest[own])
+            at_rest = found.active_at_rest[own], found.signature_at_rest[own]
+            self.add_fixed_points(cell, runs[own], found.collapse[own], *at_rest)
 
-    def add_fixed_points(self, cell: int, runs: Ints, times: Ints, active: Ints) -> None:
-        """Record runs of one cell that have stood still since these steps, with so many active nodes."""
+    def add_fixed_points(self, cell: int, runs: Ints, times: Ints, active: Ints, signatures: Array) -> None:
+        """Record runs of one cell that have stood still since these steps.
+
+        Their states have so many active nodes, and these signatures.
+        """
         is_in_time = times < self._sampling.cycle_limit
         row, runs, active = self._row_of[cell], runs[is_in_time], active[is_in_time]
         self._times[row, runs] = times[is_in_time]
         self._periods[row, runs] = self._microperiods[row, runs] = 1
+        self._ids[row, runs] = cycle_ids(scrambled(signatures[is_in_time]))
         self._frozen_on[row, runs] = active / self._nodes
         self._frozen_off[row, runs] = (self._nodes - active) / self._nodes
         self._nodes_by_microperiod[row, 1] += len(runs) * self._nodes
 
-    def _add_cycle(self, row: int, run: int, state: Array, microperiods: Ints, order: Ints | slice) -> None:
+    def _add_cycle(self, row: int, run: int, cycle: Cycle, order: Ints | slice) -> None:
+        state, microperiods, self._ids[row, run] = cycle
         is_frozen = microperiods == 1
         self._frozen_on[row, run] = np.mean(is_frozen & (state == 1))
         self._frozen_off[row, run] = np.mean(is_frozen & (state == 0))
@@ -87,6 +95,7 @@ class Collapses:
         datasets = {
             "collapse_time": times,
             "macroperiod": periods,
+            "cycle_id": self._by_cell(self._ids, NO_CYCLE),
             "frozen_on": self._by_cell(self._frozen_on, np.nan),
             "frozen_off": frozen_off,
             "microperiod_histogram": self._by_cell(self._nodes_by_microperiod[:, 1 : longest + 1], 0),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines import ACTIVE, CHANGED, Pace, new_counts
+from influence_cli.engines.simulation.observe.cycle_ids import signatures
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.model import Sampling, System, features
 from influence_cli.numerics.arrays import Array, Ints
@@ -47,8 +48,8 @@ class CycleSearch:
 
     For each run, `collapse` is the first step on the cycle and `period` its length, provided that the state
     repeats by step `cycle_limit`. A step that changes nothing needs no confirming, and `active_at_rest` is
-    then the number of active nodes. For the other runs, `approach` is the packed state that they had `lead`
-    steps before the collapse.
+    then the number of active nodes, and `signature_at_rest` the signature of the state. For the other runs,
+    `approach` is the packed state that they had `lead` steps before the collapse.
     """
 
     def __init__(self, stepper: Stepper, salt: int, runs: int, sampling: Sampling, pace: Pace) -> None:
@@ -58,6 +59,7 @@ class CycleSearch:
         self.collapse, self.period, self.active_at_rest, self.lead = pace.keep(
             np.full((4, runs), NOT_REACHED, np.int64)
         )
+        self.signature_at_rest = pace.keep(np.zeros(runs, np.uint64))
         self.approach = pace.keep(np.zeros((runs, -(-nodes // 8)), np.uint8))
 
         self._runs_started = pace.keep(np.array(lanes))
@@ -96,6 +98,7 @@ class CycleSearch:
             for lane in ended:
                 self._keep_approach(lane, start)
             if len(ended):
+                self._sign_states_of_rest(ended)
                 deliver(histories.run[ended], histories.counts[ended])
             self._is_busy[ended] = False
             if runs > 1:
@@ -116,6 +119,13 @@ class CycleSearch:
         self._snapshots[oldest] = self._stepper.state
         self._snapshot_clocks[oldest] = self._histories.clock
         self._rounds += 1
+
+    def _sign_states_of_rest(self, ended: Ints) -> None:
+        """Keep the signatures of those of these lanes that stand still. That of a dead run is 0 already."""
+        runs = self._histories.run
+        still = ended[self.active_at_rest[runs[ended]] > 0]
+        if len(still):
+            self.signature_at_rest[runs[still]] = signatures(self._stepper, self._stepper.state)[still]
 
     def _keep_approach(self, lane: int, start: StartOf) -> None:
         """If the lane's cycle needs confirming, keep the last state that is known from before it."""

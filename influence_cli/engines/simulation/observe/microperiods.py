@@ -1,10 +1,12 @@
 """Confirm on the states a cycle that hashes have found, and take it apart into microperiods."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from influence_cli.engines import new_counts
+from influence_cli.engines.simulation.observe.cycle_ids import cycle_ids, scrambled, signatures
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.words import word_of
@@ -16,10 +18,18 @@ class HashCollisionError(Exception):
     """Two different states had one hash. The search must be repeated with another salt."""
 
 
+class Cycle(NamedTuple):
+    """The cycle of one run. Its arrays are by position."""
+
+    first_state: Array  # the run's state at its collapse
+    microperiods: Ints
+    cycle_id: np.uint64
+
+
 def confirm_cycles(
     stepper: Stepper, lanes: Ints, approaches: Array, leads: Ints, period: int
-) -> Iterator[tuple[Array, Ints]]:
-    """Yield each run's state at its collapse, and the microperiods of its nodes.
+) -> Iterator[Cycle]:
+    """Yield the cycle of each run.
 
     The runs have one period. Each is replayed in one of the `lanes`, from its packed state in `approaches`,
     which it had so many steps before the collapse as `leads` says.
@@ -49,7 +59,9 @@ def confirm_cycles(
     copies = [stepped(collapsed, period // power) for _, power in factors]
     state = collapsed
     differs = [np.zeros_like(state) for _ in factors]
+    sums = np.zeros(len(stepper.lanes), np.uint64)
     for _ in range(period):
+        sums += scrambled(signatures(stepper, state))
         for i, copy in enumerate(copies):
             differs[i] |= state ^ copy
             copies[i] = stepped(copy, 1)
@@ -57,11 +69,12 @@ def confirm_cycles(
 
     if ((state ^ collapsed) & word_of(lanes, state)).any():
         raise HashCollisionError
+    ids = cycle_ids(sums)
     for lane in lanes:
         microperiods = np.full(nodes, period)
         for (prime, _), words in zip(factors, differs, strict=True):
             microperiods[stepper.lane(lane, words) == 0] //= prime
-        yield stepper.lane(lane, collapsed), microperiods
+        yield Cycle(stepper.lane(lane, collapsed), microperiods, ids[lane])
 
 
 def _prime_powers(number: int) -> Iterator[tuple[int, int]]:
