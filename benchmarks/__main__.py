@@ -22,6 +22,7 @@ PARTS = (
     "census",
     "corners",
     "limits",
+    "generators",
     "reading",
     "fitting",
     "recovery",

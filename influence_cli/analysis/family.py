@@ -56,9 +56,9 @@ class Family:
         self._log_offset: float | None = None  # added before the logarithm, so that a range can start at 0
         if name == "kavg" or stride:
             self._log_offset = min(max(self.low, 1e-3), 0.5)
-        self._changes_degrees = (
-            section_of(name) == "network" and name not in ("nodes", "rewire") and experiment.is_generated
-        )
+        self._changes_degrees = section_of(name) == "network" and name != "rewire" and experiment.is_generated
+        if name == "nodes":
+            self._changes_degrees = experiment.nodes_shape_degrees
         self.borders = self._zone_borders()
         self._degrees = lru_cache(None)(self._degrees_in)
         self._theory = lru_cache(_THEORIES_KEPT)(self._build)
@@ -174,7 +174,7 @@ class _Mixture(RandomNetworks):
         for system, part in parts:
             types = system.ensemble.types(for_theory=True)
             listed = (degrees[0] <= types.inputs) & (types.inputs <= degrees[-1])
-            share[types.inputs[listed] - degrees[0]] += part * types.share[listed]
+            np.add.at(share, types.inputs[listed] - degrees[0], part * types.share[listed])
         assert isinstance(system.ensemble, RandomNetworks)
         super().__init__(system.ensemble.generator)
         self._types = self.generator.types_with(DegreeDistribution(degrees, share))

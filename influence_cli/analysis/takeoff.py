@@ -55,7 +55,9 @@ class Takeoff:
 def takeoff_of(subject: Subject, diagram: Diagram | None) -> Takeoff | None:
     """Seek the thresholds along the ranged parameter, or else the mean degree. None if neither will do."""
     network = subject.spec.network
-    takes_any_mean_degree = isinstance(network, Generated) and network.kavg_step == 0
+    takes_any_mean_degree = (
+        isinstance(network, Generated) and network.kavg_step == 0 and bool(values_taken(subject.spec, "kavg"))
+    )
     has_mean_degree = takes_any_mean_degree and engine_of(subject.spec).has_network
     alpha_matters = not subject.kind.is_smooth_at_rest
     names = [name for name in subject.ranges if name != "alpha" or alpha_matters]

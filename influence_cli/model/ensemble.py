@@ -1,6 +1,7 @@
 """`Ensemble`: the networks that a system may live on, whether drawn at random or given by the user."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from influence_cli.networks.generators import Generated
 from influence_cli.networks.network import Network
+from influence_cli.networks.partition import Partition
 from influence_cli.networks.types import NodeTypes, measured_types
 from influence_cli.networks.weights import Weighting, as_repeats
 from influence_cli.numerics.arrays import Floats, Ints
@@ -33,6 +35,7 @@ class Ensemble(ABC):
     nodes: int
     mean_degree: float
     has_correlations: bool  # does it say which types of node are linked to which?
+    has_blocks: bool = False  # if so, each block of its `partition` is a pool of its types
     stream_key: tuple[float, ...] = (0.0,) * len(_STREAM_KEYS)
     as_given: Network | None = None  # the user's network, with its weights
     weighting: Weighting | None = None  # without one, every edge that `draw` returns counts once
@@ -56,13 +59,21 @@ class Ensemble(ABC):
     def type_sizes(self, types: NodeTypes, rng: np.random.Generator) -> Ints:
         """How many nodes each of `types()` has in one run."""
 
-    def place(self, sizes: Ints, rng: np.random.Generator) -> Ints:
-        """The class of each node, given how many nodes each class has."""
-        return rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
+    def partition(self) -> Partition:
+        """The blocks in which nodes stay, however their edges change."""
+        return Partition((self.nodes,))
 
+    def kept_attributes(self) -> Mapping[str, Ints]:
+        """The attributes, by node, that last when the network is drawn anew."""
+        return {}
+
+    def place(self, sizes: Ints, rng: np.random.Generator) -> Ints:
+        """The class of each node, given how many nodes each class has. The classes come block by block."""
+        return np.repeat(np.arange(len(sizes)), sizes)[self.partition().shuffled(rng)]
+
+    @abstractmethod
     def shares_by_type(self, nodes: Ints) -> Floats | float:
-        """What share of each type these nodes make up. One number means that it is the same for all."""
-        return len(nodes) / self.nodes
+        """What share of each of a theory's types these nodes make up. One number means the same for all."""
 
     def expected_classes(self, nodes: float) -> ExpectedClasses:
         """For forecasts: the classes that so many nodes are likely to show."""
@@ -80,6 +91,7 @@ class RandomNetworks(Ensemble):
         self.generator = generator
         self.nodes = generator.nodes
         self.has_correlations = generator.has_correlations
+        self.has_blocks = generator.has_blocks
         self.stream_key = tuple(float(getattr(generator, key, None) or 0) for key in _STREAM_KEYS)
 
     def __eq__(self, other: object) -> bool:
@@ -103,6 +115,20 @@ class RandomNetworks(Ensemble):
 
     def type_sizes(self, types: NodeTypes, rng: np.random.Generator) -> Ints:
         return self.generator.type_sizes(types, rng)
+
+    def partition(self) -> Partition:
+        return self.generator.partition()
+
+    def kept_attributes(self) -> Mapping[str, Ints]:
+        return self.generator.kept_attributes()
+
+    def shares_by_type(self, nodes: Ints) -> Floats | float:
+        if not self.has_blocks:
+            return len(nodes) / self.nodes
+        partition, sources = self.partition(), self.types(for_theory=True).sources
+        assert sources is not None
+        in_block = np.diff(np.searchsorted(np.sort(nodes), partition.starts()))
+        return np.asarray((in_block / np.maximum(partition.sizes, 1))[sources.pool_of])
 
     def expected_classes(self, nodes: float) -> ExpectedClasses:
         by_inputs = super().expected_classes(nodes)

@@ -27,7 +27,7 @@ from influence_cli.spec.features import WEIGHTS
 from influence_cli.spec.loading import PATH_KEYS
 from influence_cli.spec.model import Spec, spec_at, values_of
 from influence_cli.spec.networks import Given, Graph, NetworkFile
-from influence_cli.spec.queries import design_of, engine_of, setting_of
+from influence_cli.spec.queries import design_of, engine_of, nodes_shape_degrees, setting_of
 from influence_cli.text.doubts import warn_of
 
 if TYPE_CHECKING:
@@ -78,6 +78,7 @@ class Experiment:
         self.network_facts: Mapping[str, object] = {}
         self._aliases: Mapping[str, str] = {}
         self._spec, self._shared, self.is_generated = spec, Latest(), isinstance(spec.network, Generated)
+        self.nodes_shape_degrees = nodes_shape_degrees(spec)
         time, record, has_nodes = spec.time, spec.record, engine_of(spec).has_nodes
         steps = time.transient, time.measure, time.cycle_limit or time.steps
         by_node = (
@@ -111,7 +112,8 @@ class Experiment:
         choose = None if initial.choose == "random" else initial.choose
         ensemble: Ensemble
         if isinstance(network, Generated):
-            ensemble = self._shared.get("ensemble", network, lambda: RandomNetworks(network))
+            generator = network if engine_of(spec).keeps_blocks else network.without_blocks()
+            ensemble = self._shared.get("ensemble", network, lambda: RandomNetworks(generator))
         else:
             ensemble = self._given
         keys = spec.response

@@ -1,6 +1,6 @@
 """`Realization`: what is drawn at random for a run before its first step. Each part is drawn once."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 from weakref import proxy
@@ -85,6 +85,15 @@ class Realization:
         return self.system.ensemble.place(self.classes.sizes, self.system.stream("placement", self.index))
 
     @property
+    def attributes(self) -> Mapping[str, Array]:
+        """The attributes, by node, that the nodes keep throughout a run."""
+        if self.system.is_fixed:
+            return self.network.attributes
+        if self.system.rewiring is Rewiring.MIXING:
+            return {name: values[self.class_of] for name, values in self.classes.types.attributes.items()}
+        return self.system.ensemble.kept_attributes()
+
+    @property
     def audience(self) -> Array:
         """The audience of each node. Under redraw it changes at every step, and is given as NaN."""
         if self.system.is_fixed:
@@ -138,6 +147,8 @@ class Realization:
     def recorded(self) -> dict[str, Array]:
         """The arrays of `record.realization`, by name."""
         drawn = dict(self.traits.drawn) if self.traits else {}
+        if not self.system.ensemble.as_given:
+            drawn |= self.attributes
         if self.system.is_fixed:
             network = self.system.ensemble.as_given or self.network
             if network.weights is not None:

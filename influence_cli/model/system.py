@@ -24,7 +24,7 @@ class Rewiring(Enum):
 
     NONE = "none"  # the F designs
     MIXING = "mixing"  # nodes keep their degrees, and each input picks a new source
-    REDRAW = "redraw"  # a whole new network is drawn, and the nodes are placed on it at random
+    REDRAW = "redraw"  # a whole new network is drawn, and each node is placed at random in its block
 
 
 class Start(NamedTuple):
@@ -132,7 +132,7 @@ class System:
         return (self.start.size or self.start_count(run)) / self.nodes
 
     def start_by_type(self, run: int) -> Floats | float:
-        """The active share of each type at step 0. Only nodes named in a given network make it uneven."""
+        """The active share of each type at step 0. Only nodes that the spec names make it uneven."""
         named = self.start.active
         return self.start_share(run) if named is None else self.ensemble.shares_by_type(named)
 

@@ -46,7 +46,7 @@ def falls_into_two(grid: Grid, experiment: Experiment) -> bool:
 
     def stays_bipartite(system: System) -> bool:
         if system.rewire or system.rewiring is Rewiring.REDRAW:
-            return False
+            return system.ensemble.has_blocks and types_have_two_sides()
         if system.is_fixed and (first.as_given or _is_drawn_bipartite(system.ensemble)):
             return True
         return types_have_two_sides()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from influence_cli.networks.network import Network
+from influence_cli.networks.partition import Partition
 from influence_cli.networks.stubs import draw_degree_counts
 from influence_cli.networks.types import DegreeDistribution
 from influence_cli.numerics.lazy import Array, Generator, Ints, np
@@ -38,14 +39,15 @@ class Redrawing(Protocol):
 
 
 class WholeRedrawing(NamedTuple):
-    """Draw the whole network, and place the nodes on it at random."""
+    """Draw the whole network, and place the nodes on it at random, each within its block."""
 
     draw: Callable[[Generator], Network]
+    partition: Partition
 
     def look(self, state: Array, active: int, updating: Ints, rng: Generator) -> Sight:
         """See `Redrawing.look`."""
         network = self.draw(rng)
-        place = rng.permutation(network.nodes)
+        place = self.partition.shuffled(rng)
         placed = np.empty_like(state)
         placed[place] = state
         j, k = _active_inputs(network, placed), network.inputs

@@ -10,7 +10,7 @@ from influence_cli.results.result import Result, fixed_values
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import engine_of, setting_of, sweeps_choose, ways_to_choose
+from influence_cli.spec.queries import depends_on_nodes, engine_of, setting_of, sweeps_choose, ways_to_choose
 
 _ALWAYS_PAIRED = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _NOT_SET = "not set"
@@ -134,8 +134,8 @@ def _ignores(spec: Spec, name: str, section: str | None) -> bool:
     engine = engine_of(spec)
     if name == "alpha":
         return spec.time.continuous
-    if name == "nodes":  # a theory needs it only to turn a number of seeds into a share
-        return not engine.has_nodes and spec.initial.fraction is not None
+    if name == "nodes":
+        return not depends_on_nodes(spec)
     return section == "network" and not engine.has_network
 
 

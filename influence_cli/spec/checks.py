@@ -111,7 +111,7 @@ def _network_conflicts(spec: SpecKeys) -> Iterator[str]:
     network = spec.network
     if not engine_of(spec).has_network:
         return
-    if hasattr(network, "kavg") and network.kavg is None:
+    if isinstance(network, Generated) and network.lacks_kavg():
         yield "network.kavg: is required; give it there, under [sweep], or as --kavg of sweep or analyze"
     if isinstance(network, Given) and network.rewiring == "redraw":
         yield "network.rewiring: a given network has no generator to redraw it from; use 'mixing'"
@@ -131,6 +131,8 @@ def _impossible_network(spec: SpecKeys) -> Iterator[str]:
             f"network.{key}: degree {largest:g} is impossible with nodes = {min(sizes):.0f}; "
             "it can be at most nodes − 1"
         )
+    else:
+        yield from network.size_conflicts(partial(values_taken, spec))
     has_edges = design_of(spec).is_fixed or network.rewiring == "redraw"
     if has_edges and can_be_all_odd and any(size % 2 for size in sizes):
         yield f"network.{key}: odd degrees on an odd number of nodes leave an edge end over; make nodes even"

@@ -27,6 +27,7 @@ class EngineFacts(NamedTuple):
     title: str  # in figures
     has_network: bool = True
     has_nodes: bool = False  # does it follow each node, and not only shares of them?
+    keeps_blocks: bool = True  # otherwise it takes only the degrees of a network that has blocks
     is_random: bool = False  # does it simulate? Otherwise it is a theory
     designs: tuple[str, ...] = ()  # the designs that it tells apart, with its default first
     features: tuple[Feature, ...] = ()  # the features that a theory implements
@@ -46,7 +47,9 @@ ENGINES = {
         designs=("D-F", "P-F"),
         features=(CONTINUOUS_TIME, WEIGHTS),
     ),
-    "ame": EngineFacts("theory.ame", "AME", designs=("P-F", "D-F"), features=(CONTINUOUS_TIME,)),
+    "ame": EngineFacts(
+        "theory.ame", "AME", keeps_blocks=False, designs=("P-F", "D-F"), features=(CONTINUOUS_TIME,)
+    ),
     "simulation": EngineFacts(
         "simulation.engine", "simulation", has_nodes=True, is_random=True, designs=tuple(DESIGNS)
     ),

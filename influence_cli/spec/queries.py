@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from influence_cli.networks.generators import Generated
 from influence_cli.rules.kind import Setting
 from influence_cli.spec.engines import DESIGNS, ENGINES, Design, EngineFacts
 from influence_cli.spec.keys import SpecKeys
@@ -62,6 +63,17 @@ def most_seeds(spec: SpecKeys, nodes: int) -> int:
 def setting_of(spec: SpecKeys) -> Setting:
     """What the spec's rule may need to know of the rest of it."""
     return Setting(spec.time.continuous, getattr(spec.network, "weighted", False))
+
+
+def nodes_shape_degrees(spec: SpecKeys) -> bool:
+    """Does the number of nodes change the degrees that the engine gets?"""
+    network = spec.network
+    return engine_of(spec).has_network and isinstance(network, Generated) and network.degrees_depend_on_nodes
+
+
+def depends_on_nodes(spec: SpecKeys) -> bool:
+    """Does `network.nodes` matter? A theory needs it only for degrees, or to turn seeds into a share."""
+    return engine_of(spec).has_nodes or spec.initial.fraction is None or nodes_shape_degrees(spec)
 
 
 def seeks_cycles(spec: SpecKeys) -> bool:

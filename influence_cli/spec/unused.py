@@ -3,16 +3,24 @@
 from collections.abc import Iterator
 from typing import Any
 
+from influence_cli.networks.generators import Generated
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.networks import Given
 from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import design_of, each_design, engine_of, seeks_cycles, setting_of
+from influence_cli.spec.queries import (
+    depends_on_nodes,
+    design_of,
+    each_design,
+    engine_of,
+    seeks_cycles,
+    setting_of,
+)
 
 
 def notes(spec: Spec) -> list[str]:
     """What a user would want to know before a run of this spec."""
-    return [*_notes_on_unused_keys(spec), *_notes_on_surprises(spec)]
+    return [*_notes_on_unused_keys(spec), *_notes_on_surprises(spec), *_notes_on_lost_structure(spec)]
 
 
 def _notes_on_unused_keys(spec: Spec) -> Iterator[str]:
@@ -65,6 +73,30 @@ def _notes_on_surprises(spec: Spec) -> Iterator[str]:
         )
 
 
+def _notes_on_lost_structure(spec: Spec) -> Iterator[str]:
+    """Notes on what a generated network has beyond its degrees, where the engine or the design drops that."""
+    engine, network = engine_of(spec), spec.network
+    if not isinstance(network, Generated) or not engine.has_network:
+        return
+    if network.has_blocks and not engine.keeps_blocks:
+        yield (
+            f"the {spec.engine} engine takes only this network's degrees, and ignores its blocks. Engine "
+            "mean-field keeps them"
+        )
+    if not network.beyond_degrees:
+        return
+    if not engine.has_nodes:
+        yield (
+            f"the {spec.engine} engine takes only this network's degrees, and ignores "
+            f"{network.beyond_degrees}. A simulation in design P-F or D-F has the whole network"
+        )
+    elif engine.is_random and "design" not in spec.model_fields_set and not design_of(spec).is_fixed:
+        yield (
+            f"the default design {spec.design} rewires every edge at every step, so it loses "
+            f"{network.beyond_degrees}. To keep the edges, choose design P-F or D-F"
+        )
+
+
 def unused_keys(spec: Spec) -> list[str]:
     """The dotted keys that change nothing in this spec, although the user swept them or set them."""
     data, defaults = as_dict(spec), as_dict(Spec.model_construct())
@@ -112,7 +144,7 @@ def _irrelevant_keys(spec: Spec) -> list[str]:
         keys += ["record.states", "record.realization"]
         if not engine.has_network:
             keys += [f"network.{name}" for name in type(spec.network).model_fields if name != "nodes"]
-        if spec.initial.fraction is not None:
+        if not depends_on_nodes(spec):
             keys.append("network.nodes")
     if design_of(spec).is_fixed:
         keys.append("network.rewiring")

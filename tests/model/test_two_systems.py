@@ -15,6 +15,7 @@ from tests.support import steps, types
 TORUS = {"kind": "file", "path": "torus.txt"}
 RING = {"kind": "small-world", "kavg": 2, "shortcuts": 0, "nodes": 20}
 TWO_TYPES = {"kind": "mixed", "types": types((3, 0, 0, 0.5), (3, 0, 0, 0.5)), "nodes": 20}
+TWO_BLOCKS = {"kind": "blocks", "shares": [0.5, 0.5], "degrees": [[0, 3], [3, 0]], "nodes": 20}
 ISING = {"engine": "simulation", "network": TORUS, "response": {"kind": "ising", "temperature": 1.5}}
 VOTER = {"kind": "voter", "noise": 0.1}
 
@@ -28,6 +29,10 @@ SPLIT = {
     "one q of many": {"response": VOTER, "sweep": {"q": [0.5, 1, 2]}},
     "one design of two": {"sweep": {"design": ["P-R", "P-F"]}},
     "an even ring": {"network": RING},
+    "an even lattice": {"network": {"kind": "lattice", "nodes": 16}},
+    "a tree": {"network": {"kind": "preferential", "kavg": 2, "nodes": 20}},
+    "two blocks, rewired": {"network": TWO_BLOCKS | {"rewire": 0.1}},
+    "two blocks, redrawn": {"network": TWO_BLOCKS | {"rewiring": "redraw"}, "design": "P-R"},
     "two types": {"network": TWO_TYPES | {"undirected_edges": [[0, 1], [1, 0]]}, "design": "P-R"},
 }
 WHOLE = {
@@ -43,6 +48,9 @@ WHOLE = {
     "an odd ring": {"network": RING | {"nodes": 21}},
     "shortcuts": {"network": RING | {"shortcuts": 0.1}},
     "mingling types": {"network": TWO_TYPES},
+    "an odd lattice": {"network": {"kind": "lattice", "nodes": 25}},
+    "no tree": {"network": {"kind": "preferential", "kavg": 4, "nodes": 20}},
+    "mingling blocks": {"network": TWO_BLOCKS | {"degrees": [[1, 3], [3, 0]]}},
     "Poisson": {"network": {"kavg": 4}},
 }
 

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from influence_cli import InfluenceError
+from influence_cli import InfluenceError, Spec
 from influence_cli.model import Realization
 from influence_cli.networks.random_pairs import random_pairs
+from influence_cli.spec.unused import notes
 from tests import twins
 from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, system, types
 
@@ -104,3 +105,20 @@ def test_poisson_degrees_leave_out_no_mass(kavg):
     found = system(network={"kavg": kavg}).ensemble.types()
     np.testing.assert_allclose(found.share, stats.poisson.pmf(found.inputs, kavg), rtol=1e-10)
     assert stats.poisson.sf(found.inputs[-1], kavg) + stats.poisson.cdf(found.inputs[0] - 1, kavg) < 1e-18
+
+
+@pytest.mark.parametrize(
+    ("network", "lost"),
+    [
+        ({"kind": "small-world", "kavg": 4, "shortcuts": 0.1}, "clustering"),
+        ({"kind": "preferential", "kavg": 4}, "correlations between degrees"),
+        ({"kind": "lattice"}, "short loops"),
+    ],
+)
+def test_a_note_says_what_a_theory_or_the_default_design_ignores(network, lost):
+    def says_so(**keys):
+        return any(lost in note for note in notes(Spec(network=network, **keys)))
+
+    assert all(says_so(engine=engine) for engine in ("mean-field", "ame", "simulation"))
+    assert not any(says_so(engine=engine, design="P-F") for engine in ("dense", "master", "simulation"))
+    assert not says_so(engine="simulation", design="P-R")

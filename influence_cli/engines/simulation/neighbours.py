@@ -10,6 +10,8 @@ import numpy as np
 
 from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, TOTAL_AUDIENCE
 from influence_cli.model import Realization
+from influence_cli.networks.network import Network
+from influence_cli.networks.partition import Partition
 from influence_cli.networks.sources import Sources
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import allocating_method, method
@@ -218,4 +220,49 @@ class Strangers(NamedTuple):
         """There is nothing to keep up to date."""
 
 
-Neighbours = Edges | WeightedEdges | Mixing | Strangers
+class StrangersInBlocks(NamedTuple):
+    """What `Strangers` is to a network with blocks.
+
+    A node takes a random one of its own block as a stand-in, and reads as many other nodes of each block as
+    that one has neighbours there.
+    """
+
+    block_starts: Ints
+    block_of: Ints
+    active: Ints  # the active nodes of each block
+    blocks_read: Edges  # for each stand-in, the blocks of its neighbours in rising order
+
+    @classmethod
+    def of(cls, network: Network, partition: Partition, state: Array) -> "StrangersInBlocks":
+        """Take the stand-ins from a network, for nodes in this state."""
+        block_of, blocks = partition.block_of(), len(partition.sizes)
+        sources, targets = network.arrows()
+        read = np.sort(targets.astype(np.int64) * blocks + block_of[sources]) % blocks
+        active = np.bincount(block_of[state == 1], minlength=blocks)
+        return cls(partition.starts(), block_of, active, Edges(np.append(0, np.cumsum(network.inputs)), read))
+
+    @method
+    def read(self, node: int, activity: Activity, random: Array) -> tuple[int, int]:
+        """Draw the other nodes of each block without replacement."""
+        starts, own = self.block_starts, self.block_of[node]
+        stand_in = starts[own] + int(uniform(random) * (starts[own + 1] - starts[own]))
+        first, last = self.blocks_read.starts[stand_in], self.blocks_read.starts[stand_in + 1]
+        j, block, left, left_on = 0, -1, 0, 0
+        for edge in range(first, last):
+            if self.blocks_read.sources[edge] != block:
+                block = self.blocks_read.sources[edge]
+                left, left_on = starts[block + 1] - starts[block], self.active[block]
+                if block == own:
+                    left, left_on = left - 1, left_on - activity.state[node]
+            if uniform(random) * left < left_on:
+                j, left_on = j + 1, left_on - 1
+            left -= 1
+        return j, last - first
+
+    @method
+    def flipped(self, node: int, change: int) -> None:
+        """Keep the count of the node's block."""
+        self.active[self.block_of[node]] += change
+
+
+Neighbours = Edges | WeightedEdges | Mixing | Strangers | StrangersInBlocks

@@ -4,7 +4,17 @@ Each has a module, with its keys, its degrees and its drawing. Checking a spec i
 take `np` from `numerics/lazy.py`, and import a compiled kernel only where they call it.
 """
 
-from influence_cli.networks.generators import degrees, mixed, poisson, power_law, regular, small_world
+from influence_cli.networks.generators import (
+    blocks,
+    degrees,
+    lattice,
+    mixed,
+    poisson,
+    power_law,
+    preferential,
+    regular,
+    small_world,
+)
 from influence_cli.networks.generators.generated import Generated
 
 __all__ = ["GENERATORS", "Generated"]
@@ -16,5 +26,8 @@ GENERATORS: tuple[type[Generated], ...] = (
     power_law.PowerLaw,
     degrees.Degrees,
     small_world.SmallWorld,
+    preferential.Preferential,
+    lattice.Lattice,
+    blocks.Blocks,
     mixed.Mixed,
 )

@@ -11,7 +11,8 @@ from influence_cli.numerics.lazy import np
 from influence_cli.text.fields import MAX_DEGREE, NonNegative, ValuesOf
 
 
-def _sum_to_one(values: tuple[float, ...]) -> tuple[float, ...]:
+def sum_to_one(values: tuple[float, ...]) -> tuple[float, ...]:
+    """Check shares that may have been rounded by hand."""
     if abs(sum(values) - 1) > ROUNDING:
         raise ValueError(f"must sum to 1, but the sum is {sum(values):g}")
     return values
@@ -22,7 +23,7 @@ class Degrees(ConfigurationModel):
 
     kind: Literal["degrees"] = "degrees"
     probabilities: Annotated[
-        tuple[NonNegative, ...], Field(max_length=MAX_DEGREE), AfterValidator(_sum_to_one)
+        tuple[NonNegative, ...], Field(max_length=MAX_DEGREE), AfterValidator(sum_to_one)
     ]
 
     def degree_distribution(self) -> DegreeDistribution:

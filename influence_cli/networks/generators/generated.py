@@ -8,6 +8,7 @@ from pydantic import Field
 
 from influence_cli.networks.keys import NetworkKeys
 from influence_cli.networks.network import Network
+from influence_cli.networks.partition import Partition
 from influence_cli.networks.redrawing import Redrawing, WholeRedrawing
 from influence_cli.networks.types import DegreeDistribution, NodeTypes
 from influence_cli.numerics.lazy import Generator, Ints, np
@@ -37,6 +38,9 @@ class Generated(NetworkKeys, ABC):
     kavg_step: ClassVar[int] = 1  # kavg must be a multiple of this; 0 means that it can be any number
     can_be_bipartite: ClassVar[bool] = False  # in most kinds, nothing keeps edges from closing odd cycles
     has_correlations: ClassVar[bool] = False  # do its `node_types` say which types are linked to which?
+    has_blocks: ClassVar[bool] = False  # if so, it has a `partition`, and each block is a pool of its types
+    degrees_depend_on_nodes: ClassVar[bool] = False  # does `degree_distribution` read `nodes`?
+    beyond_degrees: ClassVar[str] = ""  # words for the structure that is lost where only the degrees are kept
 
     @abstractmethod
     def draw(self, rng: Generator) -> Network:
@@ -69,6 +73,18 @@ class Generated(NetworkKeys, ABC):
         """The values that each attribute of the nodes takes. `draw` and `node_types` must give them."""
         return {}
 
+    def kept_attributes(self) -> Mapping[str, Ints]:
+        """The attributes, by node, that go with a node's number, and so last even under redraw."""
+        return {}
+
+    def partition(self) -> Partition:
+        """The blocks in which nodes stay, however their edges change."""
+        return Partition((self.nodes,))
+
+    def without_blocks(self) -> "Generated":
+        """A network with the same degrees and no blocks, for a theory that cannot follow those."""
+        return self
+
     def type_sizes(self, types: NodeTypes, rng: Generator) -> Ints:
         """Draw how many nodes each of these types has, for a run under mixing."""
         return rng.multinomial(self.nodes, types.share)
@@ -79,7 +95,7 @@ class Generated(NetworkKeys, ABC):
 
     def redrawing(self, alpha: float) -> Redrawing:
         """The cheapest way to draw the network anew at each step, when a share α of the nodes reads it."""
-        return WholeRedrawing(self.draw)
+        return WholeRedrawing(self.draw, self.partition())
 
     def is_bipartite(self) -> bool:
         """Is every network of this kind sure to be bipartite, for a reason that its types do not show?"""
@@ -88,6 +104,14 @@ class Generated(NetworkKeys, ABC):
     def asked_degrees(self, values: ValuesOf) -> AskedDegrees:
         """The degrees that the keys ask for. `values(key)` gives all the numbers that a key takes."""
         return AskedDegrees("kavg", max(values("kavg"), default=0))
+
+    def lacks_kavg(self) -> bool:
+        """Does it need the key `kavg`, which the spec has left out?"""
+        return getattr(self, "kavg", 0) is None
+
+    def size_conflicts(self, values: ValuesOf) -> Iterator[str]:
+        """A message if `nodes` does not suit the other keys. Only an engine that follows nodes asks."""
+        return iter(())
 
     def conflicts(self, values: ValuesOf) -> Iterator[str]:
         """A message for each contradiction between keys.

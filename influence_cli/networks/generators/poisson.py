@@ -15,12 +15,14 @@ from influence_cli.text.fields import MAX_DEGREE, Real
 _UNDERFLOW = 1e-300
 _PAIRS_EXPONENT = 1.8  # of n in-degrees and n out-degrees, about n to this power occur together
 
+MeanDegree = Annotated[Real, Field(ge=0, le=MAX_DEGREE // 10)]
+
 
 class Poisson(Generated):
     """Every pair of nodes is an edge with the same chance. If `directed`, every ordered pair is."""
 
     kind: Literal["poisson"] = "poisson"
-    kavg: Annotated[Real, Field(ge=0, le=MAX_DEGREE // 10)] | None = None
+    kavg: MeanDegree | None = None
     directed: bool = False
 
     kavg_step: ClassVar[int] = 0

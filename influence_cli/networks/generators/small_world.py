@@ -30,6 +30,7 @@ class SmallWorld(Generated):
 
     kavg_step: ClassVar[int] = 2
     can_be_bipartite: ClassVar[bool] = True
+    beyond_degrees: ClassVar[str] = "the clustering of a small world"
 
     def draw(self, rng: Generator) -> Network:
         from influence_cli.networks.ring import ring_with_shortcuts

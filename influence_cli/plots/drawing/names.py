@@ -30,6 +30,8 @@ _NAMES = {
     "q": Name("inputs consulted", "q", "q"),
     "count": Name("number of seeds"),
     "shortcuts": Name("shortcut probability"),
+    "mixing": Name("mixing between blocks", r"\mu", "μ"),
+    "dimensions": Name("dimensions of the lattice", "d", "d"),
     "probability": Name("transmission probability"),
     "field": Name("external field"),
     "rewire": Name("rewiring of edges"),

@@ -10,7 +10,7 @@ from influence_cli.plots.maps.theory import SHARES, edge_map_at, response_curve
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import setting_of
+from influence_cli.spec.queries import nodes_shape_degrees, setting_of
 
 _COBWEB_STEPS = 40
 
@@ -18,7 +18,9 @@ _COBWEB_STEPS = 40
 def draw(request: FigureRequest) -> Figure:
     """Draw g for each of several cells. For one cell, add the whole step at its α, and a cobweb."""
     (view,) = request.views
-    shaping = [name for name in view.shown if section_of(name) in ("network", "response") and name != "nodes"]
+    shaping = [name for name in view.shown if section_of(name) in ("network", "response")]
+    if "nodes" in shaping and not nodes_shape_degrees(view.spec):
+        shaping.remove("nodes")
     places = curve_places(view, shaping)
     title = view.design
     if len(places) == 1:

@@ -108,6 +108,34 @@ def test_mixing(simulate, design, rule, alpha, correlations):
     assert fit(path, twins.transition_matrix(chances, alpha)) > P_VALUE
 
 
+@pytest.mark.parametrize(("design", "rule"), [("P-R", "table"), ("D-R", "thresholds")])
+@pytest.mark.parametrize("alpha", [0.6, None])
+def test_mixing_in_blocks(simulate, design, rule, alpha):
+    network = {"kind": "blocks", "nodes": 6, "shares": [0.5, 0.5], "degrees": [[2, 0.5], [0.5, 1.5]]}
+    path, result, chance = simulate(design, rule, alpha, network, 6)
+    states, degrees = twins.all_states(6), result["realization/replicate=0/undirected_degree"]
+    ends = degrees.reshape(2, 3)
+    assert np.ptp(ends, axis=1).all()  # else a block's ρ would be its φ
+    by_block = (states.reshape(-1, 2, 3) * ends).sum(axis=2) / ends.sum(axis=1)
+    rho = by_block @ np.transpose([[0.8, 0.2], [0.25, 0.75]])
+    chances = np.zeros(states.shape)
+    for node, k in enumerate(degrees):
+        seen = stats.binom.pmf(np.arange(k + 1), k, rho[:, [node // 3]])
+        chances[:, node] = seen @ chance(node, np.arange(k + 1) / max(k, 1))
+    assert fit(path, twins.transition_matrix(chances, alpha)) > P_VALUE
+
+
+def block_graphs():
+    """Two blocks of two nodes, whose pairs are edges with the chances 0.9 and 0.5, and 0.15 between them."""
+    pairs = np.array(list(itertools.combinations(range(4), 2)))
+    p = np.array([0.9, 0.15, 0.15, 0.15, 0.15, 0.5])
+    for present in twins.all_states(6) == 1:
+        yield twins.arrows(pairs[present], []), np.where(present, p, 1 - p).prod()
+
+
+BLOCKS = {"nodes": 4, "kind": "blocks", "shares": [0.5, 0.5], "degrees": [[0.9, 0.3], [0.3, 0.5]]}
+
+
 def poisson_graphs(nodes, kavg, directed):
     pairs, p = (
         list((itertools.permutations if directed else itertools.combinations)(range(nodes), 2)),
@@ -142,6 +170,8 @@ def rings(nodes):
         ({"nodes": 3, "kavg": 1.2, "directed": True}, lambda: poisson_graphs(3, 1.2, True), 0.6),
         ({"nodes": 4, "kind": "small-world", "kavg": 2, "shortcuts": 0}, lambda: rings(4), 0.6),
         ({"nodes": 4, "kind": "small-world", "kavg": 2, "shortcuts": 0}, lambda: rings(4), None),
+        (BLOCKS, block_graphs, 0.6),
+        (BLOCKS, block_graphs, None),
         ({"nodes": 3, "kind": "degrees", "probabilities": [0, 0.5, 0.5]}, stub_matchings, 0.4),
         ({"nodes": 3, "kind": "degrees", "probabilities": [0, 0.5, 0.5]}, stub_matchings, 0.6),
     ],

@@ -3,7 +3,13 @@
 import numpy as np
 
 from influence_cli.engines import Cost, Linear, cache_slowdown
-from influence_cli.engines.simulation.neighbours import Activity, Mixing, Neighbours, Strangers
+from influence_cli.engines.simulation.neighbours import (
+    Activity,
+    Mixing,
+    Neighbours,
+    Strangers,
+    StrangersInBlocks,
+)
 from influence_cli.engines.simulation.reference.fastest_rates import (
     NARROW_PEAK,
     fastest_rates,
@@ -101,7 +107,7 @@ class PlainStepper(Stepper):
             raise InputError(NARROW_PEAK)
 
     def _fastest_rates(self) -> Floats:
-        if not isinstance(self._neighbours, Strangers):
+        if self.system.rewiring is not Rewiring.REDRAW:
             return self.realization.derived(fastest_rates)
         assert isinstance(self._rules.scores, RuleTable)
         fastest = 1.0 if self._rules.keeps_traits else self._rules.scores.fastest().max()
@@ -109,11 +115,14 @@ class PlainStepper(Stepper):
 
     def _redraw(self, rng: np.random.Generator) -> Array:
         """Place the nodes on a new network, and return the random state for the step."""
-        network, place = self.system.ensemble.draw(rng), rng.permutation(self.system.nodes)
-        if self.system.continuous:
-            self._neighbours = Strangers(network.inputs)
-        else:
+        ensemble = self.system.ensemble
+        network, place = ensemble.draw(rng), ensemble.partition().shuffled(rng)
+        if not self.system.continuous:
             self._neighbours = wire_in_order(network, place)
+        elif ensemble.has_blocks:
+            self._neighbours = StrangersInBlocks.of(network, ensemble.partition(), self.state)
+        else:
+            self._neighbours = Strangers(network.inputs)
         self._rules = self._rules._replace(scores=self.system.rule.scores(network.inputs))
         self._activity = Activity.of(self.state, network.audience[place])
         return new_state(rng)

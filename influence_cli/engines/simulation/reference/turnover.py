@@ -7,6 +7,9 @@ random; among cut directed edges, the targets are shuffled. Each node draws new 
 In continuous time both are rates. An edge that is cut alone could only join up again, so two random edges
 exchange ends, at a rate that involves each edge `rewire` times in a unit of time. Degrees never change, but
 self-loops and repeated edges may arise.
+
+In a network with blocks, only ends in the same block change places. So the number of edges between any two
+blocks stays as it was.
 """
 
 from typing import NamedTuple
@@ -32,10 +35,11 @@ class LooseEdges(NamedTuple):
     directed: Ints  # the slot of each directed edge
 
     @method
-    def swap_ends(self, edge: int, other: int, end: int) -> None:
-        """Exchange the second end of an undirected edge with one end of another."""
+    def swap_ends(self, end: int, other_end: int) -> None:
+        """Exchange two ends of undirected edges. Edge e has the ends 2e and 2e + 1."""
         slots = self.undirected
-        slots[edge, 1], slots[other, end] = slots[other, end], slots[edge, 1]
+        edge, side, other, other_side = end // 2, end % 2, other_end // 2, other_end % 2
+        slots[edge, side], slots[other, other_side] = slots[other, other_side], slots[edge, side]
         for joined in (edge, other):
             first, second = slots[joined, 0], slots[joined, 1]
             self.sources[first], self.sources[second] = self.owner[second], self.owner[first]
@@ -55,8 +59,8 @@ class Events(NamedTuple):
     nodes: Ints  # that get new traits
     new_low: Floats
     new_high: Floats
-    undirected: Ints  # a row for each exchange: two edges, and which end of the second
-    directed: Ints  # a row for each exchange, which begins with the two edges
+    undirected: Ints  # a row for each exchange, with two ends. Edge e has the ends 2e and 2e + 1
+    directed: Ints  # likewise, though only the two edges matter
     rules: NodeRules
     edges: LooseEdges
 
@@ -67,9 +71,9 @@ class Events(NamedTuple):
             self.rules.low[self.nodes[i]] = self.new_low[i]
             self.rules.high[self.nodes[i]] = self.new_high[i]
         for i in self.take_due(_UNDIRECTED, time):
-            self.edges.swap_ends(self.undirected[i, 0], self.undirected[i, 1], self.undirected[i, 2])
+            self.edges.swap_ends(self.undirected[i, 0], self.undirected[i, 1])
         for i in self.take_due(_DIRECTED, time):
-            self.edges.swap_sources(self.directed[i, 0], self.directed[i, 1])
+            self.edges.swap_sources(self.directed[i, 0] // 2, self.directed[i, 1] // 2)
 
     @method
     def take_due(self, kind: int, time: float) -> range:
@@ -88,6 +92,7 @@ class Turnover:
         self.rules = rules._replace(low=pace.keep(rules.low.copy()), high=pace.keep(rules.high.copy()))
         nothing = np.zeros(0, np.int64)
         self._loose = LooseEdges(nothing, nothing, nothing.reshape(0, 2), nothing)
+        self._block_of_end: Ints | None = None  # for each end of each undirected edge; it never changes
         if system.rewire:
             network, wiring = realization.network, realization.of_network(wire)
             slots, sources = arrow_slots(network, wiring.order)
@@ -96,6 +101,9 @@ class Turnover:
             undirected = both_ways.reshape(2, -1).T.copy()
             self._loose = LooseEdges(pace.keep(sources), owner, pace.keep(undirected), directed)
             self.edges = Edges(wiring.edges.starts, sources)
+            if system.ensemble.has_blocks:
+                # The slot of an arrow belongs to its target, which is the edge's other end.
+                self._block_of_end = system.ensemble.partition().block_of()[network.undirected[:, ::-1]]
 
     def after_step(self, rng: np.random.Generator) -> None:
         """Replace traits and edges after a step of discrete time."""
@@ -108,7 +116,12 @@ class Turnover:
             self.rules.low[nodes], self.rules.high[nodes] = traits.low, traits.high
 
         cut = _each_with_chance(len(undirected), system.rewire, rng)
-        ends = undirected[cut] = rng.permutation(undirected[cut].ravel()).reshape(-1, 2)
+        if self._block_of_end is None:
+            ends = rng.permutation(undirected[cut].ravel()).reshape(-1, 2)
+        else:
+            order = _shuffled_within(self._block_of_end[cut].ravel(), rng)
+            ends = undirected[cut].ravel()[order].reshape(-1, 2)
+        undirected[cut] = ends
         sources[ends] = owner[ends[:, ::-1]]
 
         slots = directed[_each_with_chance(len(directed), system.rewire, rng)]
@@ -118,7 +131,10 @@ class Turnover:
         """Draw what will be replaced during the next unit of continuous time."""
         system = self._system
         nodes = rng.integers(system.nodes, size=rng.poisson(system.resample * system.nodes))
-        undirected = _exchanges(len(self._loose.undirected), system.rewire, rng)
+        if self._block_of_end is None:
+            undirected = _exchanges(len(self._loose.undirected), system.rewire, rng)
+        else:
+            undirected = _exchanges_within(self._block_of_end.ravel(), system.rewire, rng)
         directed = _exchanges(len(self._loose.directed), system.rewire, rng)
         times = _times(len(nodes), rng), _times(len(undirected), rng), _times(len(directed), rng)
         traits = system.rule.draw(rng, len(nodes))
@@ -134,12 +150,32 @@ def _each_with_chance(count: int, chance: float, rng: np.random.Generator) -> In
 
 
 def _exchanges(edges: int, rate: float, rng: np.random.Generator) -> Ints:
-    """The exchanges of a unit of time among so many edges. A row has two different edges, and 0 or 1."""
+    """The exchanges of a unit of time among so many edges. A row has ends of two different edges."""
     if edges < 2:
-        return np.zeros((0, 3), np.int64)
+        return np.zeros((0, 2), np.int64)
     first = rng.integers(edges, size=rng.poisson(rate * edges / 2))
     second = (first + rng.integers(1, edges, size=len(first))) % edges
-    return np.column_stack([first, second, rng.integers(2, size=len(first))])
+    return np.column_stack([2 * first + 1, 2 * second + rng.integers(2, size=len(first))])
+
+
+def _exchanges_within(blocks: Ints, rate: float, rng: np.random.Generator) -> Ints:
+    """The exchanges of a unit of time among ends that lie in these blocks.
+
+    A row has two ends of one block.
+    """
+    by_block, sizes = np.argsort(blocks, kind="stable"), np.bincount(blocks)
+    edges = len(blocks) // 2
+    first = rng.integers(len(blocks), size=rng.poisson(rate * edges / 2))
+    block = blocks[first]
+    second = by_block[(np.cumsum(sizes) - sizes)[block] + rng.integers(sizes[block])]
+    return np.column_stack([first, second])
+
+
+def _shuffled_within(blocks: Ints, rng: np.random.Generator) -> Ints:
+    """A random permutation of ends that lie in these blocks, which gives each the place of one in its own."""
+    shuffled, order = rng.permutation(len(blocks)), np.empty(len(blocks), np.int64)
+    order[np.argsort(blocks, kind="stable")] = shuffled[np.argsort(blocks[shuffled], kind="stable")]
+    return order
 
 
 def _times(count: int, rng: np.random.Generator) -> Floats:
