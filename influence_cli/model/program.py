@@ -8,6 +8,7 @@ values that lie within it of each other as equal.
 """
 
 from collections.abc import Mapping
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,12 +66,33 @@ class _Value(NamedTuple):
 
 def evaluate(expression: Expression, values: Mapping[str, Any], weighted: bool = False) -> Floats:
     """The formula at these values of its names. What has no value, such as 0 / 0 or 1 < 0 / 0, is NaN."""
-    stack: list[_Value] = []
     with np.errstate(all="ignore"):
-        for step, is_compared in zip(expression, compared_steps(expression), strict=True):
-            operands = [stack.pop() for _ in range(step.arity)][::-1]
-            stack.append(_take_step(step, operands, values, is_uncertain=weighted and is_compared))
-    return np.asarray(stack[0].number)
+        if weighted:
+            return np.asarray(_evaluate_with_ties(expression, values))
+        stack: list[Any] = []
+        for operation, arity, value in _unpacked(expression):
+            if arity:
+                stack[-arity:] = [operation(*stack[-arity:])]
+            else:
+                stack.append(np.asarray(values[value] if isinstance(value, str) else value, float))
+        return np.asarray(stack[0])
+
+
+@lru_cache(maxsize=64)
+def _unpacked(expression: Expression) -> list[tuple[Any, int, object]]:
+    """The function, arity and value of each step. On a small table, looking them up is much of the work."""
+    functions = (
+        _ARITHMETIC | {sign: partial(_compare_exactly, sign) for sign in COMPARISONS} | {"if": _choose}
+    )
+    return [(functions.get(step.operation), step.arity, step.value) for step in expression]
+
+
+def _evaluate_with_ties(expression: Expression, values: Mapping[str, Any]) -> Floats:
+    stack: list[_Value] = []
+    for step, is_compared in zip(expression, compared_steps(expression), strict=True):
+        operands = [stack.pop() for _ in range(step.arity)][::-1]
+        stack.append(_take_step(step, operands, values, is_uncertain=is_compared))
+    return stack[0].number
 
 
 def _take_step(step: Step, operands: list[_Value], values: Mapping[str, Any], is_uncertain: bool) -> _Value:
@@ -84,7 +106,7 @@ def _take_step(step: Step, operands: list[_Value], values: Mapping[str, Any], is
     if step.operation == "if":
         if_true, condition, if_false = operands
         holds = _compare_arrays("!=", condition, _Value(np.zeros(())))
-        number = np.where(np.isnan(holds), np.nan, np.where(holds, if_true.number, if_false.number))
+        number = _choose(if_true.number, holds, if_false.number)
         return _Value(
             number, np.where(holds, if_true.uncertainty, if_false.uncertainty) if is_uncertain else 0.0
         )
@@ -105,7 +127,15 @@ def _compare_arrays(sign: str, left: _Value, right: _Value) -> Floats:
     uncertainty = left.uncertainty + right.uncertainty
     if np.any(uncertainty):
         a = np.where(np.abs(a - b) < uncertainty, b, a)
+    return _compare_exactly(sign, a, b)
+
+
+def _compare_exactly(sign: str, a: Floats, b: Floats) -> Floats:
     return np.where(np.isnan(a) | np.isnan(b), np.nan, _COMPARISONS[sign](a, b))
+
+
+def _choose(if_true: Floats, condition: Floats, if_false: Floats) -> Floats:
+    return np.where(np.isnan(condition), np.nan, np.where(condition, if_true, if_false))
 
 
 def onto_jumps(x: Floats, jumps: Floats) -> Floats:

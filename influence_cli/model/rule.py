@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -24,6 +24,7 @@ Numbers = Array | float
 Scoring = Callable[[Numbers, Numbers, Numbers], Floats]  # of own, j and k
 
 _BATCH = 2**20  # table entries computed at once
+_LARGEST_KEPT_DEGREE = 255  # up to it, the j and k of a table are kept for the next one
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,18 +157,39 @@ class Rule(ABC):
 
     def _tabulate(self, function: Scoring, inputs: Ints) -> RuleTable:
         degrees = np.flatnonzero(np.bincount(inputs))
-        values = np.empty((self.distinct_states, (degrees + 1).sum()))
-        offsets = np.zeros((2, degrees[-1] + 1), np.int64)
-        offsets[:, degrees] = np.cumsum(degrees + 1) - (degrees + 1)
-        if self.reads_own_state:
-            offsets[1, degrees] += values.shape[1]
+        own_states = range(self.distinct_states)
+        if degrees[-1] <= _LARGEST_KEPT_DEGREE:  # a sweep asks for the same small table under many rules
+            offsets, j, k = _kept_entries(tuple(degrees.tolist()), self.distinct_states)
+            values = np.concatenate([function(own, j, k) for own in own_states], dtype=float)
+            return RuleTable(values, offsets, degrees)
+        offsets = _offsets(degrees, self.distinct_states)
+        values = np.empty(self.distinct_states * (degrees + 1).sum())
         for batch in in_batches(degrees):
-            k = np.repeat(batch, batch + 1)
-            first = offsets[0, batch[0]]
-            j = np.arange(first, first + len(k)) - offsets[0, k]
-            for own in range(self.distinct_states):
-                values[own, first : first + len(k)] = function(own, j, k)
-        return RuleTable(values.ravel(), offsets, degrees)
+            entries = _entries(batch)
+            for own in own_states:
+                values[offsets[own, batch[0]] :][: (batch + 1).sum()] = function(own, *entries)
+        return RuleTable(values, offsets, degrees)
+
+
+def _offsets(degrees: Ints, own_states: int) -> Ints:
+    """The offsets of a `RuleTable` for these degrees."""
+    offsets = np.zeros((2, degrees[-1] + 1), np.int64)
+    offsets[:, degrees] = np.cumsum(degrees + 1) - (degrees + 1)
+    offsets[1, degrees] += (own_states - 1) * (degrees + 1).sum()
+    return offsets
+
+
+def _entries(degrees: Ints) -> tuple[Ints, Ints]:
+    """j and k for j = 0 … k, one degree after another."""
+    k = np.repeat(degrees, degrees + 1)
+    return np.arange(len(k)) - np.repeat(np.cumsum(degrees + 1) - (degrees + 1), degrees + 1), k
+
+
+@lru_cache(maxsize=8)
+def _kept_entries(degrees: tuple[int, ...], own_states: int) -> tuple[Ints, Floats, Floats]:
+    """The offsets of a small table, and its j and k. The arrays are shared, and must not be changed."""
+    j, k = _entries(np.array(degrees))
+    return _offsets(np.array(degrees), own_states), j.astype(float), k.astype(float)
 
 
 def in_batches(degrees: Ints) -> Iterator[Ints]:
@@ -342,6 +364,8 @@ class FormulaRule(Rule):
 
     def _value(self, key: str, formula: Expression, j: Array, k: Array) -> Floats:
         values = self._evaluate(formula, j, k)
+        if values.min(initial=0) == 0 and values.max(initial=0) <= self.limit:
+            return np.array(values)
         is_in_range = (values >= -SLACK) & (values <= self.limit + SLACK)
         if not is_in_range.all():
             if self.checked:

@@ -4,8 +4,9 @@
     what is done with any         engine, orbits, flows, attractor
     maps of one variable          one_variable, with maps, bernstein and map_orbits;
                                   its theories are dense, mean_field and final_size
-    many variables                node_types, ame, each with its kernels beside it; master;
-                                  pooled_orbits and pooled_response, for node types without correlations
+    many variables                node_types, ame, each with its classes and kernels beside it; master;
+                                  pooled_orbits, pooled_response and pooled_rest, for types without
+                                  correlations
 
 A *component* is one number of a theory's state. A *segment* is an interval of ρ on which a tabulated function
 is one polynomial. A *tangent* is an infinitely small disturbance of a state.

@@ -1,5 +1,6 @@
 """`Equations`: the step of a theory and its derivative, apart from all else so that kernels can take them."""
 
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -41,7 +42,11 @@ def _take_steps(equations: Equations, alpha: float, x: Floats, steps: int) -> Fl
 _compiled_take_steps = kernel(_take_steps)
 
 
+@lru_cache(maxsize=4)
 def generic_direction(size: int) -> Floats:
-    """A unit vector that treats no two components alike, so that no symmetry hides a direction from it."""
+    """A unit vector that treats no two components alike, so that no symmetry hides a direction from it.
+
+    The array is shared, and must not be changed.
+    """
     direction = 1 + np.cos(np.arange(size)) / 2
     return direction / np.linalg.norm(direction)

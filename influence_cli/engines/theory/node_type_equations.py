@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.model import RuleTable
 from influence_cli.networks.sources import Sources
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.binomial import UNDERFLOW, sum_pmf
@@ -20,6 +19,13 @@ from influence_cli.numerics.jit import allocating_method, inline, kernel
 
 _SLOPES = 3  # for each class: by the chance p of each kind of input, and then by the class's own share
 _BY_OWN_SHARE = 2
+
+
+class TypeTable(NamedTuple):
+    """A function of (own, type, j). Its values for j = 0 … k begin at values[starts[own, type]]."""
+
+    values: Floats
+    starts: Ints
 
 
 class NodeTypeEquations(NamedTuple):
@@ -31,7 +37,8 @@ class NodeTypeEquations(NamedTuple):
     within_pool: Floats  # what each type counts for in its pool, at any scale
     first_class: Ints  # of each type, and then the number of classes
     within_type: Floats  # each class's share of the nodes of its type
-    table: RuleTable  # the chances to end up on, or if `by_rank` the values of j by rising score
+    is_free: Floats  # 0 for a class that cannot be disturbed, and else 1
+    table: TypeTable  # the chances to end up on, or if `by_rank` the values of j by rising score
     own_states: int  # 2 if the rule reads the node's own state, and else 1
     by_rank: bool  # do classes differ in the rule that they keep? See `RuleClasses`
     low: Ints  # if so, class c in the state `own` ends up on for low[own, c] ≤ rank of j < stop[own, c]
@@ -49,15 +56,23 @@ class NodeTypeEquations(NamedTuple):
 
     @allocating_method
     def restrict(self, tangent: Floats) -> Floats:
-        """The whole tangent, since the shares of the classes are independent."""
-        return tangent
+        """The change of the classes that can be disturbed."""
+        return _restrict(self.is_free, tangent)
+
+
+@kernel
+def _restrict(is_free: Floats, tangent: Floats) -> Floats:
+    kept = np.empty_like(tangent)
+    for c in range(len(kept)):
+        kept[c] = is_free[c] * tangent[c]
+    return kept
 
 
 @kernel
 def _step(field: NodeTypeEquations, alpha: float, x: Floats) -> tuple[Floats, Floats]:
     seen = _input_means(field, x)
     new, slopes = np.empty_like(x), np.zeros(_SLOPES * len(x))
-    longest = field.table.offsets.shape[1]
+    longest = field.undirected.max() + field.incoming.max() + 1
     work = np.empty((3, longest))  # its first row gets the distribution of j among the other inputs
     sums = np.empty((2, 2, longest + 1 if field.by_rank else 1))  # for each own state; see `_sum_over_j`
     for node_type in range(len(field.undirected)):
@@ -71,7 +86,7 @@ def _step(field: NodeTypeEquations, alpha: float, x: Floats) -> tuple[Floats, Fl
             other_undirected, other_incoming = max(undirected - 1 + kind, 0), incoming - kind
             first, last = sum_pmf(other_undirected, p_undirected, other_incoming, p_incoming, UNDERFLOW, work)
             for own in range(field.own_states):
-                _sum_over_j(field, own, undirected + incoming, work[0], first, last, sums[own])
+                _sum_over_j(field, own, node_type, work[0], first, last, sums[own])
 
             for c in range(field.first_class[node_type], field.first_class[node_type + 1]):
                 if_off, if_on = _chances(field, sums, 0, c)  # by the state of the input that is singled out
@@ -123,7 +138,7 @@ def _input_means(field: NodeTypeEquations, by_class: Floats) -> Floats:
 
 @inline
 def _sum_over_j(
-    field: NodeTypeEquations, own: int, k: int, pmf: Floats, first: int, last: int, sums: Floats
+    field: NodeTypeEquations, own: int, node_type: int, pmf: Floats, first: int, last: int, sums: Floats
 ) -> None:
     """Average the rule over the inputs that are not singled out. pmf[first:last] is how many are active.
 
@@ -131,7 +146,8 @@ def _sum_over_j(
     rank, sums[s, r] becomes the chance that j has a rank of at least r. Summing from the top keeps small
     tails accurate.
     """
-    values = field.table.values[field.table.row(own, k)]
+    k = field.undirected[node_type] + field.incoming[node_type]
+    values = field.table.values[field.table.starts[own, node_type] :]
     singled_out = min(k, 1)
     if_off = if_on = 0.0
     if field.by_rank:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from influence_cli.engines import Cost
-from influence_cli.engines.theory.node_type_equations import NodeTypeEquations
+from influence_cli.engines.theory.field_classes import FieldClasses
+from influence_cli.engines.theory.node_type_equations import NodeTypeEquations, TypeTable
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, Rewiring, RuleClasses, RuleTable, System, expected_count
-from influence_cli.networks.sources import Sources
 from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Floats, Ints
 
@@ -72,44 +72,32 @@ class NodeTypeField(Theory):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        ensemble, rule = self.system.ensemble, self.system.rule
-        types = self.system.shared.get("types", ensemble, lambda: ensemble.types(for_theory=True))
-        count = len(types.share)
-        table = self.table = rule.chances(types.inputs)
+        ensemble, rule, shared = self.system.ensemble, self.system.rule, self.system.shared
+        types = shared.get("types", ensemble, lambda: ensemble.types(for_theory=True))
+        table = rule.chances(types.inputs)
         by_rank = _has_rule_classes(self.system)
         if by_rank:
-            classes = self._rule_classes(types.inputs, table)
-            sizes = np.array([len(each.share) for each in classes])
-            within_type = np.concatenate([each.share for each in classes])
-            low = np.ascontiguousarray(np.hstack([each.low for each in classes]))
-            stop = np.ascontiguousarray(np.hstack([each.stop for each in classes]))
-        else:  # each type is one class
-            sizes, within_type = np.ones(count, np.int64), np.ones(count)
-            low = stop = np.zeros((2, count), np.int64)
-        undirected, incoming, sources, within_pool = _inputs_and_pools(types)
+            classes = FieldClasses(types, self._rule_classes(types.inputs, table))
+        else:
+            classes = shared.get("classes", ensemble, lambda: FieldClasses(types))
+        self.classes, self.table = classes, TypeTable(table.values, table.offsets.take(types.inputs, 1))
         self.equations = NodeTypeEquations(
-            undirected,
-            incoming,
-            sources,
-            within_pool,
-            first_class=np.append(0, np.cumsum(sizes)),
-            within_type=within_type,
-            table=table,
-            own_states=2 if rule.reads_own_state else 1,
+            classes.undirected,
+            classes.incoming,
+            classes.sources,
+            classes.within_pool,
+            classes.first_class,
+            classes.within_type,
+            classes.is_free,
+            table=self.table,
+            own_states=rule.distinct_states,
             by_rank=by_rank,
-            low=low,
-            stop=stop,
+            low=classes.low,
+            stop=classes.stop,
         )
-
-        self._type_of = np.repeat(np.arange(count), sizes)
-        self._pool_of = sources.pool_of[self._type_of]
-        audience = types.share * types.audience
-        by_type = np.stack([audience / (audience.sum() or 1), types.share])
-        self.mixtures = by_type.take(self._type_of, 1) * within_type  # what each class counts for in ρ and φ
-        self.mass = self.mixtures[1]
-        self.degree_of = types.inputs[self._type_of]
+        self.mass, self.degree_of = classes.mixtures[1], classes.degree_of
         self.is_pooled = _is_pooled(self.system, types)
-        self.lengthen_stretches(work=len(self.mass) + types.inputs.sum())
+        self.lengthen_stretches(work=classes.terms)
 
     def _rule_classes(self, degrees: Ints, table: RuleTable) -> list[RuleClasses]:
         """The classes of each type. The table is overwritten with the values of j by their rank."""
@@ -120,17 +108,18 @@ class NodeTypeField(Theory):
         return [of_degree[k] for k in degrees]
 
     def start(self, run: int) -> Floats:
-        by_type = np.full(self._type_of[-1] + 1, self.system.start_by_type(run))
-        return np.asarray(by_type[self._type_of])
+        by_type = np.full(len(self.classes.undirected), self.system.start_by_type(run))
+        return np.asarray(by_type[self.classes.type_of])
 
     def by_type(self, x: Floats) -> Floats | None:
         """The types that a user knows are the pools: those of `mixed`, or the blocks."""
         if not self.system.ensemble.has_correlations:
             return None
-        return np.asarray(np.bincount(self._pool_of, self.mass * x) / np.bincount(self._pool_of, self.mass))
+        pool_of = self.classes.sources.pool_of[self.classes.type_of]
+        return np.asarray(np.bincount(pool_of, self.mass * x) / np.bincount(pool_of, self.mass))
 
     def shares(self, path: Floats) -> Floats:
-        return np.asarray(np.clip((self.mixtures * path[:, None]).sum(axis=-1), 0, 1))
+        return np.asarray(np.clip((self.classes.mixtures * path[:, None]).sum(axis=-1), 0, 1))
 
 
 def _has_rule_classes(system: System) -> bool:
@@ -144,13 +133,3 @@ def _is_pooled(system: System, types: NodeTypes) -> bool:
         return False
     largest = types.inputs.max()
     return bool(largest <= _LARGEST_POOLED_DEGREE and largest * len(types.inputs) <= _MOST_POOLED_TERMS)
-
-
-def _inputs_and_pools(types: NodeTypes) -> tuple[Ints, Ints, Sources, Floats]:
-    """How many inputs of the two kinds each type has, their sources, and what it counts for in its pool."""
-    ends, sources = types.share * types.audience, types.sources
-    if not sources:  # all inputs draw on one pool, so they need not be told apart
-        return types.inputs, np.zeros_like(types.inputs), Sources.one_pool(len(ends)), ends
-    # A type that is alone in its pool counts for exactly 1, so that its share is passed on without rounding.
-    pool_ends = sources.sum_by_pool(ends)[sources.pool_of]
-    return types.undirected, types.incoming, sources, ends / np.where(pool_ends > 0, pool_ends, 1)

@@ -42,9 +42,9 @@ class Orbit:
         rows = [theory.start(run)]
         if theory.has_tangents:
             direction = theory.equations.restrict(generic_direction(len(rows[0])))
-            self._first_tangent = direction / (np.linalg.norm(direction) or 1)
+            self._first_tangent = direction / (np.sqrt(direction @ direction) or 1)
             rows.append(self._first_tangent)
-        self.state = pace.keep(np.stack(rows))
+        self.state = pace.keep(np.array(rows))
         self._is_settled = pace.keep(np.zeros((), bool))
         self._last_rate = pace.keep(np.zeros(()))
 
@@ -59,7 +59,7 @@ class Orbit:
 
     def ends(self) -> Floats:
         """The state that each lane has reached."""
-        return np.tile(self.state[0], (len(self.alphas), 1))
+        return self.state[:1].repeat(len(self.alphas), axis=0)
 
     def _steps(self, count: int) -> tuple[Floats, Floats]:
         """The state before each of so many steps, and the logarithm of what the tangent grows in each."""

@@ -1,7 +1,7 @@
 """`PooledOrbit`: a faster orbit for the mean field with a share for each degree, where all inputs see one ρ.
 
 What the nodes do depends on ρ alone. So once ρ has settled it is not worked out again, and once the whole
-state has, only the tangent is stepped, until that too has settled.
+state has, only the tangent is stepped; see `pooled_rest`.
 """
 
 import math
@@ -13,8 +13,9 @@ from numpy import uint64
 from influence_cli.engines import Pace
 from influence_cli.engines.theory.equations import SMALLEST_SHARE
 from influence_cli.engines.theory.node_types import NodeTypeField
-from influence_cli.engines.theory.orbits import STATE_ROUNDING, TANGENT_ROUNDING, Orbit, Stretch
+from influence_cli.engines.theory.orbits import STATE_ROUNDING, Orbit, Stretch
 from influence_cli.engines.theory.pooled_response import Polynomials, Response, respond, tabulate
+from influence_cli.engines.theory.pooled_rest import grow, jacobian_at
 from influence_cli.model import Sampling
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.jit import inline, inline_sums, kernel
@@ -35,15 +36,14 @@ class _Mixed(NamedTuple):
 
 
 class PooledOrbit(Orbit):
-    """The orbit of a `NodeTypeField` that `is_pooled`. The length of its tangent is its latest growth."""
+    """The orbit of a `NodeTypeField` that `is_pooled`. Its tangent can have any length."""
 
     def __init__(
         self, theory: NodeTypeField, run: int, alphas: Floats, sampling: Sampling, pace: Pace
     ) -> None:
         super().__init__(theory, run, alphas, sampling, pace)
-        self._polynomials, self._response = tabulate(theory.table, theory.degree_of)
-        for_signal = self._first_tangent / math.sqrt(len(theory.mass))  # as in `Theory.signal`
-        self._mixtures = np.concatenate([theory.mixtures, for_signal[None]])
+        self._polynomials, self._response = tabulate(theory.table, theory.degree_of, theory.classes.is_free)
+        self._mixtures = theory.classes.mixtures_with_signal
 
     def advance(self, steps: range, growth: Floats) -> Stretch:
         observed = np.empty((len(steps), len(self._mixtures)))
@@ -76,41 +76,49 @@ def _iterate(
     Return the logarithm of what the tangent grows from the step `first_sampled` on.
     """
     x, tangent = state[0], state[1]
-    before = np.empty_like(state)
+    before = np.empty(len(x))
     all_on = _mix(mixtures, np.ones(len(x)), tangent)  # 1 but for rounding. By it, ρ can be exactly 1
     audience, nodes = max(all_on.rho, SMALLEST_SHARE), all_on.phi
 
     mixed, responded_at = _mix(mixtures, x, tangent), np.nan
-    state_rests = tangent_rests = False
+    steps_taken, state_rests = 0, False
     log_growth, factor = 0.0, 1.0  # a logarithm is slow, so it is taken only now and then
     for step in range(len(observed)):
         rho, phi = min(mixed.rho / audience, 1.0), min(mixed.phi / nodes, 1.0)
         observed[step, _RHO], observed[step, _PHI], observed[step, _SIGNAL] = rho, phi, mixed.signal
-        if not tangent_rests:
-            if not abs(rho - responded_at) <= _SAME_RHO * min(rho, 1 - rho):
-                respond(polynomials, rho, response)
-                responded_at = rho
-            if mixed.length == 0:  # the tangent starts anew
-                for c in range(len(x)):
-                    tangent[c] = first_tangent[c]
-                mixed = _mix(mixtures, x, tangent)
-            is_time_to_look = step % _STEPS_BETWEEN_LOOKS == 0
-            if is_time_to_look:
-                for c in range(len(x)):
-                    before[0, c], before[1, c] = x[c], tangent[c] / mixed.length
-            _step_tangent(alpha, response, mixed, x, tangent)
-            if not state_rests:
-                _step_state(alpha, response, x)
+        if state_rests:
+            continue
+        if not abs(rho - responded_at) <= _SAME_RHO * min(rho, 1 - rho):
+            respond(polynomials, rho, response)
+            responded_at = rho
+        if mixed.length == 0:  # the tangent starts anew
+            _copy(first_tangent, tangent)
             mixed = _mix(mixtures, x, tangent)
-            if is_time_to_look:
-                state_rests = _state_rests(before[0], x, mixed)
-                tangent_rests = state_rests and _tangent_rests(before[1], tangent, mixed)
+        is_time_to_look = step % _STEPS_BETWEEN_LOOKS == 0
+        if is_time_to_look:
+            _copy(x, before)
+        _step_tangent(alpha, response, mixed, x, tangent)
+        _step_state(alpha, response, x)
+        mixed, steps_taken = _mix(mixtures, x, tangent), step + 1
+        state_rests = is_time_to_look and _state_rests(before, x, mixed)
 
         if step >= first_sampled:
             factor *= mixed.length
             if not 1e-100 < factor < 1e100:
                 log_growth, factor = log_growth + math.log(factor), 1.0
+
+    if steps_taken < len(observed):
+        jacobian = jacobian_at(alpha, response, x, mixtures[_RHO])
+        first_sampled = min(max(first_sampled, steps_taken), len(observed))
+        grow(jacobian, tangent, first_tangent, first_sampled - steps_taken)
+        log_growth += grow(jacobian, tangent, first_tangent, len(observed) - first_sampled)
     return log_growth + math.log(factor)
+
+
+@inline
+def _copy(source: Floats, target: Floats) -> None:
+    for c in range(uint64(len(source))):
+        target[c] = source[c]
 
 
 @inline_sums
@@ -163,14 +171,3 @@ def _state_rests(before: Floats, after: Floats, mixed: _Mixed) -> bool:
         if not abs(change) <= allowed * (after[c] if change > 0 else max(after[c], mixed.rho)):
             return False
     return True
-
-
-@inline
-def _tangent_rests(before: Floats, after: Floats, mixed: _Mixed) -> bool:
-    """Has the tangent stopped turning? It may still flip at each step."""
-    turn = flipped_turn = 0.0
-    for c in range(len(after)):
-        direction = after[c] / mixed.length
-        turn += abs(direction - before[c])
-        flipped_turn += abs(direction + before[c])
-    return min(turn, flipped_turn) <= TANGENT_ROUNDING

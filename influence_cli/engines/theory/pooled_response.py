@@ -16,11 +16,12 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines.theory.equations import SMALLEST_SHARE
-from influence_cli.model import RuleTable
+from influence_cli.engines.theory.node_type_equations import TypeTable
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
 
 _ROUNDING = 1e-17  # terms that add less than this share of a sum are left out
+_POWERS_AT_ONCE = 4  # in Horner's rule, which saves loading and storing the sums
 _TILE = 16  # columns are taken in multiples of this, so that the CPU's vectors are always full and in line
 
 
@@ -31,7 +32,7 @@ class Polynomials(NamedTuple):
     singled-out input off, and one with it on.
     """
 
-    degrees: Ints
+    inputs: Floats  # of each class, through which a disturbance reaches it
     listening: int  # how many own states listen. It is 1 if no input matters to an active node, as in `sis`
     coefficients: Floats  # (side, power of t, column)
     first_column: Ints  # for each power: the columns before this one have only lower powers
@@ -45,24 +46,26 @@ class Response(NamedTuple):
     chances: Floats  # to end up on
     slopes: Floats  # their derivatives by ρ
     sums: Floats  # scratch, with a number for each column
+    denominators: Floats  # scratch, with a number for each class
 
 
-def tabulate(table: RuleTable, degrees: Ints) -> tuple[Polynomials, Response]:
+def tabulate(table: TypeTable, degrees: Ints, is_free: Floats) -> tuple[Polynomials, Response]:
     """The polynomials of classes of these degrees under a table of chances, and a response to fill in."""
-    chances = table.values[table.offsets[:, degrees]]  # at j = 0, which is right for one that never listens
-    polynomials = Polynomials(degrees, *_coefficients(table, degrees))
-    return polynomials, Response(chances, np.zeros_like(chances), np.empty(polynomials.coefficients.shape[2]))
+    chances = table.values[table.starts]  # at j = 0, which is right for one that never listens
+    polynomials = Polynomials(degrees * is_free, *_coefficients(table, degrees))
+    scratch = np.empty(polynomials.coefficients.shape[2]), np.empty(len(degrees))
+    return polynomials, Response(chances, np.zeros(chances.shape), *scratch)
 
 
 @kernel
-def _coefficients(table: RuleTable, degrees: Ints) -> tuple[int, Floats, Ints, Ints, Floats]:
-    """The fields of `Polynomials` that follow the degrees."""
+def _coefficients(table: TypeTable, degrees: Ints) -> tuple[int, Floats, Ints, Ints, Floats]:
+    """The fields of `Polynomials` that follow the inputs."""
     listening = 1
-    for k in degrees:
-        for j in range(k):
-            if table.at(1, j + 1, k) != table.at(1, j, k):
+    for c, k in enumerate(degrees):
+        for entry in range(table.starts[1, c], table.starts[1, c] + k):
+            if table.values[entry + 1] != table.values[entry]:
                 listening = 2
-    width, powers = 1 + 2 * listening, max(degrees.max(), 1)
+    width, powers = 1 + 2 * listening, -(-max(degrees.max(), 1) // _POWERS_AT_ONCE) * _POWERS_AT_ONCE
     columns = -(-width * len(degrees) // _TILE) * _TILE
     coefficients, first_column = np.zeros((2, powers, columns)), np.full(powers, columns)
     latest_start, least_start = np.zeros(2, np.int64), np.ones(2)
@@ -76,11 +79,11 @@ def _coefficients(table: RuleTable, degrees: Ints) -> tuple[int, Floats, Ints, I
         for side in range(2):
             for column in range(width):
                 own, state = divmod(column - 1, 2)
-                has_started = False
+                first, has_started = table.starts[own, c] + state * singled_out, False
                 for power in range(others + 1):
                     j = others - power if side else power
-                    chance = table.at(own, j + state * singled_out, k) if column else 1.0
-                    coefficients[side, power, width * c + column] = ways[power] * chance
+                    chance = table.values[uint64(first + j)] if column else 1.0
+                    coefficients[side, power, uint64(width * c + column)] = ways[power] * chance
                     if chance > 0 and not has_started:
                         has_started = True
                         latest_start[side] = max(latest_start[side], power)
@@ -91,15 +94,19 @@ def _coefficients(table: RuleTable, degrees: Ints) -> tuple[int, Floats, Ints, I
 @inline
 def respond(polynomials: Polynomials, rho: float, response: Response) -> None:
     """Fill in the response of every class to ρ."""
-    sums, width = response.sums, 1 + 2 * polynomials.listening
+    sums, denominators, width = response.sums, response.denominators, 1 + 2 * polynomials.listening
     _evaluate(polynomials, rho, sums)
     for own in range(polynomials.listening):
         chances, slopes = response.chances[own], response.slopes[own]
         for c in range(len(chances)):
-            denominator, column = sums[uint64(width * c)], width * c + 2 * own
-            if_off, if_on = sums[uint64(column + 1)] / denominator, sums[uint64(column + 2)] / denominator
-            chances[c] = (1 - rho) * if_off + rho * if_on
-            slopes[c] = polynomials.degrees[c] * (if_on - if_off)
+            column = width * c + 2 * own
+            if_off, if_on = sums[uint64(column + 1)], sums[uint64(column + 2)]
+            # Starting from the likelier state keeps a tiny chance accurate, and a certainty exact.
+            mean = if_off + rho * (if_on - if_off) if rho <= 0.5 else if_on + (1 - rho) * (if_off - if_on)
+            chances[c], slopes[c], denominators[c] = mean, if_on - if_off, sums[uint64(width * c)]
+        for c in range(uint64(len(chances))):  # apart, so that the CPU's vectors do the slow divisions
+            chances[c] /= denominators[c]
+            slopes[c] *= polynomials.inputs[c] / denominators[c]
 
 
 @inline
@@ -115,8 +122,9 @@ def _evaluate(polynomials: Polynomials, rho: float, sums: Floats) -> None:
 
     for column in range(uint64(len(sums))):
         sums[column] = 0.0
-    for power in range(powers - 1, -1, -1):
-        first = polynomials.first_column[power]
-        running, coefficients = sums[first:], polynomials.coefficients[side, power, first:]
-        for column in range(uint64(len(running))):
-            running[column] = running[column] * t + coefficients[column]
+    for power in range((powers - 1) // _POWERS_AT_ONCE * _POWERS_AT_ONCE, -1, -_POWERS_AT_ONCE):
+        first, rows = polynomials.first_column[power], polynomials.coefficients[side]
+        running, c0, c1 = sums[first:], rows[power, first:], rows[power + 1, first:]
+        c2, c3 = rows[power + 2, first:], rows[power + 3, first:]
+        for i in range(uint64(len(running))):
+            running[i] = (((running[i] * t + c3[i]) * t + c2[i]) * t + c1[i]) * t + c0[i]

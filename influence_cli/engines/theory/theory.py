@@ -121,8 +121,10 @@ class Theory(ABC):
         `results.summary` words each reason. Here an orbit has underflowed if it lies at exactly 0, although
         it started inside and the faintest activity would grow.
         """
+        if self.system.continuous or ends.all():
+            return {}
         dead = ~self.shares(ends).any(axis=1)
-        if self.system.continuous or not dead.any() or not 0 < self.system.start_share(run) < 1:
+        if not dead.any() or not 0 < self.system.start_share(run) < 1:
             return {}
         x, alpha = self.uniform(_FAINT), alphas[dead].max()
         x = iterate(self.equations, alpha, x, _TRIAL_STEPS)
