@@ -25,7 +25,7 @@ _STEP_NS, _STEP_NS_PER_COMPONENT, _STEP_NS_PER_TERM = 4e3, 40, 1.2
 _CALLS_PER_TIME, _CALL_NS, _CALL_NS_PER_COMPONENT = 30, 60e3, 30  # of the rates, by the integrator
 _STIFF_DEGREE = 30  # above it, the integrator's steps shorten in proportion to the largest degree
 _BYTES_PER_COMPONENT = 1000
-_LEAST_BUSY_SHARE = 0.3
+_LEAST_BUSY_SHARE, _LEAST_BUSY_SHARE_WITH_TRAITS = 0.2, 0.5
 
 
 class ApproximateMasterEquations(Theory):
@@ -84,7 +84,8 @@ class ApproximateMasterEquations(Theory):
     def busy_share(system: System, updates: float) -> float:
         """Its rarest components take long to settle."""
         share = Theory.busy_share(system, updates)
-        return share if system.continuous else max(share, _LEAST_BUSY_SHARE)
+        least = _LEAST_BUSY_SHARE_WITH_TRAITS if system.rule.keeps_traits else _LEAST_BUSY_SHARE
+        return share if system.continuous else max(share, least)
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)

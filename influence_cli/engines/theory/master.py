@@ -24,9 +24,9 @@ _SHARES_PER_STRETCH, _LONGEST_STRETCH, _LONGEST_STRETCH_OF_FLOW = 10**6, 128, 16
 
 _SETUP_NS = Linear(per_edge=150)
 _RESPONSE_STEP_NS = Linear(fixed=20e3, per_node=9, per_edge=0.8)  # under one of the paper's responses
-_FORMULA_STEP_NS = Linear(fixed=150e3, per_node=50, per_edge=0.8)  # under any other rule
+_FORMULA_STEP_NS = Linear(fixed=90e3, per_node=50, per_edge=0.8)  # under any other rule
 _TIME_TO_REST = 100
-_BUSY_SHARE, _BUSY_SHARE_IF_PERMANENT = 0.37, 0.15  # on average, after that time
+_BUSY_SHARE, _BUSY_SHARE_IF_PERMANENT = 0.25, 0.15  # on average, after that time
 _BYTES = Linear(per_node=200, per_edge=50)
 
 

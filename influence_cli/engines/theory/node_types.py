@@ -18,11 +18,11 @@ _MOST_POOLED_TERMS = 2**18  # each takes 80 bytes
 
 _TERMS_PER_ROOT = 75  # a binomial distribution of k trials has about 75 √k terms that do not underflow
 # A *chance* is an entry of the rule's table, and a *link* a pair of pools that edges join.
-_SETUP_NS_PER_CHANCE, _SETUP_NS_PER_CLASS = 40, 100
+_SETUP_NS, _POOLED_SETUP_NS, _SETUP_NS_PER_CHANCE, _SETUP_NS_PER_CLASS = 1e6, 3e5, 40, 100
 _STEP_NS, _STEP_NS_PER_TERM, _STEP_NS_PER_LINK = 1e3, 5, 3
 _RANKED_STEP_NS_PER_CLASS, _RANKED_STEP_NS_PER_CHANCE = 20, 8
 _POOLED_STEP_NS_PER_CLASS, _POOLED_STEP_NS_PER_CHANCE = 10, 0.5
-_CALLS_PER_TIME, _CALL_NS = 15, 40e3  # of the step, by the integrator
+_CALLS_PER_TIME, _CALL_NS = 15, 30e3  # of the step, by the integrator
 _BYTES_PER_CHANCE, _BYTES_PER_LINK, _BYTES_PER_CLASS = 16, 32, 2000
 
 
@@ -58,14 +58,15 @@ class NodeTypeField(Theory):
         terms = np.minimum(types.inputs, _TERMS_PER_ROOT * np.sqrt(types.inputs)).sum()
         links = len(types.sources.columns) if types.sources else 0
         step = _STEP_NS + _STEP_NS_PER_TERM * terms + _STEP_NS_PER_LINK * links
-        classes = 0
+        setup, classes = _SETUP_NS, 0
         if _has_rule_classes(system):
             classes = expected_count(system.rule, types.inputs).sum()
             step += _RANKED_STEP_NS_PER_CLASS * classes + _RANKED_STEP_NS_PER_CHANCE * chances
         if _is_pooled(system, types):
+            setup = _POOLED_SETUP_NS
             step = _POOLED_STEP_NS_PER_CLASS * len(types.share) + _POOLED_STEP_NS_PER_CHANCE * chances
         return Cost(
-            setup=_SETUP_NS_PER_CHANCE * chances + _SETUP_NS_PER_CLASS * classes,
+            setup=setup + _SETUP_NS_PER_CHANCE * chances + _SETUP_NS_PER_CLASS * classes,
             step=_CALLS_PER_TIME * (step + _CALL_NS) if system.continuous else alphas * step,
             memory=_BYTES_PER_CHANCE * chances + _BYTES_PER_LINK * links + _BYTES_PER_CLASS * classes,
         )

@@ -18,7 +18,7 @@ _LONGEST_SUBSTEP = 2.0**-10  # of a flow that jumps
 
 _SETUP_NS = 1e6
 _STEP_NS, _STEP_NS_PER_LANE = 100, 6
-_FLOW_NS = 30e3  # for a unit of time
+_FLOW_NS = 45e3  # for a unit of time
 _BYTES = 1e7
 
 
