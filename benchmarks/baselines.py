@@ -123,7 +123,7 @@ def sponet(network: Network, start: np.ndarray, infection: float | None, units: 
         from sponet import CNVM, CNVMParameters
     except ImportError:
         return None
-    sources, targets = network.arrows()
+    sources, targets = network.arcs()
     lists = np.split(sources[np.argsort(targets)], np.cumsum(network.inputs)[:-1])
     lists = [each.astype(int) if len(each) else np.array([node]) for node, each in enumerate(lists)]
     rates = {"r": [[0, infection], [0, 0]], "r_tilde": [[0, 0], [1, 0]], "alpha": 0}

@@ -96,8 +96,8 @@ def cynetdiff_model(network: Network, response: dict[str, Any]) -> Any:
     except ImportError:
         return None
     graph = networkx.empty_graph(network.nodes, networkx.DiGraph)
-    sources, targets = network.arrows()
-    weights = np.ones(len(sources)) if network.weights is None else network.arrow_weights()
+    sources, targets = network.arcs()
+    weights = np.ones(len(sources)) if network.weights is None else network.arc_weights()
     if response == THRESHOLD:
         # CyNetDiff adds them in single precision, and refuses a sum above 1.
         shares = weights / np.bincount(targets, weights)[targets] * (1 - 1e-6)

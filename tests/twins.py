@@ -45,7 +45,7 @@ def uniforms(key, step, purpose, count):
     return np.column_stack(words).ravel()[:count] % 2**31 / 2**31
 
 
-def arrows(undirected, directed):
+def arcs(undirected, directed):
     """Every edge as (source, target), so an undirected one twice."""
     undirected, directed = (np.reshape(edges, (-1, 2)).astype(int) for edges in (undirected, directed))
     return np.concatenate([undirected, undirected[:, ::-1], directed])

@@ -58,7 +58,7 @@ def portrait_of(subject: Subject) -> Portrait:
         is_continuum=is_continuum,
         traps=traps(theory.map).tolist() if isinstance(theory, OneVariable) else [],
         orbit=orbit,
-        end_state=end_state(subject, {}) if is_continuum or subject.is_cascade else None,
+        end_state=end_state(subject, {}) if is_continuum or subject.uses_final_size else None,
     )
 
 

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from influence_cli.analysis.arcs import Arc, arcs_of_branch, arcs_of_scan
 from influence_cli.analysis.bifurcations import Bifurcation
 from influence_cli.analysis.continuation import LONGEST_STEP, Branch, Ending, follow
 from influence_cli.analysis.family import ORDINARY_PLACES, Family
 from influence_cli.analysis.fixed_points import fixed_points, has_continuum
+from influence_cli.analysis.legs import Leg, legs_of_branch, legs_of_scan
 from influence_cli.analysis.passage import Passage
 from influence_cli.analysis.scan import Scan
 from influence_cli.analysis.solutions import Solution, newton
@@ -27,7 +27,8 @@ _SAME_STATE = 1e-7  # two orbits that differ by less are one
 class Diagram:
     """The branches of a family. They start from the fixed points at a few places, and at each bifurcation.
 
-    `depth` doublings are sought in each cascade. With `cycles_only`, the consensus states are left out.
+    `depth` doublings in a row are sought on each branch. With `cycles_only`, the consensus states are left
+    out.
     """
 
     def __init__(self, family: Family, depth: int, cycles_only: bool = False) -> None:
@@ -53,17 +54,17 @@ class Diagram:
             self._follow_offspring()
 
     @cached_property
-    def arcs(self) -> list[Arc]:
+    def legs(self) -> list[Leg]:
         """Each consensus and each branch, cut where its stability changes, and checked by iteration."""
-        of_scans = [arc for scan in self.scans for arc in arcs_of_scan(scan)]
-        return of_scans + [arc for branch in self.branches for arc in arcs_of_branch(branch)]
+        of_scans = [leg for scan in self.scans for leg in legs_of_scan(scan)]
+        return of_scans + [leg for branch in self.branches for leg in legs_of_branch(branch)]
 
     def has_stable_side(self, found: Bifurcation) -> bool:
         """Is there a side of a bifurcation on which no disturbance of its orbit grows?"""
         return found.rank == 0 and not any(
-            arc.verdict.stability is Stability.UNSTABLE and arc.verdict.foretold is not Stability.UNSTABLE
-            for arc in self.arcs
-            if arc.ends_at(found)
+            leg.verdict.stability is Stability.UNSTABLE and leg.verdict.foretold is not Stability.UNSTABLE
+            for leg in self.legs
+            if leg.ends_at(found)
         )
 
     @property

@@ -22,7 +22,7 @@ class EndState(NamedTuple):
 
 def end_state(subject: Subject, values: Mapping[str, float]) -> EndState:
     """The end at these values of the swept parameters. A cascade ends at its lowest fixed point."""
-    if subject.is_cascade:
+    if subject.uses_final_size:
         theory = FinalSize(Realization(subject.experiment.system(values), 0))
         lowest = roots_of(theory.map)[0]
         rho, phi = theory.shares(np.array([[lowest]]))[0].tolist()

@@ -65,7 +65,7 @@ class Analysis:
         diagram = self.diagram = Diagram(subject.family(name), depth)
         self._diagrams = [diagram]
         end_states = {}
-        if diagram.is_continuum or subject.is_cascade:
+        if diagram.is_continuum or subject.uses_final_size:
             for value in subject.some_values(name, _MOST_END_STATES):
                 end_states[value] = end_state(subject, {name: value})
         self._notes += [*notes.on_diagram(diagram), *notes.on_end_states(subject, end_states.values())]

@@ -37,7 +37,7 @@ def on_subject(subject: Subject) -> Iterator[str]:
         and not subject.spec.time.continuous
     ):
         yield f"at α = 0 every state is fixed, so the analysis is made at α = {LEAST_ALPHA:g}"
-    if subject.is_cascade:
+    if subject.uses_final_size:
         yield (
             "under a permanent rule the fixed points form a continuum, and the start decides among them. "
             "So the seeds are taken as a class that is always on; the lowest fixed point is then the end "
@@ -66,7 +66,7 @@ def on_portrait(subject: Subject, portrait: Portrait) -> Iterator[str]:
 
 def on_end_states(subject: Subject, end_states: Iterable[EndState]) -> Iterator[str]:
     """Why end states are given, and which of them cannot be trusted."""
-    if subject.is_cascade:
+    if subject.uses_final_size:
         return
     for end in end_states:
         yield (
@@ -126,7 +126,7 @@ def on_takeoff(takeoff: Takeoff) -> Iterator[str]:
         return
     for scan in takeoff.scans:
         yield from _on_scan(scan)
-    stabilities = {arc.verdict.stability for _, arc in takeoff.arcs}
+    stabilities = {leg.verdict.stability for _, leg in takeoff.legs}
     tried = f"at every {takeoff.parameter} that was tried"
     if not takeoff.values and stabilities == {Stability.UNSTABLE}:
         yield f"a little activity spreads {tried}"

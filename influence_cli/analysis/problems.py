@@ -1,6 +1,6 @@
 """Notes for the user on where an analysis is in doubt: a branch was lost, or iteration overturned a verdict.
 
-The folder's `__init__.py` explains its words, such as place, arc and scan.
+The folder's `__init__.py` explains its words, such as place, leg and scan.
 """
 
 import math
@@ -8,10 +8,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from influence_cli.analysis.arcs import Arc
 from influence_cli.analysis.continuation import Branch, Ending
 from influence_cli.analysis.diagram import MOST_BRANCHES, Diagram
 from influence_cli.analysis.family import Family
+from influence_cli.analysis.legs import Leg
 from influence_cli.analysis.phrases import MOST_LISTED, at_place, name_of, overturned
 from influence_cli.analysis.scan import Scan
 from influence_cli.analysis.solutions import Solution
@@ -22,8 +22,8 @@ _NEAR_KINK = 1e-3  # an orbit whose ρ comes this close to a kink of the map is 
 
 def of_diagram(diagram: Diagram) -> Iterator[str]:
     """A note for each place at which a diagram is in doubt or incomplete."""
-    for arc in diagram.arcs:
-        yield from _of_arc(diagram.family, arc)
+    for leg in diagram.legs:
+        yield from _of_leg(diagram.family, leg)
     for scan in diagram.scans:
         yield from _of_scan(scan)
     yield from _loose_ends(diagram)
@@ -33,8 +33,8 @@ def of_takeoff(takeoff: Takeoff) -> Iterator[str]:
     """A note for each place at which the stability of ρ = 0 is in doubt."""
     for scan in takeoff.scans:
         yield from _of_scan(scan)
-    for scan, arc in takeoff.arcs:
-        yield from _of_arc(scan.family, arc)
+    for scan, leg in takeoff.legs:
+        yield from _of_leg(scan.family, leg)
 
 
 def jumps_of(diagram: Diagram) -> Iterator[str]:
@@ -104,8 +104,8 @@ def _of_scan(scan: Scan) -> Iterator[str]:
         yield f"the stability of ρ = {scan.share} could not be settled at {at_place(scan.family, unknown[0])}"
 
 
-def _of_arc(family: Family, arc: Arc) -> Iterator[str]:
-    if arc.verdict.stability is not arc.verdict.foretold:
-        orbit = "the fixed point" if arc.period == 1 else f"the cycle of period {arc.period}"
-        name = f"{orbit} with ρ = {arc.checked_rho:.4g} at {at_place(family, arc.checked_at)}"
-        yield overturned(name, arc.verdict)
+def _of_leg(family: Family, leg: Leg) -> Iterator[str]:
+    if leg.verdict.stability is not leg.verdict.foretold:
+        orbit = "the fixed point" if leg.period == 1 else f"the cycle of period {leg.period}"
+        name = f"{orbit} with ρ = {leg.checked_rho:.4g} at {at_place(family, leg.checked_at)}"
+        yield overturned(name, leg.verdict)

@@ -33,7 +33,7 @@ def of_diagram(diagram: Diagram, end_states: dict[float, EndState]) -> Report:
     """The keys for one range. `end_states` is by the value of the parameter, and may be empty."""
     family = diagram.family
     bifurcations = _reportable(family, diagram.bifurcations)
-    doublings = _cascade(family, [each for each in bifurcations if diagram.has_stable_side(each)])
+    doublings = _doublings_in_turn(family, [each for each in bifurcations if diagram.has_stable_side(each)])
     report: Report = {
         "parameter": family.name,
         "doublings": [value for value, _ in doublings],
@@ -114,7 +114,7 @@ def _reportable(family: Family, bifurcations: list[Bifurcation]) -> list[Bifurca
     return sorted(kept, key=lambda each: (each.value_in(family), each.place))
 
 
-def _cascade(family: Family, bifurcations: list[Bifurcation]) -> list[tuple[float, int]]:
+def _doublings_in_turn(family: Family, bifurcations: list[Bifurcation]) -> list[tuple[float, int]]:
     """The value and the new period of each doubling. Mirror images of an orbit count once."""
     doublings = [each for each in bifurcations if each.kind == "doubling"]
     distinct: list[tuple[float, int]] = []
@@ -127,7 +127,7 @@ def _cascade(family: Family, bifurcations: list[Bifurcation]) -> list[tuple[floa
 
 
 def _feigenbaum_ratios(doublings: list[tuple[float, int]]) -> list[float]:
-    """The ratios of successive gaps in a cascade, which may run towards lower or higher values."""
+    """The ratios of successive gaps between doublings, which may run towards lower or higher values."""
     ratios = []
     for triple in zip(doublings, doublings[1:], doublings[2:], strict=False):
         by_period = triple if triple[0][1] < triple[2][1] else triple[::-1]

@@ -75,7 +75,7 @@ class Subject:
         return issubclass(self.kind, OneVariable)
 
     @property
-    def is_cascade(self) -> bool:
+    def uses_final_size(self) -> bool:
         """Does the recursion for the final size of a cascade stand in for the spec's theory?"""
         return self.kind is FinalSize
 

@@ -3,8 +3,8 @@
 import math
 from functools import cached_property
 
-from influence_cli.analysis.arcs import Arc, arcs_of_scan
 from influence_cli.analysis.diagram import Diagram
+from influence_cli.analysis.legs import Leg, legs_of_scan
 from influence_cli.analysis.scan import Scan
 from influence_cli.analysis.subject import Subject
 from influence_cli.errors import InputError
@@ -47,9 +47,9 @@ class Takeoff:
         return values
 
     @cached_property
-    def arcs(self) -> list[tuple[Scan, Arc]]:
+    def legs(self) -> list[tuple[Scan, Leg]]:
         """The stability of ρ = 0 between the thresholds."""
-        return [(scan, arc) for scan in self.scans for arc in arcs_of_scan(scan)]
+        return [(scan, leg) for scan in self.scans for leg in legs_of_scan(scan)]
 
 
 def takeoff_of(subject: Subject, diagram: Diagram | None) -> Takeoff | None:
@@ -74,7 +74,7 @@ def takeoff_of(subject: Subject, diagram: Diagram | None) -> Takeoff | None:
 
 
 def _is_cheap(subject: Subject) -> bool:
-    return subject.has_one_variable and not subject.is_cascade
+    return subject.has_one_variable and not subject.uses_final_size
 
 
 def _over_mean_degrees(subject: Subject, held: dict[str, float]) -> list[Scan]:

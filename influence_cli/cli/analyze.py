@@ -78,8 +78,8 @@ def analyze(
     if "fixed_points" in found:
         _print_point(found)
     elif found.get("doublings"):
-        _print_cascade(found)
-    if others := [each for each in found.get("bifurcations", ()) if not _is_in_cascade(each)]:
+        _print_doublings(found)
+    if others := [each for each in found.get("bifurcations", ()) if not _is_among_doublings(each)]:
         _print_others(found["parameter"], others)
     if ends := found.get("end_states"):
         rows = [
@@ -98,7 +98,7 @@ def analyze(
         print(output)
 
 
-def _is_in_cascade(found: dict[str, Any]) -> bool:
+def _is_among_doublings(found: dict[str, Any]) -> bool:
     return bool(found["kind"] == "doubling" and found["stable_on_one_side"])
 
 
@@ -145,7 +145,7 @@ def _print_point(found: dict[str, Any]) -> None:
         print(f"It {fate} at ρ = {end['rho']:.10g}, φ = {end['phi']:.10g}")
 
 
-def _print_cascade(found: dict[str, Any]) -> None:
+def _print_doublings(found: dict[str, Any]) -> None:
     rows = list(zip(found["periods"], found["doublings"], strict=True))
     terminal.print_table("Period doublings", ("to period", found["parameter"]), rows)
     if ratios := found["feigenbaum_ratios"]:

@@ -23,7 +23,7 @@ class Cost(NamedTuple):
     memory: float  # bytes, besides the datasets
 
 
-class Block(NamedTuple):
+class Batch(NamedTuple):
     """The size of a task."""
 
     points: int
@@ -65,7 +65,7 @@ class Engine(Protocol):
     def cost(self, task: Task) -> Cost:
         """What the task will take. Here `setup` is for all of its realizations together."""
 
-    def batch(self, task: Task, variants: int) -> Block:
+    def batch(self, task: Task, variants: int) -> Batch:
         """How many points, values of α and runs share their work, and so should stay in one task.
 
         `variants` is the number of points that have one network.

@@ -49,7 +49,7 @@ class Inputs:
     def __init__(self, given: GivenNetwork) -> None:
         self.given = given
         network, weighting = given.network, given.weighting
-        sources, targets = network.arrows()
+        sources, targets = network.arcs()
 
         def matrix(values: Array) -> sparse.csr_array:
             return sparse.csr_array((values, (targets, sources)), shape=(network.nodes, network.nodes))

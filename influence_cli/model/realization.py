@@ -172,5 +172,5 @@ def _weighted_audience(realization: Realization) -> Array:
     network = realization.system.ensemble.as_given or realization.network
     if network.weights is None:
         return network.audience
-    sources = network.arrows()[0]
-    return Terms.of(network.arrow_weights(), sources).sums(sources, network.nodes)
+    sources = network.arcs()[0]
+    return Terms.of(network.arc_weights(), sources).sums(sources, network.nodes)

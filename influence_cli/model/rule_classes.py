@@ -29,7 +29,7 @@ class RuleClasses(NamedTuple):
         j = np.arange(k + 1)
         scores = np.stack([rule.score(own, j, k) for own in (0, 1)])
         if rule.thresholds:
-            first, last, mass = rule.thresholds.windows(scores[0])
+            first, last, mass = rule.thresholds.on_ranges(scores[0])
             share = np.append(mass, 1 - mass.sum())  # the last class is never on
             low, stop = np.tile(np.append(first, 0), (2, 1)), np.tile(np.append(last + 1, 0), (2, 1))
         else:

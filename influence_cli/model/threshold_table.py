@@ -4,7 +4,7 @@ import numpy as np
 
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.piecewise import TERMS, Piecewise, bounded
-from influence_cli.rules.response import OnOffResponse, Windows
+from influence_cli.rules.response import OnOffResponse, OnRanges
 from influence_cli.rules.thresholds import range_above
 
 
@@ -53,7 +53,7 @@ class TabledThresholds(OnOffResponse):
         """At a node's threshold f̄ rises by at least one row's share. Its level lies within that rise."""
         return self.mean(self._on) - 0.5 / len(self._on) if self.per_node else np.zeros(0)
 
-    def windows(self, phi: Floats) -> Windows:
+    def on_ranges(self, phi: Floats) -> OnRanges:
         first, stop = np.searchsorted(phi, self._on), np.searchsorted(phi, self._off, side="right")
         pairs, rows = np.unique((first * (len(phi) + 1) + stop)[first < stop], return_counts=True)
-        return Windows(pairs // (len(phi) + 1), pairs % (len(phi) + 1) - 1, rows / len(self._on))
+        return OnRanges(pairs // (len(phi) + 1), pairs % (len(phi) + 1) - 1, rows / len(self._on))

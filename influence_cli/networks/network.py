@@ -60,15 +60,15 @@ class Network:
     @cached_property
     def readers(self) -> tuple[Ints, Ints]:
         """`starts` and `targets`, such that targets[starts[u] : starts[u + 1]] are the nodes that read u."""
-        sources, targets = self.arrows()
+        sources, targets = self.arcs()
         return np.append(0, np.cumsum(self.audience)), targets[np.argsort(sources, kind="stable")]
 
-    def arrows(self) -> Ints:
-        """The sources and the targets of all edges: the undirected, their reverses, and then the directed."""
+    def arcs(self) -> Ints:
+        """The sources and the targets of all arcs: the undirected edges, their reverses, and the directed."""
         return np.concatenate([self.undirected, self.undirected[:, ::-1], self.directed]).T
 
-    def arrow_weights(self) -> Floats:
-        """The weight of each of `arrows()`, on a network that has weights."""
+    def arc_weights(self) -> Floats:
+        """The weight of each of `arcs()`, on a network that has weights."""
         assert self.weights is not None
         return np.concatenate([self.weights[: len(self.undirected)], self.weights])
 

@@ -22,7 +22,7 @@ _ALWAYS_AFFORDABLE = 10**6
 class Weighting(NamedTuple):
     """What the weights of a network mean for its nodes."""
 
-    carried: Terms  # what each of `Network.arrows()` adds to j when its source is active
+    carried: Terms  # what each of `Network.arcs()` adds to j when its source is active
     inputs: Floats  # each node's k, which is the sum of all that its edges carry
     audience: Ints  # each node's outgoing weight, as whole numbers in one common unit
     sort_key: Floats  # rises with k. Nodes are sorted by it, so seeded numbers depend on its every bit
@@ -30,7 +30,7 @@ class Weighting(NamedTuple):
     @classmethod
     def of(cls, network: Network, as_chances: bool) -> "Weighting":
         """With `as_chances` an edge carries the hazard −ln(1 − w), so that sums give 1 − Π (1 − w)."""
-        (sources, targets), weights = network.arrows(), network.arrow_weights()
+        (sources, targets), weights = network.arcs(), network.arc_weights()
         with np.errstate(over="ignore"):
             total = weights.sum()
         if not np.isfinite(total):

@@ -15,8 +15,8 @@ _SMALL_DEGREE = 128  # up to this k, the table of an unknown function is checked
 _EVEN_STRETCHES = 64  # into which [0, 1] is first cut for that table
 
 
-class Windows(NamedTuple):
-    """The distinct windows among the nodes of one degree.
+class OnRanges(NamedTuple):
+    """The distinct on-ranges among the nodes of one degree.
 
     A share mass[i] of those nodes is on for first[i] ≤ j ≤ last[i].
     """
@@ -26,8 +26,8 @@ class Windows(NamedTuple):
     mass: Floats
 
     @classmethod
-    def of_independent(cls, on_at_most: Floats, off_at_least: Floats) -> "Windows":
-        """The windows of independent thresholds, given P(on ≤ φ) and P(off ≥ φ) at each φ = j / k."""
+    def of_independent(cls, on_at_most: Floats, off_at_least: Floats) -> "OnRanges":
+        """The on-ranges of independent thresholds, given P(on ≤ φ) and P(off ≥ φ) at each φ = j / k."""
         chance_of_first = np.diff(on_at_most, prepend=0)
         chance_of_last = -np.diff(off_at_least, append=0)
         first, last = np.meshgrid(
@@ -94,8 +94,8 @@ class OnOffResponse(Response):
         return np.zeros(0)
 
     @abstractmethod
-    def windows(self, phi: Floats) -> Windows:
-        """The windows of nodes that can see these rising values of φ. Those never on are left out."""
+    def on_ranges(self, phi: Floats) -> OnRanges:
+        """The on-ranges of nodes that can see these rising values of φ. Those never on are left out."""
 
 
 class IndependentThresholds(OnOffResponse):
@@ -105,8 +105,8 @@ class IndependentThresholds(OnOffResponse):
     def tails(self, phi: Floats) -> tuple[Floats, Floats]:
         """P(on ≤ φ) and P(off ≥ φ), whose product is f̄(φ)."""
 
-    def windows(self, phi: Floats) -> Windows:
-        return Windows.of_independent(*self.tails(phi))
+    def on_ranges(self, phi: Floats) -> OnRanges:
+        return OnRanges.of_independent(*self.tails(phi))
 
 
 def corners_at_fractions(function: Callable[[Floats], Floats]) -> list[float]:

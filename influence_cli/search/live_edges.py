@@ -59,8 +59,8 @@ class LiveEdges(NamedTuple):
         """The edges of a system for which `has_live_edges` holds."""
         network, keys = system.ensemble.as_given, system.rule.keys
         assert network
-        sources, targets = network.arrows()
-        lengths = np.ones(len(sources)) if network.weights is None else network.arrow_weights()
+        sources, targets = network.arcs()
+        lengths = np.ones(len(sources)) if network.weights is None else network.arc_weights()
         if isinstance(keys, Cascade):
             chances = lengths if keys.probability is None else 1 - (1 - keys.probability) ** lengths
             lengths = hazards(chances)

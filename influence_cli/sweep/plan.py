@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines import Task, load_engine
-from influence_cli.engines.engine import Block
+from influence_cli.engines.engine import Batch
 from influence_cli.engines.task import MOST_LANES
 from influence_cli.errors import InputError
 from influence_cli.model import Experiment, System
@@ -166,7 +166,7 @@ class Plan:
         def is_quick(points: int, alphas: int, runs: int) -> bool:
             return self._costs.of_heaviest_unit(cut(points, alphas, runs)).seconds < _UNIT_SECONDS
 
-        points, alphas, runs = self._block_that_shares_work(all_runs)
+        points, alphas, runs = self._batch_that_shares_work(all_runs)
         while (
             runs == 1 and alphas < min(all_alphas, _MOST_UNSHARED_ALPHAS) and is_quick(points, 2 * alphas, 1)
         ):
@@ -182,8 +182,8 @@ class Plan:
                 alphas //= 2
         return cut(points, alphas, runs)
 
-    def _block_that_shares_work(self, all_runs: int) -> Block:
-        """The smallest block that holds what the engine would step together, under every design."""
+    def _batch_that_shares_work(self, all_runs: int) -> Batch:
+        """The smallest batch that holds what the engine would step together, under every design."""
         # Where `resample` is swept, only its least value can fill lanes.
         least = {name: min(values) for name, values in self.grid.axes.items() if name != "alpha"}
         one_of_each_design = {
@@ -191,11 +191,11 @@ class Plan:
             for system in (*self._costs.systems, self._costs.system(least))
         }
         runs, points_of_a_network = range(min(all_runs, MOST_LANES)), self._points.shape[1]
-        blocks = [
+        batches = [
             self.engine.batch(Task(system, self.experiment.sampling, self._alphas, runs), points_of_a_network)
             for system in one_of_each_design.values()
         ]
-        return Block(*np.max(blocks, axis=0).tolist())
+        return Batch(*np.max(batches, axis=0).tolist())
 
 
 def _points_by_network(grid: Grid) -> Ints:

@@ -116,7 +116,7 @@ def test_each_verdict_is_what_plain_iteration_shows(degree, seeds):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
-def test_each_arc_along_alpha_is_what_plain_iteration_shows(rule):
+def test_each_leg_along_alpha_is_what_plain_iteration_shows(rule):
     checked = 0
     for seed in range(8):
         response, chance_on = rule(np.random.default_rng(seed))
@@ -124,9 +124,9 @@ def test_each_arc_along_alpha_is_what_plain_iteration_shows(rule):
             Spec(engine="dense", response=response, sweep={"alpha": [0.3, 1]}, time=steps(1, 1))
         )
         analysis.findings(1)
-        for arc in analysis.diagram.arcs:
-            place = np.mean([min(arc.places), max(arc.places)])
+        for leg in analysis.diagram.legs:
+            place = np.mean([min(leg.places), max(leg.places)])
             step = plain_map(chance_on, None, analysis.diagram.family.value(place))
-            assert arc.verdict.stability == seen(step, arc.rhos[0, 0]), (response, arc)
+            assert leg.verdict.stability == seen(step, leg.rhos[0, 0]), (response, leg)
             checked += 1
     assert checked >= 4

@@ -39,8 +39,8 @@ def test_a_tie_on_a_jump_repels(cli):
 def test_a_tie_on_a_jump_repels_along_a_range_too():
     analysis = Analysis(Spec(**DENSE_MAJORITY, sweep={"alpha": [0.5, 1]}))
     analysis.findings()
-    arcs = {(round(arc.checked_rho, 9), arc.verdict.stability) for arc in analysis.diagram.arcs}
-    assert arcs == {(0.1, "stable"), (0.5, "unstable"), (0.9, "stable")}
+    legs = {(round(leg.checked_rho, 9), leg.verdict.stability) for leg in analysis.diagram.legs}
+    assert legs == {(0.1, "stable"), (0.5, "unstable"), (0.9, "stable")}
 
 
 @pytest.mark.parametrize(("continuous", "expected"), [(True, "stable"), (False, "unstable")])

@@ -23,7 +23,7 @@ def drawn(network, design="P-F", **keys):
 
 def ends_between(edges, block_of):
     blocks = block_of.max() + 1
-    return np.bincount(block_of[twins.arrows(edges, [])] @ [blocks, 1]).reshape(blocks, blocks)
+    return np.bincount(block_of[twins.arcs(edges, [])] @ [blocks, 1]).reshape(blocks, blocks)
 
 
 def test_every_small_graph_has_its_probability():
@@ -74,7 +74,7 @@ def test_rewire_moves_its_share_of_the_edges_and_keeps_those_between_blocks(cont
         turnover.after_step(rng)
     order, (starts, sources) = made.of_network(wire).order, turnover.edges
     after = order[np.column_stack([sources, np.repeat(np.arange(5000), np.diff(starts))])]
-    before, block_of = twins.arrows(made.network.undirected, []), made.attributes["block"] - 1
+    before, block_of = twins.arcs(made.network.undirected, []), made.attributes["block"] - 1
     np.testing.assert_array_equal(ends_between(after, block_of), ends_between(before, block_of))
     np.testing.assert_array_equal(np.bincount(after[:, 0]), np.bincount(before[:, 0]))
     kept = np.isin(before @ [5000, 1], after @ [5000, 1]).mean()

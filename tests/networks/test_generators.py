@@ -87,7 +87,7 @@ def test_a_mixed_network_has_its_types_and_edge_matrices():
     np.testing.assert_array_equal(network.attributes["type"], kind + 1)
     np.testing.assert_array_equal(network.in_degree, np.array([2, 0, 3])[kind])
     np.testing.assert_array_equal(network.out_degree, np.array([1, 9, 2])[kind])
-    for name, edges in (("undirected", twins.arrows(network.undirected, [])), ("directed", network.directed)):
+    for name, edges in (("undirected", twins.arcs(network.undirected, [])), ("directed", network.directed)):
         counts = np.bincount(kind[edges] @ [3, 1], minlength=9).reshape(3, 3)
         np.testing.assert_array_equal(counts, 100 * np.array(ASYMMETRIC[f"{name}_edges"]))
 

@@ -186,7 +186,7 @@ def test_the_advice_on_a_generated_network_works(cli, network):
     drawn = realization(engine="simulation", design="D-F", network=spec["network"]).network
     read = realization(design="D-F", network={"kind": "file", "path": "drawn.net", "simple": False}).network
     assert read.labels.tolist() == list(range(30))
-    assert sorted(read.arrows().T.tolist()) == sorted(drawn.arrows().T.tolist())
+    assert sorted(read.arcs().T.tolist()) == sorted(drawn.arcs().T.tolist())
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 
 from influence_cli.engines import ACTIVE, CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of, new_counts
 from influence_cli.engines.degrees import Degrees
-from influence_cli.engines.engine import Block
+from influence_cli.engines.engine import Batch
 from influence_cli.engines.simulation import choose, workload
 from influence_cli.engines.simulation.cascades.spread import Histories
 from influence_cli.engines.simulation.cascades.stepper import CascadeStepper
@@ -47,8 +47,8 @@ class Simulation:
     def cost(self, task: Task) -> Cost:
         return workload.cost(task)
 
-    def batch(self, task: Task, variants: int) -> Block:
-        return workload.block(task, variants)
+    def batch(self, task: Task, variants: int) -> Batch:
+        return workload.batch(task, variants)
 
 
 ENGINE = Simulation()
@@ -90,9 +90,7 @@ class _Runs:
         self._degrees = Degrees(task, pace)
         self._latest = Latest()
         is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
-        self._collapses = (
-            Collapses(task, self._cells.searched | self._cells.cascades, pace) if is_d_f else None
-        )
+        self._collapses = Collapses(task, self._cells.searched | self._cells.traced, pace) if is_d_f else None
 
     def follow(self) -> Datasets:
         """Do every run, or what is left of them."""
@@ -113,7 +111,7 @@ class _Runs:
     def _jobs(self, maker: _LaneMaker, runs: range) -> Iterator[Callable[[], None]]:
         """The work on one network: cascades, then cells that take every step, then searches for cycles."""
         task = self._task
-        for cell in np.flatnonzero(self._cells.cascades).tolist():
+        for cell in np.flatnonzero(self._cells.traced).tolist():
             yield partial(self._spread, cell, runs, maker)
         batches = self._latest.get("batches", len(runs), lambda: self._share_out(len(runs)))
         for start in sorted({start for batch in batches for start in range(0, len(runs), batch.runs)}):

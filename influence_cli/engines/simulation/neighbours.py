@@ -236,7 +236,7 @@ class StrangersInBlocks(NamedTuple):
     def of(cls, network: Network, partition: Partition, state: Array) -> "StrangersInBlocks":
         """Take the stand-ins from a network, for nodes in this state."""
         block_of, blocks = partition.block_of(), len(partition.sizes)
-        sources, targets = network.arrows()
+        sources, targets = network.arcs()
         read = np.sort(targets.astype(np.int64) * blocks + block_of[sources]) % blocks
         active = np.bincount(block_of[state == 1], minlength=blocks)
         return cls(partition.starts(), block_of, active, Edges(np.append(0, np.cumsum(network.inputs)), read))

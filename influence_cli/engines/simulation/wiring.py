@@ -60,12 +60,12 @@ def _sort_key(network: Network, weighting: Weighting | None) -> Ints:
     return np.asarray(by_inputs * (by_audience.max() + 1) + by_audience)
 
 
-def arrow_slots(network: Network, order: Ints) -> tuple[Ints, Ints]:
+def arc_slots(network: Network, order: Ints) -> tuple[Ints, Ints]:
     """List the sources of every position in turn.
 
-    Return the slot of each arrow in that list, and the list.
+    Return the slot of each arc in that list, and the list.
     """
-    sources, targets = np.argsort(order)[network.arrows()]
+    sources, targets = np.argsort(order)[network.arcs()]
     by_target = np.argsort(targets, kind="stable")
     return np.argsort(by_target), sources[by_target]
 
@@ -84,22 +84,23 @@ def wire_in_order(network: Network, order: Ints) -> Edges:
 
 def weighted_in_order(network: Network, weighting: Weighting, order: Ints) -> WeightedEdges:
     """Each position's inputs with their weights, when position i holds node order[i]."""
-    sources, targets = np.argsort(order)[network.arrows()]
+    sources, targets = np.argsort(order)[network.arcs()]
     by_target = np.argsort(targets, kind="stable")
     carried = Terms(weighting.carried.coarse[by_target], weighting.carried.fine[by_target])
     starts = np.append(0, np.cumsum(network.inputs[order]))
     return WeightedEdges(starts, sources[by_target], carried, weighting.inputs[order])
 
 
-def in_whole_blocks(lists: Edges, block: int) -> tuple[Edges, Ints]:
-    """Pad each position's list to whole blocks, so that the CPU can better predict where a loop over it ends.
+def padded_to_multiple(lists: Edges, multiple: int) -> tuple[Edges, Ints]:
+    """Pad each position's list to a multiple of some length, so that the CPU can better predict its end.
 
-    The padding is `block` spare positions beyond the last. Return the lists, and where each old entry now is.
+    The padding is `multiple` spare positions beyond the last. Return the lists, and where each old entry now
+    is.
     """
     nodes, lengths = len(lists.starts) - 1, np.diff(lists.starts)
-    starts = np.append(0, np.cumsum(-(-lengths // block) * block))
-    position_type = np.promote_types(np.min_scalar_type(nodes + block), np.uint16)
-    padded = np.tile(np.arange(nodes, nodes + block, dtype=position_type), starts[-1] // block)
+    starts = np.append(0, np.cumsum(-(-lengths // multiple) * multiple))
+    position_type = np.promote_types(np.min_scalar_type(nodes + multiple), np.uint16)
+    padded = np.tile(np.arange(nodes, nodes + multiple, dtype=position_type), starts[-1] // multiple)
     slots = np.arange(len(lists.sources)) + np.repeat((starts - lists.starts)[:-1], lengths)
     padded[slots] = lists.sources
     return Edges(starts, padded), slots

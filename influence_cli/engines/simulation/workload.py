@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines import Cost, Linear, Task
-from influence_cli.engines.engine import Block
+from influence_cli.engines.engine import Batch
 from influence_cli.engines.simulation import choose
 from influence_cli.engines.simulation.cascades.forecast import cascade_cost
-from influence_cli.engines.simulation.cascades.stepper import is_cascade
+from influence_cli.engines.simulation.cascades.stepper import can_trace
 from influence_cli.engines.simulation.observe import cycles
 from influence_cli.engines.simulation.stepper import Stepper, Variety
 from influence_cli.model import System
@@ -26,13 +26,13 @@ _RECORD_STATES_NS = Linear(fixed=60e3, per_node=8)  # for a step of one cell
 _RECORD_NODES_NS = Linear(fixed=20e3, per_node=2)
 _SINGLE_NODES_BYTES = Linear(per_node=50)  # even a stepper that follows only classes may have to list nodes
 _BYTES_PER_HASH, _BYTES_PER_SAMPLE, _BYTES_PER_CYCLE_LENGTH = 8, 80, 8
-_WORKING_STATES = 3  # that a search holds, besides its snapshots
+_WORKING_STATES = 3  # that a search holds, besides its checkpoints
 
 
 class SortedCells(NamedTuple):
     """For each of a task's cells, whether it is followed in each of three ways."""
 
-    cascades: Array
+    traced: Array
     searched: Array  # until its state repeats, and no further
     stepped: Array  # at every step. A searched cell is too, if its single nodes are recorded
 
@@ -40,9 +40,9 @@ class SortedCells(NamedTuple):
 def sort_cells(task: Task) -> SortedCells:
     """Decide how each cell is followed. That depends on the cell alone, and not on the rest of the grid."""
     at_one = task.alphas == 1
-    cascades = np.outer([at_one.any() and is_cascade(system) for system in task.systems], at_one).ravel()
-    searched = np.outer([cycles.can_search(system) for system in task.systems], at_one).ravel() & ~cascades
-    return SortedCells(cascades, searched, ~cascades & (~searched | task.sampling.follows_nodes))
+    traced = np.outer([at_one.any() and can_trace(system) for system in task.systems], at_one).ravel()
+    searched = np.outer([cycles.can_search(system) for system in task.systems], at_one).ravel() & ~traced
+    return SortedCells(traced, searched, ~traced & (~searched | task.sampling.follows_nodes))
 
 
 def runs_by_network(task: Task) -> list[range]:
@@ -62,15 +62,15 @@ def searching_stepper(task: Task, runs: int, most_lanes: int) -> tuple[type[Step
     return batch.kind, len(batch.cells)
 
 
-def block(task: Task, variants: int) -> Block:
+def batch(task: Task, variants: int) -> Batch:
     """Fill the lanes with values of α, which are cheapest; then with points, and then with runs."""
     system, sampling, cells = task.system, task.sampling, sort_cells(task)
     most_points = max(_MOST_CYCLE_LENGTHS // sampling.cycle_limit, 1)
-    if cells.cascades.all():  # they share nothing but their network, and a given one is shared anyway
+    if cells.traced.all():  # they share nothing but their network, and a given one is shared anyway
         shares_network = not (system.ensemble.as_given or sampling.realization or system.start.each_node)
-        return Block(points=min(variants, WIDE, most_points) if shares_network else 1, alphas=1, runs=1)
+        return Batch(points=min(variants, WIDE, most_points) if shares_network else 1, alphas=1, runs=1)
     if system.start.each_node and cycles.can_search(system):
-        return Block(points=1, alphas=1, runs=_CENSUS_RUNS)
+        return Batch(points=1, alphas=1, runs=_CENSUS_RUNS)
     widest = choose.batches([system], np.ones(WIDE), np.ones(WIDE, bool), 1, WIDE)
     lanes = max(len(batch.cells) for batch in widest)
     alphas = min(len(task.alphas), lanes)
@@ -78,25 +78,25 @@ def block(task: Task, variants: int) -> Block:
     points = min(variants, lanes // alphas)
     if sampling.realization or system.start.each_node:
         points = 1
-    if (cells.searched | cells.cascades).any():
+    if (cells.searched | cells.traced).any():
         points = min(points, most_points)
 
     runs = 1
     if alphas * points < choose.FEW_CELLS and len(runs_by_network(task)[0]) > 1:
         runs = 2 ** int(np.log2(lanes // (alphas * points)))
-    return Block(points, lanes, runs)
+    return Batch(points, lanes, runs)
 
 
 def cost(task: Task) -> Cost:
     """The forecast for a task. A search for cycles is taken to run to its limit, which is an upper bound."""
     system, sampling = task.system, task.sampling
-    networks, (cascades, searched, stepped) = runs_by_network(task), sort_cells(task)
+    networks, (traced, searched, stepped) = runs_by_network(task), sort_cells(task)
     batches = choose.batches(task.systems, task.alphas, stepped, len(networks[0]), task.most_lanes)
     costs = _stepping_costs(task, batches, runs=len(networks[0]))
     if searched.any():
         costs.append(_search_cost(task, int(searched.sum()), runs=len(networks[0])))
     costs += [
-        cascade_cost(task.systems[cell // len(task.alphas)], sampling) for cell in np.flatnonzero(cascades)
+        cascade_cost(task.systems[cell // len(task.alphas)], sampling) for cell in np.flatnonzero(traced)
     ]
 
     step = sum(each.step for each in costs)
@@ -164,7 +164,7 @@ def _search_cost(task: Task, cells: int, runs: int) -> Cost:
     history_bytes += _BYTES_PER_CYCLE_LENGTH * cells * sampling.cycle_limit
     bits_per_word = 8 if lanes == 1 else word_width(lanes)
     state_bytes = (
-        task.system.nodes * (cells * runs + (cycles.SNAPSHOTS + _WORKING_STATES) * bits_per_word) / 8
+        task.system.nodes * (cells * runs + (cycles.CHECKPOINTS + _WORKING_STATES) * bits_per_word) / 8
     )
     step = each.step * cells / rules * horizon / sampling.steps
     return Cost(each.setup, step, each.memory + history_bytes + state_bytes)

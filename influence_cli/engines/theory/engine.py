@@ -4,7 +4,7 @@ import numpy as np
 
 from influence_cli.engines import Cost, Datasets, Pace, Tally, Task, lanes_of
 from influence_cli.engines.degrees import Degrees
-from influence_cli.engines.engine import Block
+from influence_cli.engines.engine import Batch
 from influence_cli.engines.theory.attractor import Attractors
 from influence_cli.engines.theory.map_orbits import MapOrbits
 from influence_cli.engines.theory.node_types import NodeTypeField
@@ -56,14 +56,14 @@ class TheoryEngine:
         step = cost.step * kind.busy_share(system, task.sampling.steps * updates_per_step)
         return Cost(points * cost.setup, points * step, cost.memory)
 
-    def batch(self, task: Task, variants: int) -> Block:
+    def batch(self, task: Task, variants: int) -> Batch:
         """Points share no work. But a task has a cost of its own, which would outweigh a quick point's."""
         kind = self.theory_for(task.system)
         if kind.has_nodes:
-            return Block(1, kind.lanes, 1)
+            return Batch(1, kind.lanes, 1)
         cost = self.cost(task)
         points = int(_QUICK_TASK_NS / (cost.setup + task.sampling.steps * cost.step))
-        return Block(max(min(points, variants, _MOST_POINTS), 1), kind.lanes, 1)
+        return Batch(max(min(points, variants, _MOST_POINTS), 1), kind.lanes, 1)
 
 
 class _Recorder:

@@ -65,7 +65,7 @@ class MasterEquation(Theory):
         super().__init__(realization)
         network, self._traits = realization.network, realization.traits
         self._rule, self._start = realization.system.rule, realization.start
-        source, target = network.arrows()
+        source, target = network.arcs()
         weighting = self.system.ensemble.weighting
         carried = weighting.carried if weighting else [np.ones(len(source))]
         self._adjacency = [
@@ -186,7 +186,7 @@ def _visible_gap(realization: Realization) -> float:
     lightest = 1 / max(network.inputs.max(), 1)  # the least share of a node's k that one of its edges has
     if weighting := system.ensemble.weighting:
         carried = weighting.carried.coarse + weighting.carried.fine
-        inputs = weighting.inputs[network.arrows()[1]]
+        inputs = weighting.inputs[network.arcs()[1]]
         lightest = (carried[carried > 0] / inputs[carried > 0]).min(initial=1.0)
     return float(4 * TIE / max(lightest, 4 * TIE / _WIDEST_GAP))
 

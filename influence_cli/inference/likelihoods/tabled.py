@@ -46,9 +46,9 @@ class TabledTraits(Deterministic):
             yield 1.0, (on[node] <= seen) & (seen <= off[node])
             return
         distinct, rank = np.unique(self._seen, return_inverse=True)
-        windows, rank = self._table.windows(distinct), rank[situation]
-        for first, last, share in zip(*windows, strict=True):
+        on_ranges, rank = self._table.on_ranges(distinct), rank[situation]
+        for first, last, share in zip(*on_ranges, strict=True):
             yield share, (first <= rank) & (rank <= last)
-        never_on = 1 - windows.mass.sum()
+        never_on = 1 - on_ranges.mass.sum()
         if never_on > _ROUNDING:
             yield never_on, np.zeros(len(situation), bool)

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from influence_cli.analysis.arcs import Arc
 from influence_cli.analysis.curves import Line
 from influence_cli.analysis.diagram import Diagram
+from influence_cli.analysis.legs import Leg
 from influence_cli.analysis.stability import Stability
 from influence_cli.plots.drawing import style
 from influence_cli.spec.model import Spec
@@ -29,9 +29,9 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str, spec: Spe
     family = diagram.family
     with style.house_style():
         figure, (axes,) = style.panels([title], _WIDTH)
-        for arc in diagram.arcs:
-            _draw_arc(axes, arc, [family.value(place) for place in arc.places])
-        drawn = {arc.verdict.stability for arc in diagram.arcs}
+        for leg in diagram.legs:
+            _draw_leg(axes, leg, [family.value(place) for place in leg.places])
+        drawn = {leg.verdict.stability for leg in diagram.legs}
         key = [
             Line2D([], [], color="black", ls=dashes, label=stability.value)
             for stability, dashes in _DASHES.items()
@@ -48,13 +48,13 @@ def draw_branches(diagram: Diagram, found: dict[str, Any], title: str, spec: Spe
     return figure
 
 
-def _draw_arc(axes: Axes, arc: Arc, values: list[float]) -> None:
+def _draw_leg(axes: Axes, leg: Leg, values: list[float]) -> None:
     """Fixed points are black, and the cycles of each period have a colour."""
-    stability, colour, width = arc.verdict.stability, "black", 1.0
-    if arc.period > 1:
-        colour = _CYCLE_COLOURS[(arc.period.bit_length() - 2) % len(_CYCLE_COLOURS)]
+    stability, colour, width = leg.verdict.stability, "black", 1.0
+    if leg.period > 1:
+        colour = _CYCLE_COLOURS[(leg.period.bit_length() - 2) % len(_CYCLE_COLOURS)]
         width = 0.5 if stability is Stability.UNSTABLE else 1.0
-    axes.plot(values, arc.rhos, color=colour, ls=_DASHES[stability], lw=width)
+    axes.plot(values, leg.rhos, color=colour, ls=_DASHES[stability], lw=width)
 
 
 def _mark_bifurcations(axes: Axes, diagram: Diagram) -> list[Line2D]:

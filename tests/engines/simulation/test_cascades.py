@@ -61,7 +61,7 @@ def compare(run, monkeypatch):
             patch.setattr(engine._Runs, "_spread", lambda *given: followed.append(spread(*given)))
             result = run(**CASCADE | spec)
         with monkeypatch.context() as patch:
-            patch.setattr(workload, "is_cascade", lambda _: False)
+            patch.setattr(workload, "can_trace", lambda _: False)
             assert_same_data(result.path, run(**CASCADE | spec).path)
         assert followed
         return result
@@ -136,7 +136,7 @@ def test_a_slower_cell_ends_where_the_cascade_does(run):
     ],
 )
 def test_what_is_no_cascade(response):
-    assert not stepper.is_cascade(system(**CASCADE | {"network": {"kavg": 3}, "response": response}))
+    assert not stepper.can_trace(system(**CASCADE | {"network": {"kavg": 3}, "response": response}))
 
 
 @pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.key)
@@ -148,7 +148,7 @@ def test_a_feature_is_either_listed_and_honoured_or_keeps_a_system_out(compare, 
     if feature in stepper.FEATURES:
         compare(**spec, replicates=5)
     else:
-        assert not stepper.is_cascade(system(**CASCADE | spec))
+        assert not stepper.can_trace(system(**CASCADE | spec))
 
 
 def test_a_formula_that_leaves_its_range_is_refused(run):

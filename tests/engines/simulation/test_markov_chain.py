@@ -16,7 +16,7 @@ from tests.support import P_VALUE, SIGMAS, steps
 POINTS = [[0, 0.25], [0.3, 0.9], [0.6, 0.2], [0.8, 0.7], [1, 0.1]]
 ON, OFF = [0, 1, 2 / 3, 0.25, 0, 0], [0.5, 1, 1, 1, 0.5, 0]
 INPUTS = [[1, 2], [0, 3, 5], [1, 4, 0], [2, 5], [0, 1, 2, 3], [4]]
-ARROWS = [(source, target) for target, sources in enumerate(INPUTS) for source in sources]
+ARCS = [(source, target) for target, sources in enumerate(INPUTS) for source in sources]
 ALPHAS = [0.03, 0.6, 1.0, None]
 
 
@@ -73,7 +73,7 @@ def fit(path, matrix):
 def graph():
     network = nx.DiGraph()
     network.add_nodes_from(range(6))
-    network.add_edges_from(ARROWS)
+    network.add_edges_from(ARCS)
     return network
 
 
@@ -81,7 +81,7 @@ def graph():
 @pytest.mark.parametrize(("alpha", "beside"), [(0.03, ()), (0.6, ()), (0.6, (0.1, 0.2, 0.9)), (None, ())])
 def test_fixed_networks(simulate, design, rule, alpha, beside):
     path, _, chance = simulate(design, rule, alpha, graph(), 6, beside=beside)
-    phi = np.array([twins.seen_share(np.array(ARROWS), state) for state in twins.all_states(6)])
+    phi = np.array([twins.seen_share(np.array(ARCS), state) for state in twins.all_states(6)])
     chances = np.column_stack([chance(node, phi[:, node]) for node in range(6)])
     assert fit(path, twins.transition_matrix(chances, alpha)) > P_VALUE
     assert fit(path, twins.transition_matrix(chances, 0.7 * alpha if alpha else 0.63)) < P_VALUE
@@ -93,9 +93,9 @@ def test_fixed_networks(simulate, design, rule, alpha, beside):
 def test_mixing(simulate, design, rule, alpha, correlations):
     network = {"kind": "graph", "graph": graph(), "correlations": correlations}
     path, result, chance = simulate(design, rule, alpha, network, 6)
-    states, (source, target) = twins.all_states(6), np.transpose(ARROWS)
+    states, (source, target) = twins.all_states(6), np.transpose(ARCS)
     inputs, weights = np.bincount(target), np.bincount(source)
-    np.testing.assert_array_equal(result["rho"][0, 0], states[path] @ weights / len(ARROWS))
+    np.testing.assert_array_equal(result["rho"][0, 0], states[path] @ weights / len(ARCS))
 
     kind = 10 * inputs + weights if correlations else np.zeros(6)
     chances = np.zeros(states.shape)
@@ -130,7 +130,7 @@ def block_graphs():
     pairs = np.array(list(itertools.combinations(range(4), 2)))
     p = np.array([0.9, 0.15, 0.15, 0.15, 0.15, 0.5])
     for present in twins.all_states(6) == 1:
-        yield twins.arrows(pairs[present], []), np.where(present, p, 1 - p).prod()
+        yield twins.arcs(pairs[present], []), np.where(present, p, 1 - p).prod()
 
 
 BLOCKS = {"nodes": 4, "kind": "blocks", "shares": [0.5, 0.5], "degrees": [[0.9, 0.3], [0.3, 0.5]]}
@@ -144,7 +144,7 @@ def poisson_graphs(nodes, kavg, directed):
     for present in twins.all_states(len(pairs)):
         edges = list(itertools.compress(pairs, present))
         yield (
-            twins.arrows([] if directed else edges, edges if directed else []),
+            twins.arcs([] if directed else edges, edges if directed else []),
             np.where(present, p, 1 - p).prod(),
         )
 
@@ -154,12 +154,12 @@ def stub_matchings():
     for degrees in ([2, 2, 2], [2, 1, 1], [1, 2, 1], [1, 1, 2]):
         rows = list(itertools.permutations(np.repeat(range(3), degrees)))
         for row, count in collections.Counter(rows).items():
-            yield twins.arrows(row, []), count / len(rows) / 4
+            yield twins.arcs(row, []), count / len(rows) / 4
 
 
 def rings(nodes):
     for order in (orders := list(itertools.permutations(range(nodes)))):
-        yield twins.arrows(np.column_stack([order, np.roll(order, 1)]), []), 1 / len(orders)
+        yield twins.arcs(np.column_stack([order, np.roll(order, 1)]), []), 1 / len(orders)
 
 
 @pytest.mark.parametrize(("design", "rule"), [("P-R", "table"), ("D-R", "thresholds")])

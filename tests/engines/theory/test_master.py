@@ -11,7 +11,7 @@ EVERYTHING = {"trajectory": True, "states": True, "realization": True}
 
 def edges_of(result):
     edges, directed = (result[f"realization/replicate=0/{name}"] for name in ("edges", "directed"))
-    return twins.arrows(edges[directed == 0], edges[directed == 1])
+    return twins.arcs(edges[directed == 0], edges[directed == 1])
 
 
 @pytest.mark.parametrize("network", [{"kavg": 20}, ASYMMETRIC, {"kind": "regular", "kavg": 9}])

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines.simulation.neighbours import Activity, Edges, WeightedEdges
-from influence_cli.engines.simulation.wiring import in_whole_blocks, weighted_in_order, wire_in_order
+from influence_cli.engines.simulation.wiring import padded_to_multiple, weighted_in_order, wire_in_order
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.jit import method
 
-BLOCK = 4  # each node's list of readers is padded to a multiple of this
+READERS_AT_ONCE = 4  # each node's list of readers is padded to a multiple of this
 
 
 class CountedEdges(NamedTuple):
@@ -60,10 +60,10 @@ def cascade_edges(realization: Realization) -> CountedEdges | SummedEdges:
     nodes = np.arange(network.nodes)
     if not weighting:
         backwards = replace(network, directed=network.directed[:, ::-1])
-        readers, _ = in_whole_blocks(wire_in_order(backwards, nodes), BLOCK)
+        readers, _ = padded_to_multiple(wire_in_order(backwards, nodes), READERS_AT_ONCE)
         return CountedEdges(readers, network.inputs)
-    readers, slots = in_whole_blocks(Edges(*network.readers), BLOCK)
-    by_source = np.argsort(network.arrows()[0], kind="stable")
+    readers, slots = padded_to_multiple(Edges(*network.readers), READERS_AT_ONCE)
+    by_source = np.argsort(network.arcs()[0], kind="stable")
     carried = np.zeros(len(readers.sources))
     carried[slots] = (weighting.carried.coarse + weighting.carried.fine)[by_source]
     return SummedEdges(readers, weighting.inputs, carried, weighted_in_order(network, weighting, nodes))

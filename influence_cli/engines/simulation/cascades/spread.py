@@ -12,7 +12,7 @@ from numpy import uint64
 
 from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, TOTAL_AUDIENCE
 from influence_cli.engines.simulation.cascades.bounds import PREFIX_BITS, Bounds
-from influence_cli.engines.simulation.cascades.edges import BLOCK, CountedEdges, SummedEdges
+from influence_cli.engines.simulation.cascades.edges import READERS_AT_ONCE, CountedEdges, SummedEdges
 from influence_cli.engines.simulation.neighbours import Activity
 from influence_cli.engines.simulation.observe.cycle_ids import signature_of
 from influence_cli.model import Program, RuleTable
@@ -54,7 +54,7 @@ class Workspace(NamedTuple):
         return cls(
             Activity.of(np.zeros(nodes, np.uint8), audience),
             allowed=np.zeros(nodes),
-            left=np.append(np.zeros(nodes), np.full(BLOCK, -1.0)),  # the padding is never looked at
+            left=np.append(np.zeros(nodes), np.full(READERS_AT_ONCE, -1.0)),  # the padding is never looked at
             turned_on=np.empty(nodes + 1, np.uint32),  # each list is written one beyond its end
             looked_at=np.empty(edges + 1, np.uint32),
             turns_on=np.empty(nodes, np.uint8),
@@ -142,13 +142,13 @@ def _tell_readers(
     edge, stop = uint64(edges.readers.starts[node]), uint64(edges.readers.starts[node + uint64(1)])
     work[EDGES] += np.int64(stop - edge)
     while edge < stop:
-        for offset in range(BLOCK):
+        for offset in range(READERS_AT_ONCE):
             reader = edges.readers.sources[edge + uint64(offset)]
             before = space.left[reader]
             after = space.left[reader] = before - edges.carried_by(edge + uint64(offset))
             space.looked_at[looks] = reader
             looks += uint64((before >= 0) & (after < 0))  # a branch would be slower
-        edge += uint64(BLOCK)
+        edge += uint64(READERS_AT_ONCE)
     return looks
 
 

@@ -24,8 +24,11 @@ FEATURES = frozenset({features.WEIGHTS})
 _ROWS_AT_ONCE = 2**15
 
 
-def is_cascade(system: System) -> bool:
-    """At α = 1, do nodes only ever turn on, as their levels say, and only when some input is active?"""
+def can_trace(system: System) -> bool:
+    """Can its runs at α = 1 be traced from their seeds?
+
+    They can if nodes only ever turn on, as their levels say, and only when some input is active.
+    """
     if not (system.is_fixed and system.rule.has_counted_traits and system.features <= FEATURES):
         return False
     shared = system.rule, system.ensemble

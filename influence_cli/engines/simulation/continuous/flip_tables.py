@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from influence_cli.engines.simulation.continuous.flips import (
-    BLOCK,
     HALF_RANGE,
+    READERS_AT_ONCE,
     AllInputs,
     EqualInputs,
     Flips,
@@ -16,7 +16,13 @@ from influence_cli.engines.simulation.continuous.flips import (
 )
 from influence_cli.engines.simulation.neighbours import Edges, WeightedEdges
 from influence_cli.engines.simulation.reference.fastest_rates import fastest_rates
-from influence_cli.engines.simulation.wiring import Wiring, fixed_rules, in_whole_blocks, wire, wire_in_order
+from influence_cli.engines.simulation.wiring import (
+    Wiring,
+    fixed_rules,
+    padded_to_multiple,
+    wire,
+    wire_in_order,
+)
 from influence_cli.errors import InputError
 from influence_cli.model import Realization, Rule
 from influence_cli.numerics.arrays import Array, Floats
@@ -62,7 +68,7 @@ def _by_counts(realization: Realization) -> tuple[OneInput | KeptCounts, Floats]
         sources = wiring.edges.sources
         inputs = EqualInputs(np.append(sources, sources.dtype.type(0)))  # with a spare edge
         return _one_input(wiring, inputs, chances[ends].reshape(-1, 4)[row_of]), visit_rates[row_of]
-    places = np.pad(2 * none_active[row_of], (0, BLOCK))  # with the spare positions of `_readers`
+    places = np.pad(2 * none_active[row_of], (0, READERS_AT_ONCE))  # with the spare positions of `_readers`
     places = places.astype(_index_type(chances.size))
     return KeptCounts(places, realization.of_network(_readers), cutoff(chances.ravel())), visit_rates[row_of]
 
@@ -118,8 +124,8 @@ def _index_type(count: int) -> np.dtype[np.generic]:
 
 
 def _readers(realization: Realization) -> Edges:
-    """For each position, those that read it. Spare positions beyond the last fill each list's last block."""
+    """For each position, those that read it. Spare positions beyond the last pad each list."""
     network = realization.network
     backwards = replace(network, directed=network.directed[:, ::-1])
     exact = wire_in_order(backwards, realization.of_network(wire).order)
-    return in_whole_blocks(exact, BLOCK)[0]
+    return padded_to_multiple(exact, READERS_AT_ONCE)[0]

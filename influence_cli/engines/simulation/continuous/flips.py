@@ -24,7 +24,7 @@ from influence_cli.numerics.jit import kernel, method
 from influence_cli.numerics.streams import DRAW_RANGE
 
 AHEAD = 256  # visits that are picked before any is made, so that their loads overlap
-BLOCK = 4  # readers that are told of a flip in one go
+READERS_AT_ONCE = 4  # readers that are told of a flip in one go
 HALF_RANGE = 2**32  # of half a random word
 
 _HALF, _LOWER_HALF = uint64(32), uint64(HALF_RANGE - 1)
@@ -96,7 +96,7 @@ class KeptCounts(NamedTuple):
     """Each node keeps its j, so only a flip touches the neighbours."""
 
     places: Array  # each position's place in `cutoffs`: 2 j + its own state, past the start of its degree
-    readers: Edges  # the lists are whole blocks long, which makes their ends easier to predict
+    readers: Edges  # padded to a multiple of `READERS_AT_ONCE`, which makes the lists' ends easier to predict
     cutoffs: Array
 
     def for_runs(self, realizations: list[Realization], states: Array) -> "KeptCounts":
@@ -119,9 +119,9 @@ class KeptCounts(NamedTuple):
                 flips += 1
                 edge = uint64(starts[node])
                 while edge < uint64(starts[node + 1]):
-                    for offset in range(BLOCK):
+                    for offset in range(READERS_AT_ONCE):
                         places[readers[edge + uint64(offset)]] += 2 * change
-                    edge += uint64(BLOCK)
+                    edge += uint64(READERS_AT_ONCE)
         return flips
 
 

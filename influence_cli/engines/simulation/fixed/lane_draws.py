@@ -62,7 +62,7 @@ class Draws(NamedTuple):
     are_shared: bool  # do all the lanes belong to one run?
     keys: Array  # by lane
     shared: Array  # (purpose, position)
-    stair_of: Array  # the stair of each shared draw, among the cutoffs of α or of `SharedWindows`
+    stair_of: Array  # the stair of each shared draw, among the cutoffs of α or of `SharedOnRanges`
     for_updates: bool  # are draws needed to choose who updates? Not if every α is 1
     for_levels: bool  # are draws needed as levels?
     cutoffs: Array  # of α, by lane
@@ -101,7 +101,7 @@ class Draws(NamedTuple):
 
     @method
     def draw_by_lane(self, node: int, step: int, scratch: Scratch) -> None:
-        """Make each lane's own draws, for the block of four positions that holds this one."""
+        """Make each lane's own draws, for the four positions among which this one lies."""
         if self.for_updates:
             fill_draws_of_keys(scratch.draws[UPDATE], node // 4, self.keys, step, UPDATE)
         if self.for_levels:

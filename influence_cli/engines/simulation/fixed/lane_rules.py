@@ -2,9 +2,9 @@
 
     class           serves lanes                                      work for a node
     SharedWindows   with one rule and one realization                 two comparisons
-    OwnWindows      whose nodes keep windows of their own             two comparisons, and reading the bounds
-    Choices         with any rules, if they share their levels        a look-up for each j
-    Tables          of any kind, such as replicates of a P design     a look-up for each lane
+    OwnWindows      whose nodes keep on-ranges of their own             two comparisons, and reading the
+    bounds Choices         with any rules, if they share their levels        a look-up for each j Tables
+    of any kind, such as replicates of a P design     a look-up for each lane
 
 Each has `prepare` for a band of nodes, and `respond` for one node, whose counts are in `scratch.planes`.
 The last two classes are in `lane_tables.py`.
@@ -19,7 +19,7 @@ from numpy import uint64
 
 from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
 from influence_cli.engines.simulation.fixed.lane_tables import Choices, Tables
-from influence_cli.engines.simulation.fixed.windows import Peaked
+from influence_cli.engines.simulation.fixed.on_ranges import Peaked
 from influence_cli.engines.simulation.wiring import Wiring
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints
@@ -33,27 +33,28 @@ from influence_cli.numerics.words import as_bytes, load, new_words, repeated
 _DIGITS = -np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").astype(np.int32)
 
 
-class SharedWindows(NamedTuple):
-    """All the lanes have the same windows.
+class SharedOnRanges(NamedTuple):
+    """All the lanes have the same on-ranges.
 
-    windows[own, :, i] is the window of position i. If it `draws_levels`, it is that of a level on stair i.
+    on_ranges[own, :, i] is the on-range of position i. If it `draws_levels`, it is that of a level on stair
+    i.
     """
 
-    windows: Array
+    on_ranges: Array
     draws_levels: bool
     stairs: Staircase
     row_of: Ints  # each degree's row of stairs
 
     @classmethod
-    def of(cls, peaked: Peaked, realization: Realization, wiring: Wiring) -> "SharedWindows":
+    def of(cls, peaked: Peaked, realization: Realization, wiring: Wiring) -> "SharedOnRanges":
         """Prepare for lanes that all have this realization, and in a P design the same draws."""
         row_of = np.cumsum(np.bincount(wiring.degrees)) - 1
         draws_levels = not (realization.traits or peaked.is_sharp)
         if draws_levels:
-            stairs, windows = peaked.level_windows()
+            stairs, on_ranges = peaked.level_on_ranges()
         else:
-            stairs, windows = Staircase.of([], 0), peaked.node_windows(wiring, realization.traits)
-        return cls(windows, draws_levels, stairs, row_of)
+            stairs, on_ranges = Staircase.of([], 0), peaked.node_on_ranges(wiring, realization.traits)
+        return cls(on_ranges, draws_levels, stairs, row_of)
 
     @method
     def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
@@ -67,10 +68,10 @@ class SharedWindows(NamedTuple):
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
         """The lanes in which the node is on after an update."""
         i = uint64(draws.stair_of[LEVEL, uint64(node)]) if self.draws_levels else uint64(node)
-        if_off = _within(scratch.planes, height, self.windows[0, 0, i], self.windows[0, 1, i])
-        if len(self.windows) == 1:
+        if_off = _within(scratch.planes, height, self.on_ranges[0, 0, i], self.on_ranges[0, 1, i])
+        if len(self.on_ranges) == 1:
             return if_off
-        if_on = _within(scratch.planes, height, self.windows[1, 0, i], self.windows[1, 1, i])
+        if_on = _within(scratch.planes, height, self.on_ranges[1, 0, i], self.on_ranges[1, 1, i])
         return select(own, if_on, if_off)
 
 
@@ -89,8 +90,8 @@ def _within(planes: Array, height: int, first: int, stop: int) -> Word:
     return few_enough ^ (few_enough & too_few)
 
 
-class OwnWindows(NamedTuple):
-    """Each lane has windows of its own, so the bounds are bit-sliced as the counts are.
+class OwnOnRanges(NamedTuple):
+    """Each lane has on-ranges of its own, so the bounds are bit-sliced as the counts are.
 
     A position's bounds begin at starts[position]. For each plane, they hold `first` and `stop` for each
     state.
@@ -102,18 +103,18 @@ class OwnWindows(NamedTuple):
     draws_levels: bool = False
 
     @classmethod
-    def of(cls, lanes: Sequence[tuple[Peaked, Realization]], wiring: Wiring) -> "OwnWindows":
-        """Find the windows, eight lanes at a time. Each lane's traits are let go after that."""
+    def of(cls, lanes: Sequence[tuple[Peaked, Realization]], wiring: Wiring) -> "OwnOnRanges":
+        """Find the on-ranges, eight lanes at a time. Each lane's traits are let go after that."""
         states = max(len(peaked.peaks) for peaked, _ in lanes)
         _, heights = np.frexp(wiring.inputs + 1)  # the bits of k + 1
         starts = np.append(0, np.cumsum(2 * states * heights))
         bounds = new_words(starts[-1], len(lanes))
-        windows = np.empty((8, states, 2, len(wiring.order)), np.int32)
+        on_ranges = np.empty((8, states, 2, len(wiring.order)), np.int32)
         for first in range(0, len(lanes), 8):
-            windows[:] = 0
+            on_ranges[:] = 0
             for bit, (peaked, realization) in enumerate(lanes[first : first + 8]):
-                windows[bit] = peaked.node_windows(wiring, realization.afresh().traits)
-            _slice_bounds(windows.reshape(8, 2 * states, -1), starts, as_bytes(bounds)[:, first // 8])
+                on_ranges[bit] = peaked.node_on_ranges(wiring, realization.afresh().traits)
+            _slice_bounds(on_ranges.reshape(8, 2 * states, -1), starts, as_bytes(bounds)[:, first // 8])
         return cls(bounds, starts, states)
 
     @method
@@ -137,16 +138,16 @@ class OwnWindows(NamedTuple):
 
 
 @kernel
-def _slice_bounds(windows: Array, starts: Ints, byte: Array) -> None:
-    """From windows[lane, kind of bound, position] for 8 lanes, set their byte of every plane."""
-    kinds = windows.shape[1]
+def _slice_bounds(on_ranges: Array, starts: Ints, byte: Array) -> None:
+    """From on_ranges[lane, kind of bound, position] for 8 lanes, set their byte of every plane."""
+    kinds = on_ranges.shape[1]
     for kind in range(kinds):
-        for node in range(windows.shape[2]):
+        for node in range(on_ranges.shape[2]):
             at, lowest = starts[node] + kind, 0
             while at < starts[node + 1]:
                 eight = uint64(0)
                 for lane in range(8):
-                    eight |= uint64((windows[lane, kind, node] >> lowest) & 255) << uint64(8 * lane)
+                    eight |= uint64((on_ranges[lane, kind, node] >> lowest) & 255) << uint64(8 * lane)
                 for bit in range(8):
                     if at >= starts[node + 1]:
                         break
@@ -155,7 +156,7 @@ def _slice_bounds(windows: Array, starts: Ints, byte: Array) -> None:
                 lowest += 8
 
 
-LaneRules = SharedWindows | OwnWindows | Choices | Tables
+LaneRules = SharedOnRanges | OwnOnRanges | Choices | Tables
 
 
 def lane_rules(realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool) -> LaneRules:
@@ -175,22 +176,22 @@ def _choose(realizations: Sequence[Realization], wiring: Wiring, is_one_run: boo
     first = realizations[0]
     keeps_traits = first.system.rule.keeps_traits
     has_one_rule = len({realization.system.rule for realization in realizations}) == 1
-    # A level that is drawn anew gives a window only if all the lanes have one rule and one draw.
-    levels_give_windows = keeps_traits or (has_one_rule and is_one_run)
+    # A level that is drawn anew gives an on-range only if all the lanes have one rule and one draw.
+    levels_give_on_ranges = keeps_traits or (has_one_rule and is_one_run)
 
     lanes = []
     for realization in realizations:
         peaked = peaked_of(realization.system.rule)
-        if not (peaked and (levels_give_windows or peaked.is_sharp)):
-            return _without_windows(realizations, wiring, is_one_run)
+        if not (peaked and (levels_give_on_ranges or peaked.is_sharp)):
+            return _without_on_ranges(realizations, wiring, is_one_run)
         lanes.append((peaked, realization))
     traits_differ = keeps_traits and any(each.index != first.index for each in realizations)
     if has_one_rule and not traits_differ:
-        return SharedWindows.of(*lanes[0], wiring)
-    return OwnWindows.of(lanes, wiring)
+        return SharedOnRanges.of(*lanes[0], wiring)
+    return OwnOnRanges.of(lanes, wiring)
 
 
-def _without_windows(
+def _without_on_ranges(
     realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool
 ) -> Choices | Tables:
     tables = Tables.of(realizations, wiring)

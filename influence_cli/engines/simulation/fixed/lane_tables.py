@@ -1,4 +1,4 @@
-"""The two ways of `lane_rules.py` for lanes without windows: a level is compared with each lane's chance."""
+"""The ways of `lane_rules.py` for lanes without on-ranges: a level is compared with each lane's chance."""
 
 from collections.abc import Sequence
 from itertools import pairwise

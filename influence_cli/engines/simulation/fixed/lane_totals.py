@@ -18,11 +18,11 @@ _HASH_BITS = 64
 
 
 class Totals(NamedTuple):
-    """Some positions in groups of equal audience, and the room in which one thread adds them up."""
+    """Some positions in tiers of equal audience, and the room in which one thread adds them up."""
 
     members: Listed
-    starts: Ints  # each group's first entry of `members`, and then their number
-    audience: Ints  # of one member of each group
+    starts: Ints  # each tier's first entry of `members`, and then their number
+    audience: Ints  # of one member of each tier
     active: Array  # the planes of the number of active nodes
     active_audience: Array  # the planes of their audience
     register: Array  # for the hash
@@ -49,13 +49,13 @@ def count_active(totals: Totals, state: Array, scratch: Scratch, counts: Ints) -
     active, active_audience, planes = totals.active, totals.active_audience, scratch.planes
     _clear(active)
     _clear(active_audience)
-    for group in range(len(totals.audience)):
-        start = totals.starts[group]
-        size = totals.starts[group + 1] - start
+    for tier in range(len(totals.audience)):
+        start = totals.starts[tier]
+        size = totals.starts[tier + 1] - start
         height = bitslice.bit_length(size)
         bitslice.count(state, totals.members, start, size, planes, height)
         bitslice.add_multiple(active, planes, height, 1)
-        bitslice.add_multiple(active_audience, planes, height, totals.audience[group])
+        bitslice.add_multiple(active_audience, planes, height, totals.audience[tier])
     report(active, scratch, counts[:, ACTIVE])
     report(active_audience, scratch, counts[:, ACTIVE_AUDIENCE])
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
-from influence_cli.engines.simulation.fixed.lane_rules import LaneRules, SharedWindows
+from influence_cli.engines.simulation.fixed.lane_rules import LaneRules, SharedOnRanges
 from influence_cli.engines.simulation.wiring import Wiring, wire
 from influence_cli.model import Realization
 from influence_cli.numerics import bitslice
@@ -40,7 +40,7 @@ class NodeByNode(NamedTuple):
         for band in range(len(bands) - 1):
             first, last = bands[band], bands[band + 1]
             edge, k = starts[first], starts[first + 1] - starts[first]
-            height = bitslice.bit_length(k + 1)  # a window's stop can be k + 1
+            height = bitslice.bit_length(k + 1)  # an on-range's stop can be k + 1
             rules.prepare(first, last, k, draws)
             for node in range(first, last):
                 if not draws.are_shared and ((node & 3) == 0 or node == bands[0]):
@@ -57,7 +57,7 @@ class NodeByNode(NamedTuple):
 
 
 class BundleByBundle(NamedTuple):
-    """Where narrow lanes share their windows and their draws, one vector holds the words of several nodes.
+    """Where narrow lanes share their on-ranges and their draws, one vector holds the words of several nodes.
 
     Neighbouring positions have nearly equal degrees. A node with fewer inputs than others of its bundle makes
     up for them by reading position N, which is never active. This layout is known as sliced ELLPACK (Monakov,
@@ -67,39 +67,39 @@ class BundleByBundle(NamedTuple):
     size: int  # the nodes of a bundle
     inputs: Bundled
     starts: Ints  # each bundle's first entry of `inputs`
-    rule: SharedWindows
-    windows: Array  # (own, first or stop, position), at this step. Those from position N on are empty
+    rule: SharedOnRanges
+    on_ranges: Array  # (own, first or stop, position), at this step. Those from position N on are empty
     permanent: bool
 
     @classmethod
-    def of(cls, rule: SharedWindows, realization: Realization, lanes: int, words: int) -> "BundleByBundle":
+    def of(cls, rule: SharedOnRanges, realization: Realization, lanes: int, words: int) -> "BundleByBundle":
         """Prepare for so many lanes, whose state is padded to so many words."""
         size, wiring = bundle_size(lanes), realization.of_network(wire)
         inputs, starts = realization.kept_with_network("bundles", size, partial(_bundled, wiring, size))
-        windows = np.zeros((len(rule.windows), 2, words), np.int32)
+        on_ranges = np.zeros((len(rule.on_ranges), 2, words), np.int32)
         if not rule.draws_levels:
-            windows[..., : len(wiring.order)] = rule.windows
-        return cls(size, inputs, starts, rule, windows, realization.system.rule.keys.permanent)
+            on_ranges[..., : len(wiring.order)] = rule.on_ranges
+        return cls(size, inputs, starts, rule, on_ranges, realization.system.rule.keys.permanent)
 
     @method
     def update_part(
         self, wiring: Wiring, bands: Ints, draws: Draws, scratch: Scratch, step: int, old: Array, new: Array
     ) -> Word:
-        """Count the active inputs of each bundle, and compare them with its windows."""
+        """Count the active inputs of each bundle, and compare them with its on-ranges."""
         if self.rule.draws_levels:
-            _find_windows(self.rule, wiring, bands, draws.shared[LEVEL], self.windows)
-        seen, windows = scratch.bundle_planes, self.windows
+            _find_on_ranges(self.rule, wiring, bands, draws.shared[LEVEL], self.on_ranges)
+        seen, on_ranges = scratch.bundle_planes, self.on_ranges
         changed = repeated(seen, 0)
         stays_on = repeated(seen, -1 if self.permanent else 0)
         for bundle in range(uint64(bands[0] // self.size), uint64(-(-bands[-1] // self.size))):
             start = self.starts[bundle]
             k = self.starts[uint64(bundle) + uint64(1)] - start
-            height = bitslice.bit_length(k + 1)  # a window's stop can be k + 1
+            height = bitslice.bit_length(k + 1)  # an on-range's stop can be k + 1
             bitslice.count(old, self.inputs, start, k, seen, height)
             own = load_bundle(old, bundle)
-            on = _within(seen, height, windows[0], bundle, old)
-            if len(windows) == 2:
-                on = select(own, _within(seen, height, windows[1], bundle, old), on)
+            on = _within(seen, height, on_ranges[0], bundle, old)
+            if len(on_ranges) == 2:
+                on = select(own, _within(seen, height, on_ranges[1], bundle, old), on)
             flips = own ^ (on | (own & stays_on))
             if draws.for_updates:
                 flips = flips & gather(draws.stair_of[UPDATE], bundle, draws.updating)
@@ -115,7 +115,7 @@ def lane_update(
     rules: LaneRules, draws: Draws, realization: Realization, lanes: int, words: Array
 ) -> LaneUpdate:
     """The faster way that serves so many lanes, whose state is in these words."""
-    if isinstance(rules, SharedWindows) and draws.are_shared and bundle_size(lanes) > 1:
+    if isinstance(rules, SharedOnRanges) and draws.are_shared and bundle_size(lanes) > 1:
         return BundleByBundle.of(rules, realization, lanes, len(words))
     inputs = Listed(places_of(realization.of_network(wire).edges.sources, words))
     return NodeByNode(inputs, rules, realization.system.rule.keys.permanent)
@@ -140,22 +140,24 @@ def _interleave(edge_starts: Ints, sources: Array, bundle_starts: Ints, indices:
 
 
 @inline
-def _find_windows(rule: SharedWindows, wiring: Wiring, bands: Ints, levels: Array, windows: Array) -> None:
-    """Set the windows of these bands to those that their levels give."""
-    of_stair = rule.windows
+def _find_on_ranges(
+    rule: SharedOnRanges, wiring: Wiring, bands: Ints, levels: Array, on_ranges: Array
+) -> None:
+    """Set the on-ranges of these bands to those that their levels give."""
+    of_stair = rule.on_ranges
     for band in range(len(bands) - 1):
         row = rule.row_of[wiring.inputs[bands[band]]]
         for node in range(uint64(bands[band]), uint64(bands[band + 1])):
             stair = rule.stairs.stair(row, levels[node])
-            windows[0, 0, node], windows[0, 1, node] = of_stair[0, 0, stair], of_stair[0, 1, stair]
-            if len(windows) == 2:
-                windows[1, 0, node], windows[1, 1, node] = of_stair[1, 0, stair], of_stair[1, 1, stair]
+            on_ranges[0, 0, node], on_ranges[0, 1, node] = of_stair[0, 0, stair], of_stair[0, 1, stair]
+            if len(on_ranges) == 2:
+                on_ranges[1, 0, node], on_ranges[1, 1, node] = of_stair[1, 0, stair], of_stair[1, 1, stair]
 
 
 @inline
-def _within(planes: Array, height: int, windows: Array, bundle: int, like: Array) -> Word:
-    """The lanes of a bundle whose count lies in first ≤ j < stop. Those are the two rows of `windows`."""
-    first, stop = spread(windows[0], bundle, like), spread(windows[1], bundle, like)
+def _within(planes: Array, height: int, on_ranges: Array, bundle: int, like: Array) -> Word:
+    """The lanes of a bundle whose count lies in first ≤ j < stop. Those are the two rows of `on_ranges`."""
+    first, stop = spread(on_ranges[0], bundle, like), spread(on_ranges[1], bundle, like)
     too_few = few_enough = repeated(planes, 0)
     for plane in range(height):
         digit = load(planes, plane)

@@ -79,7 +79,7 @@ class ManyLanesStepper(PassStepper):
             look_up_ns = 2 * _LOOK_UP_NS if variety.runs > 1 else _LOOK_UP_NS
             return Cost(setup, step + look_up_ns * bits, tables)
         planes = np.log2(4 + 2 * system.ensemble.mean_degree)
-        bound_bytes = 2 * rule.distinct_states * planes * bits / 8  # a window has two bounds
+        bound_bytes = 2 * rule.distinct_states * planes * bits / 8  # an on-range has two bounds
         return Cost(setup, step + bound_bytes / _BOUND_BYTES_PER_NS, bound_bytes + tables)
 
     def _new_state(self, nodes: int) -> Array:

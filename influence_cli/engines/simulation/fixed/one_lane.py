@@ -6,8 +6,8 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, Cost, Linear, cache_slowdown
+from influence_cli.engines.simulation.fixed.on_ranges import Peaked
 from influence_cli.engines.simulation.fixed.passes import Hashing, PassStepper
-from influence_cli.engines.simulation.fixed.windows import Peaked
 from influence_cli.engines.simulation.wiring import LONGEST_BAND, Wiring, fixed_rules, wire, wiring_cost
 from influence_cli.model import NodeRules, Realization, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -25,7 +25,7 @@ class Update(NamedTuple):
     """How the positions update. Position i does so when draws[UPDATE, i] is below the cutoff."""
 
     rules: NodeRules
-    windows: Array  # of a D design that ignores the node's own state, or else empty
+    on_ranges: Array  # of a D design that ignores the node's own state, or else empty
     draws: Array
     cutoff: np.uint32
     synchronous: bool  # is α = 1?
@@ -53,23 +53,25 @@ class OneLaneStepper(PassStepper):
         return buffers
 
     def _prepare(self) -> None:
-        rules, windows = self.realization.derived(fixed_rules), self.realization.derived(_windows)
+        rules, on_ranges = self.realization.derived(fixed_rules), self.realization.derived(_on_ranges)
         draws = np.zeros(self._buffers.shape, np.uint32)
         alpha = self.alphas[0]
-        self._update = Update(rules, windows, draws, np.uint32(cutoff(alpha)), alpha == 1, self.key(self.run))
+        self._update = Update(
+            rules, on_ranges, draws, np.uint32(cutoff(alpha)), alpha == 1, self.key(self.run)
+        )
 
     def _pass(self, part: int, step: int, counts: Ints, hashing: Hashing) -> int:
         _advance(self._wiring, self._parts[part], self._update, self._buffers, step, counts, hashing)
         return int(counts.shape[1])
 
 
-def _windows(realization: Realization) -> Array:
-    """`Update.windows`: the rows `first` and `stop`, with a column for each position or with none."""
+def _on_ranges(realization: Realization) -> Array:
+    """`Update.on_ranges`: the rows `first` and `stop`, with a column for each position or with none."""
     rule, wiring = realization.system.rule, realization.of_network(wire)
     peaked = Peaked.of(rule, wiring) if rule.keeps_traits and not rule.reads_own_state else None
     if not peaked:
         return np.empty((2, 0), np.int32)
-    return np.asarray(peaked.node_windows(wiring, realization.traits)[0])
+    return np.asarray(peaked.node_on_ranges(wiring, realization.traits)[0])
 
 
 @kernel
@@ -142,12 +144,12 @@ def _count_inputs(
 @inline
 def _respond(update: Update, k: int, seen: Ints, old: Array, new: Array, first: uint64, last: uint64) -> None:
     """Set the new states of one band, from the j in `seen`."""
-    windows, rules = update.windows, update.rules
+    on_ranges, rules = update.on_ranges, update.rules
     table: RuleTable = rules.scores  # type: ignore[assignment]  # only weights need a program
-    if windows.shape[1]:
+    if on_ranges.shape[1]:
         for node in range(first, last):
             j = seen[uint64(node) - first]
-            new[node] = (windows[0, node] <= j) & (j < windows[1, node])
+            new[node] = (on_ranges[0, node] <= j) & (j < on_ranges[1, node])
     elif rules.keeps_traits or table.offsets[0, k] != table.offsets[1, k]:
         for node in range(first, last):
             level = update.draws[LEVEL, node] / DRAW_RANGE

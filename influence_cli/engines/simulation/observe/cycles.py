@@ -19,9 +19,10 @@ from influence_cli.numerics.jit import inline, kernel
 FEATURES = frozenset({features.WEIGHTS})
 
 NOT_REACHED = -1  # as the result file writes it
-SNAPSHOTS = 16  # recent states that are kept, so that confirming a cycle rarely replays a run from its start
+# So many recent states are kept, so that confirming a cycle rarely replays a run from its start.
+CHECKPOINTS = 16
 
-_NO_SNAPSHOT = -1
+_NO_CHECKPOINT = -1
 _SHORTEST_ROUND = 128  # steps
 _WORK_OF_A_ROUND = 2**20  # steps × nodes
 
@@ -71,8 +72,8 @@ class CycleSearch:
             counts=pace.keep(new_counts(lanes, sampling.steps + 1)),
         )
         self._rounds = pace.keep(np.zeros((), np.int64))
-        self._snapshots = pace.keep(np.zeros((SNAPSHOTS, *stepper.state.shape), stepper.state.dtype))
-        self._snapshot_clocks = pace.keep(np.full((SNAPSHOTS, lanes), _NO_SNAPSHOT, np.int64))
+        self._checkpoints = pace.keep(np.zeros((CHECKPOINTS, *stepper.state.shape), stepper.state.dtype))
+        self._checkpoint_clocks = pace.keep(np.full((CHECKPOINTS, lanes), _NO_CHECKPOINT, np.int64))
 
     def search(self, start: StartOf, deliver: Deliver) -> None:
         """Follow every run, in rounds of some steps. Each is delivered when it ends."""
@@ -87,7 +88,7 @@ class CycleSearch:
         most_steps = (2 * runs - 1) * (self._horizon + 1)
         for steps in self._pace.strides(most_steps, min(longest_round, self._horizon + 1), until=is_finished):
             self._fill_idle_lanes(start)
-            self._take_snapshot()
+            self._take_checkpoint()
             counts, hashes = new_counts(lanes, len(steps)), np.zeros((lanes, len(steps)), np.uint64)
             stepper.advance_hashing(steps, counts, hashes, self._salt)
             busy = np.flatnonzero(self._is_busy)
@@ -110,14 +111,14 @@ class CycleSearch:
             self._stepper.set_lane(lane, start(int(self._runs_started)))
             self._histories.run[lane] = self._runs_started
             self._histories.clock[lane] = 0
-            self._snapshot_clocks[:, lane] = _NO_SNAPSHOT
+            self._checkpoint_clocks[:, lane] = _NO_CHECKPOINT
             self._is_busy[lane] = True
             self._runs_started += 1
 
-    def _take_snapshot(self) -> None:
-        oldest = self._rounds % SNAPSHOTS
-        self._snapshots[oldest] = self._stepper.state
-        self._snapshot_clocks[oldest] = self._histories.clock
+    def _take_checkpoint(self) -> None:
+        oldest = self._rounds % CHECKPOINTS
+        self._checkpoints[oldest] = self._stepper.state
+        self._checkpoint_clocks[oldest] = self._histories.clock
         self._rounds += 1
 
     def _sign_states_of_rest(self, ended: Ints) -> None:
@@ -132,13 +133,13 @@ class CycleSearch:
         run = int(self._histories.run[lane])
         if self.period[run] == NOT_REACHED or self.active_at_rest[run] != NOT_REACHED:
             return
-        clocks = self._snapshot_clocks[:, lane]
-        clocks = np.where(clocks <= self.collapse[run], clocks, _NO_SNAPSHOT)
+        clocks = self._checkpoint_clocks[:, lane]
+        clocks = np.where(clocks <= self.collapse[run], clocks, _NO_CHECKPOINT)
         latest = clocks.argmax()
-        if clocks[latest] == _NO_SNAPSHOT:
+        if clocks[latest] == _NO_CHECKPOINT:
             state, clock = start(run), 0
         else:
-            state, clock = self._stepper.lane(lane, self._snapshots[latest]), clocks[latest]
+            state, clock = self._stepper.lane(lane, self._checkpoints[latest]), clocks[latest]
         self.approach[run] = np.packbits(state)
         self.lead[run] = self.collapse[run] - clock
 

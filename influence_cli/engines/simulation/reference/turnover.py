@@ -18,7 +18,7 @@ import numpy as np
 
 from influence_cli.engines import Pace
 from influence_cli.engines.simulation.neighbours import Edges
-from influence_cli.engines.simulation.wiring import arrow_slots, wire
+from influence_cli.engines.simulation.wiring import arc_slots, wire
 from influence_cli.model import NodeRules, Realization
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import method
@@ -95,14 +95,14 @@ class Turnover:
         self._block_of_end: Ints | None = None  # for each end of each undirected edge; it never changes
         if system.rewire:
             network, wiring = realization.network, realization.of_network(wire)
-            slots, sources = arrow_slots(network, wiring.order)
+            slots, sources = arc_slots(network, wiring.order)
             owner = np.repeat(np.arange(system.nodes), np.diff(wiring.edges.starts))
             both_ways, directed = np.split(slots, [2 * len(network.undirected)])
             undirected = both_ways.reshape(2, -1).T.copy()
             self._loose = LooseEdges(pace.keep(sources), owner, pace.keep(undirected), directed)
             self.edges = Edges(wiring.edges.starts, sources)
             if system.ensemble.has_blocks:
-                # The slot of an arrow belongs to its target, which is the edge's other end.
+                # The slot of an arc belongs to its target, which is the edge's other end.
                 self._block_of_end = system.ensemble.partition().block_of()[network.undirected[:, ::-1]]
 
     def after_step(self, rng: np.random.Generator) -> None:

@@ -34,7 +34,7 @@ def given_network():
 @pytest.fixture
 def both(run, monkeypatch):
     """Run a spec with and without the fast steppers. Return the rules and the sizes that lanes had."""
-    monkeypatch.setattr(workload, "is_cascade", lambda system: False)  # so that lanes get those too
+    monkeypatch.setattr(workload, "can_trace", lambda system: False)  # so that lanes get those too
 
     def compare(**spec):
         met, prepare = [], many_lanes.ManyLanesStepper._prepare
@@ -67,8 +67,8 @@ def test_a_sweep_of_a_rules_parameter(both, design, name, values):
         design=design, network=given_network(), response=RULES[name], sweep={name: swept, "alpha": [0.7, 1]}
     )
     assert sum(count for _, count in met) == 2 * values
-    is_windowed = name == "on" or (design == "D-F" and name != "a")
-    assert {kind for kind, _ in met} == {"OwnWindows" if is_windowed else "Choices"}
+    has_on_ranges = name == "on" or (design == "D-F" and name != "a")
+    assert {kind for kind, _ in met} == {"OwnOnRanges" if has_on_ranges else "Choices"}
 
 
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
@@ -102,7 +102,7 @@ def test_replicates_share_the_tables_of_a_sweep_and_other_values_do_not(both, mo
 
 def test_a_sweep_of_the_start(both):
     sweep = {"fraction": [0.1, 0.2, 0.5, 0.9], "alpha": [0.8, 0.9]}
-    assert both(design="P-F", network=given_network(), sweep=sweep) == [("SharedWindows", 8)]
+    assert both(design="P-F", network=given_network(), sweep=sweep) == [("SharedOnRanges", 8)]
 
 
 def test_points_share_lanes_whatever_the_order_of_the_axes(both):
@@ -113,7 +113,7 @@ def test_points_share_lanes_whatever_the_order_of_the_axes(both):
 
 def test_cells_that_resample_leave_the_lanes_to_the_others(both):
     sweep = {"resample": [0.5, 0], "conformists": [0, 0.2, 0.4, 0.6]}
-    assert both(design="D-F", network={"kavg": 20, "nodes": 60}, sweep=sweep) == [("OwnWindows", 4)]
+    assert both(design="D-F", network={"kavg": 20, "nodes": 60}, sweep=sweep) == [("OwnOnRanges", 4)]
 
 
 def test_lanes_shrink_before_a_run_is_refused(run, monkeypatch):

@@ -29,7 +29,7 @@ def wavy(phi):
 def check(nodes, undirected, directed, kind, alphas, seed, threads=1, spans=(1, 4, 3), stepping=None):
     rng = np.random.default_rng(seed)
     network = Network(nodes, *(np.array(e, np.int32).reshape(-1, 2) for e in (undirected, directed)))
-    edges = twins.arrows(undirected, directed)
+    edges = twins.arcs(undirected, directed)
     weights, k = np.bincount(edges[:, 0], minlength=nodes), np.maximum(network.inputs, 1)
 
     # Thresholds lie exactly on some j/k, or on the double to either side.

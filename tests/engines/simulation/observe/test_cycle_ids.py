@@ -18,7 +18,7 @@ CENSUS = D_F | {"initial": {"each_node": True}, "network": {"nodes": 60, "kavg":
 
 
 def sink_of(edges, on, off, state, limit):
-    found = twins.follow_to_cycle(twins.arrows(edges, []), on, off, state, limit)
+    found = twins.follow_to_cycle(twins.arcs(edges, []), on, off, state, limit)
     return found and frozenset(map(bytes, found[1].astype(np.uint8)))
 
 
@@ -59,7 +59,7 @@ def test_a_cascade_has_the_id_that_stepping_gives(run, monkeypatch):
     spec = CENSUS | {"response": RULES["cascade"] | {"probability": 0.1}, "time": steps(0, 40)}
     spread = run(**spec, record={"states": True})
     assert_same_partition(spread["cycle_id"].tolist(), list(map(bytes, spread["states"][:, -1])))
-    monkeypatch.setattr("influence_cli.engines.simulation.workload.is_cascade", lambda _: False)
+    monkeypatch.setattr("influence_cli.engines.simulation.workload.can_trace", lambda _: False)
     np.testing.assert_array_equal(run(**spec)["cycle_id"], spread["cycle_id"])
 
 

@@ -11,14 +11,14 @@ D_F = {"engine": "simulation", "design": "D-F"}
 CENSUS = D_F | {"initial": {"each_node": True}, "network": {"nodes": 150, "kavg": 17}}
 
 
-@pytest.mark.parametrize("snapshots", [1, 16])
-def test_a_census_equals_remembering_every_state(run, monkeypatch, snapshots):
-    monkeypatch.setattr(cycles, "SNAPSHOTS", snapshots)
+@pytest.mark.parametrize("checkpoints", [1, 16])
+def test_a_census_equals_remembering_every_state(run, monkeypatch, checkpoints):
+    monkeypatch.setattr(cycles, "CHECKPOINTS", checkpoints)
     result = run(**CENSUS, time=steps(0, 5, cycle_limit=60), record={"realization": True})
     edges, on, off = (result[f"realization/replicate=0/{name}"] for name in ("edges", "on", "off"))
     rows, microperiods = [], []
     for seed in np.eye(150):
-        if found := twins.follow_to_cycle(twins.arrows(edges, []), on, off, seed, 60):
+        if found := twins.follow_to_cycle(twins.arcs(edges, []), on, off, seed, 60):
             collapse, cycle = found
             died = -1 if cycle.any() else collapse
             rows.append([collapse, len(cycle), cycle.all(axis=0).mean(), (~cycle.any(axis=0)).mean(), died])

@@ -1,7 +1,7 @@
-"""A rule as windows of j, which kernels can test for many nodes or lanes at once.
+"""A rule as on-ranges of j, which kernels can test for many nodes or lanes at once.
 
 Under most rules the score rises with j to one peak, and then falls. A node is then on for one range of
-counts, first ≤ j < stop, whatever its traits or its level. That range is its *window*.
+counts, first ≤ j < stop, whatever its traits or its level. That range is its *on-range*.
 """
 
 from typing import NamedTuple
@@ -46,28 +46,28 @@ class Peaked(NamedTuple):
         """Is every chance 0 or 1? Then a level makes no difference."""
         return bool((self.table.values % 1 == 0).all())
 
-    def node_windows(self, wiring: Wiring, traits: Traits | None) -> Array:
-        """Each node's window: windows[own, 0, position] is `first`, and [own, 1, position] is `stop`.
+    def node_on_ranges(self, wiring: Wiring, traits: Traits | None) -> Array:
+        """Each node's on-range: on_ranges[own, 0, position] is `first`, and [own, 1, position] is `stop`.
 
         Without traits, every level is taken to be 0.
         """
         traits = traits or Traits.of_levels(np.zeros(len(wiring.order)))
-        return self._windows(wiring.inputs, traits.low[wiring.order], traits.high[wiring.order])
+        return self._on_ranges(wiring.inputs, traits.low[wiring.order], traits.high[wiring.order])
 
-    def level_windows(self) -> tuple[Staircase, Array]:
-        """For a P design: stairs of levels, with a row for each degree, and the window of each stair."""
+    def level_on_ranges(self) -> tuple[Staircase, Array]:
+        """For a P design: stairs of levels, with a row for each degree, and the on-range of each stair."""
         table, states = self.table, range(len(self.peaks))
         rows = [np.concatenate([table.values[table.row(own, k)] for own in states]) for k in table.degrees]
         stairs = Staircase.of([cutoff(row) for row in rows], slot_bits=10)
         starts = stairs.starts()
         inputs = table.degrees[np.cumsum(starts == 0) - 1]  # each row begins at 0
         traits = Traits.of_levels(starts / DRAW_RANGE)
-        return stairs, self._windows(inputs, traits.low, traits.high)
+        return stairs, self._on_ranges(inputs, traits.low, traits.high)
 
-    def _windows(self, inputs: Ints, low: Floats, high: Floats) -> Array:
-        windows = np.empty((len(self.peaks), 2, len(inputs)), np.int32)
-        _fill_windows(self, inputs, low, high, windows)
-        return windows
+    def _on_ranges(self, inputs: Ints, low: Floats, high: Floats) -> Array:
+        on_ranges = np.empty((len(self.peaks), 2, len(inputs)), np.int32)
+        _fill_on_ranges(self, inputs, low, high, on_ranges)
+        return on_ranges
 
 
 @kernel
@@ -91,14 +91,14 @@ def _survey(table: RuleTable, peaks: Ints, guides: Array) -> bool:
 
 
 @kernel
-def _fill_windows(peaked: Peaked, inputs: Ints, low: Floats, high: Floats, windows: Array) -> None:
+def _fill_on_ranges(peaked: Peaked, inputs: Ints, low: Floats, high: Floats, on_ranges: Array) -> None:
     """A node is on where low < score ≤ high. Only thresholds have a finite `high`, and their scores rise."""
     scores, guides, offsets, peaks = peaked.table.values, peaked.guides, peaked.table.offsets, peaked.peaks
-    for own in range(len(windows)):
+    for own in range(len(on_ranges)):
         for i in range(len(inputs)):
             k = uint64(inputs[i])
             start, peak = offsets[own, k], peaks[own, k]
-            windows[own, 0, i] = _up_to(scores, guides, start, inputs[i], peak, low[i])
+            on_ranges[own, 0, i] = _up_to(scores, guides, start, inputs[i], peak, low[i])
             stop = _up_to(scores, guides, start, inputs[i], peak, high[i])
             falling = inputs[i] - peak
             while falling:  # bisect for the first score that has fallen to `low`
@@ -106,7 +106,7 @@ def _fill_windows(peaked: Peaked, inputs: Ints, low: Floats, high: Floats, windo
                 is_above = scores[uint64(start + stop + half)] > low[i]
                 stop += (falling - half) * is_above  # a branch would be slower
                 falling = half
-            windows[own, 1, i] = stop
+            on_ranges[own, 1, i] = stop
 
 
 @inline

@@ -1,4 +1,4 @@
-"""`Arc`: a part of a branch along which its stability stays the same, with the verdict on it."""
+"""`Leg`: a part of a branch along which its stability stays the same, with the verdict on it."""
 
 from collections.abc import Iterator
 from itertools import groupby, pairwise
@@ -13,11 +13,11 @@ from influence_cli.analysis.solutions import Solution
 from influence_cli.analysis.stability import Stability, Verdict, judge_solution
 from influence_cli.numerics.arrays import Floats
 
-# An end of an arc is at a bifurcation if their places and their mean ρ differ by less than these.
+# An end of a leg is at a bifurcation if their places and their mean ρ differ by less than these.
 _SAME_PLACE, _SAME_RHO = 1e-6, 1e-4
 
 
-class Arc(NamedTuple):
+class Leg(NamedTuple):
     """A part of a branch along which the stability stays the same.
 
     The verdict was checked at one place, `checked_at`, at which the mean ρ is `checked_rho`.
@@ -43,8 +43,8 @@ class Arc(NamedTuple):
         )
 
 
-def arcs_of_branch(branch: Branch) -> Iterator[Arc]:
-    """Cut a branch where its stability changes. The bifurcation there ends one arc, and begins the next."""
+def legs_of_branch(branch: Branch) -> Iterator[Leg]:
+    """Cut a branch where its stability changes. The bifurcation there ends one leg, and begins the next."""
     steps: list[tuple[Stability, Solution, Solution]] = []
     for first, second in pairwise(branch.solutions):
         before, after = _stability(first), _stability(second)
@@ -63,11 +63,11 @@ def arcs_of_branch(branch: Branch) -> Iterator[Arc]:
         rhos = np.array([solution.shares[:, 0] for solution in solutions])
         typical = [solution for solution in solutions if _stability(solution) is stability] or solutions
         middle = typical[len(typical) // 2]
-        yield Arc(places, rhos, judge_solution(middle), middle.place, middle.mean_rho)
+        yield Leg(places, rhos, judge_solution(middle), middle.place, middle.mean_rho)
 
 
-def arcs_of_scan(scan: Scan) -> Iterator[Arc]:
-    """Cut a consensus where its stability changes. There is no arc where it is no fixed point."""
+def legs_of_scan(scan: Scan) -> Iterator[Leg]:
+    """Cut a consensus where its stability changes. There is no leg where it is no fixed point."""
     trends = {place: scan.trend(place) for place in scan.places}
     trends |= {crossing.place: Stability.NEUTRAL for crossing in scan.crossings.values()}
     steps = []
@@ -85,7 +85,7 @@ def arcs_of_scan(scan: Scan) -> Iterator[Arc]:
             middle = (bounds[0] + bounds[-1]) / 2
         consensus = scan.consensus(middle)
         if consensus and (verdict := consensus.verdict()):
-            yield Arc([bounds[0], bounds[-1]], np.full((2, 1), scan.share), verdict, middle, scan.share)
+            yield Leg([bounds[0], bounds[-1]], np.full((2, 1), scan.share), verdict, middle, scan.share)
 
 
 def _stability(solution: Solution) -> Stability:
