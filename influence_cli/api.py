@@ -54,8 +54,8 @@ def run(
 ) -> "Result":
     """Run an experiment, and return its result.
 
-    If the output already holds this very result, nothing is computed. An interrupted run is resumed. Notes
-    go to the logger "influence_cli".
+    If the output already holds this very result, nothing is computed. An interrupted experiment is resumed.
+    Notes go to the logger "influence_cli".
 
     Parameters
     ----------

@@ -10,7 +10,7 @@ from influence_cli.text.units import duration, size
 def check(spec: options.SpecFile, settings: options.Settings = None, workers: options.Workers = None) -> None:
     """Show a spec with its defaults, and what it will cost.
 
-    It runs nothing. Use it to find mistakes, and to forecast the time, memory and disk of a long run.
+    It runs nothing. Use it to find mistakes, and to forecast the time, memory and disk of a long experiment.
 
     \b
     Example:

@@ -1,4 +1,4 @@
-"""`influence info`: describe a result, an unfinished run or a network file."""
+"""`influence info`: describe a result, an unfinished experiment or a network file."""
 
 import logging
 import math
@@ -27,7 +27,7 @@ def info(
     settings: options.Settings = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Describe a result, an unfinished run or a network file.
+    """Describe a result, an unfinished experiment or a network file.
 
     For a network file, it shows how the file was understood: its format, its columns and its first edges.
     There --set takes the network's keys.
@@ -77,7 +77,7 @@ def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
     facts, made = summary(file_of(result)), result.provenance
     warn_of(facts["doubts"])
     if Store.beside(path):
-        log.warning(f"a run is under way to replace it; see `influence info {path}.parts`")
+        log.warning(f"an experiment is under way to replace it; see `influence info {path}.parts`")
     axes = [
         f"{name}: {a['size']:,} values, {_brief(a['first'])} … {_brief(a['last'])}"
         for name, a in facts["axes"].items()

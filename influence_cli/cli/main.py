@@ -65,7 +65,7 @@ def invoke(arguments: Sequence[str]) -> int:
         terminal.say(f"error: {error}".replace("\n", "\n  "))
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except MemoryError:
-        terminal.say("error: out of memory; `influence check` estimates what a run needs")
+        terminal.say("error: out of memory; `influence check` estimates what an experiment needs")
         return FAILED
     except OSError as error:
         terminal.say(f"error: {error}")

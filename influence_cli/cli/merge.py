@@ -1,4 +1,4 @@
-"""`influence merge`: join the shards of a run."""
+"""`influence merge`: join the shards of an experiment."""
 
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +11,7 @@ from influence_cli.cli import terminal
 def merge(
     output: Annotated[Path, Argument(metavar="OUT.h5", help="The output that each shard was given.")],
 ) -> None:
-    """Join the shards of a run into one result.
+    """Join the shards of an experiment into one result.
 
     A shard is the share of the work that one `run --shard` does. If some are missing, it prints the commands
     that supply them.

@@ -1,4 +1,4 @@
-"""`influence submit`: send a run to SLURM."""
+"""`influence submit`: send an experiment to SLURM."""
 
 import math
 from typing import Annotated
@@ -46,7 +46,7 @@ def submit(
     overwrite: options.Overwrite = False,
     reuse: options.Reuse = None,
 ) -> None:
-    """Send a run to a SLURM cluster.
+    """Send an experiment to a SLURM cluster.
 
     It sends a job array, and a job that merges its work into one result. It prints the ids of both.
 

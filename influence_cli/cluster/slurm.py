@@ -41,7 +41,7 @@ def submit(plan: Plan, store: Store, demand: Demand, overwrite: bool) -> Submiss
 
     while True:  # again only if another process has submitted the same meanwhile
         if earlier := ledger.queued(configuration.name):
-            log.warning("this run is in the queue already; to send it anew, scancel these jobs first")
+            log.warning("this experiment is in the queue already; to send it anew, scancel these jobs first")
             if overwrite:
                 store.allow_overwriting()
             return earlier
@@ -75,8 +75,8 @@ def _configuration_of(controller: Controller, store: Store) -> Configuration:
         return controller.configuration()
     except NoAnswerError as error:
         raise InfluenceError(
-            f"{store.output}: cannot tell whether this run is in the queue, since SLURM does not answer "
-            f"({error}). Nothing was submitted.\nTry again later"
+            f"{store.output}: cannot tell whether this experiment is in the queue, since SLURM does not "
+            f"answer ({error}). Nothing was submitted.\nTry again later"
         ) from None
 
 

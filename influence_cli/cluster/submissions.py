@@ -73,8 +73,9 @@ class Ledger:
         strays = sorted(same_name - set(earlier.jobs))
         if strays:
             raise self._cannot_tell(
-                "an earlier submission was cut short, and jobs of this run's name are in the queue",
-                f"Let them end, or if they are this run's, `scancel {' '.join(strays)}`; then submit again",
+                "an earlier submission was cut short, and jobs of this experiment's name are in the queue",
+                f"Let them end, or if they are this experiment's, `scancel {' '.join(strays)}`; "
+                "then submit again",
             )
         return earlier if any(not entry.has_ended for entry in recorded) else None
 
@@ -123,12 +124,14 @@ class Ledger:
             except (OSError, ValueError, TypeError):  # it is empty for a moment, when it is new
                 reason = f"{path} cannot be read"
             if time.monotonic() >= deadline:
-                raise self._cannot_tell(reason, f"If `squeue --me` shows no job of this run, delete {path}")
+                raise self._cannot_tell(
+                    reason, f"If `squeue --me` shows no job of this experiment, delete {path}"
+                )
             time.sleep(_POLL_SECONDS)
 
     def _cannot_tell(self, reason: str, advice: str) -> InfluenceError:
         return InfluenceError(
-            f"{self._store.output}: cannot tell whether this run is in the queue, since {reason}. "
+            f"{self._store.output}: cannot tell whether this experiment is in the queue, since {reason}. "
             f"Nothing was submitted.\n{advice}"
         )
 

@@ -107,7 +107,7 @@ def _note_no_cache() -> None:
 
 
 def _or_compile(step: F) -> F:
-    """Whatever Numba has changed, down to the arguments that it passes, must not stop a run."""
+    """Whatever Numba has changed, down to the arguments that it passes, must not stop the work."""
 
     def guarded(*arguments: Any, **named: Any) -> Any:
         try:

@@ -100,8 +100,9 @@ class ResultFile:
             is_untouched = self._stamp is not None and self._stamp == _stamp_of(self._absolute_path)
             if not is_untouched and _origin_of(file) != self._origin:
                 raise InfluenceError(
-                    f"{self.path}: was replaced by another run after it was opened, so the earlier data are "
-                    "gone. Open it again to read the new run; to keep both, give each run its own output"
+                    f"{self.path}: was replaced by another experiment after it was opened, so the earlier "
+                    "data are gone. Open it again to read the new ones; to keep both, give each experiment "
+                    "its own output"
                 )
             yield file
 

@@ -17,7 +17,7 @@ _NOT_SET = "not set"
 
 
 def designs_covered(spec: Spec) -> list[str]:
-    """The designs that a run of this spec stands for: its own, and those that its engine cannot tell from it.
+    """The designs that a spec stands for: its own, and those that its engine cannot tell from it.
 
     The mean field and the dense limit never tell a fixed network from a rewired one. They do tell D from P
     if a node's own state has a say in its next one, unless the rule leaves nothing to chance.

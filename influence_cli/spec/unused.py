@@ -19,14 +19,14 @@ from influence_cli.spec.queries import (
 
 
 def notes(spec: Spec) -> list[str]:
-    """What a user would want to know before a run of this spec."""
+    """What a user would want to know before this spec is run."""
     return [*_notes_on_unused_keys(spec), *_notes_on_surprises(spec), *_notes_on_lost_structure(spec)]
 
 
 def _notes_on_unused_keys(spec: Spec) -> Iterator[str]:
     unused = unused_keys(spec)
     if unused:
-        yield f"not used by this {spec.engine} run: {', '.join(unused)}"
+        yield f"not used by this {spec.engine} experiment: {', '.join(unused)}"
     if spec.fit:
         yield (
             "[fit] is not used here, so the rule has the numbers that the spec gives it, and not estimates. "

@@ -79,7 +79,7 @@ def check_memory(plan: Plan) -> None:
     if needed > available:
         advice = _to_save_memory(plan)
         raise InputError(
-            f"this run needs about {size(needed)} of memory, and has {size(available)}; {advice}"
+            f"this experiment needs about {size(needed)} of memory, and has {size(available)}; {advice}"
         )
 
 
@@ -89,7 +89,7 @@ def check_disk(plan: Plan, output: Path) -> None:
     needed, free = 2 * sum(by_cause.values()), machine.free_disk(output)
     if needed > free:
         raise InputError(
-            f"this run needs about {size(needed)} of disk, and {output.parent} has {size(free)}; "
+            f"this experiment needs about {size(needed)} of disk, and {output.parent} has {size(free)}; "
             f"most is for {max(by_cause, key=by_cause.__getitem__)}. Change that, or write elsewhere with -o"
         )
 

@@ -82,7 +82,7 @@ def unfinished(output: Path) -> Store:
     if len(stores) > 1:
         changes = differences(stores[0].identity, stores[1].identity)
         raise InputError(
-            f"{parts_folder(output)}: holds pieces of different runs ({changes}); "
+            f"{parts_folder(output)}: holds pieces of different experiments ({changes}); "
             "run the spec that you want again, with --overwrite"
         )
     return stores[0]
@@ -181,10 +181,10 @@ def _require_own_result(store: Store) -> None:
     try:
         if not differences_from_output(store):
             return
-        obstacle = f"{store.output}: another run wrote it meanwhile"
+        obstacle = f"{store.output}: another experiment wrote it meanwhile"
     except InputError as error:
         obstacle = str(error)
     raise InfluenceError(
-        f"{obstacle}. This run's work is kept; "
+        f"{obstacle}. This experiment's work is kept; "
         "move that file away and run the command again, or run the spec with --overwrite"
     )

@@ -98,7 +98,7 @@ def _check_output(output: Path, input_files: list[Path]) -> None:
             f"{output}: is a folder or a device; give the name of a file, such as runs/result.h5"
         )
     if output.resolve() in [path.resolve() for path in input_files]:
-        raise InputError(f"{output}: is an input of this run; choose another output")
+        raise InputError(f"{output}: is an input of this experiment; choose another output")
 
 
 def is_done(store: Store, overwrite: bool) -> bool:
@@ -112,13 +112,13 @@ def is_done(store: Store, overwrite: bool) -> bool:
         except InputError as error:
             raise InputError(f"{error}\nIt is left as it is; {advice}") from None
         if changes:
-            raise InputError(f"{store.output}: exists, from a different run ({changes}); {advice}")
+            raise InputError(f"{store.output}: exists, from a different experiment ({changes}); {advice}")
         log.warning(f"{store.output} already holds this result; --overwrite computes it again")
         return True
     if not store.folder.exists() and (rivals := store.rivals()):
         changes = differences(rivals[0].identity, store.identity)
         raise InputError(
-            f"{parts_folder(store.output)}: holds pieces of a different run ({changes}); "
+            f"{parts_folder(store.output)}: holds pieces of a different experiment ({changes}); "
             "choose another output with -o, or discard them with --overwrite"
         )
     return False
@@ -250,7 +250,7 @@ def _explaining_failures(store: Store, is_shared: bool = False) -> Iterator[None
             return
         if isinstance(error, FileNotFoundError):
             raise InfluenceError(
-                f"{store.folder}: was removed during the run, perhaps by another run with --overwrite"
+                f"{store.folder}: was removed meanwhile, perhaps by another command with --overwrite"
             ) from None
         cause = os.strerror(error.errno) if error.errno else str(error)
         if not store.can_be_resumed:

@@ -103,7 +103,7 @@ def test_a_run_on_a_file_says_what_info_says(cli):
     assert cli("info out.h5 --json").json["cells"] == 5
     assert "alpha: 5 values, 0.6 … 1" in cli("info out.h5").out
     assert "[bold]" in cli(words, "--set", 'initial.active=["[bolt]"]').err
-    assert "is an input of this run" in cli("sweep --network n.csv -o n.csv --overwrite").err
+    assert "is an input of this experiment" in cli("sweep --network n.csv -o n.csv --overwrite").err
 
 
 def test_progress_is_plain_lines_with_the_time_remaining(monkeypatch, capsys):

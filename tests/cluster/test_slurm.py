@@ -137,7 +137,7 @@ def test_it_sends_nothing_when_it_cannot_tell(slurm, cluster, cli, quick, monkey
     def assert_unknown(cause):
         answer = cli(HELD)
         assert (answer.status, answer.out, in_queue(slurm)) == (1, "", jobs)
-        assert "cannot tell whether this run is in the queue" in answer.err
+        assert "cannot tell whether this experiment is in the queue" in answer.err
         assert cause in answer.err
 
     jobs = cli(HELD).out.split()

@@ -39,7 +39,7 @@ def test_it_never_gives_the_data_of_a_run_that_replaced_its_own():
     run(4)
     readings = [lambda: first["rho_mean"], lambda: first.select("rho_mean", kavg=3)]
     for reading in (*readings, lambda: export(first, Path("r.mat"))):
-        with pytest.raises(InfluenceError, match="was replaced by another run"):
+        with pytest.raises(InfluenceError, match="was replaced by another experiment"):
             reading()
 
 

@@ -162,7 +162,7 @@ def test_of_two_different_runs_that_started_together_the_second_keeps_its_work(p
     for plan, store in runs:
         store.create(plan.units, overwrite=False)
     runner.work(*runs[0], 1, None)
-    with pytest.raises(InfluenceError, match="another run wrote it meanwhile"):
+    with pytest.raises(InfluenceError, match="another experiment wrote it meanwhile"):
         runner.work(*runs[1], 1, None)
     assert_same_data("out.h5", "whole.h5")
     assert len(runs[1][1].finished()) == 1
