@@ -25,7 +25,6 @@ from influence_cli.readers.nodes.node_table import NodeRows, add_nodes, read_nod
 from influence_cli.readers.source import read_content
 from influence_cli.readers.table.header import ColumnName
 from influence_cli.readers.trials import flags_for, read_with_advice
-from influence_cli.readers.weights.weighing import Weighing
 from influence_cli.spec.formats import FORMATS
 
 _GRAPH = "the graph"  # what messages call a Python object
@@ -40,28 +39,21 @@ def read_network(
     within: ColumnName | None = None,
     sheet: str | None = None,
     node_table: Path | None = None,
-    directed: bool | None = None,
-    reverse: bool = False,
-    simple: bool = True,
-    largest_component: bool = False,
-    weighted: bool = False,
-    as_chances: bool = False,
     more_nodes: Sequence[object] | Array = (),
+    **cleaning_keys: Any,
 ) -> Loaded:
     """Read a network file, which may be compressed or in an archive.
 
     Most arguments are the keys of the spec's section `[network]`; one that the file's format has no use for
-    is refused. With `weighted`, `as_chances` says that each weight is its edge's probability of
-    transmitting: none may exceed 1, and repeats combine as 1 − Π(1 − w). The labels in `more_nodes` become
-    nodes without edges, unless the network has them.
+    is refused. `cleaning_keys` are those of `CleaningOptions.of`, such as `directed` and `weighted`. The
+    labels in `more_nodes` become nodes without edges, unless the network has them.
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown network format '{format}'; {suggest(format, FORMATS)}")
     columns = dict(columns or {})
     if isinstance(columns.get("target"), list):
         columns["target"] = tuple(columns["target"])
-    weighing = Weighing(as_chances) if weighted else None
-    cleaning = CleaningOptions(directed, reverse, simple, largest_component, weighing)
+    cleaning = CleaningOptions.of(**cleaning_keys)
     instructions = Instructions(format, columns, header, within, sheet, cleaning)
 
     get_content = partial(read_content, path, is_npz=format == "npz")
@@ -84,23 +76,17 @@ def read_network(
 def convert_network(
     graph: object,
     *,
-    directed: bool | None = None,
-    reverse: bool = False,
-    simple: bool = True,
-    largest_component: bool = False,
-    weighted: bool = False,
-    as_chances: bool = False,
     more_nodes: Sequence[object] | Array = (),
+    **cleaning_keys: Any,
 ) -> Loaded:
     """Take a NetworkX graph, or a SciPy sparse matrix in which A[u, v] ≠ 0 means u → v.
 
     The options are those of `read_network`. Weights are the edges' attribute `weight`, or A[u, v].
     """
-    weighing = Weighing(as_chances) if weighted else None
-    cleaning = CleaningOptions(directed, reverse, simple, largest_component, weighing)
+    cleaning = CleaningOptions.of(**cleaning_keys)
 
     def attempt(instructions: Instructions) -> tuple[Loaded, list[Doubt]]:
-        return _finish(from_object(graph, weighing), _GRAPH, instructions, more_nodes, None)
+        return _finish(from_object(graph, cleaning.weighing), _GRAPH, instructions, more_nodes, None)
 
     with within_memory(_GRAPH):
         return read_with_advice(attempt, Instructions(cleaning=cleaning), _GRAPH)
