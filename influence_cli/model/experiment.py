@@ -86,7 +86,8 @@ class Experiment:
             record.realization and has_nodes,
             record.nodes and engine_of(spec).is_random,
         )
-        self.sampling = Sampling(*steps, record.bins, record.trajectory, *by_node, moments=record.moments)
+        twin = record.twin if engine_of(spec).is_random else False
+        self.sampling = Sampling(*steps, record.bins, record.trajectory, *by_node, record.moments, twin)
 
         if isinstance(spec.network, Generated):
             self._sizes = values_of(spec, "nodes") if "nodes" in spec.sweep else (spec.network.nodes,)

@@ -54,11 +54,17 @@ class Sampling(NamedTuple):
     realization: bool
     nodes: bool
     moments: bool = False
+    twin: bool | float = False
 
     @property
     def follows_nodes(self) -> bool:
         """Must every node be looked at, at every step?"""
         return self.states or self.nodes
+
+    @property
+    def takes_every_step(self) -> bool:
+        """Must a run be stepped on, even once it is known to be on a cycle?"""
+        return self.follows_nodes or bool(self.twin)
 
     @property
     def steps(self) -> int:

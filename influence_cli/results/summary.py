@@ -14,6 +14,7 @@ from influence_cli.results.file import ResultFile
 from influence_cli.results.sinks import count_sinks, describe_sinks, has_sinks
 from influence_cli.spec.datasets import NEVER
 from influence_cli.spec.settings import Time
+from influence_cli.spec.twins import WHY_NO_EXPONENT
 
 # For each reason to distrust a theory's orbits, how to go on from "3 of the orbits".
 CAUTIONS = {
@@ -41,6 +42,8 @@ def outcomes(file: ResultFile) -> dict[str, Any]:
     if "absorption_time" in file.datasets:
         rested = file.read("absorption_time") != NEVER
         found["absorbed"] = int((rested & ~died).sum())
+    if "lyapunov_error" in file.datasets:
+        found["no_exponent"] = int((np.isnan(file.read("lyapunov")) & ~died).sum())
     if "macroperiod" in file.datasets:
         found |= _cycles(file, died)
     if has_sinks(file) and (sinks := count_sinks(file)):
@@ -72,6 +75,8 @@ def describe_outcomes(found: Mapping[str, Any], time: Time) -> list[str]:
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
     if absorbed := found.get("absorbed"):
         lines.append(f"{absorbed:,} of {found['runs']:,} runs came to rest for good, with active nodes")
+    if lacking := found.get("no_exponent"):
+        lines.append(f"{lacking:,} of {found['runs']:,} runs have no Lyapunov exponent: {WHY_NO_EXPONENT}")
     if "sinks" in found:
         lines.append(describe_sinks(found["sinks"]))
     if absorbed and absorbed + found["died"] == found["runs"]:

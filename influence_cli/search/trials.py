@@ -37,7 +37,14 @@ class Trials:
     def __init__(self, system: System, sampling: Sampling, alpha: float, seeds: tuple[int, ...]) -> None:
         self._system, self._alpha, self._seeds = system, alpha, seeds
         self._sampling = sampling._replace(
-            cycle_limit=sampling.steps, bins=1, trajectory=False, states=False, realization=False, nodes=False
+            cycle_limit=sampling.steps,
+            bins=1,
+            trajectory=False,
+            states=False,
+            realization=False,
+            nodes=False,
+            moments=False,
+            twin=False,
         )
         self._with_each_node = starting_from(system, seeds, each_node=True)
         self._engine = load_engine("simulation.engine")

@@ -27,6 +27,7 @@ from influence_cli.spec.queries import (
     ways_to_choose,
 )
 from influence_cli.spec.ranges import holds_words, range_length, range_values
+from influence_cli.spec.twins import LAGS
 
 MAX_CELLS = 10**7
 _NODE_INDEX_LIMIT = 2**31  # edges hold the indices of their nodes in 32 bits
@@ -61,6 +62,7 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
         (refusals, {"engine", "design", "network", "response", "time", "initial"}),
         (_impossible_start, {"engine", "design", "network", "initial"}),
         (_impossible_search, {"engine", "network", "initial"}),
+        (_too_few_steps_for_twins, {"engine", "time", "record"}),
         (wrong_names, {"response", "time", "fit"}),
     ):
         if not keys_read & broken:
@@ -152,6 +154,14 @@ def _swept_size_with_node_records(spec: SpecKeys) -> Iterator[str]:
     asked = [key for key, is_set in for_each_node.items() if is_set]
     if asked:
         yield f"sweep.nodes: cannot go with {asked[0]}, whose arrays differ with N; run each size alone"
+
+
+def _too_few_steps_for_twins(spec: SpecKeys) -> Iterator[str]:
+    if spec.record.twin and engine_of(spec).is_random and spec.time.measure < LAGS:
+        yield (
+            f"record.twin: a twin is followed for {LAGS} sampled steps, so time.measure must be at least "
+            f"{LAGS} (got {spec.time.measure})"
+        )
 
 
 def _rule_conflicts(spec: SpecKeys) -> Iterator[str]:

@@ -7,7 +7,17 @@ that is missing all follow from these declarations.
 import math
 
 from influence_cli.spec.dataset import Dataset, Need, Storage
-from influence_cli.spec.dimensions import BIN, CYCLE_LENGTH, NODE, RANK, REPLICATE, STEP, Dimension, Extent
+from influence_cli.spec.dimensions import (
+    BIN,
+    CYCLE_LENGTH,
+    LAG,
+    NODE,
+    RANK,
+    REPLICATE,
+    STEP,
+    Dimension,
+    Extent,
+)
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.queries import engine_of, seeks_best, seeks_cycles
 from influence_cli.spec.ranges import range_values
@@ -37,6 +47,16 @@ TRAJECTORY = Need("record.trajectory", "true", lambda spec: spec.record.trajecto
 STATES = Need("record.states", "true", lambda spec: spec.record.states)
 NODES = Need("record.nodes", "true", lambda spec: spec.record.nodes)
 MOMENTS = Need("record.moments", "true", lambda spec: spec.record.moments)
+TWIN = Need("record.twin", "true", lambda spec: bool(spec.record.twin))
+# A theory of shares always gives a Lyapunov exponent. A simulation gives one from its twins.
+HAS_EXPONENT = (
+    Need(
+        "engine",
+        '"mean-field", "dense", "ame" or "simulation"',
+        lambda spec: SHARES_ONLY.is_met(spec) or SIMULATION.is_met(spec),
+    ),
+    Need("record.twin", "true", lambda spec: TWIN.is_met(spec) or not SIMULATION.is_met(spec)),
+)
 
 REAL = Storage("float64", packed_bytes=5)
 REPETITIVE_REAL = Storage("float64", packed_bytes=1)  # it takes few distinct values
@@ -73,7 +93,7 @@ def _of_share(name: str, share: str) -> tuple[Dataset, ...]:
 DATASETS = (
     *_of_share("rho", "active share of edge ends"),
     *_of_share("phi", "active share of nodes"),
-    Dataset("lyapunov", (REPLICATE,), REAL, "largest Lyapunov exponent", release=1, needs=(SHARES_ONLY,)),
+    Dataset("lyapunov", (REPLICATE,), REAL, "largest Lyapunov exponent", release=1, needs=HAS_EXPONENT),
     Dataset(
         "period",
         (REPLICATE,),
@@ -233,6 +253,30 @@ DATASETS = (
         "N times the variance of |m|",
         release=3,
         needs=(SIMULATION, MOMENTS),
+    ),
+    Dataset(
+        "damage",
+        (REPLICATE, LAG),
+        REAL,
+        "mean share of nodes in which a twin differs from the run",
+        release=3,
+        needs=(SIMULATION, TWIN),
+    ),
+    Dataset(
+        "separation",
+        (REPLICATE, LAG),
+        REAL,
+        "geometric mean of the distance in ρ between a twin and the run",
+        release=3,
+        needs=(SIMULATION, TWIN),
+    ),
+    Dataset(
+        "lyapunov_error",
+        (REPLICATE,),
+        REAL,
+        "standard error of the Lyapunov exponent",
+        release=3,
+        needs=(SIMULATION, TWIN),
     ),
     Dataset("binder", (REPLICATE,), REAL, "Binder's cumulant of m", release=3, needs=(SIMULATION, MOMENTS)),
 )

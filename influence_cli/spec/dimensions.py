@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.queries import most_seeds
+from influence_cli.spec.twins import LAGS
 
 
 class Extent(NamedTuple):
@@ -40,6 +41,7 @@ REPLICATE = Dimension("replicate", lambda extent: extent.runs, release=1)
 STEP = Dimension("step", lambda extent: extent.spec.time.steps + 1, release=1)
 NODE = Dimension("node", lambda extent: extent.nodes, release=1, values=lambda extent: extent.labels)
 BIN = Dimension("bin", lambda extent: extent.spec.record.bins, release=1, values=_bin_centres)
+LAG = Dimension("lag", lambda _: LAGS, release=3)
 RANK = Dimension("rank", lambda extent: len(_ranks(extent)), release=3, values=_ranks)
 CYCLE_LENGTH = Dimension(
     "cycle_length",

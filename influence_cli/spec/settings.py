@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from influence_cli.spec.twins import Twin
 from influence_cli.text.fields import Section, Share, Whole, one_of
 
 BEST = "best"
@@ -76,3 +77,4 @@ class Record(Section):
     realization: bool = False
     nodes: bool = False
     moments: bool = False
+    twin: Twin = False

@@ -139,7 +139,7 @@ def _irrelevant_keys(spec: Spec) -> list[str]:
     if not engine.designs and not tells_p_from_d:
         keys.append("design")
     if not engine.is_random:
-        keys.append("record.nodes")
+        keys += ["record.nodes", "record.twin"]
     if not engine.has_nodes:
         keys += ["record.states", "record.realization"]
         if not engine.has_network:

@@ -15,6 +15,7 @@ from influence_cli.engines.simulation.observe.collapses import Collapses
 from influence_cli.engines.simulation.observe.microperiods import HashCollisionError
 from influence_cli.engines.simulation.observe.node_records import NodeRecords
 from influence_cli.engines.simulation.observe.rest import RestWatch, last_change, rest_times
+from influence_cli.engines.simulation.observe.twins import Forks, Twins
 from influence_cli.engines.simulation.stepper import Lane, Stepper
 from influence_cli.model import NEVER, Realization, System
 from influence_cli.numerics.arrays import Array, Ints
@@ -88,6 +89,7 @@ class _Runs:
         self._absorption, self._extinction = pace.keep(np.full((2, task.cells, len(task.runs)), NEVER))
         self._records = NodeRecords(task, pace)
         self._degrees = Degrees(task, pace)
+        self._twins = Twins(task, pace) if task.sampling.twin else None
         self._latest = Latest()
         is_d_f = task.system.is_fixed and task.system.rule.keeps_traits
         self._collapses = Collapses(task, self._cells.searched | self._cells.traced, pace) if is_d_f else None
@@ -104,6 +106,8 @@ class _Runs:
                 jobs[index]()
         datasets |= self._tally.datasets() | self._records.datasets() | self._degrees.datasets()
         datasets |= {"absorption_time": self._absorption, "extinction_time": self._extinction}
+        if self._twins:
+            datasets |= self._twins.datasets()
         if self._collapses:
             datasets |= self._collapses.datasets(self._absorption, self._extinction)
         return datasets
@@ -162,13 +166,18 @@ class _Runs:
         Once all are at rest, their last step is repeated.
         """
         sampling = self._sampling
-        stepper = kind(maker.lanes(pairs), self._pace, sampling.follows_nodes)
+        stepper = kind(maker.lanes(pairs), self._pace, sampling.follows_nodes, is_forked=bool(self._twins))
         watch = RestWatch(stepper, self._pace)
+        forks = Forks(stepper, sampling, self._pace) if self._twins else None
+        advance = partial(self._advance, stepper, pairs)
         all_steps, taken = range(sampling.steps + 1), self._pace.keep(np.array(0))
         longest = min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))
         for span in self._pace.strides(len(all_steps), longest, until=watch.may_stop):
             counts = new_counts(len(pairs), len(span))
-            self._advance(stepper, pairs, span, counts)
+            if forks:
+                forks.advance(advance, span, counts)
+            else:
+                advance(span, counts)
             watch.follow(span, counts, is_last=span.stop > sampling.steps)
             self._tally.add_counts(pairs, span, counts, self._system.nodes)
             taken[...] = span.stop
@@ -179,6 +188,8 @@ class _Runs:
             if sampling.follows_nodes:
                 self._records.add(pairs, span, stepper.states())
         self._set_rest_times(pairs, *watch.times())
+        if self._twins and forks:
+            self._twins.add(pairs, forks)
 
     def _advance(self, stepper: Stepper, pairs: Ints, span: range, counts: Ints) -> None:
         if not self._sampling.follows_nodes:
@@ -199,7 +210,7 @@ class _Runs:
             return lanes[index].realization.start(lanes[index].run)[stepper.order]
 
         def deliver(indices: Ints, counts: Ints) -> None:
-            if self._sampling.follows_nodes:  # then these pairs have also been stepped, and tallied there
+            if self._sampling.takes_every_step:  # then these pairs have also been stepped, and tallied there
                 return
             self._tally.add_counts(pairs[indices], range(counts.shape[1]), counts, self._system.nodes)
             last = counts[:, -1]

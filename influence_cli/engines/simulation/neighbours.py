@@ -15,7 +15,7 @@ from influence_cli.networks.partition import Partition
 from influence_cli.networks.sources import Sources
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import allocating_method, method
-from influence_cli.numerics.streams import binomial, uniform
+from influence_cli.numerics.streams import binomial, fill_words, uniform
 from influence_cli.numerics.sums import Terms
 
 _UNDIRECTED_INPUTS, _DIRECTED_INPUTS, _OWN_SHARE = range(3)  # the rows of `Classes.new_shares`
@@ -165,6 +165,7 @@ class Mixing(NamedTuple):
     active: Ints  # the active nodes of each class
     active_audience: Floats  # of each pool
     shares: Floats  # the active share of each pool's audience
+    side_stream: Array  # room for the random state of one reading
 
     @classmethod
     def of(cls, realization: Realization, state: Array) -> "Mixing":
@@ -172,11 +173,16 @@ class Mixing(NamedTuple):
         classes = realization.derived(Classes.of)
         active = np.bincount(realization.class_of[state == 1], minlength=len(classes.sizes))
         audience = classes.sources.sum_by_pool(active * classes.audience)
-        return cls(classes, realization.class_of, active, audience, audience / classes.pool_audience)
+        shares = audience / classes.pool_audience
+        return cls(classes, realization.class_of, active, audience, shares, np.zeros(4, np.uint64))
 
     @method
     def read(self, node: int, activity: Activity, random: Array) -> tuple[int, int]:
-        """Draw the node's active inputs."""
+        """Draw the node's active inputs.
+
+        How many random numbers that takes depends on the state. They come from a stream of their own, so that
+        a run and its twin stay in step.
+        """
         classes, c = self.classes, self.class_of[node]
         if classes.correlated:
             pool = classes.sources.pool_of[c]
@@ -184,7 +190,9 @@ class Mixing(NamedTuple):
             q = classes.sources.mix(len(self.shares) + pool, self.shares)
         else:
             p = q = activity.totals[ACTIVE_AUDIENCE] / max(activity.totals[TOTAL_AUDIENCE], 1)
-        j = binomial(random, classes.undirected[c], p) + binomial(random, classes.incoming[c], q)
+        stream = self.side_stream
+        fill_words(random, stream, len(stream))
+        j = binomial(stream, classes.undirected[c], p) + binomial(stream, classes.incoming[c], q)
         return j, classes.undirected[c] + classes.incoming[c]
 
     @method

@@ -1,12 +1,13 @@
 """`Stepper`: what every way of stepping the nodes offers."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import Cost, Pace
+from influence_cli.engines.simulation.lane_bits import clear_at_random
 from influence_cli.engines.simulation.observe.absorption import is_absorbing
 from influence_cli.model import Feature, Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -39,6 +40,8 @@ class Stepper(ABC):
 
     features: ClassVar[frozenset[Feature]] = frozenset()  # it gets no system that has any other
     lane_counts: ClassVar[range] = range(1, 2)  # how many lanes it takes at once
+    # Does each node get the same random numbers, whatever the state? Only then has a twin any damage.
+    shares_draws: ClassVar[bool] = True
     state: Array
     order: Ints | slice = slice(None)
 
@@ -70,14 +73,19 @@ class Stepper(ABC):
         """What must be added to `cost`, if it takes several lanes and they differ in more than α."""
         return Cost(0, 0, 0)
 
-    def __init__(self, lanes: list[Lane], pace: Pace, follows_nodes: bool = False) -> None:
+    def __init__(
+        self, lanes: list[Lane], pace: Pace, follows_nodes: bool = False, is_forked: bool = False
+    ) -> None:
         self.lanes = lanes
         self.pace = pace
         self.follows_nodes = follows_nodes  # will `states` be called, before every step?
+        self.is_forked = is_forked  # will it be copied? Then its random streams must go on even at rest
         self.alphas = np.array([lane.alpha for lane in lanes], float)
         self.realization, self.run = lanes[0].realization, lanes[0].run
         self.system = self.realization.system
+        kept_before = len(pace.kept)
         self.begin()
+        self._kept = pace.kept[kept_before:]
 
     @abstractmethod
     def begin(self) -> None:
@@ -105,8 +113,33 @@ class Stepper(ABC):
             self.advance(steps[i : i + 1], counts[:, i : i + 1])
 
     def load(self, words: Array) -> None:
-        """Replace the state of all the lanes."""
+        """Replace the state of all the lanes, and bring up to date whatever is derived from it."""
         self.state[:] = words
+
+    def bits(self) -> Array:
+        """A copy of the state, with a row of bytes for each position. Lane l is bit l % 8 of byte l // 8."""
+        return as_bytes(self.state).copy()
+
+    def load_bits(self, bits: Array) -> None:
+        """Replace the state of all the lanes with one in the form that `bits` gives."""
+        as_bytes(self.state)[:] = bits
+        self.load(self.state)
+
+    def spare(self) -> Self:
+        """Another stepper for the same lanes, which no snapshot saves."""
+        return type(self)(self.lanes, Pace(threads=self.pace.threads))
+
+    def become(self, other: Self) -> None:
+        """Take over all that another stepper of the same lanes has reached, so as to go on as it would."""
+        for own, given in zip(self._kept, other._kept, strict=True):
+            own[...] = given
+        self.load_bits(other.bits())
+
+    def turn_off(self, count: int, keys: Array) -> None:
+        """In each lane, turn off so many of the active nodes. The lane's key picks them at random."""
+        bits = self.bits()
+        clear_at_random(bits, count, keys)
+        self.load_bits(bits)
 
     def lane(self, index: int, words: Array | None = None) -> Array:
         """The bit of one lane at each position, taken from `words` or else from the state."""

@@ -10,10 +10,12 @@ from influence_cli.engines.simulation import choose
 from influence_cli.engines.simulation.cascades.forecast import cascade_cost
 from influence_cli.engines.simulation.cascades.stepper import can_trace
 from influence_cli.engines.simulation.observe import cycles
+from influence_cli.engines.simulation.observe.twins import fork_steps
 from influence_cli.engines.simulation.stepper import Stepper, Variety
 from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.words import WIDE, word_width
+from influence_cli.spec.twins import LAGS
 
 _CENSUS_RUNS = 20 * WIDE  # enough that lanes seldom stand idle while the last runs collapse
 _MOST_CYCLE_LENGTHS = 2**24  # each searched cell keeps a histogram as long as its `cycle_limit`
@@ -24,6 +26,8 @@ _LANE_NS = 150e3  # in a stepper of several, to start it and to look at it when 
 _REWIRED_RUN_NS = 600e3
 _RECORD_STATES_NS = Linear(fixed=60e3, per_node=8)  # for a step of one cell
 _RECORD_NODES_NS = Linear(fixed=20e3, per_node=2)
+_FORK_NS = 300e3
+_DAMAGE_NS = Linear(fixed=20e3, per_node=2)  # to compare two states of up to 8 lanes, at one lag
 _SINGLE_NODES_BYTES = Linear(per_node=50)  # even a stepper that follows only classes may have to list nodes
 _BYTES_PER_HASH, _BYTES_PER_SAMPLE, _BYTES_PER_CYCLE_LENGTH = 8, 80, 8
 _WORKING_STATES = 3  # that a search holds, besides its checkpoints
@@ -34,15 +38,16 @@ class SortedCells(NamedTuple):
 
     traced: Array
     searched: Array  # until its state repeats, and no further
-    stepped: Array  # at every step. A searched cell is too, if its single nodes are recorded
+    stepped: Array  # at every step. A searched cell is too, if its nodes or its twins are recorded
 
 
 def sort_cells(task: Task) -> SortedCells:
     """Decide how each cell is followed. That depends on the cell alone, and not on the rest of the grid."""
     at_one = task.alphas == 1
     traced = np.outer([at_one.any() and can_trace(system) for system in task.systems], at_one).ravel()
+    traced &= not task.sampling.twin  # a twin needs a stepper
     searched = np.outer([cycles.can_search(system) for system in task.systems], at_one).ravel() & ~traced
-    return SortedCells(traced, searched, ~traced & (~searched | task.sampling.follows_nodes))
+    return SortedCells(traced, searched, ~traced & (~searched | task.sampling.takes_every_step))
 
 
 def runs_by_network(task: Task) -> list[range]:
@@ -93,6 +98,8 @@ def cost(task: Task) -> Cost:
     networks, (traced, searched, stepped) = runs_by_network(task), sort_cells(task)
     batches = choose.batches(task.systems, task.alphas, stepped, len(networks[0]), task.most_lanes)
     costs = _stepping_costs(task, batches, runs=len(networks[0]))
+    if sampling.twin:
+        costs = [_with_twins(task, batches, costs)]
     if searched.any():
         costs.append(_search_cost(task, int(searched.sum()), runs=len(networks[0])))
     costs += [
@@ -110,6 +117,26 @@ def cost(task: Task) -> Cost:
         memory = max(memory, _SINGLE_NODES_BYTES.of(system))
     setup = max(each.setup for each in costs) + _starting_ns(system, batches, runs=len(networks[0]))
     return Cost(len(networks) * setup, step, memory)
+
+
+def _with_twins(task: Task, batches: list[choose.Batch], plain: list[Cost]) -> Cost:
+    """The cost of stepping these batches with their twins, from the `plain` costs of stepping them without.
+
+    Each stepper has two spares. One follows the twins, and the other the run itself, a few steps ahead.
+    """
+    sampling, forks = task.sampling, len(fork_steps(task.sampling))
+    steps = sampling.steps + forks * LAGS + min(sampling.measure, forks * LAGS)
+    fork_ns = glimpse_bytes = 0.0
+    for batch in batches:
+        fork_ns += _FORK_NS / batch.runs
+        if batch.kind.shares_draws:
+            bytes_of_node = -(-len(batch.cells) * batch.runs // 8)
+            fork_ns += LAGS * _DAMAGE_NS.scaled(nodes=(1 + bytes_of_node) / 2).of(task.system) / batch.runs
+            glimpse_bytes = max(glimpse_bytes, 2 * LAGS * bytes_of_node * task.system.nodes)
+    step = (sum(each.step for each in plain) * steps + forks * fork_ns) / sampling.steps
+    # The spares share the network, which is about half of a stepper's time to start and of its memory.
+    setup, memory = max(each.setup for each in plain), max(each.memory for each in plain)
+    return Cost(2 * setup, step, 2 * memory + glimpse_bytes)
 
 
 def _starting_ns(system: System, batches: list[choose.Batch], runs: int) -> float:

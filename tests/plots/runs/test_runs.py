@@ -116,7 +116,7 @@ def test_the_network_movie_needs_only_the_result_and_keeps_labels_plain(draw, in
         ("network", "census", "record.realization = true"),
         ("census", "dying", 'design = "D-F"'),
         ("collapse", "run", "sweep nodes"),
-        ("lyapunov", "dying", 'engine = "mean-field"'),
+        ("lyapunov", "dying", "record.twin = true"),
         ("volume", "dense", "two swept axes"),
         ("bifurcation", "cell", "--kind density"),
     ],

@@ -149,7 +149,12 @@ class VisitStepper(Stepper):
 
         A single run leaves that to its watch.
         """
-        if len(self.lanes) == 1 or self.system.rule.keeps_traits or not can_judge(self.system):
+        if (
+            len(self.lanes) == 1
+            or self.is_forked
+            or self.system.rule.keeps_traits
+            or not can_judge(self.system)
+        ):
             return np.zeros(2, bool)
         states = (np.full(self.system.nodes, state, np.uint8) for state in (0, 1))
         return np.array([is_absorbing(self.realization, state) for state in states])
@@ -163,7 +168,13 @@ class VisitStepper(Stepper):
                 raise InputError(NARROW_PEAK)
 
     def retire(self, lane: int) -> None:
-        self._runs.is_at_rest[lane] = True
+        self._runs.is_at_rest[lane] = not self.is_forked
+
+    def bits(self) -> Array:
+        return np.ascontiguousarray(np.packbits(self._runs.states, axis=0, bitorder="little").T)
+
+    def load_bits(self, bits: Array) -> None:
+        self.load(np.unpackbits(bits.T, axis=0, count=len(self.lanes), bitorder="little"))
 
     def states(self) -> Array:
         by_node = np.empty_like(self._runs.states)

@@ -9,6 +9,7 @@ nodes.
 import numpy as np
 from numpy import uint64
 
+from influence_cli.engines.simulation.lane_bits import sum_by_lane
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.hashing import GOLDEN_STEP, mix
@@ -19,7 +20,7 @@ from influence_cli.numerics.words import as_bytes
 def signatures(stepper: Stepper, state: Array) -> Array:
     """The signature of each lane, in a state that is laid out as this stepper's is."""
     nodes = np.arange(len(state))[stepper.order]
-    return _sign_lanes(as_bytes(state), nodes)[: len(stepper.lanes)]
+    return sum_by_lane(as_bytes(state), _words_of_nodes(nodes))[: len(stepper.lanes)]
 
 
 @inline
@@ -46,18 +47,11 @@ def cycle_ids(sums: Array) -> Array:
 
 
 @kernel
-def _sign_lanes(state: Array, nodes: Ints) -> Array:
-    """Eight lanes share a byte of state[position], so the words are first summed by that byte's value."""
-    by_value = np.zeros((state.shape[1], 256), np.uint64)
-    for position in range(len(state)):
-        word = _word_of_node(nodes[position])
-        for byte in range(state.shape[1]):
-            by_value[byte, state[position, byte]] += word
-    by_lane = np.zeros(8 * state.shape[1], np.uint64)
-    for lane in range(len(by_lane)):
-        for value in range(256):
-            by_lane[lane] += by_value[lane // 8, value] * uint64((value >> (lane % 8)) & 1)
-    return by_lane
+def _words_of_nodes(nodes: Ints) -> Array:
+    words = np.empty(len(nodes), np.uint64)
+    for i in range(len(nodes)):
+        words[i] = _word_of_node(nodes[i])
+    return words
 
 
 @inline

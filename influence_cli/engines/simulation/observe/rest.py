@@ -63,8 +63,10 @@ class RestWatch:
         return self._is_absorbing_consensus[realization, active]
 
     def may_stop(self) -> bool:
-        """Will every later step repeat `last_counts`?"""
+        """Will every later step repeat `last_counts`, and can those steps be left out?"""
         system = self._stepper.system
+        if self._stepper.is_forked and self.last_counts[:, ACTIVE].any():  # it can still be disturbed
+            return False
         if system.rewiring is not Rewiring.REDRAW:
             return bool(self._is_at_rest.all())
         # Under redraw, ρ also depends on each new network, unless all nodes are in one state.

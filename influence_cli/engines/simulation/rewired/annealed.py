@@ -76,6 +76,10 @@ class AnnealedStepper(Stepper):
         self.state = self.pace.keep(start[self.order])
         self.pace.keep(self._mixing.active)
 
+    def load(self, words: Array) -> None:
+        super().load(words)
+        self._mixing.active[:] = Mixing.of(self.realization, self.by_node(0)).active
+
     def advance(self, steps: range, counts: Ints) -> None:
         _advance(self._mixing, self._rules, self.alphas[0], self._key, steps.start, self.state, counts[0])
 

@@ -4,6 +4,8 @@ An active node turns off with the chance α (1 − F₁) and an inactive one on 
 end up on, averaged over the class's binomial number of active inputs. The cost does not depend on N.
 """
 
+from typing import Self
+
 import numpy as np
 
 from influence_cli.engines import CHANGED, Cost
@@ -27,6 +29,8 @@ class ClassStepper(Stepper):
 
     It has a `state` only if it `follows_nodes`. Which nodes flip is then drawn from a second stream.
     """
+
+    shares_draws = False
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
@@ -78,6 +82,13 @@ class ClassStepper(Stepper):
             if forgets:
                 self.state[:] = before[:] = self._stayed[:] = 0
             self._pick_nodes(before)
+
+    def become(self, other: Self) -> None:
+        self._active[:], self._random[:] = other._active, other._random
+
+    def turn_off(self, count: int, keys: Array) -> None:
+        count, rng = min(count, int(self._active.sum())), np.random.default_rng(keys)
+        self._active -= draw_without_replacement(self._active, count, rng)
 
     def is_absorbed(self, lane: int) -> bool:
         return classes_are_absorbing(self.realization, self._active)

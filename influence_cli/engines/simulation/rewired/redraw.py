@@ -13,6 +13,8 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 class RedrawStepper(Stepper):
     """Each step has random numbers of its own, so that a run can be resumed at any step."""
 
+    shares_draws = False  # most edges are only counted, in draws that depend on the state
+
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
         return system.rewiring is Rewiring.REDRAW
@@ -25,9 +27,13 @@ class RedrawStepper(Stepper):
 
     def begin(self) -> None:
         self.state = self.pace.keep(self.realization.start(self.run).copy())
-        self._active = int(np.count_nonzero(self.state))
+        self.load(self.state)
         self._key = int(self.random_state(self.alphas[0])[0])
         self._redrawing = _redrawing(self.system, self.alphas[0])
+
+    def load(self, words: Array) -> None:
+        super().load(words)
+        self._active = int(np.count_nonzero(self.state))
 
     def advance(self, steps: range, counts: Ints) -> None:
         rule, traits, nodes = self.system.rule, self.realization.traits, len(self.state)
