@@ -11,3 +11,4 @@ from influence_cli.model.system import Rewiring, Sampling, System
 from influence_cli.spec import features
 from influence_cli.spec.datasets import NEVER, NO_CYCLE, NOT_DETERMINISTIC
 from influence_cli.spec.features import Feature
+from influence_cli.spec.twins import FEWEST_LAGS, LAGS, MOST_FORKS, NOISE, SATURATION, disturbed_nodes

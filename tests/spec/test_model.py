@@ -28,7 +28,8 @@ def test_defaults_are_those_of_the_interface():
         "response": {"kind": "tent", "permanent": False, "resample": 0, "conformists": 0},
         "initial": {"fraction": 0.1, "each_node": False},
         "time": {"transient": 3000, "measure": 1000, "continuous": False},
-        "record": {"bins": 1000, "trajectory": False, "states": False, "realization": False, "nodes": False},
+        "record": {"bins": 1000, "trajectory": False, "states": False, "realization": False, "nodes": False}
+        | {"moments": False, "twin": False},
         "sweep": {},
     }
     assert Spec(engine="master", network={"kavg": 3}).design == "D-F"

@@ -12,10 +12,9 @@ from influence_cli.engines.simulation.cascades.stepper import can_trace
 from influence_cli.engines.simulation.observe import cycles
 from influence_cli.engines.simulation.observe.twins import fork_steps
 from influence_cli.engines.simulation.stepper import Stepper, Variety
-from influence_cli.model import System
+from influence_cli.model import LAGS, System
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.words import WIDE, word_width
-from influence_cli.spec.twins import LAGS
 
 _CENSUS_RUNS = 20 * WIDE  # enough that lanes seldom stand idle while the last runs collapse
 _MOST_CYCLE_LENGTHS = 2**24  # each searched cell keeps a histogram as long as its `cycle_limit`

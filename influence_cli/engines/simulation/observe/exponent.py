@@ -8,9 +8,8 @@ import math
 
 import numpy as np
 
-from influence_cli.model import System
+from influence_cli.model import FEWEST_LAGS, NOISE, SATURATION, System
 from influence_cli.numerics.arrays import Floats, Ints
-from influence_cli.spec.twins import FEWEST_LAGS, NOISE, SATURATION
 
 _SATURATION_OF_RHO = 0.1  # where ρ is small, the separation saturates at this share of it
 
@@ -51,4 +50,4 @@ def fit_exponent(log_sums: Floats, forks: Ints, noise: float, rho: float) -> tup
 def _usable_lags(separation: Floats, noise: float, saturation: float) -> Ints:
     """The first unbroken stretch of lags at which the separation lies between these two."""
     lags = np.flatnonzero((noise < separation) & (separation < saturation))
-    return lags[lags - np.arange(len(lags)) == lags[:1]]
+    return np.asarray(lags[lags - np.arange(len(lags)) == lags[:1]])

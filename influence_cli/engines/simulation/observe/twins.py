@@ -14,11 +14,10 @@ from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, Datas
 from influence_cli.engines.simulation.lane_bits import sum_by_lane
 from influence_cli.engines.simulation.observe.exponent import fit_exponent, noise_of
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import Sampling
+from influence_cli.model import LAGS, MOST_FORKS, Sampling, disturbed_nodes
 from influence_cli.model.counted import base_key, nth_word
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
-from influence_cli.spec.twins import LAGS, MOST_FORKS, disturbed_nodes
 
 _BATCHES = 20  # of consecutive forks, from whose scatter the exponent's error is taken
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
