@@ -45,11 +45,16 @@ def render(
         float | None,
         Option(metavar="CM", help="The width in cm. 8.6 fills a journal's column, and 17.8 its page."),
     ] = None,
+    of: Annotated[
+        str | None,
+        Option(metavar="X", help=f"For mean, in place of the share: one of {', '.join(kinds.MEANS_OF)}."),
+    ] = None,
     above: Annotated[
         float | None,
         Option(
             metavar="X",
             help="For survival: count the runs whose mean share of active nodes is above X. "
+            "For --of time: the time until the share is above X. "
             "For census and collapse: mark the runs that end at X or below as stalled.",
         ),
     ] = None,
@@ -103,6 +108,7 @@ def render(
         above=above,
         axes=axes,
         log=log,
+        of=of,
     )
     written, _ = making.write(request, kind, output)
     print(written)

@@ -17,6 +17,8 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
         return "network" if "states" in result and len(view.open_axes) < 2 else "dial"
     if request.asks_replicate or request.asks_steps:
         return "raster" if len(request.results) == 1 and "states" in result else "series"
+    if "of" in request.options.unread:
+        return "mean"
     if "above" in request.options.unread:
         return "survival"
     if len(view.asked_axes) > 1:

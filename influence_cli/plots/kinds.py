@@ -9,6 +9,9 @@ STILL = (".png", ".pdf", ".svg")
 MOVING = (".gif", ".mp4")
 WEB_PAGE = (".html", ".htm")
 
+# What `--of` can put in the place of the mean share.
+MEANS_OF = ("magnetization", "susceptibility", "binder", "time")
+
 
 class FigureKind(NamedTuple):
     """One value of `--kind`: the function that draws it from a `FigureRequest`, and what it can show."""
@@ -26,9 +29,10 @@ class FigureKind(NamedTuple):
 KINDS = {
     "bifurcation": FigureKind("densities.bifurcation.draw", several_results=True, most_axes=1),
     "density": FigureKind("densities.density.draw", several_results=True),
-    "mean": FigureKind("summaries.outcomes.draw_mean", several_results=True, most_axes=2),
-    "survival": FigureKind("summaries.outcomes.draw_survival", several_results=True, most_axes=2),
+    "mean": FigureKind("outcomes.kinds.draw_mean", several_results=True, most_axes=2),
+    "survival": FigureKind("outcomes.kinds.draw_survival", several_results=True, most_axes=2),
     "course": FigureKind("runs.course.draw", several_results=True, over_time=True),
+    "sizes": FigureKind("runs.sizes.draw", several_results=True),
     "nodes": FigureKind("summaries.nodes.draw", several_results=True),
     "phase": FigureKind("summaries.phase.draw", several_results=True, most_axes=2),
     "lyapunov": FigureKind("summaries.phase.draw_lyapunov", several_results=True, most_axes=2),

@@ -19,7 +19,8 @@ from influence_cli.spec.queries import seeks_cycles
 _OPTION_NEEDS = {
     "cmap": "a scale of colours",
     "share": "an axis for the share",
-    "above": "--kind survival, census or collapse",
+    "above": "--kind survival, census or collapse, --of time, or a theory over a heat map",
+    "of": "--kind mean",
     "log x": "a horizontal axis that can be logarithmic",
     "log y": "a vertical axis that can be logarithmic",
 }

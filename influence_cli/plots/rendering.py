@@ -30,6 +30,7 @@ _OPTION_TYPES: dict[str, tuple[Any, str]] = {
     "above": (numbers.Real, "a number"),
     "quantity": (str, "text"),
     "title": (str, "text"),
+    "of": (str, "text"),
     "log": (str, '"x", "y" or "xy"'),
     "kavg": _ANY,
     "alpha": _ANY,
@@ -49,7 +50,7 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
     kind
         The kind of figure, such as "bifurcation" or "mean". By default, the one that suits the result.
     **options
-        The flags of `influence render`: kavg, alpha, at, axes, quantity, replicate, above, title, cmap,
+        The flags of `influence render`: kavg, alpha, at, axes, quantity, replicate, of, above, title, cmap,
         share, log, width and output. A flag's list may be a Python list, and `at` is a dict such as
         {"design": "P-F"}. Nothing is written unless `output` is given. Movies and the explorer need it.
 

@@ -2,12 +2,15 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.drawing.axis import Which, tick_logarithmically
 from influence_cli.plots.selection.request import FigureRequest
 
-_LOG_MARGIN = 0.04  # of a logarithmic axis, at each end
+_MARGIN = 0.04  # of an axis, at each end
+_BAND_REACH = 0.25  # of the range of the curves: how far an axis follows their bands beyond it
 _LEAST_DECADES = 0.3
 _MOST_DECADES = 16  # a theory that tends to 0 goes on for hundreds
 
@@ -35,11 +38,17 @@ def scale_freely(
     if request.options.asks_log(which):
         _scale_logarithmically(request, panels, which)
         return
-    low = 0 if from_zero else min(getattr(axes.dataLim, f"{which}0") for axes in panels)
-    high = greatest(panels, which)
-    if not low < high:
-        low, high = 0, 1
-    margin = 0.04 * (high - low)
+    values = _values_of(_data_lines(panels), which)
+    low, high = (values.min(), values.max()) if values.size else (0, 1)
+    if from_zero:
+        low = 0
+    reach = _BAND_REACH * (high - low)  # a wide band must not flatten the curves
+    high = min(high + reach, max(high, greatest(panels, which)))
+    if not from_zero:
+        low = max(low - reach, min(low, *(getattr(axes.dataLim, f"{which}0") for axes in panels)))
+    if low == high:
+        high = low + 1
+    margin = _MARGIN * (high - low)
     for axes in panels:
         axes.set(**{f"{which}lim": (low - margin, high + margin)})
 
@@ -53,10 +62,8 @@ def _scale_logarithmically(
     request: FigureRequest, panels: list[Axes], which: Which, low: float = 0, high: float = 0
 ) -> None:
     """Make the axis logarithmic, from `low` to `high`. An end that is 0 is taken from the lines."""
-    lines = [line for axes in panels for line in axes.lines if line.get_transform() is axes.transData]
-    values = np.concatenate(
-        [np.ravel(getattr(line, f"get_{which}data")(orig=False)) for line in lines] or [np.empty(0)]
-    )
+    lines = _data_lines(panels)
+    values = _values_of(lines, which)
     positive = values[values > 0]
     if not positive.size:
         raise InputError(f"--log {which}: nothing on this axis is above 0")
@@ -66,7 +73,7 @@ def _scale_logarithmically(
     bottom = (
         np.log10(low) if low else np.clip(np.log10(positive.min()), top - _MOST_DECADES, top - _LEAST_DECADES)
     )
-    margin = _LOG_MARGIN * (top - bottom)
+    margin = _MARGIN * (top - bottom)
     for axes in panels:
         axes.set(**{f"{which}lim": (10 ** (bottom - margin), 10 ** (top + margin))})
         getattr(axes, f"set_{which}scale")("log")
@@ -74,3 +81,15 @@ def _scale_logarithmically(
     for line in lines:  # or a line would plunge to the frame at each 0
         data = getattr(line, f"get_{which}data")(orig=False)
         getattr(line, f"set_{which}data")(np.where(data > 0, data, np.nan))
+
+
+def _data_lines(panels: list[Axes]) -> list[Line2D]:
+    """The lines of data, and not those that span a panel or mark its edge."""
+    return [line for axes in panels for line in axes.lines if line.get_transform() is axes.transData]
+
+
+def _values_of(lines: list[Line2D], which: Which) -> Floats:
+    """All the numbers that these lines have along one axis, without NaNs."""
+    points = np.concatenate([np.empty((0, 2)), *(line.get_xydata() for line in lines)])
+    values = points[:, "xy".index(which)]
+    return np.asarray(values[np.isfinite(values)])

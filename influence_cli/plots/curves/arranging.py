@@ -34,6 +34,10 @@ class Panel(NamedTuple):
         """The parameters that all the curves share."""
         return self.host.describe(self.place, with_subject=False)
 
+    def leading_views(self, request: FigureRequest) -> list[View]:
+        """The views whose range the horizontal axis must span. A theory may go on beyond it."""
+        return [curve.view for curve in self.curves if curve.view in (self.host, *leaders_of(request))]
+
 
 def leaders_of(request: FigureRequest) -> list[View]:
     """The views that decide on the axes and the places: the simulations, if there are any."""
@@ -44,6 +48,22 @@ def short_axis(view: View, along: Sequence[str] = ()) -> str | None:
     """The open axis, other than those `along` the curves, whose few values can each have a curve."""
     names = [name for name in view.open_axes if name not in along and len(view.shown[name]) <= MOST_CURVES]
     return min(reversed(names), key=lambda name: len(view.shown[name]), default=None)
+
+
+def axes_of_curves(request: FigureRequest) -> tuple[str | None, str | None]:
+    """The swept axis along which curves run, and a `short_axis` whose values they stand for, if any.
+
+    There are no curves without an open axis, or if two of them call for a heat map: neither is short, or
+    the user has named both, or has chosen colours.
+    """
+    leader = leaders_of(request)[0]
+    names = leader.open_axes[:2]
+    if len(names) < 2:
+        return (names[0] if names else None), None
+    if leader.asked_axes or "cmap" in request.options.unread:
+        return None, None
+    short = short_axis(leader, along=leader.open_axes[2:])
+    return (next(name for name in names if name != short) if short else None), short
 
 
 def arrange(request: FigureRequest, along: Sequence[str] = (), short: str | None = None) -> list[Panel]:

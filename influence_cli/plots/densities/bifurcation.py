@@ -12,9 +12,8 @@ from matplotlib.patches import Patch
 
 from influence_cli.errors import InputError
 from influence_cli.plots.densities.outlines import THEORY_COLOURS, show_outlines
-from influence_cli.plots.densities.slices import ALL_DIED, SOME_DIED, Slice, slices_of
+from influence_cli.plots.densities.slices import ALL_DIED, SOME_DIED, Slice, greatest_share, slices_of
 from influence_cli.plots.drawing import style
-from influence_cli.plots.drawing.axis import lay_out
 from influence_cli.plots.drawing.colours import greys, unit_scale
 from influence_cli.plots.drawing.mosaic import Mosaic, even_spans
 from influence_cli.plots.selection.request import FigureRequest, method_of
@@ -54,9 +53,11 @@ def draw(request: FigureRequest) -> Figure:
             outlined = [
                 (_matching_slice(theory, cut), colours[request.name_of(theory)])
                 for theory in theories
-                if _fits_over(theory, cut.view)
+                if theory.fits_over(cut.view)
             ]
             show_outlines(axes, outlined, request.quantity)
+    mosaics = [each for axes in panels for each in axes.artists if isinstance(each, Mosaic)]
+    set_share_range(panels, request, max(greatest_share(mosaic.values) for mosaic in mosaics))
     add_colour_bar(figure, panels, request, under_theory)
     if legend:
         style.legend(figure, legend, ncols=3 if len(panels) == 1 else 6)
@@ -66,15 +67,9 @@ def draw(request: FigureRequest) -> Figure:
 def _theories_to_lay_over(request: FigureRequest, simulations: list[View]) -> list[View]:
     """The theories that fit one of the simulations; but none, if there are more of them than colours."""
     theories = [
-        view
-        for view in request.views
-        if view not in simulations and any(_fits_over(view, simulation) for simulation in simulations)
+        view for view in request.views if view not in simulations and any(map(view.fits_over, simulations))
     ]
     return theories if len(set(map(request.name_of, theories))) <= len(THEORY_COLOURS) else []
-
-
-def _fits_over(theory: View, simulation: View) -> bool:
-    return theory.shares_design_with(simulation) and theory.shares_seeds_with(simulation)
 
 
 def _titles(request: FigureRequest, slices: list[Slice]) -> list[str]:
@@ -98,11 +93,10 @@ def show_slice(
 ) -> tuple[Mosaic, dict[str, Line2D]]:
     """Draw a slice's density, and a mark under each column in which runs died. Return both, for a movie."""
     density, deaths = cut.columns(request.quantity)
-    spans = lay_out(axes, "x", cut.along, cut.values, cut.view.spec)
+    spans = request.lay_out(axes, "x", cut.view, cut.along)
     if axes.get_xscale() == "linear":
         margin = _FRAME_MARGIN * np.ptp(spans)
         axes.set_xlim(spans[0, 0] - margin, spans[-1, 1] + margin)
-    axes.set_ylim(request.options.share_limits(below=2 * MARK_HEIGHT, above=0.01))
     axes.set_ylabel(style.label(request.quantity) if style.starts_row(axes) else "")
     axes.tick_params(labelleft=style.starts_row(axes))
 
@@ -117,6 +111,12 @@ def show_slice(
             values, heights, ls="", ms=3, mew=0.6, transform=axes.get_xaxis_transform(), **_MARKS[label]
         )
     return mosaic, marks
+
+
+def set_share_range(panels: list[Axes], request: FigureRequest, greatest: float) -> None:
+    """Give the panels their range of shares, with room below it for the marks of dead runs."""
+    for axes in panels:
+        axes.set_ylim(request.options.share_limits(2 * MARK_HEIGHT, 0.01, greatest))
 
 
 def add_colour_bar(

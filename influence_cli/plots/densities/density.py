@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from influence_cli.plots.densities.slices import greatest_share
 from influence_cli.plots.densities.stripes import without_stripes
 from influence_cli.plots.drawing import style
 from influence_cli.plots.selection.request import FigureRequest
@@ -13,6 +14,7 @@ def draw(request: FigureRequest) -> Figure:
     """Draw a histogram of the share for each cell that was picked, in a panel of its own."""
     cells = request.places()
     figure, panels = request.panels([request.title(view, place) for view, place in cells], aspect=0.6)
+    greatest = 0.0
     for axes, (view, place) in zip(panels, cells, strict=True):
         counts, dead_share = living_samples(view.result, request.quantity, view.block(place))
         counts = without_stripes(view, request.quantity, view.values_at(place), counts)
@@ -24,9 +26,10 @@ def draw(request: FigureRequest) -> Figure:
             style.extend_title(axes, "all runs died")
         edges = np.linspace(0, 1, len(counts) + 1)
         axes.stairs(counts / counts.mean(), edges, fill=True, facecolor="0.25", edgecolor="0.25", lw=0.4)
-        axes.set(
-            xlim=request.options.share_limits(0.01, 0.01),
-            xlabel=style.label(request.quantity),
-            ylabel="probability density",
-        )
+        axes.set(xlabel=style.label(request.quantity), ylabel="probability density")
+        if request.options.asks_log("y"):
+            axes.set_yscale("log")
+        greatest = max(greatest, greatest_share(counts))
+    for axes in panels:
+        axes.set_xlim(request.options.share_limits(0.01, 0.01, greatest))
     return figure

@@ -3,8 +3,8 @@
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.plots.densities.bifurcation import MARK_HEIGHT, add_colour_bar, show_slice
-from influence_cli.plots.densities.slices import Slice
+from influence_cli.plots.densities.bifurcation import MARK_HEIGHT, add_colour_bar, set_share_range, show_slice
+from influence_cli.plots.densities.slices import Slice, greatest_if_small
 from influence_cli.plots.drawing import style
 from influence_cli.plots.saving import MOST_FRAMES, Movie
 from influence_cli.plots.selection.request import FigureRequest
@@ -31,10 +31,12 @@ def draw(request: FigureRequest) -> Movie:
     width = request.width or 1.5 * style.COLUMN
     figure, (axes,) = style.panels([""], width, aspect=0.62, make=request.new_figure)
     add_colour_bar(figure, [axes], request)
-    mosaic, marks = show_slice(axes, Slice(view, along, place | {dialled: frames[0]}), request)
+    slices = {index: Slice(view, along, place | {dialled: index}) for index in frames}
+    mosaic, marks = show_slice(axes, slices[frames[0]], request)
+    set_share_range([axes], request, greatest_if_small(slices.values(), request.quantity))
 
     def show(index: int) -> None:
-        cut = Slice(view, along, place | {dialled: index})
+        cut = slices[index]
         mosaic.values, deaths = cut.columns(request.quantity)
         for label, values in deaths.items():
             marks[label].set_data(values, np.full(len(values), MARK_HEIGHT))

@@ -1,5 +1,6 @@
 """Slices through a result: the densities along one axis, and the choice of the slices to show."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.densities.stripes import without_stripes
+from influence_cli.plots.selection.request import SMALL_SHARE
 from influence_cli.plots.selection.view import Place, View, flag, low_middle_and_high
 from influence_cli.results.densities import by_maximum, living_samples
 
@@ -58,6 +60,23 @@ class Slice(NamedTuple):
             view.note("the samples of dead runs are left out wherever there are others")
         deaths = {SOME_DIED: values[is_marked & ~all_died], ALL_DIED: values[is_marked & all_died]}
         return Columns(by_maximum(counts), deaths)
+
+
+def greatest_share(density: Floats) -> float:
+    """The top of the highest bin that is filled, in densities (…, bin). It is 0 if only the first bin is."""
+    bins = density.shape[-1]
+    highest = np.flatnonzero(density.reshape(-1, bins).any(axis=0)).max(initial=0)
+    return float((highest + 1) / bins) if highest else 0
+
+
+def greatest_if_small(slices: Iterable[Slice], quantity: str) -> float:
+    """The `greatest_share` in these slices; but 1, without reading the rest, once one is not small."""
+    greatest = 0.0
+    for cut in slices:
+        greatest = max(greatest, greatest_share(cut.columns(quantity).density))
+        if greatest >= SMALL_SHARE:
+            return 1
+    return greatest
 
 
 def slices_of(view: View) -> list[Slice]:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError
-from influence_cli.plots.densities.slices import Slice
+from influence_cli.plots.densities.slices import Slice, greatest_if_small
 from influence_cli.plots.drawing import style
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import View, spread_evenly
@@ -26,7 +26,8 @@ def draw(request: FigureRequest) -> Figure:
     place = view.place([along, across])
     indices = view.picks.get(across) or spread_evenly(view.shown[across], _DEFAULT_SLICES).tolist()
     values, depths, shares = view.axis_values(along), view.axis_values(across), view.result["bin"]
-    low, high = request.options.share_limits()
+    slices = {index: Slice(view, along, place | {across: index}) for index in indices}
+    low, high = request.options.share_limits(greatest=greatest_if_small(slices.values(), request.quantity))
 
     width = request.width or 1.4 * style.COLUMN
     figure = request.new_figure(width, 0.72 * width)
@@ -40,7 +41,7 @@ def draw(request: FigureRequest) -> Figure:
     depth_at = view.result.axes[across]
     for index in sorted(indices, key=lambda index: depth_at[index], reverse=True):  # from back to front
         depth = depth_at[index]
-        density = Slice(view, along, place | {across: index}).columns(request.quantity).density
+        density = slices[index].columns(request.quantity).density
         columns, bins = np.nonzero((density >= _FAINTEST) & (low <= shares) & (shares <= high))
         rgb = colour_map(_COLOURS_USED * (depths[-1] - depth) / (depths[-1] - depths[0]))[:3]
         rgba = np.column_stack([np.tile(rgb, (len(columns), 1)), density[columns, bins]])

@@ -1,4 +1,4 @@
-"""Texts that fit: tick labels that keep apart, and legends no wider than their figure. Both are measured."""
+"""Texts that fit: tick labels that keep apart, and titles and legends within their figure."""
 
 import re
 import textwrap
@@ -11,6 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, MaxNLocator, NullFormatter
 
 from influence_cli.plots.drawing.fonts import fit_text
@@ -19,16 +20,16 @@ _POINTS_PER_INCH = 72
 _LEAST_GAPS = {"x": 3, "y": -1}  # pt between two labels; the box of a text is higher than its digits
 _LEGEND_SHARE = 0.98  # of the figure's width
 _SHORTEST_LINE = 8  # letters
-_SHORTENING = 0.85  # of the lines of a legend, at each attempt
+_SHORTENING = 0.85  # of the lines of a legend or a title, at each attempt
 _MATHEMATICS = re.compile(r"(?<!\\)\$")  # a user's own dollar signs are escaped
 
 
 class SpacedLayout(ConstrainedLayoutEngine):
-    """Matplotlib's constrained layout, which also takes ticks from an axis until their labels keep apart."""
+    """Matplotlib's constrained layout, which also thins ticks whose labels touch, and breaks wide titles."""
 
     def execute(self, fig: Figure) -> Any:
         layout = super().execute(fig)
-        while _thin_crowded_axes(fig):
+        while _thin_crowded_axes(fig) or _break_wide_titles(fig):
             layout = super().execute(fig)
         return layout
 
@@ -38,6 +39,29 @@ def _thin_crowded_axes(figure: Figure) -> bool:
     all_axes = [axis for axes in figure.axes if axes.axison for axis in (axes.xaxis, axes.yaxis)]
     changes = [_thin(axis) for axis in all_axes if _is_crowded(axis)]
     return any(changes)
+
+
+def _break_wide_titles(figure: Figure) -> bool:
+    """Give shorter lines to each title that runs off the figure. Return whether any was changed."""
+    is_changed = False
+    for axes in figure.axes:
+        words = axes.get_title("left")
+        texts = [child for child in axes.get_children() if isinstance(child, Text)]
+        title = next((text for text in texts if words and text.get_text() == words), None)
+        if title and title.get_window_extent().x1 > figure.bbox.x1:
+            letters = max(int(_SHORTENING * max(map(len, words.splitlines()))), _SHORTEST_LINE)
+            title.set_text(_with_short_lines(words, letters))
+            is_changed |= title.get_text() != words
+    return is_changed
+
+
+def _with_short_lines(text: str, letters: int) -> str:
+    """Break a text's lines at this many letters, or else at fewer, if only that changes it."""
+    for limit in range(letters, _SHORTEST_LINE - 1, -1):
+        shorter = "\n".join(broken(line, limit) for line in text.splitlines())
+        if shorter != text:
+            return shorter
+    return text
 
 
 def _labelled_ticks(axis: Axis) -> list[Any]:
@@ -62,7 +86,6 @@ def _is_crowded(axis: Any) -> bool:
 def _thin(axis: Axis) -> bool:
     """Give an axis fewer labels, at round numbers if it chooses them itself. Return whether that worked."""
     count, locator = len(_labelled_ticks(axis)), axis.get_major_locator()
-    axis.set_minor_formatter(NullFormatter())
     if isinstance(locator, MaxNLocator):
         for intervals in range(count, 0, -1):
             if len(_labelled_ticks(axis)) < count:
@@ -70,7 +93,11 @@ def _thin(axis: Axis) -> bool:
             locator.set_params(nbins=intervals)
     ticks = _labelled_ticks(axis)
     if len(ticks) >= count:
-        axis.set_major_locator(FixedLocator([tick.get_loc() for tick in ticks[::2]]))
+        kept = [tick.get_loc() for tick in ticks[::2]]
+        if any(label.get_text() for label in axis.get_minorticklabels()):  # as on a short logarithmic axis
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
+        axis.set_major_locator(FixedLocator(kept))
     return len(_labelled_ticks(axis)) < count
 
 

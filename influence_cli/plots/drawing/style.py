@@ -38,6 +38,8 @@ MOST_VECTOR_MARKS = 5000  # more than these are embedded as an image, to keep PD
 _LETTER_WIDTH = 0.14  # cm, on average
 _WIDE_LETTERS = 0.8  # a file's name, with its digits and underscores, fits this share of the usual letters
 _LABELS_WIDTH, _LABELS_HEIGHT = 1.2, 1.4  # cm that a panel's labels and title take
+_TITLE_LINE = 0.38  # cm, for each further line of a title
+_MARGINS = 2  # cm of a figure's width in which no title lies
 _COLOUR_BAR_WIDTH = 0.25  # cm
 _HEADING_LINE = 0.17  # its height, in inches
 # What takes no room in a title: TeX's marks, and all but the first letter of a command such as \alpha.
@@ -183,17 +185,21 @@ def panels(
     width = width or (COLUMN if count == 1 else PAGE)
     is_narrow = width < NARROW
     fills_columns_first = is_narrow and count == 6 and not columns  # the paper's two rows become two columns
-    if is_narrow:
-        columns = 2 if count >= 4 and columns != 1 else 1
+    if is_narrow:  # panels that ask for their columns have wide labels or colour bars
+        columns = 2 if count >= 4 and not columns else 1
     elif not columns:
         columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = make(width, rows * (aspect * (width / columns - _LABELS_WIDTH) + _LABELS_HEIGHT))
+    if count > 1:
+        titles = [f"({letter}) {title}" for letter, title in zip(ascii_lowercase, titles, strict=False)]
+    breaks = max(in_lines(title, (width - _MARGINS) / columns).count("\n") for title in titles)
+    labels_height = _LABELS_HEIGHT + breaks * _TITLE_LINE
+    figure = make(width, rows * (aspect * (width / columns - _LABELS_WIDTH) + labels_height))
     slots = figure.add_gridspec(rows, columns)
     all_axes = []
     for i, title in enumerate(titles):
         axes = figure.add_subplot(slots[i % rows, i // rows] if fills_columns_first else slots[i])
-        set_title(axes, f"({ascii_lowercase[i]}) {title}" if count > 1 else title)
+        set_title(axes, title)
         all_axes.append(axes)
     return figure, all_axes
 
@@ -202,10 +208,15 @@ def set_title(axes: Axes, title: str) -> None:
     """Give a panel its title. One that is too wide is broken after a comma or a semicolon."""
     figure, slot = axes.get_figure(), axes.get_subplotspec()
     assert figure and slot
-    usable_width = CM_PER_INCH * figure.bbox.width / figure.dpi - 2
-    most_letters = usable_width / slot.get_gridspec().ncols / _LETTER_WIDTH
+    usable_width = CM_PER_INCH * figure.bbox.width / figure.dpi - _MARGINS
+    axes.set_title(in_lines(title, usable_width / slot.get_gridspec().ncols), loc="left")
+
+
+def in_lines(text: str, width: float) -> str:
+    """A text in lines of about this width in cm. They end after a comma or a semicolon, where they can."""
+    most_letters = width / _LETTER_WIDTH
     lines = [""]
-    for clause in re.split(r"(?<=[,;])\s", title):
+    for clause in re.split(r"(?<=[,;:])\s+", text):
         longer = f"{lines[-1]} {clause}".strip()
         if lines[-1] and len(_TEX_MARKUP.sub("", longer)) > most_letters:
             lines.append(clause)
@@ -213,7 +224,7 @@ def set_title(axes: Axes, title: str) -> None:
             lines[-1] = longer
     if len(_TEX_MARKUP.sub("", max(lines, key=len))) > most_letters:  # such as the long name of a file
         lines = [line if "$" in line else broken(line, int(_WIDE_LETTERS * most_letters)) for line in lines]
-    axes.set_title("\n".join(lines), loc="left")
+    return "\n".join(lines)
 
 
 def extend_title(axes: Axes, clause: str) -> None:

@@ -14,12 +14,12 @@ _MOST_CURVES = 6
 
 
 def map_panel(
-    request: FigureRequest, title: str, xlabel: str, ylabel: str, aspect: float = 0.9
+    request: FigureRequest, title: str, xlabel: str, ylabel: str, aspect: float = 0.9, greatest: float = 1
 ) -> tuple[Figure, Axes]:
-    """A figure of one panel, in which both axes show a share."""
+    """A figure of one panel, in which both axes show a share. `greatest` is the greatest in the data."""
     figure, (axes,) = request.panels([title], aspect)
     limits = request.options.share_limits
-    axes.set(xlim=limits(), ylim=limits(0.04, 0.04), xlabel=xlabel, ylabel=ylabel)
+    axes.set(xlim=limits(0, 0, greatest), ylim=limits(0.04, 0.04, greatest), xlabel=xlabel, ylabel=ylabel)
     return figure, axes
 
 

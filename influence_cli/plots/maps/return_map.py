@@ -15,6 +15,7 @@ from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 
 _MOST_STEPS = 50_000
+_HEADROOM = 1.03  # so that the greatest of small shares does not lie on the frame
 _FEW_DOTS = 300  # fewer than these are drawn larger
 
 
@@ -28,7 +29,9 @@ def draw(request: FigureRequest) -> Figure:
     if steps != view.steps:
         view.note(f"showing {_MOST_STEPS:,} steps; choose others with --at step=START:STOP")
     share = style.label(quantity)
-    figure, axes = map_panel(request, view.describe(place), f"{share}$(t)$", f"{share}$(t+1)$")
+    figure, axes = map_panel(
+        request, view.describe(place), f"{share}$(t)$", f"{share}$(t+1)$", greatest=_HEADROOM * series.max()
+    )
     show_diagonal(axes)
 
     pairs = np.column_stack([series[:-1], series[1:]])

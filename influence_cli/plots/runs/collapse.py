@@ -7,7 +7,6 @@ from matplotlib.figure import Figure
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array
 from influence_cli.plots.drawing import style
-from influence_cli.plots.drawing.axis import lay_out
 from influence_cli.plots.runs.endings import (
     Endings,
     last_step_searched,
@@ -39,7 +38,8 @@ def draw(request: FigureRequest) -> Figure:
         raise InputError(f"{view.result.path}: every run died out; raise kavg, or start from more nodes")
 
     figure, (axes,) = request.panels([title], aspect=0.8)
-    lay_out(axes, "x", along, values, view.spec)
+    request.lay_out(axes, "x", view, along)
+    request.options.asks_log("y")  # it always is
     axes.set_yscale("symlog" if (times == 0).any() else "log")
     axes.set_ylabel("collapse time")
     rasterized = len(x) > style.MOST_VECTOR_MARKS

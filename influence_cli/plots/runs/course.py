@@ -23,8 +23,7 @@ def draw(request: FigureRequest) -> Figure:
             key.plot(axes, curve, times, estimate.value)
             if estimate.has_interval:
                 key.shade(axes, curve, times, estimate.low, estimate.high)
-        leading = [curve.view for curve in panel.curves if curve.view in (panel.host, *leaders_of(request))]
-        lay_out_time(axes, leading, request)
+        lay_out_time(axes, panel.leading_views(request), request)
         if style.starts_row(axes):
             axes.set_ylabel(f"mean {style.label(quantity)}")
     scale_shares(request, panels)

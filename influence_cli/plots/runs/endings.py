@@ -13,7 +13,7 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 
-_STALL_LIMIT_OF_CASCADE, _STALL_LIMIT_OTHERWISE = 0.5, 0.1  # shares of the nodes
+STALL_LIMIT_OF_CASCADE, _STALL_LIMIT_OTHERWISE = 0.5, 0.1  # shares of the nodes
 _ROUNDING = 1e-14
 _NOT_SEARCHED = -2  # the collapse time of a run that cannot have a cycle
 
@@ -30,7 +30,7 @@ class Endings(NamedTuple):
 def stall_limit(request: FigureRequest) -> float:
     """A run has stalled if at most this share of the nodes is ever active on its cycle."""
     is_cascade = request.views[0].spec.response.permanent
-    default = _STALL_LIMIT_OF_CASCADE if is_cascade else _STALL_LIMIT_OTHERWISE
+    default = STALL_LIMIT_OF_CASCADE if is_cascade else _STALL_LIMIT_OTHERWISE
     return float(request.options.get("above", default))
 
 

@@ -14,6 +14,7 @@ from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.colours import greys, unit_scale
 from influence_cli.plots.drawing.mosaic import Mosaic, even_spans
 from influence_cli.plots.runs.series import cycle_of, mark_ending, show_series
+from influence_cli.plots.scales import scale_shares
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 
@@ -63,8 +64,10 @@ def draw(request: FigureRequest) -> Figure:
         names = [style.plain(name) for name in view.result["node"][order.nodes]]
         top.set_yticks(np.arange(node_count) + 0.5, names, fontsize=6.5)
 
-    show_series(bottom, steps, states.sum(axis=1))
-    bottom.set(ylim=np.multiply(node_count, request.options.share_limits(0.02, 0.02)), ylabel="active nodes")
+    show_series(bottom, view.times, states.sum(axis=1))
+    bottom.set(xlim=(columns[0, 0], columns[-1, 1]), xlabel="time $t$", ylabel="active nodes")
+    bottom.locator_params(axis="x", integer=True)
+    scale_shares(request, [bottom], margin=0.02, whole=node_count)
     if ending := mark_ending(top, view, run):
         style.extend_title(top, ending)
     mark_ending(bottom, view, run)

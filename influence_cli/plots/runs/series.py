@@ -7,6 +7,8 @@ from matplotlib.figure import Figure
 
 from influence_cli.numerics.arrays import Array
 from influence_cli.plots.drawing import style
+from influence_cli.plots.runs.timeline import lay_out_time
+from influence_cli.plots.scales import scale_shares
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 
@@ -31,22 +33,22 @@ def draw(request: FigureRequest) -> Figure:
     figure, panels = request.panels([request.title(view, place) for view, place in cells], aspect=0.55)
     for axes, (view, place) in zip(panels, cells, strict=True):
         run = view.choose_run(place)
-        show_series(axes, view.steps, view.read_steps(request.quantity, run, view.steps))
-        axes.set(ylim=request.options.share_limits(0.02, 0.02), ylabel=style.label(request.quantity))
+        show_series(axes, view.times, view.read_steps(request.quantity, run, view.steps))
+        lay_out_time(axes, [view], request)
+        axes.set_ylabel(style.label(request.quantity))
         if ending := mark_ending(axes, view, run):
             style.extend_title(axes, ending)
+    scale_shares(request, panels, margin=0.02)
     return figure
 
 
-def show_series(axes: Axes, steps: range, values: Array) -> None:
-    """Plot values against steps: as a line if they are few, and otherwise as dots."""
-    if len(steps) <= _MOST_STEPS_OF_LINE:
-        axes.plot(steps, values, color="black", linewidth=0.6)
+def show_series(axes: Axes, times: Array, values: Array) -> None:
+    """Plot values against time: as a line if they are few, and otherwise as dots."""
+    if len(times) <= _MOST_STEPS_OF_LINE:
+        axes.plot(times, values, color="black", linewidth=0.6)
     else:
-        rasterized = len(steps) > style.MOST_VECTOR_MARKS
-        axes.plot(steps, values, "o", color="black", ms=0.9, mew=0, rasterized=rasterized)
-    axes.set(xlim=(steps.start - 0.5, steps.stop - 0.5), xlabel="time $t$")
-    axes.locator_params(axis="x", integer=True)
+        rasterized = len(times) > style.MOST_VECTOR_MARKS
+        axes.plot(times, values, "o", color="black", ms=0.9, mew=0, rasterized=rasterized)
 
 
 def cycle_of(view: View, run: Place) -> Cycle | None:

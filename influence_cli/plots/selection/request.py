@@ -15,6 +15,7 @@ from influence_cli.errors import InputError, suggest
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.axis import Which, lay_out
+from influence_cli.plots.kinds import MEANS_OF
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.results.result import Result
 from influence_cli.rules.expression import spelled_out
@@ -145,6 +146,7 @@ def make_request(
     above: float | None = None,
     axes: str | None = None,
     log: str | None = None,
+    of: str | None = None,
 ) -> FigureRequest:
     """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
@@ -161,9 +163,11 @@ def make_request(
         raise InputError(f"--cmap: Matplotlib has no colour map '{cmap}'; {advice}")
     if log not in (None, "x", "y", "xy"):
         raise InputError(f"--log: must be x, y or xy (got {log!r})")
+    if of is not None and of not in MEANS_OF:
+        raise InputError(f"--of: there is no '{of}'; {suggest(of, MEANS_OF)}")
     logarithmic = {f"log {which}": True for which in log or ""}
     shares = None if share is None else _share_range(share)
-    options = Options(cmap=cmap, share=shares, above=above, **logarithmic)
+    options = Options(cmap=cmap, share=shares, above=above, of=of, **logarithmic)
 
     asked = {spelled_out(name): text for name, text in asked.items()}
     views = [view for result in results for view in _views_of(result, asked, replicate)]

@@ -8,7 +8,8 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.networks.generators import Generated
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.names import SEEDS
 from influence_cli.results.collapses import pooled_cycle_share
@@ -133,7 +134,11 @@ class View:
     @property
     def times(self) -> Array:
         """The time of each of the `steps`."""
-        return np.array(self.steps)
+        return self.time_of(np.array(self.steps))
+
+    def time_of(self, steps: Array) -> Floats:
+        """The time at each of these steps."""
+        return steps * 1.0
 
     def places(self, left_open: Collection[str] = ()) -> list[Place]:
         """Every combination of the picked values. An axis with no pick is held at its greatest value.
@@ -168,10 +173,18 @@ class View:
             return self.design == other.spec.design
         return self.engine.is_random or not other.design or other.design in designs_covered(self.spec)
 
-    def shares_seeds_with(self, other: "View") -> bool:
-        """Do the two choose their seeds alike? That is asked only where `choose` is swept."""
+    def fits_over(self, other: "View") -> bool:
+        """Can this theory be laid over the other view? They must agree on each axis of words."""
         is_swept = self.choose or other.choose
-        return not is_swept or ways_to_choose(self.spec) == ways_to_choose(other.spec)
+        seeds_agree = not is_swept or ways_to_choose(self.spec) == ways_to_choose(other.spec)
+        return seeds_agree and self.shares_design_with(other)
+
+    def node_count(self, place: Place) -> int:
+        """The number of nodes of a simulation at a place."""
+        if "nodes" in place:
+            return int(self.result.axes["nodes"][place["nodes"]])
+        network = self.spec.network
+        return network.nodes if isinstance(network, Generated) else self.result.provenance["network"]["nodes"]
 
     def depends_on(self, name: str) -> bool:
         """Does this parameter matter to the engine? Most theories have no nodes, and one has no network."""

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.drawing import style
+from influence_cli.plots.scales import scale_shares
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.summaries.ranking import Ranking, rank
 
@@ -36,6 +37,10 @@ def draw(request: FigureRequest) -> Figure:
             axes = next(empty_panels)
             _show_against_degree(axes, ranking, ranking.degree)
             axes.set_ylim(low - 0.02 * (high - low), high)
+            if request.options.asks_log("x"):
+                axes.set_xscale("log" if ranking.degree.min() > 0 else "symlog")
+            if request.options.asks_log("y"):
+                scale_shares(request, [axes])
     return figure
 
 

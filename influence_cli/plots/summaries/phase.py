@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.drawing import style
-from influence_cli.plots.drawing.axis import lay_out
 from influence_cli.plots.drawing.mosaic import Mosaic
+from influence_cli.plots.scales import scale_freely
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.plots.summaries import orbits
@@ -30,6 +30,7 @@ class Measure(NamedTuple):
     of_cells: Callable[[View, Place], Floats]
     colours: Callable[[Floats], ScalarMappable]  # given all the numbers that are shown
     categories: tuple[str, ...] = ()  # if there are any, the numbers are indices into them
+    is_positive: bool = False  # can it have a logarithmic axis?
 
 
 def draw(request: FigureRequest) -> Figure:
@@ -62,7 +63,8 @@ def draw_amplitude(request: FigureRequest) -> Figure:
         return ScalarMappable(Normalize(0, top), "viridis")
 
     label = f"standard deviation of {style.symbol(request.quantity)}"
-    return _draw(request, Measure(label, partial(orbits.amplitude, quantity=request.quantity), colours))
+    amplitude = partial(orbits.amplitude, quantity=request.quantity)
+    return _draw(request, Measure(label, amplitude, colours, is_positive=True))
 
 
 def _draw(request: FigureRequest, measure: Measure) -> Figure:
@@ -78,8 +80,10 @@ def _draw(request: FigureRequest, measure: Measure) -> Figure:
     figure, panels = request.panels([request.title(view, place) for view, place in places], aspect=0.8)
     if len(names) == 1:
         for axes, (view, _), array in zip(panels, places, arrays, strict=True):
-            lay_out(axes, "x", names[0], view.axis_values(names[0]), view.spec)
+            request.lay_out(axes, "x", view, names[0])
             _show_curve(axes, view.axis_values(names[0]), array, measure)
+        if measure.is_positive and request.options.asks_log("y"):
+            scale_freely(request, panels)
         return figure
 
     every_value = np.concatenate([array.ravel() for array in arrays])
@@ -88,8 +92,8 @@ def _draw(request: FigureRequest, measure: Measure) -> Figure:
     colours.set_cmap(request.options.colour_map(own_map).resampled(own_map.N))
     least = float(colours.get_clim()[0])
     for axes, (view, place), array in zip(panels, places, arrays, strict=True):
-        x = lay_out(axes, "x", names[0], view.axis_values(names[0]), view.spec)
-        y = lay_out(axes, "y", names[1], view.axis_values(names[1]), view.spec)
+        x = request.lay_out(axes, "x", view, names[0])
+        y = request.lay_out(axes, "y", view, names[1])
         Mosaic(axes, view.transposed(np.maximum(array, least), names), x, y, colours, "nearest")
         show_boundaries(axes, view, place, names)
 

@@ -1,4 +1,4 @@
-"""The kinds `mean`, `survival` and `nodes`."""
+"""The kind `nodes`."""
 
 import shutil
 
@@ -10,74 +10,10 @@ from scipy import stats
 
 import influence_cli
 from influence_cli.plots.rendering import render
-from influence_cli.plots.summaries.estimates import share_of
-
-
-def band(axes, x):
-    corners = axes.collections[0].get_paths()[0].vertices
-    return corners[corners[:, 0] == x, 1].min(), corners[corners[:, 0] == x, 1].max()
 
 
 def student(samples):
     return np.clip(stats.ttest_1samp(samples, 0).confidence_interval(), 0, 1)
-
-
-def test_the_mean_counts_dead_runs_and_has_students_interval(made):
-    runs = made("dying")["phi"][..., -200:].mean(axis=-1)
-    axes = render(made("dying"), "mean").axes[0]
-    curve, dots = axes.lines
-    assert (runs == 0).any()
-    assert curve.get_ydata() == pytest.approx(runs.mean(axis=1))
-    assert band(axes, 0.72) == pytest.approx(student(runs[1]))
-    gaps = np.abs(dots.get_ydata()[dots.get_xdata() == 0.72, None] - runs[1])
-    assert max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) < 1e-4
-
-
-@pytest.mark.parametrize("successes", [0, 1, 7, 12])
-def test_a_share_has_wilsons_interval(successes):
-    expected = stats.binomtest(successes, 12).proportion_ci(method="wilson")
-    assert share_of(np.arange(12) < successes) == pytest.approx((successes / 12, *expected))
-
-
-def test_survival_counts_the_runs_that_end_with_active_nodes(made):
-    living = made("dying")["phi"][..., -1] > 0
-    axes = render(made("dying"), "survival").axes[0]
-    assert axes.lines[0].get_ydata() == pytest.approx(living.mean(axis=1))
-    assert band(axes, 0.68) == pytest.approx(
-        stats.binomtest(living[0].sum(), 12).proportion_ci(method="wilson")
-    )
-
-
-def test_two_axes_give_a_heat_map_beside_its_uncertainty(made, cells):
-    sizes = made("cascade").select("phi_mean", kavg=[2, 5, 8])
-    means, errors = (cells(axes)[0].values for axes in render(made("cascade")).axes[:2])
-    assert means == pytest.approx(sizes.mean(axis=-1))
-    assert errors[1, 1] == pytest.approx(np.ptp(student(sizes[1, 1])) / 2)
-    (large,) = cells(render(made("cascade"), above=0.3).axes[0])
-    assert large.values == pytest.approx((sizes > 0.3).mean(axis=-1))
-    assert 0 == large.values.min() < large.values.max()
-
-
-def test_theory_is_a_curve_at_the_parameters_of_the_simulation(made):
-    figure = render([made("plane"), made("dying")], "mean", quantity="rho")
-    assert figure.axes[0].lines[0].get_ydata() == pytest.approx(
-        made("plane").select("rho_mean", kavg=10)[:, 0]
-    )
-    legend = [text.get_text() for text in figure.legends[0].texts]
-    assert legend == ["mean field", "P-R simulation", "95% interval", "single runs"]
-
-
-def test_a_cascade_that_is_cut_short_gets_a_note(run, caplog):
-    for transient, is_noted in ((3, False), (2, True)):  # the last of five nodes in a row turns on at step 4
-        spec = CERTAIN | {"network": nx.path_graph(5), "time": {"transient": transient, "measure": 1}}
-        render(run(**spec, initial={"active": [0]}))
-        assert ("could still grow" in caplog.text) == is_noted
-
-
-def test_single_cells_have_their_values_written_out(made):
-    sizes = made("cascade").select("phi_mean", kavg=5, probability=0.4)
-    (text,) = render(made("cascade"), kavg=5, at={"probability": 0.4}).axes[0].texts
-    assert text.get_text().endswith("{:.3g} ({:.3g} to {:.3g})".format(sizes.mean(), *student(sizes)))
 
 
 # A cascade that always passes reaches just the seed's own component.
