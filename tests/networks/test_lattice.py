@@ -1,9 +1,10 @@
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import stats
 
 from influence_cli import InfluenceError, Spec
-from tests.support import realization, system
+from tests.support import P_VALUE, realization, steps, system
 
 
 @pytest.mark.parametrize(("side", "dimensions"), [(7, 1), (3, 2), (6, 2), (5, 3), (3, 5)])
@@ -34,3 +35,16 @@ def test_a_theory_takes_its_degree_whatever_the_nodes():
 def test_a_number_of_nodes_that_makes_no_lattice_is_refused(keys, sweep, message):
     with pytest.raises(InfluenceError, match=message):
         Spec(engine="simulation", network={"kind": "lattice", **keys}, sweep=sweep)
+
+
+def test_ising_on_the_square_lattice_has_onsagers_magnetization(run):
+    result = run(
+        engine="simulation",
+        network={"kind": "lattice", "nodes": 900},
+        response={"kind": "ising", "temperature": 2},
+        initial={"fraction": 1},
+        time=steps(100, 400, continuous=True),
+        replicates=8,
+    )
+    exact = (1 - np.sinh(1) ** -4) ** (1 / 8)
+    assert stats.ttest_1samp(2 * result["phi_mean"] - 1, exact).pvalue > P_VALUE

@@ -7,7 +7,7 @@ from influence_cli import InfluenceError, Spec
 from influence_cli.networks.attachment import attach_preferentially
 from influence_cli.spec.unused import unused_keys
 from tests import twins
-from tests.support import P_VALUE, realization, system
+from tests.support import P_VALUE, realization, steps, system
 
 
 def draw(**keys):
@@ -58,3 +58,9 @@ def test_even_a_theory_uses_its_nodes():
 def test_an_odd_mean_degree_is_refused(keys):
     with pytest.raises(InfluenceError, match="must be even"):
         Spec(**keys | {"network": {"kind": "preferential", **keys.get("network", {})}})
+
+
+def test_mixing_follows_the_mean_field(run):
+    spec = {"network": {"kind": "preferential", "kavg": 4, "nodes": 10**6}, "time": steps(20, 20)}
+    simulated = run(**spec, engine="simulation", replicates=8)["rho_mean"]
+    assert stats.ttest_1samp(simulated, run(**spec)["rho_mean"][0]).pvalue > P_VALUE

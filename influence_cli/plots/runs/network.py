@@ -1,9 +1,12 @@
 """A movie of a small network, whose nodes turn on and off."""
 
+import math
+
 import numpy as np
 from matplotlib.collections import LineCollection
 
 from influence_cli.errors import InputError
+from influence_cli.networks.generators.lattice import Lattice
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.colours import greys
@@ -12,6 +15,7 @@ from influence_cli.plots.saving import MOST_FRAMES, Movie
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.results.result import opened
+from influence_cli.spec.model import spec_at
 from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import design_of
 
@@ -34,7 +38,10 @@ def draw(request: FigureRequest) -> Movie:
         raise InputError(f"{view.result.path}: {node_count:,} nodes are too many to watch; try --kind raster")
     states = view.read_steps("states", run, steps)
     edges = _recorded_edges(view, run)
-    coordinates = _coordinates(node_count, edges)
+    if _is_square_lattice(view, place):
+        coordinates, edges = _on_a_grid(node_count, edges)
+    else:
+        coordinates = _coordinates(node_count, edges)
 
     width = request.width or 1.2 * style.COLUMN
     figure, (axes,) = style.panels([""], width, aspect=1, make=request.new_figure)
@@ -80,6 +87,19 @@ def _recorded_edges(view: View, run: Place) -> Ints:
         groups = list(file["realization"])
     group = next(name for name in groups if set(name.split(",")) - {f"design={view.design}"} == wanted)
     return view.result[f"realization/{group}/edges"]
+
+
+def _is_square_lattice(view: View, place: Place) -> bool:
+    spec = spec_at(view.spec, view.values_at(place))
+    return isinstance(spec.network, Lattice) and spec.network.dimensions == 2 and design_of(spec).is_fixed
+
+
+def _on_a_grid(node_count: int, edges: Ints) -> tuple[Floats, Ints]:
+    """Where to draw the nodes of a square lattice, and its edges but for those that wrap around."""
+    row, column = np.divmod(np.arange(node_count), math.isqrt(node_count))
+    coordinates = np.column_stack([column, row]).astype(float)
+    lengths = np.abs(coordinates[edges[:, 0]] - coordinates[edges[:, 1]]).sum(axis=1)
+    return coordinates, edges[lengths == 1]
 
 
 def _coordinates(node_count: int, edges: Ints) -> Floats:

@@ -107,6 +107,20 @@ def test_the_network_movie_needs_only_the_result_and_keeps_labels_plain(draw, in
     assert {label.get_text() for label in raster.axes[0].get_yticklabels()} == expected
 
 
+def test_a_square_lattice_is_drawn_as_a_grid(run, draw):
+    result = run(
+        engine="simulation",
+        design="P-F",
+        network={"kind": "lattice", "nodes": 64},
+        time={"transient": 0, "measure": 2},
+        record={"states": True, "realization": True},
+        sweep={"dimensions": [3, 2]},
+    )
+    edges, dots = draw("network", result, dimensions="2").figure.axes[0].collections
+    assert dots.get_offsets().tolist() == [[x, y] for y in range(8) for x in range(8)]
+    assert len(edges.get_segments()) == 2 * 8 * 7
+
+
 @pytest.mark.parametrize(
     ("kind", "name", "advice"),
     [

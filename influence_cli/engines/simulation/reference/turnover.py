@@ -102,8 +102,9 @@ class Turnover:
             self._loose = LooseEdges(pace.keep(sources), owner, pace.keep(undirected), directed)
             self.edges = Edges(wiring.edges.starts, sources)
             if system.ensemble.has_blocks:
+                block_of = system.ensemble.partition().block_of().astype(np.int16)  # for a radix sort
                 # The slot of an arc belongs to its target, which is the edge's other end.
-                self._block_of_end = system.ensemble.partition().block_of()[network.undirected[:, ::-1]]
+                self._block_of_end = block_of[network.undirected[:, ::-1]]
 
     def after_step(self, rng: np.random.Generator) -> None:
         """Replace traits and edges after a step of discrete time."""
