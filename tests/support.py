@@ -10,6 +10,7 @@ import numpy as np
 from influence_cli import Spec
 from influence_cli.engines import Task, load_engine
 from influence_cli.model import Experiment, Realization
+from influence_cli.spec import features
 from influence_cli.spec.queries import engine_of
 
 ROOT = Path(__file__).parents[1]
@@ -51,6 +52,20 @@ def engine_and_task(alphas, runs, **spec):
     experiment = Experiment(resolved)
     task = Task(experiment.system({}), experiment.sampling, np.array(alphas, float), range(runs))
     return load_engine(engine_of(resolved).module), task
+
+
+def with_feature(spec, feature):
+    """A copy of a spec's data with the example of a feature. Those of time need a rule like `sis`."""
+    section, _, name = feature.key.rpartition(".")
+    if section:
+        spec = spec | {section: spec.get(section, {}) | {name: feature.example}}
+    else:
+        spec = spec | {name: spec.get(name, {}) | feature.example}
+    if feature is features.INTERVAL:
+        return with_feature(spec, features.CONTINUOUS_TIME)
+    if feature is features.CARRY:
+        return spec | {"sweep": {feature.example: [0.4, 0.6]}}
+    return spec
 
 
 def steps(transient, measure, **more):

@@ -10,8 +10,8 @@ from influence_cli import Spec
 from influence_cli.cli.main import app
 from influence_cli.plots import kinds
 from influence_cli.spec.fit import Fit
+from influence_cli.spec.kinds import KINDS
 from influence_cli.spec.settings import Initial, Record, Time
-from influence_cli.spec.shorthand import KINDS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted((ROOT / "docs").glob("*.md"))]

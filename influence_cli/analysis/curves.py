@@ -67,12 +67,12 @@ def over_two_ranges(subject: Subject, depth: int, sparingly: bool = False) -> Cu
 def _unfitness_to_follow(subject: Subject, name: str) -> tuple[bool, ...]:
     """Branches are best followed along a parameter that changes the equations smoothly and cheaply."""
     is_whole = bool(subject.stride(name))
-    return is_whole, _is_stepwise(subject, name), section_of(name) == "network", name != "alpha"
+    return is_whole, _is_stepwise(subject, name), section_of(subject.spec, name) == "network", name != "alpha"
 
 
 def _is_stepwise(subject: Subject, name: str) -> bool:
     """Does one of two ranged parameters change the equations only in jumps, as a sharp threshold does?"""
-    if section_of(name) != "response":
+    if section_of(subject.spec, name) != "response":
         return False
     others = {other: values[len(values) // 2] for other, values in subject.ranges.items() if other != name}
     return subject.family(name, others).is_stepwise()

@@ -56,7 +56,9 @@ class Family:
         self._log_offset: float | None = None  # added before the logarithm, so that a range can start at 0
         if name == "kavg" or stride:
             self._log_offset = min(max(self.low, 1e-3), 0.5)
-        self._changes_degrees = section_of(name) == "network" and name != "rewire" and experiment.is_generated
+        self._changes_degrees = (
+            section_of(experiment.spec, name) == "network" and name != "rewire" and experiment.is_generated
+        )
         if name == "nodes":
             self._changes_degrees = experiment.nodes_shape_degrees
         self.borders = self._zone_borders()
@@ -66,7 +68,9 @@ class Family:
         system = self.system(self.value(0.5))
         self.continuous = system.continuous
         # A threshold passes one j / k after another, so the equations may change in jumps.
-        self.may_jump = section_of(name) == "response" and system.rule.jumps and name != "resample"
+        self.may_jump = (
+            section_of(experiment.spec, name) == "response" and system.rule.jumps and name != "resample"
+        )
 
     def value(self, place: float) -> float:
         """The value of the parameter at a place."""

@@ -12,6 +12,7 @@ from influence_cli.engines.theory.final_size import FinalSize
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.errors import InputError
 from influence_cli.model import Experiment
+from influence_cli.model.rule_checks import check_rules
 from influence_cli.networks.generators import Generated
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.model import Grid, Spec, with_map_theory
@@ -58,7 +59,7 @@ class Subject:
 
         highest = self.experiment.system({name: values[-1] for name, values in self.ranges.items()})
         lowest = self.experiment.system({name: values[0] for name, values in self.ranges.items()})
-        self.experiment.check_rule()
+        check_rules(self.experiment)
         self._engine = cast(TheoryEngine, load_engine(engine_of(spec).module))
         self._engine.check(highest)
         self.kind = self._engine.theory_for(highest)

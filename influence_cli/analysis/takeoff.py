@@ -9,9 +9,9 @@ from influence_cli.analysis.scan import Scan
 from influence_cli.analysis.subject import Subject
 from influence_cli.errors import InputError
 from influence_cli.networks.generators import Generated
-from influence_cli.spec.checks import values_taken
 from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import engine_of
+from influence_cli.spec.values import values_taken
 
 _LOWEST_DEGREE, _HIGHEST_DEGREE = 1e-3, 1e3  # mean degrees
 _USUAL_DEGREE = 12  # the search goes at least this far, whatever it costs
@@ -66,7 +66,7 @@ def takeoff_of(subject: Subject, diagram: Diagram | None) -> Takeoff | None:
     if has_mean_degree and (not names or (names == ["kavg"] and _is_cheap(subject))):
         scans = _over_mean_degrees(subject, held)
         return Takeoff(scans) if scans else None
-    if len(names) != 1 or section_of(names[0]) == "initial":
+    if len(names) != 1 or section_of(subject.spec, names[0]) == "initial":
         return None
     if diagram and diagram.family.name == names[0]:
         return Takeoff([diagram.scans[0]])

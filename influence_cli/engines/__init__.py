@@ -6,6 +6,7 @@ from influence_cli.engines.tally import (
     ACTIVE,
     ACTIVE_AUDIENCE,
     CHANGED,
+    FIRST_GROUP,
     TOTAL_AUDIENCE,
     Tally,
     lanes_of,

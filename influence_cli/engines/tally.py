@@ -3,6 +3,7 @@
 import numpy as np
 from numpy import uint64
 
+from influence_cli.engines.group_tally import GroupTally
 from influence_cli.engines.moments import Moments
 from influence_cli.engines.pace import Pace
 from influence_cli.engines.task import Datasets, Task
@@ -10,8 +11,9 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel
 
 # What a stepper counts at each step: the active nodes, their audience, the audience of all nodes, and a
-# number that is 0 only if the step changed no node.
-ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, CHANGED = range(4)
+# number that is 0 only if the step changed no node. Then come the active nodes of each group, if there are
+# any.
+ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, CHANGED, FIRST_GROUP = range(5)
 
 _QUANTITIES = ("rho", "phi")
 _RHO, _PHI = range(2)
@@ -36,6 +38,7 @@ class Tally:
         self._moments = pace.keep(np.zeros((*by_lane, _SQUARES + 1)))
         self._trajectories = pace.keep(np.zeros((*by_lane, recorded_steps)))
         self._moments_of_m = Moments(task, pace) if sampling.moments else None
+        self.groups = GroupTally(task, pace) if task.system.groups else None
 
     def add_shares(self, lanes: Ints, steps: range, shares: Floats) -> None:
         """Take a theory's steps, where shares[i, :, lane] is ρ and φ at steps[i]."""
@@ -47,6 +50,8 @@ class Tally:
         """Take a simulation's steps, where counts[lane, i] is what a stepper counted at steps[i]."""
         if self._skipped(steps) >= len(steps) and not self._sampling.trajectory:
             return
+        if self.groups:
+            self.groups.add(lanes, steps, counts[..., FIRST_GROUP:])
         shares = np.empty((len(steps), len(_QUANTITIES), len(lanes)))
         _bin_counts(self._histograms, lanes, self._skipped(steps), counts, nodes, shares)
         self._add_series(lanes, steps, shares)
@@ -61,6 +66,8 @@ class Tally:
         if self._moments_of_m:
             samples = len(steps[self._skipped(steps) :])
             self._moments_of_m.add(lanes, counts[None, :, ACTIVE] / nodes, repeats=samples)
+        if self.groups:
+            self.groups.add_rest(lanes, steps, counts[:, FIRST_GROUP:])
 
     def add_whole_runs(self, cell: int, first_run: int, starts: Ints, counts: Ints, nodes: int) -> None:
         """Take some runs of one cell, of which run i has counts[starts[i] : starts[i + 1]] from step 0 on.
@@ -73,6 +80,8 @@ class Tally:
         if self._moments_of_m:
             phi = counts[:, ACTIVE] / nodes
             self._moments_of_m.add_whole_runs(cell, first_run, starts, phi, range(*samples))
+        if self.groups:
+            self.groups.add_whole_runs(cell, first_run, starts, counts[:, FIRST_GROUP:])
 
     def _skipped(self, steps: range) -> int:
         """How many of these steps come before the first sample."""
@@ -93,6 +102,8 @@ class Tally:
         drift = self._moments[..., _DRIFT] / self._sampling.measure
         square = self._moments[..., _SQUARES] / self._sampling.measure
         datasets = self._moments_of_m.datasets() if self._moments_of_m else {}
+        if self.groups:
+            datasets |= self.groups.datasets()
         for i, name in enumerate(_QUANTITIES):
             datasets[f"{name}_histogram"] = self._histograms[i]
             datasets[f"{name}_mean"] = first[i] + drift[i]
@@ -102,9 +113,9 @@ class Tally:
         return datasets
 
 
-def new_counts(*shape: int) -> Ints:
+def new_counts(*shape: int, groups: int = 0) -> Ints:
     """Zeros for a stepper to count into: an array of this shape, of one step's counts each."""
-    return np.zeros((*shape, CHANGED + 1), np.int64)
+    return np.zeros((*shape, FIRST_GROUP + groups), np.int64)
 
 
 def lanes_of(cells: Ints | int, runs: Ints | int) -> Ints:

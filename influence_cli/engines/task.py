@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from influence_cli.engines.pace import Pace
 from influence_cli.model import Realization, Sampling, System
-from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.numerics.arrays import Array, Floats, Ints
 
 # Arrays by dataset name, with dimensions (cell, run, …), or (cell, …) where runs are pooled.
 # A name of the form "realization/RUN/…" holds something that was drawn, for all values of α. One of the
@@ -20,7 +22,8 @@ class Task:
     """Some runs of some cells. Engines count both from 0 within the task.
 
     The cells are the system at each α, and then each of its `variants` at each α. Those differ from it only
-    in their rule's parameters or their start, and come only to an engine whose `batch` asks for them.
+    in their rules, their groups or their start. They come only to an engine whose `batch` asks for them, or
+    as the cells of a loop. Where α is scheduled, `alphas` has its value at step 0.
     """
 
     system: System
@@ -39,6 +42,23 @@ class Task:
     def cells(self) -> int:
         """How many cells there are."""
         return (1 + len(self.variants)) * len(self.alphas)
+
+    def stations(self) -> Ints:
+        """The cells in the order in which a run goes through them, as (station, cell of that station).
+
+        A task without a loop has one station, of all its cells. In a loop, its systems are each value of the
+        carried axis going up, and then the same value going down. The values of α of a station are side by
+        side.
+        """
+        cells, loop = np.arange(self.cells), self.system.loop
+        if not loop:
+            return cells[None]
+        if loop.is_along_alpha:
+            up, down = cells.reshape(2, -1, 1)
+        else:
+            up, down = cells.reshape(-1, 2, len(self.alphas)).swapaxes(0, 1)
+        rising = list(loop.rising)
+        return np.concatenate([up[rising], down[rising[::-1]]])
 
     def runs_by_realization(self) -> list[range]:
         """The task's runs, in spans that share a realization. Only under `each_node` do several share one."""

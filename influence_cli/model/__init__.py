@@ -2,6 +2,7 @@
 
 from influence_cli.model.ensemble import RandomNetworks
 from influence_cli.model.experiment import Experiment
+from influence_cli.model.groups import Group
 from influence_cli.model.node_rules import NodeRules, RuleTable, Traits
 from influence_cli.model.program import Program
 from influence_cli.model.realization import Realization

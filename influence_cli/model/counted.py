@@ -88,15 +88,15 @@ def _fill_seeds(key: uint64, runs: Ints, sure: Ints, pool: Ints, seeds: SeedList
             seeds.nodes[seeds.starts[i] + rank] = sure[rank]
         picks = seeds.starts[i + 1] - first
         for rank in range(picks):
-            _swap(pool, run_key, rank)
+            swap_with_later(pool, run_key, rank, len(pool))
             seeds.nodes[first + rank] = pool[rank]
         for rank in range(picks - 1, -1, -1):
-            _swap(pool, run_key, rank)
+            swap_with_later(pool, run_key, rank, len(pool))
 
 
 @inline
-def _swap(pool: Ints, run_key: uint64, rank: int) -> None:
-    """Exchange pool[rank] with a random entry at or after it."""
+def swap_with_later(pool: Ints, run_key: uint64, rank: int, stop: int) -> None:
+    """Exchange pool[rank] with a random entry of pool[rank:stop]. A second call undoes the first."""
     uniform = np.int64(nth_word(run_key, rank) >> uint64(11)) * 2.0**-53
-    other = rank + int(uniform * (len(pool) - rank))
+    other = rank + int(uniform * (stop - rank))
     pool[rank], pool[other] = pool[other], pool[rank]

@@ -4,7 +4,6 @@ This is the last module on the way to an engine that reads the spec.
 """
 
 import hashlib
-import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,29 +12,29 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.model.ensemble import Ensemble, GivenNetwork, RandomNetworks
-from influence_cli.model.rule import make_rule
-from influence_cli.model.system import Rewiring, Sampling, Start, System
-from influence_cli.model.threshold_table import TabledThresholds
+from influence_cli.model.groups import Group
+from influence_cli.model.listed_members import members_where
+from influence_cli.model.rule import Rule
+from influence_cli.model.rulebook import Rulebook
+from influence_cli.model.schedule import Schedule, find_stages, keys_with
+from influence_cli.model.system import Loop, Rewiring, Sampling, Start, System
 from influence_cli.networks.generators import Generated
 from influence_cli.networks.labels import find_nodes, spell
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
-from influence_cli.rules.response import Response
 from influence_cli.spec.abilities import features_of
-from influence_cli.spec.features import WEIGHTS
-from influence_cli.spec.loading import PATH_KEYS
+from influence_cli.spec.features import SCHEDULE, WEIGHTS
+from influence_cli.spec.groups import OTHERS, STATES, GroupKeys
+from influence_cli.spec.loading import paths_in
 from influence_cli.spec.model import Spec, spec_at, values_of
 from influence_cli.spec.networks import Given, Graph, NetworkFile
-from influence_cli.spec.queries import design_of, engine_of, nodes_shape_degrees, setting_of
+from influence_cli.spec.parameters import home_of
+from influence_cli.spec.queries import design_of, engine_of, group_names, nodes_shape_degrees
 from influence_cli.text.doubts import warn_of
 
 if TYPE_CHECKING:
     from influence_cli.readers import Loaded
-
-
-_MOST_CORNERS, _MOST_DEGREES = 32, 300
-_SURE = 20  # a degree that so many nodes are expected to have
 
 
 def load_network(
@@ -77,7 +76,7 @@ class Experiment:
         self.labels: Array | None = None
         self.network_facts: Mapping[str, object] = {}
         self._aliases: Mapping[str, str] = {}
-        self._spec, self._shared, self.is_generated = spec, Latest(), isinstance(spec.network, Generated)
+        self.spec, self._shared, self.is_generated = spec, Latest(), isinstance(spec.network, Generated)
         self.nodes_shape_degrees = nodes_shape_degrees(spec)
         time, record, has_nodes = spec.time, spec.record, engine_of(spec).has_nodes
         steps = time.transient, time.measure, time.cycle_limit or time.steps
@@ -98,96 +97,104 @@ class Experiment:
             self._sizes, self.labels = (loaded.network.nodes,), loaded.network.labels
             self.network_facts, self._aliases = loaded.summary(), loaded.aliases
             self.notes += loaded.run_notes()
-        path = getattr(spec.response, "path", None)
-        self._table = self._read_table(Path(path)) if path else None
-        network_files = [getattr(spec.network, key, None) for key in PATH_KEYS["network"]]
-        for name in filter(None, (*network_files, path)):
-            with Path(name).open("rb") as file:
-                self.hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        self._rulebook = Rulebook(spec, self.labels, int(self._sizes[0]), self._aliases)
+        self.notes += self._rulebook.notes
+        for _, table, key in paths_in(spec.model_dump(include={"network", "response", "groups"})):
+            with Path(table[key]).open("rb") as file:
+                self.hashes[table[key]] = hashlib.file_digest(file, "sha256").hexdigest()
         self._active = self._check_start(int(min(self._sizes)))
+        self._members = {name: self._listed_members(name, keys) for name, keys in spec.groups.items()}
+        self._loop = _loop_of(spec)
 
     def system(self, values: Mapping[str, float]) -> System:
         """The system at these values of the swept parameters."""
-        spec = spec_at(self._spec, values)
+        spec = spec_at(self.spec, values)
         network, initial, design = spec.network, spec.initial, design_of(spec)
-        choose = None if initial.choose == "random" else initial.choose
         ensemble: Ensemble
         if isinstance(network, Generated):
             generator = network if engine_of(spec).keeps_blocks else network.without_blocks()
             ensemble = self._shared.get("ensemble", network, lambda: RandomNetworks(generator))
         else:
             ensemble = self._given
-        keys = spec.response
-        rule = self._shared.get(
-            "rule",
-            (keys, design.keeps_traits),
-            lambda: make_rule(keys, self._table or keys.resolve(), setting_of(spec), design.keeps_traits),
-        )
-        features = frozenset(features_of(spec))
+        rule, schedule = self._rule_and_schedule(spec)
+
+        # All the cells of a loop have the same features, since one kind of stepper must take them all.
+        carried = {name: self.spec.sweep[name] for name in self.spec.sweep.keys() & {spec.time.carry}}
+        features = frozenset(features_of(spec.model_copy(update={"sweep": carried}) if carried else spec))
         if not ensemble.weighting:  # small whole weights have become repeated edges
             features -= {WEIGHTS}
+        if not (schedule or carried):
+            features -= {SCHEDULE}
+        choose = None if initial.choose == "random" else initial.choose
+        group = group_names(spec).index(initial.group) if initial.group else None
         return System(
             ensemble=ensemble,
             rewiring=Rewiring.NONE if design.is_fixed else Rewiring(network.rewiring),
             rewire=network.rewire if design.is_fixed else 0.0,
             rule=rule,
-            resample=keys.resample if design.keeps_traits else 0.0,
-            start=Start(initial.fraction, initial.count, self._active, initial.each_node, choose),
+            groups=self._groups(spec),
+            schedule=schedule,
+            loop=self._loop,
+            start=Start(initial.fraction, initial.count, self._active, initial.each_node, choose, group),
             continuous=spec.time.continuous,
+            interval=spec.time.step_length,
             features=features,
             seed=spec.seed,
             shared=self._shared,
         )
 
-    def _read_table(self, path: Path) -> Response:
-        from influence_cli.readers.nodes.thresholds import read_thresholds
+    def _rule_and_schedule(self, spec: Spec) -> tuple[Rule, Schedule | None]:
+        """The rule of step 0, and the schedule if it changes anything. The spec must sweep nothing."""
+        moves = self._is_carried("response") or self._is_carried("schedule")
+        if not spec.schedule:
+            return self._rulebook.rule(spec, "response", spec.response, moves), None
+        starts, values = find_stages(spec, self.sampling.steps)
+        moves |= any(np.ptp(series) > 0 for name, series in values.items() if name != "alpha")
 
-        absolute = getattr(self._spec.response, "absolute", False)
-        network = self._spec.network
-        table = read_thresholds(
-            path, absolute, getattr(network, "within", None), getattr(network, "sheet", None)
-        )
-        has_nodes = self.loaded is not None or engine_of(self._spec).has_nodes
-        if table.records is None and has_nodes:
-            self.notes.append(
-                f"{path} has no column 'node', so its rows are a sample: each node draws one at random, with "
-                "replacement. To give each node its own row, add that column"
-            )
-        if table.records is None or not has_nodes:
-            return TabledThresholds(table.on, table.off, per_node=False, absolute=absolute)
-        if len(self._sizes) > 1:
-            raise InputError(f"sweep.nodes: {path} names its nodes, so their number cannot be swept")
-        on, off = table.for_nodes(self.labels, int(self._sizes[0]), self._aliases)
-        if unused := len(table.on) - len(on):
-            self.notes.append(f"{path}: rows ignored, for nodes that are not in the network: {unused:,}")
-        return TabledThresholds(on, off, per_node=True, absolute=absolute)
+        def make_rule(numbers: Mapping[str, float]) -> Rule:
+            return self._rulebook.rule(spec, "response", keys_with(spec, numbers), moves)
 
-    def check_rule(self) -> None:
-        """Try a formula at the corners of the grid, on degrees that are sure to occur.
+        schedule = Schedule(starts, values, make_rule)
+        return schedule.rule(0), schedule if len(starts) > 1 else None
 
-        The rest of the grid and rarer degrees are checked when they are met.
-        """
-        spec = self._spec
-        if not isinstance(spec.response, Transitions) or setting_of(spec).weighted:
-            return
-        ends = [
-            [(name, end(values_of(spec, name))) for end in (min, max)]
-            for name in spec.sweep
-            if name != "alpha"
-        ]
-        for corner in itertools.islice(itertools.product(*ends), _MOST_CORNERS):
-            system = self.system(dict(corner))
-            if not engine_of(spec).has_network:
-                system.rule.dense_map(np.linspace(0, 1, 65))
-                continue
-            types = system.ensemble.types(for_theory=True)
-            sure = types.inputs[types.share * system.nodes >= (0 if self.network_facts else _SURE)]
-            if len(sure):
-                system.rule.scores(np.unique(sure)[:_MOST_DEGREES])
+    def _is_carried(self, *tables: str) -> bool:
+        """Is a parameter within these tables of the spec the axis of a loop?"""
+        carry = self.spec.time.carry
+        return carry is not None and home_of(self.spec, carry)[: len(tables)] == tables
+
+    def _groups(self, spec: Spec) -> tuple[Group, ...]:
+        groups = []
+        for name, keys in spec.groups.items():
+            rule = state = None
+            if keys.state:
+                state = STATES.index(keys.state)
+                rule = self._rulebook.rule_of_state(spec, state)
+            elif keys.response:
+                moves = self._is_carried("groups", name)
+                rule = self._rulebook.rule(spec, f"groups.{name}.response", keys.response, moves)
+            choose = None if keys.choose == "random" else keys.choose
+            listed, where = self._members[name], {}
+            if listed is None and keys.where:
+                where = {attribute: tuple(map(int, values)) for attribute, values in keys.where.items()}
+            groups.append(Group(name, rule, state, keys.share, keys.count, choose, listed, where))
+        return (*groups, Group(OTHERS)) if groups else ()
+
+    def _listed_members(self, name: str, keys: GroupKeys) -> Ints | None:
+        """The nodes of a group, if they are the same in every realization."""
+        if keys.nodes is not None:
+            return self._find(keys.nodes, f"groups.{name}.nodes")
+        if keys.where and self.loaded:
+            return members_where(f"groups.{name}.where", keys.where, self.loaded.node_table)
+        return None
+
+    def _find(self, names: Sequence[str], key: str) -> Ints:
+        """The nodes that a key of the spec names."""
+        labels = [self._aliases.get(spell(name), name) for name in names]
+        return np.unique(find_nodes(self.labels, int(min(self._sizes)), labels, key))
 
     def _check_start(self, nodes: int) -> Ints | None:
         """Return the nodes that the start names, if it does."""
-        spec, named = self._spec, self._spec.initial.active
+        spec, named = self.spec, self.spec.initial.active
         if spec.initial.each_node and not engine_of(spec).has_nodes:
             self.notes.append(
                 f"the {spec.engine} map has no nodes, so each_node is one run from the share 1/N"
@@ -195,7 +202,10 @@ class Experiment:
         count = max(values_of(spec, "count")) if "count" in spec.sweep else spec.initial.count
         if count and count > nodes:
             raise InputError(f"initial.count: {count} is more than the {nodes} nodes")
-        if named is None:
-            return None
-        labels = [self._aliases.get(spell(name), name) for name in named]
-        return np.unique(find_nodes(self.labels, nodes, labels, "initial.active"))
+        return None if named is None else self._find(named, "initial.active")
+
+
+def _loop_of(spec: Spec) -> Loop | None:
+    if spec.time.carry is None:
+        return None
+    return Loop(spec.time.carry == "alpha", tuple(np.argsort(values_of(spec, spec.time.carry)).tolist()))

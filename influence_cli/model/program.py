@@ -1,141 +1,30 @@
-"""Evaluating formulas: on arrays with NumPy, and one value at a time inside a kernel.
+"""`Program`: a rule's formulas, evaluated one value at a time inside a kernel.
 
-Kernels mostly read tables. They need `Program` only on weighted networks, where j is any real number.
-
-There j, k and phi are uncertain by the share `TIE` of their size, and rounding must not decide a comparison.
-So both evaluators follow how far that uncertainty can move each value that will be compared, and take two
-values that lie within it of each other as equal.
+Kernels mostly read tables. They need a program only on weighted networks, where j is any real number. It
+treats ties as `rules/evaluation.py` does.
 """
 
-from collections.abc import Mapping
-from functools import lru_cache, partial
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, method
-from influence_cli.numerics.piecewise import Piecewise, segment_of
+from influence_cli.numerics.piecewise import TERMS, Piecewise, segment_of
 from influence_cli.numerics.sums import TIE
-from influence_cli.rules.expression import COMPARISONS, VARIABLES, Expression, Step, compared_steps
+from influence_cli.rules.evaluation import OPERATIONS
+from influence_cli.rules.expression import VARIABLES, Expression, Step, compared_steps
 
 SLACK = 1e-12  # a probability may miss [0, 1] by this much, as rounding can make it
 
-_BINARY: dict[str, Any] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-    "**": np.power,
-    "min": np.minimum,
-    "max": np.maximum,
-}
-_COMPARISONS: dict[str, Any] = {
-    "<": np.less,
-    "<=": np.less_equal,
-    ">": np.greater,
-    ">=": np.greater_equal,
-    "==": np.equal,
-    "!=": np.not_equal,
-}
-_UNARY: dict[str, Any] = {
-    "neg": np.negative,
-    "abs": np.abs,
-    "exp": np.exp,
-    "log": np.log,
-    "sqrt": np.sqrt,
-    "sin": np.sin,
-    "cos": np.cos,
-    "tanh": np.tanh,
-}
-_ARITHMETIC = _BINARY | _UNARY
-
 # A program's codes index this list. "curve" applies a mean response, and no formula can name it.
-_CODES = (*_BINARY, *_COMPARISONS, *_UNARY, "curve", "if", "number", *VARIABLES)
+_CODES = (*OPERATIONS, "curve", "if", "number", *VARIABLES)
 _POWER, _MIN, _LESS = map(_CODES.index, ("**", "min", "<"))
 _NEG, _ABS, _EXP, _LOG, _SQRT, _SIN, _COS = map(
     _CODES.index, ("neg", "abs", "exp", "log", "sqrt", "sin", "cos")
 )
 _CURVE, _IF, _NUMBER, _FIRST_VARIABLE = map(_CODES.index, ("curve", "if", "number", VARIABLES[0]))
-
-
-class _Value(NamedTuple):
-    number: Floats
-    uncertainty: Floats | float = 0.0
-
-
-def evaluate(expression: Expression, values: Mapping[str, Any], weighted: bool = False) -> Floats:
-    """The formula at these values of its names. What has no value, such as 0 / 0 or 1 < 0 / 0, is NaN."""
-    with np.errstate(all="ignore"):
-        if weighted:
-            return np.asarray(_evaluate_with_ties(expression, values))
-        stack: list[Any] = []
-        for operation, arity, value in _unpacked(expression):
-            if arity:
-                stack[-arity:] = [operation(*stack[-arity:])]
-            else:
-                stack.append(np.asarray(values[value] if isinstance(value, str) else value, float))
-        return np.asarray(stack[0])
-
-
-@lru_cache(maxsize=64)
-def _unpacked(expression: Expression) -> list[tuple[Any, int, object]]:
-    """The function, arity and value of each step. On a small table, looking them up is much of the work."""
-    functions = (
-        _ARITHMETIC | {sign: partial(_compare_exactly, sign) for sign in COMPARISONS} | {"if": _choose}
-    )
-    return [(functions.get(step.operation), step.arity, step.value) for step in expression]
-
-
-def _evaluate_with_ties(expression: Expression, values: Mapping[str, Any]) -> Floats:
-    stack: list[_Value] = []
-    for step, is_compared in zip(expression, compared_steps(expression), strict=True):
-        operands = [stack.pop() for _ in range(step.arity)][::-1]
-        stack.append(_take_step(step, operands, values, is_uncertain=is_compared))
-    return stack[0].number
-
-
-def _take_step(step: Step, operands: list[_Value], values: Mapping[str, Any], is_uncertain: bool) -> _Value:
-    if step.operation == "number":
-        return _Value(np.asarray(step.value, float))
-    if step.operation == "name":
-        number = np.asarray(values[str(step.value)], float)
-        return _Value(number, TIE * number if is_uncertain and step.value in VARIABLES else 0.0)
-    if step.operation in COMPARISONS:
-        return _Value(_compare_arrays(step.operation, *operands))
-    if step.operation == "if":
-        if_true, condition, if_false = operands
-        holds = _compare_arrays("!=", condition, _Value(np.zeros(())))
-        number = _choose(if_true.number, holds, if_false.number)
-        return _Value(
-            number, np.where(holds, if_true.uncertainty, if_false.uncertainty) if is_uncertain else 0.0
-        )
-
-    function, numbers = _ARITHMETIC[step.operation], [operand.number for operand in operands]
-    number = np.asarray(function(*numbers))
-    if not is_uncertain:
-        return _Value(number)
-    uncertainty = np.zeros(number.shape)
-    for i, operand in enumerate(operands):
-        moved = function(*numbers[:i], operand.number + operand.uncertainty, *numbers[i + 1 :])
-        uncertainty += np.abs(moved - number)
-    return _Value(number, uncertainty)
-
-
-def _compare_arrays(sign: str, left: _Value, right: _Value) -> Floats:
-    a, b = left.number, right.number
-    uncertainty = left.uncertainty + right.uncertainty
-    if np.any(uncertainty):
-        a = np.where(np.abs(a - b) < uncertainty, b, a)
-    return _compare_exactly(sign, a, b)
-
-
-def _compare_exactly(sign: str, a: Floats, b: Floats) -> Floats:
-    return np.where(np.isnan(a) | np.isnan(b), np.nan, _COMPARISONS[sign](a, b))
-
-
-def _choose(if_true: Floats, condition: Floats, if_false: Floats) -> Floats:
-    return np.where(np.isnan(condition), np.nan, np.where(condition, if_true, if_false))
 
 
 def onto_jumps(x: Floats, jumps: Floats) -> Floats:
@@ -145,19 +34,30 @@ def onto_jumps(x: Floats, jumps: Floats) -> Floats:
 
 
 class Curve(NamedTuple):
-    """A mean response as kernels read it: the fields of its `Piecewise`, and the places where it jumps."""
+    """Mean responses as kernels read them: the fields of each `Piecewise`, and the places where it jumps."""
 
     breaks: Floats
-    coefficients: Floats
+    coefficients: Floats  # a row for each break, although the last of a response begins no segment
     jumps: Floats
+    firsts: Ints  # for each rule, its first entry of `breaks` and of `jumps`; and then the length of each
 
     @classmethod
     def of(cls, function: Piecewise, jumps: Floats) -> "Curve":
         """The arrays of a piecewise function, with the places at which it jumps."""
-        return cls(function.breaks, function.coefficients, jumps)
+        coefficients = np.pad(function.coefficients[..., 0], ((0, 1), (0, 0)))
+        return cls(
+            function.breaks, coefficients, jumps, np.array([[0, 0], [len(function.breaks), len(jumps)]])
+        )
+
+    @classmethod
+    def joined(cls, curves: Sequence["Curve"]) -> "Curve":
+        """The curves of several rules in one."""
+        breaks, coefficients, jumps, firsts = zip(*curves, strict=True)
+        joined_firsts = np.cumsum([(0, 0), *(each[-1] for each in firsts)], axis=0)
+        return cls(np.concatenate(breaks), np.concatenate(coefficients), np.concatenate(jumps), joined_firsts)
 
 
-_NO_CURVE = Curve(np.zeros(2), np.zeros((1, 1, 1)), np.zeros(0))
+_NO_CURVE = Curve(np.zeros(0), np.zeros((0, TERMS)), np.zeros(0), np.zeros((2, 2), np.int64))
 
 
 class Program(NamedTuple):
@@ -166,13 +66,13 @@ class Program(NamedTuple):
     codes: Ints  # the operation of each step, as an index into `_CODES`
     numbers: Floats  # the value of each step that is a number
     is_compared: Array  # for each step: will its value be compared?
-    starts: Ints  # the steps from starts[own] up to starts[own + 1] are the formula for that state
-    has_turn_off: bool  # if so, the score of an active node is one minus its formula
-    limit: float  # a formula's value must lie in [0, limit]
+    starts: Ints  # the steps from starts[row] up to starts[row + 1] are the formula of that row
+    has_turn_off: Array  # for each rule: is the score of an active node one minus its formula?
+    limits: Floats  # for each rule, the greatest value that a formula may take. The least is 0
     curve: Curve
     stack: Floats
     uncertainties: Floats  # of the values on the stack
-    fault: Floats  # receives 1, own, j and k when a formula first leaves its range
+    fault: Floats  # receives 1, the row, j and k when a formula first leaves its range
 
     @classmethod
     def of(
@@ -191,18 +91,38 @@ class Program(NamedTuple):
             numbers=np.array(numbers, float),
             is_compared=np.array(compared_steps(turn_on) + compared_steps(if_on)),
             starts=np.array([0, len(turn_on), len(codes)]),
-            has_turn_off=turn_off is not None,
-            limit=limit,
+            has_turn_off=np.array([turn_off is not None]),
+            limits=np.array([limit], float),
             curve=curve,
             stack=np.zeros(len(codes)),
             uncertainties=np.zeros(len(codes)),
             fault=np.zeros(4),
         )
 
+    @classmethod
+    def joined(cls, programs: Sequence["Program"]) -> "Program":
+        """One program, with two rows for each of these."""
+
+        def join(field: str) -> Array:
+            return np.concatenate([getattr(program, field) for program in programs])
+
+        return cls(
+            codes=join("codes"),
+            numbers=join("numbers"),
+            is_compared=join("is_compared"),
+            starts=np.cumsum([0, *(length for program in programs for length in np.diff(program.starts))]),
+            has_turn_off=join("has_turn_off"),
+            limits=join("limits"),
+            curve=Curve.joined([program.curve for program in programs]),
+            stack=join("stack"),
+            uncertainties=join("uncertainties"),
+            fault=np.zeros(4),
+        )
+
     @method
-    def at(self, own: int, j: float, k: float) -> float:
-        """The score of a node in the state `own`, whose active inputs weigh j and all inputs k."""
-        return _score(self, np.int64(own), float(j), float(k))
+    def at(self, row: int, j: float, k: float) -> float:
+        """The score in this row, for a node whose active inputs weigh j and all inputs k."""
+        return _score(self, np.int64(row), float(j), float(k))
 
 
 def _encode(step: Step, parameters: Mapping[str, Any]) -> tuple[int, float]:
@@ -215,11 +135,12 @@ def _encode(step: Step, parameters: Mapping[str, Any]) -> tuple[int, float]:
 
 
 @inline
-def _score(program: Program, own: np.int64, j: float, k: float) -> float:
+def _score(program: Program, row: np.int64, j: float, k: float) -> float:
+    rule, own = row >> 1, row & 1
     stack, uncertainties = program.stack, program.uncertainties
     variables = (j, k, j / k if k else 0.0)
     top = -1
-    for i in range(program.starts[own], program.starts[own + 1]):
+    for i in range(program.starts[row], program.starts[row + 1]):
         code, uncertainty = program.codes[i], 0.0
         if code == _NUMBER:
             top += 1
@@ -236,7 +157,7 @@ def _score(program: Program, own: np.int64, j: float, k: float) -> float:
             value = np.nan if np.isnan(condition) else stack[chosen]
             uncertainty = uncertainties[chosen]
         elif code == _CURVE:
-            value = _on_curve(program.curve, stack[top])
+            value = _on_curve(program.curve, rule, stack[top])
         elif code >= _NEG:
             value = _unary(code, stack[top])
             if program.is_compared[i]:
@@ -253,10 +174,10 @@ def _score(program: Program, own: np.int64, j: float, k: float) -> float:
                 uncertainty += abs(_binary(code, a, b + uncertainties[top + 1]) - value)
         stack[top], uncertainties[top] = value, uncertainty
 
-    if not -SLACK <= stack[0] <= program.limit + SLACK and not program.fault[0]:
-        program.fault[0], program.fault[1], program.fault[2], program.fault[3] = 1, own, j, k
-    value = min(max(stack[0], 0.0), program.limit)
-    return float(1 - value if own and program.has_turn_off else value)
+    if not -SLACK <= stack[0] <= program.limits[rule] + SLACK and not program.fault[0]:
+        program.fault[0], program.fault[1], program.fault[2], program.fault[3] = 1, row, j, k
+    value = min(max(stack[0], 0.0), program.limits[rule])
+    return float(1 - value if own and program.has_turn_off[rule] else value)
 
 
 @inline
@@ -299,15 +220,16 @@ def _unary(code: int, a: float) -> float:
 
 
 @inline
-def _on_curve(curve: Curve, x: float) -> float:
-    """The mean response at x, which is first moved as in `onto_jumps`."""
-    nearest = np.searchsorted(curve.jumps, x * (1 - TIE))
-    if nearest < len(curve.jumps) and curve.jumps[nearest] <= x * (1 + TIE):
-        x = curve.jumps[nearest]
+def _on_curve(curve: Curve, rule: np.int64, x: float) -> float:
+    """A rule's mean response at x, which is first moved as in `onto_jumps`."""
+    first, jumps = curve.firsts[rule, 0], curve.jumps[curve.firsts[rule, 1] : curve.firsts[rule + 1, 1]]
+    nearest = np.searchsorted(jumps, x * (1 - TIE))
+    if nearest < len(jumps) and jumps[nearest] <= x * (1 + TIE):
+        x = jumps[nearest]
     x = min(x, 1.0)
-    segment = segment_of(curve.breaks, x)
+    segment = first + segment_of(curve.breaks[first : curve.firsts[rule + 1, 0]], x)
     t = (x - curve.breaks[segment]) / (curve.breaks[segment + 1] - curve.breaks[segment])
     value = 0.0
     for power in range(curve.coefficients.shape[1] - 1, -1, -1):
-        value = value * t + curve.coefficients[segment, power, 0]
+        value = value * t + curve.coefficients[segment, power]
     return min(max(value, 0.0), 1.0)

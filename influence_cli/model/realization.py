@@ -8,7 +8,10 @@ from weakref import proxy
 import numpy as np
 
 from influence_cli.model.counted import SeedLists, base_key, draw_levels
-from influence_cli.model.node_rules import Traits
+from influence_cli.model.membership import assign_nodes, assign_within_classes, choose_nodes, count_by_class
+from influence_cli.model.node_rules import NodeRules, RuleTable, Traits
+from influence_cli.model.program import Program
+from influence_cli.model.rule import Rule
 from influence_cli.model.seeding import CHOICES
 from influence_cli.model.starts import SeedDrawer
 from influence_cli.model.system import Rewiring, System
@@ -21,6 +24,7 @@ from influence_cli.numerics.sums import Terms
 T = TypeVar("T")
 
 _SMALL_NETWORK = 2**12  # nodes
+_KEPT_THROUGH_STAGES = ("classes", "class_of", "group_of", "group_counts", "group_sizes", "rule_of")
 
 
 class DrawnClasses(NamedTuple):
@@ -31,7 +35,10 @@ class DrawnClasses(NamedTuple):
 
 
 class Realization:
-    """The network (under mixing, only the degrees) and the nodes' traits. Every engine draws the same."""
+    """The network (under mixing, only the degrees), the groups and the traits.
+
+    Every engine draws the same.
+    """
 
     def __init__(self, system: System, index: int) -> None:
         self.system = system
@@ -47,6 +54,18 @@ class Realization:
         other = Realization(system, index)
         other._of_network = self._of_network
         return other
+
+    def in_stage(self, stage: int) -> "Realization":
+        """The realization of the system during one stage of its schedule."""
+
+        def make() -> Realization:
+            other = self.beside(self.system.in_stage(stage), self.index)
+            vars(other).update(
+                {name: vars(self)[name] for name in _KEPT_THROUGH_STAGES if name in vars(self)}
+            )
+            return other
+
+        return self._derived.get("stage", stage, make)
 
     def afresh(self) -> "Realization":
         """A copy for brief use. It shares the network, but what else it draws is freed with it.
@@ -68,9 +87,70 @@ class Realization:
         system = self.system
         if not system.rule.keeps_traits:
             return None
-        if system.rule.has_counted_traits:
-            return system.rule.traits_at(draw_levels(base_key(system, "rules"), self.index, system.nodes))
-        return system.rule.draw(system.stream("rules", self.index), system.nodes, at_start=True)
+        return Traits.of_groups([self._traits_under(rule) for rule in system.rules], self.rule_of)
+
+    def _traits_under(self, rule: Rule) -> Traits:
+        """The traits that all the nodes would have under one rule. So they do not depend on the groups."""
+        system = self.system
+        if rule.has_counted_traits:
+            return rule.traits_at(draw_levels(base_key(system, "rules"), self.index, system.nodes))
+        purpose = "rules"
+        if rule is not system.rule:
+            group = next(group for group in system.groups if group.own_rule is rule)
+            if group.state is not None:  # its rule gives the same at any level
+                return Traits.of_levels(np.zeros(system.nodes))._replace(drawn={})
+            purpose = f"rules of {group.name}"
+        return rule.draw(system.stream(purpose, self.index), system.nodes, at_start=True)
+
+    @cached_property
+    def group_of(self) -> Array:
+        """The group of each node, as an index into the system's `groups`. It is empty if there are none."""
+        system = self.system
+        if not system.groups:
+            return np.zeros(0, np.uint8)
+        if not self._draws_groups_by_class:
+            return assign_nodes(system, self, self.index)
+        rng = system.stream("members", self.index)
+        return assign_within_classes(system.groups, self.group_counts, self.class_of, rng)
+
+    @cached_property
+    def group_counts(self) -> Ints:
+        """Under mixing, how many nodes of each class each group has, as (class, group)."""
+        groups, (types, sizes) = self.system.groups, self.classes
+        if self._draws_groups_by_class:
+            return count_by_class(groups, types, sizes, self.system.stream("group sizes", self.index))
+        pairs = self.class_of * len(groups) + self.group_of
+        return np.bincount(pairs, minlength=len(sizes) * len(groups)).reshape(-1, len(groups))
+
+    @property
+    def _draws_groups_by_class(self) -> bool:
+        return self.system.rewiring is Rewiring.MIXING and not self.system.has_listed_members
+
+    @cached_property
+    def group_sizes(self) -> Ints:
+        """How many nodes each group has."""
+        if self.system.groups and self._draws_groups_by_class:
+            return np.asarray(self.group_counts.sum(axis=0))
+        return np.bincount(self.group_of, minlength=len(self.system.groups))
+
+    @cached_property
+    def rule_of(self) -> Array:
+        """The rule of each node, as an index into the system's `rules`."""
+        if len(self.system.rules) == 1:
+            return np.zeros(self.system.nodes, np.uint8)
+        return np.asarray(self.system.rule_of_group[self.group_of])
+
+    def nodes_in_state(self, *states: int) -> Array:
+        """Mark the nodes that their group keeps in one of these states."""
+        is_kept = np.array([group.state in states for group in self.system.groups], bool)
+        return is_kept[self.group_of] if is_kept.any() else np.zeros(self.system.nodes, bool)
+
+    def node_rules(self, scores: RuleTable | Program, order: Ints | slice = slice(None)) -> NodeRules:
+        """The rules of the nodes in `order`, for kernels. `scores` has two rows for each of the system's."""
+        system, traits = self.system, self.traits
+        low, high = (traits.low[order], traits.high[order]) if traits else np.empty((2, 0))
+        permanent = np.array([rule.keys.permanent for rule in system.rules])
+        return NodeRules(scores, self.rule_of[order], system.rule.keeps_traits, permanent, low, high)
 
     @cached_property
     def classes(self) -> DrawnClasses:
@@ -107,8 +187,11 @@ class Realization:
         return self._derived.get("start", run, lambda: self._draw_start(run))
 
     def chosen_start(self, run: int) -> Ints | None:
-        """The first active nodes, or None if the caller is to draw them as a random sample."""
+        """The first active nodes, or None if the caller is to draw the seeds as a random sample."""
         system = self.system
+        if system.limits_seeds:
+            is_random = not system.start.choose and system.named_start(run) is None
+            return None if is_random and not system.is_fixed else self._start_among_groups(run)
         if system.has_counted_seeds:
             return self.counted_seeds(np.array([run])).nodes
         if system.start.choose:
@@ -116,16 +199,29 @@ class Realization:
         return system.named_start(run)
 
     def counted_seeds(self, runs: Ints) -> SeedLists:
-        """The seeds of these runs, for a system that `has_counted_seeds`."""
+        """The seeds of these runs, for a system that `has_counted_seeds` and does not limit them."""
         # A proxy, so that no circle of references keeps a large network in memory.
         return self._derived.get("drawer", None, lambda: SeedDrawer(self.system, proxy(self))).of(runs)
 
     def seeds(self, run: int) -> Ints:
         """The nodes that are active at step 0 of a run."""
         system, chosen = self.system, self.chosen_start(run)
-        if chosen is None:
-            return system.stream("start", run).choice(system.nodes, system.start_count(run), replace=False)
-        return chosen
+        if chosen is not None:
+            return chosen
+        if system.limits_seeds:
+            return self._start_among_groups(run)
+        return system.stream("start", run).choice(system.nodes, system.start_count(run), replace=False)
+
+    def _start_among_groups(self, run: int) -> Ints:
+        """The seeds, which leave out the nodes that cannot be any, and then the nodes that are always on."""
+        system, is_barred = self.system, ~self.system.can_be_seeded()[self.group_of]
+        named = system.named_start(run)
+        if named is None:
+            count = system.start_count(run, self.group_sizes)
+            seeds = choose_nodes(system, self, "start", run, system.start.choose, count, is_barred)
+        else:
+            seeds = named[~is_barred[named]]
+        return np.concatenate([seeds, np.flatnonzero(self.nodes_in_state(1))])
 
     def _draw_start(self, run: int) -> Array:
         state = np.zeros(self.system.nodes, np.uint8)
@@ -149,6 +245,8 @@ class Realization:
         drawn = dict(self.traits.drawn) if self.traits else {}
         if not self.system.ensemble.as_given:
             drawn |= self.attributes
+        if self.system.groups:
+            drawn["group"] = self.group_of
         if self.system.is_fixed:
             network = self.system.ensemble.as_given or self.network
             if network.weights is not None:

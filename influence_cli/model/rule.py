@@ -9,16 +9,24 @@ from typing import Literal
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.model.node_rules import NodeRules, RuleTable, Traits
-from influence_cli.model.program import SLACK, Curve, Program, evaluate, onto_jumps
+from influence_cli.model.node_rules import RuleTable, Traits
+from influence_cli.model.program import SLACK, Curve, Program, onto_jumps
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.piecewise import Piecewise, fit
 from influence_cli.numerics.streams import DRAW_RANGE
 from influence_cli.numerics.sums import TIE
+from influence_cli.rules.evaluation import evaluate
 from influence_cli.rules.expression import Expression, Step, jumps_with_j, parse
 from influence_cli.rules.kind import Kind, Setting, Transitions
 from influence_cli.rules.linearity import is_linear_in_j
-from influence_cli.rules.response import TOLERANCE, OnOffResponse, Response, corners_at_fractions
+from influence_cli.rules.response import (
+    TOLERANCE,
+    UNIFORMS,
+    IndependentThresholds,
+    OnOffResponse,
+    Response,
+    corners_at_fractions,
+)
 
 Numbers = Array | float
 Scoring = Callable[[Numbers, Numbers, Numbers], Floats]  # of own, j and k
@@ -37,6 +45,7 @@ class Rule(ABC):
     keys: Kind
     setting: Setting
     keeps_traits: bool  # D; in a P design nodes draw anew at each update
+    moves: bool  # do its numbers change during a run? Nodes then keep what their thresholds came from
 
     @cached_property
     def reads_own_state(self) -> bool:
@@ -76,7 +85,14 @@ class Rule(ABC):
     @property
     def has_counted_traits(self) -> bool:
         """Is it a permanent rule whose nodes keep just one random number? That is then a counted draw."""
-        return self.keeps_traits and self.keys.permanent and (not self.thresholds or bool(self.rises_with))
+        may_come_to_fall = self.moves and getattr(self.keys, "off", None) is not None
+        needs_one_number = not self.thresholds or (bool(self.rises_with) and not may_come_to_fall)
+        return self.keeps_traits and self.keys.permanent and needs_one_number
+
+    @property
+    def moving_thresholds(self) -> IndependentThresholds | None:
+        """The distribution of the thresholds, if the nodes keep some that move during a run."""
+        return self.thresholds if self.moves and isinstance(self.thresholds, IndependentThresholds) else None
 
     @property
     def given_levels(self) -> Floats:
@@ -135,6 +151,10 @@ class Rule(ABC):
         """Counted traits: those of nodes that turn on once their level is below turn_on."""
         return Traits.of_levels(levels)
 
+    def traits_from(self, uniforms: Floats) -> Traits:
+        """The traits of nodes that have drawn these uniform numbers, with a column for each."""
+        return self.traits_at(uniforms[0])
+
     def chances(self, inputs: Ints) -> RuleTable:
         """A table of `chance_on`, for every degree in `inputs`."""
         return self._tabulate(self.chance_on, inputs)
@@ -142,13 +162,6 @@ class Rule(ABC):
     def scores(self, inputs: Ints) -> RuleTable:
         """A table of `score`, for every degree in `inputs`."""
         return self._tabulate(self.score, inputs)
-
-    def for_kernels(
-        self, scores: RuleTable | Program, traits: Traits | None, order: Ints | slice = slice(None)
-    ) -> NodeRules:
-        """The rules of the nodes in `order`."""
-        low, high = (traits.low[order], traits.high[order]) if traits else np.empty((2, 0))
-        return NodeRules(scores, self.keeps_traits, self.keys.permanent, low, high)
 
     def dense_map(self, phi: Floats) -> Floats:
         """The share that is on after all nodes update, if a share φ was on and each node saw exactly that."""
@@ -264,13 +277,24 @@ class ResponseRule(Rule):
     def draw(self, rng: np.random.Generator, nodes: int, at_start: bool = False) -> Traits:
         if not self.thresholds:
             return super().draw(rng, nodes)
+        if self.moving_thresholds:
+            return self.traits_from(rng.random((UNIFORMS, nodes)))
         draw = self.thresholds.first_thresholds if at_start else self.thresholds.draw_thresholds
         return self._of_thresholds(*draw(rng, nodes))
 
     def traits_at(self, levels: Floats) -> Traits:
         if not self.thresholds:
             return super().traits_at(levels)
+        if self.moving_thresholds:
+            return self.traits_from(np.tile(levels, (UNIFORMS, 1)))
         return self._of_thresholds(*self.thresholds.thresholds_at(levels))
+
+    def traits_from(self, uniforms: Floats) -> Traits:
+        if not self.moving_thresholds:
+            return super().traits_from(uniforms)
+        return self._of_thresholds(*self.moving_thresholds.thresholds_from(uniforms))._replace(
+            uniforms=uniforms
+        )
 
     def _of_thresholds(self, on: Floats, off: Floats) -> Traits:
         lowest, highest = self._with_ties(on, off) if self.setting.weighted else (on, off)
@@ -300,6 +324,7 @@ class FormulaRule(Rule):
 
     formulas: tuple[Expression, Expression | None]
     checked: bool = True
+    table: str = "response"  # what an error calls the table of the spec that gave the formulas
 
     @property
     def has_rates(self) -> bool:
@@ -379,7 +404,7 @@ class FormulaRule(Rule):
         place = ", ".join(
             f"{name} = {v:.9g}" for name, v in parameters.items() if name != "resample" and v is not None
         )
-        found = f"response: {key} is {'not a number' if np.isnan(value) else f'{value:.9g}'} at {place}"
+        found = f"{self.table}: {key} is {'not a number' if np.isnan(value) else f'{value:.9g}'} at {place}"
         if not np.isfinite(value):
             return found + "; a node without inputs has k = 0, and phi is 0 there" if k == 0 else found
         if not self.has_rates:
@@ -393,8 +418,15 @@ class FormulaRule(Rule):
         )
 
 
-def make_rule(keys: Kind, form: Response | Transitions, setting: Setting, keeps_traits: bool) -> Rule:
+def make_rule(
+    keys: Kind,
+    form: Response | Transitions,
+    setting: Setting,
+    keeps_traits: bool,
+    moves: bool = False,
+    table: str = "response",
+) -> Rule:
     """The rule that these keys describe. `form` is their mathematics."""
     if isinstance(form, Response):
-        return ResponseRule(keys, setting, keeps_traits, form)
-    return FormulaRule(keys, setting, keeps_traits, form.expressions(setting))
+        return ResponseRule(keys, setting, keeps_traits, moves, form)
+    return FormulaRule(keys, setting, keeps_traits, moves, form.expressions(setting), table=table)

@@ -1,6 +1,6 @@
-"""The ways to choose the first active nodes by their place in the network. Ties fall at random."""
+"""The ways to choose seeds, or the members of a group, by their place in the network. Ties fall at random."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Protocol
 
@@ -22,24 +22,31 @@ class Places(Protocol):
     def network(self) -> Network:
         """The network of a fixed design."""
 
+    @property
+    def attributes(self) -> Mapping[str, Array]:
+        """What a generator says of each node, such as its block."""
 
-# The choices that give each node a rank, and take those of the lowest ranks.
-RANKINGS: dict[str | None, Callable[[Places], Ints]] = {
-    "hubs": lambda places: ranks_with_ties(-places.audience),
-    "periphery": lambda places: ranks_with_ties(places.audience),
+
+# The choices that give each node a rank by its audience, and take those of the lowest ranks.
+RANKINGS: dict[str | None, Callable[[Array], Ints]] = {
+    "hubs": lambda audience: ranks_with_ties(-audience),
+    "periphery": ranks_with_ties,
 }
 
 
 def _by_rank(choice: str, places: Places, count: int, rng: np.random.Generator) -> Ints:
-    ranks = RANKINGS[choice](places)
+    ranks = RANKINGS[choice](places.audience)
     shuffled = rng.permutation(len(ranks))
     return shuffled[np.argsort(ranks[shuffled], kind="stable")[:count]]
 
 
-def _cluster(places: Places, count: int, rng: np.random.Generator) -> Ints:
-    """Go breadth first from a random node, along its influence. If that runs out, begin another cluster."""
+def cluster(places: Places, count: int, rng: np.random.Generator, is_barred: Array | bool = False) -> Ints:
+    """Go breadth first from a random node, along its influence. If that runs out, begin another cluster.
+
+    Barred nodes are neither chosen nor passed through.
+    """
     starts, readers = places.network.readers
-    is_chosen = np.zeros(places.network.nodes, bool)
+    is_chosen = np.zeros(places.network.nodes, bool) | is_barred
     for root in rng.permutation(len(is_chosen)):
         shell = np.array([root])
         while count:
@@ -51,11 +58,11 @@ def _cluster(places: Places, count: int, rng: np.random.Generator) -> Ints:
             shell = np.concatenate([readers[starts[node] : starts[node + 1]] for node in shell])
         if not count:
             break
-    return np.flatnonzero(is_chosen)
+    return np.flatnonzero(is_chosen & ~np.asarray(is_barred))
 
 
 CHOICES: dict[str, Callable[[Places, int, np.random.Generator], Ints]] = {
     "hubs": partial(_by_rank, "hubs"),
     "periphery": partial(_by_rank, "periphery"),
-    "cluster": _cluster,
+    "cluster": cluster,
 }

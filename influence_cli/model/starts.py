@@ -14,7 +14,9 @@ class SeedDrawer:
     def __init__(self, system: System, places: Places) -> None:
         self._system, self._places = system, places
         self._key = base_key(system, "start")
-        self._ranks = RANKINGS[system.start.choose](places) if system.start.choose in RANKINGS else None
+        self._ranks = (
+            RANKINGS[system.start.choose](places.audience) if system.start.choose in RANKINGS else None
+        )
         self._pools: tuple[int, Ints, Ints] | None = None
 
     def of(self, runs: Ints) -> SeedLists:

@@ -2,17 +2,22 @@
 
 import hashlib
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import cached_property
 from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from influence_cli.model.ensemble import Ensemble
+from influence_cli.model.groups import Group
+from influence_cli.model.node_rules import RuleTable
+from influence_cli.model.program import Program
 from influence_cli.model.rule import Rule
-from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.model.schedule import Schedule
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.latest import Latest
-from influence_cli.spec.features import Feature
+from influence_cli.spec.features import FIXED_STATES, RESAMPLE, REWIRE, SCHEDULE, Feature
 from influence_cli.spec.settings import seeds_in_share
 
 T = TypeVar("T")
@@ -40,6 +45,14 @@ class Start(NamedTuple):
     # For nodes that are not chosen at random: a key of `seeding.CHOICES`, or "best". No engine gets that
     # one, since a search first puts the nodes that it finds in `active`.
     choose: str | None = None
+    group: int | None = None  # the one from which the seeds are taken, and of which `fraction` is a share
+
+
+class Loop(NamedTuple):
+    """The axis along which a run is carried: up through its values, and then down."""
+
+    is_along_alpha: bool
+    rising: tuple[int, ...]  # the indices along the axis, in the order of their values
 
 
 class Sampling(NamedTuple):
@@ -80,9 +93,12 @@ class System:
     rewiring: Rewiring
     rewire: float  # in an F design, the chance (or rate) that an edge is rewired after a step
     rule: Rule
-    resample: float  # in a D design, the same for a node to draw new traits
+    groups: tuple[Group, ...]  # the last takes the nodes of no other. A spec without groups has none at all
+    schedule: Schedule | None  # only if something changes. `rule` is then that of step 0
+    loop: Loop | None
     start: Start
     continuous: bool  # in continuous time nodes update one by one, and α has no meaning
+    interval: float  # the length of a step, which is 1 in discrete time
     features: frozenset[Feature]  # steppers and theories get only systems whose features they all know
     seed: int
     shared: Latest  # costly things that the work units of one experiment have in common
@@ -101,7 +117,72 @@ class System:
     @property
     def has_turnover(self) -> bool:
         """Do some of the edges or traits that a run keeps get replaced as it goes?"""
-        return bool(self.rewire or self.resample)
+        return REWIRE in self.features or RESAMPLE in self.features
+
+    @property
+    def resample(self) -> float:
+        """In a D design, the greatest chance (or rate) at which the nodes of some rule draw new traits."""
+        return max(rule.keys.resample for rule in self.rules) if self.rule.keeps_traits else 0.0
+
+    @cached_property
+    def rules(self) -> tuple[Rule, ...]:
+        """The system's rule, and then each other that some group follows."""
+        return tuple(dict.fromkeys([self.rule, *(group.own_rule or self.rule for group in self.groups)]))
+
+    @cached_property
+    def rule_of_group(self) -> Array:
+        """For each group, the index of its rule in `rules`."""
+        return np.array([self.rules.index(group.own_rule or self.rule) for group in self.groups], np.uint8)
+
+    @property
+    def has_rates(self) -> bool:
+        """Do nodes flip at rates? If one rule says so, a node of any other updates at the rate 1."""
+        return any(rule.has_rates for rule in self.rules)
+
+    @property
+    def reads_own_state(self) -> bool:
+        """Does what some node becomes depend on what it was?"""
+        return any(rule.reads_own_state for rule in self.rules)
+
+    @property
+    def draws_groups(self) -> bool:
+        """May the groups have other members in each realization, even on one network?"""
+        return any(group.wanted(self.nodes) for group in self.groups)
+
+    @property
+    def has_listed_members(self) -> bool:
+        """Does it matter which nodes a group has? Otherwise, under mixing, their degrees say all."""
+        return bool(self.ensemble.as_given) or any(group.nodes is not None for group in self.groups)
+
+    @property
+    def limits_seeds(self) -> bool:
+        """Are there nodes that cannot be seeds?"""
+        return self.start.group is not None or FIXED_STATES in self.features
+
+    def scores(self, inputs: Ints) -> RuleTable:
+        """A table of the scores of all the rules, for every degree in `inputs`."""
+        return RuleTable.joined([rule.scores(inputs) for rule in self.rules])
+
+    def program(self) -> Program:
+        """The scores of all the rules, in the form that a kernel on a weighted network needs."""
+        return Program.joined([rule.program() for rule in self.rules])
+
+    def can_be_seeded(self) -> Array:
+        """For each group: may its nodes be drawn as seeds?"""
+        if self.start.group is not None:
+            return np.asarray(np.arange(len(self.groups)) == self.start.group)
+        return np.array([group.state is None for group in self.groups], bool)
+
+    def in_stage(self, stage: int) -> "System":
+        """The system during one stage of its schedule. It has no schedule itself."""
+
+        def make() -> System:
+            assert self.schedule
+            return replace(
+                self, rule=self.schedule.rule(stage), schedule=None, features=self.features - {SCHEDULE}
+            )
+
+        return self._derived.get("stage", stage, make)
 
     @property
     def has_counted_seeds(self) -> bool:
@@ -130,7 +211,7 @@ class System:
         return _generator(self.seed, purpose, run)
 
     def start_share(self, run: int) -> float:
-        """The active share of nodes at step 0, before any rounding."""
+        """The share of seeds, before any rounding. A `fraction` is a share of the start's group, if any."""
         if self.start.fraction == "random":
             return float(self.common_stream("fraction", run).random())
         if self.start.fraction is not None:
@@ -142,10 +223,13 @@ class System:
         named = self.start.active
         return self.start_share(run) if named is None else self.ensemble.shares_by_type(named)
 
-    def start_count(self, run: int) -> int:
-        """How many nodes are active at step 0."""
+    def start_count(self, run: int, group_sizes: Ints | None = None) -> int:
+        """How many seeds the spec asks for. If they come from one group, that may depend on the sizes."""
         if self.start.fraction is not None:
-            return seeds_in_share(self.start_share(run), self.nodes)
+            among = self.nodes
+            if self.start.group is not None and group_sizes is not None:
+                among = int(group_sizes[self.start.group])
+            return seeds_in_share(self.start_share(run), among)
         named = self.named_start(run)
         return int(self.start.size or 0) if named is None else len(named)
 

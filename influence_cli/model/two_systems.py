@@ -52,7 +52,7 @@ def falls_into_two(grid: Grid, experiment: Experiment) -> bool:
         return types_have_two_sides()
 
     systems = _systems(grid, experiment)
-    return any(stays_bipartite(system) and _ignores_own_state(system.rule) for system in systems)
+    return any(stays_bipartite(system) and all(map(_ignores_own_state, system.rules)) for system in systems)
 
 
 def _systems(grid: Grid, experiment: Experiment) -> Iterator[System]:

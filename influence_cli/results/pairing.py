@@ -9,8 +9,9 @@ from influence_cli.numerics.arrays import Array
 from influence_cli.results.result import Result, fixed_values
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.model import Spec, as_dict
-from influence_cli.spec.parameters import section_of
+from influence_cli.spec.parameters import home_of, section_of
 from influence_cli.spec.queries import depends_on_nodes, engine_of, setting_of, sweeps_choose, ways_to_choose
+from influence_cli.spec.values import responses_of
 
 _ALWAYS_PAIRED = ("kavg", "alpha")  # these must agree even where neither result sweeps them
 _NOT_SET = "not set"
@@ -24,7 +25,8 @@ def designs_covered(spec: Spec) -> list[str]:
     """
     if engine_of(spec).designs:
         return [spec.design]
-    if spec.response.is_sharp() or not spec.response.reads_own_state(setting_of(spec)):
+    rules = [response.keys for response in responses_of(spec)]
+    if all(rule.is_sharp() or not rule.reads_own_state(setting_of(spec)) for rule in rules):
         return list(DESIGNS)
     keeps_traits = DESIGNS[spec.design].keeps_traits
     return [name for name, design in DESIGNS.items() if design.keeps_traits == keeps_traits]
@@ -75,7 +77,7 @@ def _why_alike(result: Result, name: str, values: Array) -> str:
     """Why one cell of a result is paired with all these values of a parameter."""
     if name == "design" and len(designs_covered(result.spec)) < len(DESIGNS):
         return f"its theory cannot tell {' from '.join(values)}, so it meets both"
-    if name == "design" or _ignores(result.spec, name, section_of(name)):
+    if name == "design" or _ignores(result.spec, name, section_of(result.spec, name)):
         return f"does not depend on {name}, so it meets every value of it"
     return f"has no number for {name}, so it meets every value of it"
 
@@ -84,7 +86,7 @@ def _differences(first: Result, second: Result) -> list[str]:
     """The keys that differ or that only one result has, and the input files that differ."""
     one, other = _parameters(first, second)
     swept = {*first.axes, *second.axes}
-    paired = {f"{section_of(name, one[name][0])}.{name}" for name in swept if name in one and name in other}
+    paired = {_key_of(first.spec, name) for name in swept if name in one and name in other}
     found = []
     if not np.intersect1d(one["design"], other["design"]).size:
         found.append(f"design: {first.spec.design} and {second.spec.design}")
@@ -108,24 +110,39 @@ def _differences(first: Result, second: Result) -> list[str]:
 def _system_keys(result: Result) -> dict[str, Any]:
     """The keys that say which system was studied, such as response.on or a formula's parameters."""
     data = as_dict(result.spec)
-    data["response"] |= data["response"].pop("parameters", {})
     data["initial"].setdefault("choose", "random")
-    keys = {"time.continuous": data["time"]["continuous"]}
-    for section in ("network", "response", "initial"):
-        keys |= {f"{section}.{name}": value for name, value in data[section].items()}
-        keys |= {
-            f"{section}.{name}": _span(values)
-            for name, values in result.axes.items()
-            if section_of(name, values[0]) == section
-        }
+    keys: dict[str, Any] = {"time.continuous": data["time"]["continuous"]}
+    keys |= {"time.interval": result.spec.time.step_length, "time.carry": result.spec.time.carry or _NOT_SET}
+    for section in ("network", "response", "groups", "schedule", "initial"):
+        keys |= _dotted(data.get(section, {}), section)
+    swept = [name for name in result.axes if section_of(result.spec, name) not in (None, "time")]
+    return keys | {_key_of(result.spec, name): _span(result.axes[name]) for name in swept}
+
+
+def _dotted(table: dict[str, Any], prefix: str) -> dict[str, Any]:
+    """The keys of a section by their dotted names. Groups, their rules and parameters are opened up too."""
+    keys: dict[str, Any] = {}
+    for name, value in table.items():
+        if name == "parameters":
+            keys |= _dotted(value, prefix)
+        elif prefix == "groups" or name == "response":
+            keys |= _dotted(value, f"{prefix}.{name}")
+        else:
+            keys[f"{prefix}.{name}"] = value
     return keys
+
+
+def _key_of(spec: Spec, parameter: str) -> str:
+    """The name of a parameter among `_system_keys`."""
+    *tables, key = home_of(spec, parameter)
+    return ".".join([*(table for table in tables if table != "parameters"), key])
 
 
 def _is_idle_switch(result: Result, key: str) -> bool:
     """Is this key a yes or no that was left at its default, such as network.reverse?"""
     section, _, name = key.partition(".")
     keys = getattr(result.spec, section)
-    field = type(keys).model_fields.get(name)
+    field = getattr(type(keys), "model_fields", {}).get(name)
     return field is not None and isinstance(field.default, bool) and getattr(keys, name) == field.default
 
 
@@ -153,6 +170,6 @@ def _own_parameters(result: Result) -> dict[str, Array]:
     single = {
         name: np.array([value])
         for name, value in fixed_values(result).items()
-        if not _ignores(result.spec, name, section_of(name))
+        if not _ignores(result.spec, name, section_of(result.spec, name))
     }
     return single | {"design": np.array(designs_covered(result.spec), object)} | result.axes

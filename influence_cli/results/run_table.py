@@ -30,6 +30,11 @@ class RunTable:
         if "extinction_time" in self.measures:
             self.measures["outcome"] = _outcomes(self.measures)
         self.measures = {name: self.measures[name] for name in sorted(self.measures, key=_column_order)}
+        if "group_mean" in file.datasets:
+            by_group = file.read("group_mean").reshape(len(self), -1).T
+            self.measures |= {
+                f"group_mean_{name}": means for name, means in zip(file.read("group"), by_group, strict=True)
+            }
 
     def __len__(self) -> int:
         return math.prod(self._shape)

@@ -25,6 +25,7 @@ CAUTIONS = {
 }
 
 _MOST_VALUES_SHOWN = 6  # of an axis
+_SECTIONS_SHOWN = ("network", "response", "groups", "schedule", "initial", "time")
 _TOP_LEVEL_SHOWN: tuple[str, ...] = ("design", "alpha", "replicates", "seed")  # unless they are swept
 
 
@@ -101,9 +102,7 @@ def overview(file: ResultFile) -> str:
     lines += [f"{name}: {_abridged(values)}" for name, values in file.axes.items()]
     held = {name: spec[name] for name in _TOP_LEVEL_SHOWN if name in spec}
     lines.append(f"held: {_settings(held)}")
-    lines += [
-        f"{section}: {_settings(spec[section])}" for section in ("network", "response", "initial", "time")
-    ]
+    lines += [f"{section}: {_settings(spec[section])}" for section in _SECTIONS_SHOWN if section in spec]
     with contextlib.suppress(InfluenceError):  # the file may be gone, and printing must not fail
         lines += describe_outcomes(outcomes(file), Time(**spec["time"]))
     lines.append(f"datasets: {', '.join(file.datasets)}")

@@ -220,7 +220,9 @@ class _Writer:
         """Put a chunk into the group that is named for its point and run. Starts share a realization."""
         run, name = chunk.name.removeprefix(REALIZATION).split("/")
         swept = self._layout.grid.values(point)
-        values = {key: value for key, value in swept.items() if section_of(key, value) != "initial"}
+        values = {
+            key: value for key, value in swept.items() if section_of(self._layout.grid.spec, key) != "initial"
+        }
         values["replicate"] = int(run)
         group = self._file.require_group(REALIZATION + ",".join(map(_as_name, values.items())))
         is_empty = 0 in chunk.array_shape

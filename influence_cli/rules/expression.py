@@ -94,6 +94,12 @@ def names(expression: Expression) -> Iterator[Step]:
     return (step for step in expression if step.operation == "name")
 
 
+def names_in(text: str) -> set[str]:
+    """The variables and parameters that a formula mentions. It need not be valid."""
+    words = (spelled_out(token) for token in _TOKEN.findall(text) if token[0].isalpha())
+    return {word for word in words if word in VARIABLES or word not in WORDS}
+
+
 def is_function_of_phi(expression: Expression) -> bool:
     """Is the value unchanged when j and k are scaled alike? This follows the power of k in every term."""
     stack: list[float | None] = []  # None is the number 0, which fits every power

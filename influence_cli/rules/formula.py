@@ -22,12 +22,15 @@ def _formula(value: Any) -> str:
     return text
 
 
+FormulaText = Annotated[str, BeforeValidator(_formula)]
+
+
 class Formula(Transitions):
     """turn_on and turn_off as text, in j, k, phi and the names in `parameters`."""
 
     kind: Literal["formula"] = "formula"
-    turn_on: Annotated[str, BeforeValidator(_formula)]
-    turn_off: Annotated[str, BeforeValidator(_formula)] | None = None
+    turn_on: FormulaText
+    turn_off: FormulaText | None = None
     parameters: dict[str, Real] = Field(default_factory=dict)
 
     def formulas(self, setting: Setting) -> tuple[str, str | None]:

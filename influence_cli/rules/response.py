@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from influence_cli.numerics.piecewise import Piecewise
 
 TOLERANCE = 1e-12  # to which a response is tabulated for kernels
+UNIFORMS = 3  # so many uniform numbers are enough for any node's two thresholds
 
 _SMALL_DEGREE = 128  # up to this k, the table of an unknown function is checked at every j / k
 _EVEN_STRETCHES = 64  # into which [0, 1] is first cut for that table
@@ -85,9 +86,9 @@ class OnOffResponse(Response):
         """The on- and off-thresholds that all the nodes have at step 0."""
         return self.draw_thresholds(rng, nodes)
 
+    @abstractmethod
     def thresholds_at(self, levels: Floats) -> tuple[Floats, Floats]:
         """If f̄ `never_falls`: the thresholds of nodes that are on wherever their level is below f̄."""
-        raise NotImplementedError
 
     def given_levels(self) -> Floats:
         """For thresholds that the user gives node by node, a level that stands for each. Otherwise empty."""
@@ -104,6 +105,16 @@ class IndependentThresholds(OnOffResponse):
     @abstractmethod
     def tails(self, phi: Floats) -> tuple[Floats, Floats]:
         """P(on ≤ φ) and P(off ≥ φ), whose product is f̄(φ)."""
+
+    @abstractmethod
+    def thresholds_from(self, uniforms: Floats) -> tuple[Floats, Floats]:
+        """The thresholds of nodes that have drawn these uniform numbers, with a column of three for each.
+
+        They move smoothly with the response's numbers, and do not jump as a new draw would.
+        """
+
+    def thresholds_at(self, levels: Floats) -> tuple[Floats, Floats]:
+        return self.thresholds_from(np.broadcast_to(levels, (UNIFORMS, len(levels))))
 
     def on_ranges(self, phi: Floats) -> OnRanges:
         return OnRanges.of_independent(*self.tails(phi))

@@ -4,7 +4,7 @@ from typing import Literal
 
 from influence_cli.numerics.lazy import Floats, Generator, np
 from influence_cli.rules.kind import Kind
-from influence_cli.rules.response import IndependentThresholds
+from influence_cli.rules.response import UNIFORMS, IndependentThresholds
 from influence_cli.text.fields import Share
 
 
@@ -24,9 +24,11 @@ class Tent(Kind, IndependentThresholds):
         return [0.5]
 
     def draw_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
-        on, off = rng.uniform(0, 0.5, nodes), rng.uniform(0.5, 1, nodes)
-        off[rng.random(nodes) < self.conformists] = 1
-        return on, off
+        return self.thresholds_from(rng.random((UNIFORMS, nodes)))
+
+    def thresholds_from(self, uniforms: Floats) -> tuple[Floats, Floats]:
+        for_on, for_off, for_conforming = uniforms
+        return for_on / 2, np.where(for_conforming < self.conformists, 1.0, 0.5 + for_off / 2)
 
     def tails(self, phi: Floats) -> tuple[Floats, Floats]:
         return np.minimum(2 * phi, 1), self.mean(np.maximum(phi, 0.5))

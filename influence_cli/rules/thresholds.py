@@ -109,9 +109,9 @@ class Thresholds(Kind, IndependentThresholds):
     def never_falls(self) -> bool:
         return self.off is None or (self.off == 1 and not self.absolute)
 
-    def thresholds_at(self, levels: Floats) -> tuple[Floats, Floats]:
+    def thresholds_from(self, uniforms: Floats) -> tuple[Floats, Floats]:
         on, off = self._both()
-        return _quantiles(on, levels), _quantiles(off, levels)
+        return _quantiles(on, uniforms[0]), _quantiles(off, uniforms[1])
 
     def draw_thresholds(self, rng: Generator, nodes: int) -> tuple[Floats, Floats]:
         on, off = self._both()

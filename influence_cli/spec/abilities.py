@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from influence_cli.spec.engines import DESIGNS, ENGINES, EngineFacts
 from influence_cli.spec.features import FEATURES, Feature
 from influence_cli.spec.keys import SpecKeys
-from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import setting_of, ways_to_choose
-from influence_cli.spec.ranges import range_values
+from influence_cli.spec.parameters import find, home_of
+from influence_cli.spec.queries import scheduled_names, setting_of, ways_to_choose
+from influence_cli.spec.values import responses_of, values_taken
 
 
 def refusals(spec: SpecKeys) -> Iterator[str]:
     """A message for each thing that the spec asks and its engine cannot do."""
-    for key, action in _beyond(ENGINES[spec.engine], spec):
+    for key, action in dict(_beyond(ENGINES[spec.engine], spec)).items():
         able = [name for name, engine in ENGINES.items() if key not in dict(_beyond(engine, spec))]
         yield f"{key}: the {spec.engine} engine cannot {action}; use engine {' or '.join(able)}"
 
@@ -25,20 +25,20 @@ def features_of(spec: SpecKeys) -> list[Feature]:
             continue
         if feature.needs_kept_traits and not design.keeps_traits:
             continue
-        if _is_set(spec, feature.key):
+        if _is_asked_for(spec, feature):
             found.append(feature)
     return found
 
 
-def _is_set(spec: SpecKeys, key: str) -> bool:
-    """Has this key, such as "network.rewire", a value other than 0, false or an empty table?"""
-    section, _, name = key.rpartition(".")
-    if name in spec.sweep and section_of(name) == section:
-        return any(range_values(spec.sweep[name]))
-    value: object = spec
-    for part in key.split("."):
-        value = getattr(value, part, None)
-    return bool(value)
+def _is_asked_for(spec: SpecKeys, feature: Feature) -> bool:
+    """Does some value of the feature's key ask for it? A key of `[response]` may also be that of a group."""
+    path = tuple(feature.key.split("."))
+    if path[0] == "response":
+        values = [value for response in responses_of(spec) for value in response.values(path[-1])]
+        return path[-1] in scheduled_names(spec) or any(map(feature.asks, values))
+    if path[-1] in spec.sweep and home_of(spec, path[-1]) == path:
+        return any(map(feature.asks, values_taken(spec, path[-1])))
+    return feature.asks(find(spec, path))
 
 
 def _beyond(engine: EngineFacts, spec: SpecKeys) -> Iterator[tuple[str, str]]:
@@ -46,12 +46,15 @@ def _beyond(engine: EngineFacts, spec: SpecKeys) -> Iterator[tuple[str, str]]:
     for feature in features_of(spec):
         if not engine.supports(feature):
             yield feature.key, feature.action
-    design, rule, setting = DESIGNS[spec.design], spec.response, setting_of(spec)
+    design, setting = DESIGNS[spec.design], setting_of(spec)
     if ways_to_choose(spec) != ("random",) and not engine.has_nodes:
         yield "initial.choose", "choose its first nodes by their place, since it does not follow single nodes"
-    if not engine.has_network and not rule.sees_only_phi(setting):
-        yield "response", "take a rule that depends on j or k themselves, and not only on j / k"
-    state_reveals_traits = design.keeps_traits and rule.reads_own_state(setting) and not rule.is_sharp()
+    state_reveals_traits = False
+    for response in responses_of(spec):
+        rule = response.keys
+        if not engine.has_network and not rule.sees_only_phi(setting):
+            yield response.table, "take a rule that depends on j or k themselves, and not only on j / k"
+        state_reveals_traits |= design.keeps_traits and rule.reads_own_state(setting) and not rule.is_sharp()
     has_one_share = not engine.has_network or (not engine.designs and spec.network.rewiring == "redraw")
     if state_reveals_traits and has_one_share:
         action = (

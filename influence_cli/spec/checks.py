@@ -1,33 +1,36 @@
 """What no single key shows to be wrong: swept values, and keys that contradict each other."""
 
 import math
-import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from influence_cli.errors import suggest
 from influence_cli.networks.generators import Generated
 from influence_cli.rules.kind import Transitions
+from influence_cli.spec import group_checks
 from influence_cli.spec.abilities import refusals
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.fitting import wrong_names
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import describe
 from influence_cli.spec.networks import Given
-from influence_cli.spec.parameters import section_of, why_reserved
+from influence_cli.spec.parameters import find, home_of, section_of, wrong_name
 from influence_cli.spec.queries import (
     design_of,
     each_design,
     engine_of,
+    scheduled_names,
     seeks_best,
     setting_of,
-    sweeps_choose,
     ways_to_choose,
 )
-from influence_cli.spec.ranges import holds_words, range_length, range_values
+from influence_cli.spec.ranges import holds_words, range_length
+from influence_cli.spec.settings import DIRECTION
 from influence_cli.spec.twins import LAGS
+from influence_cli.spec.values import responses_of, values_taken
 
 MAX_CELLS = 10**7
 _NODE_INDEX_LIMIT = 2**31  # edges hold the indices of their nodes in 32 bits
@@ -43,8 +46,8 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
     if cells > MAX_CELLS:
         yield f"sweep: the grid has {cells:,} cells, and the limit is {MAX_CELLS:,}; use larger steps"
         return
-    for name, given in spec.sweep.items():
-        home = section_of(name, given) or name
+    for name in spec.sweep:
+        home = home_of(spec, name)[0]
         if home not in broken:
             problem = _invalid_swept_value(spec, name)
             if problem:
@@ -55,14 +58,17 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
         (_network_conflicts, {"engine", "network"}),
         (_impossible_network, {"engine", "network"}),
         (_swept_size_with_node_records, {"engine", "network"}),
-        (_rule_conflicts, {"response"}),
+        (_rule_conflicts, {"response", "groups"}),
         (_invalid_parameter_names, {"response"}),
-        (_chances_above_one, {"response", "time", "network"}),
+        (_chances_above_one, {"response", "time", "network", "groups"}),
         (_weight_conflicts, {"design", "network"}),
-        (refusals, {"engine", "design", "network", "response", "time", "initial"}),
+        (refusals, {"engine", "design", "network", "response", "time", "initial", "groups"}),
         (_impossible_start, {"engine", "design", "network", "initial"}),
         (_impossible_search, {"engine", "network", "initial"}),
         (_too_few_steps_for_twins, {"engine", "time", "record"}),
+        (group_checks.conflicts, {"engine", "design", "network", "initial", "groups"}),
+        (_impossible_loop, {"engine", "network", "response", "initial", "groups", "schedule", "time"}),
+        (_alpha_scheduled_in_vain, {"schedule", "time"}),
         (wrong_names, {"response", "time", "fit"}),
     ):
         if not keys_read & broken:
@@ -70,22 +76,13 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
             yield from dict.fromkeys(messages)  # once each, though several designs give the same
 
 
-def values_taken(spec: SpecKeys, name: str) -> tuple[Any, ...]:
-    """All the numbers that a parameter takes in a sweep. There are none if it is absent or is no number."""
-    if name in spec.sweep:
-        return range_values(spec.sweep[name])
-    section = getattr(spec, str(section_of(name)))
-    values = section.parameter_values() if section is spec.response else dict(section)
-    value = values.get(name)
-    return (value,) if isinstance(value, int | float) else ()
-
-
 def _invalid_swept_value(spec: SpecKeys, name: str) -> str | None:
     """A message if the axis of `name` holds a value that its key would refuse."""
-    if holds_words(spec.sweep[name]) or name in getattr(spec.response, "parameters", ()):
+    *tables, key = home_of(spec, name)
+    keys = find(spec, tuple(tables))
+    if holds_words(spec.sweep[name]) or isinstance(keys, dict):
         return None  # words are checked as they are read, and a formula's parameter can be any number
-    section = section_of(name)
-    field = type(getattr(spec, section) if section else spec).model_fields[name]
+    field = type(keys).model_fields[key]
     adapter: TypeAdapter[Any] = TypeAdapter(Annotated[field.annotation, None, *field.metadata])  # type: ignore[arg-type]
     values = values_taken(spec, name)
     # A key can ask only for bounds, a whole number or an even one. So four values stand for the whole axis.
@@ -165,39 +162,50 @@ def _too_few_steps_for_twins(spec: SpecKeys) -> Iterator[str]:
 
 
 def _rule_conflicts(spec: SpecKeys) -> Iterator[str]:
-    return spec.response.conflicts(partial(values_taken, spec))
+    for response in responses_of(spec):
+        for message in response.keys.conflicts(response.values):
+            yield response.table + message.removeprefix("response")
 
 
 def _invalid_parameter_names(spec: SpecKeys) -> Iterator[str]:
-    for name in getattr(spec.response, "parameters", ()):
-        if not re.fullmatch(r"[A-Za-z]\w{0,30}", name, re.ASCII):
-            yield f"response.parameters: {name[:40]!r} must be a letter and up to 30 letters, digits or _"
-        elif reason := why_reserved(name):
-            yield f"response.parameters.{name}: this name is reserved, since {reason}; choose another"
-        elif name == "choose" and sweeps_choose(spec):
-            yield "response.parameters.choose: sweep.choose lists ways to choose seeds; rename the parameter"
+    for response in responses_of(spec):
+        for name in getattr(response.keys, "parameters", ()):
+            if message := wrong_name(f"{response.table}.parameters", name):
+                yield message
+            elif (home := home_of(spec, name))[0] in ("initial", "network", "time") and not response.prefix:
+                yield f"response.parameters.{name}: this spec also has {'.'.join(home)}; rename the parameter"
 
 
 def _chances_above_one(spec: SpecKeys) -> Iterator[str]:
     """Some keys are probabilities in discrete time, and rates in continuous time."""
     if spec.time.continuous:
         return
-    for name in ("rewire", "resample", *spec.response.probabilities):
+    names = ["rewire"]
+    for response in responses_of(spec):
+        names += [response.prefix + key for key in ("resample", *response.keys.probabilities)]
+    for name in names:
         most = max(values_taken(spec, name))
-        if most > 1:
+        if most > 1 and name not in scheduled_names(spec):  # a schedule is checked at every step
+            key = f"sweep.{name}" if name in spec.sweep else ".".join(home_of(spec, name))
             yield (
-                f"{'sweep' if name in spec.sweep else section_of(name)}.{name}: is a probability, so it must "
-                f"be at most 1 (got {most:g}); with time.continuous = true it is a rate"
+                f"{key}: is a probability, so it must be at most 1 (got {most:g}); with time.continuous = "
+                "true it is a rate"
             )
 
 
 def _weight_conflicts(spec: SpecKeys) -> Iterator[str]:
-    if (
-        isinstance(spec.response, Transitions)
-        and spec.response.weights_are_chances()
-        and not setting_of(spec).weighted
-    ):
-        yield "response.probability: is required, unless network.weighted = true gives each edge its own"
+    as_chances = {
+        response.table: isinstance(response.keys, Transitions) and response.keys.weights_are_chances()
+        for response in responses_of(spec)
+    }
+    for table, is_as_chances in as_chances.items():
+        if is_as_chances and not setting_of(spec).weighted:
+            yield f"{table}.probability: is required, unless network.weighted = true gives each edge its own"
+        elif is_as_chances != as_chances["response"] and setting_of(spec).weighted:
+            yield (
+                f"{table}: a cascade without a probability takes each weight for its edge's chance, and "
+                "other rules add weights up, so the two cannot share a network"
+            )
     if setting_of(spec).weighted and not DESIGNS[spec.design].is_fixed:
         yield (
             f"network.weighted: weights belong to edges that stay, so they need design P-F or D-F (got "
@@ -211,13 +219,9 @@ def _impossible_start(spec: SpecKeys) -> Iterator[str]:
     counts, sizes = values_taken(spec, "count"), values_taken(spec, "nodes")
     if counts and sizes and max(counts) > min(sizes):
         yield f"initial.count: {max(counts):.0f} is more than the {min(sizes):.0f} nodes"
-    if not engine_of(spec).has_nodes or design_of(spec).is_fixed:
-        return
-    for choose in ways_to_choose(spec):
-        if choose == "cluster":
-            yield f"initial.choose: a cluster needs edges that stay, so design P-F or D-F (got {spec.design})"
-        elif choose in ("hubs", "periphery") and spec.network.rewiring == "redraw":
-            yield f"initial.choose: under redraw a node has no lasting degree, so there are no {choose}"
+    if engine_of(spec).has_nodes:
+        for choose in ways_to_choose(spec):
+            yield from group_checks.impossible_choice(spec, "initial.choose", choose)
 
 
 def _impossible_search(spec: SpecKeys) -> Iterator[str]:
@@ -235,3 +239,32 @@ def _impossible_search(spec: SpecKeys) -> Iterator[str]:
             "  influence export drawn.h5 -o drawn.net\n"
             "Then run the spec with --set network.kind=file --set network.path=drawn.net"
         )
+
+
+def _impossible_loop(spec: SpecKeys) -> Iterator[str]:
+    """`time.carry` needs an axis along which a run can go on."""
+    name = spec.time.carry
+    if name is None:
+        return
+    axes = [axis for axis in spec.sweep if axis != DIRECTION]
+    if name not in axes:
+        advice = suggest(name, axes) if axes else "give it a range under [sweep]"
+        yield f"time.carry: '{name}' is not a swept axis; {advice}"
+        return
+    section = section_of(spec, name)
+    if section == "network" and (engine_of(spec).has_nodes or name in ("nodes", "rewire")):
+        yield (
+            f"time.carry: {name} changes the network, and a run cannot take its nodes' states to another "
+            "one. Carry along α or a parameter of a rule"
+        )
+    elif name != "alpha" and section not in ("response", "schedule", "network"):
+        yield f"time.carry: {name} is settled before the first step. Carry along α or a parameter of a rule"
+    if seeks_best(spec):
+        yield (
+            "time.carry: a loop has one start, but the best seeds differ from cell to cell; name them instead"
+        )
+
+
+def _alpha_scheduled_in_vain(spec: SpecKeys) -> Iterator[str]:
+    if spec.time.continuous and "alpha" in scheduled_names(spec):
+        yield "schedule.alpha: α has no meaning in continuous time; schedule a rate of the rule instead"

@@ -10,6 +10,7 @@ from influence_cli.spec.dataset import Dataset, Need, Storage
 from influence_cli.spec.dimensions import (
     BIN,
     CYCLE_LENGTH,
+    GROUP,
     LAG,
     NODE,
     RANK,
@@ -43,6 +44,7 @@ SIMULATION = Need("engine", '"simulation"', lambda spec: engine_of(spec).is_rand
 CYCLES = Need("design", '"D-F" and alpha = 1, in discrete time', _has_cycles)
 EACH_NODE = Need("initial.each_node", "true", lambda spec: spec.initial.each_node)
 BEST_SEEDS = Need("initial.choose", '"best"', seeks_best)
+GROUPS = Need("groups", "a table for each group", lambda spec: bool(spec.groups))
 TRAJECTORY = Need("record.trajectory", "true", lambda spec: spec.record.trajectory)
 STATES = Need("record.states", "true", lambda spec: spec.record.states)
 NODES = Need("record.nodes", "true", lambda spec: spec.record.nodes)
@@ -223,6 +225,17 @@ DATASETS = (
         needs=(SIMULATION, CYCLES, STATES),
         codes=(NEVER, NOT_DETERMINISTIC),
         blank=NOT_DETERMINISTIC,
+    ),
+    Dataset(
+        "group_mean", (REPLICATE, GROUP), REAL, "mean active share of the group", release=3, needs=(GROUPS,)
+    ),
+    Dataset(
+        "group_phi",
+        (REPLICATE, STEP, GROUP),
+        REAL,
+        "active share of the group",
+        release=3,
+        needs=(GROUPS, TRAJECTORY),
     ),
     Dataset(
         "chosen",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from influence_cli.spec.keys import SpecKeys
-from influence_cli.spec.queries import most_seeds
+from influence_cli.spec.queries import group_names, most_seeds
 from influence_cli.spec.twins import LAGS
 
 
@@ -43,6 +43,12 @@ NODE = Dimension("node", lambda extent: extent.nodes, release=1, values=lambda e
 BIN = Dimension("bin", lambda extent: extent.spec.record.bins, release=1, values=_bin_centres)
 LAG = Dimension("lag", lambda _: LAGS, release=3)
 RANK = Dimension("rank", lambda extent: len(_ranks(extent)), release=3, values=_ranks)
+GROUP = Dimension(
+    "group",
+    lambda extent: len(group_names(extent.spec)),
+    release=3,
+    values=lambda extent: group_names(extent.spec),
+)
 CYCLE_LENGTH = Dimension(
     "cycle_length",
     lambda extent: extent.longest_cycle,

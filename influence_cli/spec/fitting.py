@@ -77,6 +77,14 @@ def refusals(spec: SpecKeys) -> Iterator[str]:
         )
     elif design.keeps_traits and spec.time.continuous:
         yield 'design: in continuous time, only P-F can be fitted. Set design = "P-F", or count time in steps'
+    for key, section in (("groups", spec.groups), ("schedule", spec.schedule)):
+        if section:
+            yield (
+                f"{key}: a fit estimates one rule for all nodes and all time. To let a number differ by an "
+                "attribute or by time, use fit.controls"
+            )
+    if spec.time.step_length != 1:
+        yield "time.interval: must be 1, since a fit takes its times from the data"
     if spec.network.rewire:
         yield "network.rewire: must be 0, since the data do not say which edges moved, and so what a node saw"
     if spec.response.resample:

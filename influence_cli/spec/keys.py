@@ -1,23 +1,19 @@
 """`SpecKeys`: the keys and sections of a spec, with their types and defaults."""
 
-from typing import TYPE_CHECKING, Annotated, Union
+from typing import Annotated
 
 from pydantic import Field
 
 from influence_cli.networks.generators import GENERATORS
 from influence_cli.rules import RULE_KINDS
-from influence_cli.rules.kind import Kind
 from influence_cli.spec.engines import DESIGNS, ENGINES
 from influence_cli.spec.fit import Fit
+from influence_cli.spec.groups import GroupKeys, ResponseSpec
 from influence_cli.spec.networks import NetworkSpec
 from influence_cli.spec.ranges import Range
+from influence_cli.spec.schedule import ScheduleKeys
 from influence_cli.spec.settings import Initial, Record, Time
 from influence_cli.text.fields import Section, Share, Whole, one_of
-
-if TYPE_CHECKING:
-    ResponseSpec = Kind
-else:
-    ResponseSpec = Union[RULE_KINDS]  # noqa: UP007 (the table is a tuple)
 
 
 class SpecKeys(Section):
@@ -33,6 +29,8 @@ class SpecKeys(Section):
     replicates: Annotated[Whole, Field(ge=1, le=10**7)] = 1
     network: NetworkSpec = Field(default_factory=GENERATORS[0], discriminator="kind")
     response: ResponseSpec = Field(default_factory=RULE_KINDS[0], discriminator="kind")
+    groups: dict[str, GroupKeys] = Field(default_factory=dict)
+    schedule: ScheduleKeys | None = None
     initial: Initial = Field(default_factory=Initial)
     time: Time = Field(default_factory=Time)
     record: Record = Field(default_factory=Record)

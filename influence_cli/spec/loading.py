@@ -1,14 +1,15 @@
 """A `Spec` from the data of a file or a program, and from the flags that override it."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from influence_cli.errors import InputError
 from influence_cli.spec.model import Spec
 from influence_cli.spec.overrides import override
-from influence_cli.spec.shorthand import canonical
+from influence_cli.spec.shorthand import responses_of_groups
+from influence_cli.spec.spelling import canonical
 
 # The keys that name a file, by their section.
 PATH_KEYS = {"network": ("path", "node_table"), "response": ("path",), "fit": ("data",)}
@@ -27,11 +28,18 @@ def resolve(data: Mapping[str, Any], folder: Path, overrides: Iterable[tuple[str
 
 
 def _with_absolute_paths(data: dict[str, Any], folder: Path) -> dict[str, Any]:
-    for section, keys in PATH_KEYS.items():
-        table = data.get(section)
-        for key in keys:
-            if isinstance(table, dict) and isinstance(table.get(key), str):
-                if "\0" in table[key]:
-                    raise InputError(f"{section}.{key}: must not hold a NUL character")
-                table[key] = os.path.realpath(folder / os.path.expanduser(table[key]))  # noqa: PTH111
+    for section, table, key in paths_in(data):
+        if "\0" in table[key]:
+            raise InputError(f"{section}.{key}: must not hold a NUL character")
+        table[key] = os.path.realpath(folder / os.path.expanduser(table[key]))  # noqa: PTH111
     return data
+
+
+def paths_in(data: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any], str]]:
+    """Each key that names a file in a spec's data, after its kind of section and the table that holds it."""
+    tables = [(section, data.get(section)) for section in PATH_KEYS]
+    tables += [("response", table) for table in responses_of_groups(data)]
+    for section, table in tables:
+        for key in PATH_KEYS[section]:
+            if isinstance(table, dict) and isinstance(table.get(key), str):
+                yield section, table, key

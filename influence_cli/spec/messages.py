@@ -9,9 +9,10 @@ from pydantic import BaseModel
 
 from influence_cli.errors import suggest
 from influence_cli.spec.absent_models import advice_on_absent_model
-from influence_cli.spec.parameters import SWEEPABLE, without_sweep_advice
+from influence_cli.spec.groups import SIZE_KEYS, GroupKeys
+from influence_cli.spec.kinds import KINDS, kind_of
+from influence_cli.spec.parameters import SWEEPABLE, find, without_sweep_advice
 from influence_cli.spec.problems import Move, Place, Problem, Put, nearest
-from influence_cli.spec.shorthand import KINDS, kind_of
 
 Finding = Mapping[str, Any]  # one item of pydantic's `ValidationError.errors()`
 
@@ -50,13 +51,26 @@ def explain(
         without_indices = tuple(None if isinstance(part, int) else part for part in finding["loc"])
         alike.setdefault((without_indices, finding["type"]), []).append(finding)
     for first, *others in alike.values():
-        text, remedy = _explain_one(spec_model, data, first)
+        if first["loc"][0] == "groups" and len(first["loc"]) > 2:
+            text, remedy = _explain_in_group(data, first)
+        else:
+            text, remedy = _explain_one(spec_model, data, first)
         if others:
             text += f"; likewise {len(others):,} more in that list"
         yield Problem(text, remedy)
 
 
-def _explain_one(spec_model: type[BaseModel], data: Mapping[str, Any], finding: Finding) -> Problem:
+def _explain_in_group(data: Mapping[str, Any], finding: Finding) -> Problem:
+    """Explain a finding as if its group were a spec, and then say which group that is."""
+    _, name, *inner = finding["loc"]
+    text, _ = _explain_one(GroupKeys, data["groups"][name], {**finding, "loc": inner}, f"groups.{name}")
+    return Problem(f"groups.{name}.{text}")
+
+
+def _explain_one(
+    spec_model: type[BaseModel], data: Mapping[str, Any], finding: Finding, top: str = ""
+) -> Problem:
+    """`top` is the dotted name of the table that `data` is, unless that is the whole spec."""
     # Pydantic's location also names the member of each union that it passed: a kind, or a tag like <number>.
     place = [part for part in finding["loc"] if not str(part).startswith("<")]
     kind = place.pop(1) if place[0] in KINDS and len(place) > 1 else None
@@ -64,14 +78,17 @@ def _explain_one(spec_model: type[BaseModel], data: Mapping[str, Any], finding: 
     if finding["type"] == "union_tag_invalid":
         return _unknown_kind(dotted, finding["ctx"]["tag"])
     if finding["type"] == "extra_forbidden":
-        advice = _advice_on_unknown_key(spec_model, tuple(place), kind, data.get(place[0]), finding["input"])
+        advice = _advice_on_other_place(spec_model, tuple(place), kind, data, finding["input"], top)
+        advice = advice or _advice_on_spelling(spec_model, tuple(place), kind)
         return Problem(f"{dotted}: unknown key; {advice.text}", advice.remedy)
 
     is_nested = len(place) > 2  # it lies in a table or a list inside a section
-    if not is_nested and place[-1] in data["sweep"]:
-        dotted = f"sweep.{place[-1]}"
-    can_be_swept = place[1:2] == ["parameters"] or (not is_nested and place[-1] in SWEEPABLE)
     text = describe(finding)
+    if not is_nested and place[-1] in data.get("sweep", ()):
+        dotted = f"sweep.{place[-1]}"
+    elif place[0] != "schedule" and find(data, ("schedule", place[-1])) is not None:
+        dotted, text = f"schedule.{place[-1]}", f"at t = 0, {text}"
+    can_be_swept = place[1:2] == ["parameters"] or (not is_nested and place[-1] in (*SWEEPABLE, *SIZE_KEYS))
     if not can_be_swept:
         text = without_sweep_advice(text, dotted)
     return Problem(f"{dotted}: {text}")
@@ -91,21 +108,30 @@ def _unknown_kind(section: str, given: str) -> Problem:
     return Problem(f"{complaint}; {suggest(given, kinds)}", Put((section, "kind"), meant) if meant else None)
 
 
-def _advice_on_unknown_key(
-    spec_model: type[BaseModel], place: Place, kind: str | None, section_data: Any, value: Any
-) -> Problem:
-    """Guess what was meant: a key of another kind, one of another section, or else a misspelt one."""
+def _advice_on_other_place(
+    spec_model: type[BaseModel], place: Place, kind: str | None, data: Mapping[str, Any], value: Any, top: str
+) -> Problem | None:
+    """Advice on an unknown key, if another kind or another section has it."""
     *parents, key = place
     if kind and len(parents) == 1:
-        advice = _key_of_another_kind(parents[0], kind, section_data, key)
+        advice = _key_of_another_kind(parents[0], kind, data.get(place[0]), key)
         if advice:
             return advice
     if key in spec_model.model_fields:
-        return Problem("it belongs at the top, above the first section", Move(place, (key,)))
+        where = f"under [{top}]" if top else "at the top, above the first section"
+        return Problem(f"it belongs {where}", Move(place, (key,)))
     homes = _sections_with_key(spec_model, key, value)
     if homes and len(parents) < 2:
-        return Problem(f"it belongs under [{homes[0]}]", Move(place, (homes[0], key)))
+        if homes[0] == "groups":
+            return Problem("it belongs to a group, under [groups.NAME]")
+        section = f"{top}.{homes[0]}" if top else homes[0]
+        return Problem(f"it belongs under [{section}]", Move(place, (homes[0], key)))
+    return None
 
+
+def _advice_on_spelling(spec_model: type[BaseModel], place: Place, kind: str | None) -> Problem:
+    """The nearest valid key to an unknown one, or else all that are valid there."""
+    *parents, key = place
     model: type[BaseModel] = KINDS[parents.pop(0)][kind] if kind else spec_model
     for name in parents:
         if isinstance(name, str):  # and not an index into a list
@@ -136,6 +162,7 @@ def _sections_with_key(spec_model: type[BaseModel], key: str, value: Any) -> lis
     for section, field in spec_model.model_fields.items():
         if any(key in model.model_fields for model in _models_in(field.annotation)):
             sections.append(section)
+    sections.sort(key=lambda section: section == "groups")  # its keys are named like those of others
     if key != "kind":
         return sections
     return [name for name in sections if str(kind_of(name, {key: value})) in KINDS[name]] or sections

@@ -1,23 +1,32 @@
 """`Spec`: the whole experiment, validated and explicit."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 from pydantic import ModelWrapValidatorHandler, ValidationError, model_validator
 
 from influence_cli.errors import InputError
 from influence_cli.spec.checks import conflicts
 from influence_cli.spec.engines import ENGINES
+from influence_cli.spec.groups import SIZE_KEYS
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import explain
-from influence_cli.spec.parameters import SWEEPABLE, is_whole, section_of
+from influence_cli.spec.parameters import SWEEPABLE, Home, find, home_of, is_whole
 from influence_cli.spec.problems import Problem, root_causes
+from influence_cli.spec.queries import scheduled_names
 from influence_cli.spec.ranges import range_values
-from influence_cli.spec.shorthand import canonical, expand
+from influence_cli.spec.scheduling import first_values, scheduled_home
+from influence_cli.spec.settings import DIRECTION, DIRECTIONS
+from influence_cli.spec.shorthand import expand
+from influence_cli.spec.spelling import canonical
+from influence_cli.spec.values import responses_of
+from influence_cli.text.fields import Section
 
 _Spec = TypeVar("_Spec", bound="Spec")
+_Table = TypeVar("_Table", bound=Section | dict[str, Any])
 
 
 class Spec(SpecKeys):
@@ -111,18 +120,28 @@ def values_of(spec: Spec, name: str) -> tuple[float, ...]:
 
 def spec_at(spec: Spec, values: Mapping[str, Any]) -> Spec:
     """A copy of a spec that sweeps nothing, and in which the named parameters have these values."""
-    update: dict[str, Any] = {"sweep": {}}
-    by_section: dict[str | None, dict[str, Any]] = {}
-    for name, value in values.items():
-        by_section.setdefault(section_of(name, value), {})[name] = value
-    for section, changes in by_section.items():
-        if section is None:
-            update |= changes
-        elif section == "response":
-            update[section] = spec.response.with_values(changes)
+    changes = {home_of(spec, name): value for name, value in values.items()}
+    changes.pop(("time", DIRECTION), None)  # the direction of a loop is no key
+    pinned = _with_changes(spec, changes | {("sweep",): {}})
+    if not pinned.schedule:
+        return pinned
+    at_start = {
+        scheduled_home(spec.response, name): value for name, value in first_values(pinned.schedule).items()
+    }
+    return _with_changes(pinned, {home: value for home, value in at_start.items() if home})
+
+
+def _with_changes(table: _Table, changes: Mapping[Home, Any]) -> _Table:
+    """A copy of a section or a dict, with a new value at the end of each path. Nothing is checked."""
+    update, inner_changes = {}, defaultdict[str, dict[Home, Any]](dict)
+    for (key, *rest), value in changes.items():
+        if rest:
+            inner_changes[key][tuple(rest)] = value
         else:
-            update[section] = getattr(spec, section).model_copy(update=changes)
-    return spec.model_copy(update=update)
+            update[key] = value
+    for key, inner in inner_changes.items():
+        update[key] = _with_changes(find(table, (key,)), inner)
+    return cast(_Table, table | update if isinstance(table, dict) else table.model_copy(update=update))
 
 
 def parameter_values(spec: Spec) -> dict[str, Any]:
@@ -130,8 +149,16 @@ def parameter_values(spec: Spec) -> dict[str, Any]:
     values: dict[str, Any] = {"choose": spec.initial.choose or "random"}
     for name, section in SWEEPABLE.items():
         if section != "response":
-            values[name] = getattr(getattr(spec, section) if section else spec, name, None)
-    return values | spec.response.parameter_values()
+            values[name] = find(spec, home_of(spec, name))
+    for name, group in spec.groups.items():
+        values |= {f"{name}.{key}": getattr(group, key) for key in SIZE_KEYS}
+    for response in responses_of(spec):
+        values |= {response.prefix + key: value for key, value in response.keys.parameter_values().items()}
+    if spec.time.carry:
+        values[DIRECTION] = DIRECTIONS[0]
+    if spec.schedule:
+        values |= spec.schedule.parameters | dict.fromkeys(spec.schedule.formulas)
+    return values
 
 
 def with_map_theory(spec: Spec) -> Spec:
@@ -140,12 +167,17 @@ def with_map_theory(spec: Spec) -> Spec:
 
 
 def as_dict(spec: Spec) -> dict[str, Any]:
-    """The resolved spec as plain data, as it is printed and stored. A swept key appears under sweep only."""
+    """The resolved spec as plain data, as it is printed and stored.
+
+    A swept key appears under sweep only, and a scheduled one under schedule only.
+    """
     data = spec.model_dump(mode="json", exclude_none=True)
-    for name, given in spec.sweep.items():
-        section = section_of(name, given)
-        table = data[section] if section else data
-        if name in table.get("parameters", ()):
-            table = table["parameters"]
-        table.pop(name, None)
+    homes = [home_of(spec, name) for name in spec.sweep]
+    homes += filter(None, (scheduled_home(spec.response, name) for name in scheduled_names(spec)))
+    for *tables, key in homes:
+        (find(data, tuple(tables)) or {}).pop(key, None)
+    if spec.time.carry:
+        data["sweep"].pop(DIRECTION, None)
+    if not spec.groups:
+        del data["groups"]
     return data

@@ -3,58 +3,87 @@
 from typing import Any
 
 from influence_cli.errors import InputError
-from influence_cli.spec.parameters import SWEEPABLE, may_belong_to_formula, section_of
-from influence_cli.spec.shorthand import KINDS, canonical_key, key_in, kind_of
-
-_WAYS_TO_START = ("fraction", "count", "active", "each_node")  # a spec may have only one of them
+from influence_cli.spec.groups import WAYS_TO_FILL
+from influence_cli.spec.kinds import KINDS, kind_of, model_of
+from influence_cli.spec.parameters import Home, find, home_of
+from influence_cli.spec.scheduling import scheduled_home
+from influence_cli.spec.settings import WAYS_TO_START
+from influence_cli.spec.spelling import key_in
 
 
 def override(data: dict[str, Any], dotted: str, value: Any) -> None:
     """Set a key such as "time.measure" in a spec's data, which must have passed through `canonical`."""
-    *path, last = dotted.split(".")
-    parents = [canonical_key(name) for name in path]
-    key = key_in("".join(f"{name}." for name in parents), last, data)
+    path = _path_of(data, dotted)
     table = data
-    for name in parents:
-        if name in ("on", "off"):
+    for name in path[:-1]:
+        if name in ("on", "off") and table is not data.get("groups"):
             table[name] = {}  # one distribution replaces another
         table = table.setdefault(name, {})
         if not isinstance(table, dict):
             raise InputError(f"cannot set {dotted}: {name} is not a table of keys")
 
-    section = ".".join(parents)
-    if section in KINDS and key == "kind":
-        _drop_keys_of_old_kind(data, section, value)
-    elif section in ("initial", "sweep") and key in _WAYS_TO_START and value is not False:
-        for name in _WAYS_TO_START:
-            _drop(data, "initial", name)
-        if key in ("active", "each_node"):
-            _drop(data, "initial", "choose")
-    elif section != "sweep":
-        _drop(data, section, key)
-    table[key] = value
+    is_axis = path[:-1] == ("sweep",)
+    home = home_of(data, path[-1]) if is_axis else path
+    rivals = [] if value is False else _rivals(data, home, value)
+    for replaced in rivals if is_axis else [home, *rivals]:
+        _drop(data, replaced)
+    table[path[-1]] = value
 
 
-def _drop_keys_of_old_kind(data: dict[str, Any], section: str, new_kind: Any) -> None:
-    """Remove the keys that the section's present kind has, and its new kind lacks."""
-    old = KINDS[section].get(str(kind_of(section, data[section])))
-    new = KINDS[section].get(str(kind_of(section, {"kind": new_kind})))
-    if old and new:
-        for key in old.model_fields.keys() - new.model_fields.keys():
-            _drop(data, section, key)
+def _path_of(data: dict[str, Any], dotted: str) -> Home:
+    """The keys in a dotted name, each in its one spelling. Those of two sections can hold dots themselves."""
+    path: Home = ()
+    parts = dotted.split(".")
+    while parts:
+        key = parts.pop(0)
+        if path == ("sweep",) or (path == ("schedule",) and key != "parameters"):
+            key, parts = ".".join([key, *parts]), []
+        path += (key_in(path, key, data),)
+    return path
 
 
-def _drop(data: dict[str, Any], section: str, key: str) -> None:
-    """Remove a key from its section, and remove the axis that sweeps it."""
-    axes = data["sweep"] if isinstance(data.get("sweep"), dict) else {}
-    if (section, key) == ("response", "parameters"):
-        for name in list(filter(may_belong_to_formula, axes)):
-            _drop(data, "response.parameters", name)
-    elif key in axes:
-        home = section_of(key, axes[key]) or ""
-        if key not in SWEEPABLE and home == "response":
-            home = "response.parameters"
-        if section == home or (section, home) == ("response.parameters", "response"):
-            del axes[key]
-    if isinstance(data.get(section), dict):
-        data[section].pop(key, None)
+def _rivals(data: dict[str, Any], home: Home, value: Any) -> list[Home]:
+    """The keys that cannot stay when this one gets this value."""
+    tables, key = home[:-1], home[-1]
+    keys: tuple[str, ...] = ()
+    if key == "kind" and tables and tables[-1] in KINDS:
+        section = tables[-1]
+        old, new = (
+            model_of(section, find(data, tables)),
+            KINDS[section].get(str(kind_of(section, {key: value}))),
+        )
+        keys = tuple(old.model_fields.keys() - new.model_fields.keys()) if old and new else ()
+    elif tables == ("initial",) and key in WAYS_TO_START:
+        keys = WAYS_TO_START + (("choose", "group") if key in ("active", "each_node") else ())
+    elif tables[:-1] == ("groups",) and key in WAYS_TO_FILL:
+        keys = WAYS_TO_FILL + (("choose",) if key in ("nodes", "where") else ())
+    elif tables[:-1] == ("groups",) and key in ("state", "response"):
+        keys = ("state", "response")
+    return [(*tables, each) for each in keys]
+
+
+def _drop(data: dict[str, Any], home: Home) -> None:
+    """Remove a key, and each axis and scheduled formula that sets it or a parameter within it."""
+
+    def is_set_by(other: Home) -> bool:
+        if other[-2:-1] == ("parameters",) and other[:-1] == home:
+            return True
+        return _without_parameters(other) == _without_parameters(home)
+
+    if isinstance(data.get("sweep"), dict):
+        for name in [name for name in data["sweep"] if is_set_by(home_of(data, name))]:
+            del data["sweep"][name]
+    schedule = data.get("schedule")
+    if isinstance(schedule, dict):
+        for name in [name for name in schedule if is_set_by(scheduled_home(data.get("response"), name))]:
+            del schedule[name]
+            if schedule.keys() == {"parameters"}:
+                _drop(data, ("schedule", "parameters"))
+    table = find(data, home[:-1])
+    if isinstance(table, dict):
+        table.pop(home[-1], None)
+
+
+def _without_parameters(home: Home) -> Home:
+    """A flag may come before the one that makes the rule a formula, so both homes of a name count as one."""
+    return (*home[:-2], home[-1]) if home[-3:-1] == ("response", "parameters") else home

@@ -5,6 +5,7 @@ from typing import TypeVar
 from influence_cli.networks.generators import Generated
 from influence_cli.rules.kind import Setting
 from influence_cli.spec.engines import DESIGNS, ENGINES, Design, EngineFacts
+from influence_cli.spec.groups import OTHERS
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.ranges import holds_words, range_values
 from influence_cli.spec.settings import BEST, seeds_in_share
@@ -58,6 +59,16 @@ def most_seeds(spec: SpecKeys, nodes: int) -> int:
     key = "fraction" if spec.initial.count is None else "count"
     most = max(range_values(spec.sweep.get(key, getattr(spec.initial, key))))
     return int(most) if key == "count" else seeds_in_share(most, nodes)
+
+
+def group_names(spec: SpecKeys) -> tuple[str, ...]:
+    """The spec's groups as they are written, and then `others`. A spec without groups has not even that."""
+    return (*spec.groups, OTHERS) if spec.groups else ()
+
+
+def scheduled_names(spec: SpecKeys) -> tuple[str, ...]:
+    """The numbers that the spec's schedule changes."""
+    return tuple(spec.schedule.formulas) if spec.schedule else ()
 
 
 def setting_of(spec: SpecKeys) -> Setting:

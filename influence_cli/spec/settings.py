@@ -6,10 +6,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from influence_cli.spec.twins import Twin
-from influence_cli.text.fields import Section, Share, Whole, one_of
+from influence_cli.text.fields import Real, Section, Share, Whole, one_of
 
+WAYS_TO_START = ("fraction", "count", "active", "each_node")  # a spec has just one of these
 BEST = "best"
 WAYS_TO_CHOOSE = ("random", "hubs", "periphery", "cluster", BEST)
+
+DIRECTION, DIRECTIONS = "direction", ("up", "down")  # the axis that `time.carry` adds, and its values
 
 _DEFAULT_FRACTION = 0.1
 
@@ -28,22 +31,29 @@ def _label(value: Any) -> str:
     return str(value)
 
 
+Label = Annotated[str, BeforeValidator(_label)]
+
+
 class Initial(Section):
     """Which nodes are active at step 0."""
 
     fraction: _Fraction | None = None
     count: Annotated[Whole, Field(ge=0)] | None = None
-    active: tuple[Annotated[str, BeforeValidator(_label)], ...] | None = None
+    active: tuple[Label, ...] | None = None
     each_node: bool = False
     choose: Annotated[str, one_of(*WAYS_TO_CHOOSE)] | None = None
+    group: str | None = None
 
     @model_validator(mode="after")
     def _check_one_way_to_start(self) -> Self:
-        given = [key for key, value in self if value is not None and value is not False and key != "choose"]
+        given = [
+            key for key in WAYS_TO_START if getattr(self, key) is not None and getattr(self, key) is not False
+        ]
         if len(given) > 1:
             raise ValueError(f"give one of fraction, count, active and each_node, not {' and '.join(given)}")
-        if self.choose and (self.active is not None or self.each_node):
-            raise ValueError(f"choose goes with fraction or count, and not with {given[0]}")
+        for key in ("choose", "group"):
+            if getattr(self, key) and (self.active is not None or self.each_node):
+                raise ValueError(f"{key} goes with fraction or count, and not with {given[0]}")
         if not given:
             object.__setattr__(self, "fraction", _DEFAULT_FRACTION)  # the model is frozen
         return self
@@ -61,6 +71,19 @@ class Time(Section):
     measure: Annotated[_Steps, Field(ge=1)] = 1000
     continuous: bool = False
     cycle_limit: Annotated[_Steps, Field(ge=1)] | None = None
+    interval: Annotated[Real, Field(gt=0, le=10**9)] | None = None
+    carry: str | None = None
+
+    @model_validator(mode="after")
+    def _check_interval(self) -> Self:
+        if self.interval not in (None, 1) and not self.continuous:
+            raise ValueError("interval is the length of a step in continuous time; set continuous = true")
+        return self
+
+    @property
+    def step_length(self) -> float:
+        """The time that a step takes."""
+        return self.interval or 1.0
 
     @property
     def steps(self) -> int:

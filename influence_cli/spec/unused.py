@@ -7,15 +7,17 @@ from influence_cli.networks.generators import Generated
 from influence_cli.spec.engines import DESIGNS
 from influence_cli.spec.model import Spec, as_dict
 from influence_cli.spec.networks import Given
-from influence_cli.spec.parameters import section_of
+from influence_cli.spec.parameters import home_of
 from influence_cli.spec.queries import (
     depends_on_nodes,
     design_of,
     each_design,
     engine_of,
+    scheduled_names,
     seeks_cycles,
     setting_of,
 )
+from influence_cli.spec.values import responses_of
 
 
 def notes(spec: Spec) -> list[str]:
@@ -101,19 +103,24 @@ def unused_keys(spec: Spec) -> list[str]:
     """The dotted keys that change nothing in this spec, although the user swept them or set them."""
     data, defaults = as_dict(spec), as_dict(Spec.model_construct())
     defaults["design"] = spec.response.default_design or defaults["design"]
-    swept = {_dotted(name, given) for name, given in spec.sweep.items()}
+    swept = {".".join(home_of(spec, name)) for name in spec.sweep}
     irrelevant_by_design = [_irrelevant_keys(each) for each in each_design(spec)]
     unused = []
     for key in dict.fromkeys(irrelevant_by_design[0]):
         is_irrelevant = all(key in keys for keys in irrelevant_by_design)
         if is_irrelevant and (key in swept or _differs_from_default(key, data, defaults)):
             unused.append(key)
-    return unused + [f"response.{key}" for key in spec.response.idle_keys(setting_of(spec))]
-
-
-def _dotted(parameter: str, given: object) -> str:
-    section = section_of(parameter, given)
-    return f"{section}.{parameter}" if section else parameter
+    for response in responses_of(spec):
+        unused += [f"{response.table}.{key}" for key in response.keys.idle_keys(setting_of(spec))]
+        if (
+            response.prefix
+            and any(response.values("resample"))
+            and "response.resample" in irrelevant_by_design[0]
+        ):
+            unused.append(f"{response.table}.resample")
+    if "resample" in scheduled_names(spec) and "response.resample" in irrelevant_by_design[0]:
+        unused.append("schedule.resample")
+    return unused
 
 
 def _differs_from_default(dotted: str, data: dict[str, Any], defaults: dict[str, Any]) -> bool:
@@ -135,7 +142,8 @@ def _irrelevant_keys(spec: Spec) -> list[str]:
         keys.append("network.rewire")
     if not design.keeps_traits:
         keys.append("response.resample")
-    tells_p_from_d = engine.has_network and spec.response.reads_own_state(setting_of(spec))
+    reads_own_state = any(response.keys.reads_own_state(setting_of(spec)) for response in responses_of(spec))
+    tells_p_from_d = engine.has_network and reads_own_state
     if not engine.designs and not tells_p_from_d:
         keys.append("design")
     if not engine.is_random:

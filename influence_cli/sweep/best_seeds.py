@@ -115,7 +115,7 @@ class BestSeeds:
 
     def _search(self, search: int) -> Search:
         values, spec = self.values(search), self._grid.spec
-        alpha = 1.0 if spec.time.continuous else float(values.get("alpha", spec.alpha))
+        alpha = 1.0 if spec.time.continuous else float(spec_at(spec, values).alpha)
         return search_for(self._experiment.system(values), self._experiment.sampling, alpha)
 
     @cached_property

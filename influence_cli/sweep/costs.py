@@ -100,7 +100,7 @@ def _sample_points(grid: Grid) -> tuple[list[dict[str, float]], Ints]:
     network gets a range of rules and starts instead. Otherwise those axes take their median.
     """
     axes = {name: values for name, values in grid.axes.items() if name != "alpha"}
-    network_axes = [name for name in axes if section_of(name) == "network"]
+    network_axes = [name for name in axes if section_of(grid.spec, name) == "network"]
     sample: list[dict[str, float]] = [{}]
     nearest = np.zeros(1, int)
     for name, values in axes.items():

@@ -13,6 +13,7 @@ from typing import Any
 
 from influence_cli.results.file import ResultFile
 from influence_cli.spec.model import as_dict
+from influence_cli.spec.values import responses_of
 from influence_cli.sweep.machine import cpu_name
 from influence_cli.sweep.plan import Plan
 from influence_cli.version import __version__, full_version
@@ -31,7 +32,8 @@ def identify(plan: Plan) -> Identity:
         "inputs": plan.experiment.hashes,
         "program": full_version(),
     }
-    if plan.spec.network.kind == "graph" or plan.spec.response.kind == "function":
+    rule_kinds = [response.keys.kind for response in responses_of(plan.spec)]
+    if plan.spec.network.kind == "graph" or "function" in rule_kinds:
         identity["object"] = uuid.uuid4().hex  # nothing tells whether two Python objects are the same
     return identity
 

@@ -14,11 +14,14 @@ from influence_cli.engines.engine import Batch
 from influence_cli.engines.task import MOST_LANES
 from influence_cli.errors import InputError
 from influence_cli.model import Experiment, System
+from influence_cli.model.group_notes import check_groups
+from influence_cli.model.rule_checks import check_rules
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.results.layout import Layout
-from influence_cli.spec.model import Grid, Spec
+from influence_cli.spec.model import Grid, Spec, spec_at
 from influence_cli.spec.parameters import section_of
-from influence_cli.spec.queries import engine_of, search_axes
+from influence_cli.spec.queries import engine_of, scheduled_names, search_axes
+from influence_cli.spec.settings import DIRECTION
 from influence_cli.sweep.best_seeds import BestSeeds
 from influence_cli.sweep.costs import Costs, block_sizes
 
@@ -42,14 +45,16 @@ class Plan:
     """The work units of an experiment. Making a plan reads the input files, and refuses what cannot be run.
 
     Units are numbered by network, then by block of its points, then by block of α, then by block of runs.
-    The points of one network differ in their rule's parameters or their start.
+    The points of one network differ in their rules, their groups or their start. Under `time.carry` they are
+    the cells of one loop.
     """
 
     most_lanes = MOST_LANES  # lowered where memory is short. The cut does not depend on it
 
     def __init__(self, spec: Spec) -> None:
         self.spec, self.grid, self.experiment = spec, Grid(spec), Experiment(spec)
-        self.experiment.check_rule()
+        check_rules(self.experiment)
+        self.experiment.notes += check_groups(self.experiment)
         self.engine = load_engine(engine_of(spec).module)
         self._alphas = np.array(self.grid.alphas, float)
         self.best_seeds = BestSeeds(self.grid, self.experiment)
@@ -83,6 +88,8 @@ class Plan:
         """A unit as its engine gets it. The searches for its seeds must be complete."""
         points, first_alpha, first_run = self.locate(unit)
         alphas = self._alphas[first_alpha : first_alpha + self.layout.alpha_block].copy()
+        if "alpha" in scheduled_names(self.spec):
+            alphas[:] = np.clip(spec_at(self.spec, self.grid.values(points[0])).alpha, 0, 1)
         runs = range(first_run, min(first_run + self.layout.run_block, self.layout.runs))
         sampling = self.experiment.sampling
         if first_alpha > 0:  # the first block of α reports the realization for all
@@ -167,19 +174,26 @@ class Plan:
             return self._costs.of_heaviest_unit(cut(points, alphas, runs)).seconds < _UNIT_SECONDS
 
         points, alphas, runs = self._batch_that_shares_work(all_runs)
+        least_points = 1
+        if spec.time.carry:  # a unit holds whole loops
+            least_points = points = self._points.shape[1]
+        if spec.time.carry == "alpha":
+            alphas = all_alphas
         while (
             runs == 1 and alphas < min(all_alphas, _MOST_UNSHARED_ALPHAS) and is_quick(points, 2 * alphas, 1)
         ):
             alphas *= 2
         while runs < all_runs and is_quick(points, alphas, 2 * runs):
             runs *= 2
-        while cut(points, alphas, runs).block_bytes > _UNIT_BYTES and points * alphas * runs > 1:
+        while cut(points, alphas, runs).block_bytes > _UNIT_BYTES:
             if runs > 1:
                 runs //= 2
-            elif points > 1:
+            elif points > least_points:
                 points //= 2
-            else:
+            elif alphas > 1 and spec.time.carry != "alpha":
                 alphas //= 2
+            else:
+                break
         return cut(points, alphas, runs)
 
     def _batch_that_shares_work(self, all_runs: int) -> Batch:
@@ -198,11 +212,20 @@ class Plan:
         return Batch(*np.max(batches, axis=0).tolist())
 
 
+def _may_share_a_unit(spec: Spec, axis: str) -> bool:
+    """Can one unit hold several values of this axis?"""
+    if spec.time.carry:
+        return axis in (spec.time.carry, DIRECTION)
+    if section_of(spec, axis) == "schedule":  # all the points of a unit have the same values of α
+        return "alpha" not in scheduled_names(spec)
+    return section_of(spec, axis) in ("response", "groups", "initial")
+
+
 def _points_by_network(grid: Grid) -> Ints:
     """The numbers of all points, in a row for each network."""
     lengths = {name: len(values) for name, values in grid.axes.items() if name != "alpha"}
     # Along these axes the network stays the same. They are moved to the end, and make up a row.
-    inner = {axis: name for axis, name in enumerate(lengths) if section_of(name) in ("response", "initial")}
+    inner = {axis: name for axis, name in enumerate(lengths) if _may_share_a_unit(grid.spec, name)}
     points = np.arange(grid.points).reshape(list(lengths.values()))
     points = np.moveaxis(points, list(inner), range(-len(inner), 0))
     return points.reshape(-1, math.prod(lengths[name] for name in inner.values()))

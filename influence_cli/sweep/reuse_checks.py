@@ -5,7 +5,7 @@ from typing import Any
 from influence_cli.errors import InputError
 from influence_cli.results.file import ResultFile
 from influence_cli.spec.datasets import left_out_of
-from influence_cli.spec.loading import PATH_KEYS
+from influence_cli.spec.loading import paths_in
 from influence_cli.spec.model import Spec, as_dict, parameter_values
 from influence_cli.spec.queries import design_of, each_design, engine_of
 from influence_cli.sweep.identity import changed_keys, identify, this_process
@@ -33,6 +33,12 @@ def why_not_reusable(plan: Plan, old: ResultFile) -> str | None:
     if changes := list(changed_keys(_deciding_keys(old.spec, swept), _deciding_keys(plan.spec, swept))):
         return (
             f"the two differ in more than their cells and replicates: {'; '.join(changes[:_MOST_KEYS_NAMED])}"
+        )
+    carry = plan.spec.time.carry
+    if carry and sorted(old.axes[carry].tolist()) != sorted(plan.grid.axes[carry]):
+        return (
+            f"it was carried through other values of {carry}, and each cell of a loop depends on those "
+            "before it"
         )
     if sorted(made["inputs"].values()) != sorted(new["inputs"].values()):
         return f"it was computed from other contents of {' or '.join(new['inputs'])}"
@@ -70,11 +76,8 @@ def _deciding_keys(spec: Spec, swept: set[str]) -> dict[str, Any]:
     values = parameter_values(spec)
     as_if_swept = {name: (values[name],) for name in swept if values.get(name) is not None}
     data = as_dict(spec.model_copy(update={"sweep": as_if_swept}))  # which leaves them out of their sections
-    for section, keys in PATH_KEYS.items():
-        for key in data.get(section, {}).keys() & keys:
-            del data[section][key]  # a file counts by its content
-    if "node_table" in data["network"]:
-        data["network"]["node_table"] = "a file"
+    for _, table, key in paths_in(data):
+        table[key] = "a file"  # which counts by its content
     # A switch of [record] only adds datasets, while a number there decides what they hold.
     record = {key: value for key, value in data["record"].items() if not isinstance(value, bool)}
     return data | {"sweep": None, "replicates": None, "record": record}

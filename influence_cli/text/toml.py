@@ -1,6 +1,7 @@
 """Plain data as TOML, which the standard library reads but cannot write."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,7 +17,11 @@ def to_toml(data: Mapping[str, Any]) -> str:
 
 
 def _assignments(table: Mapping[str, Any]) -> list[str]:
-    return [f"{key} = {_inline(value)}" for key, value in table.items()]
+    return [f"{_key(key)} = {_inline(value)}" for key, value in table.items()]
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else json.dumps(name, ensure_ascii=False)
 
 
 def _inline(value: Any) -> str:

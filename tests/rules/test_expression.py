@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from influence_cli.model.program import Program, _score, evaluate
+from influence_cli.model.program import Program, _score
+from influence_cli.rules.evaluation import evaluate
 from influence_cli.rules.expression import COMPARISONS, FUNCTIONS, is_function_of_phi, jumps_with_j, parse
 
 compiled_score = numba.njit(_score, error_model="numpy")

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from influence_cli import InfluenceError, Spec
 from influence_cli.networks.generators import GENERATORS
+from influence_cli.spec.kinds import KINDS
 from influence_cli.spec.model import Grid, as_dict
-from influence_cli.spec.parameters import section_of
-from influence_cli.spec.shorthand import KINDS
+from influence_cli.spec.parameters import SWEEPABLE
 from influence_cli.spec.unused import unused_keys
 from influence_cli.text.fields import numeric_keys
 from tests.support import ASYMMETRIC, types
@@ -52,7 +52,7 @@ def test_the_type_of_a_key_decides_whether_its_axis_holds_whole_numbers():
 
 
 def test_no_other_section_has_taken_the_name_of_a_key_of_a_generator():
-    assert {section_of(key) for kind in GENERATORS for key in numeric_keys(kind)} == {"network"}
+    assert {SWEEPABLE[key] for kind in GENERATORS for key in numeric_keys(kind)} == {"network"}
 
 
 @pytest.mark.parametrize("data", [{"network": ASYMMETRIC}, {"sweep": {"kavg": "1:3", "count": [0, 4]}}])

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from influence_cli.engines import ACTIVE, CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of, new_counts
+from influence_cli.engines import ACTIVE, CHANGED, Cost, Datasets, Pace, Tally, Task, lanes_of
 from influence_cli.engines.degrees import Degrees
 from influence_cli.engines.engine import Batch
 from influence_cli.engines.simulation import choose, workload
@@ -16,6 +16,7 @@ from influence_cli.engines.simulation.observe.microperiods import HashCollisionE
 from influence_cli.engines.simulation.observe.node_records import NodeRecords
 from influence_cli.engines.simulation.observe.rest import RestWatch, last_change, rest_times
 from influence_cli.engines.simulation.observe.twins import Forks, Twins
+from influence_cli.engines.simulation.relay import Relay, make_stepper
 from influence_cli.engines.simulation.stepper import Lane, Stepper
 from influence_cli.model import NEVER, Realization, System
 from influence_cli.numerics.arrays import Array, Ints
@@ -69,8 +70,8 @@ class _LaneMaker:
         task, first = self._task, self._first
         point, alpha_index = divmod(cell, len(task.alphas))
         system, run = task.systems[point], task.runs[run_in_task]
-        # In a P design, the runs on one network draw nothing else beforehand, and can share a realization.
-        index = system.realization_of(run) if system.rule.keeps_traits else first.index
+        # In a P design, the runs on one network may draw nothing else beforehand, and share a realization.
+        index = system.realization_of(run) if system.rule.keeps_traits or system.draws_groups else first.index
         if (point, index) == (0, first.index):
             realization = first
         else:
@@ -121,7 +122,8 @@ class _Runs:
         for start in sorted({start for batch in batches for start in range(0, len(runs), batch.runs)}):
             for kind, cells, runs_together in batches:
                 if start % runs_together == 0:
-                    yield partial(self._step, kind, _pairs(cells, runs[start : start + runs_together]), maker)
+                    pairs = _pairs(cells, runs[start : start + runs_together])
+                    yield partial(self._go_round if self._system.loop else self._step, kind, pairs, maker)
         if self._cells.searched.any():
             pairs = _pairs(np.flatnonzero(self._cells.searched), runs)
             kind, lane_count = workload.searching_stepper(task, len(pairs), self._most_lanes)
@@ -132,7 +134,10 @@ class _Runs:
 
     def _share_out(self, runs: int) -> list[choose.Batch]:
         task = self._task
-        return choose.batches(task.systems, task.alphas, self._cells.stepped, runs, self._most_lanes)
+        first_station = np.isin(np.arange(task.cells), task.stations()[0])
+        return choose.batches(
+            task.systems, task.alphas, self._cells.stepped & first_station, runs, self._most_lanes
+        )
 
     def _spread(self, cell: int, runs: range, maker: _LaneMaker) -> None:
         """Follow these runs of a cell that is a cascade."""
@@ -166,18 +171,15 @@ class _Runs:
         Once all are at rest, their last step is repeated.
         """
         sampling = self._sampling
-        stepper = kind(maker.lanes(pairs), self._pace, sampling.follows_nodes, is_forked=bool(self._twins))
+        stepper = make_stepper(
+            kind, self._lanes(pairs, maker), self._pace, sampling.follows_nodes, bool(self._twins)
+        )
         watch = RestWatch(stepper, self._pace)
         forks = Forks(stepper, sampling, self._pace) if self._twins else None
-        advance = partial(self._advance, stepper, pairs)
         all_steps, taken = range(sampling.steps + 1), self._pace.keep(np.array(0))
         longest = min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))
         for span in self._pace.strides(len(all_steps), longest, until=watch.may_stop):
-            counts = new_counts(len(pairs), len(span))
-            if forks:
-                forks.advance(advance, span, counts)
-            else:
-                advance(span, counts)
+            counts = self._take_steps(stepper, forks, pairs, span)
             watch.follow(span, counts, is_last=span.stop > sampling.steps)
             self._tally.add_counts(pairs, span, counts, self._system.nodes)
             taken[...] = span.stop
@@ -191,19 +193,65 @@ class _Runs:
         if self._twins and forks:
             self._twins.add(pairs, forks)
 
+    def _go_round(self, kind: type[Stepper], first_pairs: Ints, maker: _LaneMaker) -> None:
+        """Carry these pairs of a loop's first station through all its stations."""
+        stations, steps = self._task.stations(), self._sampling.steps
+        relay = Relay(
+            kind, maker.lanes(first_pairs), self._pace, self._sampling.follows_nodes, is_forked=True
+        )
+        longest = min(_LONGEST_SPAN, _MOST_COUNTS // len(first_pairs))
+        for station in self._pace.each(len(stations)):
+            pairs = first_pairs + np.array([stations[station, 0] - stations[0, 0], 0])
+            relay.go_on_with(self._lanes(pairs, maker), steps_before=station * steps)
+            watch = RestWatch(relay, self._pace)
+            forks = Forks(relay, self._sampling, self._pace) if self._twins else None
+            for span in self._pace.strides(steps, longest):
+                counts = self._take_steps(relay, forks, pairs, span)
+                watch.follow(span, counts, is_last=False)
+                self._tally.add_counts(pairs, span, counts, self._system.nodes)
+
+            # The last state is the first of the next station, so no step may be taken from it here.
+            last, counts = range(steps, steps + 1), relay.count_without_stepping(steps)
+            if self._sampling.follows_nodes:
+                self._records.add(pairs, last, relay.states())
+            watch.follow(last, counts, is_last=True)
+            self._tally.add_counts(pairs, last, counts, self._system.nodes)
+            absorption, extinction = watch.times()
+            self._set_rest_times(pairs, absorption, extinction)
+            if self._twins and forks:
+                self._twins.add(pairs, forks)
+            for lane in np.flatnonzero(extinction != NEVER).tolist():
+                relay.restart(lane)
+
+    def _lanes(self, pairs: Ints, maker: _LaneMaker) -> list[Lane]:
+        """The lanes of these pairs. The tally is told the sizes of their groups."""
+        lanes = maker.lanes(pairs)
+        if self._tally.groups:
+            self._tally.groups.set_sizes(pairs, np.array([lane.realization.group_sizes for lane in lanes]))
+        return lanes
+
+    def _take_steps(self, stepper: Stepper, forks: Forks | None, pairs: Ints, span: range) -> Ints:
+        """Take some steps, with any forks on the way, and return their counts."""
+        counts, advance = stepper.new_counts(len(span)), partial(self._advance, stepper, pairs)
+        if forks:
+            forks.advance(advance, span, counts)
+        else:
+            advance(span, counts)
+        return counts
+
     def _advance(self, stepper: Stepper, pairs: Ints, span: range, counts: Ints) -> None:
         if not self._sampling.follows_nodes:
             stepper.advance(span, counts)
             return
         for i in range(len(span)):
-            step, counted = span[i : i + 1], new_counts(len(pairs), 1)
+            step, counted = span[i : i + 1], stepper.new_counts(1)
             self._records.add(pairs, step, stepper.states())
             stepper.advance(step, counted)
             counts[:, i] = counted[:, 0]
 
     def _search(self, kind: type[Stepper], lane_count: int, pairs: Ints, maker: _LaneMaker) -> None:
         """Follow these pairs until their states repeat."""
-        lanes = maker.lanes(pairs)
+        lanes = self._lanes(pairs, maker)
         stepper = kind(lanes[:lane_count], self._pace)
 
         def start(index: int) -> Array:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, TOTAL_AUDIENCE
+from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, FIRST_GROUP, TOTAL_AUDIENCE, new_counts
 from influence_cli.model import Realization
+from influence_cli.model.realization import DrawnClasses
 from influence_cli.networks.network import Network
 from influence_cli.networks.partition import Partition
 from influence_cli.networks.sources import Sources
@@ -22,21 +23,27 @@ _UNDIRECTED_INPUTS, _DIRECTED_INPUTS, _OWN_SHARE = range(3)  # the rows of `Clas
 
 
 class Activity(NamedTuple):
-    """The nodes' states, with running totals at `ACTIVE`, `ACTIVE_AUDIENCE` and `TOTAL_AUDIENCE`."""
+    """The nodes' states, with running totals that are laid out as the counts of a step are."""
 
     state: Array
     audience: Ints
     totals: Ints
+    group_of: Array  # it is read only if `totals` has entries for groups
 
     @classmethod
-    def of(cls, state: Array, audience: Ints) -> "Activity":
-        """Count the totals of a state."""
-        return cls(state, audience, np.array([np.count_nonzero(state), audience @ state, audience.sum()]))
+    def of(cls, state: Array, audience: Ints, group_of: Array | None = None, groups: int = 0) -> "Activity":
+        """Count the totals of a state, and those of so many groups."""
+        totals = new_counts(groups=groups)
+        totals[:CHANGED] = np.count_nonzero(state), audience @ state, audience.sum()
+        if group_of is None:
+            return cls(state, audience, totals, state)
+        totals[FIRST_GROUP:] = np.bincount(group_of[state == 1], minlength=groups)
+        return cls(state, audience, totals, group_of)
 
     @method
     def report(self, counts: Ints) -> None:
         """Copy the totals into one step's counts."""
-        for column in (ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE):
+        for column in range(len(self.totals)):
             counts[column] = self.totals[column]
 
     @method
@@ -47,6 +54,8 @@ class Activity(NamedTuple):
         self.state[node] ^= 1
         self.totals[ACTIVE] += change
         self.totals[ACTIVE_AUDIENCE] += change * self.audience[node]
+        if len(self.totals) > FIRST_GROUP:
+            self.totals[FIRST_GROUP + self.group_of[node]] += change
         neighbours.flipped(node, change)
 
 
@@ -107,9 +116,9 @@ class Classes(NamedTuple):
     pool_audience: Floats  # of all the nodes of each pool; 1 if no edge reads it
 
     @classmethod
-    def of(cls, realization: Realization) -> "Classes":
+    def of(cls, classes: DrawnClasses) -> "Classes":
         """Without correlations both kinds of input draw from one pool, so all count as undirected."""
-        types, sizes = realization.classes
+        types, sizes = classes
         sources = types.sources or Sources.one_pool(len(sizes))
         pool_audience = np.maximum(sources.sum_by_pool(sizes * types.audience), 1)
         if types.sources:
@@ -170,7 +179,7 @@ class Mixing(NamedTuple):
     @classmethod
     def of(cls, realization: Realization, state: Array) -> "Mixing":
         """Count the active nodes of each class."""
-        classes = realization.derived(Classes.of)
+        classes = Classes.of(realization.classes)
         active = np.bincount(realization.class_of[state == 1], minlength=len(classes.sizes))
         audience = classes.sources.sum_by_pool(active * classes.audience)
         shares = audience / classes.pool_audience

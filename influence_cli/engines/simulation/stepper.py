@@ -6,10 +6,10 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import Cost, Pace
+from influence_cli.engines import Cost, Pace, new_counts
 from influence_cli.engines.simulation.lane_bits import clear_at_random
 from influence_cli.engines.simulation.observe.absorption import is_absorbing
-from influence_cli.model import Feature, Realization, System
+from influence_cli.model import NEVER, Feature, Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.hashing import hash_words
 from influence_cli.numerics.streams import new_state
@@ -22,6 +22,11 @@ class Lane(NamedTuple):
     realization: Realization
     run: int
     alpha: float
+
+    @property
+    def never_updates(self) -> bool:
+        """Is α = 0? In continuous time it has no meaning."""
+        return self.alpha == 0 and not self.realization.system.continuous
 
 
 class Variety(NamedTuple):
@@ -83,6 +88,7 @@ class Stepper(ABC):
         self.alphas = np.array([lane.alpha for lane in lanes], float)
         self.realization, self.run = lanes[0].realization, lanes[0].run
         self.system = self.realization.system
+        self._consensus_lasts: dict[tuple[Realization, int], bool] = {}  # by the number of active nodes
         kept_before = len(pace.kept)
         self.begin()
         self._kept = pace.kept[kept_before:]
@@ -95,15 +101,37 @@ class Stepper(ABC):
     def advance(self, steps: range, counts: Ints) -> None:
         """At each step, count and then update. counts[lane, i] is for steps[i], and is zero on entry."""
 
-    def is_absorbed(self, lane: int) -> bool:
-        """Is it certain that no node of this lane can change again?"""
+    def new_counts(self, steps: int) -> Ints:
+        """Zeros for so many steps of all the lanes, as `advance` takes them."""
+        return new_counts(len(self.lanes), steps, groups=len(self.system.groups))
+
+    def rests_from(self, lane: int, since: int, active: int) -> int:
+        """The step from which no node of a lane can change, or `NEVER`.
+
+        The lane has had its present state, with so many active nodes, since the step `since`.
+        """
         realization = self.lanes[lane].realization
+        if self.lanes[lane].never_updates:
+            return since
+        if 0 < active < self.system.nodes:
+            return since if self.is_absorbed(lane, realization) else NEVER
+        if (realization, active) not in self._consensus_lasts:
+            self._consensus_lasts[realization, active] = self.is_absorbed(lane, realization)
+        return since if self._consensus_lasts[realization, active] else NEVER
+
+    def is_absorbed(self, lane: int, realization: Realization) -> bool:
+        """Is it certain that no node of this lane can change, under the rules of this realization?"""
         if realization is not self.realization:
             realization = realization.afresh()  # so that the traits of all the lanes are never kept at once
         return is_absorbing(realization, self.by_node(lane))
 
     def retire(self, lane: int) -> None:  # noqa: B027 (most steppers would gain nothing)
         """Take note that a lane is at rest, so that it need only be counted from now on."""
+
+    def restart(self, lane: int) -> None:
+        """Put a lane back in the state of its step 0. Its random numbers go on."""
+        realization, run, _ = self.lanes[lane]
+        self.set_lane(lane, realization.start(run)[self.order])
 
     def advance_hashing(self, steps: range, counts: Ints, hashes: Array, salt: int) -> None:
         """Take steps as `advance` does, and set hashes[lane, i] to a hash of the state at steps[i]."""

@@ -109,8 +109,8 @@ def padded_to_multiple(lists: Edges, multiple: int) -> tuple[Edges, Ints]:
 def fixed_rules(realization: Realization) -> NodeRules:
     """The nodes' rules on a fixed network, by position."""
     wiring, system = realization.of_network(wire), realization.system
-    scores = system.rule.program() if system.ensemble.weighting else system.rule.scores(wiring.inputs)
-    return system.rule.for_kernels(scores, realization.traits, wiring.order)
+    scores = system.program() if system.ensemble.weighting else system.scores(wiring.inputs)
+    return realization.node_rules(scores, wiring.order)
 
 
 def wiring_cost(system: System, step: float, more_memory: float = 0) -> Cost:

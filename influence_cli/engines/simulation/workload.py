@@ -1,5 +1,6 @@
 """What a simulation task consists of: which runs share a network, which are searched, and their cost."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _MOST_CYCLE_LENGTHS = 2**24  # each searched cell keeps a histogram as long as i
 _STEPPER_NS = 400e3
 _LANE_NS = 150e3  # in a stepper of several, to start it and to look at it when it comes to rest
 _REWIRED_RUN_NS = 600e3
+_HANDOVER_NS = Linear(fixed=700e3, per_node=60, per_edge=3)
 _RECORD_STATES_NS = Linear(fixed=60e3, per_node=8)  # for a step of one cell
 _RECORD_NODES_NS = Linear(fixed=20e3, per_node=2)
 _FORK_NS = 300e3
@@ -94,6 +96,8 @@ def batch(task: Task, variants: int) -> Batch:
 def cost(task: Task) -> Cost:
     """The forecast for a task. A search for cycles is taken to run to its limit, which is an upper bound."""
     system, sampling = task.system, task.sampling
+    if system.loop:
+        return _loop_cost(task)
     networks, (traced, searched, stepped) = runs_by_network(task), sort_cells(task)
     batches = choose.batches(task.systems, task.alphas, stepped, len(networks[0]), task.most_lanes)
     costs = _stepping_costs(task, batches, runs=len(networks[0]))
@@ -115,6 +119,12 @@ def cost(task: Task) -> Cost:
     if sampling.follows_nodes or sampling.realization or names_seeds:
         memory = max(memory, _SINGLE_NODES_BYTES.of(system))
     setup = max(each.setup for each in costs) + _starting_ns(system, batches, runs=len(networks[0]))
+    if system.schedule:  # each stage has a stepper of its own
+        stages = len(system.schedule.starts) + sum(
+            len(each.schedule.starts) - 1 for each in task.variants if each.schedule
+        )
+        steppers = sum(-(-len(networks[0]) // batch.runs) for batch in batches)
+        setup += min(stages, sampling.steps) * steppers * _handover_ns(system, batches)
     return Cost(len(networks) * setup, step, memory)
 
 
@@ -136,6 +146,22 @@ def _with_twins(task: Task, batches: list[choose.Batch], plain: list[Cost]) -> C
     # The spares share the network, which is about half of a stepper's time to start and of its memory.
     setup, memory = max(each.setup for each in plain), max(each.memory for each in plain)
     return Cost(2 * setup, step, 2 * memory + glimpse_bytes)
+
+
+def _loop_cost(task: Task) -> Cost:
+    """Each station of a loop costs what it would alone. The task need not hold the whole loop."""
+    assert task.system.loop
+    alphas = task.alphas[-1:] if task.system.loop.is_along_alpha else task.alphas
+    station = replace(task, system=replace(task.system, loop=None), variants=(), alphas=alphas)
+    setup, step, memory = cost(station)
+    return Cost(setup * task.cells / station.cells, step * task.cells / station.cells, memory)
+
+
+def _handover_ns(system: System, batches: list[choose.Batch]) -> float:
+    """The time that it takes to make a stepper for a new stage of a schedule."""
+    has_nodes = system.rule.keeps_traits or system.is_fixed or system.continuous
+    lanes = max(len(batch.cells) * batch.runs for batch in batches)
+    return _HANDOVER_NS.scaled(nodes=has_nodes, edges=system.is_fixed and lanes > 1).of(system)
 
 
 def _starting_ns(system: System, batches: list[choose.Batch], runs: int) -> float:

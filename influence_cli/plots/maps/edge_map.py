@@ -18,7 +18,7 @@ _COBWEB_STEPS = 40
 def draw(request: FigureRequest) -> Figure:
     """Draw g for each of several cells. For one cell, add the whole step at its α, and a cobweb."""
     (view,) = request.views
-    shaping = [name for name in view.shown if section_of(name) in ("network", "response")]
+    shaping = [name for name in view.shown if section_of(view.spec, name) in ("network", "response")]
     if "nodes" in shaping and not nodes_shape_degrees(view.spec):
         shaping.remove("nodes")
     places = curve_places(view, shaping)
@@ -30,7 +30,7 @@ def draw(request: FigureRequest) -> Figure:
     figure, axes = map_panel(request, title, share, f"next {share}")
     show_diagonal(axes)
 
-    rule_axes = [name for name in shaping if section_of(name) == "response"]
+    rule_axes = [name for name in shaping if section_of(view.spec, name) == "response"]
     has_one_rule = all(place[name] == places[0][name] for place in places for name in rule_axes)
     if has_one_rule and view.spec.response.sees_only_phi(setting_of(view.spec)):
         axes.plot(*response_curve(view, places[0]), color="black", label=r"$\bar f$")

@@ -26,7 +26,7 @@ _GREATEST_MARKED_DEGREE = 30  # up to this k, each j gets a marker
 def draw(request: FigureRequest) -> Figure:
     """Draw the rule, with a curve for each of a few values of its parameters."""
     (view,) = request.views
-    places = curve_places(view, [name for name in view.shown if section_of(name) == "response"])
+    places = curve_places(view, [name for name in view.shown if section_of(view.spec, name) == "response"])
     if rule_at(view, places[0]).is_mean_response:
         return _draw_mean_response(request, view, places)
     return _draw_transitions(request, view, places)

@@ -78,7 +78,7 @@ def _recorded_edges(view: View, run: Place) -> Ints:
     shaping = {
         name: index
         for name, index in run.items()
-        if name in view.shown and section_of(name) in ("network", "response")
+        if name in view.shown and section_of(view.spec, name) in ("network", "response")
     }
     runs_per_replicate = len(view.result["node"]) if view.spec.initial.each_node else 1
     values = view.values_at(shaping) | {"replicate": run["replicate"] // runs_per_replicate}

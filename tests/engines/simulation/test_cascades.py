@@ -14,7 +14,16 @@ from influence_cli.engines.simulation import engine, workload
 from influence_cli.engines.simulation.cascades import forecast, stepper
 from influence_cli.model import Realization
 from influence_cli.spec.features import FEATURES
-from tests.support import P_VALUE, SIGMAS, assert_same_data, engine_and_task, graph_spec, steps, system
+from tests.support import (
+    P_VALUE,
+    SIGMAS,
+    assert_same_data,
+    engine_and_task,
+    graph_spec,
+    steps,
+    system,
+    with_feature,
+)
 
 
 def sparse_graph(weights, directed):
@@ -139,12 +148,14 @@ def test_what_is_no_cascade(response):
     assert not stepper.can_trace(system(**CASCADE | {"network": {"kavg": 3}, "response": response}))
 
 
-@pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.key)
+@pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.action)
 def test_a_feature_is_either_listed_and_honoured_or_keeps_a_system_out(compare, feature):
-    spec = {"network": graph_spec(sparse_graph([0.3, 0.9], False)), "response": dict(RULES["uniform"])}
+    spec = {
+        "network": graph_spec(sparse_graph([0.3, 0.9], False)),
+        "response": {"kind": "sis", "infection": 0.4, "recovery": 0.3} | PERMANENT,
+    }
     spec["time"] = steps(0, 9)
-    section, name = feature.key.split(".")
-    spec[section][name] = feature.example
+    spec = with_feature(spec, feature)
     if feature in stepper.FEATURES:
         compare(**spec, replicates=5)
     else:

@@ -11,14 +11,15 @@ import pytest
 from scipy import sparse, stats
 
 from influence_cli import InfluenceError, Spec
-from influence_cli.engines import Pace, new_counts
+from influence_cli.engines import FIRST_GROUP, Pace
 from influence_cli.engines.simulation import choose
 from influence_cli.engines.simulation.reference.plain import PlainStepper
+from influence_cli.engines.simulation.relay import make_stepper
 from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
 from influence_cli.spec.abilities import features_of
 from influence_cli.spec.features import CONTINUOUS_TIME, FEATURES, WEIGHTS
-from tests.support import ASYMMETRIC, P_VALUE, assert_same_data, steps, system
+from tests.support import ASYMMETRIC, P_VALUE, assert_same_data, steps, system, with_feature
 
 NETWORKS = {
     "poisson": {"kavg": 5},
@@ -31,6 +32,14 @@ RULES = {
     "wavy": {"kind": "table", "points": [[0, 0.25], [0.3, 0.9], [0.6, 0.2], [0.8, 0.7], [1, 0.1]]},
     "sis": {"kind": "sis", "infection": 0.15, "recovery": 0.4},
     "permanent": {"kind": "thresholds", "on": {"uniform": [1, 4]}, "absolute": True, "permanent": True},
+}
+FEATURE_RULES = {
+    "sis": RULES["sis"],
+    "formula": {
+        "kind": "formula",
+        "turn_on": "infection + recovery * phi",
+        "parameters": {"infection": 0.15, "recovery": 0.4},
+    },
 }
 ALPHAS = (0.02, 0.6, 1.0)
 DESIGNS = ("P-R", "P-F", "D-R", "D-F")
@@ -51,10 +60,7 @@ def spec_with(features, design, network, response):
     spec |= {"network": dict(network), "response": dict(response)}
     if design == "D-F" and CONTINUOUS_TIME in features and response is RULES["sis"]:
         spec["response"]["infection"] = 0.06  # there no rate may exceed 1
-    for feature in features:
-        *sections, name = feature.key.split(".")
-        functools.reduce(lambda table, key: table.setdefault(key, {}), sections, spec)[name] = feature.example
-    return spec
+    return functools.reduce(with_feature, features, spec)
 
 
 def specs():
@@ -65,10 +71,19 @@ def specs():
                 spec = spec_with(time, design, NETWORKS[network] | {"nodes": 60}, RULES[rule])
                 yield f"{design}, {network}, {rule}", spec
         for feature in set(FEATURES) - {CONTINUOUS_TIME}:
-            for network in GIVEN_NETWORKS if feature is WEIGHTS else ["fractional weights"]:
-                spec = spec_with([*time, feature], design, GIVEN_NETWORKS[network], RULES["sis"])
+            networks = GIVEN_NETWORKS if feature is WEIGHTS else ["fractional weights"]
+            # Only a rule that ignores a node's own state reaches every stepper of D-R.
+            for network, rule in itertools.product(
+                networks, ["sis", "formula"] if design == "D-R" else ["sis"]
+            ):
+                spec = spec_with([*time, feature], design, GIVEN_NETWORKS[network], FEATURE_RULES[rule])
                 if is_valid_with(feature, spec):
-                    yield f"{design}, {feature.key}, {network}", spec
+                    yield f"{design}, {feature.action}, {network}, {rule}", spec
+            spec = spec_with(
+                [*time, feature], design, NETWORKS["redrawn poisson"] | {"nodes": 60}, RULES["sis"]
+            )
+            if design == "P-R" and is_valid_with(feature, spec):
+                yield f"{design}, {feature.action}, redrawn", spec
 
 
 def is_valid_with(feature, spec):
@@ -105,10 +120,8 @@ CASES = [
 def follow(kind, realization, run, alpha, length):
     """The counts of one run, in the first of as few lanes as the stepper takes."""
     alphas = np.append(alpha, np.full(kind.lane_counts[0] - 1, 0.8))
-    stepper, counts = (
-        kind([Lane(realization, run, each) for each in alphas], Pace()),
-        new_counts(len(alphas), length),
-    )
+    stepper = make_stepper(kind, [Lane(realization, run, each) for each in alphas], Pace())
+    counts = stepper.new_counts(length)
     stepper.advance(range(length), counts)
     counts[..., 3] = counts[..., 3] != 0
     return counts[0]
@@ -118,7 +131,7 @@ def test_every_stepper_is_met():
     assert {case.values[0] for case in CASES} == set(choose.STEPPERS) - {PlainStepper}
 
 
-@pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.key)
+@pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.action)
 def test_every_feature_is_met_in_every_stepper_that_lists_it(feature):
     assert any(feature in studied.features for _, studied, _ in SCENARIOS)
     met = {kind for kind, studied, _ in (case.values for case in CASES) if feature in studied.features}
@@ -139,6 +152,7 @@ def test_it_agrees_with_the_plain_stepper(kind, studied, alpha):
     for observed in (
         lambda counts: counts[:, 1, 0],
         lambda counts: counts[:, -1, 0],
+        lambda counts: counts[:, -1, FIRST_GROUP:] @ np.arange(len(studied.groups)),
         lambda counts: counts[:, :, 3].sum(axis=1),
         lambda counts: counts[:, -1, 1] / counts[:, -1, 2],
         lambda counts: (np.diff(counts[..., 0]) ** 2).sum(axis=1),

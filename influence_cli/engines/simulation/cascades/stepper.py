@@ -82,7 +82,7 @@ class CascadeStepper:
             found = Histories(starts, self._rows, first_on[first:], signatures, work=np.zeros(2, np.int64))
             remaining = SeedLists(seeds.starts[first:], seeds.nodes)
             done = spread(self._scene, self._space, remaining, realizations[first:], self._most_rows, found)
-            raise_if_out_of_range(self._rule, self._scene.chances)
+            raise_if_out_of_range([self._rule], self._scene.chances)
             yield found._replace(
                 starts=starts[: done + 1], first_on=found.first_on[:done], signatures=signatures[:done]
             )

@@ -156,7 +156,7 @@ class AllInputs(NamedTuple):
     @method
     def visit(self, lane: int, picked: Array, words: Array, count: int, state: Array) -> int:
         """Visit some nodes. One of a D design follows its traits."""
-        activity = Activity(state, self.audience, self.audience)  # edges read only its state
+        activity = Activity(state, self.audience, self.audience, state)  # edges read only its state
         flips = 0
         for i in range(count):
             node, own = picked[i], state[picked[i]]
@@ -164,7 +164,7 @@ class AllInputs(NamedTuple):
             if self.rules.keeps_traits:
                 flip = self.rules.is_on(lane * len(state) + node, own, j, k, 0.0) != own
             else:
-                rate = abs(own - self.rules.scores.at(own, j, k))
+                rate = abs(own - self.rules.score(node, own, j, k))
                 flip = np.int64(words[i] & _DRAW) * self.visit_rates[node] < rate * DRAW_RANGE
                 self.was_too_fast[0] |= rate > self.visit_rates[node]
             state[node] ^= flip

@@ -163,7 +163,7 @@ class VisitStepper(Stepper):
         flips = self._flips
         _advance(flips, self._visits, self._runs, counts)
         if isinstance(flips, AllInputs):
-            raise_if_out_of_range(self.system.rule, flips.rules.scores)
+            raise_if_out_of_range(self.system.rules, flips.rules.scores)
             if flips.was_too_fast[0]:
                 raise InputError(NARROW_PEAK)
 

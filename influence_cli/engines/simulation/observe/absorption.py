@@ -5,6 +5,7 @@ the one number that it does see. Where edges change it is a range, which may be 
 occur; so a run may, rarely, be at rest without being known to be. It is never the other way round.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,14 @@ import numpy as np
 from influence_cli.engines.simulation.neighbours import Activity, Edges, WeightedEdges
 from influence_cli.engines.simulation.wiring import wire
 from influence_cli.model import Realization, Rewiring, Rule, System, Traits, features
+from influence_cli.model.realization import DrawnClasses
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
 
-FEATURES = frozenset({features.CONTINUOUS_TIME, features.WEIGHTS, features.REWIRE, features.RESAMPLE})
+# A system that changes is judged stage by stage; see `relay.py`.
+FEATURES = frozenset(
+    {features.CONTINUOUS_TIME, features.INTERVAL, features.WEIGHTS, features.REWIRE, features.RESAMPLE}
+).union(features.OF_GROUPS, features.OF_CHANGE)
 
 
 class _Outlook(NamedTuple):
@@ -25,7 +30,7 @@ class _Outlook(NamedTuple):
     most: Array
     k: Array
 
-    def of(self, nodes: Ints) -> "_Outlook":
+    def of(self, nodes: Ints | slice) -> "_Outlook":
         return _Outlook(self.least[nodes], self.most[nodes], self.k[nodes])
 
 
@@ -36,28 +41,46 @@ def can_judge(system: System) -> bool:
 
 def is_absorbing(realization: Realization, state: Array) -> bool:
     """Is it certain that no node can leave this state, which is given for every node?"""
-    system, rule = realization.system, realization.system.rule.unchecked()
-    traits = None if system.resample else realization.traits  # new traits can be any, as in a P design
+    system = realization.system
     if system.rewiring is Rewiring.REDRAW:
-        return not _changes_on_some_network(system, rule, traits, state)
+        return not any(_changes_on_some_network(system, *each, state) for each in _by_rule(realization))
     if system.rewiring is Rewiring.MIXING:
         class_of = realization.class_of
         active = np.bincount(class_of[state == 1], minlength=len(realization.classes.sizes))
-        outlook = _outlook_under_mixing(realization, active).of(class_of)
+        outlook = _outlook_under_mixing(realization.classes, active).of(class_of)
     elif system.rewire:
         outlook = _outlook_under_rewiring(realization, state)
     else:
         wiring, j, k = realization.of_network(wire), np.empty(system.nodes), np.empty(system.nodes)
         _read_all(Activity.of(state[wiring.order], wiring.audience), wiring.edges, wiring.order, j, k)
         outlook = _Outlook(j, j, k)
-    return not _can_change(rule, traits, state, outlook)
+    return not any(
+        _can_change(rule, traits, state[nodes], outlook.of(nodes))
+        for rule, traits, nodes in _by_rule(realization)
+    )
 
 
-def classes_are_absorbing(realization: Realization, active: Ints) -> bool:
+def classes_are_absorbing(system: System, classes: DrawnClasses, rule_of: Array, active: Ints) -> bool:
     """For P-R under mixing: is it certain that no node can change, if each class has so many active nodes?"""
-    own, classes = np.nonzero([active < realization.classes.sizes, active > 0])
-    outlook = _outlook_under_mixing(realization, active).of(classes)
-    return not _can_change(realization.system.rule.unchecked(), None, own, outlook)
+    outlook = _outlook_under_mixing(classes, active)
+    for index, rule in enumerate(system.rules):
+        own, following = np.nonzero([active < classes.sizes, active > 0] & (rule_of == index))
+        if _can_change(rule.unchecked(), None, own, outlook.of(following)):
+            return False
+    return True
+
+
+def _by_rule(realization: Realization) -> Iterator[tuple[Rule, Traits | None, Ints | slice]]:
+    """Each rule, with the traits of the nodes that follow it, and those nodes.
+
+    Traits that may have been drawn anew can be any, as in a P design, and are given as None.
+    """
+    system = realization.system
+    for index, rule in enumerate(system.rules):
+        nodes = np.flatnonzero(realization.rule_of == index) if len(system.rules) > 1 else slice(None)
+        are_redrawn = features.RESAMPLE in system.features and (rule.keys.resample or rule.moves)
+        traits = None if are_redrawn else realization.traits
+        yield rule.unchecked(), traits.of_nodes(nodes) if traits else None, nodes
 
 
 def _can_change(rule: Rule, traits: Traits | None, own: Array, outlook: _Outlook) -> bool:
@@ -92,9 +115,9 @@ def _can_change_at_any_j(
     return False
 
 
-def _outlook_under_mixing(realization: Realization, active: Ints) -> _Outlook:
+def _outlook_under_mixing(classes: DrawnClasses, active: Ints) -> _Outlook:
     """For each class: an input may be active if some of its sources are, and must be if all are."""
-    types, sizes = realization.classes
+    types, sizes = classes
 
     def some_source_is(in_state: Array) -> Array:
         """For the undirected and the directed inputs of each class, or for all inputs alike."""
@@ -123,12 +146,14 @@ def _outlook_under_rewiring(realization: Realization, state: Array) -> _Outlook:
     return _Outlook(least, most, network.inputs)
 
 
-def _changes_on_some_network(system: System, rule: Rule, traits: Traits | None, state: Array) -> bool:
+def _changes_on_some_network(
+    system: System, rule: Rule, traits: Traits | None, nodes: Ints | slice, state: Array
+) -> bool:
     """Under redraw a node may get any degree, and any inputs among the states that occur."""
     degrees = np.unique(system.ensemble.types(for_theory=True).inputs)
     if state.min() == state.max() and rule.keys.sees_only_phi(rule.setting):
         degrees = degrees[:2]  # they all see the same, except those without inputs
-    own = state if traits else np.unique(state)
+    own = state[nodes] if traits else np.unique(state[nodes])
     for degree in degrees:
         k = np.full(len(own), degree)
         if _can_change(rule, traits, own, _Outlook(k * state.min(), k * state.max(), k)):

@@ -4,10 +4,10 @@ import numpy as np
 
 from influence_cli.engines import Datasets, Pace, Task
 from influence_cli.engines.simulation.observe.cycle_ids import cycle_ids, scrambled
-from influence_cli.engines.simulation.observe.cycles import NOT_REACHED, CycleSearch, Deliver, StartOf
+from influence_cli.engines.simulation.observe.cycles import CycleSearch, Deliver, StartOf
 from influence_cli.engines.simulation.observe.microperiods import Cycle, confirm_cycles
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import NO_CYCLE, NOT_DETERMINISTIC
+from influence_cli.model import NEVER, NO_CYCLE, NOT_DETERMINISTIC
 from influence_cli.numerics.arrays import Array, Ints
 
 
@@ -24,21 +24,21 @@ class Collapses:
         rows = int(searched.sum())
         by_run = (rows, len(task.runs))
         recorded_nodes = self._nodes if task.sampling.states else 0
-        self._times = pace.keep(np.full(by_run, NOT_REACHED, np.int64))
-        self._periods = pace.keep(np.full(by_run, NOT_REACHED, np.int64))
+        self._times = pace.keep(np.full(by_run, NEVER, np.int64))
+        self._periods = pace.keep(np.full(by_run, NEVER, np.int64))
         self._ids = pace.keep(np.full(by_run, NO_CYCLE, np.uint64))
         self._frozen_on = pace.keep(np.full(by_run, np.nan))
         self._frozen_off = pace.keep(np.full(by_run, np.nan))
         self._nodes_by_microperiod = pace.keep(np.zeros((rows, task.sampling.cycle_limit + 1), np.int64))
-        self._microperiods = pace.keep(np.full((*by_run, recorded_nodes), NOT_REACHED, np.int32))
+        self._microperiods = pace.keep(np.full((*by_run, recorded_nodes), NEVER, np.int32))
 
     def follow(self, stepper: Stepper, salt: int, pairs: Ints, start: StartOf, deliver: Deliver) -> None:
         """Follow these pairs of a cell and a run to their cycles, and record what they end on."""
         found = CycleSearch(stepper, salt, len(pairs), self._sampling, self._pace)
         found.search(start, deliver)
         rows, runs = self._row_of[pairs[:, 0]], pairs[:, 1]
-        has_cycle = found.period != NOT_REACHED
-        is_moving = has_cycle & (found.active_at_rest == NOT_REACHED)
+        has_cycle = found.period != NEVER
+        is_moving = has_cycle & (found.active_at_rest == NEVER)
         # A cycle beyond the steps allowed has still shortened its run, so it is confirmed but not reported.
         is_in_time = has_cycle & (found.collapse + found.period <= self._sampling.cycle_limit)
 

@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import ACTIVE, CHANGED, Pace, new_counts
+from influence_cli.engines import ACTIVE, CHANGED, Pace
 from influence_cli.engines.simulation.observe.cycle_ids import signatures
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import Sampling, System, features
+from influence_cli.model import NEVER, Sampling, System, features
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline, kernel
 
-FEATURES = frozenset({features.WEIGHTS})
+FEATURES = frozenset({features.WEIGHTS, *features.OF_GROUPS})
 
-NOT_REACHED = -1  # as the result file writes it
 # So many recent states are kept, so that confirming a cycle rarely replays a run from its start.
 CHECKPOINTS = 16
 
@@ -58,7 +57,7 @@ class CycleSearch:
         self._horizon = max(sampling.cycle_limit, sampling.steps)
         lanes, nodes = len(stepper.lanes), len(stepper.state)
         self.collapse, self.period, self.active_at_rest, self.lead = pace.keep(
-            np.full((4, runs), NOT_REACHED, np.int64)
+            np.full((4, runs), NEVER, np.int64)
         )
         self.signature_at_rest = pace.keep(np.zeros(runs, np.uint64))
         self.approach = pace.keep(np.zeros((runs, -(-nodes // 8)), np.uint8))
@@ -69,7 +68,7 @@ class CycleSearch:
             run=pace.keep(np.arange(lanes)),
             clock=pace.keep(np.zeros(lanes, np.int64)),
             hashes=pace.keep(np.zeros((lanes, self._horizon + 1), np.uint64)),
-            counts=pace.keep(new_counts(lanes, sampling.steps + 1)),
+            counts=pace.keep(stepper.new_counts(sampling.steps + 1)),
         )
         self._rounds = pace.keep(np.zeros((), np.int64))
         self._checkpoints = pace.keep(np.zeros((CHECKPOINTS, *stepper.state.shape), stepper.state.dtype))
@@ -89,12 +88,12 @@ class CycleSearch:
         for steps in self._pace.strides(most_steps, min(longest_round, self._horizon + 1), until=is_finished):
             self._fill_idle_lanes(start)
             self._take_checkpoint()
-            counts, hashes = new_counts(lanes, len(steps)), np.zeros((lanes, len(steps)), np.uint64)
+            counts, hashes = stepper.new_counts(len(steps)), np.zeros((lanes, len(steps)), np.uint64)
             stepper.advance_hashing(steps, counts, hashes, self._salt)
             busy = np.flatnonzero(self._is_busy)
             _extend(histories, busy, counts, hashes, self.collapse, self.period, self.active_at_rest)
 
-            has_cycle = self.period[histories.run[busy]] != NOT_REACHED
+            has_cycle = self.period[histories.run[busy]] != NEVER
             ended = busy[has_cycle | (histories.clock[busy] > self._horizon)]
             for lane in ended:
                 self._keep_approach(lane, start)
@@ -131,7 +130,7 @@ class CycleSearch:
     def _keep_approach(self, lane: int, start: StartOf) -> None:
         """If the lane's cycle needs confirming, keep the last state that is known from before it."""
         run = int(self._histories.run[lane])
-        if self.period[run] == NOT_REACHED or self.active_at_rest[run] != NOT_REACHED:
+        if self.period[run] == NEVER or self.active_at_rest[run] != NEVER:
             return
         clocks = self._checkpoint_clocks[:, lane]
         clocks = np.where(clocks <= self.collapse[run], clocks, _NO_CHECKPOINT)
@@ -159,11 +158,11 @@ def _extend(
         run, series = histories.run[lane], histories.counts[lane]
         active_at_rest[run] = _append(histories, lane, counts[lane], hashes[lane])
         now = histories.clock[lane] - 1
-        if active_at_rest[run] == NOT_REACHED:
+        if active_at_rest[run] == NEVER:
             collapse[run], period[run] = _find_repeat(histories.hashes[lane], now)
         else:
             collapse[run], period[run] = now, 1
-        if period[run] != NOT_REACHED:
+        if period[run] != NEVER:
             for step in range(now + 1, len(series)):
                 for column in range(series.shape[1]):
                     series[step, column] = series[step - period[run], column]
@@ -181,7 +180,7 @@ def _append(histories: _Histories, lane: int, counts: Ints, hashes: Array) -> in
         clock[lane] += 1
         if not counts[i, CHANGED] and clock[lane] < len(seen):
             return int(counts[i, ACTIVE])
-    return NOT_REACHED
+    return NEVER
 
 
 @inline
@@ -191,7 +190,7 @@ def _find_repeat(hashes: Array, now: int) -> tuple[int, int]:
     for earlier in range(np.uint64(now)):  # unsigned and without a way out, so that it is vectorized
         matches += hashes[earlier] == latest
     if not matches:
-        return NOT_REACHED, NOT_REACHED
+        return NEVER, NEVER
     period, collapse = 1, 0
     while hashes[now - period] != latest:
         period += 1

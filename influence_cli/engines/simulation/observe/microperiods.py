@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import new_counts
 from influence_cli.engines.simulation.observe.cycle_ids import cycle_ids, scrambled, signatures
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.numerics.arrays import Array, Ints
@@ -43,7 +42,7 @@ def confirm_cycles(
         stepper.load(state)
         for done in range(0, steps, _STEPS_AT_ONCE):
             span = range(min(_STEPS_AT_ONCE, steps - done))
-            stepper.advance(span, new_counts(len(stepper.lanes), len(span)))
+            stepper.advance(span, stepper.new_counts(len(span)))
         return stepper.state.copy()
 
     for lane, packed in zip(lanes, approaches, strict=True):

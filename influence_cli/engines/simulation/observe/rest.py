@@ -4,10 +4,10 @@ import time
 
 import numpy as np
 
-from influence_cli.engines import ACTIVE, CHANGED, Pace, new_counts
+from influence_cli.engines import ACTIVE, CHANGED, Pace
 from influence_cli.engines.simulation.observe import absorption
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import NEVER, Realization, Rewiring
+from influence_cli.model import NEVER, Rewiring
 from influence_cli.numerics.arrays import Array, Ints
 
 _PATIENCE = 10  # step at least so many times as long as the last look took, before looking again
@@ -24,11 +24,12 @@ class RestWatch:
         lanes = len(stepper.lanes)
         self._stepper = stepper
         self._time_of_next_look = 0.0
-        self._is_absorbing_consensus: dict[tuple[Realization, int], bool] = {}  # by the active nodes
         self._still_since = pace.keep(np.zeros(lanes, np.int64))
+        # Under a schedule this may be a later step, and then holds only if nothing changes until then.
+        self._rests_from = pace.keep(np.full(lanes, NEVER))
         self._is_at_rest = pace.keep(np.zeros(lanes, bool))
         self._was_looked_at = pace.keep(np.zeros(lanes, bool))  # since its last change
-        self.last_counts = pace.keep(new_counts(lanes))
+        self.last_counts = pace.keep(stepper.new_counts(1)[:, 0].copy())
 
     def follow(self, steps: range, counts: Ints, is_last: bool) -> None:
         """Take note of what the stepper counted at these steps."""
@@ -41,26 +42,19 @@ class RestWatch:
         self._was_looked_at &= ~counts[..., CHANGED].any(axis=1)
         began = time.perf_counter()
         if began >= self._time_of_next_look or is_last:
-            for lane in np.flatnonzero((self._still_since < steps.stop) & ~self._was_looked_at):
-                self._is_at_rest[lane] = self._cannot_change(int(lane))
-                self._was_looked_at[lane] = True
-                if self._is_at_rest[lane]:
-                    self._stepper.retire(int(lane))
+            for lane in np.flatnonzero((self._still_since < steps.stop) & ~self._was_looked_at).tolist():
+                self._look_at(lane)
             self._time_of_next_look = began + _PATIENCE * (time.perf_counter() - began)
+        is_at_rest = self._was_looked_at & (self._rests_from != NEVER) & (self._rests_from < steps.stop)
+        for lane in np.flatnonzero(is_at_rest & ~self._is_at_rest).tolist():
+            self._is_at_rest[lane] = True
+            self._stepper.retire(lane)
 
-    def _cannot_change(self, lane: int) -> bool:
-        realization, _, alpha = self._stepper.lanes[lane]
-        if not absorption.can_judge(realization.system):
-            return False
-        never_updates = alpha == 0 and not realization.system.continuous
-        if never_updates:
-            return True
-        active = int(self.last_counts[lane, ACTIVE])
-        if 0 < active < realization.system.nodes:
-            return self._stepper.is_absorbed(lane)
-        if (realization, active) not in self._is_absorbing_consensus:
-            self._is_absorbing_consensus[realization, active] = self._stepper.is_absorbed(lane)
-        return self._is_absorbing_consensus[realization, active]
+    def _look_at(self, lane: int) -> None:
+        self._was_looked_at[lane], self._rests_from[lane] = True, NEVER
+        if absorption.can_judge(self._stepper.lanes[lane].realization.system):
+            since, active = int(self._still_since[lane]), int(self.last_counts[lane, ACTIVE])
+            self._rests_from[lane] = self._stepper.rests_from(lane, since, active)
 
     def may_stop(self) -> bool:
         """Will every later step repeat `last_counts`, and can those steps be left out?"""
@@ -77,7 +71,8 @@ class RestWatch:
 
     def times(self) -> tuple[Ints, Ints]:
         """For each lane, the step of absorption and the step of extinction."""
-        return rest_times(self._is_at_rest, self._still_since, self.last_counts)
+        _, extinction = rest_times(self._is_at_rest, self._still_since, self.last_counts)
+        return np.where(self._is_at_rest, self._rests_from, NEVER), extinction
 
 
 def last_change(counts: Ints, first_step: int, earlier: Ints | int) -> Ints:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, Datasets, Pace, Task, new_counts
+from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, Datasets, Pace, Task
 from influence_cli.engines.simulation.lane_bits import sum_by_lane
 from influence_cli.engines.simulation.observe.exponent import fit_exponent, noise_of
 from influence_cli.engines.simulation.stepper import Stepper
@@ -70,7 +70,7 @@ class Forks:
         for start, stop in pairwise(sorted({span.start, *due, span.stop})):
             if start in due:
                 self._fork(start)
-            counted = new_counts(len(counts), stop - start)
+            counted = self._run.new_counts(stop - start)
             advance_run(range(start, stop), counted)
             counts[:, start - span.start : stop - span.start] = counted
 
@@ -146,12 +146,12 @@ class Twins:
 def _follow(stepper: Stepper, steps: range) -> list[_Glimpse]:
     """Take these steps, with a glimpse of each."""
     if not stepper.shares_draws:  # then there is no need to stop between them
-        counts = new_counts(len(stepper.lanes), len(steps))
+        counts = stepper.new_counts(len(steps))
         stepper.advance(steps, counts)
         return [_Glimpse(counts[:, i], None) for i in range(len(steps))]
     glimpses = []
     for step in steps:
-        bits, counts = stepper.bits(), new_counts(len(stepper.lanes), 1)
+        bits, counts = stepper.bits(), stepper.new_counts(1)
         stepper.advance(range(step, step + 1), counts)
         glimpses.append(_Glimpse(counts[:, 0], bits))
     return glimpses

@@ -1,5 +1,6 @@
 """How fast a node can flip, which sets how often continuous time must visit it."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -29,38 +30,38 @@ class Visits(NamedTuple):
 
 def fastest_rates(realization: Realization) -> Floats:
     """For each position, a rate that its own never exceeds. With weights it is found by sampling j."""
-    system, rule = realization.system, realization.system.rule
-    if rule.keeps_traits or not rule.has_rates:
+    system = realization.system
+    if system.rule.keeps_traits or not system.has_rates:
         return np.ones(system.nodes)
     if not system.is_fixed:
         inputs = realization.classes.types.inputs
-        return rule.scores(inputs).fastest()[inputs[realization.class_of]]
+        return system.scores(inputs).fastest()[inputs[realization.class_of]]
     wiring, scores = realization.of_network(wire), realization.derived(fixed_rules).scores
     if isinstance(scores, RuleTable):
         return scores.fastest()[wiring.inputs]
-    if rule.limit == 1:  # no rate can be higher
+    if all(rule.limit == 1 for rule in system.rules):  # no rate can be higher
         return np.ones(system.nodes)
     k, row_of = np.unique(wiring.inputs, return_inverse=True)
     return np.maximum(_MARGIN * _fastest_sampled(system, k, _PROBES), 1)[row_of]
 
 
 def typical_visits(system: System) -> Visits:
-    """For forecasts: the visits of a step in which every node updates, or of a unit of continuous time."""
-    if not system.rule.has_rates or system.rule.keeps_traits:
-        return Visits(1, 1)
+    """For forecasts: the visits of a step in which every node updates, or of a step of continuous time."""
+    if not system.has_rates or system.rule.keeps_traits:
+        return Visits(system.interval, system.interval)
     types, weighting = system.ensemble.types(for_theory=True), system.ensemble.weighting
     mean_weight = weighting.carried.coarse.mean() if weighting else 1
-    rates = _fastest_sampled(system, types.inputs * mean_weight, _ROUGH_PROBES)
+    rates = system.interval * _fastest_sampled(system, types.inputs * mean_weight, _ROUGH_PROBES)
     ends = types.share * types.inputs
     return Visits(float(types.share @ rates), float(ends @ rates / (ends.sum() or 1)))
 
 
 def _fastest_sampled(system: System, k: Floats, probes: int) -> Floats:
     """For each k, the greatest rate at so many values of j from 0 to k."""
-    rule, fastest = system.rule.unchecked(), np.zeros(len(k))
+    rules, fastest = [rule.unchecked() for rule in system.rules], np.zeros(len(k))
     batches = min(probes * len(k) // _PROBED_AT_ONCE + 1, probes)
     for phi in np.array_split(np.linspace(0, 1, probes)[:, None], batches):
-        for own in (0, 1):
+        for rule, own in itertools.product(rules, (0, 1)):
             rates = np.abs(own - rule.chance_on(own, phi * k, k))
             fastest = np.maximum(fastest, np.where(rates < _INFINITE, rates, 0).max(axis=0))
     return fastest

@@ -1,5 +1,7 @@
 """The plain stepper, which takes every system. It prepares what the kernels of `steps.py` need."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from influence_cli.engines import Cost, Linear, cache_slowdown
@@ -15,7 +17,12 @@ from influence_cli.engines.simulation.reference.fastest_rates import (
     fastest_rates,
     typical_visits,
 )
-from influence_cli.engines.simulation.reference.steps import step_at_rates, step_in_turn, step_together
+from influence_cli.engines.simulation.reference.steps import (
+    step_at_rates,
+    step_in_turn,
+    step_together,
+    turns_in,
+)
 from influence_cli.engines.simulation.reference.turnover import Events, Turnover
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.wiring import fixed_rules, wire, wire_in_order, wiring_cost
@@ -62,7 +69,9 @@ class PlainStepper(Stepper):
         self._key = self.random_state(alpha=1)[0]  # counted draws are the same at every α, so lanes can share
         self._random = self.pace.keep(self.random_state(self.alphas[0]))
         self._rules = realization.derived(fixed_rules if system.is_fixed else rewired_rules)
-        self._turnover = Turnover(realization, self._rules, self.pace) if system.has_turnover else None
+        self._turnover = (
+            Turnover(realization, self._rules, self.order, self.pace) if system.has_turnover else None
+        )
         if self._turnover:
             self._rules = self._turnover.rules
             if system.rewire:
@@ -72,10 +81,17 @@ class PlainStepper(Stepper):
     def load(self, words: Array) -> None:
         super().load(words)
         if self.system.is_fixed:
-            self._activity = Activity.of(self.state, self.realization.of_network(wire).audience)
+            self._activity = self._activity_with(self.realization.of_network(wire).audience)
         elif self.system.rewiring is Rewiring.MIXING:
             mixing = self._neighbours = Mixing.of(self.realization, self.state)
-            self._activity = Activity.of(self.state, mixing.classes.audience[mixing.class_of])
+            self._activity = self._activity_with(mixing.classes.audience[mixing.class_of])
+
+    def _activity_with(self, audience: Ints) -> Activity:
+        if not self.system.groups:
+            return Activity.of(self.state, audience)
+        return Activity.of(
+            self.state, audience, self.realization.group_of[self.order], len(self.system.groups)
+        )
 
     def advance(self, steps: range, counts: Ints) -> None:
         if self._turnover or self.system.rewiring is Rewiring.REDRAW:
@@ -83,7 +99,7 @@ class PlainStepper(Stepper):
                 self._step_with_changes(step, counts[0, i : i + 1])
         else:
             self._step(steps.start, None, self._random, counts[0])
-        raise_if_out_of_range(self.system.rule, self._rules.scores)
+        raise_if_out_of_range(self.system.rules, self._rules.scores)
 
     def _step_with_changes(self, step: int, counts: Ints) -> None:
         """Take one step in which the network or the traits change."""
@@ -98,12 +114,13 @@ class PlainStepper(Stepper):
 
     def _step(self, step: int, events: Events | None, random: Array, counts: Ints) -> None:
         """Take a step for each row of `counts`, beginning with this one."""
-        nodes = self._activity, self._neighbours, self._rules
-        if not self.system.continuous:
+        system, nodes = self.system, (self._activity, self._neighbours, self._rules)
+        if not system.continuous:
             step_together(*nodes, self.alphas[0], self._key, step, random, counts)
-        elif not self.system.rule.has_rates:
-            step_in_turn(*nodes, events, random, counts)
-        elif not step_at_rates(*nodes, self._fastest_rates(), events, random, counts):
+        elif not system.has_rates:
+            turns = turns_in(range(step, step + len(counts)), system.nodes, system.interval)
+            step_in_turn(*nodes, turns, events, random, counts)
+        elif not step_at_rates(*nodes, self._fastest_rates(), system.interval, events, random, counts):
             raise InputError(NARROW_PEAK)
 
     def _fastest_rates(self) -> Floats:
@@ -123,29 +140,30 @@ class PlainStepper(Stepper):
             self._neighbours = StrangersInBlocks.of(network, ensemble.partition(), self.state)
         else:
             self._neighbours = Strangers(network.inputs)
-        self._rules = self._rules._replace(scores=self.system.rule.scores(network.inputs))
-        self._activity = Activity.of(self.state, network.audience[place])
+        self._rules = self._rules._replace(scores=self.system.scores(network.inputs))
+        self._activity = self._activity_with(network.audience[place])
         return new_state(rng)
 
 
-def raise_if_out_of_range(rule: Rule, scores: RuleTable | Program) -> None:
+def raise_if_out_of_range(rules: Sequence[Rule], scores: RuleTable | Program) -> None:
     """A kernel cannot raise, so a formula that left its range on a weighted network is reported here."""
     if not isinstance(scores, Program):
         return
-    has_failed, own, j, k = scores.fault
+    has_failed, row, j, k = scores.fault
     if has_failed:
-        rule.score(own, j, k)  # this raises the error that names the value
+        rule, own = divmod(int(row), 2)
+        rules[rule].score(own, j, k)  # this raises the error that names the value
         raise InputError("response: a formula left the range of its values by a rounding error; clip it")
 
 
 def rewired_rules(realization: Realization) -> NodeRules:
     """The nodes' rules in an R design."""
-    rule = realization.system.rule
-    if realization.system.rewiring is Rewiring.MIXING:
-        scores = rule.scores(realization.classes.types.inputs)
+    system = realization.system
+    if system.rewiring is Rewiring.MIXING:
+        scores = system.scores(realization.classes.types.inputs)
     else:  # a placeholder, since under redraw each network brings its own table of scores
-        scores = rule.unchecked().scores(np.ones(1, np.int64))
-    return rule.for_kernels(scores, realization.traits)
+        scores = system.rule.unchecked().scores(np.ones(1, np.int64))
+    return realization.node_rules(scores)
 
 
 def visiting_cost(system: System, visited: Floats) -> Cost:
@@ -153,7 +171,7 @@ def visiting_cost(system: System, visited: Floats) -> Cost:
     runs, sweeps = len(visited), visited.sum() * cache_slowdown(system)
     visits = typical_visits(system)
     visit_ns = _VISIT_NS
-    if system.rule.has_rates:
+    if system.has_rates:
         visit_ns += _RATES_NS
     if system.ensemble.weighting:
         visit_ns += _WEIGHTS_NS

@@ -22,7 +22,7 @@ _ENDLESS_GAP = 2**62
 class SparseStepper(PlainStepper):
     """The plain stepper, with another way to choose the nodes that update."""
 
-    features = frozenset({features.WEIGHTS, features.REWIRE, features.RESAMPLE})
+    features = frozenset({features.WEIGHTS, features.REWIRE, features.RESAMPLE, *features.OF_GROUPS})
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:

@@ -1,11 +1,13 @@
 """The model, node by node. These kernels take every system, and all faster ones are tested against them.
 
 In discrete time each node updates with the chance α, and all read the state before the step. In continuous
-time nodes change one at a time: under the paper's responses a random node updates N times to a step, and
-under any other rule each node flips at its rate.
+time nodes change one at a time: under the paper's responses a random node updates N times in a unit of time,
+and under any other rule each node flips at its rate.
 """
 
 import math
+from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -72,20 +74,32 @@ def step_in_turn(
     activity: Activity,
     neighbours: Neighbours,
     rules: NodeRules,
+    turns: Ints,
     events: Events | None,
     random: Array,
     counts: Ints,
 ) -> None:
-    """Continuous time as the paper has it: in each step, a random node updates N times."""
+    """Continuous time as the paper has it: in step t, a random node updates turns[t] times."""
     nodes = len(activity.state)
     for t in range(len(counts)):
         activity.report(counts[t])
-        for turn in range(nodes):
+        for turn in range(turns[t]):
             node = int(uniform(random) * nodes)
             if update_flips(node, activity, neighbours, rules, random):
                 activity.flip(node, neighbours, counts[t])
             if events is not None:
-                events.until((turn + 1) / nodes)
+                events.until((turn + 1) / turns[t])
+        if events is not None:
+            events.until(1.0)
+
+
+def turns_in(steps: range, nodes: int, interval: float) -> Ints:
+    """How many nodes update in each of these steps, if N do so in a unit of time."""
+    if interval == 1:
+        return np.full(len(steps), nodes)
+    per_step = Fraction(str(interval)) * nodes
+    done = [step * per_step.numerator // per_step.denominator for step in range(steps.start, steps.stop + 1)]
+    return np.array([after - before for before, after in pairwise(done)])
 
 
 @kernel
@@ -94,6 +108,7 @@ def step_at_rates(
     neighbours: Neighbours,
     rules: NodeRules,
     fastest: Floats,
+    interval: float,
     events: Events | None,
     random: Array,
     counts: Ints,
@@ -106,9 +121,9 @@ def step_at_rates(
     cumulative, held = np.cumsum(fastest), True
     for t in range(len(counts)):
         activity.report(counts[t])
-        time = 0.0
+        time = 0.0  # as a share of the step
         while True:
-            time -= math.log(1.0 - uniform(random)) / cumulative[-1]
+            time -= math.log(1.0 - uniform(random)) / (cumulative[-1] * interval)
             if events is not None:
                 events.until(min(time, 1.0))
             if not time < 1:
@@ -119,7 +134,7 @@ def step_at_rates(
             else:
                 j, k = neighbours.read(node, activity, random)
                 own = activity.state[node]
-                rate = abs(own - rules.scores.at(own, j, k))
+                rate = abs(own - rules.score(node, own, j, k))
                 flips = uniform(random) * fastest[node] < rate
                 held = held and rate <= fastest[node]
             if flips:

@@ -12,6 +12,7 @@ In a network with blocks, only ends in the same block change places. So the numb
 blocks stays as it was.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ import numpy as np
 from influence_cli.engines import Pace
 from influence_cli.engines.simulation.neighbours import Edges
 from influence_cli.engines.simulation.wiring import arc_slots, wire
-from influence_cli.model import NodeRules, Realization
+from influence_cli.model import NodeRules, Realization, Rule, Traits
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import method
 
@@ -52,9 +53,9 @@ class LooseEdges(NamedTuple):
 
 
 class Events(NamedTuple):
-    """What is replaced during one unit of continuous time. Each kind of event is listed by rising time."""
+    """What is replaced during one step of continuous time. Each kind of event is listed by rising time."""
 
-    times: tuple[Floats, Floats, Floats]  # for each kind
+    times: tuple[Floats, Floats, Floats]  # for each kind, as shares of the step
     done: Ints  # how many of each kind have happened
     nodes: Ints  # that get new traits
     new_low: Floats
@@ -87,9 +88,13 @@ class Events(NamedTuple):
 class Turnover:
     """One run's own copy of the traits and the edges, which it changes."""
 
-    def __init__(self, realization: Realization, rules: NodeRules, pace: Pace) -> None:
+    def __init__(self, realization: Realization, rules: NodeRules, order: Ints | slice, pace: Pace) -> None:
         self._system = system = realization.system
         self.rules = rules._replace(low=pace.keep(rules.low.copy()), high=pace.keep(rules.high.copy()))
+        self._followers = [np.flatnonzero(rules.rule_of == index) for index in range(len(system.rules))]
+        if realization.traits:
+            self._uniforms = pace.keep(realization.traits.of_nodes(order).uniforms.copy())
+            self._move_thresholds()
         nothing = np.zeros(0, np.int64)
         self._loose = LooseEdges(nothing, nothing, nothing.reshape(0, 2), nothing)
         self._block_of_end: Ints | None = None  # for each end of each undirected edge; it never changes
@@ -106,15 +111,34 @@ class Turnover:
                 # The slot of an arc belongs to its target, which is the edge's other end.
                 self._block_of_end = block_of[network.undirected[:, ::-1]]
 
+    def _move_thresholds(self) -> None:
+        """The kept thresholds may stem from a stage in which their distribution was another."""
+        for rule, nodes in zip(self._system.rules, self._followers, strict=True):
+            if rule.moving_thresholds:
+                traits = rule.traits_from(self._uniforms[:, nodes])
+                self.rules.low[nodes], self.rules.high[nodes] = traits.low, traits.high
+
+    def _resampling(self) -> Iterator[tuple[Rule, float, Ints]]:
+        """Each rule, with the chance or rate at which its nodes draw new traits, and their positions."""
+        for rule, nodes in zip(self._system.rules, self._followers, strict=True):
+            yield rule, rule.keys.resample if rule.keeps_traits else 0.0, nodes
+
+    def _draw_traits(self, rule: Rule, nodes: Ints, rng: np.random.Generator) -> Traits:
+        traits = rule.draw(rng, len(nodes))
+        if rule.moving_thresholds:
+            self._uniforms[:, nodes] = traits.uniforms
+        return traits
+
     def after_step(self, rng: np.random.Generator) -> None:
         """Replace traits and edges after a step of discrete time."""
         system = self._system
         sources, owner, undirected, directed = self._loose
 
-        nodes = _each_with_chance(system.nodes, system.resample, rng)
-        if len(nodes):
-            traits = system.rule.draw(rng, len(nodes))
-            self.rules.low[nodes], self.rules.high[nodes] = traits.low, traits.high
+        for rule, chance, followers in self._resampling():
+            nodes = followers[_each_with_chance(len(followers), chance, rng)]
+            if len(nodes):
+                traits = self._draw_traits(rule, nodes, rng)
+                self.rules.low[nodes], self.rules.high[nodes] = traits.low, traits.high
 
         cut = _each_with_chance(len(undirected), system.rewire, rng)
         if self._block_of_end is None:
@@ -129,19 +153,27 @@ class Turnover:
         sources[slots] = rng.permutation(sources[slots])
 
     def during_step(self, rng: np.random.Generator) -> Events:
-        """Draw what will be replaced during the next unit of continuous time."""
-        system = self._system
-        nodes = rng.integers(system.nodes, size=rng.poisson(system.resample * system.nodes))
+        """Draw what will be replaced during the next step of continuous time."""
+        system, rewire = self._system, self._system.rewire * self._system.interval
+        by_rule = [
+            followers[rng.integers(len(followers), size=rng.poisson(rate * system.interval * len(followers)))]
+            for _, rate, followers in self._resampling()
+        ]
         if self._block_of_end is None:
-            undirected = _exchanges(len(self._loose.undirected), system.rewire, rng)
+            undirected = _exchanges(len(self._loose.undirected), rewire, rng)
         else:
-            undirected = _exchanges_within(self._block_of_end.ravel(), system.rewire, rng)
-        directed = _exchanges(len(self._loose.directed), system.rewire, rng)
-        times = _times(len(nodes), rng), _times(len(undirected), rng), _times(len(directed), rng)
-        traits = system.rule.draw(rng, len(nodes))
-        done = np.zeros(len(times), np.int64)
+            undirected = _exchanges_within(self._block_of_end.ravel(), rewire, rng)
+        directed = _exchanges(len(self._loose.directed), rewire, rng)
+        when = np.concatenate([_times(len(nodes), rng) for nodes in by_rule])
+        by_time = np.argsort(when, kind="stable")
+        times = when[by_time], _times(len(undirected), rng), _times(len(directed), rng)
+        traits = [
+            self._draw_traits(rule, nodes, rng) for rule, nodes in zip(system.rules, by_rule, strict=True)
+        ]
+        low, high = np.concatenate([(each.low, each.high) for each in traits], axis=1)
+        new_traits = np.concatenate(by_rule)[by_time], low[by_time], high[by_time]
         return Events(
-            times, done, nodes, traits.low, traits.high, undirected, directed, self.rules, self._loose
+            times, np.zeros(len(times), np.int64), *new_traits, undirected, directed, self.rules, self._loose
         )
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import CHANGED, Cost
+from influence_cli.engines import CHANGED, FIRST_GROUP, Cost
 from influence_cli.engines.simulation.neighbours import Mixing
 from influence_cli.engines.simulation.reference.plain import rewired_rules
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import Realization, Rewiring, RuleTable, System
+from influence_cli.model import Realization, Rewiring, RuleTable, System, features
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.binomial import NEGLIGIBLE, sum_pmf
 from influence_cli.numerics.jit import kernel
@@ -24,13 +24,15 @@ class RankedRules(NamedTuple):
     """Each node's rule as a range of ranks, with the nodes sorted by class. It serves every α.
 
     `ranked` lists each degree's counts j by rising score. Position i holds node order[i], which is on for the
-    counts whose rank lies in low[i] ≤ rank < stop[i].
+    counts whose rank lies in low[i] ≤ rank < stop[i]. With several rules, the ranks of each follow those of
+    the one before.
     """
 
     order: Ints
     low: Array
     stop: Array
     ranked: RuleTable
+    group_of: Array  # by position. It is empty if there are no groups
 
     @classmethod
     def of(cls, realization: Realization) -> "RankedRules":
@@ -43,20 +45,26 @@ class RankedRules(NamedTuple):
         ranked = table._replace(values=np.empty(len(table.values), np.int64))
         low, stop = np.empty((2, len(order)), np.uint32)
         for k, end, size in zip(types.inputs, np.cumsum(sizes), sizes, strict=True):
-            scores, members = table.values[table.row(0, k)], slice(end - size, end)
-            ranked.values[ranked.row(0, k)] = np.argsort(scores, kind="stable")
-            bounds = rules.low[order[members]], rules.high[order[members]]
-            low[members], stop[members] = np.searchsorted(np.sort(scores), bounds, side="right")
-        return cls(order, low, np.maximum(low, stop), ranked)
+            for rule in range(len(rules.permanent)):
+                scores = table.values[table.row(2 * rule, k)]
+                ranked.values[ranked.row(2 * rule, k)] = np.argsort(scores, kind="stable")
+                members = end - size + np.flatnonzero(rules.rule_of[order[end - size : end]] == rule)
+                bounds = rules.low[order[members]], rules.high[order[members]]
+                low[members], stop[members] = rule * (k + 2) + np.searchsorted(
+                    np.sort(scores), bounds, side="right"
+                )
+        group_of = realization.group_of[order] if realization.system.groups else realization.group_of
+        return cls(order, low, np.maximum(low, stop), ranked, group_of)
 
 
 class AnnealedStepper(Stepper):
     """One counted draw for each node decides both whether it updates and what it sees."""
 
+    features = frozenset({*features.OF_GROUPS, *features.OF_CHANGE})
+
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
-        rule = system.rule
-        return system.rewiring is Rewiring.MIXING and rule.keeps_traits and not rule.reads_own_state
+        return system.rewiring is Rewiring.MIXING and system.rule.keeps_traits and not system.reads_own_state
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
@@ -68,17 +76,15 @@ class AnnealedStepper(Stepper):
         )
 
     def begin(self) -> None:
-        start = self.realization.start(self.run)
         self._rules = self.realization.derived(RankedRules.of)
-        self._mixing = Mixing.of(self.realization, start)
         self._key = self.random_state(self.alphas[0])[0]
         self.order = self._rules.order
-        self.state = self.pace.keep(start[self.order])
-        self.pace.keep(self._mixing.active)
+        self.state = self.pace.keep(self.realization.start(self.run)[self.order])
+        self.load(self.state)
 
     def load(self, words: Array) -> None:
         super().load(words)
-        self._mixing.active[:] = Mixing.of(self.realization, self.by_node(0)).active
+        self._mixing = Mixing.of(self.realization, self.by_node(0))
 
     def advance(self, steps: range, counts: Ints) -> None:
         _advance(self._mixing, self._rules, self.alphas[0], self._key, steps.start, self.state, counts[0])
@@ -91,20 +97,27 @@ def _advance(
     classes, active, low, stop = mixing.classes, mixing.active, rules.low, rules.stop
     shares = classes.new_shares()
     pmfs: Floats = np.empty((3, rules.ranked.offsets.shape[1]))
-    below = np.zeros(pmfs.shape[1] + 1)  # for each rank, the chance that a node's count has a lower one
+    rule_count = len(rules.ranked.offsets) // 2
+    below = np.zeros(
+        rule_count * (pmfs.shape[1] + 1)
+    )  # for each rank, the chance of a count with a lower one
     draws, chance_on = np.empty((len(state) + 3) // 4 * 4, np.uint32), np.empty(len(state))
     for t in range(len(counts)):
         rho = classes.observe(active, shares, counts[t])
         fill_draws(draws, np.int64(0), len(state), key, step + t, UPDATE)
+        for node in range(len(rules.group_of)):
+            counts[t, FIRST_GROUP + rules.group_of[node]] += state[node]
         first_member = 0
         for c in range(len(active)):
             k = classes.undirected[c] + classes.incoming[c]
             p, q = classes.input_chances(c, shares, rho)
             first, last = sum_pmf(classes.undirected[c], p, classes.incoming[c], q, NEGLIGIBLE, pmfs)
-            ranked, total = rules.ranked.values[rules.ranked.row(0, k)], 0.0
-            for rank in range(len(ranked)):
-                total += pmfs[0, uint64(ranked[rank])] if first <= ranked[rank] < last else 0.0
-                below[rank + 1] = total
+            for rule in range(rule_count):
+                ranked, lowest = rules.ranked.values[rules.ranked.row(2 * rule, k)], rule * (k + 2)
+                below[lowest] = total = 0.0
+                for rank in range(len(ranked)):
+                    total += pmfs[0, uint64(ranked[rank])] if first <= ranked[rank] < last else 0.0
+                    below[lowest + rank + 1] = total
 
             members = range(uint64(first_member), uint64(first_member + classes.sizes[c]))
             for node in members:  # the look-ups come first, so that the next loop can be vectorized

@@ -1,11 +1,13 @@
 """`ClassChances`: F, the chance that a node of a class ends up on, averaged over its active inputs."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from influence_cli.engines.simulation.neighbours import Classes
-from influence_cli.model import Realization, RuleTable
+from influence_cli.model import Rule, RuleTable
+from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.binomial import NEGLIGIBLE, sum_pmf
 from influence_cli.numerics.jit import allocating_method, inline, method
@@ -17,23 +19,26 @@ _VECTOR = 8  # entries are padded to a multiple of this
 
 
 class ClassChances(NamedTuple):
-    """How to find F for each class and each state of a node. It serves every α.
+    """How to find F for each type, each rule and each state of a node. It serves every α.
 
-    Classes with the same F share an *entry*. Without correlations, those are the classes of one degree, and
+    Types with the same F share an *entry*. Without correlations, those are the types of one degree, and
     F is a polynomial in ρ. The entries of low degree come first, and are evaluated as such.
     """
 
-    examples: Ints  # a class of each entry
-    entry_of: Ints  # the entry of each class
+    examples: Ints  # a type of each entry
+    entry_of: Ints  # the entry of each type
+    rows: Ints  # of the table, but for those of active nodes under a rule that ignores their state
+    row_of: Ints  # by rule and state, an index into `rows`
     degrees: Ints  # of the entries that have polynomials
-    polynomials: Floats  # by the node's own state, whether they are mirrored, power and entry
+    polynomials: Floats  # by row, whether they are mirrored, power and entry
     table: RuleTable
 
     @classmethod
-    def of(cls, realization: Realization) -> "ClassChances":
-        """Prepare the entries of a realization's classes."""
-        types, rule = realization.classes.types, realization.system.rule
-        table = rule.chances(types.inputs)
+    def of(cls, types: NodeTypes, rules: Sequence[Rule]) -> "ClassChances":
+        """Prepare the entries of these types, under each of these rules."""
+        table = RuleTable.joined([rule.chances(types.inputs) for rule in rules])
+        needed = [(2 * index, 2 * index + rule.reads_own_state) for index, rule in enumerate(rules)]
+        rows, row_of = np.unique(needed, return_inverse=True)
         degrees, examples, entry_of = np.unique(types.inputs, return_index=True, return_inverse=True)
         degrees = degrees[degrees <= HORNER_DEGREE]
         if types.sources:
@@ -41,13 +46,13 @@ class ClassChances(NamedTuple):
             degrees = degrees[:0]
 
         powers = (degrees.max(initial=0) // _POWERS_AT_ONCE + 1) * _POWERS_AT_ONCE
-        polynomials = np.zeros((rule.distinct_states, 2, powers, -(-len(degrees) // _VECTOR) * _VECTOR))
+        polynomials = np.zeros((len(rows), 2, powers, -(-len(degrees) // _VECTOR) * _VECTOR))
         for entry, k in enumerate(degrees):
             binomials = np.cumprod(np.append(1, np.arange(k, 0, -1) / np.arange(1, k + 1)))
-            for own in range(rule.distinct_states):
-                terms = binomials * table.values[table.row(own, k)]
-                polynomials[own, :, : k + 1, entry] = terms, terms[::-1]
-        return cls(examples, entry_of, degrees, polynomials, table)
+            for i, row in enumerate(rows):
+                terms = binomials * table.values[table.row(row, k)]
+                polynomials[i, :, : k + 1, entry] = terms, terms[::-1]
+        return cls(examples, entry_of, rows, row_of.reshape(-1, 2), degrees, polynomials, table)
 
     @allocating_method
     def new_work(self) -> tuple[Floats, Floats]:
@@ -56,20 +61,28 @@ class ClassChances(NamedTuple):
         return chance_on, np.empty((3, self.table.offsets.shape[1]))
 
     @method
-    def fill(self, classes: Classes, shares: Floats, rho: float, pmfs: Floats, chance_on: Floats) -> None:
-        """Set chance_on[own, entry] to F, for the shares that `Classes.observe` found."""
-        for own in range(len(chance_on)):
-            _horner(self.polynomials[own], self.degrees, rho, chance_on[own])
+    def fill(
+        self,
+        classes: Classes,
+        class_of_type: Ints,
+        shares: Floats,
+        rho: float,
+        pmfs: Floats,
+        chance_on: Floats,
+    ) -> None:
+        """Set chance_on[i, entry] to F in rows[i], for the shares that `Classes.observe` found."""
+        for i in range(len(chance_on)):
+            _horner(self.polynomials[i], self.degrees, rho, chance_on[i])
             for entry in range(len(self.degrees), len(self.examples)):
-                c = self.examples[entry]
+                c = class_of_type[self.examples[entry]]
                 undirected, incoming = classes.undirected[c], classes.incoming[c]
                 p, q = classes.input_chances(c, shares, rho)
                 first, last = sum_pmf(undirected, p, incoming, q, NEGLIGIBLE, pmfs)
-                values = self.table.values[self.table.row(own, undirected + incoming)]
+                values = self.table.values[self.table.row(self.rows[i], undirected + incoming)]
                 total = 0.0
                 for j in range(first, last):
                     total += pmfs[0, j] * values[j]
-                chance_on[own, entry] = total
+                chance_on[i, entry] = total
 
 
 @inline

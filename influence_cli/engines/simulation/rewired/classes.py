@@ -8,12 +8,14 @@ from typing import Self
 
 import numpy as np
 
-from influence_cli.engines import CHANGED, Cost
+from influence_cli.engines import CHANGED, FIRST_GROUP, Cost, Pace
 from influence_cli.engines.simulation.neighbours import Classes
 from influence_cli.engines.simulation.observe.absorption import classes_are_absorbing
 from influence_cli.engines.simulation.rewired.class_chances import HORNER_DEGREE, ClassChances
+from influence_cli.engines.simulation.rewired.split_classes import Origins, SplitClasses
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import Realization, Rewiring, System
+from influence_cli.model import Realization, Rewiring, System, features
+from influence_cli.model.membership import draw_without_replacement
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
 from influence_cli.numerics.streams import binomial, uniform
@@ -30,6 +32,7 @@ class ClassStepper(Stepper):
     It has a `state` only if it `follows_nodes`. Which nodes flip is then drawn from a second stream.
     """
 
+    features = frozenset({*features.OF_GROUPS, *features.OF_CHANGE})
     shares_draws = False
 
     @staticmethod
@@ -41,21 +44,27 @@ class ClassStepper(Stepper):
         classes = system.ensemble.expected_classes(system.nodes)
         has_polynomials = classes.largest_degree <= HORNER_DEGREE and not system.ensemble.has_correlations
         term_ns = _POLYNOMIAL_TERM_NS if has_polynomials else _BINOMIAL_TERM_NS
-        step = _STEP_NS + _CLASS_NS * classes.number + term_ns * classes.degree_sum
+        step = _STEP_NS + _CLASS_NS * classes.number * max(len(system.groups), 1)
+        step += term_ns * classes.degree_sum * len(system.rules)
         return Cost(_SETUP_NS, len(alphas) * step, _TERM_BYTES * classes.degree_sum)
 
     def begin(self) -> None:
         realization = self.realization
-        self._classes = realization.derived(Classes.of)
-        # Every run on a given network has the same classes.
+        self._split = split = realization.derived(SplitClasses.of)
+        self._classes = Classes.of(split.classes)
+        # Every run on a given network has the same types.
         self._chances = realization.kept_with_network(
-            "class chances", self.system.rule, lambda: ClassChances.of(realization)
+            "class chances",
+            self.system.rules,
+            lambda: ClassChances.of(realization.classes.types, self.system.rules),
         )
         seeds = realization.chosen_start(self.run)
         if seeds is None:
             self._active = realization.derived(_random_start, self.run).copy()
         else:
-            self._active = np.bincount(realization.class_of[seeds], minlength=len(self._classes.sizes))
+            self._active = np.bincount(
+                realization.derived(_class_of)[seeds], minlength=len(self._classes.sizes)
+            )
         self._stayed = np.zeros_like(self._active)  # the nodes of each class that the last step left active
         if self.follows_nodes:
             self._begin_nodes(seeds)
@@ -72,12 +81,17 @@ class ClassStepper(Stepper):
         self.pace.keep(self._random_picks)
         self.pace.keep(self.state)
 
+    def restart(self, lane: int) -> None:
+        fresh = ClassStepper(self.lanes, Pace(), self.follows_nodes)
+        self._active[:] = fresh._active
+        if self.follows_nodes:
+            self.state[:] = fresh.state
+
     def advance(self, steps: range, counts: Ints) -> None:
         before, alpha = self._active.copy(), self.alphas[0]
-        forgets = alpha == 1 and not self.system.rule.reads_own_state  # the new state owes nothing to the old
-        _advance(
-            self._classes, self._chances, alpha, forgets, self._active, self._stayed, self._random, counts[0]
-        )
+        forgets = alpha == 1 and not self.system.reads_own_state  # the new state owes nothing to the old
+        model = self._classes, self._chances, self._split.origins
+        _advance(*model, alpha, forgets, self._active, self._stayed, self._random, counts[0])
         if self.follows_nodes:
             if forgets:
                 self.state[:] = before[:] = self._stayed[:] = 0
@@ -90,37 +104,38 @@ class ClassStepper(Stepper):
         count, rng = min(count, int(self._active.sum())), np.random.default_rng(keys)
         self._active -= draw_without_replacement(self._active, count, rng)
 
-    def is_absorbed(self, lane: int) -> bool:
-        return classes_are_absorbing(self.realization, self._active)
+    def is_absorbed(self, lane: int, realization: Realization) -> bool:
+        split = self._split
+        return classes_are_absorbing(realization.system, split.classes, split.origins.rule, self._active)
 
     def _pick_nodes(self, active_before: Ints) -> None:
         """Choose which nodes are active, now that their numbers are known."""
         candidates = np.stack([self._classes.sizes - active_before, active_before])
         winners = np.stack([self._active - self._stayed, self._stayed])
-        _select(self.realization.class_of, candidates, winners, self.state, self._random_picks)
+        _select(self.realization.derived(_class_of), candidates, winners, self.state, self._random_picks)
+
+
+def _class_of(realization: Realization) -> Ints:
+    return realization.derived(SplitClasses.of).class_of(realization)
 
 
 def _random_start(realization: Realization, run: int) -> Ints:
-    count, rng = realization.system.start_count(run), realization.system.stream("start", run)
-    return draw_without_replacement(realization.classes.sizes, count, rng)
-
-
-def draw_without_replacement(sizes: Ints, count: int, rng: np.random.Generator) -> Ints:
-    """How many of `count` random nodes fall in each class, for any N; NumPy's sampler stops at 10⁹.
-
-    Marking nodes independently picks a uniform subset of about the right size. So does each correction.
-    """
-    marked = np.zeros_like(sizes)
-    while missing := count - int(marked.sum()):
-        pool = sizes - marked if missing > 0 else marked
-        marked = marked + np.sign(missing) * rng.binomial(pool, abs(missing) / pool.sum())
-    return marked
+    """The active nodes of each class at step 0, where the seeds are a random sample."""
+    system, split = realization.system, realization.derived(SplitClasses.of)
+    sizes, rng = split.classes.sizes, system.stream("start", run)
+    if not system.limits_seeds:
+        return draw_without_replacement(sizes, system.start_count(run), rng)
+    room = np.where(system.can_be_seeded()[split.origins.group], sizes, 0)
+    count = min(system.start_count(run, realization.group_sizes), int(room.sum()))
+    is_always_on = np.array([group.state == 1 for group in system.groups])[split.origins.group]
+    return np.where(is_always_on, sizes, draw_without_replacement(room, count, rng))
 
 
 @kernel
 def _advance(
     classes: Classes,
     chances: ClassChances,
+    origins: Origins,
     alpha: float,
     forgets: bool,
     active: Ints,
@@ -132,11 +147,14 @@ def _advance(
     shares = classes.new_shares()
     for t in range(len(counts)):
         rho = classes.observe(active, shares, counts[t])
-        chances.fill(classes, shares, rho, pmfs, chance_on)
+        chances.fill(classes, origins.first_part, shares, rho, pmfs, chance_on)
         for c in range(len(active)):
-            if_off = min(chance_on[0, chances.entry_of[c]], 1.0)
-            if_on = min(chance_on[-1, chances.entry_of[c]], 1.0)
+            entry, rule = chances.entry_of[origins.type[c]], origins.rule[c]
+            if_off = min(chance_on[chances.row_of[rule, 0], entry], 1.0)
+            if_on = min(chance_on[chances.row_of[rule, 1], entry], 1.0)
             before = active[c]
+            if counts.shape[1] > FIRST_GROUP:
+                counts[t, FIRST_GROUP + origins.group[c]] += before
             if forgets:  # a class whose count stays is at rest only if it is all on or all off
                 active[c] = stayed[c] = binomial(random, classes.sizes[c], if_off)
             else:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from influence_cli.engines import Cost
+from influence_cli.engines import FIRST_GROUP, Cost
 from influence_cli.engines.simulation.reference.plain import visiting_cost
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import RandomNetworks, Rewiring, System, Traits
+from influence_cli.model import RandomNetworks, Rewiring, System, Traits, features
 from influence_cli.networks.redrawing import Redrawing
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
@@ -13,6 +13,7 @@ from influence_cli.numerics.arrays import Array, Floats, Ints
 class RedrawStepper(Stepper):
     """Each step has random numbers of its own, so that a run can be resumed at any step."""
 
+    features = frozenset({*features.OF_GROUPS, *features.OF_CHANGE})
     shares_draws = False  # most edges are only counted, in draws that depend on the state
 
     @staticmethod
@@ -27,28 +28,33 @@ class RedrawStepper(Stepper):
 
     def begin(self) -> None:
         self.state = self.pace.keep(self.realization.start(self.run).copy())
-        self.load(self.state)
         self._key = int(self.random_state(self.alphas[0])[0])
         self._redrawing = _redrawing(self.system, self.alphas[0])
 
-    def load(self, words: Array) -> None:
-        super().load(words)
-        self._active = int(np.count_nonzero(self.state))
-
     def advance(self, steps: range, counts: Ints) -> None:
-        rule, traits, nodes = self.system.rule, self.realization.traits, len(self.state)
+        nodes, active = len(self.state), int(np.count_nonzero(self.state))
+        groups, group_of = len(self.system.groups), self.realization.group_of
         for step, counted in zip(steps, counts[0], strict=True):
             rng = np.random.default_rng([self._key, step])
             updating = rng.choice(nodes, rng.binomial(nodes, self.alphas[0]), replace=False, shuffle=False)
             old = self.state[updating]
-            sight = self._redrawing.look(self.state, self._active, updating, rng)
-            if traits:
-                new = rule.is_on(traits, updating, old, sight.j, sight.k)
-            else:
-                new = rule.is_on(Traits.of_levels(rng.random(len(old))), slice(None), old, sight.j, sight.k)
-            counted[:] = self._active, sight.active_audience, sight.total_audience, (new != old).any()
+            sight = self._redrawing.look(self.state, active, updating, rng)
+            new = self._respond(updating, sight.j, sight.k, rng)
+            counted[:FIRST_GROUP] = active, sight.active_audience, sight.total_audience, (new != old).any()
+            if groups:
+                counted[FIRST_GROUP:] = np.bincount(group_of, self.state, groups)
             self.state[updating] = new
-            self._active += int(np.count_nonzero(new) - np.count_nonzero(old))
+            active += int(np.count_nonzero(new) - np.count_nonzero(old))
+
+    def _respond(self, updating: Ints, j: Array, k: Array, rng: np.random.Generator) -> Array:
+        """The new states of the nodes that update, which see these j and k."""
+        rules, kept = self.system.rules, self.realization.traits
+        traits = kept.of_nodes(updating) if kept else Traits.of_levels(rng.random(len(updating)))
+        states = self.state[updating]
+        for index, rule in enumerate(rules):
+            own = self.realization.rule_of[updating] == index if len(rules) > 1 else slice(None)
+            states[own] = rule.is_on(traits, own, states[own], j[own], k[own])
+        return states
 
 
 def _redrawing(system: System, alpha: float) -> Redrawing:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from influence_cli.engines.simulation.rewired.classes import draw_without_replacement
+from influence_cli.model.membership import draw_without_replacement
 from tests import twins
 from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, steps
 
