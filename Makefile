@@ -39,7 +39,7 @@ draw = $(INFLUENCE) render -o $(FIGURES)/$(1).$(FORMAT)
 
 .PHONY: figures gallery
 figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slices-kavg slices-alpha \
-		heavy-tail heavy-tail-theory transient census collapse best-seeds) \
+		heavy-tail heavy-tail-theory transient twins exponents exponents-theory census collapse best-seeds) \
 		$(foreach name,$(BESIDE_THEORY),$(call with_theories,$(name)))
 	$(call draw,on-off) $(RUNS)/on-off.h5 --kind response
 	$(call draw,maps) $(RUNS)/maps.h5 --kind map
@@ -56,6 +56,8 @@ figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slice
 	$(INFLUENCE) compare $(RUNS)/heavy-tail.h5 $(RUNS)/heavy-tail-theory.h5 -o $(FIGURES)/compare.$(FORMAT)
 	$(call draw,series) $(RUNS)/transient.h5
 	$(call draw,return) $(RUNS)/transient.h5 --kind return
+	$(call draw,damage) $(RUNS)/twins.h5 --kind damage
+	$(call draw,exponents) $(RUNS)/exponents.h5 $(RUNS)/exponents-theory.h5 --kind lyapunov
 	$(call draw,census) $(RUNS)/census.h5
 	$(call draw,collapse) $(RUNS)/collapse.h5
 	$(call draw,best-seeds) $(RUNS)/best-seeds.h5

@@ -20,6 +20,7 @@ PARTS = (
     "cascades",
     "seeds",
     "census",
+    "measures",
     "corners",
     "limits",
     "generators",

@@ -34,6 +34,8 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
         return "bifurcation"
 
     is_one_cell = is_only_view and all(len(picks) == 1 for picks in view.picks.values())
+    if "separation" in result:
+        return "damage"
     if is_one_cell and "states" in result and not view.spec.initial.each_node:
         return "raster"
     if is_one_cell and "activity" not in result and not is_cascade and _has_enough_collapses(view):

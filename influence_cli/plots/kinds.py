@@ -43,6 +43,7 @@ KINDS = {
     "return": FigureKind("maps.return_map.draw", one_run=True),
     "series": FigureKind("runs.series.draw", several_results=True, one_run=True),
     "raster": FigureKind("runs.raster.draw", one_run=True),
+    "damage": FigureKind("runs.damage.draw", several_results=True),
     "census": FigureKind("runs.census.draw", needs_cycles=True),
     "collapse": FigureKind("runs.collapse.draw", needs_cycles=True),
     "dial": FigureKind("densities.dial.draw", suffixes=MOVING),

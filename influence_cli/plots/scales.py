@@ -24,7 +24,7 @@ def scale_shares(
     """
     if request.options.asks_log(which):
         low, high = request.options.get("share", (0, 0))
-        _scale_logarithmically(request, panels, which, low * whole, high * whole)
+        scale_logarithmically(request, panels, which, low * whole, high * whole)
         return
     limits = request.options.share_limits(margin, margin, greatest(panels, which) / whole)
     for axes in panels:
@@ -36,7 +36,7 @@ def scale_freely(
 ) -> None:
     """Give all panels the range of their data, which need not be shares. It follows `--log`."""
     if request.options.asks_log(which):
-        _scale_logarithmically(request, panels, which)
+        scale_logarithmically(request, panels, which)
         return
     values = _values_of(_data_lines(panels), which)
     low, high = (values.min(), values.max()) if values.size else (0, 1)
@@ -58,7 +58,7 @@ def greatest(panels: list[Axes], which: Which = "y") -> float:
     return float(max(getattr(axes.dataLim, f"{which}1") for axes in panels))
 
 
-def _scale_logarithmically(
+def scale_logarithmically(
     request: FigureRequest, panels: list[Axes], which: Which, low: float = 0, high: float = 0
 ) -> None:
     """Make the axis logarithmic, from `low` to `high`. An end that is 0 is taken from the lines."""

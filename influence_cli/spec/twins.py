@@ -13,8 +13,8 @@ MOST_FORKS = 300  # of one run
 # and SATURATION.
 FEWEST_LAGS, NOISE, SATURATION = 3, 2.0, 0.03
 WHY_NO_EXPONENT = (
-    f"at fewer than {FEWEST_LAGS} lags does the separation lie between the noise and saturation, so more "
-    "nodes are needed"
+    f"the separation lies between noise and saturation at fewer than {FEWEST_LAGS} lags, so more nodes are "
+    "needed (or another share in record.twin)"
 )
 
 _TYPICAL_SATURATION = 0.025

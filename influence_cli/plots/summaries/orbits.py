@@ -9,7 +9,9 @@ from matplotlib.colors import ListedColormap
 
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.selection.view import Place, View
+from influence_cli.plots.summaries.estimates import over_runs
 from influence_cli.results.densities import dead_samples
+from influence_cli.spec.twins import WHY_NO_EXPONENT
 
 _OWN_PERIODS = (1, 2, 4, 8, 16)  # each has a colour of its own
 PERIOD_CATEGORIES = ("died", *map(str, _OWN_PERIODS), "other", "none")
@@ -18,6 +20,7 @@ PERIOD_COLOURS = ListedColormap(
     ["0.62", "#fcfed1", "#cdebb4", "#86d0bb", "#2a9ec1", "#2166ac", "#8c2d04", "#0a0c1a"]
 )
 
+ANY_EXPONENT = (-np.inf, np.inf)
 _LOWEST_EXPONENT_SHOWN, _LEAST_EXPONENT_RANGE = -3, 0.05  # the latter on each side of 0
 _LOWEST_PERCENTILE = 2
 
@@ -49,8 +52,16 @@ def _categories(periods: Array) -> Array:
 
 
 def lyapunov(view: View, place: Place) -> Floats:
-    """For each cell, the largest Lyapunov exponent of its runs, each of which may find another attractor."""
-    return np.asarray(view.read("lyapunov", place).max(axis=-1))
+    """For each cell, the largest Lyapunov exponent of a theory's runs, since each may find another attractor.
+
+    Those of a simulation are noisy, so it gets their mean. That is NaN if no run has one.
+    """
+    exponents = view.read("lyapunov", place)
+    if not view.engine.is_random:
+        return np.asarray(exponents.max(axis=-1))
+    if (np.isnan(exponents) & ~view.died(place)).any():
+        view.note(f"some runs have no exponent, and are left out: {WHY_NO_EXPONENT}")
+    return over_runs(view, exponents, ANY_EXPONENT).value
 
 
 def lyapunov_range(exponents: Floats) -> tuple[float, float]:

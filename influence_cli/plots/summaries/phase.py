@@ -12,12 +12,13 @@ from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Floats
+from influence_cli.plots.curves.arranging import axes_of_curves
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.mosaic import Mosaic
 from influence_cli.plots.scales import scale_freely
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
-from influence_cli.plots.summaries import orbits
+from influence_cli.plots.summaries import exponents, orbits
 from influence_cli.plots.summaries.boundaries import add_boundary_legend, show_boundaries
 
 _LEAST_AMPLITUDE_RANGE = 1e-3  # so that rounding errors are not blown up into a pattern
@@ -48,11 +49,16 @@ def draw(request: FigureRequest) -> Figure:
 
 def draw_lyapunov(request: FigureRequest) -> Figure:
     """Draw each cell's Lyapunov exponent, which is positive where the orbit is chaotic."""
+    if any(view.engine.is_random for view in request.views):
+        exponents.check_measured(request)
+        along, short = axes_of_curves(request)
+        if along:
+            return exponents.draw_beside_theories(request, along, short)
 
-    def colours(exponents: Floats) -> ScalarMappable:
-        return ScalarMappable(TwoSlopeNorm(0, *orbits.lyapunov_range(exponents)), orbits.lyapunov_colours())
+    def colours(values: Floats) -> ScalarMappable:
+        return ScalarMappable(TwoSlopeNorm(0, *orbits.lyapunov_range(values)), orbits.lyapunov_colours())
 
-    return _draw(request, Measure(r"Lyapunov exponent $\lambda$", orbits.lyapunov, colours))
+    return _draw(request, Measure(exponents.LABEL, orbits.lyapunov, colours))
 
 
 def draw_amplitude(request: FigureRequest) -> Figure:

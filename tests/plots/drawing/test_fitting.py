@@ -38,6 +38,7 @@ CASES = {
     "return": CELL,
     "series": CELL,
     "raster": CELL,
+    "damage": {"conformists": "0"},
     "census": CELL,
     "collapse": {"kavg": "17"},
     "dial": {"kavg": "16,17"},
@@ -50,7 +51,7 @@ def awkward(tmp_path_factory):
     """Two simulations and two theories, with long names, and with an axis whose labels are long."""
     spec = {"design": "D-F", "network": {"nodes": 40}, "time": {"transient": 0, "measure": 60}}
     spec["sweep"] = {"kavg": [16, 17], "conformists": "0:0.00007:0.00001"}
-    record = dict.fromkeys(("trajectory", "states", "realization", "nodes"), True)
+    record = dict.fromkeys(("trajectory", "states", "realization", "nodes", "twin"), True)
     results = {}
     for engine, more in (("simulation", {"replicates": 4, "record": record}), ("mean-field", {})):
         folder = tmp_path_factory.mktemp(engine)
