@@ -33,6 +33,11 @@ class Pace:
         # The parts of the whole work that the innermost loop and its present turn stand for: (origin, width).
         self._loop_part = self._turn_part = (0.0, 1.0)
 
+    @property
+    def is_resuming(self) -> bool:
+        """Will `keep` fill the next array with what it held? Then its first values need not be computed."""
+        return bool(self._saved)
+
     def keep(self, array: A) -> A:
         """Register an array that will be changed in place. When resuming, fill it with what it held."""
         if self._saved:

@@ -1,9 +1,9 @@
 """Continuous time on a fixed network.
 
 As in the plain stepper, a node is visited at its greatest possible rate, and flips with the ratio of its own
-rate to that. Those greatest rates never change, so the number of visits in a unit of time is one Poisson
+rate to that. Those greatest rates never change, so the number of visits in a step is one Poisson
 draw, and an alias table picks each node. It then decides in one of the ways of `flips.py`. Under the paper's
-responses the number of visits is always N.
+responses a unit of time always has N visits.
 """
 
 import threading
@@ -26,6 +26,7 @@ from influence_cli.engines.simulation.continuous.flips import AHEAD, AllInputs, 
 from influence_cli.engines.simulation.observe.absorption import can_judge, is_absorbing
 from influence_cli.engines.simulation.reference.fastest_rates import NARROW_PEAK, typical_visits
 from influence_cli.engines.simulation.reference.plain import raise_if_out_of_range
+from influence_cli.engines.simulation.reference.steps import turns_in
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.wiring import wire, wiring_cost
 from influence_cli.errors import InputError
@@ -37,7 +38,7 @@ from influence_cli.numerics.sampling import Aliases, WholeNumbers
 from influence_cli.numerics.streams import fill_words
 
 _NODES_OF_ALL_RUNS = 2**18  # in one stepper
-_MOST_VISITS = 1e13  # in a unit of time, which would then take more than a day
+_MOST_VISITS = 1e13  # in a step, which would then take more than a day
 
 # For forecasts: a visit to each node, in each way of deciding.
 _BY_TABLE_NS = Linear(per_node=12, per_edge=0.2)
@@ -48,23 +49,22 @@ _WEIGHTED_TABLE_BYTES = Linear(per_node=200, per_edge=70)
 
 
 class Visits(NamedTuple):
-    """How many visits a unit of time has, and to which positions they go."""
+    """How many visits a step has, and to which positions they go."""
 
-    number: WholeNumbers
+    number: WholeNumbers  # always 0 where nodes take turns, since those are known beforehand
     aliases: Aliases
     is_even: bool  # are all positions visited equally often?
 
     @classmethod
     def of(cls, system: System, rates: Floats) -> "Visits":
         """Prepare to visit the positions at these rates."""
-        if rates.sum() > _MOST_VISITS:
+        expected = rates.sum() * system.interval
+        if expected > _MOST_VISITS:
             raise InputError(
-                f"response: rates reach {rates.max():.3g}, which is too fast to simulate for even one unit "
-                "of time; scale them down"
+                f"response: rates reach {rates.max():.3g}, which is too fast to simulate for even one "
+                "step; scale them down"
             )
-        number = (
-            WholeNumbers.poisson(rates.sum()) if system.rule.has_rates else WholeNumbers.always(len(rates))
-        )
+        number = WholeNumbers.poisson(expected) if system.has_rates else WholeNumbers.always(0)
         return cls(number, Aliases.of(rates, np.array([0, len(rates)])), bool(np.ptp(rates) == 0))
 
     @method
@@ -97,7 +97,7 @@ class VisitStepper(Stepper):
     start. Each has a row of bytes, and there is no `state` of words.
     """
 
-    features = frozenset({features.CONTINUOUS_TIME, features.WEIGHTS})
+    features = frozenset({features.CONTINUOUS_TIME, features.WEIGHTS, features.INTERVAL, *features.OF_CHANGE})
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
@@ -122,13 +122,15 @@ class VisitStepper(Stepper):
         realization, runs = self.realization, np.array([lane.run for lane in self.lanes])
         wiring = realization.of_network(wire)
         self.order = wiring.order
-        seeds = realization.counted_seeds(runs)
-        by_node = np.zeros((len(runs), self.system.nodes), np.uint8)
-        by_node[np.repeat(np.arange(len(runs)), np.diff(seeds.starts)), seeds.nodes] = 1
+        states = np.zeros((len(runs), self.system.nodes), np.uint8)
+        if not self.pace.is_resuming:
+            seeds = realization.counted_seeds(runs)
+            states[np.repeat(np.arange(len(runs)), np.diff(seeds.starts)), seeds.nodes] = 1
+            states = np.ascontiguousarray(states[:, self.order])
         self._runs = _Runs(
-            states=self.pace.keep(np.ascontiguousarray(by_node[:, self.order])),
+            states=self.pace.keep(states),
             random=self.pace.keep(draw_random_states(base_key(self.system, "visits"), runs)),
-            is_at_rest=np.zeros(len(runs), bool),
+            is_at_rest=self.pace.keep(np.zeros(len(runs), bool)),
             consensus_lasts=self._lasting_consensus(),
             audience=wiring.audience,
         )
@@ -136,32 +138,36 @@ class VisitStepper(Stepper):
         self._common_flips, self._visits = realization.kept_with_network(
             f"visits of thread {threading.get_ident()}", self.system.rule.keys, lambda: _tables(realization)
         )
-        self.load(self._runs.states)
+        self._flips: Flips | None = None  # for the present states. It is made when a step needs it
 
     def load(self, words: Array) -> None:
         self._runs.states[:], self._runs.is_at_rest[:] = words, False
-        self._flips = self._common_flips.for_runs(
-            [lane.realization for lane in self.lanes], self._runs.states
-        )
+        self._flips = None
+
+    def set_lane(self, index: int, bits: Array) -> None:
+        self._runs.states[index], self._runs.is_at_rest[index] = bits, False
+        self._flips = None
 
     def _lasting_consensus(self) -> Array:
         """Are all nodes off, and all nodes on, known to be absorbing?
 
-        A single run leaves that to its watch.
+        A single run leaves that to its watch. So does one that a twin or another rule may yet wake, since
+        its random stream must go on meanwhile.
         """
-        if (
-            len(self.lanes) == 1
-            or self.is_forked
-            or self.system.rule.keeps_traits
-            or not can_judge(self.system)
-        ):
+        system = self.system
+        may_wake = self.is_forked or system.rule.moves
+        if len(self.lanes) == 1 or may_wake or system.rule.keeps_traits or not can_judge(system):
             return np.zeros(2, bool)
         states = (np.full(self.system.nodes, state, np.uint8) for state in (0, 1))
         return np.array([is_absorbing(self.realization, state) for state in states])
 
     def advance(self, steps: range, counts: Ints) -> None:
-        flips = self._flips
-        _advance(flips, self._visits, self._runs, counts)
+        system, realizations = self.system, [lane.realization for lane in self.lanes]
+        flips = self._flips = self._flips or self._common_flips.for_runs(realizations, self._runs.states)
+        turns = np.zeros(len(steps), np.int64)
+        if not system.has_rates:
+            turns = turns_in(steps, system.nodes, system.interval)
+        _advance(flips, self._visits, turns, self._runs, counts)
         if isinstance(flips, AllInputs):
             raise_if_out_of_range(self.system.rules, flips.rules.scores)
             if flips.was_too_fast[0]:
@@ -192,7 +198,7 @@ def _tables(realization: Realization) -> tuple[Flips, Visits]:
 
 
 @kernel
-def _advance(flips: Flips, visits: Visits, runs: _Runs, counts: Ints) -> None:
+def _advance(flips: Flips, visits: Visits, turns: Ints, runs: _Runs, counts: Ints) -> None:
     picked, words = np.empty(AHEAD, np.uint32), np.empty(AHEAD, np.uint64)
     total_audience = runs.audience.sum()
     for lane in range(len(counts)):
@@ -209,7 +215,7 @@ def _advance(flips: Flips, visits: Visits, runs: _Runs, counts: Ints) -> None:
             if runs.is_at_rest[lane]:
                 continue
 
-            number = visits.number.draw_one(random)
+            number = turns[t] + visits.number.draw_one(random)
             for done in range(0, number, AHEAD):
                 ahead = min(AHEAD, number - done)
                 fill_words(random, words, ahead)

@@ -88,15 +88,17 @@ class ManyLanesStepper(PassStepper):
             state = new_bytes(2 * words)
         else:
             state = new_words(2 * words, len(self.lanes))
-        position_of = np.empty_like(self.order)
-        position_of[self.order] = np.arange(nodes)
+        return state.reshape(2, words, *state.shape[1:])
+
+    def _set_start(self) -> None:
+        state, position_of = self.state, np.empty_like(self.order)
+        position_of[self.order] = np.arange(len(state))
         for _, alike in itertools.groupby(range(len(self.lanes)), self._start_identity):
             lanes = list(alike)
             realization, run, _ = self.lanes[lanes[0]]
             if realization is not self.realization:
                 realization = realization.afresh()  # so that what it draws is not kept for every lane
             state[position_of[realization.seeds(run)]] |= word_of(lanes, state)
-        return state.reshape(2, words, *state.shape[1:])
 
     def _start_identity(self, lane: int) -> tuple[int, int]:
         """Lanes for which this is equal have the same start."""

@@ -48,9 +48,10 @@ class OneLaneStepper(PassStepper):
         return wiring_cost(system, len(alphas) * _STEP_NS.of(system) * cache_slowdown(system))
 
     def _new_state(self, nodes: int) -> Array:
-        buffers = np.zeros((2, -(-nodes // 8) * 8), np.uint8)
-        buffers[0, :nodes] = self.realization.start(self.run)[self.order]
-        return buffers
+        return np.zeros((2, -(-nodes // 8) * 8), np.uint8)
+
+    def _set_start(self) -> None:
+        self.state[:] = self.realization.start(self.run)[self.order]
 
     def _prepare(self) -> None:
         rules, on_ranges = self.realization.derived(fixed_rules), self.realization.derived(_on_ranges)

@@ -13,7 +13,7 @@ import numpy as np
 from influence_cli.engines import TOTAL_AUDIENCE, new_counts
 from influence_cli.engines.simulation.stepper import Stepper
 from influence_cli.engines.simulation.wiring import Wiring, wire
-from influence_cli.model import System
+from influence_cli.model import System, features
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.bundles import LARGEST_BUNDLE
 from influence_cli.numerics.streams import new_state
@@ -33,6 +33,7 @@ class Hashing(NamedTuple):
 class PassStepper(Stepper):
     """Steps a fixed network from one buffer of states to another. Each thread takes a part of the bands."""
 
+    features = frozenset(features.OF_CHANGE)
     order: Ints
 
     @staticmethod
@@ -41,7 +42,11 @@ class PassStepper(Stepper):
 
     @abstractmethod
     def _new_state(self, nodes: int) -> Array:
-        """Two buffers of at least so many words. The first holds the state of step 0."""
+        """Two buffers of at least so many words, all zeros."""
+
+    @abstractmethod
+    def _set_start(self) -> None:
+        """Turn on the nodes that are active at step 0."""
 
     @abstractmethod
     def _prepare(self) -> None:
@@ -58,7 +63,10 @@ class PassStepper(Stepper):
         wiring = self._wiring = self.realization.of_network(wire)
         self.order = wiring.order
         self._buffers = self._new_state(self.system.nodes)
-        self.state = self.pace.keep(self._buffers[0, : self.system.nodes])
+        self.state = self._buffers[0, : self.system.nodes]
+        if not self.pace.is_resuming:
+            self._set_start()
+        self.pace.keep(self.state)
         threads = max(min(self.pace.threads, len(wiring.edges.sources) // EDGES_PER_THREAD), 1)
         self._parts = _parts(wiring, threads) if threads > 1 else [wiring.bands]
         self._prepare()
