@@ -68,19 +68,19 @@ def draw_random_states(key: uint64, runs: Ints) -> Array:
     return states
 
 
-def draw_seeds(key: uint64, runs: Ints, count: int, sure: Ints, pool: Ints) -> SeedLists:
-    """For each run, so many seeds: all that are `sure`, and then a random sample of the `pool`.
+def draw_seeds(key: uint64, runs: Ints, count: int, sure: Ints, candidates: Ints) -> SeedLists:
+    """For each run, so many seeds: all that are `sure`, and then a random sample of the `candidates`.
 
-    The pool is shuffled in place and put back in order, so no other thread may use it meanwhile.
+    The candidates are shuffled in place and put back in order, so no other thread may use them meanwhile.
     """
     starts = np.arange(len(runs) + 1) * count
     seeds = SeedLists(starts, np.empty(starts[-1], np.int64))
-    _fill_seeds(key, runs, sure, pool, seeds)
+    _fill_seeds(key, runs, sure, candidates, seeds)
     return seeds
 
 
 @kernel
-def _fill_seeds(key: uint64, runs: Ints, sure: Ints, pool: Ints, seeds: SeedLists) -> None:
+def _fill_seeds(key: uint64, runs: Ints, sure: Ints, candidates: Ints, seeds: SeedLists) -> None:
     """The first steps of a Fisher–Yates shuffle, which are then undone. So a run costs only its seeds."""
     for i in range(len(runs)):
         run_key, first = nth_word(key, runs[i]), seeds.starts[i] + len(sure)
@@ -88,15 +88,18 @@ def _fill_seeds(key: uint64, runs: Ints, sure: Ints, pool: Ints, seeds: SeedList
             seeds.nodes[seeds.starts[i] + rank] = sure[rank]
         picks = seeds.starts[i + 1] - first
         for rank in range(picks):
-            swap_with_later(pool, run_key, rank, len(pool))
-            seeds.nodes[first + rank] = pool[rank]
+            swap_with_later(candidates, run_key, rank, len(candidates))
+            seeds.nodes[first + rank] = candidates[rank]
         for rank in range(picks - 1, -1, -1):
-            swap_with_later(pool, run_key, rank, len(pool))
+            swap_with_later(candidates, run_key, rank, len(candidates))
 
 
 @inline
-def swap_with_later(pool: Ints, run_key: uint64, rank: int, stop: int) -> None:
-    """Exchange pool[rank] with a random entry of pool[rank:stop]. A second call undoes the first."""
+def swap_with_later(candidates: Ints, run_key: uint64, rank: int, stop: int) -> None:
+    """Exchange candidates[rank] with a random entry of candidates[rank:stop].
+
+    A second call undoes the first.
+    """
     uniform = np.int64(nth_word(run_key, rank) >> uint64(11)) * 2.0**-53
     other = rank + int(uniform * (stop - rank))
-    pool[rank], pool[other] = pool[other], pool[rank]
+    candidates[rank], candidates[other] = candidates[other], candidates[rank]

@@ -136,8 +136,8 @@ def draw_without_replacement(sizes: Ints, count: int, rng: np.random.Generator) 
     """
     marked = np.zeros_like(sizes)
     while missing := count - int(marked.sum()):
-        pool = sizes - marked if missing > 0 else marked
-        marked = marked + np.sign(missing) * rng.binomial(pool, abs(missing) / pool.sum())
+        candidates = sizes - marked if missing > 0 else marked
+        marked = marked + np.sign(missing) * rng.binomial(candidates, abs(missing) / candidates.sum())
     return marked
 
 

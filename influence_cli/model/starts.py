@@ -17,7 +17,7 @@ class SeedDrawer:
         self._ranks = (
             RANKINGS[system.start.choose](places.audience) if system.start.choose in RANKINGS else None
         )
-        self._pools: tuple[int, Ints, Ints] | None = None
+        self._sorted_out: tuple[int, Ints, Ints] | None = None
 
     def of(self, runs: Ints) -> SeedLists:
         """The seeds of these runs."""
@@ -39,12 +39,12 @@ class SeedDrawer:
         return self._drawn(np.array([run]), count).nodes
 
     def _drawn(self, runs: Ints, count: int) -> SeedLists:
-        if self._pools is None or self._pools[0] != count:
-            self._pools = count, *self._sure_and_pool(count)
-        _, sure, pool = self._pools
-        return draw_seeds(self._key, runs, count, sure, pool)
+        if self._sorted_out is None or self._sorted_out[0] != count:
+            self._sorted_out = count, *self._sure_and_candidates(count)
+        _, sure, candidates = self._sorted_out
+        return draw_seeds(self._key, runs, count, sure, candidates)
 
-    def _sure_and_pool(self, count: int) -> tuple[Ints, Ints]:
+    def _sure_and_candidates(self, count: int) -> tuple[Ints, Ints]:
         """The nodes that are among the seeds of every run, and those from which the others are drawn."""
         if self._ranks is None or count == 0:
             return np.arange(0), np.arange(self._system.nodes)
