@@ -30,7 +30,7 @@ from influence_cli.spec.loading import paths_in
 from influence_cli.spec.model import Spec, spec_at, values_of
 from influence_cli.spec.networks import Given, Graph, NetworkFile
 from influence_cli.spec.parameters import home_of
-from influence_cli.spec.queries import design_of, engine_of, group_names, nodes_shape_degrees
+from influence_cli.spec.queries import design_of, engine_of, group_names, nodes_shape_degrees, seeks_cycles
 from influence_cli.text.doubts import warn_of
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ class Experiment:
         moves = self._is_carried("response") or self._is_carried("schedule")
         if not spec.schedule:
             return self._rulebook.rule(spec, "response", spec.response, moves), None
-        starts, values = find_stages(spec, self.sampling.steps)
+        starts, values = find_stages(spec, self.scheduled_steps)
         moves |= any(np.ptp(series) > 0 for name, series in values.items() if name != "alpha")
 
         def make_rule(numbers: Mapping[str, float]) -> Rule:
@@ -156,6 +156,11 @@ class Experiment:
 
         schedule = Schedule(starts, values, make_rule)
         return schedule.rule(0), schedule if len(starts) > 1 else None
+
+    @property
+    def scheduled_steps(self) -> int:
+        """How many steps a schedule must cover. A search for cycles may go on after the last sample."""
+        return max(self.sampling.steps, self.sampling.cycle_limit if seeks_cycles(self.spec) else 0)
 
     def _is_carried(self, *tables: str) -> bool:
         """Is a parameter within these tables of the spec the axis of a loop?"""

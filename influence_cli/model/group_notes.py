@@ -16,7 +16,7 @@ from influence_cli.spec.parameters import section_of
 
 
 def check_groups(experiment: Experiment) -> list[str]:
-    """The notes, for the cell in which groups and seeds ask for most. Too many seeds are refused."""
+    """The notes, for the cell in which groups and seeds ask for most. What cannot be had is refused."""
     spec = experiment.spec
     if not spec.groups:
         return []
@@ -27,6 +27,17 @@ def check_groups(experiment: Experiment) -> list[str]:
     if "nodes" in spec.sweep:
         values["nodes"] = min(values_of(spec, "nodes"))
     system = experiment.system(values)
+    counted = sum(group.count or 0 for group in system.groups)
+    if (
+        counted
+        and counted + system.nodes * sum(group.share or 0 for group in system.groups) > system.nodes + 0.5
+    ):
+        wanted = (
+            f"{group.wanted(system.nodes):,} for {group.name}"
+            for group in system.groups
+            if group.wanted(system.nodes)
+        )
+        raise InputError(f"groups: they ask for more than the {system.nodes:,} nodes ({' + '.join(wanted)})")
     asked, sizes = _asked_and_taken(system)
     return [*_notes_on_sizes(system, asked, sizes), *_notes_on_seeds(system, sizes)]
 

@@ -27,7 +27,7 @@ def check_rules(experiment: Experiment) -> None:
     if spec.schedule:
         axes = [name for name in spec.sweep if section_of(spec, name) == "schedule"]
         for values in itertools.product(*(values_of(spec, name) for name in axes)):
-            find_stages(spec_at(spec, dict(zip(axes, values, strict=True))), experiment.sampling.steps)
+            find_stages(spec_at(spec, dict(zip(axes, values, strict=True))), experiment.scheduled_steps)
     has_formulas = any(isinstance(rule, FormulaRule) for rule in experiment.system({}).rules)
     if not has_formulas or setting_of(spec).weighted:
         return

@@ -6,6 +6,7 @@ from typing import Any
 
 from influence_cli.errors import suggest
 from influence_cli.spec.groups import SIZE_KEYS
+from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.kinds import KINDS, model_of
 from influence_cli.spec.parameters import (
     IN_PLACE_OF_SWEEPING,
@@ -95,6 +96,8 @@ def _why_not_sweepable(data: Mapping[str, Any], name: str, home: Home) -> Proble
     model = model_of(section, data[section]) if section in KINDS else None
     if is_in_formula or model is None:
         return None
+    if name == "share":
+        return Problem('a share is swept with the name of its group, as in "zealots.share"')
     if name not in SWEEPABLE:
         known = [*SWEEPABLE, "choose", *parameters_listed(data, "schedule")]
         meant = nearest(name, known)
@@ -110,11 +113,11 @@ def _why_not_sweepable(data: Mapping[str, Any], name: str, home: Home) -> Proble
 def _why_not_of_group(data: Mapping[str, Any], home: Home) -> Problem | None:
     _, group, *_, key = home
     groups = data.get("groups")
+    if group in SpecKeys.model_fields and not find(groups, (group,)):
+        remedy = Move(("sweep", f"{group}.{key}"), ("sweep", key))
+        return Problem(f"[sweep] names a parameter without its section; did you mean '{key}'?", remedy)
     if not (groups and isinstance(groups, dict)):
-        return Problem(
-            "cannot be swept. Name a parameter without its section, such as kavg; a name with a dot is for a "
-            "number of one of the [groups], and this spec has none"
-        )
+        return Problem(f"there is no group '{group}'; describe it under [groups.{group}]")
     if group not in groups:
         return Problem(f"there is no group '{group}'; {suggest(group, groups)}")
     response = find(groups, (group, "response"))

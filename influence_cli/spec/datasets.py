@@ -35,7 +35,13 @@ _LAST_RESERVING_RELEASE = 2
 
 
 def _has_cycles(spec: SpecKeys) -> bool:
-    return seeks_cycles(spec) and 1 in range_values(spec.sweep.get("alpha", spec.alpha))
+    if not seeks_cycles(spec):
+        return False
+    if not spec.schedule or "alpha" not in spec.schedule.formulas:
+        return 1 in range_values(spec.sweep.get("alpha", spec.alpha))
+    last_step = max(spec.time.steps, spec.time.cycle_limit or 0) - 1
+    may_vary = bool(spec.schedule.parameters.keys() & spec.sweep.keys())
+    return may_vary or bool(spec.schedule.values(last_step)["alpha"] >= 1)
 
 
 SHARES_ONLY = Need("engine", '"mean-field", "dense" or "ame"', lambda spec: not engine_of(spec).has_nodes)

@@ -30,6 +30,7 @@ _WORDING = {
     "string_type": "must be text",
     "tuple_type": "must be a list, in square brackets",
     "too_long": "must hold at most {max_length:,} values",
+    "dict_type": "must be a table of keys",
     "model_type": "must be a table of keys",
     "model_attributes_type": "must be a table of keys",
 }

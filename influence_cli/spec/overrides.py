@@ -3,6 +3,7 @@
 from typing import Any
 
 from influence_cli.errors import InputError
+from influence_cli.rules.expression import names_in
 from influence_cli.spec.groups import WAYS_TO_FILL
 from influence_cli.spec.kinds import KINDS, kind_of, model_of
 from influence_cli.spec.parameters import Home, find, home_of
@@ -55,11 +56,20 @@ def _rivals(data: dict[str, Any], home: Home, value: Any) -> list[Home]:
         keys = tuple(old.model_fields.keys() - new.model_fields.keys()) if old and new else ()
     elif tables == ("initial",) and key in WAYS_TO_START:
         keys = WAYS_TO_START + (("choose", "group") if key in ("active", "each_node") else ())
-    elif tables[:-1] == ("groups",) and key in WAYS_TO_FILL:
-        keys = WAYS_TO_FILL + (("choose",) if key in ("nodes", "where") else ())
-    elif tables[:-1] == ("groups",) and key in ("state", "response"):
-        keys = ("state", "response")
-    return [(*tables, each) for each in keys]
+    return [(*tables, each) for each in keys] + _rivals_in_group(home)
+
+
+def _rivals_in_group(home: Home) -> list[Home]:
+    """A group has one way to get its members, and either a state or a response."""
+    if home[0] != "groups" or len(home) < 3:
+        return []
+    key, rivals = home[2], set[str]()
+    for exclusive in (WAYS_TO_FILL, ("state", "response")):
+        if key in exclusive:
+            rivals = set(exclusive) - {key}
+    if key in ("nodes", "where"):
+        rivals.add("choose")
+    return [(*home[:2], rival) for rival in rivals]
 
 
 def _drop(data: dict[str, Any], home: Home) -> None:
@@ -76,9 +86,12 @@ def _drop(data: dict[str, Any], home: Home) -> None:
     schedule = data.get("schedule")
     if isinstance(schedule, dict):
         for name in [name for name in schedule if is_set_by(scheduled_home(data.get("response"), name))]:
+            others = " ".join(str(schedule[other]) for other in schedule.keys() - {name, "parameters"})
+            for parameter in names_in(str(schedule[name])) - names_in(others):
+                _drop(data, ("schedule", "parameters", parameter))
             del schedule[name]
-            if schedule.keys() == {"parameters"}:
-                _drop(data, ("schedule", "parameters"))
+        if schedule == {"parameters": {}}:
+            schedule.clear()
     table = find(data, home[:-1])
     if isinstance(table, dict):
         table.pop(home[-1], None)

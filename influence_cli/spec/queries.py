@@ -88,6 +88,9 @@ def depends_on_nodes(spec: SpecKeys) -> bool:
 
 
 def seeks_cycles(spec: SpecKeys) -> bool:
-    """Does it simulate D-F in discrete time? Its cells at α = 1 are searched for cycles."""
+    """Does it simulate D-F in discrete time, and not in a loop?
+
+    Its cells at α = 1 are searched for cycles.
+    """
     has_d_f = any(design_of(each) == DESIGNS["D-F"] for each in each_design(spec))
-    return engine_of(spec).is_random and has_d_f and not spec.time.continuous
+    return engine_of(spec).is_random and has_d_f and not spec.time.continuous and not spec.time.carry

@@ -26,7 +26,7 @@ class ScheduleKeys(Section):
         """The formula of each number that is scheduled."""
         return self.__pydantic_extra__
 
-    def values(self, times: Floats) -> dict[str, Floats]:
+    def values(self, times: Floats | float) -> dict[str, Floats]:
         """Each scheduled number at these times."""
         return {name: evaluate_at(text, self.parameters, times) for name, text in self.formulas.items()}
 

@@ -7,11 +7,17 @@ from typing import Any
 
 
 def to_toml(data: Mapping[str, Any]) -> str:
-    """Write data as TOML. Each table at the top becomes a section, and deeper ones are written inline."""
+    """Write data as TOML. Each table at the top becomes a section, and deeper ones are written inline.
+
+    But of a table that holds only tables, such as the groups, each of those becomes a section.
+    """
     sections = {name: table for name, table in data.items() if isinstance(table, dict)}
     lines = _assignments({key: value for key, value in data.items() if key not in sections})
     for name, table in sections.items():
-        if table:
+        if table and all(isinstance(inner, dict) for inner in table.values()):
+            for inner_name, inner in table.items():
+                lines += ["", f"[{name}.{_key(inner_name)}]", *_assignments(inner)]
+        elif table:
             lines += ["", f"[{name}]", *_assignments(table)]
     return "\n".join([*lines, ""])
 

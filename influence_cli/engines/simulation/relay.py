@@ -98,7 +98,7 @@ class Relay(Stepper):
         known = self._lasts_under if is_consensus else {}
         first_step = NEVER
         for stage in range(len(schedule.starts) - 1, schedule.stage_of(since) - 1, -1):
-            staged = _lane_at(self.lanes[lane], int(schedule.starts[stage]))
+            staged = lane_at(self.lanes[lane], int(schedule.starts[stage]))
             case = realization, active, staged.realization.system.rule.keys.model_dump_json()
             if not staged.never_updates:
                 if case not in known:
@@ -167,7 +167,7 @@ class Relay(Stepper):
         return self._kind(self._lanes_at(step), pace, self.follows_nodes, self.is_forked)
 
     def _lanes_at(self, step: int) -> list[Lane]:
-        return [_lane_at(lane, step) for lane in self.lanes]
+        return [lane_at(lane, step) for lane in self.lanes]
 
     def _stage_around(self, step: int) -> range:
         """The steps from this one on, until the next change in any lane."""
@@ -182,7 +182,7 @@ class Relay(Stepper):
         return range(steps.start + self._steps_before, steps.stop + self._steps_before)
 
 
-def _lane_at(lane: Lane, step: int) -> Lane:
+def lane_at(lane: Lane, step: int) -> Lane:
     """The lane with the α and the rule of one step."""
     schedule = lane.realization.system.schedule
     if not schedule:

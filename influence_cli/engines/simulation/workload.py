@@ -11,6 +11,7 @@ from influence_cli.engines.simulation import choose
 from influence_cli.engines.simulation.cascades.forecast import cascade_cost
 from influence_cli.engines.simulation.cascades.stepper import can_trace
 from influence_cli.engines.simulation.observe import cycles
+from influence_cli.engines.simulation.observe.last_stage import last_alphas
 from influence_cli.engines.simulation.observe.twins import fork_steps
 from influence_cli.engines.simulation.stepper import Stepper, Variety
 from influence_cli.model import LAGS, System
@@ -39,7 +40,7 @@ class SortedCells(NamedTuple):
 
     traced: Array
     searched: Array  # until its state repeats, and no further
-    stepped: Array  # at every step. A searched cell is too, if its nodes or its twins are recorded
+    stepped: Array  # at every step. A searched cell is too, if it has a schedule, twins or records of nodes
 
 
 def sort_cells(task: Task) -> SortedCells:
@@ -47,8 +48,13 @@ def sort_cells(task: Task) -> SortedCells:
     at_one = task.alphas == 1
     traced = np.outer([at_one.any() and can_trace(system) for system in task.systems], at_one).ravel()
     traced &= not task.sampling.twin  # a twin needs a stepper
-    searched = np.outer([cycles.can_search(system) for system in task.systems], at_one).ravel() & ~traced
-    return SortedCells(traced, searched, ~traced & (~searched | task.sampling.takes_every_step))
+    searched = ~traced & np.ravel(
+        [cycles.can_search(system) & (last_alphas(system, task.alphas) == 1) for system in task.systems]
+    )
+    is_scheduled = np.repeat([bool(system.schedule) for system in task.systems], len(at_one))
+    return SortedCells(
+        traced, searched, ~traced & (~searched | is_scheduled | task.sampling.takes_every_step)
+    )
 
 
 def runs_by_network(task: Task) -> list[range]:
@@ -62,7 +68,7 @@ def runs_by_network(task: Task) -> list[range]:
 
 def searching_stepper(task: Task, runs: int, most_lanes: int) -> tuple[type[Stepper], int]:
     """The kind of stepper that searches so many runs, and how many it takes at once."""
-    system = next(filter(cycles.can_search, task.systems))
+    system = max(filter(cycles.can_search, task.systems), key=lambda system: len(system.features))
     lanes = min(runs, most_lanes)
     batch = choose.batches([system] * lanes, np.ones(1), np.ones(lanes, bool), 1, lanes)[0]
     return batch.kind, len(batch.cells)

@@ -10,7 +10,7 @@ from influence_cli.engines import pace as pace_module
 from influence_cli.sweep.plan import Plan
 from tests import twins
 from tests.engines.simulation.test_groups import DESIGNS, KITE, SIS, THREE_GROUPS, flip_chances, transitions
-from tests.support import P_VALUE, SIGMAS, assert_same_data, graph_spec, steps
+from tests.support import P_VALUE, SIGMAS, assert_same_data, datasets, graph_spec, steps
 
 SIMULATION = {"engine": "simulation", "network": {"nodes": 200, "kavg": 6}}
 COURSE = {"trajectory": True}
@@ -137,6 +137,27 @@ def test_a_cell_does_not_depend_on_the_other_schedules_of_its_sweep(run):
             "phi"
         ],
     )
+
+
+@pytest.mark.parametrize("start", [{"count": 5}, {"each_node": True}])
+def test_cycles_are_sought_from_the_last_change_on(run, start):
+    spec = {"design": "D-F", "network": {"nodes": 40, "kavg": 12}, "initial": start, "time": steps(0, 300)}
+    schedule = {"alpha": "0.5 if t < kick else 1"}
+    record = {"states": True, "realization": True}
+    result = run(engine="simulation", **spec, schedule=schedule, sweep={"kick": [0, 70, 299]}, record=record)
+    drawn = {
+        key: datasets(result.path)[f"realization/kick=70,replicate=0/{key}"] for key in ("edges", "on", "off")
+    }
+    for cell, kick in enumerate([0, 70]):
+        for states, collapse, period in zip(
+            *(result[name][cell] for name in ("states", "collapse_time", "macroperiod")), strict=True
+        ):
+            lead, cycle = twins.follow_to_cycle(
+                twins.arcs(drawn["edges"], []), drawn["on"], drawn["off"], states[kick], 230
+            )
+            assert (collapse, period) == (kick + lead, len(cycle))
+    assert (result["macroperiod"][1] > 1).any()
+    assert (result["macroperiod"][2] <= 1).all()
 
 
 def test_a_parameter_of_a_scheduled_alpha_can_be_swept(run):

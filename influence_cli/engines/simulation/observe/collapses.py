@@ -32,15 +32,20 @@ class Collapses:
         self._nodes_by_microperiod = pace.keep(np.zeros((rows, task.sampling.cycle_limit + 1), np.int64))
         self._microperiods = pace.keep(np.full((*by_run, recorded_nodes), NEVER, np.int32))
 
-    def follow(self, stepper: Stepper, salt: int, pairs: Ints, start: StartOf, deliver: Deliver) -> None:
-        """Follow these pairs of a cell and a run to their cycles, and record what they end on."""
+    def follow(
+        self, stepper: Stepper, salt: int, pairs: Ints, first_steps: Ints, start: StartOf, deliver: Deliver
+    ) -> None:
+        """Follow these pairs of a cell and a run to their cycles, and record what they end on.
+
+        Each starts from the state that its run has at first_steps[pair].
+        """
         found = CycleSearch(stepper, salt, len(pairs), self._sampling, self._pace)
         found.search(start, deliver)
         rows, runs = self._row_of[pairs[:, 0]], pairs[:, 1]
-        has_cycle = found.period != NEVER
+        has_cycle, times = found.period != NEVER, first_steps + found.collapse
         is_moving = has_cycle & (found.active_at_rest == NEVER)
         # A cycle beyond the steps allowed has still shortened its run, so it is confirmed but not reported.
-        is_in_time = has_cycle & (found.collapse + found.period <= self._sampling.cycle_limit)
+        is_in_time = has_cycle & (times + found.period <= self._sampling.cycle_limit)
 
         batches = _batches_of_one_period(found, is_moving, len(stepper.lanes))
         for index in self._pace.each(len(batches)):
@@ -54,13 +59,13 @@ class Collapses:
                     self._add_cycle(rows[pair], runs[pair], cycle, stepper.order)
 
         is_cycling = is_in_time & is_moving
-        self._times[rows[is_cycling], runs[is_cycling]] = found.collapse[is_cycling]
+        self._times[rows[is_cycling], runs[is_cycling]] = times[is_cycling]
         self._periods[rows[is_cycling], runs[is_cycling]] = found.period[is_cycling]
         is_still = has_cycle & ~is_moving
         for cell in np.unique(pairs[is_still, 0]):
             own = is_still & (pairs[:, 0] == cell)
             at_rest = found.active_at_rest[own], found.signature_at_rest[own]
-            self.add_fixed_points(cell, runs[own], found.collapse[own], *at_rest)
+            self.add_fixed_points(cell, runs[own], times[own], *at_rest)
 
     def add_fixed_points(self, cell: int, runs: Ints, times: Ints, active: Ints, signatures: Array) -> None:
         """Record runs of one cell that have stood still since these steps.
@@ -99,8 +104,10 @@ class Collapses:
             "frozen_on": self._by_cell(self._frozen_on, np.nan),
             "frozen_off": frozen_off,
             "microperiod_histogram": self._by_cell(self._nodes_by_microperiod[:, 1 : longest + 1], 0),
-            "absorption_time": np.where(periods == 1, times, absorption_time),
-            "extinction_time": np.where(frozen_off == 1, times, extinction_time),
+            "absorption_time": np.where((periods == 1) & (absorption_time == NEVER), times, absorption_time),
+            "extinction_time": np.where(
+                (frozen_off == 1) & (extinction_time == NEVER), times, extinction_time
+            ),
         }
         if self._sampling.states:
             datasets["microperiod"] = self._by_cell(self._microperiods, NOT_DETERMINISTIC)

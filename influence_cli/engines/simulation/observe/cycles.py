@@ -16,7 +16,8 @@ from influence_cli.model import NEVER, Sampling, System, features
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.jit import inline, kernel
 
-FEATURES = frozenset({features.WEIGHTS, *features.OF_GROUPS})
+# A system with a schedule is searched in its last stage; see `last_stage.py`.
+FEATURES = frozenset({features.WEIGHTS, features.SCHEDULE, *features.OF_GROUPS})
 
 # So many recent states are kept, so that confirming a cycle rarely replays a run from its start.
 CHECKPOINTS = 16
