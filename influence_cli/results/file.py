@@ -20,6 +20,7 @@ from influence_cli.spec.datasets import declaration_of, left_out_of
 from influence_cli.spec.model import Spec
 from influence_cli.spec.ranges import range_values
 from influence_cli.spec.reading import is_hdf5
+from influence_cli.spec.settings import DIRECTION, DIRECTIONS
 
 # What h5py and the JSON parser raise when a file that has no checksums is damaged.
 _SIGNS_OF_DAMAGE = (OSError, KeyError, RuntimeError, IndexError, UnicodeDecodeError, json.JSONDecodeError)
@@ -39,7 +40,10 @@ class ResultFile:
             self._spec_text: str = file.attrs["spec"]
             self.provenance: dict[str, Any] = json.loads(file.attrs["provenance"])
             self._origin = _origin_of(file)
-            sweep = self.stored_spec()["sweep"]
+            stored = self.stored_spec()
+            sweep = stored["sweep"]
+            if stored["time"].get("carry"):
+                sweep[DIRECTION] = list(DIRECTIONS)
             self.axes: dict[str, Array] = {name: np.asarray(_decoding(file[name])[()]) for name in sweep}
             _check_axes(self.axes, sweep)
             self.dimensions: dict[str, tuple[str, ...]] = {

@@ -18,7 +18,7 @@ from influence_cli.spec.parameters import (
     parameters_listed,
 )
 from influence_cli.spec.problems import Move, Problem, Put, nearest
-from influence_cli.spec.ranges import first_value, holds_words, resolve_range, resolve_words
+from influence_cli.spec.ranges import first_value, resolve_range, resolve_words
 from influence_cli.spec.settings import DIRECTION, DIRECTIONS, WAYS_TO_CHOOSE
 from influence_cli.text.fields import numeric_keys
 
@@ -34,7 +34,7 @@ def enter_axes(data: dict[str, Any]) -> Iterator[tuple[Problem, set[str]]]:
     homes = {name: home_of(data, name) for name in names}
     data["sweep"] = {}
     for name, home in homes.items():
-        if home == ("time", DIRECTION) and holds_words(ranges[name]):
+        if home == ("time", DIRECTION) and ranges[name] in (DIRECTIONS, list(DIRECTIONS)):
             continue  # the spec has been resolved before
         problem = _enter_axis(data, name, home, ranges[name])
         if problem:
@@ -86,7 +86,9 @@ def _why_not_sweepable(data: Mapping[str, Any], name: str, home: Home) -> Proble
     if home[0] == "groups":
         return _why_not_of_group(data, home)
     if home[0] == "time":
-        return Problem("time.carry adds an axis of this name; rename the parameter")
+        return Problem(
+            "time.carry adds an axis of this name, with both directions; remove it, or rename the parameter"
+        )
     if home[0] == "schedule" or home == ("initial", "choose"):
         return None
     is_in_formula = "parameters" in home[:-1]

@@ -177,6 +177,7 @@ def test_each_cell_of_a_loop_begins_where_the_last_ended(run, design, continuous
         "sweep": {"noise": [0.5, 0.1, 0.3]},
     }
     result = run(**spec, record={"states": True, "trajectory": True}, replicates=2)
+    assert list(result.axes) == ["noise", "direction"]
     assert result["direction"].tolist() == ["up", "down"]
     states = result["states"][[1, 2, 0, 0, 2, 1], [0, 0, 0, 1, 1, 1]]
     np.testing.assert_array_equal(states[1:, :, 0], states[:-1, :, -1])
