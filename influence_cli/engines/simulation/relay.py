@@ -136,8 +136,8 @@ class Relay(Stepper):
         if self._steps_of_stepper.stop != other._steps_of_stepper.stop:  # the arrays stem from another stage
             self._steps_of_stepper = range(0)
 
-    def turn_off(self, count: int, keys: Array) -> None:
-        self._stepper.turn_off(count, keys)
+    def turn_off(self, count: int, keys: Array) -> Array:
+        return self._stepper.turn_off(count, keys)
 
     def lane(self, index: int, words: Array | None = None) -> Array:
         return self._stepper.lane(index, words)

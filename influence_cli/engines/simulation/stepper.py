@@ -1,13 +1,14 @@
 """`Stepper`: what every way of stepping the nodes offers."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy import uint64
 
 from influence_cli.engines import Cost, Pace, new_counts
-from influence_cli.engines.simulation.lane_bits import clear_at_random
+from influence_cli.engines.simulation.lane_bits import clear_at_random, pack_lanes
 from influence_cli.engines.simulation.observe.absorption import is_absorbing
 from influence_cli.model import NEVER, Feature, Realization, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -163,11 +164,23 @@ class Stepper(ABC):
             own[...] = given
         self.load_bits(other.bits())
 
-    def turn_off(self, count: int, keys: Array) -> None:
-        """In each lane, turn off so many of the active nodes. The lane's key picks them at random."""
-        bits = self.bits()
-        clear_at_random(bits, count, keys)
+    def turn_off(self, count: int, keys: Array) -> Array:
+        """In each lane, turn off so many of the active nodes, but none whose state is fixed.
+
+        The lane's key picks them at random. Return for each lane whether it had any such node.
+        """
+        bits, always_on = self.bits(), self._always_on
+        of_lanes = bits[:, : always_on.shape[1]]  # a word may have bytes to spare
+        of_lanes &= ~always_on
+        had_any = clear_at_random(bits, count, keys)
+        of_lanes |= always_on
         self.load_bits(bits)
+        return had_any
+
+    @cached_property
+    def _always_on(self) -> Array:
+        """The nodes that their group keeps on, in the form of `bits`."""
+        return pack_lanes(np.array([lane.realization.nodes_in_state(1)[self.order] for lane in self.lanes]))
 
     def lane(self, index: int, words: Array | None = None) -> Array:
         """The bit of one lane at each position, taken from `words` or else from the state."""

@@ -99,7 +99,7 @@ def _draw_theories(axes: Axes, panel: Panel, key: Key) -> None:
     for curve in panel.curves:
         if not curve.view.engine.is_random:
             beside = next((each for each in simulations if each.subject == curve.subject), simulations[0])
-            growth = np.exp(orbits.lyapunov(curve.view, curve.place))
+            growth = np.exp(orbits.lyapunov(curve.view, curve.place) * beside.view.spec.time.step_length)
             key.plot(axes, curve, _LAGS, _separation(beside).value[0] * growth**_LAGS)
 
 

@@ -23,6 +23,7 @@ from influence_cli.engines import (
 )
 from influence_cli.engines.simulation.continuous.flip_tables import prepare_flips
 from influence_cli.engines.simulation.continuous.flips import AHEAD, AllInputs, Flips
+from influence_cli.engines.simulation.lane_bits import pack_lanes
 from influence_cli.engines.simulation.observe.absorption import can_judge, is_absorbing
 from influence_cli.engines.simulation.reference.fastest_rates import NARROW_PEAK, typical_visits
 from influence_cli.engines.simulation.reference.plain import raise_if_out_of_range
@@ -177,7 +178,7 @@ class VisitStepper(Stepper):
         self._runs.is_at_rest[lane] = not self.is_forked
 
     def bits(self) -> Array:
-        return np.ascontiguousarray(np.packbits(self._runs.states, axis=0, bitorder="little").T)
+        return pack_lanes(self._runs.states)
 
     def load_bits(self, bits: Array) -> None:
         self.load(np.unpackbits(bits.T, axis=0, count=len(self.lanes), bitorder="little"))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, TOTAL_AUDIENCE, Datasets, Pace, Task
+from influence_cli.engines import ACTIVE_AUDIENCE, TOTAL_AUDIENCE, Datasets, Pace, Task
 from influence_cli.engines.simulation.lane_bits import sum_by_lane
 from influence_cli.engines.simulation.observe.exponent import fit_exponent, noise_of
 from influence_cli.engines.simulation.stepper import Stepper
@@ -46,7 +46,7 @@ class _Glimpse(NamedTuple):
 
 
 class Forks:
-    """The forks of the lanes of one stepper. A lane that has no active node at a step is not forked there."""
+    """The forks of the lanes of one stepper. A lane is not forked while it has no node to turn off."""
 
     def __init__(self, stepper: Stepper, sampling: Sampling, pace: Pace) -> None:
         self._run, self._twin, self._scout = stepper, stepper.spare(), stepper.spare()
@@ -78,10 +78,10 @@ class Forks:
         steps = range(step, step + LAGS)
         of_run = self._look_ahead(steps)
         self._twin.become(self._run)
-        self._twin.turn_off(self._disturbed, _keys(base_key(self._run.system, "twin"), self._runs, step))
+        keys = _keys(base_key(self._run.system, "twin"), self._runs, step)
+        is_forked = self._twin.turn_off(self._disturbed, keys)
         of_twin = _follow(self._twin, steps)
 
-        is_forked = of_run[0].counts[:, ACTIVE] > 0
         rho = _rho(of_run)[is_forked]
         separation = np.abs(rho - _rho(of_twin)[is_forked])
         batch = int(np.searchsorted(self._steps, step)) * _BATCHES // len(self._steps)
@@ -116,8 +116,8 @@ class Forks:
         )
         found: dict[str, Floats | float] = {
             "separation": np.where(self._has_separated[lane], separation, 0),
-            "lyapunov": exponent,
-            "lyapunov_error": error,
+            "lyapunov": exponent / system.interval,
+            "lyapunov_error": error / system.interval,
         }
         if self._run.shares_draws:
             found["damage"] = self._differing_nodes[lane] / (forks * system.nodes)

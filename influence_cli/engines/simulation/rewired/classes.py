@@ -100,9 +100,11 @@ class ClassStepper(Stepper):
     def become(self, other: Self) -> None:
         self._active[:], self._random[:] = other._active, other._random
 
-    def turn_off(self, count: int, keys: Array) -> None:
-        count, rng = min(count, int(self._active.sum())), np.random.default_rng(keys)
-        self._active -= draw_without_replacement(self._active, count, rng)
+    def turn_off(self, count: int, keys: Array) -> Array:
+        free = np.where(_is_always_on(self.system, self._split), 0, self._active)
+        count, rng = min(count, int(free.sum())), np.random.default_rng(keys)
+        self._active -= draw_without_replacement(free, count, rng)
+        return np.array([free.any()])
 
     def is_absorbed(self, lane: int, realization: Realization) -> bool:
         split = self._split
@@ -127,8 +129,14 @@ def _random_start(realization: Realization, run: int) -> Ints:
         return draw_without_replacement(sizes, system.start_count(run), rng)
     room = np.where(system.can_be_seeded()[split.origins.group], sizes, 0)
     count = min(system.start_count(run, realization.group_sizes), int(room.sum()))
-    is_always_on = np.array([group.state == 1 for group in system.groups])[split.origins.group]
-    return np.where(is_always_on, sizes, draw_without_replacement(room, count, rng))
+    return np.where(_is_always_on(system, split), sizes, draw_without_replacement(room, count, rng))
+
+
+def _is_always_on(system: System, split: SplitClasses) -> Array:
+    """For each class, whether its group keeps it on."""
+    return np.isin(
+        split.origins.group, [index for index, group in enumerate(system.groups) if group.state == 1]
+    )
 
 
 @kernel

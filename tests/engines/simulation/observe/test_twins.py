@@ -9,7 +9,7 @@ import pytest
 
 from influence_cli import InfluenceError, Spec
 from influence_cli.engines import Pace
-from influence_cli.engines.simulation.lane_bits import clear_at_random
+from influence_cli.engines.simulation.lane_bits import clear_at_random, pack_lanes
 from influence_cli.engines.simulation.observe import twins
 from influence_cli.spec.unused import notes
 from tests.support import RULES, SIGMAS, engine_and_task, graph_spec, steps
@@ -17,6 +17,8 @@ from tests.support import RULES, SIGMAS, engine_and_task, graph_spec, steps
 LAG = np.arange(20)
 OF_TWINS = {"damage", "separation", "lyapunov", "lyapunov_error"}
 SMALL = {"nodes": 60, "kavg": 12}
+GROUPS = {"zealots": {"share": 0.2, "state": "on"}, "immune": {"share": 0.1, "state": "off"}}
+SCHEDULE = {"alpha": "0.9 if abs(t - 15) > 5 else 0.6"}
 ALWAYS_ON = {"kind": "thresholds", "on": 0}
 
 
@@ -36,17 +38,22 @@ CASES = {
     "cascade": {"design": "D-F", "response": RULES["cascade"] | {"probability": 0.1}},
     "continuous": {"design": "P-F", "response": RULES["voter"], "continuous": True},
     "continuous mixing": {"design": "P-R", "continuous": True},
+    **{f"groups in {design}": {"design": design, "groups": GROUPS} for design in ("P-R", "D-R", "D-F")},
+    **{f"schedule in {design}": {"design": design, "schedule": SCHEDULE} for design in ("P-R", "D-R", "P-F")},
     "consensus": {"design": "P-F", "network": {"nodes": 8, "kavg": 6}, "continuous": True}
     | {"response": {"kind": "voter"}, "initial": {"fraction": 0.7}},
 }
 ALPHAS = (0.02, 0.7, 1)
+COUNTED = ("P-R", "redraw", "groups in P-R", "schedule in P-R")  # these have no damage
 
 
 def task_of(case, record, alphas=ALPHAS, runs=2, measure=24, **more):
     spec = {"engine": "simulation", "network": SMALL, "record": record} | CASES[case] | more
     is_continuous = spec.pop("continuous", False)
     time = steps(6, measure, continuous=is_continuous)
-    return engine_and_task([1] if is_continuous else alphas, runs, time=time, **spec)
+    if is_continuous or "schedule" in spec:
+        alphas = [0.9]  # the schedule's first
+    return engine_and_task(alphas, runs, time=time, **spec)
 
 
 def computed(*arguments, **keys):
@@ -82,7 +89,7 @@ def test_an_undisturbed_twin_stays_with_its_run(case, monkeypatch):
     monkeypatch.setattr(twins, "disturbed_nodes", lambda *_: 0)
     found = computed(case, {"twin": True}, runs=1, initial={"fraction": 0.4})
     assert not found["separation"].any()
-    assert np.isnan(found["damage"]).all() if case in ("P-R", "redraw") else not found["damage"].any()
+    assert np.isnan(found["damage"]).all() if case in COUNTED else not found["damage"].any()
 
 
 @pytest.mark.parametrize(
@@ -100,6 +107,47 @@ def test_a_disturbance_heals_as_its_nodes_update(case, alpha):
     measured = found["separation" if case in ("P-R", "redraw") else "damage"][0, 0]
     assert measured[0] == pytest.approx(0.5)
     assert (np.abs(measured - expected) < SIGMAS * np.sqrt(expected / independent_nodes))[:8].all()
+
+
+@pytest.mark.parametrize("design", ["P-R", "D-R", "P-F"])
+def test_a_node_with_a_fixed_state_is_never_disturbed(design):
+    spec = {"network": {"kind": "regular", "nodes": 60, "kavg": 4}, "groups": GROUPS}
+    spec |= {"response": ALWAYS_ON}
+    found = computed(design, {"twin": 0.95}, [1], 1, **spec)
+    assert found["separation"][0, 0, :2] == pytest.approx([0.7, 0])
+    only_zealots = computed(design, {"twin": 0.95}, [0], 1, **spec, initial={"count": 0})
+    assert np.isnan(only_zealots["separation"]).all()
+
+
+@pytest.mark.parametrize("design", ["P-R", "D-R", "D-F"])
+def test_a_twin_follows_the_schedule(design):
+    """There is one fork, at step 7, and no node updates before step 12."""
+    spec = {"response": ALWAYS_ON, "initial": {"fraction": 1}, "schedule": {"alpha": "0 if t < 12 else 1"}}
+    found = computed(design, {"twin": 0.5}, runs=1, measure=20, **spec)
+    assert (found["separation"][0, 0] > 0).tolist() == (LAG <= 5).tolist()
+
+
+@pytest.mark.parametrize("design", ["P-R", "D-F"])
+def test_each_cell_of_a_loop_has_twins_of_its_own(run, design):
+    spec = {"engine": "simulation", "design": design, "network": SMALL, "time": steps(2, 22, carry="alpha")}
+    spec |= {"sweep": {"alpha": [0, 0.5, 1]}}
+    without, found = run(**spec), run(**spec, record={"twin": 0.1})
+    for name in without:
+        np.testing.assert_array_equal(found[name], without[name], name)
+    separation = found["separation"].reshape(3, 2, 20)
+    assert (np.ptp(separation, axis=-1) == 0).tolist() == [[True, True], [False, False], [False, False]]
+
+
+def test_in_continuous_time_the_exponent_is_for_a_unit_of_time(run):
+    """A node that is off turns on at the rate 1."""
+    spec = {
+        "engine": "simulation",
+        "network": {"kind": "regular", "nodes": 10**5, "kavg": 2},
+        "design": "P-F",
+    }
+    spec |= {"response": {"kind": "formula", "turn_on": "1", "turn_off": "0"}, "initial": {"fraction": 1}}
+    result = run(**spec, time=steps(0, 21, continuous=True, interval=0.1), record={"twin": 0.028})
+    assert result["lyapunov"].item() == pytest.approx(-1, abs=0.1)
 
 
 @pytest.mark.parametrize("alpha", [0.02, 0.5])
@@ -174,7 +222,7 @@ def test_the_forks_lie_in_the_sampled_steps_and_meet_every_phase(measure):
 
 def test_each_active_node_is_equally_likely_to_be_disturbed():
     states = np.tile(np.arange(10) % 2, (4000, 1)).astype(np.uint8)
-    bits = np.ascontiguousarray(np.packbits(states, axis=0, bitorder="little").T)
+    bits = pack_lanes(states)
     clear_at_random(bits, 2, np.random.default_rng(0).bit_generator.random_raw(4000))
     cleared = states - np.unpackbits(bits.T, axis=0, bitorder="little")
     assert (cleared.sum(axis=1) == 2).all()
