@@ -10,6 +10,7 @@ from influence_cli import Spec
 from influence_cli.cli.main import app
 from influence_cli.plots import kinds
 from influence_cli.spec.fit import Fit
+from influence_cli.spec.groups import GroupKeys
 from influence_cli.spec.kinds import KINDS
 from influence_cli.spec.settings import Initial, Record, Time
 from tests.support import ROOT
@@ -56,6 +57,7 @@ def test_the_spec_reference_has_every_key_with_its_default():
     for name, model in (("initial", Initial), ("time", Time), ("record", Record)):
         assert documented(f"[{name}]") == [[key, shown(value)] for key, value in model()]
     assert [key for key, _ in documented("[fit]")] == list(Fit.model_fields)
+    assert [key for key, _ in documented("[groups]")] == list(GroupKeys.model_fields)
     for section, models in KINDS.items():
         models = {kind: model for kind, model in models.items() if kind not in ("graph", "function")}
         groups = {"all": list(models), "generated": [kind for kind in models if kind != "file"]}
