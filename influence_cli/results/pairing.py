@@ -14,7 +14,7 @@ from influence_cli.spec.queries import depends_on_nodes, engine_of, setting_of, 
 from influence_cli.spec.values import responses_of
 
 _ALWAYS_PAIRED = ("kavg", "alpha")  # these must agree even where neither result sweeps them
-_NOT_SET = "not set"
+NOT_SET = "not set"
 
 
 def designs_covered(spec: Spec) -> list[str]:
@@ -83,28 +83,37 @@ def _why_alike(result: Result, name: str, values: Array) -> str:
 
 
 def _differences(first: Result, second: Result) -> list[str]:
-    """The keys that differ or that only one result has, and the input files that differ."""
+    """The keys and the input files in which two results differ, in words."""
+    keys = differing_keys(first, second)
+    found = [f"{key}: {one!s:.60} and {other!s:.60}" for key, (one, other) in keys.items()]
+    return found + [f"the content of {path}" for path in differing_inputs(first, second)]
+
+
+def differing_keys(first: Result, second: Result) -> dict[str, tuple[Any, Any]]:
+    """The keys that differ, with their two values. A key that a result lacks is `NOT_SET` there."""
     one, other = _parameters(first, second)
     swept = {*first.axes, *second.axes}
-    paired = {_key_of(first.spec, name) for name in swept if name in one and name in other}
-    found = []
+    paired = {key_of(first.spec, name) for name in swept if name in one and name in other}
+    found: dict[str, tuple[Any, Any]] = {}
     if not np.intersect1d(one["design"], other["design"]).size:
-        found.append(f"design: {first.spec.design} and {second.spec.design}")
+        found["design"] = (first.spec.design, second.spec.design)
     systems = _system_keys(first), _system_keys(second)
     for key in systems[0] | systems[1]:
         section, _, name = key.partition(".")
         if key in paired or any(_ignores(result.spec, name, section) for result in (first, second)):
             continue
-        values = [system.get(key, _NOT_SET) for system in systems]
-        if _NOT_SET in values and (_is_idle_switch(first, key) or _is_idle_switch(second, key)):
+        values = [system.get(key, NOT_SET) for system in systems]
+        if NOT_SET in values and (_is_idle_switch(first, key) or _is_idle_switch(second, key)):
             continue
         if values[0] != values[1]:
-            found.append(f"{key}: {values[0]!s:.60} and {values[1]!s:.60}")
-    other_digests = second.provenance["inputs"]
-    for path, digest in first.provenance["inputs"].items():
-        if path in other_digests and other_digests[path] != digest:
-            found.append(f"the content of {path}")
+            found[key] = (values[0], values[1])
     return found
+
+
+def differing_inputs(first: Result, second: Result) -> list[str]:
+    """The paths of the input files that both results read, and whose content changed in between."""
+    digests, other_digests = first.provenance["inputs"], second.provenance["inputs"]
+    return [path for path, digest in digests.items() if other_digests.get(path, digest) != digest]
 
 
 def _system_keys(result: Result) -> dict[str, Any]:
@@ -112,11 +121,11 @@ def _system_keys(result: Result) -> dict[str, Any]:
     data = as_dict(result.spec)
     data["initial"].setdefault("choose", "random")
     keys: dict[str, Any] = {"time.continuous": data["time"]["continuous"]}
-    keys |= {"time.interval": result.spec.time.step_length, "time.carry": result.spec.time.carry or _NOT_SET}
+    keys |= {"time.interval": result.spec.time.step_length, "time.carry": result.spec.time.carry or NOT_SET}
     for section in ("network", "response", "groups", "schedule", "initial"):
         keys |= _dotted(data.get(section, {}), section)
     swept = [name for name in result.axes if section_of(result.spec, name) not in (None, "time")]
-    return keys | {_key_of(result.spec, name): _span(result.axes[name]) for name in swept}
+    return keys | {key_of(result.spec, name): _span(result.axes[name]) for name in swept}
 
 
 def _dotted(table: dict[str, Any], prefix: str) -> dict[str, Any]:
@@ -132,7 +141,7 @@ def _dotted(table: dict[str, Any], prefix: str) -> dict[str, Any]:
     return keys
 
 
-def _key_of(spec: Spec, parameter: str) -> str:
+def key_of(spec: Spec, parameter: str) -> str:
     """The name of a parameter among `_system_keys`."""
     *tables, key = home_of(spec, parameter)
     return ".".join([*(table for table in tables if table != "parameters"), key])
@@ -167,9 +176,14 @@ def _parameters(first: Result, second: Result) -> list[dict[str, Array]]:
 
 def _own_parameters(result: Result) -> dict[str, Array]:
     """A result's axes, the single values that its engine makes use of, and the designs that it stands for."""
-    single = {
-        name: np.array([value])
+    single = {name: np.array([value]) for name, value in used_values(result).items()}
+    return single | {"design": np.array(designs_covered(result.spec), object)} | result.axes
+
+
+def used_values(result: Result) -> dict[str, float]:
+    """The parameters that a result does not sweep, and that its engine makes use of."""
+    return {
+        name: value
         for name, value in fixed_values(result).items()
         if not _ignores(result.spec, name, section_of(result.spec, name))
     }
-    return single | {"design": np.array(designs_covered(result.spec), object)} | result.axes

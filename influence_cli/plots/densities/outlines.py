@@ -14,8 +14,8 @@ from influence_cli.plots.drawing.mosaic import Mosaic, even_spans
 THEORY_COLOURS = ("#0050c8", style.VERMILION, "#008a5e")
 
 _LINE_WIDTH = 0.6  # pt
-_MOST_BRANCHES = 32  # a column with more filled bins is taken for chaotic bands
-_GAP_BETWEEN_BANDS = 12  # times the average gap between filled bins
+MOST_BRANCHES = 32  # a column with more filled bins is taken for chaotic bands
+GAP_BETWEEN_BANDS = 12  # times the average gap between filled bins
 
 
 def outline(density: Floats) -> Floats:
@@ -26,9 +26,9 @@ def outline(density: Floats) -> Floats:
     outlined = np.zeros_like(density)
     for column, marks in zip(density, outlined, strict=True):
         filled = np.flatnonzero(column)
-        if len(filled) > _MOST_BRANCHES:
+        if len(filled) > MOST_BRANCHES:
             gaps = np.diff(filled)
-            before_gap = np.flatnonzero(gaps > _GAP_BETWEEN_BANDS * gaps.mean())
+            before_gap = np.flatnonzero(gaps > GAP_BETWEEN_BANDS * gaps.mean())
             filled = filled[np.concatenate([[0, -1], before_gap, before_gap + 1])]
         marks[filled] = 1
     return outlined

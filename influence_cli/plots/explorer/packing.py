@@ -1,4 +1,4 @@
-"""Arrays as text that a browser can inflate by itself. `data.js` reads what this writes."""
+"""Arrays as text that a browser can inflate by itself. `script/data/unpacking.js` reads what this writes."""
 
 import base64
 import zlib
@@ -47,11 +47,15 @@ def histogram_streams(bins: int, most_samples: int) -> dict[str, Stream]:
     }
 
 
-def add_histograms(streams: dict[str, Stream], counts: Array) -> None:
-    """Keep only the filled bins: how many each cell has, the steps between them, and their counts."""
+def add_histograms(streams: dict[str, Stream], counts: Array) -> int:
+    """Keep only the filled bins: how many each cell has, the steps between them, and their counts.
+
+    Return the highest of those bins.
+    """
     counts = counts.reshape(-1, counts.shape[-1])
     cell, filled_bin = np.nonzero(counts)
     is_first = np.diff(cell, prepend=-1) != 0
     streams["filled"].add(np.bincount(cell, minlength=len(counts)))
     streams["gaps"].add(np.where(is_first, filled_bin, np.diff(filled_bin, prepend=0)))
     streams["counts"].add(counts[cell, filled_bin])
+    return int(filled_bin.max())

@@ -4,6 +4,7 @@ import math
 
 from influence_cli.numerics.arrays import Ints
 from influence_cli.plots.explorer.layers import Layer, merged_bins, pack
+from influence_cli.plots.explorer.tables import Subjects
 from influence_cli.plots.selection.view import View, spread_evenly
 
 MOST_BYTES = 24_500_000  # of packed data, so that the page stays under 25 MB
@@ -14,8 +15,8 @@ _OVERSHOOT = 1.05  # each try shrinks the page by this much more than seems need
 _SHORTENING = 0.98  # the longest axis is shortened in steps of this factor
 
 
-def pack_to_fit(views: list[View], quantities: list[str]) -> tuple[list[Layer], list[str]]:
-    """Pack the views, thinning their axes until they fit. Return a layer for each, and notes for the page."""
+def pack_to_fit(views: list[View], subjects: Subjects) -> list[Layer]:
+    """Pack each view into a layer. Their axes are thinned until all fit, and a note says what was lost."""
     unthinned = [dict(view.shown) for view in views]
     cell_counts = [math.prod(map(len, shown.values())) for shown in unthinned]
     most_cells = float(max(cell_counts))  # that any one view may keep
@@ -24,18 +25,16 @@ def pack_to_fit(views: list[View], quantities: list[str]) -> tuple[list[Layer], 
     while True:
         for view, shown in zip(views, unthinned, strict=True):
             view.shown = _thinned(shown, most_cells)
-        layers = [pack(view, quantities) for view in views]
+        layers = [pack(view, subjects) for view in views]
         excess = _times_too_large(views, layers)
         if excess <= 1 or most_cells <= 1:
             break
         most_cells /= _OVERSHOOT * excess
 
-    notes = []
     for view, shown in zip(views, unthinned, strict=True):
         for loss in _losses(view, shown):
             view.note(loss)
-            notes.append(f"{view.result.path.name} {loss}.")
-    return layers, list(dict.fromkeys(notes))
+    return layers
 
 
 def _thinned(shown: dict[str, Ints], most_cells: float) -> dict[str, Ints]:

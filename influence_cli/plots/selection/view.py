@@ -44,6 +44,7 @@ class View:
     ) -> None:
         self.result, self.spec, self.engine = result, result.spec, engine_of(result.spec)
         warn_of(file_of(result).doubts())
+        self.words = words
         self.design, self.choose = words.get("design", ""), words.get("choose", "")  # empty unless swept
         self._place_of_words = {name: list(result.axes[name]).index(word) for name, word in words.items()}
         if words:

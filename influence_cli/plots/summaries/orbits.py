@@ -23,6 +23,7 @@ PERIOD_COLOURS = ListedColormap(
 ANY_EXPONENT = (-np.inf, np.inf)
 _LOWEST_EXPONENT_SHOWN, _LEAST_EXPONENT_RANGE = -3, 0.05  # the latter on each side of 0
 _LOWEST_PERCENTILE = 2
+_LEAST_AMPLITUDE_RANGE = 1e-3  # so that rounding errors are not blown up into a pattern
 
 
 def period_category(view: View, place: Place) -> Floats:
@@ -88,6 +89,11 @@ def amplitude(view: View, place: Place, quantity: str) -> Floats:
     total = np.where(alive, view.read(f"{quantity}_std", place), 0).sum(axis=-1)
     with np.errstate(invalid="ignore"):
         return np.asarray(total / alive.sum(axis=-1))
+
+
+def amplitude_range(amplitudes: Floats) -> tuple[float, float]:
+    """The ends of a colour bar for these amplitudes."""
+    return 0, float(amplitudes[np.isfinite(amplitudes)].max(initial=_LEAST_AMPLITUDE_RANGE))
 
 
 def _is_alive(view: View, place: Place) -> Array:

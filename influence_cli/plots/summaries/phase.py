@@ -21,8 +21,6 @@ from influence_cli.plots.selection.view import Place, View
 from influence_cli.plots.summaries import exponents, orbits
 from influence_cli.plots.summaries.boundaries import add_boundary_legend, show_boundaries
 
-_LEAST_AMPLITUDE_RANGE = 1e-3  # so that rounding errors are not blown up into a pattern
-
 
 class Measure(NamedTuple):
     """The number that a phase diagram shows for each cell."""
@@ -65,8 +63,7 @@ def draw_amplitude(request: FigureRequest) -> Figure:
     """Draw each cell's standard deviation over time."""
 
     def colours(amplitudes: Floats) -> ScalarMappable:
-        top = amplitudes[np.isfinite(amplitudes)].max(initial=_LEAST_AMPLITUDE_RANGE)
-        return ScalarMappable(Normalize(0, top), "viridis")
+        return ScalarMappable(Normalize(*orbits.amplitude_range(amplitudes)), "viridis")
 
     label = f"standard deviation of {style.symbol(request.quantity)}"
     amplitude = partial(orbits.amplitude, quantity=request.quantity)
