@@ -25,6 +25,7 @@ class Leg(NamedTuple):
 
     places: list[float]
     rhos: Floats  # (place, step of the cycle)
+    phis: Floats  # likewise
     verdict: Verdict
     checked_at: float
     checked_rho: float
@@ -61,9 +62,10 @@ def legs_of_branch(branch: Branch) -> Iterator[Leg]:
         solutions = [pairs[0][0], *(second for _, second in pairs)]
         places = [solution.place for solution in solutions]
         rhos = np.array([solution.shares[:, 0] for solution in solutions])
+        phis = np.array([solution.shares[:, 1] for solution in solutions])
         typical = [solution for solution in solutions if _stability(solution) is stability] or solutions
         middle = typical[len(typical) // 2]
-        yield Leg(places, rhos, judge_solution(middle), middle.place, middle.mean_rho)
+        yield Leg(places, rhos, phis, judge_solution(middle), middle.place, middle.mean_rho)
 
 
 def legs_of_scan(scan: Scan) -> Iterator[Leg]:
@@ -85,7 +87,8 @@ def legs_of_scan(scan: Scan) -> Iterator[Leg]:
             middle = (bounds[0] + bounds[-1]) / 2
         consensus = scan.consensus(middle)
         if consensus and (verdict := consensus.verdict()):
-            yield Leg([bounds[0], bounds[-1]], np.full((2, 1), scan.share), verdict, middle, scan.share)
+            shares = np.full((2, 1), scan.share)
+            yield Leg([bounds[0], bounds[-1]], shares, shares, verdict, middle, scan.share)
 
 
 def _stability(solution: Solution) -> Stability:

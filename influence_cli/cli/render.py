@@ -35,6 +35,9 @@ def render(
         str | None,
         Option(metavar="X[,Y]", help="The parameter to draw along; or, for a heat map, across and up."),
     ] = None,
+    group: Annotated[
+        str | None, Option(metavar="NAME[,NAME]", help="For mean, series and course: show these groups.")
+    ] = None,
     quantity: Annotated[
         str | None, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")
     ] = None,
@@ -109,6 +112,7 @@ def render(
         axes=axes,
         log=log,
         of=of,
+        group=group,
     )
     written, _ = making.write(request, kind, output)
     print(written)

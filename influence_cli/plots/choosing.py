@@ -1,10 +1,32 @@
 """The choice of the kind of figure that suits a result, when the user has named none."""
 
+from dataclasses import replace
+
+from influence_cli.plots.curves.arranging import axes_of_curves
 from influence_cli.plots.kinds import MOVING, WEB_PAGE
+from influence_cli.plots.selection.groups import views_of_changing_groups
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import View
 
+_REPLACED_BY_GROUPS = ("bifurcation", "density", "mean", "series")
 _FEWEST_FOR_CENSUS = 10  # living runs that collapsed
+
+
+def settle(request: FigureRequest, kind: str | None, suffix: str = "") -> tuple[str, FigureRequest]:
+    """The kind to draw, and the request for it. If no `kind` was named, a result shows its groups."""
+    if kind:
+        return kind, request
+    kind = choose_kind(request, suffix)
+    wants_all_nodes = request.asked_quantity == "rho" or request.options.unread & {"of", "cmap"}
+    if request.shows_groups or wants_all_nodes or kind not in _REPLACED_BY_GROUPS:
+        return kind, request
+    along, _ = axes_of_curves(request)
+    would_be_heat_maps = not along and request.views[0].open_axes
+    views = [] if would_be_heat_maps else views_of_changing_groups(request.views)
+    if not views:
+        return kind, request
+    request = replace(request, views=views)
+    return choose_kind(request, suffix), request
 
 
 def choose_kind(request: FigureRequest, suffix: str = "") -> str:
@@ -16,13 +38,17 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
     if suffix in MOVING:
         return "network" if "states" in result and len(view.open_axes) < 2 else "dial"
     if request.asks_replicate or request.asks_steps:
-        return "raster" if len(request.results) == 1 and "states" in result else "series"
+        has_raster = len(request.results) == 1 and "states" in result and not request.shows_groups
+        return "raster" if has_raster else "series"
     if "of" in request.options.unread:
         return "mean"
     if "above" in request.options.unread:
         return "survival"
-    if len(view.asked_axes) > 1:
+    if len(view.asked_axes) > 1 or any(each.carried_axis in each.open_axes for each in request.views):
         return "mean"
+    if request.shows_groups:
+        has_courses = all("phi" in each.result for each in request.views)
+        return "series" if has_courses and not view.open_axes else "mean"
 
     # A cascade comes to rest, so what matters is how far it got, and not where it spends its time.
     is_cascade = all(each.spec.response.permanent for each in request.views)

@@ -21,7 +21,9 @@ class FigureKind(NamedTuple):
     one_run: bool = False  # does it follow one replicate through its steps?
     over_time: bool = False  # does it follow all replicates through their steps?
     needs_cycles: bool = False  # is it only for D-F, whose runs end on cycles?
-    shows_seeds: bool = True  # otherwise it is the same for every way to choose them
+    shows_seeds: bool = True  # otherwise it is the same for every way to choose them, and in both directions
+    shows_groups: bool = False  # can it take `--group`?
+    shows_schedule: bool = False
     most_axes: int = 0  # how many swept parameters `--axes` may name
     suffixes: tuple[str, ...] = STILL
 
@@ -29,9 +31,11 @@ class FigureKind(NamedTuple):
 KINDS = {
     "bifurcation": FigureKind("densities.bifurcation.draw", several_results=True, most_axes=1),
     "density": FigureKind("densities.density.draw", several_results=True),
-    "mean": FigureKind("outcomes.kinds.draw_mean", several_results=True, most_axes=2),
+    "mean": FigureKind("outcomes.kinds.draw_mean", several_results=True, shows_groups=True, most_axes=2),
     "survival": FigureKind("outcomes.kinds.draw_survival", several_results=True, most_axes=2),
-    "course": FigureKind("runs.course.draw", several_results=True, over_time=True),
+    "course": FigureKind(
+        "runs.course.draw", several_results=True, over_time=True, shows_groups=True, shows_schedule=True
+    ),
     "sizes": FigureKind("runs.sizes.draw", several_results=True),
     "nodes": FigureKind("summaries.nodes.draw", several_results=True),
     "phase": FigureKind("summaries.phase.draw", several_results=True, most_axes=2),
@@ -41,14 +45,18 @@ KINDS = {
     "response": FigureKind("maps.response.draw", shows_seeds=False),
     "map": FigureKind("maps.edge_map.draw", one_run=True, shows_seeds=False),
     "return": FigureKind("maps.return_map.draw", one_run=True),
-    "series": FigureKind("runs.series.draw", several_results=True, one_run=True),
-    "raster": FigureKind("runs.raster.draw", one_run=True),
+    "series": FigureKind(
+        "runs.series.draw", several_results=True, one_run=True, shows_groups=True, shows_schedule=True
+    ),
+    "raster": FigureKind("runs.raster.draw", one_run=True, shows_schedule=True),
     "damage": FigureKind("runs.damage.draw", several_results=True),
     "census": FigureKind("runs.census.draw", needs_cycles=True),
     "collapse": FigureKind("runs.collapse.draw", needs_cycles=True),
     "dial": FigureKind("densities.dial.draw", suffixes=MOVING),
     "network": FigureKind("runs.network.draw", one_run=True, suffixes=MOVING),
-    "explorer": FigureKind("explorer.page.draw", several_results=True, suffixes=WEB_PAGE),
+    "explorer": FigureKind(
+        "explorer.page.draw", several_results=True, shows_schedule=True, suffixes=WEB_PAGE
+    ),
 }
 
 

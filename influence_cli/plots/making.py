@@ -1,19 +1,21 @@
 """From a request to a finished figure, and to its file: the steps that all kinds share."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from influence_cli.errors import InputError
 from influence_cli.plots import saving
-from influence_cli.plots.choosing import choose_kind
+from influence_cli.plots.choosing import settle
 from influence_cli.plots.drawing import fonts, style
-from influence_cli.plots.kinds import KINDS, MOVING, STILL, WEB_PAGE, find_kind
+from influence_cli.plots.kinds import KINDS, MOVING, STILL, WEB_PAGE, FigureKind, find_kind
 from influence_cli.plots.saving import Drawing, Movie
 from influence_cli.plots.selection.request import FigureRequest
+from influence_cli.plots.selection.view import View
 from influence_cli.plots.sheet import side_by_side
 from influence_cli.results.outputs import check_output
-from influence_cli.spec.queries import seeks_cycles
+from influence_cli.spec.queries import scheduled_names, seeks_cycles
 
 # What a figure must have in order to follow each of these options.
 _OPTION_NEEDS = {
@@ -29,25 +31,10 @@ _OPTION_NEEDS = {
 def draw(name: str, request: FigureRequest) -> Drawing:
     """Draw the kind of figure that has this name. Refuse a request with something that it cannot show."""
     kind = find_kind(name)
-    if len(request.results) > 1 and not kind.several_results:
-        raise InputError(f"--kind {name} shows one result; render each by itself")
-    if request.asks_replicate and not kind.one_run:
-        fitting = ", ".join(other for other in KINDS if KINDS[other].one_run)
-        raise InputError(f"--kind {name} takes no --replicate; that is for {fitting}")
-    if request.asks_steps and not (kind.one_run or kind.over_time):
-        fitting = ", ".join(other for other, facts in KINDS.items() if facts.one_run or facts.over_time)
-        raise InputError(f"--kind {name} takes no --at step; that is for {fitting}")
-    axis_count = len(request.views[0].asked_axes)
-    if axis_count > kind.most_axes:
-        fitting = ", ".join(other for other in KINDS if KINDS[other].most_axes >= axis_count)
-        advice = f"that is for {fitting}" if fitting else "no kind can"
-        raise InputError(f"--axes: --kind {name} cannot be given {axis_count} of them; {advice}")
-    if kind.needs_cycles and len(request.views) > 1:
-        with_cycles = [view for view in request.views if seeks_cycles(view.spec)]
-        request = replace(request, views=with_cycles or request.views[:1])
-    if not kind.shows_seeds:
-        one_way = [view for view in request.views if view.choose == request.views[0].choose]
-        request = replace(request, views=one_way)
+    _check(name, request)
+    request = replace(request, views=_views_for(kind, request.views))
+    if not kind.shows_schedule:
+        _note_schedules(request)
 
     module, _, attribute = kind.function.rpartition(".")
     function = getattr(import_module(f"{__package__}.{module}"), attribute)
@@ -70,10 +57,49 @@ def draw(name: str, request: FigureRequest) -> Drawing:
     return drawing
 
 
+def _check(name: str, request: FigureRequest) -> None:
+    """Refuse what this kind of figure cannot be asked for, and name the kinds that can."""
+    if len(request.results) > 1 and not KINDS[name].several_results:
+        raise InputError(f"--kind {name} shows one result; render each by itself")
+    needs: dict[str, Callable[[FigureKind], bool]] = {}
+    if request.asks_replicate:
+        needs["--replicate"] = lambda kind: kind.one_run
+    if request.asks_steps:
+        needs["--at step"] = lambda kind: kind.one_run or kind.over_time
+    if request.shows_groups:
+        needs["--group"] = lambda kind: kind.shows_groups
+    for flag, takes in needs.items():
+        if not takes(KINDS[name]):
+            fitting = ", ".join(other for other in KINDS if takes(KINDS[other]))
+            raise InputError(f"--kind {name} takes no {flag}; that is for {fitting}")
+    axis_count = len(request.views[0].asked_axes)
+    if axis_count > KINDS[name].most_axes:
+        fitting = ", ".join(other for other in KINDS if KINDS[other].most_axes >= axis_count)
+        advice = f"that is for {fitting}" if fitting else "no kind can"
+        raise InputError(f"--axes: --kind {name} cannot be given {axis_count} of them; {advice}")
+
+
+def _views_for(kind: FigureKind, views: list[View]) -> list[View]:
+    """The views without those that a kind cannot show, or would only repeat."""
+    if kind.needs_cycles and len(views) > 1:
+        views = [view for view in views if seeks_cycles(view.spec)] or views[:1]
+    if not kind.shows_seeds:
+        first = views[0]
+        views = [view for view in views if (view.choose, view.direction) == (first.choose, first.direction)]
+    return views
+
+
+def _note_schedules(request: FigureRequest) -> None:
+    for view in request.views:
+        if names := scheduled_names(view.spec):
+            fitting = ", ".join(name for name in KINDS if KINDS[name].shows_schedule)
+            view.note(f"its schedule changes {' and '.join(names)}, which only these kinds show: {fitting}")
+
+
 def write(request: FigureRequest, asked_kind: str | None, output: Path | None) -> tuple[Path, Drawing]:
     """Draw and save a figure. By default it lies beside the first result, named for the results and kind."""
     results = request.results
-    name = asked_kind or choose_kind(request, output.suffix.lower() if output else "")
+    name, request = settle(request, asked_kind, output.suffix.lower() if output else "")
     suffixes = find_kind(name).suffixes
     if output is None:
         stem = "+".join(result.path.stem for result in results)

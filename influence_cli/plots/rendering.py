@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError, suggest
 from influence_cli.plots import making
-from influence_cli.plots.choosing import choose_kind
+from influence_cli.plots.choosing import settle
 from influence_cli.plots.kinds import STILL, find_kind
 from influence_cli.plots.saving import Movie
 from influence_cli.plots.selection.request import make_request
@@ -35,6 +35,7 @@ _OPTION_TYPES: dict[str, tuple[Any, str]] = {
     "kavg": _ANY,
     "alpha": _ANY,
     "axes": _ANY,
+    "group": _ANY,
     "share": _ANY,
     "cmap": _ANY,
 }
@@ -50,8 +51,8 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
     kind
         The kind of figure, such as "bifurcation" or "mean". By default, the one that suits the result.
     **options
-        The flags of `influence render`: kavg, alpha, at, axes, quantity, replicate, of, above, title, cmap,
-        share, log, width and output. A flag's list may be a Python list, and `at` is a dict such as
+        The flags of `influence render`: kavg, alpha, at, axes, group, quantity, replicate, of, above, title,
+        cmap, share, log, width and output. A flag's list may be a Python list, and `at` is a dict such as
         {"design": "P-F"}. Nothing is written unless `output` is given. Movies and the explorer need it.
 
     Returns
@@ -77,15 +78,15 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
             asked[name] = _as_typed(given.pop(name))
     if "share" in given:
         given["share"] = _as_typed(given["share"], separator=":")
-    if "axes" in given:
-        given["axes"] = _as_typed(given["axes"])
+    for name in given.keys() & {"axes", "group"}:
+        given[name] = _as_typed(given[name])
     output = file_path(given.pop("output")) if "output" in given else None
 
     request = make_request(_opened(result), asked, **given)
     if output is not None:
         _, drawing = making.write(request, kind, output)
     else:
-        kind = kind or choose_kind(request)
+        kind, request = settle(request, kind)
         suffixes = find_kind(kind).suffixes
         if suffixes != STILL:
             raise InputError(f"{kind} needs a file; give output='{kind}{suffixes[0]}'")

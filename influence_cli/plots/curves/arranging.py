@@ -32,7 +32,9 @@ class Panel(NamedTuple):
     @property
     def title(self) -> str:
         """The parameters that all the curves share."""
-        return self.host.describe(self.place, with_subject=False)
+        has_one_subject = len({curve.view.subject for curve in self.curves}) == 1
+        has_one_way = len({curve.view.direction for curve in self.curves}) == 1
+        return self.host.describe(self.place, has_one_subject, has_one_way)
 
     def leading_views(self, request: FigureRequest) -> list[View]:
         """The views whose range the horizontal axis must span. A theory may go on beyond it."""
@@ -62,24 +64,19 @@ def axes_of_curves(request: FigureRequest) -> tuple[str | None, str | None]:
         return (names[0] if names else None), None
     if leader.asked_axes or "cmap" in request.options.unread:
         return None, None
+    if leader.carried_axis in leader.open_axes:  # a loop can be seen only along its own axis
+        short = short_axis(leader, along=[leader.carried_axis])
+        return (leader.carried_axis if short else None), short
     short = short_axis(leader, along=leader.open_axes[2:])
     return (next(name for name in names if name != short) if short else None), short
 
 
 def arrange(request: FigureRequest, along: Sequence[str] = (), short: str | None = None) -> list[Panel]:
     """The panels for curves that run `along` no swept axis or one, at each value of a `short_axis`."""
-    leaders = leaders_of(request)
-    first = leaders[0]
-    hosts = list({view.design: view for view in reversed(leaders) if view.result is first.result}.values())[
-        ::-1
-    ]
-    for view in request.views:
-        if not any(map(view.shares_design_with, hosts)):
-            hosts.append(view)
     has_subjects = len({view.subject for view in request.views}) > 1
 
     panels = []
-    for host in hosts:
+    for host in _hosts(request):
         views = [view for view in request.views if view.shares_design_with(host)]
         own_short = [short] if short and short in host.shown else []
         for place in host.places([*along, *own_short]):
@@ -93,6 +90,20 @@ def arrange(request: FigureRequest, along: Sequence[str] = (), short: str | None
             else:
                 panels.append(Panel(host, place, [_curve(view, host, place, along) for view in views]))
     return panels
+
+
+def _hosts(request: FigureRequest) -> list[View]:
+    """The views that have panels: one for each design of the first leader, and any that fit none of those."""
+    leaders = leaders_of(request)
+    by_design: dict[str, View] = {}
+    for view in leaders:
+        if view.result is leaders[0].result:
+            by_design.setdefault(view.design, view)
+    hosts = list(by_design.values())
+    for view in request.views:
+        if not any(map(view.shares_design_with, hosts)):
+            hosts.append(view)
+    return hosts
 
 
 def _curve(view: View, host: View, place: Place, along: Sequence[str]) -> Curve:

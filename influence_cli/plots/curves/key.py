@@ -1,6 +1,7 @@
 """`Key`: the colour, dashes and marker of each curve, and the legend that explains them."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,7 +22,11 @@ _MARKER_SPACING = 0.09  # of the panel's diagonal, on a curve through very many 
 _SIMULATION_COLOURS = ("black", style.PURPLE, style.ORANGE, style.SKY, "0.5", "#6a3d9a")
 _SIMULATION_DASHES = ("-", (0, (1, 1)), (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)))
 _THEORY_DASHES = ("--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)), "-")
+_LOOP_DASHES = {"up": ("-", "-.", (0, (8, 1.5))), "down": ("--", ":", (0, (4, 1, 1, 1, 1, 1)))}
+_OPEN_MARKER = {"mfc": "none", "mew": 0.6, "ms": 4.2}  # it shows around a filled one
 _COLUMNS_UNDER_ONE_PANEL, _COLUMNS_UNDER_MORE = 3, 5
+
+_Choice = TypeVar("_Choice")
 
 
 class Key:
@@ -29,6 +34,7 @@ class Key:
 
     Simulations are solid lines with markers, and theories are dashed. If there are several subjects, each
     has a colour and a marker, and the results differ in their dashes. Otherwise each result has a colour.
+    In a loop, the way up is solid, and the way down is dashed and has open markers.
     With `spaced_markers`, the curves pass through too many points to mark each.
     """
 
@@ -43,7 +49,7 @@ class Key:
     def plot(self, axes: Axes, curve: Curve, x: Array, y: Array, **changes: Any) -> Line2D:
         """Draw a curve through these points."""
         look = self.look(curve)
-        if not curve.view.engine.is_random:
+        if "marker" not in look:
             look["marker"] = "_" if len(x) == 1 else ""
         elif len(x) > _MOST_LARGE_MARKERS:
             look |= {"markevery": _MARKER_SPACING} if self._spaced_markers else {"ms": 0.6 * look["ms"]}
@@ -58,27 +64,25 @@ class Key:
 
     def look(self, curve: Curve) -> dict[str, Any]:
         """Matplotlib's options for the line of a curve."""
-        is_simulation, rank = curve.view.engine.is_random, self._rank(curve.view)
+        view = curve.view
+        rank = self._rank(view)
         if self._has_subjects and curve.subject:
             index = self._subjects.index(curve.subject)
             colour = _cycled(style.COLOURS, index)
         elif self._has_subjects:
             index, colour = len(self._subjects), "black"
         else:
-            index, colour = rank, _cycled(_SIMULATION_COLOURS if is_simulation else style.COLOURS, rank)
+            index = rank
+            colour = _cycled(_SIMULATION_COLOURS if view.engine.is_random else style.COLOURS, rank)
 
-        if is_simulation:
-            dashes = _cycled(_SIMULATION_DASHES, rank if self._has_subjects else 0)
-            return {
-                "color": colour,
-                "ls": dashes,
-                "lw": 0.7,
-                "marker": _cycled(style.MARKERS, index),
-                "ms": 3,
-                "mew": 0,
-            }
-        is_alone = len(self._request.results) == 1
-        return {"color": colour, "ls": _cycled(_THEORY_DASHES, index if is_alone else rank), "zorder": 3}
+        look: dict[str, Any] = {"color": colour, "ls": self._dashes(view, index)}
+        if not view.engine.is_random:
+            look["zorder"] = 3
+            if not (view.direction and self._has_subjects and len(self._request.results) == 1):
+                return look
+        # A lone theory's loop has no dashes left for its subjects, so it takes markers too.
+        look |= {"lw": 0.7, "marker": _cycled(style.MARKERS, index), "ms": 3, "mew": 0}
+        return look | _OPEN_MARKER if view.direction == "down" else look
 
     def add_legend(self, figure: Figure) -> None:
         """Name the subjects and the results, unless there is only one thing to name."""
@@ -95,17 +99,29 @@ class Key:
         if len(entries) > 1:
             style.legend(figure, entries, ncols=self._columns, handlelength=2.4)
 
+    def _dashes(self, view: View, index: int) -> Any:
+        """The dashes of a view's curve, whose colour has this index."""
+        rank = self._rank(view)
+        if view.direction:
+            return _cycled(_LOOP_DASHES[view.direction], rank)
+        if view.engine.is_random:
+            return _cycled(_SIMULATION_DASHES, rank if self._has_subjects else 0)
+        return _cycled(_THEORY_DASHES, index if len(self._request.results) == 1 else rank)
+
     def _rank(self, view: View) -> int:
         """The place of a view's result among the simulations, or among the theories."""
-        alike = [
-            id(each.result) for each in self._request.views if each.engine.is_random == view.engine.is_random
-        ]
+        is_simulation = view.engine.is_random
+        alike = [id(each.result) for each in self._request.views if each.engine.is_random == is_simulation]
         return list(dict.fromkeys(alike)).index(id(view.result))
 
     def _method(self, view: View) -> str:
         name = self._request.name_of(view)
-        return f"{name} simulation" if view.engine.is_random and name == view.spec.design else name
+        if view.engine.is_random and name == view.spec.design:
+            name = f"{name} simulation"
+        if view.direction and len(self._request.results) == 1:
+            return view.way
+        return style.joined(name, view.direction)
 
 
-def _cycled(choices: Any, index: int) -> Any:
+def _cycled(choices: Sequence[_Choice], index: int) -> _Choice:
     return choices[index % len(choices)]

@@ -25,6 +25,7 @@ _MARKS: dict[str, dict[str, Any]] = {
     SOME_DIED: {"marker": "o", "mfc": "none", "color": style.ORANGE},
     ALL_DIED: {"marker": "x", "color": "#a01010"},
 }
+_ARROW_SPAN, _ARROW_HEIGHT = (0.84, 0.98), 0.95  # of the panel: where an arrow shows the way along a loop
 _FRAME_MARGIN = 0.008  # of the horizontal axis, or the frame would hide the outermost columns
 # Under a theory, a simulation is pale, so that the two differ in a grey print too. Its branches are also
 # thicker, so that they show on both sides of a theory that agrees with them.
@@ -104,6 +105,10 @@ def show_slice(
     mosaic = Mosaic(axes, density, spans, bins, _density_colours(request, under_theory), "max")
     if under_theory:
         mosaic.least_height = _BRANCH_UNDER_THEORY
+    if cut.along == cut.view.carried_axis:
+        start, stop = _ARROW_SPAN if cut.view.direction == "up" else _ARROW_SPAN[::-1]
+        arrow = {"arrowstyle": "-|>", "color": style.BLUE, "lw": 0.8}
+        axes.annotate("", (stop, _ARROW_HEIGHT), (start, _ARROW_HEIGHT), "axes fraction", arrowprops=arrow)
     marks = {}
     for label, values in deaths.items():
         heights = np.full(len(values), MARK_HEIGHT)

@@ -23,7 +23,7 @@ _LONE_REACH = 0.02  # how far an axis's only value reaches to each side, as a fr
 _GREATEST_REACH = 1.5  # into a wide gap, in units of the distance to the nearer neighbour
 _MOST_OWN_TICKS = 6  # up to so many values each get a tick,
 _LEAST_TICK_GAP = 0.12  # if no two are closer than this fraction of the axis
-_FEW_DECADES = 2  # a shorter logarithmic axis has ticks at 1, 2 and 5, and not only at powers of ten
+_FEW_DECADES = 2.5  # a shorter logarithmic axis has ticks at 1, 2 and 5, and not only at powers of ten
 _ROOM_FOR_ZERO = 0.6  # decades between 0 and the least other value
 
 

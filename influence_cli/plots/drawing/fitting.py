@@ -1,5 +1,6 @@
 """Texts that fit: tick labels that keep apart, and titles and legends within their figure."""
 
+import math
 import re
 import textwrap
 from collections.abc import Mapping
@@ -106,6 +107,7 @@ def new_legend(owner: Figure | Axes, entries: Mapping[str, Any], **look: Any) ->
     columns = min(look.pop("ncols", 1), len(entries))
     letters = max(map(len, entries))
     while True:
+        columns = math.ceil(len(entries) / math.ceil(len(entries) / columns))  # as few as give these rows
         # The labels are set afterwards, since Matplotlib would leave out one that begins with _.
         legend = owner.legend(list(entries.values()), [" "] * len(entries), ncols=columns, **look)
         for text, label in zip(legend.get_texts(), entries, strict=True):

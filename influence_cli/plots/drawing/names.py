@@ -37,6 +37,8 @@ _NAMES = {
     "rewire": Name("rewiring of edges"),
     "resample": Name("resampling of rules"),
 }
+_CHANCES = ("infection", "recovery")  # in continuous time they are rates
+_SIZES_OF_GROUP = {"share": "share", "count": "number"}
 # Thresholds that are `absolute` count a node's active inputs j, and are no shares φ.
 _COUNTS = {
     "on": Name("on-threshold count", r"j_\mathrm{on}", "j_on"),
@@ -58,11 +60,33 @@ _GREEK_LETTERS = dict(zip(_GREEK_NAMES.split(), "βγδεζηθκλμνξστχ�
 
 def name_of(key: str, spec: Spec | None = None) -> Name:
     """The name of a share, or of a key of this spec. A formula's parameter has no words but its own name."""
+    group, _, inner = key.partition(".")
+    if spec and inner and group in spec.groups:
+        return _of_group(group, inner, spec)
     response = spec.response if spec else None
     if key in _COUNTS and getattr(response, "absolute", False):
         return _COUNTS[key]
-    if key in _NAMES and key not in getattr(response, "parameters", ()):
+    own_names = [
+        *getattr(response, "parameters", ()),
+        *(spec.schedule.parameters if spec and spec.schedule else ()),
+    ]
+    if key in _CHANCES and spec and key not in own_names:
+        return Name(f"{key} {'rate' if spec.time.continuous else 'probability'}")
+    if key in _NAMES and key not in own_names:
         return _NAMES[key]
     if key in _GREEK_LETTERS:
         return Name("parameter", f"\\{key}", _GREEK_LETTERS[key])
     return Name("parameter", key, key) if len(key) == 1 and key.isascii() and key.isalpha() else Name(key)
+
+
+def _of_group(group: str, key: str, spec: Spec) -> Name:
+    """The name of a group's size, or of a number of its rule.
+
+    It has no symbol, which would hide the group.
+    """
+    if key in _SIZES_OF_GROUP:
+        return Name(f"{_SIZES_OF_GROUP[key]} of nodes in “{group}”")
+    words, _, letter = name_of(key, spec.model_copy(update={"response": spec.groups[group].response}))
+    if words == "parameter":
+        words = f"parameter {letter}"
+    return Name(f"{words} of “{group}”")

@@ -107,7 +107,7 @@ def label(name: str, spec: Spec | None = None) -> str:
     Give the spec with a parameter, since its meaning may depend on the rule.
     """
     words, tex, _ = name_of(name, spec)
-    return f"{words} ${tex}$" if tex else plain(words)
+    return f"{words} ${tex}$" if tex else plain(words, longest=None)
 
 
 def number(value: float) -> str:
@@ -209,7 +209,9 @@ def set_title(axes: Axes, title: str) -> None:
     figure, slot = axes.get_figure(), axes.get_subplotspec()
     assert figure and slot
     usable_width = CM_PER_INCH * figure.bbox.width / figure.dpi - _MARGINS
-    axes.set_title(in_lines(title, usable_width / slot.get_gridspec().ncols), loc="left")
+    axes.set_title(
+        in_lines(title, usable_width / slot.get_topmost_subplotspec().get_gridspec().ncols), loc="left"
+    )
 
 
 def in_lines(text: str, width: float) -> str:
@@ -284,4 +286,4 @@ def add_heading(figure: Figure, heading: str) -> None:
 def starts_row(axes: Axes) -> bool:
     """Is this panel the leftmost of its row?"""
     slot = axes.get_subplotspec()
-    return slot is None or slot.is_first_col()
+    return slot is None or slot.get_topmost_subplotspec().is_first_col()

@@ -17,7 +17,7 @@ from influence_cli.plots.maps.theory import response_curve, rule_at
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.spec.model import spec_at
-from influence_cli.spec.parameters import section_of
+from influence_cli.spec.parameters import home_of
 
 _DEGREE_IN_DENSE_LIMIT = 100
 _GREATEST_MARKED_DEGREE = 30  # up to this k, each j gets a marker
@@ -26,7 +26,7 @@ _GREATEST_MARKED_DEGREE = 30  # up to this k, each j gets a marker
 def draw(request: FigureRequest) -> Figure:
     """Draw the rule, with a curve for each of a few values of its parameters."""
     (view,) = request.views
-    places = curve_places(view, [name for name in view.shown if section_of(view.spec, name) == "response"])
+    places = curve_places(view, [name for name in view.shown if home_of(view.spec, name)[0] == "response"])
     if rule_at(view, places[0]).is_mean_response:
         return _draw_mean_response(request, view, places)
     return _draw_transitions(request, view, places)

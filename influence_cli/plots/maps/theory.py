@@ -15,7 +15,7 @@ from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.selection.input_files import check_unchanged
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.spec.model import spec_at, with_map_theory
-from influence_cli.spec.queries import engine_of, setting_of
+from influence_cli.spec.queries import engine_of, scheduled_names, setting_of
 from influence_cli.spec.settings import Initial
 
 SHARES = np.linspace(0, 1, 1001)  # at which a curve is evaluated
@@ -36,8 +36,15 @@ class EdgeMap(NamedTuple):
 def rule_at(view: View, place: Place) -> Rule:
     """The rule at a place. It needs no network, unless that has keys which say how thresholds are read."""
     check_unchanged(view, "response")
+    apart = [name for name, group in view.spec.groups.items() if not group.is_only_observed]
+    if apart:
+        view.note(
+            f"the rule shown is that of [response], which these groups do not follow: {', '.join(apart)}"
+        )
+    if set(scheduled_names(view.spec)) - {"alpha"}:
+        view.note("the rule is shown as it is at t = 0")
     spec = with_map_theory(spec_at(view.spec, view.values_at(place))).model_copy(
-        update={"initial": Initial()}
+        update={"initial": Initial(), "groups": {}, "schedule": None}
     )
     has_table_keys = getattr(spec.network, "within", None) or getattr(spec.network, "sheet", None)
     if has_table_keys and getattr(spec.response, "path", None):
@@ -62,7 +69,11 @@ def edge_map_at(view: View, place: Place) -> EdgeMap:
         check_unchanged(view, section)
     if setting_of(view.spec).weighted:
         raise InputError(f"{path}: its network has weights, which the mean field cannot use")
-    spec = with_map_theory(spec_at(view.spec, values))
+    if view.spec.schedule:
+        raise InputError(f"{path}: its schedule changes the map from step to step")
+    if not all(group.is_only_observed for group in view.spec.groups.values()):
+        raise InputError(f"{path}: its groups behave differently, so its mean field is no single map of ρ")
+    spec = with_map_theory(spec_at(view.spec, values)).model_copy(update={"groups": {}, "initial": Initial()})
     if engine_of(spec).designs:
         view.note(f"the {view.engine.title} are no map of ρ, so the curve is that of the mean field")
         spec = spec.model_copy(update={"engine": "mean-field"})

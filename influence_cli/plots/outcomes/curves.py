@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from influence_cli.numerics.arrays import Array
-from influence_cli.plots.curves.arranging import Panel, arrange
+from influence_cli.plots.curves.arranging import Curve, Panel, arrange
 from influence_cli.plots.curves.key import Key
 from influence_cli.plots.drawing import style
+from influence_cli.plots.outcomes.loops import show_arrows, show_folds
 from influence_cli.plots.outcomes.marks import entry_of, look_of, mark_runs, show_runs
 from influence_cli.plots.outcomes.outcome import LeftOut, Outcome
 from influence_cli.plots.scales import greatest
@@ -32,13 +34,22 @@ def draw_curves(request: FigureRequest, outcome: Outcome, along: str, short: str
     arranged = arrange(request, [along], short)
     figure, panels = request.panels([panel.title for panel in arranged], aspect=0.68)
     key = Key(request, arranged)
-    rows = []
+    rows, arrows = [], []
     for axes, panel in zip(panels, arranged, strict=True):
         values = np.concatenate([view.axis_values(along) for view in panel.leading_views(request)])
         request.lay_out(axes, "x", panel.host, along, np.unique(values))
         if style.starts_row(axes):
             axes.set_ylabel(outcome.label)
-        rows.append(_draw_panel(axes, panel, outcome, along, key))
+        lines, its_rows = _draw_panel(axes, panel, outcome, along, key)
+        rows.append(its_rows)
+        loops = [
+            (curve, line)
+            for curve, line in zip(panel.curves, lines, strict=True)
+            if curve.view.carried_axis == along
+        ]
+        arrows += [(axes, line, curve.view.direction) for curve, line in loops]
+        for theory in _one_for_each_system([curve for curve, _ in loops]):
+            key.extras |= show_folds(axes, theory, along, outcome)
 
     outcome.scale(request, panels, "y")
     is_free = (
@@ -50,18 +61,34 @@ def draw_curves(request: FigureRequest, outcome: Outcome, along: str, short: str
             axes.set_ylim(-0.03 * top, 1.03 * top)
     for axes, its_rows in zip(panels, rows, strict=True):
         _mark_along_top(axes, its_rows, max(map(len, rows)))
+    for axes, line, direction in arrows:
+        show_arrows(axes, line, direction)
     key.add_legend(figure)
     return figure
 
 
-def _draw_panel(axes: Axes, panel: Panel, outcome: Outcome, along: str, key: Key) -> list[_RowOfMarks]:
-    """Draw the curves of a panel. Return the marks that must wait until its range is known."""
+def _one_for_each_system(curves: list[Curve]) -> list[Curve]:
+    """Of the theories' curves, the first for each result and place. The others have the same folds."""
+    distinct: dict[object, Curve] = {}
+    for curve in curves:
+        if not curve.view.engine.is_random:
+            distinct.setdefault((id(curve.view.result), *curve.place.items()), curve)
+    return list(distinct.values())
+
+
+def _draw_panel(
+    axes: Axes, panel: Panel, outcome: Outcome, along: str, key: Key
+) -> tuple[list[Line2D], list[_RowOfMarks]]:
+    """Draw the curves of a panel.
+
+    Return their lines, and the marks that must wait until its range is known.
+    """
     simulations = [curve for curve in panel.curves if curve.view.engine.is_random]
-    rows = []
+    lines, rows = [], []
     for curve in panel.curves:
         x, runs = curve.view.axis_values(along), outcome.read(curve.view, curve.place)
         estimate = outcome.estimate(curve.view, runs)
-        key.plot(axes, curve, x, estimate.value)
+        lines.append(key.plot(axes, curve, x, estimate.value))
         if estimate.has_interval:
             key.shade(axes, curve, x, estimate.low, estimate.high)
         if simulations == [curve]:
@@ -77,7 +104,7 @@ def _draw_panel(axes: Axes, panel: Panel, outcome: Outcome, along: str, key: Key
                 mark_runs(
                     axes, x, np.where(left_out.runs, left_out.values, np.nan), **look_of(left_out, colour)
                 )
-    return rows
+    return lines, rows
 
 
 def _mark_along_top(axes: Axes, rows: list[_RowOfMarks], room: int) -> None:

@@ -112,6 +112,7 @@ def _show_boundaries(
     for index, theory in enumerate(theories):
         place = theory.matching_place(heat_map.view, heat_map.place, names)
         values, level, equation = _boundary(request, outcome, theory, place)
+        values = np.ma.masked_invalid(values)
         if min(values.shape) < 2 or not values.min() <= level < values.max():
             theory.note("has no boundary to draw, since all its cells lie on one side")
             continue
@@ -133,7 +134,7 @@ def _boundary(
 ) -> tuple[Floats, float, str]:
     """A theory's values, the level among them that is its boundary, and an equation that says so."""
     if outcome.threshold is not None:
-        shares = theory.read("phi_mean", place).mean(axis=-1)
+        shares = theory.read_mean("phi", place).mean(axis=-1)
         return shares, outcome.threshold, f"{style.symbol('phi')} = {outcome.threshold:g}"
     runs = outcome.read(theory, place).values
     values = runs.mean(axis=-1)
@@ -141,6 +142,7 @@ def _boundary(
         return values, 0.5, "edge of survival"
     level = request.options.get("above")
     if level is None:
-        rise = _BOUNDARY_HEIGHT * max(np.ptp(values), _FLAT)
-        level = round(float(values.min() + rise), -math.floor(math.log10(rise)))
+        low, high = _range_of([values])
+        rise = _BOUNDARY_HEIGHT * max(high - low, _FLAT)
+        level = round(float(low + rise), -math.floor(math.log10(rise)))
     return values, level, f"{outcome.symbol} = {level:g}"

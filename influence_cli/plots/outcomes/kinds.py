@@ -5,6 +5,7 @@ import math
 from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError
+from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.curves.arranging import axes_of_curves, leaders_of
 from influence_cli.plots.drawing import style
 from influence_cli.plots.outcomes.curves import draw_curves
@@ -31,6 +32,10 @@ def draw_mean(request: FigureRequest) -> Figure:
         return _draw(request, _mean_share(request.asked_quantity or "phi"))
     if request.asked_quantity == "rho":
         raise InputError(f"--quantity: --of {name} is judged by φ, the share of nodes; leave it out")
+    if request.shows_groups and (name != "time" or "above" not in request.options.unread):
+        raise InputError(
+            f"--group: a result has no {name} for each group; only --of time with --above takes one"
+        )
     return _draw(request, time_outcome(request) if name == "time" else _moment(name))
 
 
@@ -54,9 +59,12 @@ def draw_survival(request: FigureRequest) -> Figure:
 def _mean_share(quantity: str) -> Outcome:
     def means(view: View, place: Place) -> Runs:
         note_growing_cascades(view, place)
-        return Runs(view.read(f"{quantity}_mean", place))
+        return Runs(view.read_mean(quantity, place))
 
-    return Outcome(means, f"mean {style.label(quantity)}", style.symbol(quantity))
+    def at_rest(rho: Floats, phi: Floats) -> Floats:
+        return rho if quantity == "rho" else phi
+
+    return Outcome(means, f"mean {style.label(quantity)}", style.symbol(quantity), at_rest=at_rest)
 
 
 def _moment(name: str) -> Outcome:
@@ -67,7 +75,8 @@ def _moment(name: str) -> Outcome:
             raise InputError(f"--of {name}: {view.result.path} sweeps a parameter of that name; rename it")
         return Runs(view.read(name, place))
 
-    return Outcome(moments, f"{words} {symbol}", symbol, bounds)
+    outcome = Outcome(moments, f"{words} {symbol}", symbol, bounds)
+    return outcome._replace(at_rest=lambda _, phi: abs(2 * phi - 1)) if name == "magnetization" else outcome
 
 
 def _draw(request: FigureRequest, outcome: Outcome) -> Figure:

@@ -43,6 +43,7 @@ class Outcome(NamedTuple):
     symbol: str = ""  # for the level of a boundary
     bounds: Bounds = SHARE  # of the values that it can take
     threshold: float | None = None  # the share of the nodes that it asks a run to exceed
+    at_rest: Callable[[Floats, Floats], Floats] | None = None  # its value at fixed points, from their ρ and φ
 
     def estimate(self, view: View, runs: Runs) -> Estimate:
         """The average over the runs, in each of their cells."""

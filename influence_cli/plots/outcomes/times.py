@@ -64,9 +64,8 @@ def _passages(view: View, place: Place, above: float) -> Runs:
         rest = view.read("absorption_time", place)
         stalled = is_missing & (rest != NEVER) & (rest <= view.spec.time.steps)
     else:
-        last_two = view.read(
-            "phi", place | {"step": slice(view.spec.time.steps - 1, view.spec.time.steps + 1)}
-        )
+        last_step = view.spec.time.steps
+        last_two = view.read_course("phi", place, range(last_step - 1, last_step + 1))
         stalled = is_missing & np.isclose(last_two[..., 0], last_two[..., 1], rtol=1e-6, atol=1e-12)
     return _without(
         view, view.time_of(steps), LeftOut(stalled_label(above), "x", stalled), is_missing & ~stalled
@@ -79,7 +78,7 @@ def _first_steps_above(view: View, place: Place, share: float) -> Array:
     if len(remaining) > 1:
         rows = [place | {remaining[0]: index} for index in view.shown[remaining[0]].tolist()]
         return np.array([_first_steps_above(view, row, share) for row in rows])
-    is_above = view.read("phi", place) > share
+    is_above = view.read_course("phi", place, range(view.spec.time.steps + 1)) > share
     return np.where(is_above.any(axis=-1), is_above.argmax(axis=-1), NEVER)
 
 

@@ -58,7 +58,7 @@ def draw(request: FigureRequest) -> Movie:
 
     def show(step: int) -> None:
         dots.set_array(states[step - steps.start])
-        time = f"$t$ = {step}"
+        time = f"$t$ = {style.number(step * view.spec.time.step_length)}"
         if cycle and step >= cycle.start:
             time += f", period {cycle.period}"
         style.set_title(axes, style.joined(view.describe(place), time, separator="; "))

@@ -10,10 +10,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.plots.curves.arranging import Curve
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.colours import greys, unit_scale
 from influence_cli.plots.drawing.mosaic import Mosaic, even_spans
 from influence_cli.plots.runs.series import cycle_of, mark_ending, show_series
+from influence_cli.plots.runs.timeline import STRIP_ASPECT, label_time, names_in_schedules, show_schedule
 from influence_cli.plots.scales import scale_shares
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
@@ -48,25 +50,26 @@ def draw(request: FigureRequest) -> Figure:
     raster_height, series_height = _RASTER_ASPECT * width, _SERIES_ASPECT * width
     if names_nodes:
         raster_height = max(raster_height, _NAMED_ROW_HEIGHT * node_count)
-    figure = request.new_figure(width, raster_height + series_height + _LABELS_HEIGHT)
-    slots = figure.add_gridspec(2, 1, height_ratios=[raster_height, series_height])
+    heights = [raster_height, series_height] + [STRIP_ASPECT * width] * len(names_in_schedules(request))
+    figure = request.new_figure(width, sum(heights) + _LABELS_HEIGHT)
+    slots = figure.add_gridspec(len(heights), 1, height_ratios=heights)
     top = figure.add_subplot(slots[0])
-    bottom = figure.add_subplot(slots[1], sharex=top)
+    bottom, *strips = (figure.add_subplot(slots[row], sharex=top) for row in range(1, len(heights)))
 
-    columns = even_spans(len(steps), steps.start - 0.5, steps.stop - 0.5)
+    columns = view.time_of(even_spans(len(steps), steps.start - 0.5, steps.stop - 0.5))
     rows = even_spans(node_count, 0, node_count)
     colours = unit_scale(request.options.colour_map(greys()))
     Mosaic(top, states[:, order.nodes], columns, rows, colours, "mean")
     top.set(ylim=(0, node_count), ylabel=order.label)
-    top.tick_params(labelbottom=False)
     style.set_title(top, style.joined(view.describe(place), _seed_of(view, run)))
     if names_nodes:
         names = [style.plain(name) for name in view.result["node"][order.nodes]]
         top.set_yticks(np.arange(node_count) + 0.5, names, fontsize=6.5)
 
     show_series(bottom, view.times, states.sum(axis=1))
-    bottom.set(xlim=(columns[0, 0], columns[-1, 1]), xlabel="time $t$", ylabel="active nodes")
-    bottom.locator_params(axis="x", integer=True)
+    bottom.set(xlim=(columns[0, 0], columns[-1, 1]), ylabel="active nodes")
+    label_time([top, bottom, *strips], [view])
+    show_schedule(strips, request, [Curve(view, place, "")])
     scale_shares(request, [bottom], margin=0.02, whole=node_count)
     if ending := mark_ending(top, view, run):
         style.extend_title(top, ending)

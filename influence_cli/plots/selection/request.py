@@ -1,6 +1,5 @@
 """`FigureRequest`: all that a kind of figure is given, and the checks on the options of `render`."""
 
-import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,13 +14,14 @@ from influence_cli.errors import InputError, suggest
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.axis import Which, lay_out
+from influence_cli.plots.drawing.names import SEEDS
 from influence_cli.plots.kinds import MEANS_OF
+from influence_cli.plots.selection.groups import views_of_groups
 from influence_cli.plots.selection.view import Place, View
+from influence_cli.plots.selection.words import views_of
 from influence_cli.results.result import Result
 from influence_cli.rules.expression import spelled_out
-from influence_cli.spec.engines import DESIGNS
-from influence_cli.spec.queries import engine_of, sweeps_choose, ways_to_choose
-from influence_cli.spec.ranges import resolve_words
+from influence_cli.spec.queries import engine_of
 from influence_cli.text.fields import exact
 
 _LEAST_WIDTH, _GREATEST_WIDTH = 6, 50  # cm
@@ -62,7 +62,10 @@ class Options:
 
 @dataclass
 class FigureRequest:
-    """The results to draw, and how. A result that sweeps `design` or `choose` has a view for each value."""
+    """The results to draw, and how.
+
+    A result has a view for each value on its axes of words, and each group.
+    """
 
     views: list[View]
     asked_quantity: str | None = None
@@ -79,10 +82,17 @@ class FigureRequest:
         return list({id(view.result): view.result for view in self.views}.values())
 
     @property
+    def shows_groups(self) -> bool:
+        """Is some view of one group, and not of all the nodes?"""
+        return any(view.group for view in self.views)
+
+    @property
     def quantity(self) -> str:
         """The share to show, "rho" or "phi". In the dense limit ρ is φ, and the paper calls it φ."""
         if self.asked_quantity:
             return self.asked_quantity
+        if self.shows_groups:
+            return "phi"
         return "rho" if any(view.engine.has_network for view in self.views) else "phi"
 
     def places(self, left_open: Sequence[str] = ()) -> list[tuple[View, Place]]:
@@ -95,11 +105,12 @@ class FigureRequest:
         names = dict(zip(map(id, results), distinct_names(results), strict=True))
         return names[id(view.result)]
 
-    def title(self, view: View, place: Place) -> str:
-        """The title of a panel. It names the result only if there are several."""
-        if len(self.results) == 1:
-            return view.describe(place)
-        return style.joined(self.name_of(view), view.describe(place))
+    def title(self, view: View, place: Place, with_members: bool = True) -> str:
+        """The title of a panel. It names the result only if there are several, and the group if asked to."""
+        name = self.name_of(view) if len(self.results) > 1 else ""
+        if with_members:
+            return style.joined(name, view.describe(place))
+        return style.joined(name, SEEDS.get(view.choose, ""), view.describe(place, with_subject=False))
 
     def lay_out(self, axes: Axes, which: Which, view: View, name: str, values: Array | None = None) -> Floats:
         """Make an axis show a view's parameter, or these values of it, as `--log` asks.
@@ -147,6 +158,7 @@ def make_request(
     axes: str | None = None,
     log: str | None = None,
     of: str | None = None,
+    group: str | None = None,
 ) -> FigureRequest:
     """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
@@ -170,8 +182,10 @@ def make_request(
     options = Options(cmap=cmap, share=shares, above=above, of=of, **logarithmic)
 
     asked = {spelled_out(name): text for name, text in asked.items()}
-    views = [view for result in results for view in _views_of(result, asked, replicate)]
-    known = list(dict.fromkeys(name for view in views for name in (*view.parameters, "step", "design")))
+    views = [view for result in results for view in views_of(result, asked, replicate)]
+    known = list(
+        dict.fromkeys(name for view in views for name in (*view.parameters, *view.words, "step", "design"))
+    )
     known.append("choose")
     for name in asked:
         if name not in known:
@@ -179,46 +193,11 @@ def make_request(
     if axes is not None:
         for view in views:
             view.run_along(_axis_names(axes))
+    if group is not None:
+        if quantity == "rho":
+            raise InputError("--quantity: a group has only φ, the active share of its nodes; leave it out")
+        views = views_of_groups(views, group)
     return FigureRequest(views, quantity, width, replicate is not None, "step" in asked, title, options)
-
-
-def _views_of(result: Result, asked: Mapping[str, str], replicate: int | None) -> list[View]:
-    """One view of a result; or, if it sweeps `design` or `choose`, one for each value that was asked for."""
-    engine, sweeps_design = engine_of(result.spec), "design" in result.axes
-    held = list(result.axes.get("design", [result.spec.design]))
-    wanted = _parse_designs(asked["design"]) if "design" in asked else held
-    found = [design for design in wanted if design in held]
-    lacks_some = len(found) < len(wanted)
-    if lacks_some and (engine.is_random or (sweeps_design and not found)):
-        raise InputError(f"--at design={asked['design']}: {result.path} holds only {', '.join(held)}")
-    words = {"design": found} if sweeps_design else {}
-    ways = _ways_asked_for(result, asked)
-    if sweeps_choose(result.spec):
-        words["choose"] = ways
-    views = [
-        View(result, asked, replicate, **dict(zip(words, values, strict=True)))
-        for values in itertools.product(*words.values())
-    ]
-    for view in views:
-        view.notes_given = views[0].notes_given  # so that the views do not repeat each other's notes
-    if lacks_some and engine.designs:
-        views[0].note(f"holds only {', '.join(held)}")
-    return views
-
-
-def _ways_asked_for(result: Result, asked: Mapping[str, str]) -> list[str]:
-    """The ways to choose seeds that `--at choose=` names, or else all that the result holds."""
-    held = ways_to_choose(result.spec)
-    if "choose" not in asked or "choose" in result.spec.response.parameter_values():
-        return list(held)
-    if not engine_of(result.spec).has_nodes:  # its seeds are random, and it can stand beside any others
-        return list(held)
-    try:
-        return list(resolve_words(asked["choose"], held))
-    except ValueError:
-        raise InputError(
-            f"--at choose={asked['choose']}: {result.path} holds only {', '.join(held)}"
-        ) from None
 
 
 def _axis_names(text: str) -> list[str]:
@@ -226,14 +205,6 @@ def _axis_names(text: str) -> list[str]:
     if len(set(names)) < len(names):
         raise InputError(f"--axes: must name each parameter once, such as alpha,kavg (got {text!r})")
     return names
-
-
-def _parse_designs(text: str) -> list[str]:
-    designs = [part.strip().upper() for part in text.split(",")]
-    for design in designs:
-        if design not in DESIGNS:
-            raise InputError(f"--at design={design}: choose from {', '.join(DESIGNS)}")
-    return list(dict.fromkeys(designs))
 
 
 def _share_range(text: str) -> tuple[float, float]:

@@ -1,9 +1,7 @@
 """`View`: the part of a result that the user asked to see."""
 
-import itertools
-import logging
-import re
-from collections.abc import Collection, Mapping, Sequence
+import copy
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -12,125 +10,55 @@ from influence_cli.networks.generators import Generated
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.names import SEEDS
+from influence_cli.plots.selection.cut import Cut
+from influence_cli.plots.selection.cut import Place as Place
+from influence_cli.plots.selection.cut import flag as flag
 from influence_cli.results.collapses import pooled_cycle_share
 from influence_cli.results.densities import Indices, dead_runs
 from influence_cli.results.pairing import designs_covered
 from influence_cli.results.result import Result, file_of, fixed_values, read
 from influence_cli.spec.model import spec_at
-from influence_cli.spec.queries import engine_of, ways_to_choose
-from influence_cli.spec.ranges import range_values, resolve_range
+from influence_cli.spec.queries import engine_of, group_names, ways_to_choose
+from influence_cli.spec.settings import DIRECTION
 from influence_cli.text.doubts import warn_of
-from influence_cli.text.fields import exact
-
-log = logging.getLogger(__name__)
-
-Place = dict[str, int]  # for each of some axes, an index into the values that the result file has
 
 
-def flag(name: str) -> str:
-    """The start of the command line's option for this parameter, to which a value can be appended."""
-    return f"--{name} " if name in ("kavg", "alpha") else f"--at {name}="
+class View(Cut):
+    """A `Cut` of a result, with the means to read it and to name it.
 
-
-class View:
-    """A result, with some axes cut down to a span (START:STOP), and with values picked on others.
-
-    `asked` holds the text that the user gave for each parameter. `words` has one value for each axis of
-    words that the result has, `design` and `choose`. A view shows just that, so all its axes hold numbers.
+    `words` has one value for each axis of words that the result has: `design`, `choose` and `direction`. A
+    view shows just that, so all its axes hold numbers, and its `spec` is that of one way along a loop.
     """
 
     def __init__(
         self, result: Result, asked: Mapping[str, str], replicate: int | None = None, **words: str
     ) -> None:
-        self.result, self.spec, self.engine = result, result.spec, engine_of(result.spec)
         warn_of(file_of(result).doubts())
+        super().__init__(result, asked, words)
+        self.spec, self.engine = result.spec, engine_of(result.spec)
         self.words = words
         self.design, self.choose = words.get("design", ""), words.get("choose", "")  # empty unless swept
+        self.direction, self.carried_axis = words.get(DIRECTION, ""), self.spec.time.carry
+        self.group: str | None = None  # the one whose share is shown; see `of_group`
+        self.members = ""  # what a legend calls that group
         self._place_of_words = {name: list(result.axes[name]).index(word) for name, word in words.items()}
         if words:
             sweep = {name: values for name, values in self.spec.sweep.items() if name not in words}
-            self.spec = spec_at(self.spec, words).model_copy(update={"sweep": sweep})
+            time = self.spec.time.model_copy(update={"carry": None})
+            self.spec = spec_at(self.spec, words).model_copy(update={"sweep": sweep, "time": time})
 
-        axes = {name: values for name, values in result.axes.items() if name not in words}
-        # The values of every parameter, whether it is swept or not.
-        self.parameters = {name: np.array([value]) for name, value in fixed_values(result).items()} | axes
-        # For each axis, the indices of the values that are shown, in the order of rising value.
-        self.shown: dict[str, Ints] = {name: np.argsort(values) for name, values in axes.items()}
-        self.picks: dict[str, list[int]] = {}  # the indices of the values that the user named
-        self.asked_axes: list[str] = []  # those of `--axes`: the horizontal one, and then the vertical
-        self.steps = range(self.spec.time.steps + 1)  # the steps that a figure over time shows
-        self.notes_given: set[str] = set()
-
-        for name, text in asked.items():
-            if name == "step":
-                self._narrow_steps(text)
-            if name in self.parameters:
-                try:
-                    self._narrow(name, text)
-                except ValueError as error:
-                    raise InputError(f"{flag(name)}{text}: {error}") from None
         runs = len(result["replicate"])
         if replicate is not None and not 0 <= replicate < runs:
             raise InputError(f"--replicate: {result.path} has replicates 0 to {runs - 1} (got {replicate})")
         self._replicate = replicate
 
-    def _narrow(self, name: str, text: str) -> None:
-        resolved, values = resolve_range(name, text), self.parameters[name]
-        if text.count(":") == 1:
-            low, high = (float(exact(end.strip())) for end in text.split(":"))
-            inside = np.flatnonzero((low <= values) & (values <= high))
-            if not inside.size:
-                raise ValueError(f"holds no value of {self.result.path}: {values.min():g} … {values.max():g}")
-            if name in self.shown:
-                self.shown[name] = inside[np.argsort(values[inside])]
-        else:
-            picks = [self._nearest(name, value) for value in range_values(resolved)]
-            if name in self.shown:
-                self.picks[name] = list(dict.fromkeys(picks))
+    def of_group(self, name: str | None) -> "View":
+        """This view of one group's nodes; or, for None, of all the nodes, to be shown beside groups."""
+        view = copy.copy(self)
+        view.group, view.members = name, style.plain(name) if name else "all nodes"
+        return view
 
-    def _narrow_steps(self, text: str) -> None:
-        ends = re.fullmatch(r"(\d{1,15}) *: *(\d{1,15})", text)
-        steps = self.steps[int(ends[1]) : int(ends[2]) + 1] if ends else range(0)
-        if len(steps) < 2:
-            raise InputError(f"--at step={text}: must be START:STOP, within 0:{self.steps[-1]}")
-        self.steps = steps
-
-    def _nearest(self, name: str, value: float) -> int:
-        """The index of the parameter's value that is nearest to this one, with a note if they differ."""
-        values = self.parameters[name]
-        index = int(np.abs(values - value).argmin())
-        if values[index] != value:
-            self.note(f"{name} = {value:.10g} is not on the grid; showing the nearest, {values[index]:.10g}")
-        return index
-
-    def run_along(self, names: Sequence[str]) -> None:
-        """Make these the only open axes, in this order. Where values were picked, just those are shown."""
-        for name in names:
-            if name not in self.shown:
-                swept = f"choose from {', '.join(self.shown)}" if self.shown else "it has none"
-                raise InputError(f"--axes: '{name}' is no axis of numbers in {self.result.path}; {swept}")
-            if name in self.picks:
-                self.shown[name] = self.shown[name][np.isin(self.shown[name], self.picks.pop(name))]
-        self.asked_axes = list(names)
-
-    # Axes and places
-
-    @property
-    def varying_axes(self) -> list[str]:
-        """The names of the axes that show more than one value."""
-        return [name for name, shown in self.shown.items() if len(shown) > 1]
-
-    @property
-    def open_axes(self) -> list[str]:
-        """The names of the axes along which a figure can run: they vary, and have no value picked.
-
-        If the user named the axes, it is those.
-        """
-        return self.asked_axes or [name for name in self.varying_axes if name not in self.picks]
-
-    def axis_values(self, name: str) -> Array:
-        """The values shown on an axis, in rising order."""
-        return np.asarray(self.result.axes[name][self.shown[name]])
+    # Times, places, and other views
 
     @property
     def times(self) -> Array:
@@ -139,34 +67,7 @@ class View:
 
     def time_of(self, steps: Array) -> Floats:
         """The time at each of these steps."""
-        return steps * 1.0
-
-    def places(self, left_open: Collection[str] = ()) -> list[Place]:
-        """Every combination of the picked values. An axis with no pick is held at its greatest value.
-
-        The places say nothing of the axes in `left_open`, along which the figure is going to run.
-        """
-        choices = {}
-        for name, shown in self.shown.items():
-            if name in left_open:
-                continue
-            choices[name] = self.picks.get(name, [int(shown[-1])])
-            if name in self.varying_axes and name not in self.picks:
-                greatest = style.number(self.axis_values(name)[-1])
-                self.note(f"showing {name} = {greatest}; choose with {flag(name)}VALUE")
-        return [dict(zip(choices, place, strict=True)) for place in itertools.product(*choices.values())]
-
-    def place(self, left_open: Collection[str] = ()) -> Place:
-        """The one place that the user picked, for a kind of figure that cannot show several."""
-        first, *others = self.places(left_open)
-        if others:
-            name = next(name for name in first if len(self.picks.get(name, ())) > 1)
-            raise InputError(f"this kind of figure shows one value of {name}; give {flag(name)}VALUE")
-        return first
-
-    def values_at(self, place: Place) -> dict[str, float]:
-        """The values of the swept parameters at a place."""
-        return {name: self.result.axes[name][index].item() for name, index in place.items()}
+        return steps * self.spec.time.step_length
 
     def shares_design_with(self, other: "View") -> bool:
         """Can this be drawn in one panel with the other? Where designs are swept, they must agree."""
@@ -178,7 +79,10 @@ class View:
         """Can this theory be laid over the other view? They must agree on each axis of words."""
         is_swept = self.choose or other.choose
         seeds_agree = not is_swept or ways_to_choose(self.spec) == ways_to_choose(other.spec)
-        return seeds_agree and self.shares_design_with(other)
+        directions_agree = len({self.direction, other.direction} - {""}) < 2
+        return (
+            seeds_agree and directions_agree and self.group == other.group and self.shares_design_with(other)
+        )
 
     def node_count(self, place: Place) -> int:
         """The number of nodes of a simulation at a place."""
@@ -224,6 +128,21 @@ class View:
         """A dataset at these consecutive steps, of one run or of all the runs at a place."""
         return self.read(dataset, run | {"step": slice(steps.start, steps.stop)})
 
+    def read_mean(self, quantity: str, place: Place) -> Array:
+        """Each run's mean of ρ or φ, or that of the view's group. A group without nodes has NaN."""
+        if self.group:
+            return self.read("group_mean", place | self._place_of_group())
+        return self.read(f"{quantity}_mean", place)
+
+    def read_course(self, quantity: str, place: Place, steps: range) -> Array:
+        """The values of ρ or φ at these consecutive steps, or those of the view's group."""
+        if self.group:
+            return self.read_steps("group_phi", place | self._place_of_group(), steps)
+        return self.read_steps(quantity, place, steps)
+
+    def _place_of_group(self) -> Place:
+        return {"group": group_names(self.spec).index(self.group)}
+
     def died(self, place: Place) -> Array:
         """For each run at this place, whether it died."""
         return self.shown_part(dead_runs(self.result, self.block(place)), place)
@@ -254,10 +173,18 @@ class View:
 
     @property
     def subject(self) -> str:
-        """What tells the view from the others of its result in one panel: how its seeds are chosen."""
-        return SEEDS[self.choose] if self.choose else ""
+        """What tells the view from the others of its result in one panel: its seeds, and its group."""
+        return style.joined(SEEDS.get(self.choose, ""), self.members)
 
-    def describe(self, place: Place, with_subject: bool = True) -> str:
+    @property
+    def way(self) -> str:
+        """Words for the view's direction along a loop, such as "noise rising". Empty if there is no loop."""
+        if not self.carried_axis:
+            return ""
+        change = "rising" if self.direction == "up" else "falling"
+        return f"{style.symbol(self.carried_axis, self.spec)} {change}"
+
+    def describe(self, place: Place, with_subject: bool = True, with_way: bool = True) -> str:
         """The parameters at a place, for a title: k_avg and α where they matter, and then the swept ones."""
         fixed, swept = fixed_values(self.result), self.values_at(place)
         leading = {}
@@ -267,13 +194,8 @@ class View:
             elif name in fixed and matters:
                 leading[name] = fixed[name]
         subject = self.subject if with_subject else ""
-        return style.joined(self.design, subject, style.equations(leading | swept, self.spec))
-
-    def note(self, text: str) -> None:
-        """Tell the user something about this result, once."""
-        if text not in self.notes_given:
-            self.notes_given.add(text)
-            log.warning(f"{self.result.path}: {text}")
+        way = self.way if with_way else ""
+        return style.joined(self.design, subject, style.equations(leading | swept, self.spec), way)
 
     def note_omission(self, what: str, error: InputError) -> None:
         """Tell the user that a figure lacks `what`, and give the error that is the reason."""

@@ -1,6 +1,6 @@
 """The curves over a phase diagram at which a theory's orbits double their period, or otherwise bifurcate."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import patheffects
@@ -16,23 +16,31 @@ from influence_cli.plots.selection.input_files import check_unchanged
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.spec.model import spec_at
 
+if TYPE_CHECKING:  # it loads Numba, which most figures do not need
+    from influence_cli.analysis.findings import Analysis
+
 _MOST_VALUES = 48  # of each axis, at which the curves are solved for
 _MOST_NOTES = 3
 _DOUBLING_DASHES = {1: "-", 2: "--", 4: ":"}  # by the period that doubles
 _OTHER_DASHES = {"fold": "-", "branch": "-.", "hopf": ":"}
 
 
-def show_boundaries(axes: Axes, view: View, place: Place, names: list[str]) -> None:
-    """Solve for the bifurcations over the two named axes and draw them, or note why that cannot be done."""
+def analysis_of(view: View, place: Place, names: list[str]) -> "Analysis":
+    """The analysis of a view's theory over the named axes. It is an `InputError` if there can be none."""
     from influence_cli.analysis.findings import Analysis
 
     spec = spec_at(view.spec, view.values_at(place))
+    check_unchanged(view, "response")
+    if not isinstance(spec.network, Generated):
+        check_unchanged(view, "network")
     sweep = {name: _thinned(view.axis_values(name)) for name in names}
+    return Analysis(spec.model_copy(update={"sweep": sweep}))
+
+
+def show_boundaries(axes: Axes, view: View, place: Place, names: list[str]) -> None:
+    """Solve for the bifurcations over the two named axes and draw them, or note why that cannot be done."""
     try:
-        check_unchanged(view, "response")
-        if not isinstance(spec.network, Generated):
-            check_unchanged(view, "network")
-        analysis = Analysis(spec.model_copy(update={"sweep": sweep}))
+        analysis = analysis_of(view, place, names)
         curves = analysis.curves(len(_DOUBLING_DASHES), sparingly=True)
     except InputError as error:
         view.note_omission("bifurcation curves", error)

@@ -53,6 +53,7 @@ def draw_beside_theories(request: FigureRequest, along: str, short: str | None) 
                 gaps.append((curve, x[np.isnan(exponents)]))
             else:
                 key.plot(axes, curve, x, exponents)
+                _mark_superstable(axes, curve, x[exponents == -np.inf], key)
         axes.axhline(0, color="0.6", linewidth=0.5, zorder=0)
         _mark_gaps(axes, [(curve, x) for curve, x in gaps if x.size], key)
     key.add_legend(figure)
@@ -70,6 +71,14 @@ def _draw_simulation(axes: Axes, curve: Curve, x: Floats, exponents: Floats, key
         look: dict[str, Any] = {"fmt": "none", "elinewidth": 0.6}
         axes.errorbar(x, exponents, half_width, ecolor=key.look(curve)["color"], **look)
         key.extras[INTERVAL] = axes.errorbar([np.nan], [np.nan], [np.nan], ecolor="black", **look)
+
+
+def _mark_superstable(axes: Axes, curve: Curve, x: Floats, key: Key) -> None:
+    """Draw a triangle at the foot of the panel for each cell in which a theory's exponent is −∞."""
+    if x.size:
+        heights, on_floor = np.full(len(x), _FLOOR), axes.get_xaxis_transform()
+        (marks,) = axes.plot(x, heights, "v", color=key.look(curve)["color"], transform=on_floor)
+        key.extras.setdefault(r"$-\infty$", marks)
 
 
 def _mark_gaps(axes: Axes, gaps: list[tuple[Curve, Floats]], key: Key) -> None:

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Floats
-from influence_cli.plots.curves.arranging import axes_of_curves
+from influence_cli.plots.curves.arranging import arrange, axes_of_curves
+from influence_cli.plots.curves.key import Key
 from influence_cli.plots.drawing import style
 from influence_cli.plots.drawing.mosaic import Mosaic
 from influence_cli.plots.scales import scale_freely
@@ -29,7 +30,7 @@ class Measure(NamedTuple):
     of_cells: Callable[[View, Place], Floats]
     colours: Callable[[Floats], ScalarMappable]  # given all the numbers that are shown
     categories: tuple[str, ...] = ()  # if there are any, the numbers are indices into them
-    is_positive: bool = False  # can it have a logarithmic axis?
+    is_positive: bool = False  # is it never below 0? Then its axis can be logarithmic
 
 
 def draw(request: FigureRequest) -> Figure:
@@ -47,11 +48,12 @@ def draw(request: FigureRequest) -> Figure:
 
 def draw_lyapunov(request: FigureRequest) -> Figure:
     """Draw each cell's Lyapunov exponent, which is positive where the orbit is chaotic."""
-    if any(view.engine.is_random for view in request.views):
+    has_simulations = any(view.engine.is_random for view in request.views)
+    if has_simulations:
         exponents.check_measured(request)
-        along, short = axes_of_curves(request)
-        if along:
-            return exponents.draw_beside_theories(request, along, short)
+    along, short = axes_of_curves(request)
+    if along and (short or has_simulations):
+        return exponents.draw_beside_theories(request, along, short)
 
     def colours(values: Floats) -> ScalarMappable:
         return ScalarMappable(TwoSlopeNorm(0, *orbits.lyapunov_range(values)), orbits.lyapunov_colours())
@@ -67,7 +69,11 @@ def draw_amplitude(request: FigureRequest) -> Figure:
 
     label = f"standard deviation of {style.symbol(request.quantity)}"
     amplitude = partial(orbits.amplitude, quantity=request.quantity)
-    return _draw(request, Measure(label, amplitude, colours, is_positive=True))
+    measure = Measure(label, amplitude, colours, is_positive=True)
+    along, short = axes_of_curves(request)
+    if along and short and all(along in view.shown for view in request.views):
+        return _draw_curves(request, measure, along, short)
+    return _draw(request, measure)
 
 
 def _draw(request: FigureRequest, measure: Measure) -> Figure:
@@ -108,6 +114,21 @@ def _draw(request: FigureRequest, measure: Measure) -> Figure:
     else:
         bar.ax.set_yscale("linear")
     add_boundary_legend(figure, panels, [view for view, _ in places])
+    return figure
+
+
+def _draw_curves(request: FigureRequest, measure: Measure, along: str, short: str) -> Figure:
+    """Draw a curve for each result and each value of the `short` axis."""
+    arranged = arrange(request, [along], short)
+    figure, panels = request.panels([panel.title for panel in arranged])
+    key = Key(request, arranged)
+    for axes, panel in zip(panels, arranged, strict=True):
+        request.lay_out(axes, "x", panel.host, along)
+        axes.set_ylabel(measure.label)
+        for curve in panel.curves:
+            key.plot(axes, curve, curve.view.axis_values(along), measure.of_cells(curve.view, curve.place))
+    scale_freely(request, panels)
+    key.add_legend(figure)
     return figure
 
 

@@ -27,10 +27,15 @@ def test_a_superstable_cell_takes_the_lowest_colour(draw, cells, tmp_path):
         spec | {"sweep": {"alpha": [1, 0.5], "on": [0.01, 0.05]}}, tmp_path / "flat.h5"
     )
     assert (result["lyapunov"][0] == -np.inf).all()
-    (shown,) = cells(draw("lyapunov", result).axes[0])
+    (shown,) = cells(influence_cli.render(result, "lyapunov", axes="alpha,on").axes[0])
     assert shown.values == pytest.approx(np.full((2, 2), np.log(0.5)))
     assert shown.colours.colorbar.extend == "min"
     assert lines(draw("lyapunov", result, on="0.05").axes[0])[r"$-\infty$"][0].tolist() == [1]
+    assert [
+        line.get_xdata().tolist()
+        for line in draw("lyapunov", result).axes[0].lines
+        if line.get_marker() == "v"
+    ] == [[1], [1]]
 
 
 def test_along_one_axis_the_exponent_is_a_curve(draw):
@@ -41,3 +46,11 @@ def test_along_one_axis_the_exponent_is_a_curve(draw):
 def test_the_amplitude_is_that_of_the_living(made, draw):
     expected = [np.mean([run.std() for run in cell if run[-1]]) for cell in made("dying")["phi"][..., -200:]]
     assert draw("phase", "dying", quantity="phi").axes[0].lines[0].get_ydata() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("kind", "dataset"), [("lyapunov", "lyapunov"), ("amplitude", "rho_std")])
+def test_an_axis_of_few_values_gives_curves(made, draw, kind, dataset):
+    (axes,) = draw(kind, "plane", alpha="0.95:1").axes
+    for line, alpha in zip(axes.lines, (0.96, 1), strict=False):
+        expected = made("plane").select(dataset, kavg=line.get_xdata(), alpha=alpha)[:, 0]
+        assert line.get_ydata() == pytest.approx(expected)
