@@ -18,6 +18,7 @@ PARTS = (
     "variety",
     "continuous",
     "cascades",
+    "contacts",
     "seeds",
     "census",
     "measures",

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from influence_cli.errors import InputError
+from influence_cli.spec.contacts import UNTIL_READ
 from influence_cli.spec.loading import resolve
 from influence_cli.spec.model import Spec
 from influence_cli.spec.reading import is_hdf5, odd_space, read_spec_file
@@ -30,7 +31,7 @@ def load_spec(path: PathLike) -> Spec:
     Returns
     -------
     Spec
-        The spec, with every default filled in.
+        The spec, with every default filled in. A list of contacts is read, if it decides `time.measure`.
 
     Examples
     --------
@@ -41,7 +42,12 @@ def load_spec(path: PathLike) -> Spec:
     >>> spec.engine, spec.network.kavg
     ('mean-field', 10.0)
     """
-    return load_with(Path(path), ())
+    spec = load_with(Path(path), ())
+    if spec.time.measure == UNTIL_READ:
+        from influence_cli.model import Experiment
+
+        return Experiment(spec).spec
+    return spec
 
 
 def run(
@@ -201,9 +207,9 @@ def _as_spec(given: "PathLike | Mapping[str, Any] | Spec | Result") -> Spec:
     from influence_cli.results.result import Result
 
     if isinstance(given, Result):
-        return load_spec(given.path)
+        return load_with(given.path, ())
     if isinstance(given, str | os.PathLike):
-        return load_spec(given)
+        return load_with(Path(given), ())
     return resolve(given, Path()) if isinstance(given, Mapping) else Spec.model_validate(given)
 
 

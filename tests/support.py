@@ -56,6 +56,9 @@ def engine_and_task(alphas, runs, **spec):
 
 def with_feature(spec, feature):
     """A copy of a spec's data with the example of a feature. Those of time need a rule like `sis`."""
+    if feature is features.CONTACTS:
+        meetings = {"kind": "file", "path": str(ROOT / "configs" / "meetings.csv"), "window": 60}
+        return spec | {"network": meetings | {"columns": {"time": feature.example}}}
     section, _, name = feature.key.rpartition(".")
     if section:
         spec = spec | {section: spec.get(section, {}) | {name: feature.example}}

@@ -1,5 +1,6 @@
 """`Subject`: what is analyzed. It is the theory of a spec, with the ranges of its parameters."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple, cast
 
@@ -50,7 +51,8 @@ class Subject:
         if engine_of(spec).has_nodes:
             spec = with_map_theory(spec)
             if refused := list(refusals(spec)):
-                raise InputError(f"there is no theory to analyze: {refused[0].partition(';')[0]}")
+                reason = re.sub(r"; use engine [^.]*", "", refused[0])
+                raise InputError(f"there is no theory to analyze: {reason}")
         self.spec = spec
         self.experiment = Experiment(spec)
         self.ranges = {name: sorted(values) for name, values in Grid(spec).axes.items() if len(values) > 1}

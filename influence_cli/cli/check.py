@@ -27,6 +27,7 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
     from influence_cli.sweep.plan import Plan
 
     plan = Plan(resolved)
+    resolved = plan.spec  # with the defaults that depend on its files
     tell_notes(plan)
     if resolved.fit:
         for refusal in refusals(resolved):

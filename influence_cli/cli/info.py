@@ -16,6 +16,8 @@ from influence_cli.text.units import size
 
 if TYPE_CHECKING:
     from influence_cli.networks.network import Network
+    from influence_cli.readers.contacts.contact_list import ContactList
+    from influence_cli.spec.networks import NetworkFile
 
 log = logging.getLogger(__name__)
 
@@ -127,7 +129,7 @@ def _unfinished(output: Path) -> tuple[dict[str, Any], list[str]]:
 
 def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], list[str]]:
     from influence_cli.model.experiment import load_network
-    from influence_cli.spec.networks import Given
+    from influence_cli.spec.networks import Given, NetworkFile
 
     network = options.make_spec(None, settings, path, engine="simulation", design="D-F").network
     if not isinstance(network, Given):
@@ -142,7 +144,12 @@ def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], li
         "first_edges": edges,
         "doubts": list(loaded.doubts),
     }
-    lines = [loaded.describe(), "format: " + ", holding: ".join(map(_format, loaded.formats))]
+    lines = [loaded.describe()]
+    if loaded.contacts and isinstance(network, NetworkFile):
+        of_contacts, more_lines = _contacts(loaded.contacts, loaded.network, network)
+        facts |= of_contacts
+        lines += more_lines
+    lines += ["format: " + ", holding: ".join(map(_format, loaded.formats))]
     if loaded.columns:
         lines.append("columns: " + ", ".join(f"{role} = {at!r}" for role, at in loaded.columns.items()))
     if loaded.node_table and loaded.node_table.header:
@@ -150,6 +157,26 @@ def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], li
     if edges:
         lines += ["first edges:", *map(_edge, edges)]
     return loaded.summary() | facts, lines
+
+
+def _contacts(
+    listed: "ContactList", network: "Network", keys: "NetworkFile"
+) -> tuple[dict[str, Any], list[str]]:
+    """The span of a list of contacts, and either its steps or a window that would make some."""
+    import numpy as np
+
+    facts, lines = listed.summary() | {"window": keys.window}, [listed.describe(keys.window)]
+    if keys.window is None:
+        lines.append(f"a run needs network.window. {listed.advice()}")
+        return facts | {"steps": None, "contacts_per_step": None}, lines
+    contacts = listed.in_steps(network, keys)
+    counts = np.bincount(contacts.window, minlength=contacts.windows)
+    empty = int(np.count_nonzero(counts == 0))
+    lines.append(
+        f"contacts in a step: {counts.mean():,.1f} on average, from {counts.min():,} to {counts.max():,}; "
+        f"steps without any: {empty:,}"
+    )
+    return facts | {"steps": contacts.windows, "contacts_per_step": counts.tolist()}, lines
 
 
 def _first_edges(network: "Network") -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.inference.data.observations import MISSING, ON
 from influence_cli.inference.fitted import Fitted
+from influence_cli.inference.replay import first_sample
 from influence_cli.inference.study import Study
 from influence_cli.spec.loading import PATH_KEYS
 from influence_cli.text.fields import Section
@@ -53,8 +54,11 @@ def fitted_spec(fitted: Fitted, path: Path) -> FittedSpec:
     data["replicates"] = spec.replicates if "replicates" in spec.model_fields_set else _REPLICATES
     for name, section in (("network", spec.network), ("response", fitted.rule.keys)):
         data[name] = _keys_of(section, PATH_KEYS[name], path)
+    first = first_sample(run)
+    if run.network.contacts and first:
+        data["network"]["first_step"] = run.network.contacts.first_step + int(first)
     data["initial"] = {"active": active} if active else {"count": 0}
-    data["time"] = {"transient": 0, "measure": max(math.ceil(run.end - run.start), 1)}
+    data["time"] = {"transient": 0, "measure": max(math.ceil(run.end - first), 1)}
     if clock.continuous:
         data["time"]["continuous"] = True
     data["record"] = {"trajectory": True} | spec.record.model_dump(exclude_unset=True)
@@ -71,6 +75,8 @@ def fitted_spec(fitted: Fitted, path: Path) -> FittedSpec:
         notes.append(
             f"it leaves out the offsets of the controls, and gives {names} the value of the typical case"
         )
+    if first != run.start:
+        notes.append(f"its step 0 is moved back to the beginning of a window, at {clock.show(first)}")
     if missing := np.count_nonzero(first_states == MISSING):
         notes.append(f"nodes whose state at the start is missing begin as off: {missing:,}")
 

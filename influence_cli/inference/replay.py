@@ -16,6 +16,7 @@ from influence_cli.inference.counts import Situations
 from influence_cli.inference.data.observations import ON, Run, Snapshots
 from influence_cli.inference.exposure import Inputs
 from influence_cli.inference.fitted import Fitted
+from influence_cli.model.ensemble import GivenContacts, GivenNetwork
 from influence_cli.model.rule import Rule, make_rule
 from influence_cli.model.system import Start
 from influence_cli.model.threshold_table import TabledThresholds
@@ -39,11 +40,16 @@ def keeps_offsets(fitted: Fitted) -> bool:
     )
 
 
+def first_sample(run: Run) -> float:
+    """The time of step 0 in a simulation of a run. On contacts it is the beginning of a window."""
+    return math.floor(run.start) if run.network.contacts else run.start
+
+
 def sampled_times(fitted: Fitted, run: Run) -> Floats:
     """The times at which `replay` gives the states."""
-    if fitted.rule.has_rates:
+    if fitted.rule.has_rates and not run.network.contacts:
         return np.linspace(run.start, run.end, _SAMPLES + 1)
-    return run.start + np.arange(math.ceil(run.end - run.start) + 1, dtype=np.float64)
+    return first_sample(run) + np.arange(math.ceil(run.end - first_sample(run)) + 1, dtype=np.float64)
 
 
 def replay(fitted: Fitted, run: Run, replicates: range) -> Iterator[Array]:
@@ -61,7 +67,7 @@ def replay(fitted: Fitted, run: Run, replicates: range) -> Iterator[Array]:
 def _by_the_engine(fitted: Fitted, run: Run, replicates: range, times: Floats) -> Array:
     start = Start(None, None, np.flatnonzero(run.states_at(run.start) == ON), each_node=False)
     rule = _with_unit_of_time(fitted.rule, times[1] - times[0])
-    system = replace(fitted.study.system, ensemble=run.network, rule=rule, start=start)
+    system = replace(fitted.study.system, ensemble=_from_its_start(run), rule=rule, start=start)
     steps = len(times) - 1
     sampling = fitted.study.experiment.sampling._replace(
         transient=0, measure=steps, cycle_limit=steps, states=True
@@ -69,6 +75,14 @@ def _by_the_engine(fitted: Fitted, run: Run, replicates: range, times: Floats) -
     task = Task(system, sampling, np.array([fitted.values.get("alpha", 1.0)], float), replicates)
     states = load_engine(ENGINES["simulation"].module).compute(task, Pace())["states"]
     return np.transpose(states[0], (0, 2, 1))
+
+
+def _from_its_start(run: Run) -> GivenNetwork:
+    """The run's network, with any contacts moved so that step 0 reads those of the run's start."""
+    contacts = run.network.contacts
+    if contacts is None:
+        return run.network
+    return GivenContacts(replace(contacts, first_step=contacts.first_step + int(first_sample(run))))
 
 
 def _with_unit_of_time(rule: Rule, unit: float) -> Rule:
@@ -101,6 +115,8 @@ def _with_offsets(fitted: Fitted, run: Snapshots, replicates: range) -> Array:
     # A node has a level for each of the two rows of `Chances.scores`, and is on when both are below them.
     levels = rng.random((2, states[0].size))
     for step in range(times - 1):
+        if contacts := run.network.contacts:
+            inputs = Inputs(GivenNetwork(contacts.at(int(run.start) + step), False, contacts.as_chances))
         own, j = states[step].ravel(), inputs.active(inputs.mark(states[step] == ON)).ravel()
         controls = tuple(
             in_every_replicate(np.broadcast_to(each, run.states.shape)[:, step]) for each in run.controls

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from influence_cli.engines.simulation.contacts.timeline import degrees_met
 from influence_cli.errors import InputError
 from influence_cli.inference.chances import Hypothesis
 from influence_cli.inference.counts import Counts, count
@@ -122,6 +123,9 @@ class Study:
 
     def _degrees(self) -> Array:
         networks = {run.network for run in self.observations.runs}
-        if any(given.weighting for given in networks):
+        contacts = self.experiment.contacts
+        if any(given.weighting for given in networks) or (contacts and contacts.weights is not None):
             return np.zeros(0, int)
+        if contacts:
+            return contacts.derived(degrees_met)
         return np.unique(np.concatenate([np.unique(given.network.inputs) for given in networks]))

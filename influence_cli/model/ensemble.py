@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from influence_cli.networks.contacts import Contacts
 from influence_cli.networks.generators import Generated
 from influence_cli.networks.network import Network
 from influence_cli.networks.partition import Partition
@@ -38,6 +39,7 @@ class Ensemble(ABC):
     has_blocks: bool = False  # if so, each block of its `partition` is a pool of its types
     stream_key: tuple[float, ...] = (0.0,) * len(_STREAM_KEYS)
     as_given: Network | None = None  # the user's network, with its weights
+    contacts: Contacts | None = None  # if the edges of `as_given` are there only at some steps
     weighting: Weighting | None = None  # without one, every edge that `draw` returns counts once
 
     @abstractmethod
@@ -173,3 +175,13 @@ class GivenNetwork(Ensemble):
     def shares_by_type(self, nodes: Ints) -> Floats:
         sizes = np.bincount(self._type_of)
         return np.bincount(self._type_of[nodes], minlength=len(sizes)) / sizes
+
+
+class GivenContacts(GivenNetwork):
+    """The user's contacts. Its network is that of all of them, which gives the nodes their audiences."""
+
+    contacts: Contacts
+
+    def __init__(self, contacts: Contacts) -> None:
+        super().__init__(contacts.network, correlations=False, weights_are_chances=contacts.as_chances)
+        self.contacts = contacts

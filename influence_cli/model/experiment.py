@@ -11,23 +11,25 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from influence_cli.errors import InputError
-from influence_cli.model.ensemble import Ensemble, GivenNetwork, RandomNetworks
+from influence_cli.model.ensemble import Ensemble, GivenContacts, GivenNetwork, RandomNetworks
 from influence_cli.model.groups import Group
 from influence_cli.model.listed_members import members_where
 from influence_cli.model.rule import Rule
 from influence_cli.model.rulebook import Rulebook
 from influence_cli.model.schedule import Schedule, find_stages, keys_with
 from influence_cli.model.system import Loop, Rewiring, Sampling, Start, System
+from influence_cli.networks.contacts import Contacts
 from influence_cli.networks.generators import Generated
 from influence_cli.networks.labels import find_nodes, spell
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import features_of
+from influence_cli.spec.contacts import UNTIL_READ
 from influence_cli.spec.features import SCHEDULE, WEIGHTS
 from influence_cli.spec.groups import OTHERS, STATES, GroupKeys
 from influence_cli.spec.loading import paths_in
-from influence_cli.spec.model import Spec, spec_at, values_of
+from influence_cli.spec.model import Spec, spec_at, values_of, with_measure
 from influence_cli.spec.networks import Given, Graph, NetworkFile
 from influence_cli.spec.parameters import home_of
 from influence_cli.spec.queries import design_of, engine_of, group_names, nodes_shape_degrees, seeks_cycles
@@ -66,11 +68,13 @@ class Experiment:
     """Making one reads every file, so that a bad one is refused before any work starts.
 
     `loaded` is the network that the user gave, if any, with its node table and its doubts. The labels in
-    `more_nodes` are added to it as nodes without edges.
+    `more_nodes` are added to it as nodes without edges. `spec` is the one that was given, with the default
+    of `time.measure` that a list of contacts decides.
     """
 
     def __init__(self, spec: Spec, more_nodes: Sequence[object] | Array = ()) -> None:
         self.loaded: Loaded | None = None
+        self.contacts: Contacts | None = None
         self.notes: list[str] = []
         self.hashes: dict[str, str] = {}  # the SHA-256 of each file, by its path
         self.labels: Array | None = None
@@ -78,25 +82,23 @@ class Experiment:
         self._aliases: Mapping[str, str] = {}
         self.spec, self._shared, self.is_generated = spec, Latest(), isinstance(spec.network, Generated)
         self.nodes_shape_degrees = nodes_shape_degrees(spec)
-        time, record, has_nodes = spec.time, spec.record, engine_of(spec).has_nodes
-        steps = time.transient, time.measure, time.cycle_limit or time.steps
-        by_node = (
-            record.states and has_nodes,
-            record.realization and has_nodes,
-            record.nodes and engine_of(spec).is_random,
-        )
-        twin = record.twin if engine_of(spec).is_random else False
-        self.sampling = Sampling(*steps, record.bins, record.trajectory, *by_node, record.moments, twin)
-
         if isinstance(spec.network, Generated):
             self._sizes = values_of(spec, "nodes") if "nodes" in spec.sweep else (spec.network.nodes,)
         else:
             as_chances = isinstance(spec.response, Transitions) and spec.response.weights_are_chances()
             self.loaded = loaded = load_network(spec.network, as_chances, more_nodes)
-            self._given = GivenNetwork(loaded.network, spec.network.correlations, as_chances)
             self._sizes, self.labels = (loaded.network.nodes,), loaded.network.labels
             self.network_facts, self._aliases = loaded.summary(), loaded.aliases
             self.notes += loaded.run_notes()
+            if loaded.contacts and isinstance(spec.network, NetworkFile):
+                self.contacts = loaded.contacts.in_steps(loaded.network, spec.network)
+                self._given: GivenNetwork = GivenContacts(self.contacts)
+                self.notes.append(loaded.contacts.describe(spec.network.window))
+            else:
+                self._given = GivenNetwork(loaded.network, spec.network.correlations, as_chances)
+        if self.contacts and spec.time.measure == UNTIL_READ:
+            self.spec = spec = with_measure(spec, self.contacts.windows)
+        self.sampling = _sampling_of(spec)
         self._rulebook = Rulebook(spec, self.labels, int(self._sizes[0]), self._aliases)
         self.notes += self._rulebook.notes
         for _, table, key in paths_in(spec.model_dump(include={"network", "response", "groups"})):
@@ -208,6 +210,18 @@ class Experiment:
         if count and count > nodes:
             raise InputError(f"initial.count: {count} is more than the {nodes} nodes")
         return None if named is None else self._find(named, "initial.active")
+
+
+def _sampling_of(spec: Spec) -> Sampling:
+    time, record, engine = spec.time, spec.record, engine_of(spec)
+    steps = time.transient, time.measure, time.cycle_limit or time.steps
+    by_node = (
+        record.states and engine.has_nodes,
+        record.realization and engine.has_nodes,
+        record.nodes and engine.is_random,
+    )
+    twin = record.twin if engine.is_random else False
+    return Sampling(*steps, record.bins, record.trajectory, *by_node, record.moments, twin)
 
 
 def _loop_of(spec: Spec) -> Loop | None:

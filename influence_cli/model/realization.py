@@ -15,6 +15,7 @@ from influence_cli.model.rule import Rule
 from influence_cli.model.seeding import CHOICES
 from influence_cli.model.starts import SeedDrawer
 from influence_cli.model.system import Rewiring, System
+from influence_cli.networks.contacts import Contacts
 from influence_cli.networks.network import Network
 from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Array, Ints
@@ -63,6 +64,8 @@ class Realization:
             vars(other).update(
                 {name: vars(self)[name] for name in _KEPT_THROUGH_STAGES if name in vars(self)}
             )
+            if self.system.ensemble.contacts:  # so that they are shuffled only once
+                other.contacts = self.contacts
             return other
 
         return self._derived.get("stage", stage, make)
@@ -80,6 +83,13 @@ class Realization:
     def network(self) -> Network:
         """The network of a fixed design."""
         return self.of_network(_draw_network)
+
+    @cached_property
+    def contacts(self) -> Contacts:
+        """The contacts of a system that has some, in the order that they have in this realization."""
+        given = self.system.ensemble.contacts
+        assert given
+        return given.shuffled(self.system.stream("contacts", self.index)) if given.shuffle else given
 
     @cached_property
     def traits(self) -> Traits | None:
@@ -254,6 +264,8 @@ class Realization:
             drawn["edges"] = np.concatenate([network.undirected, network.directed])
             edge_counts = [len(network.undirected), len(network.directed)]
             drawn["directed"] = np.repeat(np.array([0, 1], np.uint8), edge_counts)
+            if self.system.ensemble.contacts:
+                drawn |= self.contacts.recorded()
         elif self.system.rewiring is Rewiring.MIXING:
             types = self.classes.types
             drawn["undirected_degree"] = types.undirected[self.class_of]

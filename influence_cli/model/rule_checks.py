@@ -9,6 +9,7 @@ from influence_cli.model.experiment import Experiment
 from influence_cli.model.rule import FormulaRule, Rule
 from influence_cli.model.schedule import find_stages, times_of
 from influence_cli.model.system import System
+from influence_cli.numerics.arrays import Ints
 from influence_cli.spec.model import spec_at, values_of
 from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import engine_of, setting_of
@@ -68,7 +69,17 @@ def _try_rule(experiment: Experiment, system: System, rule: Rule) -> None:
     if not engine_of(experiment.spec).has_network:
         rule.dense_map(np.linspace(0, 1, _PROBED_SHARES))
         return
-    types = system.ensemble.types(for_theory=True)
-    sure = types.inputs[types.share * system.nodes >= (0 if experiment.network_facts else _SURE)]
+    sure = _sure_degrees(experiment, system)
     if len(sure):
         rule.scores(np.unique(sure)[:_MOST_DEGREES])
+
+
+def _sure_degrees(experiment: Experiment, system: System) -> Ints:
+    """Numbers of inputs that some node is sure to have. On contacts, they are those of the fullest window."""
+    if contacts := experiment.contacts:
+        if contacts.shuffle:
+            return np.zeros(0, np.int64)
+        fullest = int(np.bincount(contacts.window).argmax())
+        return contacts.at((fullest - contacts.first_step) % contacts.windows).inputs
+    types = system.ensemble.types(for_theory=True)
+    return np.asarray(types.inputs[types.share * system.nodes >= (0 if experiment.network_facts else _SURE)])

@@ -11,6 +11,7 @@ from influence_cli.networks.labels import as_labels, spell
 from influence_cli.networks.network import no_edges
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.advice import Doubt
+from influence_cli.readers.contacts.times import Span
 from influence_cli.readers.evidence import EdgeRows
 from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.table.rows import Table
@@ -41,6 +42,7 @@ class Draft:
     # Any further values of the edges, such as times, by name and in the order of the weights. Edges that
     # differ in one of these are not repeats of each other.
     edge_columns: dict[str, Array] = field(default_factory=dict)
+    span: Span | None = None  # of the column `TIME`, if the edges are contacts
     # For a label that is only an id, the name to show in its place. The ids still decide the nodes' order.
     titles: dict[str, str] = field(default_factory=dict)
 

@@ -14,7 +14,7 @@ from influence_cli.readers.weights.weighing import Weighing
 class Instructions:
     """The keys of the spec's section `[network]` that say how a file is read. None leaves a key open.
 
-    `columns` may give "source", "target" and "weight". The target of a survey is a tuple of columns.
+    `columns` may give "source", "target", "weight" and "time". A survey's target is a tuple of columns.
     """
 
     format: str | None = None

@@ -8,6 +8,7 @@ import numpy as np
 
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.readers.contacts.contact_list import ContactList
 from influence_cli.readers.messages import IdleKeyNote, counted, shortest
 from influence_cli.readers.nodes.node_table import NodeTable
 from influence_cli.readers.weights.sums import total
@@ -26,6 +27,7 @@ class Loaded:
     nominees_dropped: int | None = None  # if the file is a survey
     mutual_pairs: int = 0  # listed in both directions, by a file that was taken to be undirected
     node_table: NodeTable | None = None
+    contacts: ContactList | None = None  # if the file has times; `network` is then that of all contacts
     info_command: str | None = None  # the one that shows the notes, if the network is from a file
 
     # The format of the file, and then that of the table inside it if it is a workbook or a MATLAB file.
@@ -84,7 +86,7 @@ class Loaded:
         dropped = _nonzero(
             {
                 "self-loop": self.self_loops_dropped,
-                "repeated edge": self.repeats_dropped,
+                "repeated contact" if self.contacts else "repeated edge": self.repeats_dropped,
                 "unknown nominee": self.nominees_dropped or 0,
             }
         )

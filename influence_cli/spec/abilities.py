@@ -14,7 +14,8 @@ def refusals(spec: SpecKeys) -> Iterator[str]:
     """A message for each thing that the spec asks and its engine cannot do."""
     for key, action in dict(_beyond(ENGINES[spec.engine], spec)).items():
         able = [name for name, engine in ENGINES.items() if key not in dict(_beyond(engine, spec))]
-        yield f"{key}: the {spec.engine} engine cannot {action}; use engine {' or '.join(able)}"
+        refusal = f"{key}: the {spec.engine} engine cannot {action}; use engine {' or '.join(able)}"
+        yield ". ".join([refusal, *(each.instead for each in FEATURES if each.key == key and each.instead)])
 
 
 def features_of(spec: SpecKeys) -> list[Feature]:

@@ -12,7 +12,9 @@ from influence_cli.networks.generators import Generated
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec import group_checks
 from influence_cli.spec.abilities import refusals
+from influence_cli.spec.contacts import UNTIL_READ, has_contacts
 from influence_cli.spec.engines import DESIGNS
+from influence_cli.spec.features import CONTACTS
 from influence_cli.spec.fitting import wrong_names
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.messages import describe
@@ -62,6 +64,7 @@ def conflicts(spec: SpecKeys, broken: set[str]) -> Iterator[str]:
         (_invalid_parameter_names, {"response"}),
         (_chances_above_one, {"response", "time", "network", "groups"}),
         (_weight_conflicts, {"design", "network"}),
+        (_contact_conflicts, {"engine", "design", "network"}),
         (refusals, {"engine", "design", "network", "response", "time", "initial", "groups"}),
         (_impossible_start, {"engine", "design", "network", "initial"}),
         (_impossible_search, {"engine", "network", "initial"}),
@@ -154,7 +157,7 @@ def _swept_size_with_node_records(spec: SpecKeys) -> Iterator[str]:
 
 
 def _too_few_steps_for_twins(spec: SpecKeys) -> Iterator[str]:
-    if spec.record.twin and engine_of(spec).is_random and spec.time.measure < LAGS:
+    if spec.record.twin and engine_of(spec).is_random and UNTIL_READ < spec.time.measure < LAGS:
         yield (
             f"record.twin: a twin is followed for {LAGS} sampled steps, so time.measure must be at least "
             f"{LAGS} (got {spec.time.measure})"
@@ -213,6 +216,18 @@ def _weight_conflicts(spec: SpecKeys) -> Iterator[str]:
         )
     elif setting_of(spec).weighted and any(values_taken(spec, "rewire")):
         yield "network.rewire: must be 0 on a weighted network, since weights belong to edges that stay"
+
+
+def _contact_conflicts(spec: SpecKeys) -> Iterator[str]:
+    if not has_contacts(spec.network) or not engine_of(spec).supports(CONTACTS):
+        return
+    if not DESIGNS[spec.design].is_fixed:
+        yield (
+            f"design: {spec.design} rewires every edge at every step, but contacts say who meets whom; "
+            "choose P-F or D-F. For the same contacts in a random order, set network.shuffle = true"
+        )
+    elif any(values_taken(spec, "rewire")):
+        yield "network.rewire: must be 0 with network.columns.time, since the contacts say who meets whom"
 
 
 def _impossible_start(spec: SpecKeys) -> Iterator[str]:

@@ -20,6 +20,7 @@ class Feature:
     needs_fixed_network: bool = False  # if so, the key has no effect in an R design
     needs_kept_traits: bool = False  # if so, the key has no effect in a P design
     asks: Callable[[Any], bool] = bool
+    instead: str = ""  # a sentence that ends the refusal, if there is a way round it
 
 
 CONTINUOUS_TIME = Feature("time.continuous", "follow continuous time", example=True)
@@ -27,6 +28,12 @@ WEIGHTS = Feature("network.weighted", "use weights, since it does not follow sin
 REWIRE = Feature("network.rewire", "rewire a share of the edges", example=0.9, needs_fixed_network=True)
 RESAMPLE = Feature(
     "response.resample", "give a share of the nodes new rules", example=0.9, needs_kept_traits=True
+)
+CONTACTS = Feature(
+    "network.columns.time",
+    "follow contacts in time",
+    example="minute",
+    instead="To use the network of all contacts, leave out network.columns.time and network.window",
 )
 
 # Every system that has groups has the first of these. Each of its groups is counted at every step.
@@ -61,6 +68,7 @@ FEATURES = [
     WEIGHTS,
     REWIRE,
     RESAMPLE,
+    CONTACTS,
     GROUPS,
     FIXED_STATES,
     GROUP_RULES,

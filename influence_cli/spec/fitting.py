@@ -87,6 +87,8 @@ def refusals(spec: SpecKeys) -> Iterator[str]:
         yield "time.interval: must be 1, since a fit takes its times from the data"
     if spec.network.rewire:
         yield "network.rewire: must be 0, since the data do not say which edges moved, and so what a node saw"
+    if getattr(spec.network, "shuffle", False):
+        yield "network.shuffle: must be false, since a fit needs the contacts that the nodes really had"
     if spec.response.resample:
         yield (
             "response.resample: must be 0, since the data do not say when a node drew a new rule. "

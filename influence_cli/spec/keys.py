@@ -1,11 +1,12 @@
 """`SpecKeys`: the keys and sections of a spec, with their types and defaults."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from influence_cli.networks.generators import GENERATORS
 from influence_cli.rules import RULE_KINDS
+from influence_cli.spec.contacts import has_contacts, time_on_contacts
 from influence_cli.spec.engines import DESIGNS, ENGINES
 from influence_cli.spec.fit import Fit
 from influence_cli.spec.groups import GroupKeys, ResponseSpec
@@ -36,3 +37,9 @@ class SpecKeys(Section):
     record: Record = Field(default_factory=Record)
     sweep: dict[str, Range] = Field(default_factory=dict)
     fit: Fit | None = Field(None, exclude=True)  # it changes no run, so a result does not keep it
+
+    @model_validator(mode="after")
+    def _take_defaults_of_contacts(self) -> Self:
+        if has_contacts(self.network):
+            object.__setattr__(self, "time", time_on_contacts(self.time))  # the model is frozen
+        return self

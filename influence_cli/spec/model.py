@@ -161,6 +161,14 @@ def parameter_values(spec: Spec) -> dict[str, Any]:
     return values
 
 
+def with_measure(spec: Spec, steps: int) -> Spec:
+    """The spec with so many sampled steps. It is checked again, since its runs now reach further."""
+    longer = spec.model_copy(update={"time": spec.time.model_copy(update={"measure": steps})})
+    if problems := list(conflicts(longer, set())):
+        raise InputError("\n".join(problems))
+    return longer
+
+
 def with_map_theory(spec: Spec) -> Spec:
     """A spec whose theory is a map of shares: this one, or its mean field if its engine follows nodes."""
     return spec.model_copy(update={"engine": "mean-field"}) if ENGINES[spec.engine].has_nodes else spec

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from influence_cli.networks.generators import GENERATORS, Generated
 from influence_cli.networks.keys import NetworkKeys
 from influence_cli.spec.formats import FORMATS
-from influence_cli.text.fields import Section, one_of
+from influence_cli.text.fields import Real, Section, Whole, one_of
 
 
 class Given(NetworkKeys):
@@ -50,7 +50,7 @@ ColumnName = Annotated[int | str, BeforeValidator(_column)]
 
 
 class Columns(Section):
-    """The columns of an edge list that hold its sources, targets and weights, by name or by position.
+    """The columns of an edge list that hold its sources, targets, weights and times, by name or by position.
 
     A list of targets makes the file a survey of nominations.
     """
@@ -58,6 +58,7 @@ class Columns(Section):
     source: ColumnName | None = None
     target: Annotated[int | str | tuple[int | str, ...], BeforeValidator(_targets)] | None = None
     weight: ColumnName | None = None
+    time: ColumnName | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -65,15 +66,21 @@ class Columns(Section):
             raise ValueError("give both source and target, or neither")
         if isinstance(self.target, tuple) and self.weight is not None:
             raise ValueError("a survey, which has a list of targets, has no column of weights")
+        if isinstance(self.target, tuple) and self.time is not None:
+            raise ValueError("a survey, which has a list of targets, has no column of times")
         targets = self.target if isinstance(self.target, tuple) else (self.target,)
-        given = [column for column in (self.source, *targets, self.weight) if column is not None]
+        given = [column for column in (self.source, *targets, self.weight, self.time) if column is not None]
         if len(set(given)) < len(given):
-            raise ValueError("source, target and weight must be different columns")
+            raise ValueError("source, target, weight and time must be different columns")
         return self
 
 
+_CONTACT_DEFAULTS = {"window": None, "memory": 1, "first_step": 0, "shuffle": False}
+_Steps = Annotated[Whole, Field(le=10**12)]
+
+
 class NetworkFile(Given):
-    """A network that is read from a file."""
+    """A network that is read from a file. The last four keys are None unless it is a list of contacts."""
 
     kind: Literal["file"] = "file"
     path: str
@@ -83,6 +90,28 @@ class NetworkFile(Given):
     within: ColumnName | None = None
     sheet: Annotated[str, BeforeValidator(_sheet)] | None = None
     node_table: str | None = None
+    window: Annotated[Real, Field(gt=0)] | None = None
+    memory: Annotated[_Steps, Field(ge=1)] | None = None
+    first_step: Annotated[_Steps, Field(ge=0)] | None = None
+    shuffle: bool | None = None
+
+    @property
+    def has_times(self) -> bool:
+        """Whether it is a list of contacts, each with its time."""
+        return self.columns is not None and self.columns.time is not None
+
+    @model_validator(mode="after")
+    def _complete_contact_keys(self) -> Self:
+        for key, default in _CONTACT_DEFAULTS.items():
+            value = getattr(self, key)
+            if not self.has_times and value not in (None, default):
+                raise ValueError(
+                    f"{key} is for contacts in time; name the column of their times with columns.time, or "
+                    f"leave {key} out"
+                )
+            if self.has_times and value is None:
+                object.__setattr__(self, key, default)  # the model is frozen
+        return self
 
 
 class Graph(Given):

@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from influence_cli.networks.generators import Generated
 from influence_cli.rules.kind import Setting
+from influence_cli.spec.contacts import has_contacts
 from influence_cli.spec.engines import DESIGNS, ENGINES, Design, EngineFacts
 from influence_cli.spec.groups import OTHERS
 from influence_cli.spec.keys import SpecKeys
@@ -88,9 +89,11 @@ def depends_on_nodes(spec: SpecKeys) -> bool:
 
 
 def seeks_cycles(spec: SpecKeys) -> bool:
-    """Does it simulate D-F in discrete time, and not in a loop?
+    """Does it simulate D-F in discrete time, and neither in a loop nor on contacts?
 
     Its cells at α = 1 are searched for cycles.
     """
+    if has_contacts(spec.network):
+        return False
     has_d_f = any(design_of(each) == DESIGNS["D-F"] for each in each_design(spec))
     return engine_of(spec).is_random and has_d_f and not spec.time.continuous and not spec.time.carry

@@ -52,7 +52,9 @@ class Plan:
     most_lanes = MOST_LANES  # lowered where memory is short. The cut does not depend on it
 
     def __init__(self, spec: Spec) -> None:
-        self.spec, self.grid, self.experiment = spec, Grid(spec), Experiment(spec)
+        self.experiment = Experiment(spec)
+        self.spec = spec = self.experiment.spec
+        self.grid = Grid(spec)
         check_rules(self.experiment)
         self.experiment.notes += check_groups(self.experiment)
         self.engine = load_engine(engine_of(spec).module)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from influence_cli.engines.simulation.contacts.stepper import ContactStepper
 from influence_cli.engines.simulation.continuous.visits import VisitStepper
 from influence_cli.engines.simulation.fixed.many_lanes import ManyLanesStepper
 from influence_cli.engines.simulation.fixed.one_lane import OneLaneStepper
@@ -27,6 +28,7 @@ STEPPERS: tuple[type[Stepper], ...] = (
     ManyLanesStepper,
     OneLaneStepper,
     VisitStepper,
+    ContactStepper,
     PlainStepper,
 )
 

@@ -1,10 +1,6 @@
-"""The ways in which an updating node finds its inputs, and the running totals that they read.
+"""The ways in which an updating node finds its inputs, and the running totals that they read."""
 
-Each way has `read`, which gives a node's active inputs j and all its inputs k, and `flipped`, which is told
-when a node changes.
-"""
-
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -57,6 +53,16 @@ class Activity(NamedTuple):
         if len(self.totals) > FIRST_GROUP:
             self.totals[FIRST_GROUP + self.group_of[node]] += change
         neighbours.flipped(node, change)
+
+
+class Neighbours(Protocol):
+    """A way in which an updating node finds its inputs."""
+
+    def read(self, node: int, activity: Activity, random: Array) -> tuple[float, float]:
+        """The node's active inputs j, and all its inputs k."""
+
+    def flipped(self, node: int, change: int) -> None:
+        """Take note that a node has changed its state, by +1 or −1."""
 
 
 class Edges(NamedTuple):
@@ -280,6 +286,3 @@ class StrangersInBlocks(NamedTuple):
     def flipped(self, node: int, change: int) -> None:
         """Keep the count of the node's block."""
         self.active[self.block_of[node]] += change
-
-
-Neighbours = Edges | WeightedEdges | Mixing | Strangers | StrangersInBlocks

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines import Cost, Linear, cache_slowdown
+from influence_cli.engines.simulation.contacts.timeline import StepEdges, degrees_met, edges_of
 from influence_cli.engines.simulation.neighbours import Edges, WeightedEdges
-from influence_cli.model import NodeRules, Realization, System
+from influence_cli.model import NodeRules, Program, Realization, RuleTable, System
 from influence_cli.networks.network import Network
 from influence_cli.networks.weights import Weighting
 from influence_cli.numerics.arrays import Array, Ints
@@ -109,8 +110,34 @@ def padded_to_multiple(lists: Edges, multiple: int) -> tuple[Edges, Ints]:
 def fixed_rules(realization: Realization) -> NodeRules:
     """The nodes' rules on a fixed network, by position."""
     wiring, system = realization.of_network(wire), realization.system
-    scores = system.program() if system.ensemble.weighting else system.scores(wiring.inputs)
+    scores: RuleTable | Program
+    if not system.ensemble.contacts:
+        scores = system.program() if system.ensemble.weighting else system.scores(wiring.inputs)
+    elif realization.contacts.weights is None:
+        scores = system.scores(realization.contacts.derived(degrees_met))
+    else:
+        scores = system.program()
     return realization.node_rules(scores, wiring.order)
+
+
+def wire_step(realization: Realization, step: int) -> tuple[Edges | WeightedEdges, Array]:
+    """On a list of contacts, the whole network of one step, and the k of each position in it."""
+    contacts, order = realization.contacts, realization.of_network(wire).order
+    network = contacts.at(step)
+    if network.weights is None:
+        return wire_in_order(network, order), network.inputs[order]
+    edges = weighted_in_order(network, Weighting.of(network, contacts.as_chances), order)
+    return edges, edges.inputs
+
+
+def contact_edges(realization: Realization) -> StepEdges:
+    """A list of contacts by position, in a form that moves from step to step at little cost."""
+    return edges_of(realization.contacts, realization.of_network(_contact_ends))
+
+
+def _contact_ends(realization: Realization) -> Ints:
+    position = np.argsort(realization.of_network(wire).order).astype(np.int32)
+    return position[realization.contacts.ends]
 
 
 def wiring_cost(system: System, step: float, more_memory: float = 0) -> Cost:

@@ -60,7 +60,8 @@ def sort_cells(task: Task) -> SortedCells:
 def runs_by_network(task: Task) -> list[range]:
     """The task's runs, in spans whose members can share passes over one network."""
     system = task.system
-    has_one_network = system.is_fixed and system.ensemble.as_given
+    is_shuffled = system.ensemble.contacts and system.ensemble.contacts.shuffle
+    has_one_network = system.is_fixed and system.ensemble.as_given and not is_shuffled
     if has_one_network and not (system.start.each_node or task.sampling.realization):
         return [range(len(task.runs))]
     return task.runs_by_realization()

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.inference.data.clock import Clock, day_of, looks_like_date
+from influence_cli.inference.data.clock import Clock, day_of
 from influence_cli.inference.data.observations import MISSING, OFF, ON
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.readers.table.columns import Column
 from influence_cli.readers.table.fields import is_missing, is_number, to_float
+from influence_cli.text.dates import looks_like_date
 from influence_cli.text.decoding import quote
 
 _STATE_WORDS = {"no": OFF, "false": OFF, "yes": ON, "true": ON}
@@ -50,20 +51,28 @@ def times_in(column: Column, continuous: bool, may_be_never: bool, never: float 
                 ". If it stands for a node that did not adopt, give it as fit.never" if may_be_never else ""
             )
             raise column.error(code, f"{column.title} = {quote(text)} is not {form}{advice}")
-        if time % 1 and not continuous:
-            raise column.error(
-                code,
-                f"{column.title} = {quote(text)} is not a step; in discrete time one "
-                f"{'day' if has_dates else 'unit'} is a step. Number the steps, or set time.continuous = "
-                "true",
-            )
+    times = Times(Clock(continuous, has_dates), values, column.codes, any(is_code))
+    if not continuous:
+        require_steps(column, times)
     with_fractions = [text for text, time in zip(column.texts, values.tolist(), strict=True) if time % 1 > 0]
     if with_fractions and all(map(_THOUSANDS.fullmatch, with_fractions)):
         text = with_fractions[0]
         readings = f"{text.replace(',', '')} or {to_float(text):g}"
         problem = f"{column.title} = {quote(text)} could be {readings}; write the times without commas"
         raise column.error(column.texts.index(text), problem)
-    return Times(Clock(continuous, has_dates), values, column.codes, any(is_code))
+    return times
+
+
+def require_steps(column: Column, times: Times) -> None:
+    """Refuse a time of this column that is no whole number of units, or of days."""
+    for code, time in enumerate(times.values.tolist()):
+        if time % 1 > 0:
+            raise column.error(
+                code,
+                f"{column.title} = {quote(column.texts[code])} is not a step; in discrete time one "
+                f"{'day' if times.clock.has_dates else 'unit'} is a step. Number the steps, or set "
+                "time.continuous = true",
+            )
 
 
 def _time(text: str, is_date: bool) -> float:

@@ -77,6 +77,11 @@ def _source(result: Result, spec: Spec) -> Spec:
             f"{result.path}: its edges were rewired as it ran, and it does not say how, so what a node saw "
             'is unknown. Run it with design = "P-F" or "D-F", and without rewire'
         )
+    if getattr(source.network, "shuffle", False):
+        raise InputError(
+            f"{result.path}: each of its replicates had the contacts in an order of its own, which no one "
+            "file holds. Run it with network.shuffle = false"
+        )
     if not isinstance(spec.network, Given) and spec.network.model_dump() != source.network.model_dump():
         raise InputError(f"network: differs from that of {result.path}; give the same [network] as it had")
     has_many_networks = source.replicates > 1 and not isinstance(source.network, Given)

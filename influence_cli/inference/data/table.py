@@ -7,6 +7,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.inference.data import controls, doubts, runs
 from influence_cli.inference.data.columns import runs_in, states_in, times_in
+from influence_cli.inference.data.contact_clock import on_contacts
 from influence_cli.inference.data.matching import match
 from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Run
 from influence_cli.inference.data.remarks import Remarks
@@ -18,6 +19,7 @@ from influence_cli.readers.messages import counted
 from influence_cli.readers.nodes.records import LABEL_TITLES, read_records
 from influence_cli.readers.table.columns import Column
 from influence_cli.readers.table.fields import plain_title
+from influence_cli.spec.contacts import has_contacts
 from influence_cli.spec.fit import DataColumns, Fit
 from influence_cli.spec.model import Spec
 from influence_cli.text.decoding import quote
@@ -52,11 +54,14 @@ class ObservedTable:
         self._refuse_second_uses(time, state)
         self._states = None if state is None else states_in(state)
         never = keys.never if state is None else None
-        self._times = times_in(time, spec.time.continuous, may_be_never=state is None, never=never)
-        self._clock = self._times.clock
+        takes_any_time = spec.time.continuous or has_contacts(spec.network)
+        self._written = self._times = times_in(time, takes_any_time, may_be_never=state is None, never=never)
         self._run_names, self._run_of_row = runs_in(run, len(records))
         self._labels = records.nodes
         self.match = match(spec, self._labels_for, self._name, remarks)
+        if has_contacts(spec.network):
+            self._times = on_contacts(time, self._written, self.match.experiment, self._name, remarks)
+        self._clock = self._times.clock
 
     def observations(self) -> Observations:
         """Check the rows against each other, and lay out each run."""
@@ -114,7 +119,7 @@ class ObservedTable:
 
     def _sorted_rows(self) -> list[runs.Rows]:
         """The rows of each run. A node may have one adoption time in a run, and one state at a time."""
-        distinct_times, rank = np.unique(self._times.values, return_inverse=True)
+        distinct_times, rank = np.unique(self._written.values, return_inverse=True)
         key = self._run_of_row.astype(np.int64) * len(self._labels.texts) + self._labels.codes
         if self._states is not None:
             key = np.unique(key, return_inverse=True)[1] if key.max() >= 2**31 else key
@@ -140,7 +145,7 @@ class ObservedTable:
                 f"node {label} has an adoption time already, on line {line}. If the rows are states at "
                 f"several times, name their column with fit.columns.state. {advice}",
             )
-        time = self._clock.show(self._times.values[self._times.codes[later]])
+        time = self._time_in(later)
         return self._records.error(
             later, f"node {label} has a state at time {time} already, on line {line}. {advice}"
         )
@@ -153,7 +158,7 @@ class ObservedTable:
         turns_off = (np.diff(known.nodes) == 0) & (states[:-1] == ON) & (states[1:] == OFF)
         if turns_off.any():
             row = int(known.places[1:][turns_off].min())
-            time = self._clock.show(self._times.values[self._times.codes[row]])
+            time = self._time_in(row)
             raise self._records.error(
                 row,
                 f"node {self._label_in(row)} turns off at time {time}, but under a permanent rule it cannot. "
@@ -202,18 +207,31 @@ class ObservedTable:
         elif never is not None and not self._times.has_never_code:
             self._remarks.note(f"no row has the time {never}, so fit.never has no effect")
         if is_adoption:
-            for doubt in doubts.about_never(self._times.values[self._times.codes], start, end, self._clock):
+            written, first, last = self._written, self._clock.written(start), self._clock.written(end)
+            for doubt in doubts.about_never(written.values[written.codes], first, last, written.clock):
                 self._remarks.doubt(doubt)
+        earliest, latest = self._clock.limits
+        if times[0] < earliest and self._keys.start is None:
+            self._remarks.note(f"it is used only from {self._clock.show(start)} on, when the contacts begin")
+        if times[-1] > latest and self._keys.end is None:
+            self._remarks.note(f"it is used only up to {self._clock.show(end)}, when the contacts end")
         spacing = 1 if self._clock.continuous else doubts.spacing(times)
-        if spacing > 1:
+        if spacing > 1 and self._clock.windows:
+            problem = (
+                f"all its times differ by multiples of {spacing} windows, but one window is a step. If the "
+                f"nodes were observed only so often, make network.window {spacing} times as long"
+            )
+        elif spacing > 1:
             problem = (
                 f"all its times differ by multiples of {spacing}, but one "
                 f"{'day' if self._clock.has_dates else 'unit'} is a step. If the nodes were observed only so "
                 "often, number the observations 0, 1, 2, …"
             )
-            if not is_adoption:
-                raise InputError(f"{self._name}: {problem}")
-            self._remarks.note(problem)
+        else:
+            return
+        if not is_adoption:
+            raise InputError(f"{self._name}: {problem}")
+        self._remarks.note(problem)
 
     def _tell_about_absent_nodes(self, by_run: list[runs.Rows], values: list[runs.ControlValues]) -> None:
         labels = self.match.labels
@@ -247,6 +265,9 @@ class ObservedTable:
                 f"{self._clock.show(max(firsts))}, but all runs are taken to be observed {shared}. If each "
                 "has its own span, count its times from its own start"
             )
+
+    def _time_in(self, row: int) -> str:
+        return self._written.clock.show(self._written.values[self._written.codes[row]])
 
     def _label_in(self, row: int) -> str:
         return quote(self._labels.texts[self._labels.codes[row]])

@@ -69,7 +69,8 @@ def _what_is_seen(fitted: Fitted) -> str:
 
 
 def _draw_course(axes: Axes, course: checking.Course, fitted: Fitted) -> dict[str, Any]:
-    clock, times = fitted.study.observations.clock, course.times
+    clock = fitted.study.observations.clock
+    times = clock.written(course.times)
     if clock.has_dates:
         times = times + dates.date2num(datetime.datetime(1970, 1, 1))  # type: ignore[no-untyped-call]
     band = axes.fill_between(times, course.low, course.high, color=style.BLUE, alpha=_BAND_OPACITY, lw=0)

@@ -15,6 +15,8 @@ from influence_cli.readers.cleaning.direction import settle_direction
 from influence_cli.readers.cleaning.edges import WEIGHT, Edges, merge
 from influence_cli.readers.cleaning.options import CleaningOptions
 from influence_cli.readers.cleaning.repeats import remove_repeats
+from influence_cli.readers.contacts.contact_list import merge_contacts
+from influence_cli.readers.contacts.times import TIME
 from influence_cli.readers.draft import Draft
 from influence_cli.readers.loaded import Loaded
 from influence_cli.readers.messages import IdleKeyNote, counted
@@ -61,8 +63,17 @@ def clean(draft: Draft, name: str, options: CleaningOptions) -> Loaded:
     if weights is not None:
         _refuse_overflow(weights, edges, name)
     network = Network(len(labels), to_pairs(edges.packed), to_pairs(arcs.packed), labels, weights)
+    contacts = None
+    if draft.span:
+        network, contacts = merge_contacts(network, columns.pop(TIME), draft.span, options, name)
     return Loaded(
-        network, loops_dropped, repeats_dropped, tuple(notes), edge_columns=columns, mutual_pairs=mutual_pairs
+        network,
+        loops_dropped,
+        repeats_dropped,
+        tuple(notes),
+        edge_columns=columns,
+        mutual_pairs=mutual_pairs,
+        contacts=contacts,
     )
 
 

@@ -62,8 +62,8 @@ class _Halves(NamedTuple):
         return forward.equals(backward)
 
     def mutual_pairs(self) -> int:
-        """Count the distinct edges that are listed in both directions."""
-        both = np.concatenate([distinct(half.identities()) for half in self])
+        """Count the pairs of nodes that are listed in both directions, at whatever times."""
+        both = np.concatenate([distinct(half.packed) for half in self])
         both.sort(kind="stable")  # merges the two sorted halves in linear time
         return int(np.count_nonzero(both[1:] == both[:-1]))
 

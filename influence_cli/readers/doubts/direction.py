@@ -28,4 +28,9 @@ def some_pairs_both_ways(outcome: Outcome) -> Doubt | None:
         f"it is read as undirected, but it looks directed: it lists {counted(mutual, 'pair')} of nodes in "
         "both directions, and others in one"
     )
+    if outcome.loaded.contacts:
+        cause = (
+            "its contacts are read as undirected, but they may be directed, as messages are: it lists "
+            f"{counted(mutual, 'pair')} of nodes in both orders"
+        )
     return Doubt(cause, [Offer("each edge runs as it is listed", {"directed": True})], {"directed": False})

@@ -43,6 +43,9 @@ NOT_A_WEIGHT = re.compile(
     r"(edge)?(id|key|type|kind|label|name|layer|sign)|index|unnamed0|.*(time|stamp|date)|t|ts|unixts"
     r"|year|month|week|day|start|end|na|nan|null|none"
 )
+A_TIME = re.compile(
+    r"t|ts|unixts|(date|start|contact|unix)?time(stamp|step)?|date|day|week|year|step|onset|when"
+)
 ATTRIBUTE_OF_A_NODE = re.compile(
     r"[xyz]|(pos|coord)[xy]|[xy](pos|coord)|lat(itude)?|lon(g|gitude)?|lng|age|sex|gender|race|grade|income"
     r"|colou?r|size|degree|threshold|on|off"

@@ -16,7 +16,7 @@ from influence_cli.readers.table.rows import Table
 _PLACES, _ROWS, _COLUMNS = 16, 250, 8
 _MOST_ROWS = 0.8  # the share of the rows that must have a value, or a number, for a column to count as full
 _MANY_VALUES = 30  # with more, a sample can miss what two columns share
-_UNIX_TIMES = (6e8, 2.2e9)  # seconds since 1970, from 1989 to 2039
+UNIX_TIMES = (6e8, 2.2e9)  # seconds since 1970, from 1989 to 2039
 _TICKS_PER_SECOND = (1, 1e3, 1e6, 1e9)
 _LEAST_TICK = 5
 
@@ -143,7 +143,7 @@ class Profile:
         """Whether it holds seconds, or parts of them, since 1970. Ids that large would rise in steps of 1."""
         if not self.numbers:
             return False
-        (earliest, latest), low, high = _UNIX_TIMES, min(self.numbers), max(self.numbers)
+        (earliest, latest), low, high = UNIX_TIMES, min(self.numbers), max(self.numbers)
         is_recent = any(earliest * ticks <= low and high <= latest * ticks for ticks in _TICKS_PER_SECOND)
         return is_recent and high - low >= 2 * self.distinct
 

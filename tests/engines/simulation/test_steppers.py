@@ -18,7 +18,7 @@ from influence_cli.engines.simulation.relay import make_stepper
 from influence_cli.engines.simulation.stepper import Lane
 from influence_cli.model import Realization
 from influence_cli.spec.abilities import features_of
-from influence_cli.spec.features import CONTINUOUS_TIME, FEATURES, WEIGHTS
+from influence_cli.spec.features import CONTACTS, CONTINUOUS_TIME, FEATURES, WEIGHTS
 from tests.support import ASYMMETRIC, P_VALUE, assert_same_data, steps, system, with_feature
 
 NETWORKS = {
@@ -84,6 +84,9 @@ def specs():
             )
             if design == "P-R" and is_valid_with(feature, spec):
                 yield f"{design}, {feature.action}, redrawn", spec
+            spec = spec_with([*time, CONTACTS, feature], design, {}, RULES["sis"])
+            if design == "P-F" and not time and is_valid_with(feature, spec):
+                yield f"{design}, {feature.action}, contacts", spec
 
 
 def is_valid_with(feature, spec):
@@ -142,7 +145,8 @@ def test_every_feature_is_met_in_every_stepper_that_lists_it(feature):
 def test_it_agrees_with_the_plain_stepper(kind, studied, alpha):
     realization = Realization(studied, 0)
     both = [functools.partial(follow, each, realization) for each in (kind, PlainStepper)]
-    if len(chosen_by_some_grid(studied, alpha)) > 1:
+    shares_counted_draws = CONTACTS in studied.features and not studied.continuous
+    if shares_counted_draws or len(chosen_by_some_grid(studied, alpha)) > 1:
         np.testing.assert_array_equal(*(each(0, alpha, 50) for each in both))
         return
     runs, length = 60 if studied.rewiring.value == "redraw" else 300, 12 if alpha < 0.1 else 4

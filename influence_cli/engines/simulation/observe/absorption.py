@@ -1,8 +1,9 @@
 """Can any node still change? If not, the state is absorbing: extinction, consensus or a finished cascade.
 
 A node can change if some number of active inputs that it could see would flip it. On a fixed network that is
-the one number that it does see. Where edges change it is a range, which may be wider than what can really
-occur; so a run may, rarely, be at rest without being known to be. It is never the other way round.
+the one number that it does see, and on a list of contacts one for each step. Where edges change at random it
+is a range, which may be wider than what can really occur; so a run may, rarely, be at rest without being
+known to be. It is never the other way round.
 """
 
 from collections.abc import Iterator
@@ -10,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from influence_cli.engines.simulation.contacts.sightings import sightings
 from influence_cli.engines.simulation.neighbours import Activity, Edges, WeightedEdges
-from influence_cli.engines.simulation.wiring import wire
+from influence_cli.engines.simulation.wiring import contact_edges, wire
 from influence_cli.model import Realization, Rewiring, Rule, System, Traits, features
 from influence_cli.model.realization import DrawnClasses
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -19,7 +21,14 @@ from influence_cli.numerics.jit import kernel
 
 # A system that changes is judged stage by stage; see `relay.py`.
 FEATURES = frozenset(
-    {features.CONTINUOUS_TIME, features.INTERVAL, features.WEIGHTS, features.REWIRE, features.RESAMPLE}
+    {
+        features.CONTINUOUS_TIME,
+        features.INTERVAL,
+        features.WEIGHTS,
+        features.REWIRE,
+        features.RESAMPLE,
+        features.CONTACTS,
+    }
 ).union(features.OF_GROUPS, features.OF_CHANGE)
 
 
@@ -42,6 +51,8 @@ def can_judge(system: System) -> bool:
 def is_absorbing(realization: Realization, state: Array) -> bool:
     """Is it certain that no node can leave this state, which is given for every node?"""
     system = realization.system
+    if system.ensemble.contacts:
+        return not _changes_at_some_step(realization, state)
     if system.rewiring is Rewiring.REDRAW:
         return not any(_changes_on_some_network(system, *each, state) for each in _by_rule(realization))
     if system.rewiring is Rewiring.MIXING:
@@ -70,17 +81,19 @@ def classes_are_absorbing(system: System, classes: DrawnClasses, rule_of: Array,
     return True
 
 
-def _by_rule(realization: Realization) -> Iterator[tuple[Rule, Traits | None, Ints | slice]]:
-    """Each rule, with the traits of the nodes that follow it, and those nodes.
+def _by_rule(
+    realization: Realization, among: Ints | slice = slice(None)
+) -> Iterator[tuple[Rule, Traits | None, Ints | slice]]:
+    """Each rule, with the traits of the nodes that follow it, and their places `among` these nodes.
 
     Traits that may have been drawn anew can be any, as in a P design, and are given as None.
     """
     system = realization.system
     for index, rule in enumerate(system.rules):
-        nodes = np.flatnonzero(realization.rule_of == index) if len(system.rules) > 1 else slice(None)
+        nodes = np.flatnonzero(realization.rule_of[among] == index) if len(system.rules) > 1 else slice(None)
         are_redrawn = features.RESAMPLE in system.features and (rule.keys.resample or rule.moves)
         traits = None if are_redrawn else realization.traits
-        yield rule.unchecked(), traits.of_nodes(nodes) if traits else None, nodes
+        yield rule.unchecked(), traits.of_nodes(among).of_nodes(nodes) if traits else None, nodes
 
 
 def _can_change(rule: Rule, traits: Traits | None, own: Array, outlook: _Outlook) -> bool:
@@ -144,6 +157,18 @@ def _outlook_under_rewiring(realization: Realization, state: Array) -> _Outlook:
         least += np.maximum(inputs - (audience.sum() - active_ends), 0)
         most += np.minimum(inputs, active_ends)
     return _Outlook(least, most, network.inputs)
+
+
+def _changes_at_some_step(realization: Realization, state: Array) -> bool:
+    """On a list of contacts, a node sees one j and k at each step, and all the steps come again."""
+    wiring = realization.of_network(wire)
+    activity = Activity.of(state[wiring.order], wiring.audience)
+    for positions, j, k in sightings(contact_edges(realization), activity):
+        nodes, outlook = wiring.order[positions], _Outlook(j, j, k)
+        for rule, traits, places in _by_rule(realization, nodes):
+            if _can_change(rule, traits, state[nodes[places]], outlook.of(places)):
+                return True
+    return False
 
 
 def _changes_on_some_network(

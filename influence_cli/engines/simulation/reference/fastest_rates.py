@@ -7,7 +7,7 @@ import numpy as np
 
 from influence_cli.engines.simulation.wiring import fixed_rules, wire
 from influence_cli.model import Realization, RuleTable, System
-from influence_cli.numerics.arrays import Floats
+from influence_cli.numerics.arrays import Array, Floats
 
 _PROBES = 129  # values of j that are tried, where weights let it be any number
 _ROUGH_PROBES = 3  # for a forecast
@@ -36,12 +36,19 @@ def fastest_rates(realization: Realization) -> Floats:
     if not system.is_fixed:
         inputs = realization.classes.types.inputs
         return system.scores(inputs).fastest()[inputs[realization.class_of]]
-    wiring, scores = realization.of_network(wire), realization.derived(fixed_rules).scores
+    return fastest_with_inputs(realization, realization.of_network(wire).inputs)
+
+
+def fastest_with_inputs(realization: Realization, inputs: Array) -> Floats:
+    """The result of `fastest_rates` in an F design with rates, if the positions have these values of k."""
+    system, scores = realization.system, realization.derived(fixed_rules).scores
+    if system.rule.keeps_traits:
+        return np.ones(system.nodes)
     if isinstance(scores, RuleTable):
-        return scores.fastest()[wiring.inputs]
+        return scores.fastest()[inputs]
     if all(rule.limit == 1 for rule in system.rules):  # no rate can be higher
         return np.ones(system.nodes)
-    k, row_of = np.unique(wiring.inputs, return_inverse=True)
+    k, row_of = np.unique(inputs, return_inverse=True)
     return np.maximum(_MARGIN * _fastest_sampled(system, k, _PROBES), 1)[row_of]
 
 

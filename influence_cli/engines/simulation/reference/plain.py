@@ -15,6 +15,7 @@ from influence_cli.engines.simulation.neighbours import (
 from influence_cli.engines.simulation.reference.fastest_rates import (
     NARROW_PEAK,
     fastest_rates,
+    fastest_with_inputs,
     typical_visits,
 )
 from influence_cli.engines.simulation.reference.steps import (
@@ -25,7 +26,7 @@ from influence_cli.engines.simulation.reference.steps import (
 )
 from influence_cli.engines.simulation.reference.turnover import Events, Turnover
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.engines.simulation.wiring import fixed_rules, wire, wire_in_order, wiring_cost
+from influence_cli.engines.simulation.wiring import fixed_rules, wire, wire_in_order, wire_step, wiring_cost
 from influence_cli.errors import InputError
 from influence_cli.model import NodeRules, Program, Realization, Rewiring, Rule, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
@@ -36,6 +37,7 @@ _VISIT_NS, _RATES_NS, _WEIGHTS_NS, _MIXING_NS = 30, 60, 30, 50
 _READ_EDGE_NS = 1
 _TURNOVER_NS = Linear(fixed=100e3, per_node=60, per_edge=25)  # if all traits and edges were replaced
 _REDRAW_NS = Linear(fixed=150e3, per_node=50, per_edge=30)
+_CONTACTS_NS, _CONTACT_NS = Linear(fixed=150e3, per_node=30), 100  # to wire a step, and each contact in it
 _MIXING_SETUP_NS = Linear(per_node=150)
 _OWN_EDGES_BYTES = Linear(per_edge=50)  # for edges that move, or that have weights
 _MIXING_BYTES = Linear(per_node=100)
@@ -51,6 +53,7 @@ class PlainStepper(Stepper):
     _activity: Activity
     _neighbours: Neighbours
     _rules: NodeRules
+    _inputs: Array  # on a list of contacts, each position's k in the present step
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
@@ -94,7 +97,7 @@ class PlainStepper(Stepper):
         )
 
     def advance(self, steps: range, counts: Ints) -> None:
-        if self._turnover or self.system.rewiring is Rewiring.REDRAW:
+        if self._turnover or self.system.rewiring is Rewiring.REDRAW or self.system.ensemble.contacts:
             for i, step in enumerate(steps):
                 self._step_with_changes(step, counts[0, i : i + 1])
         else:
@@ -105,6 +108,8 @@ class PlainStepper(Stepper):
         """Take one step in which the network or the traits change."""
         rng = np.random.default_rng([int(self._key), step])
         random = self._redraw(rng) if self.system.rewiring is Rewiring.REDRAW else self._random
+        if self.system.ensemble.contacts:
+            self._neighbours, self._inputs = wire_step(self.realization, step)
         if self._turnover and self.system.continuous:
             self._step(step, self._turnover.during_step(rng), random, counts)
             return
@@ -124,6 +129,8 @@ class PlainStepper(Stepper):
             raise InputError(NARROW_PEAK)
 
     def _fastest_rates(self) -> Floats:
+        if self.system.ensemble.contacts:
+            return fastest_with_inputs(self.realization, self._inputs)
         if self.system.rewiring is not Rewiring.REDRAW:
             return self.realization.derived(fastest_rates)
         assert isinstance(self._rules.scores, RuleTable)
@@ -179,6 +186,10 @@ def visiting_cost(system: System, visited: Floats) -> Cost:
     if system.has_turnover:
         turnover = runs * _TURNOVER_NS.scaled(nodes=system.resample, edges=system.rewire).of(system)
 
+    if contacts := system.ensemble.contacts:
+        read = len(contacts.edge) * contacts.memory / contacts.windows
+        wiring_ns = _CONTACTS_NS.of(system) + read * _CONTACT_NS
+        return wiring_cost(system, turnover + runs * wiring_ns + sweeps * visit_ns * system.nodes)
     if system.is_fixed:
         sweep = Linear(per_node=visit_ns, per_edge=_READ_EDGE_NS).scaled(*visits).of(system)
         has_own_edges = system.rewire or system.ensemble.weighting

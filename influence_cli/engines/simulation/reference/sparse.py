@@ -56,14 +56,14 @@ def _advance(
 ) -> None:
     """A gap runs on from one step into the next, so upcoming[0] keeps the next node that updates."""
     nodes = len(activity.state)
-    node = _gap(random, alpha) if at_start else upcoming[0]
+    node = gap(random, alpha) if at_start else upcoming[0]
     for t in range(len(counts)):
         activity.report(counts[t])
         flips = 0
         while node < nodes:
             flipping[flips] = node
             flips += update_flips(node, activity, neighbours, rules, random)
-            node += 1 + _gap(random, alpha)
+            node += 1 + gap(random, alpha)
         node -= nodes
         for flipped in flipping[:flips]:  # only now, since all have read the old state
             activity.flip(flipped, neighbours, counts[t])
@@ -71,7 +71,7 @@ def _advance(
 
 
 @inline
-def _gap(random: Array, alpha: float) -> int:
+def gap(random: Array, alpha: float) -> int:
     """How many nodes are skipped before the next one that updates."""
     if alpha == 0:
         return _ENDLESS_GAP

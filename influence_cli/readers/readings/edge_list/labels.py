@@ -15,11 +15,12 @@ from influence_cli.readers.table.lines import SPACE, Line
 from influence_cli.text.decoding import quote
 
 
-def check_text_labels(layout: Layout, ends: Ends, rows: LabelPairs) -> None:
-    """Refuse what cannot be a label. Some tokens must be no integer."""
+def check_text_labels(layout: Layout, ends: Ends, times: list[int], rows: LabelPairs) -> None:
+    """Refuse what cannot be a label. Some tokens must be no integer. `times` are the columns of any times."""
     name, tokens = layout.table.name, rows.tokens
     _refuse_unclear_comment(layout, rows.unclear_comment)
-    _refuse_unquoted_names(layout, ends)
+    if max(ends.columns) + 1 not in times:
+        _refuse_unquoted_names(layout, ends)
 
     def error(at: int, problem: str) -> InputError:
         return error_on_line(name, rows.line_of_token(at), problem)
@@ -63,11 +64,13 @@ def _refuse_unclear_comment(layout: Layout, unclear_comment: int | None) -> None
 
 
 def _refuse_unquoted_names(layout: Layout, ends: Ends) -> None:
-    """Between spaces, text in a third column could be a part of the second name."""
+    """Between spaces, text in the column after the ends could be a part of the second name."""
     table = layout.table
     if table.delimiter != SPACE or table.header or ends.chosen_by is not ChosenBy.DEFAULT:
         return
-    if not all(is_number(field) or field.startswith("{") for field in layout.first_fields(2)):
+    if not all(
+        is_number(field) or field.startswith("{") for field in layout.first_fields(max(ends.columns) + 1)
+    ):
         raise UnclearError(
             f"{table.name}, line {table.line}: cannot tell which words name the two ends; names that contain "
             "spaces need quotes",

@@ -11,7 +11,7 @@ from influence_cli.readers.messages import error_on_line
 from influence_cli.readers.readings.comments import is_konect
 from influence_cli.readers.readings.edge_list.layout import Layout
 from influence_cli.readers.readings.titles import NOT_A_WEIGHT, WEIGHT_ROLES
-from influence_cli.readers.table.fields import plain_title
+from influence_cli.readers.table.fields import is_number, plain_title
 from influence_cli.readers.table.header import shown_column
 from influence_cli.readers.table.kept_column import KeptColumn
 from influence_cli.readers.table.lines import SPACE
@@ -36,7 +36,7 @@ def choose_weight_column(layout: Layout, ends: tuple[int, int], spare: list[int]
         raise UnclearError(str(error), [offer_weights(column, header) for column in rivals]) from None
     if titled is not None and titled not in ends:
         return titled
-    if is_konect(layout.comments) and not header and table.width > 2 and ends == (0, 1):
+    if is_konect(layout.comments) and not header and 2 in spare and ends == (0, 1):
         return 2
     if not header:
         spare = [column for column in spare if column > max(ends)]  # not a time or a layer
@@ -58,6 +58,34 @@ def choose_weight_column(layout: Layout, ends: tuple[int, int], spare: list[int]
         )
     notes.append(f"weights are read from column {shown}, the only spare one; check that it is no time or id")
     return spare[0]
+
+
+def may_hold_weights(layout: Layout, column: int) -> bool:
+    """Whether a column starts with nothing but dictionaries, or numbers that are not negative."""
+    fields = layout.first_fields(column)
+    return all(field.startswith("{") or (is_number(field) and field[0] != "-") for field in fields)
+
+
+def choose_contact_weights(
+    layout: Layout, ends: tuple[int, int], spare: list[int], notes: list[str]
+) -> int | None:
+    """Find the weights of contacts among the `spare` columns. Without a clear choice, each counts 1."""
+    titles = list(map(plain_title, layout.table.header))
+    if any(title in WEIGHT_ROLES for title in titles):
+        return choose_weight_column(layout, ends, spare, notes)
+    numbers = [
+        column
+        for column in spare
+        if any(map(is_number, layout.first_fields(column))) or _holds_dictionaries(layout, column)
+    ]
+    if titles:
+        likely = [each for each in numbers if titles[each] and not NOT_A_WEIGHT.fullmatch(titles[each])]
+    else:
+        likely = [column for column in numbers if column > max(ends)]
+    if len(likely) == 1:
+        return choose_weight_column(layout, ends, likely, notes)
+    notes.append("each contact has the weight 1; for other weights, set network.columns.weight")
+    return None
 
 
 def _place_for_weights(header: list[str], ends: tuple[int, int]) -> str:

@@ -1,5 +1,6 @@
 """Choosing the two columns of an edge list that hold the ends: as told, by the header or by the fields."""
 
+from collections.abc import Mapping
 from enum import Enum, auto
 from itertools import combinations
 from typing import NamedTuple
@@ -50,8 +51,11 @@ class Ends(NamedTuple):
         return self.source, self.target
 
 
-def find_ends(layout: Layout, instructions: Instructions, groups: int | None, notes: list[str]) -> Ends:
-    """Choose the ends, with a note on any guess. The column `groups`, if there is one, is neither of them."""
+def find_ends(layout: Layout, instructions: Instructions, taken: Mapping[int, str], notes: list[str]) -> Ends:
+    """Choose the ends, with a note on any guess.
+
+    `taken` has the key that claims each of some other columns.
+    """
     table = layout.table
     if instructions.names_ends:
         return _as_told(layout, instructions)
@@ -59,7 +63,7 @@ def find_ends(layout: Layout, instructions: Instructions, groups: int | None, no
     if len(titled) == 2:
         return Ends(titled["source"], titled["target"], ChosenBy.TITLES)
     if table.header:
-        ends = _under_header(layout, titled, groups, notes)
+        ends = _under_header(layout, titled, taken, notes)
         line = "a comment" if layout.header_is_comment else f"line {table.line - 1}"
         notes.append(
             f"{line} is read as a header, with sources in column {quote(table.header[ends.source])} and "
@@ -71,9 +75,10 @@ def find_ends(layout: Layout, instructions: Instructions, groups: int | None, no
     # A sheet may start with empty columns.
     used = (column for column in range(table.width) if any(layout.first_fields(column)))
     first = min(next(used, 0), table.width - 2)
-    free = [column for column in range(first, table.width) if column != groups]
+    free = [column for column in range(first, table.width) if column not in taken]
     if len(free) < 2:
-        raise InputError(f"{table.name}: beside network.within, two columns are needed for the ends")
+        keys = " and ".join(dict.fromkeys(taken.values()))
+        raise InputError(f"{table.name}: beside {keys}, two columns are needed for the ends")
     return _by_fields(layout, free, notes)
 
 
@@ -108,12 +113,12 @@ def _titled_ends(table: Table) -> dict[str, int]:
         raise UnclearError(str(error), offers, excerpt_of(table.text)) from None
 
 
-def _under_header(layout: Layout, titled: dict[str, int], groups: int | None, notes: list[str]) -> Ends:
+def _under_header(layout: Layout, titled: dict[str, int], taken: Mapping[int, str], notes: list[str]) -> Ends:
     """Choose the ends below a header without both source and target. `titled` may have one of the two."""
     table = layout.table
-    free = [column for column in _free_columns(layout) if column != groups]
+    free = [column for column in _free_columns(layout) if column not in taken]
     pair = named_pair(table.header)
-    if pair and not _describes_named_nodes(pair, free, layout.sample):
+    if pair and not taken.keys() & pair and not _describes_named_nodes(pair, free, layout.sample):
         return Ends(*pair, ChosenBy.TITLES)
     if len(free) < 2 or (titled and len(free) > 2):
         choices = free if len(free) > 1 else list(range(table.width))
