@@ -47,6 +47,10 @@ def draw(request: FigureRequest) -> str:
     """The text of the page. It explores one result, and lays any others over that as theories."""
     if request.width is not None:
         raise InputError("--width: the explorer fills the browser's window; leave it out")
+    if request.options.asks_log("x") or request.options.asks_log("y"):
+        raise InputError(
+            "--log: the explorer's axes follow their values; add it to the command under a panel"
+        )
     bases, theories = bases_and_theories(request)
     base, views = bases[0], bases + theories
     selections = {

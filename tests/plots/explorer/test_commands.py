@@ -100,3 +100,41 @@ def test_each_design_is_printed_beside_the_others_and_by_itself(explore, designs
     for picture, shown in (("design-D-F", ["D-F", "P-R"]), ("along-kavg", ["P-R"])):
         titles = [axes.get_title("left") for axes in printed(page, picture).axes if cells(axes)]
         assert [design for title in titles for design in parts if design in title] == shown
+
+
+def test_each_direction_of_a_loop_is_shown_and_printed(explore, run, printed, cells):
+    ratchet = {
+        "kind": "formula",
+        "turn_on": "drive",
+        "turn_off": "0",
+    }  # so it comes down far above its way up
+    spec = {"engine": "simulation", "network": {"nodes": 60, "kavg": 4}, "response": ratchet}
+    result = run(
+        **spec, time={"transient": 1, "measure": 2, "carry": "drive"}, sweep={"drive": [0, 0.2, 0.4]}
+    )
+    page = explore(result, "drive=0.2")
+    assert page.texts(".tiles h3") == ["up", "down"]
+    assert page.parameters()["time"] == "carry = drive"
+    page.assert_shows(result, drive=0.2, direction="up")
+    page.click("direction-down", 0, 0.5)
+    page.assert_shows(result, drive=0, direction="down")
+
+    histograms = [result.select("rho_histogram", direction=direction) for direction in ("up", "down")]
+    means = result.select("rho_mean", direction="down")[:, 0]
+    assert means[0] > result.select("rho_mean", drive=0, direction="up")[0] + 0.5
+    assert [line.get_ydata() for line in printed(page, "map").axes[0].lines] == [pytest.approx(means)]
+    mosaics = [mosaic for axes in printed(page, "direction-up").axes for mosaic in cells(axes)]
+    for mosaic, counts in zip(mosaics, histograms, strict=True):
+        assert mosaic.values[counts > 0].all()
+
+
+def test_a_group_is_an_axis_and_its_mean_is_printed(explore, run, printed, cells):
+    spec = {"engine": "simulation", "network": {"nodes": 50}, "time": {"transient": 2, "measure": 5}}
+    result = run(
+        **spec, groups={"zealots": {"state": "on"}}, sweep={"kavg": [4, 8], "zealots.share": [0, 0.2]}
+    )
+    page = explore(result, "zealots.share=0&map-colour=group-others")
+    assert page.row("group-zealots") == ["–"]
+    (mosaic,) = cells(printed(page, "map").axes[0])
+    assert mosaic.values == pytest.approx(result["group_mean"][:, :, 0, 1])
+    assert "zealots" in printed(page, "along-zealots.share").axes[0].get_xlabel()

@@ -261,3 +261,4 @@ def test_the_page_is_reproducible_and_takes_one_simulation(made, cli):
     assert Path("a.html").read_bytes() == Path("b.html").read_bytes()
     with pytest.raises(InputError, match="a page for each simulation"):
         render([made("dying"), made("fading")], output="c.html")
+    assert "add it to the command under a panel" in cli("render -o c.html --log x", made("dense").path).err

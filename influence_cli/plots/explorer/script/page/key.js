@@ -11,7 +11,8 @@ const LINE_SIGN = "━";
 export function keyOf(panel) {
   const entries = [];
   if (panel.scenes.some((scene) => scene.theories.length > 0)) {
-    const baseName = panel.scenes.length === 1 ? panel.scenes[0].base.name : "explored result";
+    const [firstName, ...otherNames] = new Set(panel.scenes.map((scene) => scene.base.name));
+    const baseName = otherNames.length === 0 ? firstName : "simulation"; // Only its designs differ in name.
     entries.push({ sign: LINE_SIGN, colour: BASE_KEY_COLOUR, label: [baseName] });
   }
   for (const { theories, place } of panel.scenes) {

@@ -150,7 +150,7 @@ function heldOf({ axes, scenes }) {
   const isShared = (name) => scenes.every((scene) => scene.base.words[name] === base.words[name]);
   const words = Object.keys(base.words)
     .filter(isShared)
-    .map((name) => [base.words[name]]);
+    .map((name) => [`${name} = ${base.words[name]}`]);
   const heldNames = varyingAxes.filter((axis) => !axes.includes(axis)).map((axis) => axis.name);
   const equations = heldNames.map((name) => base.equations([name], place));
   return joinPhrases([...words, ...equations], ", ");
