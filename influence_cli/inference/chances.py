@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from influence_cli.inference.counts import Situations, group_rows
+from influence_cli.inference.counts import Situations, distinct_rows
 from influence_cli.inference.unknowns import Unknowns
 from influence_cli.model.rule import FormulaRule, ResponseRule, Rule, make_rule
 from influence_cli.numerics.arrays import Floats, Ints
@@ -44,7 +44,7 @@ class Chances:
         self._takes_arrays = isinstance(rule, FormulaRule)
         splitting = [each.control for each in unknowns.offsets if each.parameter != "alpha"]
         columns = [] if self._takes_arrays else [situations.controls[control] for control in splitting]
-        part_of, examples = group_rows([situations.own, *columns])
+        part_of, examples = distinct_rows([situations.own, *columns])
         rows = np.split(np.argsort(part_of, kind="stable"), np.cumsum(np.bincount(part_of))[:-1])
         self._parts = [(part, situations.take(part)) for part in rows[: len(examples)]]
 

@@ -10,7 +10,7 @@ from scipy import special
 from influence_cli.inference import replay
 from influence_cli.inference.chances import Chances
 from influence_cli.inference.counts import Counts, count
-from influence_cli.inference.data.observations import MISSING, OFF, ON, Run, Snapshots
+from influence_cli.inference.data.observations import MISSING, OFF, ON, Run, StepStates
 from influence_cli.inference.exposure import spells_of
 from influence_cli.inference.fitted import Fitted
 from influence_cli.model.rule import share_of
@@ -167,7 +167,7 @@ def _simulated_counts(fitted: Fitted) -> Counts:
         for index, run in enumerate(runs)
         for states in replay.replay(fitted, run, range(index * each, (index + 1) * each))
         for spells in spells_of(
-            replace(observations, runs=[Snapshots("", run.network, run.start, run.end, states)])
+            replace(observations, runs=[StepStates("", run.network, run.start, run.end, states)])
         )
     )
     return count(blocks, by_node=False)[0]

@@ -82,7 +82,7 @@ def _joined(parts: list[Counts]) -> Counts:
 
 def _add_up(situations: Situations, at_risk: Array, flips: Array, run: Array, node: Array) -> Counts:
     own, j, k, controls = situations
-    group, examples = group_rows([run, node, own, k, j, *controls])
+    situation, examples = distinct_rows([run, node, own, k, j, *controls])
     places = np.unravel_index(examples, j.shape)
 
     def distinct(column: Array) -> Array:
@@ -90,14 +90,14 @@ def _add_up(situations: Situations, at_risk: Array, flips: Array, run: Array, no
 
     def total(amounts: Array) -> Floats:
         if amounts.ndim == 0:
-            return amounts * np.bincount(group)
-        return np.bincount(group, amounts.ravel()).astype(float)
+            return amounts * np.bincount(situation)
+        return np.bincount(situation, amounts.ravel()).astype(float)
 
     found = Situations(distinct(own), distinct(j), distinct(k), tuple(map(distinct, controls)))
     return Counts(found, total(at_risk), total(flips), distinct(run), distinct(node))
 
 
-def group_rows(columns: Sequence[Array]) -> tuple[Ints, Ints]:
+def distinct_rows(columns: Sequence[Array]) -> tuple[Ints, Ints]:
     """Number the distinct rows of some columns that broadcast together, in their sorted order.
 
     Return the number of each row, in one flat list, and for each number the place of a row that has it.

@@ -1,7 +1,7 @@
 """Simulations of a fitted rule, from the observed start of a run and over its span.
 
 The simulation's engine does them, unless the fit has controls. Those add an *offset* to a parameter for each
-time or group, which the engine cannot do, so such a rule is stepped here.
+time or category, which the engine cannot do, so such a rule is stepped here.
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 from influence_cli.engines import Pace, Task, load_engine
 from influence_cli.inference.chances import Chances
 from influence_cli.inference.counts import Situations
-from influence_cli.inference.data.observations import ON, Run, Snapshots
+from influence_cli.inference.data.observations import ON, Run, StepStates
 from influence_cli.inference.exposure import Inputs
 from influence_cli.inference.fitted import Fitted
 from influence_cli.model.ensemble import GivenContacts, GivenNetwork
@@ -58,7 +58,7 @@ def replay(fitted: Fitted, run: Run, replicates: range) -> Iterator[Array]:
     batch_size = max(_BATCH_BYTES // (nodes * max(len(times), _BYTES_WITH_OFFSETS)), 1)
     for first in range(0, len(replicates), batch_size):
         batch = replicates[first : first + batch_size]
-        if isinstance(run, Snapshots) and keeps_offsets(fitted):
+        if isinstance(run, StepStates) and keeps_offsets(fitted):
             yield from _with_offsets(fitted, run, batch)
         else:
             yield from _by_the_engine(fitted, run, batch, times)
@@ -101,7 +101,7 @@ def _with_unit_of_time(rule: Rule, unit: float) -> Rule:
     return make_rule(keys, keys, rule.setting, keeps_traits=False)
 
 
-def _with_offsets(fitted: Fitted, run: Snapshots, replicates: range) -> Array:
+def _with_offsets(fitted: Fitted, run: StepStates, replicates: range) -> Array:
     """Step all the replicates together, with the offsets added. The states are (replicate, node, time)."""
     rng, inputs = np.random.default_rng([fitted.study.spec.seed, replicates.start]), Inputs(run.network)
     nodes, times = run.states.shape

@@ -1,5 +1,6 @@
 """`Observations`: which nodes were on when, in one or more runs, and the network on which each run lay."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,28 +16,33 @@ TIME = "time"  # the name of the control that has a value for each step
 
 
 class Control(NamedTuple):
-    """Something that sorts the observations into groups, such as the village or the time."""
+    """Something that sorts the observations into categories, such as the village or the time."""
 
     name: str
     values: list[str]
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    """One course of events, observed from the time `start` to `end`."""
+class Span:
+    """Where and when a run was observed: on which network, and from the time `start` to `end`."""
 
     name: str  # empty if the data have a single run
     network: GivenNetwork
     start: float
     end: float
 
+
+@dataclass(frozen=True, eq=False)
+class Run(Span, ABC):
+    """One course of events."""
+
+    @abstractmethod
     def states_at(self, time: float) -> Array:
         """The state of every node at one time."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshots(Run):
+class StepStates(Run):
     """A run in discrete time."""
 
     states: Array  # (node, step), for the times start … end
@@ -72,7 +78,7 @@ class Observations:
     """All the runs of the data. They have the same nodes."""
 
     name: str  # of the file or table
-    runs: Sequence[Snapshots | Changes]
+    runs: Sequence[StepStates | Changes]
     labels: Array
     clock: Clock
     controls: tuple[Control, ...]

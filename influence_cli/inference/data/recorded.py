@@ -8,7 +8,15 @@ from influence_cli.errors import InputError
 from influence_cli.inference.data import controls
 from influence_cli.inference.data.clock import Clock
 from influence_cli.inference.data.matching import match
-from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Snapshots
+from influence_cli.inference.data.observations import (
+    MISSING,
+    OFF,
+    ON,
+    TIME,
+    Control,
+    Observations,
+    StepStates,
+)
 from influence_cli.inference.data.remarks import Remarks
 from influence_cli.inference.data.span import observed_span
 from influence_cli.model import Experiment, Realization
@@ -49,7 +57,7 @@ def read_result(path: Path, spec: Spec, keys: Fit, remarks: Remarks) -> tuple[Ex
         if spec.response.permanent:
             _refuse_turning_off(own, labels, f"{path}, replicate {run}", start)
         of_run = tuple(each[min(run, len(each) - 1)] for each in values)
-        runs.append(Snapshots(str(run) if len(states) > 1 else "", network, start, end, own, of_run))
+        runs.append(StepStates(str(run) if len(states) > 1 else "", network, start, end, own, of_run))
     return experiment, Observations(str(path), runs, labels, clock, found, added)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.inference.data.observations import MISSING, OFF, ON, Changes, Run, Snapshots
+from influence_cli.inference.data.observations import MISSING, OFF, ON, Changes, Span, StepStates
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
 
@@ -33,24 +33,24 @@ class ControlValues(NamedTuple):
     of_nodes: Ints | None = None
 
 
-def snapshots(run: Run, rows: Rows, controls: list[ControlValues], origin: float) -> Snapshots:
+def step_states(span: Span, rows: Rows, controls: list[ControlValues], origin: float) -> StepStates:
     """A run in discrete time. The values of the time as a control count from `origin`."""
-    times = np.arange(run.start, run.end + 1)
-    shape = run.network.nodes, len(times)
+    times = np.arange(span.start, span.end + 1)
+    shape = span.network.nodes, len(times)
     if rows.states is None:
-        adopted = np.full(run.network.nodes, math.inf)
+        adopted = np.full(span.network.nodes, math.inf)
         adopted[rows.nodes] = rows.times
         states: Array = (adopted[:, None] <= times).view(np.uint8)
     else:
-        is_within = (run.start <= rows.times) & (rows.times <= run.end)
+        is_within = (span.start <= rows.times) & (rows.times <= span.end)
         observed, rows = rows.states[is_within], rows.take(is_within)
-        steps = (rows.times - run.start).astype(np.int64)
+        steps = (rows.times - span.start).astype(np.int64)
         states = np.full(shape, MISSING, np.uint8)
         states[rows.nodes, steps] = observed
 
     values: list[Array] = []
     for control in controls:
-        of_nodes = _of_nodes(control, rows, run.network.nodes)
+        of_nodes = _of_nodes(control, rows, span.network.nodes)
         if of_nodes is None:
             values.append((times - origin).astype(np.int32))
         elif control.of_rows is None or (of_nodes[rows.nodes] == control.of_rows[rows.places]).all():
@@ -58,14 +58,14 @@ def snapshots(run: Run, rows: Rows, controls: list[ControlValues], origin: float
         else:
             values.append(np.repeat(of_nodes[:, None], len(times), axis=1))
             values[-1][rows.nodes, steps] = control.of_rows[rows.places]
-    return Snapshots(run.name, run.network, run.start, run.end, states, tuple(values))
+    return StepStates(span.name, span.network, span.start, span.end, states, tuple(values))
 
 
-def changes(run: Run, rows: Rows, controls: list[ControlValues], origin: float) -> Changes:
+def changes(span: Span, rows: Rows, controls: list[ControlValues], origin: float) -> Changes:
     """A run in continuous time. Before its first row a node is missing, or in adoption times off."""
-    everyone = np.arange(run.network.nodes)
+    everyone = np.arange(span.network.nodes)
     by_node = [_of_nodes(control, rows, len(everyone)) for control in controls]
-    rows = rows.take(rows.times <= run.end)
+    rows = rows.take(rows.times <= span.end)
     first_state, states = (
         (OFF, np.full(len(rows.nodes), ON)) if rows.states is None else (MISSING, rows.states)
     )
@@ -73,10 +73,10 @@ def changes(run: Run, rows: Rows, controls: list[ControlValues], origin: float) 
     # If the time is a control, every node gets a row at each whole unit, which repeats its latest one.
     cuts: Array = np.zeros(0)
     if any(each is None for each in by_node):
-        cuts = origin + np.arange(math.floor(run.start - origin) + 1, math.ceil(run.end - origin))
+        cuts = origin + np.arange(math.floor(span.start - origin) + 1, math.ceil(span.end - origin))
     nodes = np.concatenate([everyone, rows.nodes, np.repeat(everyone, len(cuts))])
-    times = np.concatenate([np.full(len(everyone), run.start), rows.times, np.tile(cuts, len(everyone))])
-    times = np.maximum(times, run.start)
+    times = np.concatenate([np.full(len(everyone), span.start), rows.times, np.tile(cuts, len(everyone))])
+    times = np.maximum(times, span.start)
     order = np.lexsort((times, nodes))
     nodes, times = nodes[order], times[order]
     is_cut = order >= len(everyone) + len(rows.nodes)
@@ -87,14 +87,14 @@ def changes(run: Run, rows: Rows, controls: list[ControlValues], origin: float) 
     values = []
     for control, of_nodes in zip(controls, by_node, strict=True):
         if of_nodes is None:
-            first_unit = math.floor(run.start - origin)
+            first_unit = math.floor(span.start - origin)
             values.append(first_unit + np.searchsorted(cuts, times, side="right"))
         elif control.of_rows is None:
             values.append(of_nodes[nodes])
         else:
             values.append(np.concatenate([of_nodes, control.of_rows[rows.places]])[source])
     states = np.concatenate([np.full(len(everyone), first_state), states]).astype(np.uint8)[source]
-    return Changes(run.name, run.network, run.start, run.end, nodes, times, states, tuple(values))
+    return Changes(span.name, span.network, span.start, span.end, nodes, times, states, tuple(values))
 
 
 def _of_nodes(control: ControlValues, rows: Rows, nodes: int) -> Ints | None:

@@ -9,7 +9,7 @@ from influence_cli.inference.data import controls, doubts, runs
 from influence_cli.inference.data.columns import runs_in, states_in, times_in
 from influence_cli.inference.data.contact_clock import on_contacts
 from influence_cli.inference.data.matching import match
-from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Run
+from influence_cli.inference.data.observations import MISSING, OFF, ON, TIME, Control, Observations, Span
 from influence_cli.inference.data.remarks import Remarks
 from influence_cli.inference.data.span import observed_span
 from influence_cli.networks.labels import as_labels, some
@@ -75,7 +75,7 @@ class ObservedTable:
 
         by_run = self._sorted_rows()
         spans = [
-            self._run(name, rows, start, end) for name, rows in zip(self._run_names, by_run, strict=True)
+            self._span(name, rows, start, end) for name, rows in zip(self._run_names, by_run, strict=True)
         ]
         found, values = self._controls(start, end)
         if not self._clock.continuous or TIME in controls.control_names(self._keys):
@@ -83,14 +83,14 @@ class ObservedTable:
         self._tell_about_absent_nodes(by_run, values)
         self._tell_about_staggered_runs(by_run)
         if self._spec.response.permanent:
-            for run, rows in zip(spans, by_run, strict=True):
-                self._refuse_turning_off(rows.take((run.start <= rows.times) & (rows.times <= run.end)))
+            for span, rows in zip(spans, by_run, strict=True):
+                self._refuse_turning_off(rows.take((span.start <= rows.times) & (rows.times <= span.end)))
 
-        lay_out = runs.changes if self._clock.continuous else runs.snapshots
+        lay_out = runs.changes if self._clock.continuous else runs.step_states
         laid_out = [
-            lay_out(run, rows, values, start)
-            for run, rows in zip(spans, by_run, strict=True)
-            if run.start < run.end
+            lay_out(span, rows, values, start)
+            for span, rows in zip(spans, by_run, strict=True)
+            if span.start < span.end
         ]
         if not laid_out:
             raise InputError(f"{self._name}: there is nothing to fit, since no run is observed at two times")
@@ -165,13 +165,13 @@ class ObservedTable:
                 "Correct the data, or fit a rule that is not permanent",
             )
 
-    def _run(self, name: str, rows: runs.Rows, start: float, end: float) -> Run:
-        """A run with its span. Rows of states show where that begins, and in discrete time where it ends."""
+    def _span(self, name: str, rows: runs.Rows, start: float, end: float) -> Span:
+        """The span of a run. Rows of states show where it begins, and in discrete time where it ends."""
         if rows.states is not None and len(rows.times) and len(self._run_names) > 1:
             start = max(start, rows.times.min())
             if not self._clock.continuous:
                 end = min(end, rows.times.max())
-        return Run(name, self.match.network, start, end)
+        return Span(name, self.match.network, start, end)
 
     def _controls(self, start: float, end: float) -> tuple[tuple[Control, ...], list[runs.ControlValues]]:
         found, values = [], []
@@ -191,8 +191,8 @@ class ObservedTable:
             values.append(source)
         return tuple(found), values
 
-    def _check_size(self, spans: list[Run]) -> None:
-        steps = sum(max(run.end - run.start, 0) for run in spans)
+    def _check_size(self, spans: list[Span]) -> None:
+        steps = sum(max(span.end - span.start, 0) for span in spans)
         if steps * len(self.match.labels) > _MOST_NODE_STEPS:
             raise InputError(
                 f"{self._name}: {counted(len(self.match.labels), 'node')} over {self._clock.length(steps)} "

@@ -7,7 +7,7 @@ In discrete time a spell is the step from t to t + 1, and reads the states at t.
 from collections.abc import Iterator
 from functools import partial
 
-from influence_cli.inference.data.observations import Observations, Snapshots
+from influence_cli.inference.data.observations import Observations, StepStates
 from influence_cli.inference.exposure import contacts, fixed
 from influence_cli.inference.exposure.fixed import Inputs
 from influence_cli.inference.exposure.spells import Spells
@@ -22,13 +22,13 @@ def spells_of(observations: Observations) -> Iterator[Spells]:
             meetings = latest.get(
                 "meetings", (run.start, run.end), partial(contacts.Meetings.during, run, given)
             )
-            if isinstance(run, Snapshots):
+            if isinstance(run, StepStates):
                 yield from contacts.in_steps(index, run, meetings)
             else:
                 yield from contacts.between_changes(index, run, meetings)
         else:
             inputs = latest.get("inputs", run.network, partial(Inputs, run.network))
-            if isinstance(run, Snapshots):
+            if isinstance(run, StepStates):
                 yield from fixed.in_steps(index, run, inputs)
             else:
                 yield from fixed.between_changes(index, run, inputs)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.inference.data.observations import MISSING, ON, Changes, Run, Snapshots
+from influence_cli.inference.data.observations import MISSING, ON, Changes, Run, StepStates
 from influence_cli.inference.exposure.spells import (
     Moments,
     Seen,
@@ -54,7 +54,7 @@ class Meetings(NamedTuple):
         return slice(*np.searchsorted(self.reader, [readers.start, readers.stop]))
 
 
-def in_steps(index: int, run: Snapshots, meetings: Meetings) -> Iterator[Spells]:
+def in_steps(index: int, run: StepStates, meetings: Meetings) -> Iterator[Spells]:
     """The spells of a run in discrete time. `index` is the run's place among all."""
     nodes, steps = len(run.states), run.states.shape[1] - 1
     for rows in blocks(steps + np.bincount(meetings.reader, meetings.end - meetings.begin, nodes)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from influence_cli.inference.data.observations import MISSING, ON, Changes, Snapshots
+from influence_cli.inference.data.observations import MISSING, ON, Changes, StepStates
 from influence_cli.inference.exposure.spells import (
     BLOCK,
     Moments,
@@ -52,7 +52,7 @@ class Inputs:
         return exact_at_the_ends(coarse + fine, self.k[rows, None], edges, self.degrees[rows, None])
 
 
-def in_steps(index: int, run: Snapshots, inputs: Inputs) -> Iterator[Spells]:
+def in_steps(index: int, run: StepStates, inputs: Inputs) -> Iterator[Spells]:
     """The spells of a run in discrete time. `index` is the run's place among all."""
     before = run.states[:, :-1]
     nodes, steps = before.shape

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.inference.data.observations import MISSING, Changes, Snapshots
+from influence_cli.inference.data.observations import MISSING, Changes, StepStates
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
 BLOCK = 2**18  # about so many spells are made at a time, so that they stay in the CPU's cache
@@ -44,7 +44,7 @@ class Seen(NamedTuple):
     missing: Array | None  # None if no state of the run is missing
 
 
-def spells_in_steps(index: int, run: Snapshots, rows: slice, seen: Seen) -> Spells:
+def spells_in_steps(index: int, run: StepStates, rows: slice, seen: Seen) -> Spells:
     """The spells of some nodes in discrete time. `seen` has a row for each, and a column for each step."""
     own, after = run.states[rows, :-1], run.states[rows, 1:]
     is_known = np.ones((), bool)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.inference.chances import Chances, Hypothesis
-from influence_cli.inference.counts import Counts, group_rows
+from influence_cli.inference.counts import Counts, distinct_rows
 from influence_cli.inference.likelihoods.likelihood import Likelihood
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
@@ -32,7 +32,7 @@ class Deterministic(Likelihood):
 
     def __init__(self, hypothesis: Hypothesis, counts: Counts, are_alike: bool = True) -> None:
         own, j, k, controls = counts.situations
-        situation, examples = group_rows([own, k, j, *controls])
+        situation, examples = distinct_rows([own, k, j, *controls])
         self.chances = Chances(hypothesis, counts.situations.take(examples))
 
         is_first = np.append(True, (np.diff(counts.run) != 0) | (np.diff(counts.node) != 0))
