@@ -25,6 +25,7 @@ class FixedPoint(NamedTuple):
     rho: float
     phi: float
     by_type: Floats | None
+    by_group: dict[str, float]  # the active share of each, by name. It is NaN for one without nodes
     slope: float  # the real part of its leading multiplier. NaN where there is none
     verdict: Verdict | None  # None where the growth of a disturbance could not be found
     is_rough: bool = False  # is the slope known to only a few digits?
@@ -88,4 +89,6 @@ def _fixed_point(theory: Theory, x: Floats, slope: float, verdict: Verdict | Non
     rho, phi = theory.shares(x[None])[0].tolist()
     if theory.may_have_corners and not has_slope(theory, rho):
         slope = math.nan
-    return FixedPoint(rho, phi, theory.by_type(x), slope, verdict)
+    names = [group.name for group in theory.system.groups]
+    by_group = dict(zip(names, theory.groups_at_rest(x).tolist(), strict=True)) if names else {}
+    return FixedPoint(rho, phi, theory.by_type(x), by_group, slope, verdict)

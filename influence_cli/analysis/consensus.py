@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.analysis.passage import Passage, safe_step
+from influence_cli.analysis.passage import Passage
 from influence_cli.analysis.solutions import Solution
 from influence_cli.analysis.stability import DISTURBANCE, Stability, Verdict, judge
 from influence_cli.engines.theory.equations import iterate
@@ -45,7 +45,7 @@ def consensus_state(theory: Theory, share: int) -> Floats | None:
     path = Passage(theory, 1.0, theory.uniform(share), 1).path
     for steps in (0, 100, 3000):  # for those nodes to settle
         if steps:
-            path = Passage(theory, safe_step(theory, 1), path[-1], steps).path
+            path = Passage(theory, theory.safe_step(1), path[-1], steps).path
         rho = theory.shares(path[-2:])[:, 0]
         if not (np.abs(rho - share) <= _ROUNDING * share).all():
             return None
@@ -105,7 +105,7 @@ class _FaintDissent:
 
     def __init__(self, theory: Theory, alpha: float, consensus: Floats, share: int) -> None:
         self._theory, self._consensus, self._share = theory, consensus, share
-        self._step = safe_step(theory, alpha)
+        self._step = theory.safe_step(alpha)
         if theory.system.continuous:
             self._steps = _ROUND_STEPS_OF_FLOW
         else:

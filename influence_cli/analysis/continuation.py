@@ -12,7 +12,6 @@ import numpy as np
 
 from influence_cli.analysis.bifurcations import Bifurcation, between
 from influence_cli.analysis.consensus import is_near_consensus
-from influence_cli.analysis.family import carry_over
 from influence_cli.analysis.solutions import Solution, newton
 from influence_cli.numerics.arrays import Floats
 
@@ -140,7 +139,7 @@ def _zone_entered(solution: Solution, tangent: Floats) -> int | None:
 
 def _solve_again(known: Solution, zone: int, place: float, shift: Floats | float = 0) -> Solution | None:
     """The solution at a place close to a known one, whose state may describe other degrees."""
-    x = carry_over(known.x + shift, known.passage.theory, known.family.theory(place, zone))
+    x = known.family.theory(place, zone).taken_over(known.x + shift, known.passage.theory)
     return newton(known.family, zone, np.append(x, place), known.period, tries=15)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from influence_cli.analysis.bifurcations import Bifurcation, relocate
 from influence_cli.analysis.diagram import Diagram
-from influence_cli.analysis.family import Family, carry_over
+from influence_cli.analysis.family import Family
 from influence_cli.analysis.outline import outline
 from influence_cli.analysis.solutions import newton
 from influence_cli.analysis.subject import Subject
@@ -132,7 +132,7 @@ def _carried(known: list[Bifurcation], family: Family) -> list[Bifurcation] | No
         if not solution or old.kind == "jump" or old.heading is None:
             return None
         theory = family.theory(old.place, solution.zone)
-        x = carry_over(solution.x, solution.passage.theory, theory)
+        x = theory.taken_over(solution.x, solution.passage.theory)
         heading = old.heading if len(x) == len(solution.x) else np.append(0 * x, 1)
         normal = np.append(theory.mass, 1) * heading
         start = newton(family, solution.zone, np.append(x, old.place), old.period, normal, tries=15)

@@ -69,7 +69,9 @@ class Family:
         self.continuous = system.continuous
         # A threshold passes one j / k after another, so the equations may change in jumps.
         self.may_jump = (
-            section_of(experiment.spec, name) == "response" and system.rule.jumps and name != "resample"
+            section_of(experiment.spec, name) == "response"
+            and any(rule.jumps for rule in system.rules)
+            and name != "resample"
         )
 
     def value(self, place: float) -> float:
@@ -154,6 +156,8 @@ class Family:
 
     def _build(self, zone: int, value: float) -> Theory:
         system = self.system(value)
+        if self.kind.steps_are_time:  # its seeds could only add classes to the state
+            system = system.without_seeds()
         if self._changes_degrees and self.stride:
             below, past = divmod(value / self.stride, 1)
             neighbours = (below, 1 - past), (below + 1, past)
@@ -191,15 +195,3 @@ class _Mixture(RandomNetworks):
 
     def likely_types(self) -> NodeTypes:
         return self._types
-
-
-def carry_over(x: Floats, old: Theory, new: Theory) -> Floats:
-    """A state of one theory as a guess for another. Degrees that only the new one has start at random."""
-    if np.array_equal(old.degree_of, new.degree_of):
-        return x
-    guess = new.uniform(old.shares(x[None])[0, 0])
-    for degree in np.intersect1d(old.degree_of, new.degree_of):
-        source, target = old.degree_of == degree, new.degree_of == degree
-        if source.sum() == target.sum():
-            guess[target] = x[source]
-    return guess

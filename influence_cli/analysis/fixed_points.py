@@ -8,11 +8,12 @@ from scipy.optimize import brentq
 
 from influence_cli.analysis.consensus import is_near_consensus
 from influence_cli.analysis.family import Family
-from influence_cli.analysis.passage import Passage, safe_step
+from influence_cli.analysis.passage import Passage
 from influence_cli.analysis.solutions import Solution, newton
 from influence_cli.engines.theory.maps import Map
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.engines.theory.theory import Theory
+from influence_cli.model.cohorts import moving_rules
 from influence_cli.numerics.arrays import Floats
 
 STARTS = (0.5, 0.002, 0.03, 0.15, 0.3, 0.7, 0.85, 0.97)  # active shares, for a theory of several variables
@@ -46,7 +47,7 @@ def _guesses(theory: Theory, alpha: float) -> Iterator[Floats]:
         roots = np.array(roots_of(theory.map))
         yield from np.column_stack([roots, theory.map.values(roots)[:, 1]])
         return
-    step = safe_step(theory, min(alpha, 0.5))
+    step = theory.safe_step(min(alpha, 0.5))
     for share in STARTS:
         path = Passage(theory, step, theory.uniform(share), min(round(_SETTLING_TIME / step), 1000)).path
         yield path[len(path) // _SETTLING_TIME]
@@ -106,14 +107,14 @@ def has_continuum(theory: Theory, alpha: float) -> bool:
         rho = np.linspace(0, 1, 1025)
         is_fixed = np.abs(theory.map.values(rho)[:, 0] - rho) < _ROUNDING
         return bool((is_fixed[:-2] & is_fixed[1:-1] & is_fixed[2:]).any())
-    if theory.system.rule.keys.permanent:
+    if all(rule.keys.permanent for rule in moving_rules(theory.system)):
         return True
     return any(_close_starts_stay_apart(theory, alpha, share) for share in (0.02, 0.4))
 
 
 def _close_starts_stay_apart(theory: Theory, alpha: float, share: float) -> bool:
     """Do the orbits from two starts near this active share come to rest close together, but not at one?"""
-    step = safe_step(theory, min(max(alpha, 0.3), 0.6))
+    step = theory.safe_step(min(max(alpha, 0.3), 0.6))
     states = [theory.uniform(share), theory.uniform(share + 1e-4)]
     for _ in range(_MOST_ROUNDS):
         paths = [Passage(theory, step, x, min(round(_ROUND_TIME / step), 4000)).path for x in states]

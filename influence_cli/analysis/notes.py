@@ -122,7 +122,15 @@ def on_search(subject: Subject, diagrams: list[Diagram], has_doublings: bool) ->
 def on_takeoff(takeoff: Takeoff) -> Iterator[str]:
     """Why there is no threshold for spreading, or how well it is known."""
     if not takeoff.is_needed:
-        yield "activity needs no take-off here: some nodes turn on with no active input"
+        stubborn = [
+            name
+            for name, group in takeoff.scans[0].family.experiment.spec.groups.items()
+            if group.state == "on"
+        ]
+        cause = (
+            f"the group {stubborn[0]} is always on" if stubborn else "some nodes turn on with no active input"
+        )
+        yield f"activity needs no take-off here: {cause}"
         return
     for scan in takeoff.scans:
         yield from _on_scan(scan)

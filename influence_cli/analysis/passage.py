@@ -78,17 +78,6 @@ class Passage:
         return np.asarray(changes.real if self.theory.system.continuous else np.abs(changes + 1) - 1)
 
 
-def safe_step(theory: Theory, alpha: float) -> float:
-    """The α to iterate a theory with. A flow takes Euler steps, short enough to keep all shares positive."""
-    if not theory.system.continuous:
-        return alpha
-    table = theory.system.rule.unchecked().chances(np.unique(theory.degree_of))
-    step = 0.5 / max(table.fastest().max(), 1)
-    if not theory.is_smooth_at_rest:  # in the AME a node also changes class whenever a neighbour flips
-        step /= theory.degree_of.max() + 1
-    return float(step)
-
-
 def _take_steps(equations: Equations, alpha: float, x: Floats, steps: int) -> tuple[Floats, Floats]:
     """The states from x on, and the slopes of each step. Copying is by loops, which compile faster."""
     path, slopes = np.empty((steps + 1, len(x))), np.empty((0, 0))

@@ -41,7 +41,7 @@ def jumps_of(diagram: Diagram) -> Iterator[str]:
     """A note for each place at which stability changes without a bifurcation."""
     family = diagram.family
     for found in sorted(diagram.bifurcations, key=lambda each: each.place):
-        if found.kind != "jump":
+        if found.kind != "jump" or found.rank > 0:  # the latter is unstable on both sides
             continue
         if found.solution and _touches_kink(found.solution):
             cause = "where it touches a kink of the map"

@@ -85,6 +85,8 @@ def _of_fixed_point(found: FixedPoint) -> Report:
     }
     if found.by_type is not None:
         report["types"] = found.by_type.tolist()
+    if found.by_group:
+        report["groups"] = {name: _if_finite(share) for name, share in found.by_group.items()}
     return report
 
 

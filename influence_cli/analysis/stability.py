@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from influence_cli.analysis.passage import Passage, safe_step
+from influence_cli.analysis.passage import Passage
 from influence_cli.analysis.solutions import NEUTRAL, Solution
 from influence_cli.engines.theory.one_variable import OneVariable
 from influence_cli.engines.theory.theory import Theory
@@ -128,7 +128,7 @@ def _euler_step(theory: Theory, rates: Array) -> tuple[float, float]:
     A step of length h multiplies a mode of rate λ by 1 + hλ, whose modulus is least at h = −Re λ / |λ|².
     """
     decaying = rates[rates.real < -NEUTRAL]
-    step = float((-decaying.real / np.abs(decaying) ** 2).min(initial=safe_step(theory, 1)))
+    step = float((-decaying.real / np.abs(decaying) ** 2).min(initial=theory.safe_step(1)))
     return step, float(np.abs(1 + step * rates).max())
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from influence_cli.analysis.family import Family
 from influence_cli.engines import Pace, Task, load_engine
-from influence_cli.engines.theory.engine import CAUTIONS, TheoryEngine
+from influence_cli.engines.theory.engine import TheoryEngine
 from influence_cli.engines.theory.final_size import FinalSize
 from influence_cli.engines.theory.one_variable import OneVariable
+from influence_cli.engines.theory.recorder import CAUTIONS
 from influence_cli.errors import InputError
 from influence_cli.model import Experiment
 from influence_cli.model.rule_checks import check_rules
@@ -19,6 +20,7 @@ from influence_cli.spec.abilities import refusals
 from influence_cli.spec.model import Grid, Spec, with_map_theory
 from influence_cli.spec.parameters import is_whole
 from influence_cli.spec.queries import engine_of, sweeps_choose
+from influence_cli.spec.settings import DIRECTION
 
 _AT_REST = 1e-8  # the deviation of ρ and φ over the sampled steps of an orbit that has settled
 
@@ -47,7 +49,13 @@ class Subject:
             raise InputError(
                 "sweep.choose: analysis takes only random seeds; use --set initial.choose=random"
             )
+        if spec.schedule:
+            raise InputError(
+                "schedule: analysis needs equations that do not change in time. Remove the schedule, and "
+                f"give {' and '.join(spec.schedule.formulas)} a value or a range"
+            )
         self.engine_asked_for = spec.engine
+        spec = _without_loop(spec)
         if engine_of(spec).has_nodes:
             spec = with_map_theory(spec)
             if refused := list(refusals(spec)):
@@ -64,7 +72,7 @@ class Subject:
         check_rules(self.experiment)
         self._engine = cast(TheoryEngine, load_engine(engine_of(spec).module))
         self._engine.check(highest)
-        self.kind = self._engine.theory_for(highest)
+        self.kind = self._engine.theory_for(highest.without_seeds())
         if not self.kind.has_tangents:
             raise InputError(
                 f"engine: {spec.engine} cannot be analyzed, since it gives no derivative of its step"
@@ -120,3 +128,11 @@ class Subject:
             lyapunov=float(found["lyapunov"]),
             cautions=[reason for reason in CAUTIONS if f"caution/{reason}" in datasets],
         )
+
+
+def _without_loop(spec: Spec) -> Spec:
+    """The spec without `time.carry`. Fixed points do not depend on the direction of a sweep."""
+    if spec.time.carry is None:
+        return spec
+    sweep = {name: values for name, values in spec.sweep.items() if name != DIRECTION}
+    return spec.model_copy(update={"sweep": sweep, "time": spec.time.model_copy(update={"carry": None})})

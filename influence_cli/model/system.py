@@ -173,6 +173,10 @@ class System:
             return np.asarray(np.arange(len(self.groups)) == self.start.group)
         return np.array([group.state is None for group in self.groups], bool)
 
+    def without_seeds(self) -> "System":
+        """The system in which no node is active at step 0, unless its group always is."""
+        return replace(self, start=Start(0.0, None, None, False))
+
     def in_stage(self, stage: int) -> "System":
         """The system during one stage of its schedule. It has no schedule itself."""
 

@@ -47,6 +47,12 @@ class Piecewise:
         t = (x - left) / (self.breaks[segment + 1] - left)
         return np.asarray(np.einsum("...n,...nc->...c", t[..., None] ** _POWERS, self.coefficients[segment]))
 
+    def functions(self) -> list["Piecewise"]:
+        """Each of the functions on its own."""
+        return [
+            Piecewise(self.breaks, each) for each in np.dsplit(self.coefficients, self.coefficients.shape[2])
+        ]
+
     def derivative(self) -> "Piecewise":
         """The derivative of each function. At 1 it is the slope from the left."""
         slopes = np.zeros_like(self.coefficients)

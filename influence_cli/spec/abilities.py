@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from influence_cli.rules.expression import names_in
 from influence_cli.spec.engines import DESIGNS, ENGINES, EngineFacts
 from influence_cli.spec.features import FEATURES, Feature
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.parameters import find, home_of
 from influence_cli.spec.queries import scheduled_names, setting_of, ways_to_choose
+from influence_cli.spec.schedule import TIME
 from influence_cli.spec.values import responses_of, values_taken
 
 
@@ -63,3 +65,46 @@ def _beyond(engine: EngineFacts, spec: SpecKeys) -> Iterator[tuple[str, str]]:
             "the rule that it keeps. It can follow the P designs"
         )
         yield "design", action
+    if not engine.has_nodes:
+        yield from _members_beyond(engine, spec)
+        if design.keeps_traits:
+            yield from _changes_beyond(engine, spec)
+
+
+def _members_beyond(engine: EngineFacts, spec: SpecKeys) -> Iterator[tuple[str, str]]:
+    """The ways to choose a group that a theory without single nodes cannot honour."""
+    has_blocks = engine.has_network and engine.keeps_blocks
+    for name, group in spec.groups.items():
+        if group.choose == "cluster":
+            yield f"groups.{name}.choose", "choose a cluster, since it does not follow single edges"
+        elif group.choose not in (None, "random") and not engine.has_network:
+            yield f"groups.{name}.choose", "choose nodes by their degree, since it has no network"
+        elif group.where and not has_blocks:
+            yield f"groups.{name}.where", "pick nodes by an attribute"
+        elif group.nodes is not None and engine.has_network and not has_blocks:
+            yield f"groups.{name}.nodes", "pick nodes by their labels, but only at random or by degree"
+
+
+def _changes_beyond(engine: EngineFacts, spec: SpecKeys) -> Iterator[tuple[str, str]]:
+    """The changes of a rule that a theory cannot follow, where it sorts nodes by the traits they keep."""
+    for response in responses_of(spec):
+        has_classes = bool(engine.designs) or response.keys.reads_own_state(setting_of(spec))
+        key = _key_that_changes(spec, response.table)
+        if key and has_classes and not response.keys.is_sharp():
+            action = (
+                f"change this rule during a run of {spec.design}, since it sorts the nodes by what they do "
+                "under the first rule. It can under the P designs"
+            )
+            yield key, action
+
+
+def _key_that_changes(spec: SpecKeys, table: str) -> str | None:
+    """The key that makes the rule in this table of the spec change during a run, if one does."""
+    carried = ".".join(home_of(spec, spec.time.carry)) if spec.time.carry else ""
+    if carried.startswith(f"{table}."):
+        return "time.carry"
+    if table == "response" and spec.schedule:
+        for name, formula in spec.schedule.formulas.items():
+            if name != "alpha" and names_in(formula) & {TIME, spec.time.carry}:
+                return f"schedule.{name}"
+    return None

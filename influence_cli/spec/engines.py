@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from influence_cli.spec.features import CONTINUOUS_TIME, WEIGHTS, Feature
+from influence_cli.spec.features import CONTINUOUS_TIME, INTERVAL, OF_CHANGE, OF_GROUPS, WEIGHTS, Feature
 
 
 class Design(NamedTuple):
@@ -37,18 +37,20 @@ class EngineFacts(NamedTuple):
         return self.is_random or feature in self.features
 
 
+_OF_EVERY_THEORY = (CONTINUOUS_TIME, INTERVAL, *OF_GROUPS, *OF_CHANGE)
+
 ENGINES = {
-    "mean-field": EngineFacts("theory.mean_field", "mean field", features=(CONTINUOUS_TIME,)),
-    "dense": EngineFacts("theory.dense", "dense limit", has_network=False, features=(CONTINUOUS_TIME,)),
+    "mean-field": EngineFacts("theory.mean_field", "mean field", features=_OF_EVERY_THEORY),
+    "dense": EngineFacts("theory.dense", "dense limit", has_network=False, features=_OF_EVERY_THEORY),
     "master": EngineFacts(
         "theory.master",
         "master equation",
         has_nodes=True,
         designs=("D-F", "P-F"),
-        features=(CONTINUOUS_TIME, WEIGHTS),
+        features=(*_OF_EVERY_THEORY, WEIGHTS),
     ),
     "ame": EngineFacts(
-        "theory.ame", "AME", keeps_blocks=False, designs=("P-F", "D-F"), features=(CONTINUOUS_TIME,)
+        "theory.ame", "AME", keeps_blocks=False, designs=("P-F", "D-F"), features=_OF_EVERY_THEORY
     ),
     "simulation": EngineFacts(
         "simulation.engine", "simulation", has_nodes=True, is_random=True, designs=tuple(DESIGNS)

@@ -76,8 +76,14 @@ def _notes_on_surprises(spec: Spec) -> Iterator[str]:
 
 
 def _notes_on_lost_structure(spec: Spec) -> Iterator[str]:
-    """Notes on what a generated network has beyond its degrees, where the engine or the design drops that."""
+    """Notes on what a network has beyond its degrees, where the engine or the design drops that."""
     engine, network = engine_of(spec), spec.network
+    listed = [name for name, group in spec.groups.items() if group.where or group.nodes]
+    if listed and isinstance(network, Given) and engine.has_network and not engine.has_nodes:
+        yield (
+            f"the {spec.engine} engine takes only the degrees of the nodes in {' and '.join(listed)}, and "
+            "ignores whom they are linked to. Engine master has every edge, as has a simulation of P-F or D-F"
+        )
     if not isinstance(network, Generated) or not engine.has_network:
         return
     if network.has_blocks and not engine.keeps_blocks:

@@ -98,7 +98,7 @@ def plain_mean_field(phi, alpha, count, redraw):
     return path
 
 
-@pytest.mark.parametrize("rewiring", ["mixing"])
+@pytest.mark.parametrize("rewiring", ["mixing", "redraw"])
 def test_the_mean_field_keeps_the_blocks(run, rewiring):
     result = run(
         network=UNEVEN | {"nodes": 100, "rewiring": rewiring},

@@ -11,6 +11,7 @@ from influence_cli.engines.theory.ame_classes import Classes
 from influence_cli.engines.theory.ame_rates import Rates
 from influence_cli.engines.theory.ame_steps import Steps
 from influence_cli.engines.theory.engine import TheoryEngine
+from influence_cli.engines.theory.strata import Strata
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.errors import InputError
 from influence_cli.model import Realization, Rule, RuleClasses, System, expected_count
@@ -31,8 +32,8 @@ _LEAST_BUSY_SHARE, _LEAST_BUSY_SHARE_WITH_TRAITS = 0.2, 0.5
 class ApproximateMasterEquations(Theory):
     """x_c(s, m) is the share of the nodes of class c that are in the state s and have m active neighbours.
 
-    A class is a degree k, and in a D design also the rule that the node keeps. With q_c(s, m) the chance that
-    such a node is on after a step, α included,
+    A class is a degree k and a cohort of groups, and in a D design also the rule that the node keeps. With
+    q_c(s, m) the chance that such a node is on after a step, α included,
 
         β(y | s) = Σ p_c n_s(m) q_c(y, m) x_c(y, m) / Σ p_c n_s(m) x_c(y, m),    n_1 = m,  n_0 = k − m
 
@@ -71,7 +72,7 @@ class ApproximateMasterEquations(Theory):
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
         counts = np.unique(system.ensemble.likely_types().inputs) + 1  # the values of m at each degree
-        classes = expected_count(system.rule, counts) if system.rule.keeps_traits else 1
+        classes = sum(expected_count(rule, counts) if rule.keeps_traits else 1 for rule in system.rules)
         components, terms = 2 * (classes * counts).sum(), (classes * counts**2).sum()
         if system.continuous:
             stiffness = max(counts.max() / _STIFF_DEGREE, 1)
@@ -89,34 +90,47 @@ class ApproximateMasterEquations(Theory):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        types = self._types = self.system.ensemble.likely_types()
-        within_type, chances = _classes_of_degrees(self.system.rule, types.inputs)
-        type_of_class = np.repeat(np.arange(len(within_type)), [len(shares) for shares in within_type])
+        system, types = self.system, self.system.ensemble.likely_types()
+        strata = self._strata = Strata(system, types)
+        rules = [system.rules[cohort.rule_index] for cohort in strata.cohorts]
+        by_cohort = [_classes_of_degrees(rule, types.inputs) for rule in rules]
+        by_stratum = [each for of_type in zip(*by_cohort, strict=True) for each in of_type]
+        within_stratum, chances = (np.concatenate(part) for part in zip(*by_stratum, strict=True))
+        stratum_of = np.repeat(np.arange(len(by_stratum)), [len(shares) for shares, _ in by_stratum])
+        can_be_in = strata.has_nodes & (~strata.is_fixed | (strata.kept_state == np.arange(2)[:, None]))
         classes = self._classes = Classes.of(
-            types.inputs[type_of_class], types.share[type_of_class] * np.concatenate(within_type)
+            strata.types.inputs[stratum_of],
+            strata.types.share[stratum_of] * within_stratum,
+            can_be_in[:, stratum_of],
         )
-        self.equations = Rates(classes, chances) if self.system.continuous else Steps(classes, chances)
+        self.equations = Rates(classes, chances) if system.continuous else Steps(classes, chances)
 
         sizes = np.diff(classes.starts)
-        self._type_of = np.repeat(type_of_class, sizes)
+        self._stratum_of = np.repeat(stratum_of, sizes)
         self.mass = np.repeat(classes.share, sizes)
-        self.degree_of = types.inputs[self._type_of]
+        self.degree_of = strata.types.inputs[self._stratum_of]
         edge_ends = self.mass * self.degree_of / (classes.share @ classes.degree or 1)
         self.lengthen_stretches(work=int(self.degree_of.sum()) + _LEAST_WORK_PER_COMPONENT * len(self.mass))
         # What each component counts for in ρ and in φ.
         self._mixtures = np.where(classes.own == 1, np.stack([edge_ends, self.mass]), 0.0)
+        self.group_sizes = strata.division.sizes
+        by_class = strata.group_mixtures[:, stratum_of] * within_stratum
+        self.group_mixtures = np.repeat(by_class, sizes, axis=1) * classes.own
 
     def start(self, run: int) -> Floats:
         """The state at step 0, in which a node's neighbours are active at random, whatever its own state."""
-        by_type = np.full(len(self._types.share), self.system.start_by_type(run))
-        rho = by_type[0]
-        if np.ptp(by_type) > 0:
-            edge_ends = self._types.share * self._types.inputs
-            rho = min(edge_ends @ by_type / (edge_ends.sum() or 1), 1)
-        return self._at_random(by_type[self._type_of], rho)
+        return self._at_random(self._strata.start(run)[self._stratum_of])
 
     def uniform(self, share: float) -> Floats:
-        return self._at_random(share, share)
+        return self._at_random(self._strata.uniform(share)[self._stratum_of])
+
+    def carried_on(self, end: Floats, old: Theory, start: Floats) -> Floats:
+        """On another network a node keeps its state but has new neighbours."""
+        if not np.array_equal(old.mass, self.mass):
+            starts = self._classes.starts
+            on = np.add.reduceat(self.taken_over(end, old) * self._classes.own, starts[:-1])
+            end = self._at_random(np.repeat(on.clip(0, 1), np.diff(starts)))
+        return super().carried_on(end, self, start)
 
     def shares(self, path: Floats) -> Floats:
         return np.asarray(np.clip(np.einsum("sc,oc->so", path, self._mixtures), 0, 1))
@@ -124,22 +138,30 @@ class ApproximateMasterEquations(Theory):
     def signal(self, path: Floats) -> Floats:
         return self.shares(path)[:, 0]
 
-    def _at_random(self, on: Floats | float, rho: float) -> Floats:
-        """The state in which a node is on with the chance `on`, and each neighbour with the chance ρ."""
+    def _at_random(self, on: Floats) -> Floats:
+        """The state in which the nodes of each component's class are on with its chance in `on`.
+
+        Each neighbour is on with the chance ρ.
+        """
+        rho = on[0]
+        if np.ptp(on) > 0:
+            edge_ends = self._mixtures[0] / (self.degree_of + 1)  # a class has k + 1 components that are on
+            rho = min(edge_ends @ on, 1)
         k, m = self.degree_of, self._classes.active_neighbours
         log_ways = gammaln(k + 1) - gammaln(m + 1) - gammaln(k - m + 1)
         binomial = np.exp(log_ways + xlogy(m, rho) + xlog1py(k - m, -rho))
-        return np.asarray(np.where(self._classes.own, on, 1 - np.asarray(on)) * binomial)
+        return np.asarray(np.where(self._classes.own, on, 1 - on) * binomial)
 
 
-def _classes_of_degrees(rule: Rule, degrees: Ints) -> tuple[list[Floats], Floats]:
-    """The shares of the classes within each degree, and every component's chance to end up on."""
+def _classes_of_degrees(rule: Rule, degrees: Ints) -> list[tuple[Floats, Floats]]:
+    """For each degree, the shares of its classes, and the chance to end up on in each of their components."""
     if rule.keeps_traits:
         classes = [RuleClasses.of(rule, k) for k in degrees]
-        return [each.share for each in classes], np.concatenate([each.is_on().ravel() for each in classes])
+        return [(each.share, each.is_on().ravel()) for each in classes]
     table = rule.chances(degrees)
-    chances = [table.values[table.row(own, k)] for k in degrees for own in (0, 1)]
-    return [np.ones(1) for _ in degrees], np.concatenate(chances)
+    return [
+        (np.ones(1), np.concatenate([table.values[table.row(own, k)] for own in (0, 1)])) for k in degrees
+    ]
 
 
 ENGINE = TheoryEngine(ApproximateMasterEquations)

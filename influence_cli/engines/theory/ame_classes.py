@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
 
 # With fewer edges of a kind than this, β is 0 / 0. Its derivative divides twice, and so needs more.
@@ -27,21 +27,27 @@ class Classes(NamedTuple):
     # For each component:
     own: Ints  # s
     active_neighbours: Ints  # m
+    is_free: Floats  # 0 if it cannot be disturbed, as for a state that its nodes never have, and else 1
     edge_ends: Floats  # edge_ends[s]: the class's share times the number of neighbours in the state s
     imbalance: Floats  # the unit direction in which the two counts of on–off edges would come to differ
 
     @classmethod
-    def of(cls, degree: Ints, share: Floats) -> "Classes":
-        """Lay out classes of these degrees and shares."""
+    def of(cls, degree: Ints, share: Floats, can_be_in: Array) -> "Classes":
+        """Lay out classes of these degrees and shares. can_be_in[s, c]: can nodes of c be in the state s?"""
         sizes = 2 * degree + 2
         starts = np.append(0, np.cumsum(sizes))
         class_of = np.repeat(np.arange(len(degree)), sizes)
         k = degree[class_of]
         own, m = np.divmod(np.arange(starts[-1]) - starts[class_of], k + 1)
         edge_ends = share[class_of] * np.stack([k - m, m])
-        imbalance = np.where(own, -edge_ends[0], edge_ends[1])  # it adds up to 0 within each class
+        is_free = can_be_in[own, class_of].astype(float)
+        imbalance = np.where(own, -edge_ends[0], edge_ends[1])
+        # It adds up to 0 within each class. Where a class has only one state, its mean must be taken off.
+        has_one_state = ~(can_be_in[0] & can_be_in[1])[class_of]
+        imbalance = is_free * np.where(has_one_state, share[class_of] * (m - k / 2), imbalance)
         imbalance /= np.sqrt((imbalance**2).sum()) or 1
-        return cls(degree, share, starts, np.argsort(degree, kind="stable"), own, m, edge_ends, imbalance)
+        by_degree = np.argsort(degree, kind="stable")
+        return cls(degree, share, starts, by_degree, own, m, is_free, edge_ends, imbalance)
 
 
 @kernel
@@ -55,9 +61,13 @@ def keep_invariants(classes: Classes, tangent: Floats) -> Floats:
         imbalance += tangent[i] * classes.imbalance[i]
     for c in range(len(classes.degree)):
         first, stop = classes.starts[c], classes.starts[c + 1]
-        mean = tangent[first:stop].sum() / (stop - first)
+        total = free = 0.0
         for i in range(uint64(first), uint64(stop)):
-            kept[i] = tangent[i] - mean - imbalance * classes.imbalance[i]
+            total += classes.is_free[i] * tangent[i]
+            free += classes.is_free[i]
+        mean = total / max(free, 1.0)
+        for i in range(uint64(first), uint64(stop)):
+            kept[i] = classes.is_free[i] * (tangent[i] - mean) - imbalance * classes.imbalance[i]
     return kept
 
 

@@ -14,10 +14,13 @@ DISTINCT_BEYOND = 1e-5  # and the states of a true cycle differ by more than thi
 
 
 class Attractors:
-    """The exponent is the mean log growth of a small disturbance. The period is read off the last samples."""
+    """The exponent is a disturbance's log growth per unit of time.
+
+    The period is read off the last samples.
+    """
 
     def __init__(self, task: Task, pace: Pace) -> None:
-        self._sampling = task.sampling
+        self._sampling, self._interval = task.sampling, task.system.interval
         orbits = (len(task.runs), task.cells)
         # A disturbance has grown by exp(growth[run, 0, cell]) × growth[run, 1, cell] so far.
         self.growth = pace.keep(np.stack([np.zeros(orbits), np.ones(orbits)], axis=1))
@@ -37,7 +40,7 @@ class Attractors:
             growth = self.growth[:, 0] + np.log(self.growth[:, 1])
         periods = np.zeros(self._tails.shape[:2], np.int64)
         _find_periods(self._tails.reshape(periods.size, -1), periods.reshape(-1))
-        return {"lyapunov": growth.T / self._sampling.measure, "period": periods.T}
+        return {"lyapunov": growth.T / (self._sampling.measure * self._interval), "period": periods.T}
 
 
 @kernel

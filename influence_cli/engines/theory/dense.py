@@ -3,15 +3,17 @@
 import numpy as np
 
 from influence_cli.engines import Cost
+from influence_cli.engines.theory.dense_cohorts import DenseCohorts
+from influence_cli.engines.theory.dense_tables import table_cost, tabulate
 from influence_cli.engines.theory.engine import TheoryEngine
 from influence_cli.engines.theory.maps import Map
-from influence_cli.engines.theory.one_variable import OneVariable
+from influence_cli.engines.theory.one_variable import Maps, OneVariable
 from influence_cli.model import Realization, System
+from influence_cli.model.cohorts import Cohort, Division
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.piecewise import Piecewise
 
 _ROUNDING = 1e-13  # of a value of the map
-_SMOOTH_TABLE_NS, _JUMPING_TABLE_NS = 3e6, 2e7  # to tabulate a formula, whose jumps must be hunted down
 
 
 class DenseLimit(OneVariable):
@@ -28,18 +30,55 @@ class DenseLimit(OneVariable):
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
         cost = OneVariable.cost(system, alphas)
-        if system.rule.is_mean_response:
-            return cost
-        return cost._replace(setup=_JUMPING_TABLE_NS if system.rule.jumps else _SMOOTH_TABLE_NS)
+        return cost._replace(setup=table_cost(system))
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        response = self.system.rule.piecewise
-        table = Piecewise(response.breaks, np.repeat(response.coefficients, 2, axis=2))  # both g and h are f̄
-        self.map = self.system.shared.get("map", self.system.rule, lambda: Map(table))
+        self._division = Division(self.system)
+        self.group_sizes = self._division.sizes
+
+    def maps(self) -> Maps:
+        """Both g and h are f̄. With several rules, that is their mean over the nodes."""
+        system, cohorts = self.system, self._division.by_rule()
+        moving = [cohort for cohort in cohorts if cohort.state is None]
+        if len(cohorts) == 1:
+            table, column_of = system.rule.piecewise, [0]
+        else:
+            table, column_of = self._table_of(cohorts), list(range(1, len(moving) + 1))
+        maps = [
+            Map(Piecewise(table.breaks, table.coefficients.take([0, i], axis=2))) for i in (0, *column_of)
+        ]
+        by_group = {
+            group: its_map
+            for cohort, its_map in zip(moving, maps[1:], strict=True)
+            for group in cohort.groups
+        }
+        return Maps(maps[0], by_group)
+
+    def _table_of(self, cohorts: list[Cohort]) -> Piecewise:
+        """f̄, and then the share that each cohort without a fixed state has on after an update.
+
+        If the rule reads the node's own state, only one cohort can move. Its share then follows from φ.
+        """
+        moving = [cohort for cohort in cohorts if cohort.state is None]
+        rules, sizes = (
+            [self.system.rules[each.rule_index] for each in moving],
+            [each.portion[0] for each in moving],
+        )
+        always_on = sum(cohort.portion[0] for cohort in cohorts if cohort.state == 1)
+
+        def after_update(phi: Floats) -> Floats:
+            shares = np.column_stack([rule.chance_on(0, phi, 1.0) for rule in rules])
+            if rules[0].reads_own_state:
+                active = np.clip((phi - always_on) / (sizes[0] or 1), 0, 1)
+                shares[:, 0] = (1 - active) * shares[:, 0] + active * rules[0].chance_on(1, phi, 1.0)
+            return np.column_stack([always_on + shares @ sizes, shares])
+
+        ends = [always_on, always_on + sizes[0]] if rules[0].reads_own_state else []
+        return tabulate(after_update, self.system, *ends)
 
     def kinks(self) -> Floats:
-        return np.union1d(self.map.jumps, self.system.rule.piecewise.kinks())
+        return np.union1d(self.map.jumps, self.map.table.kinks())
 
     def cautions(self, run: int, ends: Floats, alphas: Floats) -> dict[str, Array]:
         """Find the orbits that are drawn towards a jump of the map, but only approach it."""
@@ -54,7 +93,11 @@ class DenseLimit(OneVariable):
         return {"threshold": is_drawn & is_gradual}
 
     def start(self, run: int) -> Floats:
-        return np.full(2, self.system.start_share(run))
+        by_group = self._division.group_starts(run)
+        phi = (
+            min(self.group_sizes @ by_group, 1) if self.system.limits_seeds else self.system.start_share(run)
+        )
+        return np.array([phi, phi, *by_group])
 
 
-ENGINE = TheoryEngine(DenseLimit)
+ENGINE = TheoryEngine(DenseCohorts, DenseLimit)

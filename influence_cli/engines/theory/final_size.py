@@ -1,15 +1,13 @@
 """Where a cascade of permanent activations ends on a fixed network, after Gleeson and Cahalane (2007)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from influence_cli.engines.theory import bernstein
 from influence_cli.engines.theory.maps import Map
-from influence_cli.engines.theory.one_variable import OneVariable
-from influence_cli.model import Realization, RuleTable, System
-from influence_cli.model.system import Start
-from influence_cli.numerics.arrays import Floats
+from influence_cli.engines.theory.one_variable import FIRST_GROUP, Maps, OneVariable
+from influence_cli.model import Realization, Rule, RuleTable, System
+from influence_cli.model.cohorts import Division, moving_rules
+from influence_cli.numerics.arrays import Floats, Ints
 
 
 class FinalSize(OneVariable):
@@ -28,42 +26,61 @@ class FinalSize(OneVariable):
 
     @staticmethod
     def takes(system: System) -> bool:
-        """Is the rule permanent, and never held back by one more active neighbour?"""
-        if not system.rule.keys.permanent:
+        """Is every rule permanent, and never held back by one more active neighbour?"""
+        rules, degrees = moving_rules(system), system.ensemble.likely_types().inputs
+        if not all(rule.keys.permanent for rule in rules):
             return False
-        degrees = system.ensemble.likely_types().inputs
-        table = _eventual_chances(system)
-        return all((np.diff(table.values[table.row(0, k)]) >= -1e-15).all() for k in degrees)
+        tables = [_eventual_chances(rule, degrees) for rule in rules]
+        return all(
+            (np.diff(table.values[table.row(0, k)]) >= -1e-15).all() for table in tables for k in degrees
+        )
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        types, table = self.system.ensemble.likely_types(), _eventual_chances(self.system)
-        seeds = np.full(len(types.share), self.system.start_by_type(0))
-        edge_ends = types.share * types.inputs
-        mixtures = np.stack([edge_ends / (edge_ends.sum() or 1), types.share])  # for ρ and for φ
-        self._seeds, unseeded = mixtures @ seeds, mixtures * (1 - seeds)
-        self._shares_of_q = bernstein.combine_table(types.inputs, unseeded, table) + self._seeds[:, None]
+        system, types = self.system, self.system.ensemble.likely_types()
+        division, edge_ends = Division(system, types), types.share * types.inputs
+        self.group_sizes = division.sizes
+        of_all = np.stack([edge_ends / (edge_ends.sum() or 1), types.share])  # for ρ and for φ
+        seeded, reached, spread = [], [], []
+        for cohort in division.cohorts():
+            of_groups = np.zeros_like(division.makeup)
+            of_groups[cohort.groups] = division.makeup[cohort.groups]
+            mixtures, seeds = np.vstack([of_all * cohort.portion, of_groups]), division.start(cohort, 0)
+            seeded.append(mixtures @ seeds)
+            unseeded = mixtures * (1 - seeds)
+            table = _eventual_chances(system.rules[cohort.rule_index], types.inputs)
+            reached.append(bernstein.combine_table(types.inputs, unseeded, table))
+            # A neighbour of degree k hears only its k − 1 others. So the table's row for k − 1 is made to
+            # point to the values of degree k, of which the first k are then read.
+            shifted = RuleTable(
+                table.values, np.pad(table.offsets[:, 1:], ((0, 0), (0, 1))), table.degrees - 1
+            )
+            spread.append(bernstein.combine_table(np.maximum(types.inputs - 1, 0), unseeded[[0, 0]], shifted))
+        self._seeds = np.sum(seeded, axis=0)
+        self._shares_of_q = np.sum(reached, axis=0) + self._seeds[:, None]  # ρ, φ and that of each group
+        self._maps = Maps(Map(np.sum(spread, axis=0) + self._seeds[0]), {})
 
-        # A neighbour of degree k hears only its k − 1 others. So the table's row for k − 1 is made to point
-        # to the values of degree k, of which the first k are then read.
-        shifted = RuleTable(table.values, np.pad(table.offsets[:, 1:], ((0, 0), (0, 1))), table.degrees - 1)
-        spread = bernstein.combine_table(np.maximum(types.inputs - 1, 0), unseeded[[0, 0]], shifted)
-        self.map = Map(spread + self._seeds[0])
+    def maps(self) -> Maps:
+        return self._maps
 
     def start(self, run: int) -> Floats:
         return np.full(2, self._seeds[0])
 
     def without_seeds(self) -> "FinalSize":
-        return FinalSize(Realization(replace(self.system, start=Start(0.0, None, None, False)), 0))
+        return FinalSize(Realization(self.system.without_seeds(), 0))
 
     def shares(self, path: Floats) -> Floats:
-        return np.clip(bernstein.evaluate(self._shares_of_q, np.ascontiguousarray(path[:, 0])), 0, 1)
+        rho_and_phi = bernstein.evaluate(self._shares_of_q[:FIRST_GROUP], np.ascontiguousarray(path[:, 0]))
+        return np.clip(rho_and_phi, 0, 1)
+
+    def groups_at_rest(self, x: Floats) -> Floats:
+        return self.exact_by_group(bernstein.evaluate(self._shares_of_q[FIRST_GROUP:], x[:1])[0])
 
 
-def _eventual_chances(system: System) -> RuleTable:
+def _eventual_chances(rule: Rule, degrees: Ints) -> RuleTable:
     """The chance that a node with j of k inputs active turns on sooner or later.
 
     In a P design it tries again and again, so any chance above 0 is a certainty.
     """
-    table = system.rule.chances(system.ensemble.likely_types().inputs)
-    return table if system.rule.keeps_traits else table._replace(values=(table.values > 0).astype(float))
+    table = rule.chances(degrees)
+    return table if rule.keeps_traits else table._replace(values=(table.values > 0).astype(float))

@@ -8,8 +8,9 @@ import numpy as np
 from influence_cli.engines import Pace
 from influence_cli.engines.theory.equations import SMALLEST_SHARE
 from influence_cli.engines.theory.maps import Lookup, look_up_many
-from influence_cli.engines.theory.one_variable import OneVariable
+from influence_cli.engines.theory.one_variable import FIRST_GROUP, OneVariable
 from influence_cli.engines.theory.orbits import Orbit, Stretch
+from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Sampling
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.jit import inline, kernel
@@ -31,27 +32,39 @@ class _Precautions(NamedTuple):
 
 
 class MapOrbits(Orbit):
-    """The orbits of a `OneVariable`, read from its table. The rows of `state` are ρ and φ in each lane."""
+    """The orbits of a `OneVariable`, read from its table. Each column of `state` is the state of a lane."""
 
-    def __init__(self, theory: OneVariable, run: int, alphas: Floats, sampling: Sampling, pace: Pace) -> None:
-        self._map, self.alphas, self.sampling = theory.map, alphas, sampling
+    def __init__(
+        self, theory: OneVariable, run: int, start: Floats, alphas: Floats, sampling: Sampling, pace: Pace
+    ) -> None:
+        self.alphas, self.sampling = alphas, sampling
         self.steps_per_stretch = _SAMPLES_PER_STRETCH // len(alphas) + 1
         self._shares = np.empty((min(self.steps_per_stretch, sampling.steps + 1), 2, len(alphas)))
-        self.state = pace.keep(np.outer(theory.start(run), np.ones(len(alphas))))
-        noise = np.zeros((len(alphas), 4), np.uint64)
+        self.state = pace.keep(np.multiply(start.T, np.ones(len(alphas)), order="C"))
+        self._noise = np.zeros((len(alphas), 4), np.uint64)
         if theory.refills_bits:
-            noise[:] = new_state(theory.system.common_stream("noise", run))
+            self._noise[:] = new_state(theory.system.common_stream("noise", run))
+        pace.keep(self._noise)
+        self.use(theory)
+
+    def use(self, theory: Theory) -> None:
+        assert isinstance(theory, OneVariable)
+        self.theory, self._map, self._group_maps = theory, theory.map, theory.group_maps
         self._precautions = _Precautions(
             refills_bits=theory.refills_bits,
-            noise=pace.keep(noise),
+            noise=self._noise,
             has_jumps=len(theory.map.jumps) > 0,
             stays_below_one=theory.map.dives_deep,
         )
 
+    def wake(self) -> None:
+        """Every step is taken anyway."""
+
     def advance(self, steps: range, growth: Floats) -> Stretch:
         shares = self._shares[: len(steps)]
+        groups = np.zeros((len(self.state) - FIRST_GROUP, len(steps), len(self.alphas)))
         first_sampled = self.sampling.transient + 1 - steps.start
-        first_kept = 0 if self.sampling.trajectory else first_sampled
+        first_kept = 0 if self.sampling.trajectory or len(groups) else first_sampled
         _iterate(
             self._map.lookup,
             self.alphas,
@@ -63,7 +76,9 @@ class MapOrbits(Orbit):
             first_sampled,
             shares,
         )
-        return Stretch(shares, shares[:, 0], shares[..., 0])
+        for group, its_map in self._group_maps.items():
+            _follow(its_map.lookup, self.alphas, shares, self.state[FIRST_GROUP + group], groups[group])
+        return Stretch(shares, shares[:, 0], groups.T, shares[..., 0])
 
     def ends(self) -> Floats:
         return self.state.T
@@ -113,6 +128,18 @@ def _iterate(
 
         if step >= first_sampled:
             _multiply_growth(logarithms, factors, slopes)
+
+
+@kernel
+def _follow(lookup: Lookup, alphas: Floats, shares: Floats, active: Floats, course: Floats) -> None:
+    """Step a group's `active` share in each lane, under the ρ in `shares`, and write it before each step."""
+    lanes = len(alphas)
+    g, h, slopes, slots = np.empty(lanes), np.empty(lanes), np.empty(lanes), np.empty(lanes, np.int32)
+    for step in range(len(shares)):
+        for lane in range(lanes):
+            course[step, lane] = active[lane]
+        look_up_many(lookup, shares[step, 0], g, h, slopes, slots)
+        _move_towards(active, h, alphas)
 
 
 @inline

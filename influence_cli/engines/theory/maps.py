@@ -49,7 +49,7 @@ class PolynomialEquations(NamedTuple):
     @allocating_method
     def restrict(self, tangent: Floats) -> Floats:
         """The change of ρ alone. φ only follows ρ, so it has no say in stability."""
-        return np.array([tangent[0], 0.0])
+        return _first_alone(tangent)
 
 
 class PiecewiseEquations(NamedTuple):
@@ -71,7 +71,14 @@ class PiecewiseEquations(NamedTuple):
     @allocating_method
     def restrict(self, tangent: Floats) -> Floats:
         """The change of ρ alone, since φ is the same number."""
-        return np.array([tangent[0], 0.0])
+        return _first_alone(tangent)
+
+
+@kernel
+def _first_alone(tangent: Floats) -> Floats:
+    kept = np.zeros(len(tangent))
+    kept[0] = tangent[0]
+    return kept
 
 
 @kernel
@@ -123,6 +130,11 @@ class Map:
     def jumps(self) -> Floats:
         """The first value of ρ after each jump of g."""
         return self.form.jumps() if isinstance(self.form, Piecewise) else np.empty(0)
+
+    @cached_property
+    def is_continuous(self) -> bool:
+        """Does neither g nor h jump?"""
+        return not isinstance(self.form, Piecewise) or not any(len(f.jumps()) for f in self.form.functions())
 
     @cached_property
     def equations(self) -> PolynomialEquations | PiecewiseEquations:

@@ -1,6 +1,7 @@
 """The paper's master equation, which gives every node of one fixed network a share of its own."""
 
 import functools
+import math
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,7 +13,8 @@ from influence_cli.engines.theory.equations import SMALLEST_SHARE
 from influence_cli.engines.theory.flows import integrate
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, System
-from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.model.cohorts import moving_rules
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.sums import TIE
 
 SUBSTEPS = 64  # to a unit of time, where the right side jumps
@@ -20,7 +22,7 @@ _SMOOTH_SUBSTEPS = 10  # about what the adaptive integrator takes where it does 
 _NEAR = 1e-9  # a distance from its limit at which an orbit is still on its way
 _WIDEST_GAP = 1e-7  # at which a share is held from its target; see `_short_of`
 _SAME_TARGET = 1e-6
-_SHARES_PER_STRETCH, _LONGEST_STRETCH, _LONGEST_STRETCH_OF_FLOW = 10**6, 128, 16
+_SHARES_PER_STRETCH, _LONGEST_STRETCH, _LONGEST_TIME_OF_FLOW = 10**6, 128, 16
 
 _SETUP_NS = Linear(per_edge=150)
 _RESPONSE_STEP_NS = Linear(fixed=20e3, per_node=9, per_edge=0.8)  # under one of the paper's responses
@@ -43,19 +45,19 @@ class MasterEquation(Theory):
 
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
-        substeps = 1
+        rules, substeps = moving_rules(system), 1
         if system.continuous:
-            substeps = SUBSTEPS if system.rule.keeps_traits or system.rule.jumps else _SMOOTH_SUBSTEPS
-        substep = _RESPONSE_STEP_NS if system.rule.is_mean_response else _FORMULA_STEP_NS
-        return Cost(_SETUP_NS.of(system), alphas * substeps * substep.of(system), _BYTES.of(system))
+            substeps = SUBSTEPS if _may_jump(system) else _SMOOTH_SUBSTEPS
+        substep = _RESPONSE_STEP_NS if all(rule.is_mean_response for rule in rules) else _FORMULA_STEP_NS
+        step = substep.of(system) + (len(rules) - 1) * substep.fixed
+        return Cost(_SETUP_NS.of(system), alphas * substeps * step, _BYTES.of(system))
 
     @staticmethod
     def busy_share(system: System, updates: float) -> float:
         """Only an exact repeat saves steps. Some orbits come to one soon, and others never do."""
         rule = system.rule
         if system.continuous:
-            jumps = rule.keeps_traits or rule.jumps
-            return min(1 / SUBSTEPS + _TIME_TO_REST / max(updates, 1), 1) if jumps else 1.0
+            return min(1 / SUBSTEPS + _TIME_TO_REST / max(updates, 1), 1) if _may_jump(system) else 1.0
         if rule.is_mean_response:
             return 1.0
         least = _BUSY_SHARE_IF_PERMANENT if rule.keys.permanent else _BUSY_SHARE
@@ -63,20 +65,24 @@ class MasterEquation(Theory):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        network, self._traits = realization.network, realization.traits
-        self._rule, self._start = realization.system.rule, realization.start
-        source, target = network.arcs()
-        weighting = self.system.ensemble.weighting
-        carried = weighting.carried if weighting else [np.ones(len(source))]
-        self._adjacency = [
-            csr_array((part, (target, source)), shape=(network.nodes,) * 2) for part in carried
-        ]
+        system, network, self._traits = self.system, realization.network, realization.traits
+        self._adjacency = realization.of_network(_adjacency)
         self._inputs = self._active_inputs(np.ones(network.nodes))
-        self._audience = (weighting or network).audience
-        self._jumps = self._traits is not None or self._rule.jumps
-        self._is_graded = self._traits is None and not self._rule.keys.is_sharp()  # may its targets be tiny?
-        self._gap = _visible_gap(realization)
-        longest = _LONGEST_STRETCH_OF_FLOW if self.system.continuous else _LONGEST_STRETCH
+        self._audience = (system.ensemble.weighting or network).audience
+        self._followers: list[Ints | slice] = [slice(None)]  # of each rule
+        if len(system.rules) > 1:
+            self._followers = [np.flatnonzero(realization.rule_of == i) for i in range(len(system.rules))]
+        self.degree_of = network.inputs
+        self.group_sizes = realization.group_sizes / network.nodes
+        self._jumps = _may_jump(system)
+        # May its targets be tiny?
+        self._is_graded = self._traits is None and not all(
+            rule.keys.is_sharp() for rule in moving_rules(system)
+        )
+        self._gap = realization.of_network(_visible_gap)
+        longest = (
+            math.ceil(_LONGEST_TIME_OF_FLOW / system.interval) if system.continuous else _LONGEST_STRETCH
+        )
         self.steps_per_stretch = int(np.clip(_SHARES_PER_STRETCH // network.nodes, 1, longest))
 
     @property
@@ -85,7 +91,7 @@ class MasterEquation(Theory):
         return self
 
     def start(self, run: int) -> Floats:
-        return self._start(run).astype(float)
+        return self.realization.start(run).astype(float)
 
     def step(self, alpha: float, x: Floats) -> tuple[Floats, Floats]:
         """The state after x, and an empty array in place of slopes."""
@@ -105,37 +111,60 @@ class MasterEquation(Theory):
         return {"threshold": np.full(len(alphas), is_drawn and not would_stay)}
 
     def shares(self, path: Floats) -> Floats:
-        if self._jumps and not self._is_graded:  # what is only held away from 0 or 1 counts as there
-            path = np.where(np.minimum(path, 1 - path) <= self._gap, np.rint(path), path)
+        path = self._as_seen(path)
         rho = (path * self._audience).sum(axis=1) / max(self._audience.sum(), 1)
         return np.asarray(np.clip(np.column_stack([rho, path.mean(axis=1)]), 0, 1))
 
-    def flow(self, state: Floats, duration: int) -> tuple[Floats, Floats]:
-        if self._jumps:  # fixed steps cannot hang, and each is exact unless a node's rates change during it
-            path = np.tile(state, (duration + 1, 1))
-            for time in range(1, duration + 1):
-                path[time] = self._relax_for_unit_time(path[time - 1])
-        else:
-            activity = self.system.start_share(0)
-            path = np.clip(integrate(lambda x: self._after_update(x) - x, state[0], duration, activity), 0, 1)
-        state[0] = path[-1]
-        return path[:-1], np.zeros(duration)
+    def group_shares(self, path: Floats) -> Floats:
+        group_of, sizes = self.realization.group_of, self.realization.group_sizes
+        active = [np.bincount(group_of, x, len(sizes)) for x in self._as_seen(path)]
+        return np.asarray(active / sizes.clip(1))
 
-    def _relax_for_unit_time(self, x: Floats) -> Floats:
-        """The shares one unit of time later. Once a substep changes none, no later one will."""
-        for _ in range(SUBSTEPS):
-            x, before = self._relax(x), x
+    def carried_on(self, end: Floats, old: Theory, start: Floats) -> Floats:
+        """Where rules jump, a nudge would decide every tie and start nothing.
+
+        So it does as a simulation does.
+        """
+        if not self._jumps:
+            return super().carried_on(end, old, start)
+        is_alive = self._as_seen(end)[~self.realization.nodes_in_state(1)].any()
+        return end if is_alive else start
+
+    def flow(self, state: Floats, steps: int) -> tuple[Floats, Floats]:
+        if self._jumps:  # fixed steps cannot hang, and each is exact unless a node's rates change during it
+            path = np.tile(state, (steps + 1, 1))
+            for step in range(1, steps + 1):
+                path[step] = self._relax_for_step(path[step - 1])
+        else:
+            times, may_change = self.times(steps), self.may_change
+            activity_of = np.mean if may_change else lambda _: self.system.start_share(0)
+            path = integrate(lambda x: self._after_update(x) - x, state[0], times, activity_of, may_change)
+            path = np.clip(path, 0, 1)
+        state[0] = path[-1]
+        return path[:-1], np.zeros(steps)
+
+    def _as_seen(self, x: Floats) -> Floats:
+        """These shares, where one that is only held away from 0 or 1 counts as there."""
+        if self._jumps and not self._is_graded:
+            return np.where(np.minimum(x, 1 - x) <= self._gap, np.rint(x), x)
+        return x
+
+    def _relax_for_step(self, x: Floats) -> Floats:
+        """The shares one step of a flow later. Once a substep changes none, no later one will."""
+        substeps = math.ceil(SUBSTEPS * self.system.interval)
+        for _ in range(substeps):
+            x, before = self._relax(x, self.system.interval / substeps), x
             if np.array_equal(x, before):
                 break
         return x
 
-    def _relax(self, x: Floats) -> Floats:
+    def _relax(self, x: Floats, time: float) -> Floats:
         """One substep: each share decays towards turn_on / (turn_on + turn_off), at the sum of the rates."""
-        if not self._rule.reads_own_state:
-            return self.step(-np.expm1(-1 / SUBSTEPS), x)[0]
+        if not self.system.reads_own_state:
+            return self.step(-np.expm1(-time), x)[0]
         if_off, if_on = self._chances(x)
         total_rate = if_off + (1 - if_on)
-        new = np.clip(x + (if_off - total_rate * x) * exprel(-total_rate / SUBSTEPS) / SUBSTEPS, 0, 1)
+        new = np.clip(x + (if_off - total_rate * x) * exprel(-total_rate * time) * time, 0, 1)
         return self._short_of(np.divide(if_off, total_rate, out=x.copy(), where=total_rate > 0), x, new)
 
     def _short_of(self, target: Floats, old: Floats, new: Floats) -> Floats:
@@ -163,19 +192,36 @@ class MasterEquation(Theory):
     def _after_update(self, x: Floats) -> Floats:
         """Each node's chance to be on if it updates now."""
         chances = self._chances(x)
-        return (1 - x) * chances[0] + x * chances[1] if self._rule.reads_own_state else chances[0]
+        return np.asarray((1 - x) * chances[0] + x * chances[1] if len(chances) > 1 else chances[0])
 
     def _active_inputs(self, x: Floats) -> Floats:
-        """Each node's j. With weights there are two matrices, which hold the two parts of `Terms`."""
+        """Each node's j."""
         return np.asarray(functools.reduce(np.add, [matrix @ x for matrix in self._adjacency]))
 
-    def _chances(self, x: Floats) -> list[Floats]:
-        """Each node's chance to end up on if it is off and, where that differs, if it is on."""
-        j, k, rule = np.clip(self._active_inputs(x), 0, self._inputs), self._inputs, self._rule
-        own_states = (0, 1) if rule.reads_own_state else (0,)
-        if self._traits:
-            return [rule.is_on(self._traits, slice(None), own, j, k).astype(float) for own in own_states]
-        return [rule.chance_on(own, j, k) for own in own_states]
+    def _chances(self, x: Floats) -> Floats:
+        """Each node's chance to end up on, in a row for each of its own states that the rules tell apart."""
+        all_j = np.clip(self._active_inputs(x), 0, self._inputs)
+        chances = np.empty((2 if self.system.reads_own_state else 1, len(x)))
+        for rule, nodes in zip(self.system.rules, self._followers, strict=True):
+            j, k = all_j[nodes], self._inputs[nodes]
+            for own, row in enumerate(chances):
+                row[nodes] = (
+                    rule.is_on(self._traits, nodes, own, j, k) if self._traits else rule.chance_on(own, j, k)
+                )
+        return chances
+
+
+def _may_jump(system: System) -> bool:
+    """Can a node's chance to end up on jump as its inputs change?"""
+    return system.rule.keeps_traits or any(rule.jumps for rule in system.rules)
+
+
+def _adjacency(realization: Realization) -> list[csr_array]:
+    """The matrix that sums over each node's inputs. With weights there is one for each part of `Terms`."""
+    network, weighting = realization.network, realization.system.ensemble.weighting
+    source, target = network.arcs()
+    carried = weighting.carried if weighting else [np.ones(len(source))]
+    return [csr_array((part, (target, source)), shape=(network.nodes,) * 2) for part in carried]
 
 
 def _visible_gap(realization: Realization) -> float:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.networks.sources import Sources
-from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.binomial import UNDERFLOW, sum_pmf
 from influence_cli.numerics.jit import allocating_method, inline, kernel
 
@@ -40,7 +40,7 @@ class NodeTypeEquations(NamedTuple):
     is_free: Floats  # 0 for a class that cannot be disturbed, and else 1
     table: TypeTable  # the chances to end up on, or if `by_rank` the values of j by rising score
     own_states: int  # 2 if the rule reads the node's own state, and else 1
-    by_rank: bool  # do classes differ in the rule that they keep? See `RuleClasses`
+    by_rank: Array  # for each type: do its classes differ in the rule that they keep? See `RuleClasses`
     low: Ints  # if so, class c in the state `own` ends up on for low[own, c] ≤ rank of j < stop[own, c]
     stop: Ints
 
@@ -74,7 +74,9 @@ def _step(field: NodeTypeEquations, alpha: float, x: Floats) -> tuple[Floats, Fl
     new, slopes = np.empty_like(x), np.zeros(_SLOPES * len(x))
     longest = field.undirected.max() + field.incoming.max() + 1
     work = np.empty((3, longest))  # its first row gets the distribution of j among the other inputs
-    sums = np.empty((2, 2, longest + 1 if field.by_rank else 1))  # for each own state; see `_sum_over_j`
+    sums = np.empty(
+        (2, 2, longest + 1 if field.by_rank.any() else 1)
+    )  # for each own state; see `_sum_over_j`
     for node_type in range(len(field.undirected)):
         undirected, incoming = field.undirected[node_type], field.incoming[node_type]
         pool = field.sources.pool_of[node_type]
@@ -89,9 +91,11 @@ def _step(field: NodeTypeEquations, alpha: float, x: Floats) -> tuple[Floats, Fl
                 _sum_over_j(field, own, node_type, work[0], first, last, sums[own])
 
             for c in range(field.first_class[node_type], field.first_class[node_type + 1]):
-                if_off, if_on = _chances(field, sums, 0, c)  # by the state of the input that is singled out
+                if_off, if_on = _chances(
+                    field, sums, 0, node_type, c
+                )  # by the state of the singled-out input
                 if field.own_states == 2:
-                    stays_if_off, stays_if_on = _chances(field, sums, 1, c)
+                    stays_if_off, stays_if_on = _chances(field, sums, 1, node_type, c)
                     by_own_share = (1 - p) * (stays_if_off - if_off) + p * (stays_if_on - if_on)
                     slopes[_SLOPES * c + _BY_OWN_SHARE] = by_own_share
                     if_off = (1 - x[c]) * if_off + x[c] * stays_if_off
@@ -150,7 +154,7 @@ def _sum_over_j(
     values = field.table.values[field.table.starts[own, node_type] :]
     singled_out = min(k, 1)
     if_off = if_on = 0.0
-    if field.by_rank:
+    if field.by_rank[node_type]:
         sums[0, k + 1] = sums[1, k + 1] = 0.0
         for rank in range(k, -1, -1):
             j = int(values[rank])
@@ -168,9 +172,9 @@ def _sum_over_j(
 
 
 @inline
-def _chances(field: NodeTypeEquations, sums: Floats, own: int, c: int) -> tuple[float, float]:
+def _chances(field: NodeTypeEquations, sums: Floats, own: int, node_type: int, c: int) -> tuple[float, float]:
     """The chance that a node of class c ends up on, with the singled-out input off and with it on."""
-    if not field.by_rank:
+    if not field.by_rank[node_type]:
         return sums[own, 0, 0], sums[own, 1, 0]
     low, stop = field.low[own, c], field.stop[own, c]
     return sums[own, 0, low] - sums[own, 0, stop], sums[own, 1, low] - sums[own, 1, stop]

@@ -1,12 +1,17 @@
 """The mean field in which each class of node has its own active share."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from influence_cli.engines import Cost
 from influence_cli.engines.theory.field_classes import FieldClasses
 from influence_cli.engines.theory.node_type_equations import NodeTypeEquations, TypeTable
+from influence_cli.engines.theory.redrawn import RedrawnEquations
+from influence_cli.engines.theory.strata import Strata
 from influence_cli.engines.theory.theory import Theory
-from influence_cli.model import Realization, Rewiring, RuleClasses, RuleTable, System, expected_count
+from influence_cli.model import Realization, Rewiring, Rule, RuleClasses, RuleTable, System, expected_count
+from influence_cli.model.cohorts import has_one_start, moving_rules
 from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Floats, Ints
 
@@ -19,6 +24,7 @@ _MOST_POOLED_TERMS = 2**18  # each takes 80 bytes
 _TERMS_PER_ROOT = 75  # a binomial distribution of k trials has about 75 √k terms that do not underflow
 # A *chance* is an entry of the rule's table, and a *link* a pair of pools that edges join.
 _SETUP_NS, _POOLED_SETUP_NS, _SETUP_NS_PER_CHANCE, _SETUP_NS_PER_CLASS = 1e6, 3e5, 40, 100
+_GROUPS_SETUP_NS = 1e6
 _STEP_NS, _STEP_NS_PER_TERM, _STEP_NS_PER_LINK = 1e3, 5, 3
 _RANKED_STEP_NS_PER_CLASS, _RANKED_STEP_NS_PER_CHANCE = 20, 8
 _POOLED_STEP_NS_PER_CLASS, _POOLED_STEP_NS_PER_CHANCE = 10, 0.5
@@ -29,8 +35,9 @@ _BYTES_PER_CHANCE, _BYTES_PER_LINK, _BYTES_PER_CLASS = 16, 32, 2000
 class NodeTypeField(Theory):
     """x_c′ = x_c + α [(1 − x_c) E turn_on(J, k) − x_c E turn_off(J, k)], for each class c.
 
-    A class is a type a of node, by its degrees. In a D design whose rule reads the node's own state it is
-    also one of the rules that such nodes keep, because state and rule are then correlated. J = J_u + J_i,
+    A class is a type a of node, by its degrees, and a cohort of groups. In a D design whose rule reads the
+    node's own state it is also one of the rules that such nodes keep, because state and rule are then
+    correlated. J = J_u + J_i,
     with J_u ~ Bin(k_u, ρᵘ_a) and J_i ~ Bin(k_i, ρⁱ_a). Without correlations both chances are ρ. With them,
     ρᵘ_a = Σ_b P(other end is in b | a) ρ_b and ρⁱ_a = Σ_b P(source is in b | target is a) ρ_b, where ρ_b is
     the active share of the edge ends of pool b.
@@ -42,11 +49,14 @@ class NodeTypeField(Theory):
 
     @staticmethod
     def takes(system: System) -> bool:
-        if system.rewiring is Rewiring.REDRAW and system.ensemble.mean_degree:
-            return False
-        if system.ensemble.has_correlations or system.rule.reads_own_state:
+        rules = moving_rules(system)
+        reads_own_state = any(rule.reads_own_state for rule in rules)
+        if _is_redrawn(system):
+            has_one_share = len(system.rules) == 1 and has_one_start(system)
+            return system.ensemble.has_blocks or (reads_own_state and not has_one_share)
+        if system.ensemble.has_correlations or reads_own_state:
             return True
-        if system.rule.is_mean_response:
+        if all(rule.is_mean_response for rule in rules):
             return False
         _, total_degree, largest = system.ensemble.expected_classes(ENDLESS)
         return largest > _LARGEST_POLYNOMIAL and total_degree < _FEW_HUBS * largest
@@ -54,17 +64,21 @@ class NodeTypeField(Theory):
     @staticmethod
     def cost(system: System, alphas: int) -> Cost:
         types = system.ensemble.types(for_theory=True)
-        chances = types.inputs.sum() + 1.0
-        terms = np.minimum(types.inputs, _TERMS_PER_ROOT * np.sqrt(types.inputs)).sum()
+        chances = len(system.rules) * (types.inputs.sum() + 1.0)
+        terms = len(system.rules) * np.minimum(types.inputs, _TERMS_PER_ROOT * np.sqrt(types.inputs)).sum()
         links = len(types.sources.columns) if types.sources else 0
         step = _STEP_NS + _STEP_NS_PER_TERM * terms + _STEP_NS_PER_LINK * links
-        setup, classes = _SETUP_NS, 0
-        if _has_rule_classes(system):
-            classes = expected_count(system.rule, types.inputs).sum()
+        setup, classes = _SETUP_NS, 0.0
+        if system.groups:
+            setup += _GROUPS_SETUP_NS
+        for rule in filter(_has_rule_classes, system.rules):
+            classes += expected_count(rule, types.inputs).sum()
+        if classes:
             step += _RANKED_STEP_NS_PER_CLASS * classes + _RANKED_STEP_NS_PER_CHANCE * chances
         if _is_pooled(system, types):
-            setup = _POOLED_SETUP_NS
-            step = _POOLED_STEP_NS_PER_CLASS * len(types.share) + _POOLED_STEP_NS_PER_CHANCE * chances
+            setup += _POOLED_SETUP_NS - _SETUP_NS
+            step = _POOLED_STEP_NS_PER_CLASS * len(system.rules) * len(types.share)
+            step += _POOLED_STEP_NS_PER_CHANCE * chances
         return Cost(
             setup=setup + _SETUP_NS_PER_CHANCE * chances + _SETUP_NS_PER_CLASS * classes,
             step=_CALLS_PER_TIME * (step + _CALL_NS) if system.continuous else alphas * step,
@@ -73,16 +87,20 @@ class NodeTypeField(Theory):
 
     def __init__(self, realization: Realization) -> None:
         super().__init__(realization)
-        ensemble, rule, shared = self.system.ensemble, self.system.rule, self.system.shared
-        types = shared.get("types", ensemble, lambda: ensemble.types(for_theory=True))
-        table = rule.chances(types.inputs)
-        by_rank = _has_rule_classes(self.system)
-        if by_rank:
-            classes = FieldClasses(types, self._rule_classes(types.inputs, table))
-        else:
-            classes = shared.get("classes", ensemble, lambda: FieldClasses(types))
-        self.classes, self.table = classes, TypeTable(table.values, table.offsets.take(types.inputs, 1))
-        self.equations = NodeTypeEquations(
+        system, ensemble = self.system, self.system.ensemble
+        classes: FieldClasses = system.shared.get(
+            "classes", (ensemble, system.rewiring, system.groups, system.start), self._plain_classes
+        )
+        strata, types = classes.strata, classes.strata.undivided
+        rules = [system.rules[cohort.rule_index] for cohort in strata.cohorts]
+        tables = [rule.chances(types.inputs) for rule in rules]
+        if any(map(_has_rule_classes, rules)):
+            by_cohort = [_rule_classes(*each, types.inputs) for each in zip(rules, tables, strict=True)]
+            classes = FieldClasses(
+                strata, [each for of_type in zip(*by_cohort, strict=True) for each in of_type]
+            )
+        self.classes, self.table = classes, _joined(tables, types.inputs)
+        self.equations = field = NodeTypeEquations(
             classes.undirected,
             classes.incoming,
             classes.sources,
@@ -91,46 +109,78 @@ class NodeTypeField(Theory):
             classes.within_type,
             classes.is_free,
             table=self.table,
-            own_states=rule.distinct_states,
-            by_rank=by_rank,
+            own_states=max(rule.distinct_states for rule in rules),
+            by_rank=classes.by_rank,
             low=classes.low,
             stop=classes.stop,
         )
+        if _is_redrawn(system):
+            family_of = classes.sources.pool_of * len(rules) + strata.cohort_of
+            self.equations = RedrawnEquations(field, family_of, types.share[strata.type_of])
         self.mass, self.degree_of = classes.mixtures[1], classes.degree_of
-        self.is_pooled = _is_pooled(self.system, types)
+        self.group_sizes, self.group_mixtures = strata.division.sizes, classes.mixtures[2:]
+        self.is_pooled = _is_pooled(system, types)
         self.lengthen_stretches(work=classes.terms)
 
-    def _rule_classes(self, degrees: Ints, table: RuleTable) -> list[RuleClasses]:
-        """The classes of each type. The table is overwritten with the values of j by their rank."""
-        of_degree = {k: RuleClasses.of(self.system.rule, k) for k in np.unique(degrees)}
-        for k, classes in of_degree.items():
-            for own in (0, 1):
-                table.values[table.row(own, k)] = classes.ranked[own]
-        return [of_degree[k] for k in degrees]
+    def _plain_classes(self) -> FieldClasses:
+        """A class for each stratum."""
+        system = self.system
+        types = system.ensemble.types(for_theory=True)
+        if _is_redrawn(system) and not system.ensemble.has_blocks:  # a node gets a new type at each step
+            types = replace(types, sources=None)
+        return FieldClasses(Strata(system, types))
 
     def start(self, run: int) -> Floats:
-        by_type = np.full(len(self.classes.undirected), self.system.start_by_type(run))
-        return np.asarray(by_type[self.classes.type_of])
+        return np.asarray(self.classes.strata.start(run)[self.classes.stratum_of])
+
+    def uniform(self, share: float) -> Floats:
+        return np.asarray(self.classes.strata.uniform(share)[self.classes.stratum_of])
 
     def by_type(self, x: Floats) -> Floats | None:
         """The types that a user knows are the pools: those of `mixed`, or the blocks."""
-        if not self.system.ensemble.has_correlations:
+        if not self.classes.strata.types.sources:
             return None
-        pool_of = self.classes.sources.pool_of[self.classes.type_of]
+        pool_of = self.classes.sources.pool_of[self.classes.stratum_of]
         return np.asarray(np.bincount(pool_of, self.mass * x) / np.bincount(pool_of, self.mass))
 
     def shares(self, path: Floats) -> Floats:
-        return np.asarray(np.clip((self.classes.mixtures * path[:, None]).sum(axis=-1), 0, 1))
+        return np.asarray(np.clip((self.classes.mixtures[:2] * path[:, None]).sum(axis=-1), 0, 1))
 
 
-def _has_rule_classes(system: System) -> bool:
-    """Is a node's state correlated with the rule that it keeps, so that each rule needs its own share?"""
-    return system.rule.keeps_traits and system.rule.reads_own_state
+def _is_redrawn(system: System) -> bool:
+    return system.rewiring is Rewiring.REDRAW and bool(system.ensemble.mean_degree)
+
+
+def _has_rule_classes(rule: Rule) -> bool:
+    """Is a node's state correlated with the traits that it keeps, so that each kind needs its own share?"""
+    return rule.keeps_traits and rule.reads_own_state
 
 
 def _is_pooled(system: System, types: NodeTypes) -> bool:
-    """Do all inputs see one ρ, with a class for each type, and few enough terms for a `PooledOrbit`?"""
-    if types.sources or system.continuous or _has_rule_classes(system):
+    """Do all inputs see one ρ, with a class for each stratum, and few enough terms for a `PooledOrbit`?"""
+    if types.sources or system.continuous or _is_redrawn(system) or any(map(_has_rule_classes, system.rules)):
         return False
     largest = types.inputs.max()
-    return bool(largest <= _LARGEST_POOLED_DEGREE and largest * len(types.inputs) <= _MOST_POOLED_TERMS)
+    terms = largest * len(types.inputs) * len(system.rules)
+    return bool(largest <= _LARGEST_POOLED_DEGREE and terms <= _MOST_POOLED_TERMS)
+
+
+def _rule_classes(rule: Rule, table: RuleTable, degrees: Ints) -> list[RuleClasses | None]:
+    """The classes of each degree, if a rule has any. Its table is then overwritten with j by its rank."""
+    if not _has_rule_classes(rule):
+        return [None] * len(degrees)
+    of_degree = {k: RuleClasses.of(rule, k) for k in np.unique(degrees)}
+    for k, classes in of_degree.items():
+        for own in (0, 1):
+            table.values[table.row(own, k)] = classes.ranked[own]
+    return [of_degree[k] for k in degrees]
+
+
+def _joined(tables: list[RuleTable], degrees: Ints) -> TypeTable:
+    """One table for the strata, from that of each cohort and the degree of each type."""
+    starts, first = np.empty((2, len(degrees), len(tables)), np.int64), 0
+    for cohort, table in enumerate(tables):
+        starts[:, :, cohort] = first + table.offsets.take(degrees, 1)
+        first += len(table.values)
+    values = np.concatenate([table.values for table in tables]) if len(tables) > 1 else tables[0].values
+    return TypeTable(values, starts.reshape(2, -1))

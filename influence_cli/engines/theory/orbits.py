@@ -16,7 +16,7 @@ from influence_cli.numerics.jit import kernel
 
 _SETTLED = 1e-8  # a flow is no longer integrated once all that is left of it would change less than this
 _STEADY_RATE = 1e-7  # and the growth rate of its tangent varies less than this
-_LEAST_TIME_TO_JUDGE = 32
+_LEAST_TIME_TO_JUDGE, _FEWEST_STEPS_TO_JUDGE = 32, 4
 # An orbit repeats if no share has more than this part of itself still to move, and its unit tangent no more.
 STATE_ROUNDING = 1e-13
 TANGENT_ROUNDING = 1e-13
@@ -27,26 +27,38 @@ class Stretch(NamedTuple):
 
     shares: Floats  # (step, ρ and φ, lane)
     signal: Floats  # (step, lane): one number that repeats only when the state does
+    groups: Floats  # (lane, step, group): the active share of each. One lane may stand for all
     path: Floats  # (step, component): the states of a single lane
 
 
 class Orbit:
     """Follows a theory at one α, a stretch at a time. A flow is the same at every α, so it can serve many.
 
-    The first row of `state` is x. If the theory has tangents, the second is a unit tangent.
+    The first row of `state` is x. If the theory has tangents, the second is a unit tangent. `start` has a row
+    for each lane, or one for all. Between stretches, a schedule may replace `alphas` and call `use`.
     """
 
-    def __init__(self, theory: Theory, run: int, alphas: Floats, sampling: Sampling, pace: Pace) -> None:
-        self.theory, self.alphas, self.sampling = theory, alphas, sampling
-        self.steps_per_stretch = theory.steps_per_stretch
-        rows = [theory.start(run)]
+    def __init__(
+        self, theory: Theory, run: int, start: Floats, alphas: Floats, sampling: Sampling, pace: Pace
+    ) -> None:
+        self.alphas, self.sampling, self.steps_per_stretch = alphas, sampling, theory.steps_per_stretch
+        rows = [start[0]]
         if theory.has_tangents:
             direction = theory.equations.restrict(generic_direction(len(rows[0])))
             self._first_tangent = direction / (np.sqrt(direction @ direction) or 1)
             rows.append(self._first_tangent)
         self.state = pace.keep(np.array(rows))
-        self._is_settled = pace.keep(np.zeros((), bool))
-        self._last_rate = pace.keep(np.zeros(()))
+        # The logarithm of what a tangent grows in a step, once a flow has settled, and until then NaN.
+        self._settled_growth = pace.keep(np.array(np.nan))
+        self.use(theory)
+
+    def use(self, theory: Theory) -> None:
+        """Take the next steps under this theory, whose state must have the same components."""
+        self.theory = theory
+
+    def wake(self) -> None:
+        """Forget that the orbit has settled, since its equations have changed."""
+        self._settled_growth[...] = np.nan
 
     def advance(self, steps: range, growth: Floats) -> Stretch:
         """Take these steps. growth[0] gains the logarithm of what the tangent grows in the sampled ones."""
@@ -55,7 +67,8 @@ class Orbit:
         growth[0] += log_growths[np.array(steps) > self.sampling.transient].sum()
         shares = np.repeat(theory.shares(path)[..., None], len(self.alphas), axis=2)
         signal = theory.signal(path) if theory.has_tangents else shares[:, 0, 0]
-        return Stretch(shares, signal[:, None], path)
+        groups = theory.group_shares(path) if theory.system.groups else path[:, :0]
+        return Stretch(shares, signal[:, None], groups[None], path)
 
     def ends(self) -> Floats:
         """The state that each lane has reached."""
@@ -77,25 +90,28 @@ class Orbit:
                     self.state[0] = equations.step(alpha, self.state[0])[0]
         return path, log_growths
 
-    def _flow(self, duration: int) -> tuple[Floats, Floats]:
-        """The state at each whole time, and the logarithm of what the tangent grows until the next."""
-        if self._is_settled:
-            return np.tile(self.state[0], (duration, 1)), np.full(duration, self._last_rate)
-        path, log_growths = self.theory.flow(self.state, duration)
-        self._is_settled[...] = self._has_settled(path, log_growths)
-        self._last_rate[...] = log_growths[-1]
+    def _flow(self, steps: int) -> tuple[Floats, Floats]:
+        """The state before each step of a flow, and the logarithm of what the tangent grows in each."""
+        if not np.isnan(self._settled_growth):
+            return np.tile(self.state[0], (steps, 1)), np.full(steps, self._settled_growth)
+        path, log_growths = self.theory.flow(self.state, steps)
+        if self._has_settled(path, log_growths / self.theory.system.interval):
+            self._settled_growth[...] = log_growths[-1]
         return path, log_growths
 
-    def _has_settled(self, path: Floats, log_growths: Floats) -> bool:
+    def _has_settled(self, path: Floats, growth_rates: Floats) -> bool:
         """Is the flow so near a stable fixed point that the rest of it need not be integrated?"""
-        if not self.theory.has_tangents or len(path) < _LEAST_TIME_TO_JUDGE:
+        interval = self.theory.system.interval
+        if not self.theory.has_tangents or len(path) < max(
+            _LEAST_TIME_TO_JUDGE / interval, _FEWEST_STEPS_TO_JUDGE
+        ):
             return False
-        if not -np.inf < log_growths.min() <= log_growths.max() < 0:
+        if not -np.inf < growth_rates.min() <= growth_rates.max() < 0:
             return False
-        time_to_relax = min(self.sampling.steps, -1 / log_growths.max())
-        drift_to_come = np.ptp(path, axis=0).max() * max(time_to_relax / len(path), 1)
+        steps_to_relax = min(self.sampling.steps, -1 / (growth_rates.max() * interval))
+        drift_to_come = np.ptp(path, axis=0).max() * max(steps_to_relax / len(path), 1)
         is_still = drift_to_come <= _SETTLED * self.theory.shares(path).max()
-        return bool(is_still and np.ptp(log_growths) < _STEADY_RATE)
+        return bool(is_still and np.ptp(growth_rates) < _STEADY_RATE)
 
 
 def _iterate(

@@ -10,19 +10,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import Pace
 from influence_cli.engines.theory.equations import SMALLEST_SHARE
 from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.engines.theory.orbits import STATE_ROUNDING, Orbit, Stretch
 from influence_cli.engines.theory.pooled_response import Polynomials, Response, respond, tabulate
 from influence_cli.engines.theory.pooled_rest import grow, jacobian_at
-from influence_cli.model import Sampling
+from influence_cli.engines.theory.theory import Theory
 from influence_cli.numerics.arrays import Floats
 from influence_cli.numerics.jit import inline, inline_sums, kernel
 
 _SAME_RHO = 1e-15  # a relative change of ρ and of 1 − ρ that is no more than their rounding
 _STEPS_BETWEEN_LOOKS = 16  # at whether the orbit has come to rest
-_RHO, _PHI, _SIGNAL = range(3)
+_SIGNAL, _RHO, _PHI, _FIRST_GROUP = range(4)  # the rows of the mixtures
 
 
 class _Mixed(NamedTuple):
@@ -38,15 +37,15 @@ class _Mixed(NamedTuple):
 class PooledOrbit(Orbit):
     """The orbit of a `NodeTypeField` that `is_pooled`. Its tangent can have any length."""
 
-    def __init__(
-        self, theory: NodeTypeField, run: int, alphas: Floats, sampling: Sampling, pace: Pace
-    ) -> None:
-        super().__init__(theory, run, alphas, sampling, pace)
+    def use(self, theory: Theory) -> None:
+        assert isinstance(theory, NodeTypeField)
+        self.theory, self._mixtures = theory, theory.classes.signal_and_mixtures
         self._polynomials, self._response = tabulate(theory.table, theory.degree_of, theory.classes.is_free)
-        self._mixtures = theory.classes.mixtures_with_signal
 
     def advance(self, steps: range, growth: Floats) -> Stretch:
-        observed = np.empty((len(steps), len(self._mixtures)))
+        signal, shares = np.empty((len(steps), 1)), np.empty((len(steps), 2, 1))
+        groups = np.empty((1, len(steps), len(self._mixtures) - _FIRST_GROUP))
+        stretch = Stretch(shares, signal, groups, np.empty((len(steps), 0)))
         growth[0] += _iterate(
             self._polynomials,
             self._response,
@@ -55,9 +54,9 @@ class PooledOrbit(Orbit):
             self.state,
             self._first_tangent,
             self.sampling.transient + 1 - steps.start,
-            observed,
+            stretch,
         )
-        return Stretch(observed[:, :_SIGNAL, None], observed[:, _SIGNAL, None], np.empty((len(steps), 0)))
+        return stretch
 
 
 @kernel
@@ -69,23 +68,26 @@ def _iterate(
     state: Floats,
     first_tangent: Floats,
     first_sampled: int,
-    observed: Floats,
+    stretch: Stretch,
 ) -> float:
-    """Take a step for each row of `observed`, and write ρ, φ and the signal before it there.
+    """Take a step for each one that `stretch` has room for, and write there what is seen before it.
 
     Return the logarithm of what the tangent grows from the step `first_sampled` on.
     """
     x, tangent = state[0], state[1]
-    before = np.empty(len(x))
+    shares, signal, groups, _ = stretch
+    steps, before = len(signal), np.empty(len(x))
     all_on = _mix(mixtures, np.ones(len(x)), tangent)  # 1 but for rounding. By it, ρ can be exactly 1
     audience, nodes = max(all_on.rho, SMALLEST_SHARE), all_on.phi
 
     mixed, responded_at = _mix(mixtures, x, tangent), np.nan
     steps_taken, state_rests = 0, False
     log_growth, factor = 0.0, 1.0  # a logarithm is slow, so it is taken only now and then
-    for step in range(len(observed)):
+    for step in range(steps):
         rho, phi = min(mixed.rho / audience, 1.0), min(mixed.phi / nodes, 1.0)
-        observed[step, _RHO], observed[step, _PHI], observed[step, _SIGNAL] = rho, phi, mixed.signal
+        shares[step, 0, 0], shares[step, 1, 0], signal[step, 0] = rho, phi, mixed.signal
+        for group in range(groups.shape[2]):
+            groups[0, step, group] = _dot(mixtures[_FIRST_GROUP + group], x)
         if state_rests:
             continue
         if not abs(rho - responded_at) <= _SAME_RHO * min(rho, 1 - rho):
@@ -107,12 +109,20 @@ def _iterate(
             if not 1e-100 < factor < 1e100:
                 log_growth, factor = log_growth + math.log(factor), 1.0
 
-    if steps_taken < len(observed):
+    if steps_taken < steps:
         jacobian = jacobian_at(alpha, response, x, mixtures[_RHO])
-        first_sampled = min(max(first_sampled, steps_taken), len(observed))
+        first_sampled = min(max(first_sampled, steps_taken), steps)
         grow(jacobian, tangent, first_tangent, first_sampled - steps_taken)
-        log_growth += grow(jacobian, tangent, first_tangent, len(observed) - first_sampled)
+        log_growth += grow(jacobian, tangent, first_tangent, steps - first_sampled)
     return log_growth + math.log(factor)
+
+
+@inline_sums
+def _dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for c in range(uint64(len(first))):
+        total += first[c] * second[c]
+    return total
 
 
 @inline
