@@ -84,8 +84,11 @@ def nodes_shape_degrees(spec: SpecKeys) -> bool:
 
 
 def depends_on_nodes(spec: SpecKeys) -> bool:
-    """Does `network.nodes` matter? A theory needs it only for degrees, or to turn seeds into a share."""
-    return engine_of(spec).has_nodes or spec.initial.fraction is None or nodes_shape_degrees(spec)
+    """Does `network.nodes` matter? A theory needs it only for degrees, or to turn a count into a share."""
+    has_counts = spec.initial.fraction is None or any(
+        group.count is not None or group.nodes for group in spec.groups.values()
+    )
+    return engine_of(spec).has_nodes or has_counts or nodes_shape_degrees(spec)
 
 
 def seeks_cycles(spec: SpecKeys) -> bool:

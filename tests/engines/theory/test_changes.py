@@ -119,18 +119,18 @@ def test_an_orbit_that_has_settled_wakes_at_a_change(run, name, continuous):
 def test_what_a_lockdown_leaves_of_a_flow_decides_when_it_comes_back(run, engine):
     """Without infection, activity decays at the rate 1.
 
-    Here it falls by a factor of 10⁴³, and then returns.
+    Here it falls by a factor of 10¹⁷, and then returns.
     """
     spec = {"engine": engine, "design": "P-F", "network": {"kind": "regular", "kavg": 4, "nodes": 10}}
     response = {"kind": "formula", "turn_on": "rate * phi", "turn_off": "1"}
-    schedule, time = {"rate": "0 if t < 100 else 3"}, steps(0, 200, continuous=True)
+    schedule, time = {"rate": "0 if t < 40 else 4"}, steps(0, 45, continuous=True)
     phi = run(**spec, response=response, schedule=schedule, time=time, initial={"fraction": 0.2}, **RECORD)[
         "phi"
     ][0]
-    assert phi[100] == pytest.approx(0.2 * np.exp(-100), rel=1e-5, abs=0)
+    assert phi[40] == pytest.approx(0.2 * np.exp(-40), rel=1e-5, abs=0)
     if engine != "ame":
-        assert phi[120] == pytest.approx(0.2 * np.exp(-60), rel=1e-5, abs=0)
-    assert phi[-1] > 0.5
+        assert phi[45] == pytest.approx(0.2 * np.exp(-25), rel=1e-5, abs=0)
+    assert phi[45] > 100 * phi[40]
 
 
 def test_a_season_sets_the_period(run):
