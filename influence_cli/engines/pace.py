@@ -59,10 +59,15 @@ class Pace:
         """Loop over `range(count)`, or until `until()` is true. What a turn keeps is let go at its end."""
         return (span.start for span in self.strides(count, 1, until))
 
-    def strides(self, count: int, longest: int, until: Callable[[], bool] = bool) -> Iterator[range]:
-        """Cut `range(count)` into spans that take about 50 ms each. Results must not depend on the cuts."""
+    def strides(
+        self, count: int, longest: int, until: Callable[[], bool] = bool, first: int = 1
+    ) -> Iterator[range]:
+        """Cut `range(count)` into spans that take about 50 ms each. Results must not depend on the cuts.
+
+        The first span has the length `first`, which must be sure to be quick.
+        """
         position = self.keep(np.zeros((), np.int64))
-        kept_before, stride = len(self.kept), 1
+        kept_before, stride = len(self.kept), max(min(first, longest), 1)
         origin, width = self._turn_part
         while position < count and not until():
             start = int(position)

@@ -14,6 +14,7 @@ from influence_cli.networks.partition import Partition
 from influence_cli.networks.types import NodeTypes, measured_types
 from influence_cli.networks.weights import Weighting, as_repeats
 from influence_cli.numerics.arrays import Floats, Ints
+from influence_cli.numerics.latest import Latest
 
 # The parameters whose values name a network's random streams. The list is closed, since seeded numbers
 # depend on it. Cells that differ only in some other key share their random numbers, as they do along α.
@@ -91,6 +92,7 @@ class RandomNetworks(Ensemble):
 
     def __init__(self, generator: Generated) -> None:
         self.generator = generator
+        self._types = Latest()
         self.nodes = generator.nodes
         self.has_correlations = generator.has_correlations
         self.has_blocks = generator.has_blocks
@@ -108,7 +110,7 @@ class RandomNetworks(Ensemble):
         return self.generator.draw(rng)
 
     def types(self, for_theory: bool = False) -> NodeTypes:
-        return self.generator.node_types(for_theory)
+        return self._types.get(for_theory, None, lambda: self.generator.node_types(for_theory))
 
     def likely_types(self) -> NodeTypes:
         types = self.types(for_theory=True)

@@ -170,11 +170,9 @@ class Rule(ABC):
 
     def _tabulate(self, function: Scoring, inputs: Ints) -> RuleTable:
         degrees = np.flatnonzero(np.bincount(inputs))
+        if degrees[-1] <= _LARGEST_KEPT_DEGREE:
+            return _small_table(function, tuple(degrees.tolist()), self.distinct_states)
         own_states = range(self.distinct_states)
-        if degrees[-1] <= _LARGEST_KEPT_DEGREE:  # a sweep asks for the same small table under many rules
-            offsets, j, k = _kept_entries(tuple(degrees.tolist()), self.distinct_states)
-            values = np.concatenate([function(own, j, k) for own in own_states], dtype=float)
-            return RuleTable(values, offsets, degrees)
         offsets = _offsets(degrees, self.distinct_states)
         values = np.empty(self.distinct_states * (degrees + 1).sum())
         for batch in in_batches(degrees):
@@ -182,6 +180,14 @@ class Rule(ABC):
             for own in own_states:
                 values[offsets[own, batch[0]] :][: (batch + 1).sum()] = function(own, *entries)
         return RuleTable(values, offsets, degrees)
+
+
+@lru_cache(maxsize=64)
+def _small_table(function: Scoring, degrees: tuple[int, ...], own_states: int) -> RuleTable:
+    """The replicates of a small network ask for the same few tables, which must not be changed."""
+    offsets, j, k = _kept_entries(degrees, own_states)
+    values = np.concatenate([function(own, j, k) for own in range(own_states)], dtype=float)
+    return RuleTable(values, offsets, np.array(degrees))
 
 
 def _offsets(degrees: Ints, own_states: int) -> Ints:

@@ -94,7 +94,8 @@ class _Runs:
                     yield partial(follow, kind, pairs, maker)
         if self._cells.searched.any():
             pairs = _pairs(np.flatnonzero(self._cells.searched), runs)
-            kind, lane_count = workload.searching_stepper(task, len(pairs), self._most_lanes)
+            choose_stepper = partial(workload.searching_stepper, task, len(pairs), self._most_lanes)
+            kind, lane_count = self._latest.get("search", len(pairs), choose_stepper)
             # The runs of a census differ only in their start, so they can take turns in one stepper's lanes.
             steppers = 1 if self._system.start.each_node else -(-len(pairs) // lane_count)
             for part in np.array_split(pairs, steppers):

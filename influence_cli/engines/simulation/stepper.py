@@ -16,6 +16,8 @@ from influence_cli.numerics.hashing import hash_words
 from influence_cli.numerics.streams import new_state
 from influence_cli.numerics.words import as_bytes
 
+_QUICK_VISITS = 2**16  # of nodes and edges
+
 
 class Lane(NamedTuple):
     """One run of one cell."""
@@ -101,6 +103,13 @@ class Stepper(ABC):
     @abstractmethod
     def advance(self, steps: range, counts: Ints) -> None:
         """At each step, count and then update. counts[lane, i] is for steps[i], and is zero on entry."""
+
+    @property
+    def quick_steps(self) -> int:
+        """So many steps take about as long as it does to stop and look at them."""
+        system = self.system
+        visits = system.nodes * (1 + system.ensemble.mean_degree) * max(system.interval, 1)
+        return int(_QUICK_VISITS / visits)
 
     def new_counts(self, steps: int) -> Ints:
         """Zeros for so many steps of all the lanes, as `advance` takes them."""

@@ -77,7 +77,7 @@ class Stepping:
         forks = Forks(stepper, sampling, self._pace) if self._twins else None
         all_steps, taken = range(sampling.steps + 1), self._pace.keep(np.array(0))
         longest = min(_LONGEST_SPAN, _MOST_COUNTS // len(pairs))
-        for span in self._pace.strides(len(all_steps), longest, until=watch.may_stop):
+        for span in self._pace.strides(len(all_steps), longest, watch.may_stop, stepper.quick_steps):
             counts = self._take_steps(stepper, forks, pairs, span)
             watch.follow(span, counts, is_last=span.stop > sampling.steps)
             self.tally.add_counts(pairs, span, counts, self._system.nodes)

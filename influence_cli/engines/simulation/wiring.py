@@ -111,8 +111,10 @@ def fixed_rules(realization: Realization) -> NodeRules:
     """The nodes' rules on a fixed network, by position."""
     wiring, system = realization.of_network(wire), realization.system
     scores: RuleTable | Program
-    if not system.ensemble.contacts:
-        scores = system.program() if system.ensemble.weighting else system.scores(wiring.inputs)
+    if not (system.ensemble.contacts or system.ensemble.weighting):
+        scores = realization.kept_with_network("scores", system.rules, lambda: system.scores(wiring.degrees))
+    elif not system.ensemble.contacts:
+        scores = system.program()
     elif realization.contacts.weights is None:
         scores = system.scores(realization.contacts.derived(degrees_met))
     else:

@@ -13,8 +13,8 @@ import numpy as np
 
 from influence_cli.engines.simulation.contacts.sightings import sightings
 from influence_cli.engines.simulation.neighbours import Activity, Edges, WeightedEdges
-from influence_cli.engines.simulation.wiring import contact_edges, wire
-from influence_cli.model import Realization, Rewiring, Rule, System, Traits, features
+from influence_cli.engines.simulation.wiring import contact_edges, fixed_rules, wire
+from influence_cli.model import NodeRules, Realization, Rewiring, Rule, System, Traits, features
 from influence_cli.model.realization import DrawnClasses
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import kernel
@@ -61,6 +61,9 @@ def is_absorbing(realization: Realization, state: Array) -> bool:
         outlook = _outlook_under_mixing(realization.classes, active).of(class_of)
     elif system.rewire:
         outlook = _outlook_under_rewiring(realization, state)
+    elif not (system.ensemble.weighting or system.has_turnover):
+        wiring = realization.of_network(wire)
+        return not _some_node_can_flip(wiring.edges, realization.derived(fixed_rules), state[wiring.order])
     else:
         wiring, j, k = realization.of_network(wire), np.empty(system.nodes), np.empty(system.nodes)
         _read_all(Activity.of(state[wiring.order], wiring.audience), wiring.edges, wiring.order, j, k)
@@ -182,6 +185,25 @@ def _changes_on_some_network(
     for degree in degrees:
         k = np.full(len(own), degree)
         if _can_change(rule, traits, own, _Outlook(k * state.min(), k * state.max(), k)):
+            return True
+    return False
+
+
+@kernel
+def _some_node_can_flip(edges: Edges, rules: NodeRules, state: Array) -> bool:
+    """The test on a fixed network without weights, where scores can be looked up.
+
+    It stops at the first node.
+    """
+    for node in range(len(state)):
+        j, k = 0, edges.starts[node + 1] - edges.starts[node]
+        for edge in range(edges.starts[node], edges.starts[node + 1]):
+            j += state[edges.sources[edge]]
+        own = state[node]
+        after_update = (
+            rules.is_on(node, own, j, k, 0.0) if rules.keeps_traits else rules.score(node, own, j, k)
+        )
+        if after_update != own:
             return True
     return False
 

@@ -86,7 +86,8 @@ class CycleSearch:
         longest_round = max(_SHORTEST_ROUND, _WORK_OF_A_ROUND // max(len(stepper.state), 4 * lanes))
         # A lane whose run ends within a round idles for the rest of it, which at most doubles its steps.
         most_steps = (2 * runs - 1) * (self._horizon + 1)
-        for steps in self._pace.strides(most_steps, min(longest_round, self._horizon + 1), until=is_finished):
+        longest_round = min(longest_round, self._horizon + 1)
+        for steps in self._pace.strides(most_steps, longest_round, is_finished, stepper.quick_steps):
             self._fill_idle_lanes(start)
             self._take_checkpoint()
             counts, hashes = stepper.new_counts(len(steps)), np.zeros((lanes, len(steps)), np.uint64)

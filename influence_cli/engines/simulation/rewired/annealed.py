@@ -9,7 +9,7 @@ from influence_cli.engines import CHANGED, FIRST_GROUP, Cost
 from influence_cli.engines.simulation.neighbours import Mixing
 from influence_cli.engines.simulation.reference.plain import rewired_rules
 from influence_cli.engines.simulation.stepper import Stepper
-from influence_cli.model import Realization, Rewiring, RuleTable, System, features
+from influence_cli.model import NodeRules, Realization, Rewiring, RuleTable, System, features
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.binomial import NEGLIGIBLE, sum_pmf
 from influence_cli.numerics.jit import kernel
@@ -42,17 +42,12 @@ class RankedRules(NamedTuple):
         rules = realization.derived(rewired_rules)
         table = rules.scores
         assert isinstance(table, RuleTable)
-        ranked = table._replace(values=np.empty(len(table.values), np.int64))
+        row_starts = np.unique(table.offsets[:, table.degrees])
+        row_start = np.repeat(row_starts, np.diff(row_starts, append=len(table.values)))  # of each entry
+        by_score = np.lexsort((table.values, row_start))
+        ranked = table._replace(values=by_score - row_start)
         low, stop = np.empty((2, len(order)), np.uint32)
-        for k, end, size in zip(types.inputs, np.cumsum(sizes), sizes, strict=True):
-            for rule in range(len(rules.permanent)):
-                scores = table.values[table.row(2 * rule, k)]
-                ranked.values[ranked.row(2 * rule, k)] = np.argsort(scores, kind="stable")
-                members = end - size + np.flatnonzero(rules.rule_of[order[end - size : end]] == rule)
-                bounds = rules.low[order[members]], rules.high[order[members]]
-                low[members], stop[members] = rule * (k + 2) + np.searchsorted(
-                    np.sort(scores), bounds, side="right"
-                )
+        _rank(rules, order, types.inputs, sizes, table._replace(values=table.values[by_score]), low, stop)
         group_of = realization.group_of[order] if realization.system.groups else realization.group_of
         return cls(order, low, np.maximum(low, stop), ranked, group_of)
 
@@ -88,6 +83,26 @@ class AnnealedStepper(Stepper):
 
     def advance(self, steps: range, counts: Ints) -> None:
         _advance(self._mixing, self._rules, self.alphas[0], self._key, steps.start, self.state, counts[0])
+
+
+@kernel
+def _rank(
+    rules: NodeRules, order: Ints, inputs: Ints, sizes: Ints, rising: RuleTable, low: Array, stop: Array
+) -> None:
+    """Fill in `low` and `stop` for classes of these degrees and sizes.
+
+    `rising` has each row's scores, sorted.
+    """
+    first = 0
+    for k, size in zip(inputs, sizes):  # noqa: B905 (Numba's zip takes no keywords)
+        for rule in range(len(rules.permanent)):
+            scores = rising.values[rising.row(2 * rule, k)]
+            for position in range(first, first + size):
+                node = order[position]
+                if rules.rule_of[node] == rule:
+                    low[position] = rule * (k + 2) + np.searchsorted(scores, rules.low[node], side="right")
+                    stop[position] = rule * (k + 2) + np.searchsorted(scores, rules.high[node], side="right")
+        first += size
 
 
 @kernel

@@ -10,7 +10,7 @@ from influence_cli.model import Rule, RuleTable
 from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.binomial import NEGLIGIBLE, sum_pmf
-from influence_cli.numerics.jit import allocating_method, inline, method
+from influence_cli.numerics.jit import allocating_method, inline, kernel, method
 
 HORNER_DEGREE = 512  # up to this degree, C(k, j) and 2⁻ᵏ stay far from overflow and underflow
 
@@ -47,11 +47,7 @@ class ClassChances(NamedTuple):
 
         powers = (degrees.max(initial=0) // _POWERS_AT_ONCE + 1) * _POWERS_AT_ONCE
         polynomials = np.zeros((len(rows), 2, powers, -(-len(degrees) // _VECTOR) * _VECTOR))
-        for entry, k in enumerate(degrees):
-            binomials = np.cumprod(np.append(1, np.arange(k, 0, -1) / np.arange(1, k + 1)))
-            for i, row in enumerate(rows):
-                terms = binomials * table.values[table.row(row, k)]
-                polynomials[i, :, : k + 1, entry] = terms, terms[::-1]
+        _fill_polynomials(table, rows, degrees, polynomials)
         return cls(examples, entry_of, rows, row_of.reshape(-1, 2), degrees, polynomials, table)
 
     @allocating_method
@@ -83,6 +79,17 @@ class ClassChances(NamedTuple):
                 for j in range(first, last):
                     total += pmfs[0, j] * values[j]
                 chance_on[i, entry] = total
+
+
+@kernel
+def _fill_polynomials(table: RuleTable, rows: Ints, degrees: Ints, polynomials: Floats) -> None:
+    """The coefficient of the power j is C(k, j) times the chance at j."""
+    for entry, k in enumerate(degrees):
+        binomial = 1.0
+        for j in range(k + 1):
+            for i, row in enumerate(rows):
+                polynomials[i, 0, j, entry] = polynomials[i, 1, k - j, entry] = binomial * table.at(row, j, k)
+            binomial *= (k - j) / (j + 1)
 
 
 @inline
