@@ -34,6 +34,9 @@ def why_not_reusable(plan: Plan, old: ResultFile) -> str | None:
         return (
             f"the two differ in more than their cells and replicates: {'; '.join(changes[:_MOST_KEYS_NAMED])}"
         )
+    old_twin, twin = old.spec.record.twin, plan.spec.record.twin
+    if old_twin and twin and old_twin != twin:
+        return f"its twins were disturbed otherwise, by record.twin = {str(old_twin).lower()}"
     carry = plan.spec.time.carry
     if carry and sorted(old.axes[carry].tolist()) != sorted(plan.grid.axes[carry]):
         return (
@@ -78,6 +81,5 @@ def _deciding_keys(spec: Spec, swept: set[str]) -> dict[str, Any]:
     data = as_dict(spec.model_copy(update={"sweep": as_if_swept}))  # which leaves them out of their sections
     for _, table, key in paths_in(data):
         table[key] = "a file"  # which counts by its content
-    # A switch of [record] only adds datasets, while a number there decides what they hold.
-    record = {key: value for key, value in data["record"].items() if not isinstance(value, bool)}
+    record = {"bins": spec.record.bins}  # its other keys only add datasets
     return data | {"sweep": None, "replicates": None, "record": record}

@@ -105,6 +105,19 @@ def test_another_experiment_is_refused(run, change, cause):
     assert not list(Path().glob("new.h5*"))
 
 
+def test_twins_are_reused_only_with_the_same_disturbance(run):
+    def spec_with(twin):
+        return spec_of({"network": "karate.txt"}, {"record": {"twin": twin}})
+
+    old = run(**spec_with(0.1))
+    for name, twin in (("same.h5", 0.1), ("none.h5", False)):
+        assert_same_data(
+            influence_cli.run(spec_with(twin), name, reuse=old).path, run(**spec_with(twin)).path
+        )
+    with pytest.raises(InfluenceError, match=r"disturbed otherwise, by record\.twin = 0\.1"):
+        influence_cli.run(spec_with(True), "other.h5", reuse=old)
+
+
 @pytest.mark.parametrize(
     ("tamper", "cause"),
     [

@@ -43,7 +43,7 @@ class Relay(Stepper):
         is_forked: bool = False,
     ) -> None:
         self._kind = kind
-        self.shares_draws = kind.shares_draws  # type: ignore[misc]
+        self.shares_draws = kind.shares_draws  # type: ignore[method-assign]
         super().__init__(lanes, pace, follows_nodes, is_forked)
 
     @staticmethod

@@ -48,8 +48,6 @@ class Stepper(ABC):
 
     features: ClassVar[frozenset[Feature]] = frozenset()  # it gets no system that has any other
     lane_counts: ClassVar[range] = range(1, 2)  # how many lanes it takes at once
-    # Does each node get the same random numbers, whatever the state? Only then has a twin any damage.
-    shares_draws: ClassVar[bool] = True
     state: Array
     order: Ints | slice = slice(None)
 
@@ -64,6 +62,11 @@ class Stepper(ABC):
     @staticmethod
     def suits(systems: int, cells: int, runs: int) -> bool:
         """Should it get so many cells of so many systems, where so many runs share the network?"""
+        return True
+
+    @staticmethod
+    def shares_draws(system: System) -> bool:
+        """Does each node get the same random numbers, whatever the state? Only then has a twin any damage."""
         return True
 
     @staticmethod

@@ -145,7 +145,7 @@ def _with_twins(task: Task, batches: list[choose.Batch], plain: list[Cost]) -> C
     fork_ns = glimpse_bytes = 0.0
     for batch in batches:
         fork_ns += _FORK_NS / batch.runs
-        if batch.kind.shares_draws:
+        if batch.kind.shares_draws(task.system):
             bytes_of_node = -(-len(batch.cells) * batch.runs // 8)
             fork_ns += LAGS * _DAMAGE_NS.scaled(nodes=(1 + bytes_of_node) / 2).of(task.system) / batch.runs
             glimpse_bytes = max(glimpse_bytes, 2 * LAGS * bytes_of_node * task.system.nodes)

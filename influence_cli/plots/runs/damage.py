@@ -76,7 +76,7 @@ def _note_gaps(curve: Curve) -> None:
         curve.view.note("runs that died before they were sampled have no twins, and are left out")
     if np.isnan(curve.view.read("damage", curve.place)[has_twins]).any():
         curve.view.note(
-            f"{curve.view.spec.design} has no damage here, since its nodes or edges are only counted"
+            f"{curve.view.spec.design} has no damage here: its draws cannot be shared node by node"
         )
 
 

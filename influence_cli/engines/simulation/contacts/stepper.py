@@ -40,6 +40,10 @@ class ContactStepper(PlainStepper):
         return contacts.weights is None or all(rule.is_linear or rule.limit == 1 for rule in system.rules)
 
     @staticmethod
+    def shares_draws(system: System) -> bool:
+        return not system.continuous  # there the visits go to the restless, who depend on the state
+
+    @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
         contacts = system.ensemble.contacts
         assert contacts

@@ -51,7 +51,7 @@ class Forks:
     def __init__(self, stepper: Stepper, sampling: Sampling, pace: Pace) -> None:
         self._run, self._twin, self._scout = stepper, stepper.spare(), stepper.spare()
         system, lanes = stepper.system, len(stepper.lanes)
-        self._steps = fork_steps(sampling)
+        self._steps, self._has_damage = fork_steps(sampling), stepper.shares_draws(system)
         self._disturbed = disturbed_nodes(sampling.twin, system.nodes)
         self._runs = np.array([lane.run for lane in stepper.lanes])
         self._future: dict[int, _Glimpse] = {}  # of the run, by step
@@ -89,7 +89,7 @@ class Forks:
         self._log_sums[is_forked, batch] += np.log(np.maximum(separation, self._least_separation))
         self._rho_sums[is_forked] += rho[:, 0]
         self._has_separated[is_forked] |= separation > 0
-        if self._run.shares_draws:
+        if self._has_damage:
             self._differing_nodes += _count_differences(of_run, of_twin)[: len(is_forked)]
 
     def _look_ahead(self, steps: range) -> list[_Glimpse]:
@@ -119,7 +119,7 @@ class Forks:
             "lyapunov": exponent / system.interval,
             "lyapunov_error": error / system.interval,
         }
-        if self._run.shares_draws:
+        if self._has_damage:
             found["damage"] = self._differing_nodes[lane] / (forks * system.nodes)
         return found
 
@@ -145,7 +145,7 @@ class Twins:
 
 def _follow(stepper: Stepper, steps: range) -> list[_Glimpse]:
     """Take these steps, with a glimpse of each."""
-    if not stepper.shares_draws:  # then there is no need to stop between them
+    if not stepper.shares_draws(stepper.system):  # then there is no need to stop between them
         counts = stepper.new_counts(len(steps))
         stepper.advance(steps, counts)
         return [_Glimpse(counts[:, i], None) for i in range(len(steps))]

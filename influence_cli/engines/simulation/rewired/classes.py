@@ -33,11 +33,14 @@ class ClassStepper(Stepper):
     """
 
     features = frozenset({*features.OF_GROUPS, *features.OF_CHANGE})
-    shares_draws = False
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
         return system.rewiring is Rewiring.MIXING and not system.rule.keeps_traits
+
+    @staticmethod
+    def shares_draws(system: System) -> bool:
+        return False  # nodes are only counted
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:

@@ -14,11 +14,14 @@ class RedrawStepper(Stepper):
     """Each step has random numbers of its own, so that a run can be resumed at any step."""
 
     features = frozenset({*features.OF_GROUPS, *features.OF_CHANGE})
-    shares_draws = False  # most edges are only counted, in draws that depend on the state
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
         return system.rewiring is Rewiring.REDRAW
+
+    @staticmethod
+    def shares_draws(system: System) -> bool:
+        return False  # most edges are only counted, in draws that depend on the state
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:

@@ -55,8 +55,13 @@ def test_an_id_does_not_depend_on_the_lanes_or_the_salt():
     np.testing.assert_array_equal(engine.compute(task, Pace([np.array(1)]))["cycle_id"], ids)
 
 
-def test_a_cascade_has_the_id_that_stepping_gives(run, monkeypatch):
-    spec = CENSUS | {"response": RULES["cascade"] | {"probability": 0.1}, "time": steps(0, 40)}
+@pytest.mark.parametrize("groups", [{}, {"zealots": {"count": 2, "state": "on"}}])
+def test_a_cascade_has_the_id_that_stepping_gives(run, monkeypatch, groups):
+    spec = CENSUS | {
+        "response": RULES["cascade"] | {"probability": 0.1},
+        "time": steps(0, 40),
+        "groups": groups,
+    }
     spread = run(**spec, record={"states": True})
     assert_same_partition(spread["cycle_id"].tolist(), list(map(bytes, spread["states"][:, -1])))
     monkeypatch.setattr("influence_cli.engines.simulation.workload.can_trace", lambda _: False)

@@ -12,6 +12,7 @@ from influence_cli.engines import Pace
 from influence_cli.engines.simulation.lane_bits import clear_at_random, pack_lanes
 from influence_cli.engines.simulation.observe import twins
 from influence_cli.spec.unused import notes
+from tests import contact_lists
 from tests.support import RULES, SIGMAS, engine_and_task, graph_spec, steps
 
 LAG = np.arange(20)
@@ -148,6 +149,18 @@ def test_in_continuous_time_the_exponent_is_for_a_unit_of_time(run):
     spec |= {"response": {"kind": "formula", "turn_on": "1", "turn_off": "0"}, "initial": {"fraction": 1}}
     result = run(**spec, time=steps(0, 21, continuous=True, interval=0.1), record={"twin": 0.028})
     assert result["lyapunov"].item() == pytest.approx(-1, abs=0.1)
+
+
+@pytest.mark.parametrize("memory", [1, 3])
+def test_on_contacts_a_twin_meets_whom_its_run_meets(memory, monkeypatch):
+    network = contact_lists.network(contact_lists.made_up(30, 9, 300), 30, memory=memory)
+    spec = {"network": network, "response": RULES["sis"], "initial": {"fraction": 0.5}}
+    without, found = (computed("P-F", {"twin": twin}, [0.7], 1, **spec) for twin in (False, 0.1))
+    np.testing.assert_equal({name: found[name] for name in without}, without)
+    assert found["damage"][0, 0, -1] < found["damage"][0, 0, 0] == 0.1
+    assert np.isnan(computed("continuous", {"twin": 0.1}, runs=1, **spec)["damage"]).all()
+    monkeypatch.setattr(twins, "disturbed_nodes", lambda *_: 0)
+    assert not computed("P-F", {"twin": True}, [0.7], 1, **spec)["damage"].any()
 
 
 @pytest.mark.parametrize("alpha", [0.02, 0.5])
