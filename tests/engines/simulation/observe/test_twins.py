@@ -198,6 +198,7 @@ def test_a_large_network_has_the_exponent_of_the_mean_field(run, kavg, of_mean_f
     assert 0 < result["lyapunov_error"].item() < within / 2
 
 
+@pytest.mark.slow
 def test_the_error_is_the_scatter_between_runs():
     found = computed("P-R", {"twin": True}, [1], 12, 150, network={"nodes": 10**7, "kavg": 30})
     assert 0.4 < found["lyapunov"].std(ddof=1) / found["lyapunov_error"].mean() < 1.6
