@@ -58,8 +58,7 @@ def test_arrow_keys_scroll_the_page_unless_a_picture_has_the_focus(explore, made
     tab.click("text=How to read this page")
     scrolled = tab.evaluate("scrollY")
     tab.keyboard.press("ArrowDown")
-    while tab.evaluate("scrollY") == scrolled and page.cell() == ["20", "0.8"]:
-        tab.wait_for_timeout(20)
+    tab.wait_for_function("(before) => scrollY > before", arg=scrolled)
     assert page.cell() == ["20", "0.8"]
 
     tab.focus("#highest")

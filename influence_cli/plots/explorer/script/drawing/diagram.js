@@ -15,6 +15,9 @@ const DIAGRAM_MARGIN_ABOVE = 0.01;
 // theory.
 const BASE_ALONE = { opacity: OPAQUE, leastThickness: 1 };
 const BASE_UNDER_THEORY = { opacity: 135, leastThickness: 4.5 };
+const BLACK_BY_OPACITY = Uint32Array.from({ length: OPAQUE + 1 }, (_, opacity) =>
+  pixelColour("#000000", opacity),
+);
 const OUTLINE_THICKNESS = 1.3;
 const OUTLINE_DASH_LENGTH = 5;
 
@@ -50,7 +53,6 @@ export function drawDiagram(canvas, scene, [axisAcross]) {
 
 function paintDensities(pixels, raster, scene, axisName) {
   const { opacity, leastThickness } = scene.theories.length > 0 ? BASE_UNDER_THEORY : BASE_ALONE;
-  const blacks = Array.from({ length: opacity + 1 }, (_, shade) => pixelColour("#000000", shade));
   const levels = levelsOfPixels(
     raster,
     scene,
@@ -61,7 +63,7 @@ function paintDensities(pixels, raster, scene, axisName) {
   );
   for (let pixel = 0; pixel < levels.length; pixel++) {
     if (levels[pixel] > 0) {
-      pixels[pixel] = blacks[Math.round(opacity * levels[pixel])];
+      pixels[pixel] = BLACK_BY_OPACITY[Math.round(opacity * levels[pixel])];
     }
   }
 }

@@ -16,9 +16,15 @@ export const LABEL_TEXT = { size: 12, colour: INK };
 export class Pen {
   /** Clear the canvas, and give it a pixel for each pixel of the screen that it covers. */
   constructor(canvas) {
-    canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
-    canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
+    const width = Math.round(canvas.clientWidth * devicePixelRatio);
+    const height = Math.round(canvas.clientHeight * devicePixelRatio);
+    if (canvas.width !== width || canvas.height !== height) {
+      canvas.width = width; // This is done only when needed, since the browser then lays out the page again.
+      canvas.height = height;
+    }
     this.context = canvas.getContext("2d");
+    this.context.resetTransform();
+    this.context.clearRect(0, 0, width, height);
     this.context.scale(devicePixelRatio, devicePixelRatio);
   }
 

@@ -21,7 +21,7 @@ import { CommandLine } from "./command.js";
 import { byId, element, phraseElement } from "./elements.js";
 import { keyOf } from "./key.js";
 import { Picker } from "./picker.js";
-import { currentScene, onRefresh, state } from "./state.js";
+import { currentScene, onRedraw, onRefresh, state } from "./state.js";
 
 export function buildPanels() {
   if (varyingAxes.length > 0) {
@@ -129,17 +129,17 @@ function panelElement(describe, pickers, body) {
   const commandLine = new CommandLine();
   onRefresh(() => {
     const panel = describe();
-    heading.replaceChildren(
-      phraseElement(panel.title, { className: "title" }),
-      " ",
-      phraseElement(heldOf(panel), { className: "held" }),
-    );
+    const title = phraseElement(panel.title, { className: "title" });
+    heading.replaceChildren(title, " ", phraseElement(heldOf(panel), { className: "held" }));
+    key.replaceChildren(...keyOf(panel));
+    commandLine.show(panel);
+  });
+  onRedraw(() => {
+    const panel = describe();
     panel.scenes.forEach((scene, index) => {
       const picker = pickers[index];
       picker.show(scene, panel.draw(picker.canvas, scene, panel.axes), plainText(panel.title));
     });
-    key.replaceChildren(...keyOf(panel));
-    commandLine.show(panel);
   });
   return element("section", {}, heading, body, key, commandLine.element);
 }

@@ -16,15 +16,25 @@ export const state = {
 };
 
 const refreshers = [];
+const redrawers = [];
 
-/** Have a function called whenever the page must be brought up to date. They are called in this order. */
+/** Have a function called whenever the texts and controls must be brought up to date. */
 export function onRefresh(refresher) {
   refreshers.push(refresher);
 }
 
+/**
+ * Have a function called whenever the pictures must be drawn again. That is done after all texts have
+ * changed, because a picture asks for its size, and each such question after a change makes the browser lay
+ * out the page.
+ */
+export function onRedraw(redrawer) {
+  redrawers.push(redrawer);
+}
+
 export function refresh() {
-  for (const refresher of refreshers) {
-    refresher();
+  for (const update of [...refreshers, ...redrawers]) {
+    update();
   }
 }
 
