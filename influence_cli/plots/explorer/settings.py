@@ -1,7 +1,6 @@
 """What was set for a run, as the explorer tells it. A page may be mailed, so it names no folder."""
 
 import json
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +9,12 @@ from influence_cli.plots.selection.view import View
 from influence_cli.results.pairing import used_values
 from influence_cli.results.result import Result, file_of, fixed_values, stored_spec
 from influence_cli.spec.loading import PATH_KEYS, paths_in
-from influence_cli.spec.parameters import find, home_of
+from influence_cli.spec.parameters import home_of
 
 _IDLE_AT_ZERO = ("rewire", "resample", "conformists")  # most runs never set these
 _LABELS_OF_SECTIONS = {"response": "rule", "network": "network", "initial": "start"}
 _SECTIONS_SHOWN_WHOLE = ("groups", "schedule")  # their numbers mean little without the rest
+_TIMES_IN_SUMMARY = ("transient", "measure")
 _SWEPT = object()  # it takes the place of the value of a swept key
 _LONGEST_VALUE = 120  # letters; the spec at the foot of the page has the rest
 
@@ -46,33 +46,34 @@ def constant_parameters(view: View) -> dict[str, float]:
 
 def settings_of(view: View) -> dict[str, str]:
     """A label and a text for each part of the spec that says more than its `constant_parameters` do."""
-    spec, data = view.result.spec, spec_without_folders(view.result)
-    for name in fixed_values(view.result):
-        *tables, key = home_of(spec, name)
-        if tables and tables[0] in _LABELS_OF_SECTIONS:
-            (find(data, tuple(tables)) or {}).pop(key, None)
-    for name in view.result.axes:
-        *tables, key = home_of(spec, name)
-        if tables and tables[0] in _SECTIONS_SHOWN_WHOLE:
-            _table_at(data, tables)[key] = _SWEPT
-    not_default = spec.model_dump(exclude_defaults=True)
-
-    texts = {}
+    data = _spec_beyond_parameters(view.result)
+    not_default = view.result.spec.model_dump(exclude_defaults=True)
+    tables = {}
     for section, label in _LABELS_OF_SECTIONS.items():
         if section != "network" or view.engine.has_network:
-            texts[label] = _table_text(_without_defaults(data[section], not_default.get(section, {})))
+            tables[label] = _without_defaults(data[section], not_default.get(section, {}))
     for name, group in data.get("groups", {}).items():
         if "response" in group:
             group["response"] = _without_defaults(group["response"], not_default["groups"][name]["response"])
-        texts[f"group {name}"] = _table_text(group)
-    texts["schedule"] = _table_text(data.get("schedule", {}))
-    time = {
-        key: value
-        for key, value in not_default.get("time", {}).items()
-        if key not in ("transient", "measure")
-    }
-    texts["time"] = _table_text(time)
-    return {label: text for label, text in texts.items() if text}
+        tables[f"group {name}"] = group
+    tables["schedule"] = data.get("schedule", {})
+    time = not_default.get("time", {})
+    tables["time"] = {key: value for key, value in time.items() if key not in _TIMES_IN_SUMMARY}
+    return {label: _table_text(table) for label, table in tables.items() if table}
+
+
+def _spec_beyond_parameters(result: Result) -> dict[str, Any]:
+    """A result's spec without the numbers that get rows of their own, and with `_SWEPT` for some axes."""
+    data = spec_without_folders(result)
+    for name in fixed_values(result):
+        *path, key = home_of(result.spec, name)
+        if path and path[0] in _LABELS_OF_SECTIONS:
+            _table_at(data, path).pop(key, None)
+    for name in result.axes:
+        *path, key = home_of(result.spec, name)
+        if path and path[0] in _SECTIONS_SHOWN_WHOLE:
+            _table_at(data, path)[key] = _SWEPT
+    return data
 
 
 def _table_at(data: dict[str, Any], path: list[str]) -> dict[str, Any]:
@@ -88,18 +89,18 @@ def _without_defaults(table: dict[str, Any], not_default: dict[str, Any]) -> dic
 
 
 def _table_text(table: dict[str, Any]) -> str:
-    """A table of the spec on one line, such as "threshold; on = 0.2"."""
-    parts = []
+    """A table of the spec on one line, such as "thresholds; on = 0.2"."""
+    parts, parameters = [], ""
     for key, value in table.items():
-        if key == "kind":
+        if key == "kind" and isinstance(value, str):  # an attribute or a parameter may have that name too
             parts.append(value)
+        elif key == "parameters" and isinstance(value, dict):
+            parameters = _table_text(value)
         elif value is _SWEPT:
             parts.append(f"{key} is swept")
-        elif key != "parameters":
+        else:
             parts.append(f"{key} = {as_text(key, value)}")
-    if "parameters" in table:
-        parts.append(_table_text(table["parameters"]))
-    return style.joined(*parts, separator="; ")
+    return style.joined(*parts, parameters, separator="; ")
 
 
 def as_text(key: str, value: Any) -> str:
@@ -113,7 +114,7 @@ def as_text(key: str, value: Any) -> str:
         text = Path(value).name if is_path else value
     else:
         text = json.dumps(value).removesuffix(".0")
-    return textwrap.shorten(text, _LONGEST_VALUE, placeholder=" …") if len(text) > _LONGEST_VALUE else text
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"
 
 
 def spec_without_folders(result: Result) -> dict[str, Any]:

@@ -33,6 +33,7 @@ def legend_of(figure):
     return [text.get_text() for legend in figure.legends for text in legend.get_texts()]
 
 
+@pytest.mark.slow
 def test_a_command_writes_a_file_that_is_named_for_its_panel(explore, made, cli):
     page = explore(shutil.copy(made("plane").path, "my result.h5"), "kavg=20&alpha=0.8")
     assert cli("", *page.command("along-kavg")).status == 0
@@ -79,6 +80,7 @@ def test_a_list_stays_a_list_and_a_range_a_range(explore, made, printed, cells):
         assert axes.get_xlim() == pytest.approx(ends, abs=0.01 * np.ptp(ends))
 
 
+@pytest.mark.slow
 def test_every_panel_that_shows_a_theory_prints_it(explore, made, printed):
     paths = [shutil.copy(made(name).path, f"{name}.h5") for name in ("dying", "plane")]
     page = explore(paths, "alpha=0.72")
@@ -93,6 +95,7 @@ def test_every_panel_that_shows_a_theory_prints_it(explore, made, printed):
     assert "mean field" not in legend_of(printed(page, "map"))
 
 
+@pytest.mark.slow
 def test_each_design_is_printed_beside_the_others_and_by_itself(explore, designs, printed, cells):
     stacked, parts = designs
     page = explore(shutil.copy(stacked.path, "designs.h5"), "kavg=4&alpha=1&design=P-R")

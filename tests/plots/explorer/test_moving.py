@@ -58,7 +58,11 @@ def test_arrow_keys_scroll_the_page_unless_a_picture_has_the_focus(explore, made
     tab.click("text=How to read this page")
     scrolled = tab.evaluate("scrollY")
     tab.keyboard.press("ArrowDown")
-    tab.wait_for_function("(before) => scrollY > before", arg=scrolled)
+    for _ in range(500):  # scrolling takes a moment
+        if tab.evaluate("scrollY") > scrolled:
+            break
+        tab.wait_for_timeout(20)
+    assert tab.evaluate("scrollY") > scrolled
     assert page.cell() == ["20", "0.8"]
 
     tab.focus("#highest")
@@ -101,6 +105,7 @@ def swipe(page, start, end):
     session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
+@pytest.mark.slow
 def test_on_a_phone_a_finger_reaches_the_edge_and_a_field_any_cell(explore, made):
     page = explore(made("plane"), on_phone=True)
     assert page.tab.evaluate("document.documentElement.scrollWidth") == 360

@@ -126,7 +126,10 @@ def test_the_page_has_the_notes_and_the_doubts_of_the_figures(explore, run, capl
 
 @pytest.mark.parametrize(
     ("name", "values", "between", "picked"),
-    [("nodes", [150, 300, 600, 3000], 1400, "3000"), ("conformists", [0, 0.001, 0.01, 0.1], 0.004, "0.01")],
+    [
+        ("nodes", [150, 300, 600, 3000], 1400, "3000"),
+        pytest.param("conformists", [0, 0.001, 0.01, 0.1], 0.004, "0.01", marks=pytest.mark.slow),
+    ],
 )
 def test_a_logarithmic_map_has_no_stripes_and_a_click_picks_what_is_under_it(
     explore, run, name, values, between, picked
@@ -168,6 +171,7 @@ def test_an_axis_that_is_cut_down_to_one_value_is_among_the_parameters(explore, 
     page.assert_shows(made("plane"), kavg=20, alpha=float(*page.cell()))
 
 
+@pytest.mark.slow
 def test_each_way_to_choose_seeds_has_a_panel_in_each_design(explore, run):
     spec = {"engine": "simulation", "network": {"nodes": 60}, "time": {"transient": 0, "measure": 2}}
     axes = {"kavg": [4, 8]}
@@ -210,6 +214,16 @@ def test_groups_and_a_schedule_are_among_the_parameters_and_a_group_has_its_mean
         assert float(page.row(f"group-{group}")[0]) == pytest.approx(mean, 1e-4)
     assert page.colour("map", 0.18, 7) == viridis(means["contrarians"])
     page.tab.wait_for_url(re.compile(r"#view\.share=0\.2&.*view-share=0:1"))
+
+
+def test_groups_may_go_by_an_attribute_called_kind_and_leave_no_others(explore, run):
+    Path("ring.txt").write_text("1 2\n2 3\n3 4\n4 1\n")
+    Path("people.csv").write_text("node,kind\n1,odd\n2,even\n3,odd\n4,even\n")
+    network = {"kind": "file", "path": "ring.txt", "node_table": "people.csv"}
+    groups = {"evens": {"where": {"kind": "even"}}, "odds": {"where": {"kind": "odd"}}}
+    page = explore(run(engine="simulation", network=network, groups=groups, initial={"count": 2}, time=BRIEF))
+    assert page.parameters()["group evens"] == "where = (kind = [even])"
+    assert page.row("group-odds") and not page.row("group-others")  # which has no nodes
 
 
 def test_names_and_titles_stay_text(explore, made):
