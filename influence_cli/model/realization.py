@@ -77,7 +77,10 @@ class Realization:
         """
         if self.system.nodes <= _SMALL_NETWORK:
             return self
-        return self.beside(self.system, self.index)
+        other = self.beside(self.system, self.index)
+        if "group_of" in vars(self):
+            other.group_of = self.group_of
+        return other
 
     @property
     def network(self) -> Network:
@@ -97,9 +100,9 @@ class Realization:
         system = self.system
         if not system.rule.keeps_traits:
             return None
-        return Traits.of_groups([self._traits_under(rule) for rule in system.rules], self.rule_of)
+        return Traits.of_groups([self.traits_under(rule) for rule in system.rules], self.rule_of)
 
-    def _traits_under(self, rule: Rule) -> Traits:
+    def traits_under(self, rule: Rule) -> Traits:
         """The traits that all the nodes would have under one rule. So they do not depend on the groups."""
         system = self.system
         if rule.has_counted_traits:
@@ -118,6 +121,10 @@ class Realization:
         system = self.system
         if not system.groups:
             return np.zeros(0, np.uint8)
+        if system.is_fixed:  # the cells along a rule's parameter have the same members
+            sizes = [(group.name, group.wanted(system.nodes), group.choose) for group in system.groups]
+            key = system.seed, self.index if system.draws_groups else 0, tuple(sizes)
+            return self.kept_with_network("members", key, lambda: assign_nodes(system, self, self.index))
         if not self._draws_groups_by_class:
             return assign_nodes(system, self, self.index)
         rng = system.stream("members", self.index)

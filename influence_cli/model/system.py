@@ -130,6 +130,12 @@ class System:
         return tuple(dict.fromkeys([self.rule, *(group.own_rule or self.rule for group in self.groups)]))
 
     @cached_property
+    def free_rules(self) -> tuple[Rule, ...]:
+        """The `rules` without those that only keep a group in a fixed state."""
+        of_states = [group.own_rule for group in self.groups if group.state is not None]
+        return tuple(rule for rule in self.rules if rule not in of_states)
+
+    @cached_property
     def rule_of_group(self) -> Array:
         """For each group, the index of its rule in `rules`."""
         return np.array([self.rules.index(group.own_rule or self.rule) for group in self.groups], np.uint8)

@@ -54,6 +54,11 @@ def new_bytes(count: int) -> Array:
     return new_words(count // 4 + 2, WIDTHS[0]).view(np.uint8)[:count]
 
 
+def words_like(like: Array, count: int) -> Array:
+    """So many words of zeros, in the form of those of another array."""
+    return new_bytes(count) if like.dtype == np.uint8 else new_words(count, 8 * like.strides[0])
+
+
 def as_bytes(words: Array) -> Array:
     """A view with a row of bytes for each word. Lane l is bit l % 8 of byte l // 8."""
     return (words[:, None] if words.ndim == 1 else words).view(np.uint8)

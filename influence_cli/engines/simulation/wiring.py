@@ -142,6 +142,12 @@ def _contact_ends(realization: Realization) -> Ints:
     return position[realization.contacts.ends]
 
 
+def groups_by_position(realization: Realization) -> Array:
+    """The group of each position. It is empty if there are no groups."""
+    group_of = realization.group_of
+    return np.asarray(group_of[realization.of_network(wire).order]) if len(group_of) else group_of
+
+
 def wiring_cost(system: System, step: float, more_memory: float = 0) -> Cost:
     """The cost of drawing and wiring a fixed network, for a stepper with this step and memory of its own."""
     return Cost(_WIRING_NS.of(system) * cache_slowdown(system), step, _WIRING_BYTES.of(system) + more_memory)

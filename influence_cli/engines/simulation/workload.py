@@ -176,7 +176,7 @@ def _starting_ns(system: System, batches: list[choose.Batch], runs: int) -> floa
     total = 0.0 if system.is_fixed else runs * _REWIRED_RUN_NS
     for batch in batches:
         total += _STEPPER_NS * -(-runs // batch.runs)
-        if batch.kind.lane_counts[-1] > 1 or system.rule.keeps_traits:
+        if batch.kind.lane_counts[-1] > 1 or system.rule.keeps_traits or system.draws_groups:
             total += _LANE_NS * runs * len(batch.cells)
     return total
 

@@ -58,9 +58,10 @@ GIVEN_NETWORKS = {"whole weights": given([1, 3]), "fractional weights": given([0
 def spec_with(features, design, network, response):
     spec = {"engine": "simulation", "design": design, "initial": {"fraction": 0.3}}
     spec |= {"network": dict(network), "response": dict(response)}
-    if design == "D-F" and CONTINUOUS_TIME in features and response is RULES["sis"]:
+    spec = functools.reduce(with_feature, features, spec)
+    if design == "D-F" and spec.get("time", {}).get("continuous") and response is RULES["sis"]:
         spec["response"]["infection"] = 0.06  # there no rate may exceed 1
-    return functools.reduce(with_feature, features, spec)
+    return spec
 
 
 def specs():

@@ -50,10 +50,12 @@ class Scratch(NamedTuple):
         )
 
 
-def by_lane(values: Array, lanes: int) -> Array:
-    """A value for each lane, padded to a whole word and put in `unsliced_order`."""
-    width = word_width(lanes)
-    return np.pad(values, (0, width - len(values)))[unsliced_order(width)]
+def in_lane_order(values: Array) -> Array:
+    """Pad the last axis, which has a value for each lane, to a whole word, and put it in `unsliced_order`."""
+    lanes = values.shape[-1]
+    padded = np.zeros((*values.shape[:-1], word_width(lanes)), values.dtype)
+    padded[..., :lanes] = values
+    return padded.take(unsliced_order(word_width(lanes)), axis=-1)
 
 
 class Draws(NamedTuple):
@@ -80,12 +82,12 @@ class Draws(NamedTuple):
         shared = np.zeros((2, positions), np.uint32)
         return cls(
             are_shared=len(set(keys)) == 1,
-            keys=by_lane(keys, lanes),
+            keys=in_lane_order(keys),
             shared=shared,
             stair_of=np.zeros_like(shared),
             for_updates=bool((alphas != 1).any()),
             for_levels=for_levels,
-            cutoffs=by_lane(cutoffs, lanes),
+            cutoffs=in_lane_order(cutoffs),
             stairs=stairs,
             updating=updating,
         )

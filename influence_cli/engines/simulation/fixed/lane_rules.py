@@ -1,13 +1,13 @@
 """Four ways to turn a node's counts of active inputs into its new state, in all lanes at once.
 
-    class           serves lanes                                      work for a node
-    SharedWindows   with one rule and one realization                 two comparisons
-    OwnWindows      whose nodes keep on-ranges of their own             two comparisons, and reading the
-    bounds Choices         with any rules, if they share their levels        a look-up for each j Tables
-    of any kind, such as replicates of a P design     a look-up for each lane
+    class            serves lanes                                   work for a node
+    SharedOnRanges   with the same rules and one realization        two comparisons
+    OwnOnRanges      whose nodes keep on-ranges of their own        the same, and reading the bounds
+    Choices          with any rules, if they share their levels     a look-up for each j
+    Tables           of any kind, such as replicates of P-F         a look-up for each lane
 
 Each has `prepare` for a band of nodes, and `respond` for one node, whose counts are in `scratch.planes`.
-The last two classes are in `lane_tables.py`.
+The last two classes are in `lane_tables.py`. All know only the free rules; see `lane_groups.py`.
 """
 
 from collections.abc import Sequence
@@ -18,8 +18,9 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
+from influence_cli.engines.simulation.fixed.lane_groups import Patterns, free_traits
 from influence_cli.engines.simulation.fixed.lane_tables import Choices, Tables
-from influence_cli.engines.simulation.fixed.on_ranges import Peaked
+from influence_cli.engines.simulation.fixed.on_ranges import Peaked, level_on_ranges, node_on_ranges
 from influence_cli.engines.simulation.wiring import Wiring
 from influence_cli.model import Realization
 from influence_cli.numerics.arrays import Array, Ints
@@ -36,33 +37,35 @@ _DIGITS = -np.unpackbits(np.arange(256, dtype=np.uint8), bitorder="little").asty
 class SharedOnRanges(NamedTuple):
     """All the lanes have the same on-ranges.
 
-    on_ranges[own, :, i] is the on-range of position i. If it `draws_levels`, it is that of a level on stair
-    i.
+    on_ranges[own, :, i] is that of position i, or if it `draws_levels`, that of a level on stair i.
     """
 
     on_ranges: Array
     draws_levels: bool
     stairs: Staircase
-    row_of: Ints  # each degree's row of stairs
+    row_of: Array  # each position's row of stairs, if it `draws_levels`
 
     @classmethod
-    def of(cls, peaked: Peaked, realization: Realization, wiring: Wiring) -> "SharedOnRanges":
-        """Prepare for lanes that all have this realization, and in a P design the same draws."""
-        row_of = np.cumsum(np.bincount(wiring.degrees)) - 1
-        draws_levels = not (realization.traits or peaked.is_sharp)
-        if draws_levels:
-            stairs, on_ranges = peaked.level_on_ranges()
-        else:
-            stairs, on_ranges = Staircase.of([], 0), peaked.node_on_ranges(wiring, realization.traits)
-        return cls(on_ranges, draws_levels, stairs, row_of)
+    def of(
+        cls, rules: Sequence[Peaked], realization: Realization, rule_of: Array, wiring: Wiring
+    ) -> "SharedOnRanges":
+        """Prepare for lanes that all have this realization's traits, or in a P design the same draws."""
+        traits = free_traits(realization)
+        if traits or all(rule.is_sharp for rule in rules):
+            on_ranges = node_on_ranges(rules, rule_of, wiring, traits)
+            return cls(on_ranges, False, Staircase.of([], 0), np.zeros(0, np.uint32))
+        stairs, on_ranges = level_on_ranges(rules)
+        row_of_degree = np.cumsum(np.bincount(wiring.degrees)) - 1
+        row_of = rule_of * len(wiring.degrees) + row_of_degree[wiring.inputs]
+        return cls(on_ranges, True, stairs, row_of.astype(np.uint32))
 
     @method
     def prepare(self, first: int, last: int, k: int, draws: Draws) -> None:
-        """Find the stairs of these positions, which all have k inputs."""
+        """Find the stairs of these positions. In a loop of their own, the look-ups overlap."""
         if self.draws_levels:
-            self.stairs.find(
-                self.row_of[k], draws.shared[LEVEL, first:last], draws.stair_of[LEVEL, first:last]
-            )
+            levels, stair_of = draws.shared[LEVEL], draws.stair_of[LEVEL]
+            for node in range(uint64(first), uint64(last)):
+                stair_of[node] = self.stairs.stair(self.row_of[node], levels[node])
 
     @method
     def respond(self, node: int, k: int, height: int, own: Word, draws: Draws, scratch: Scratch) -> Word:
@@ -103,17 +106,20 @@ class OwnOnRanges(NamedTuple):
     draws_levels: bool = False
 
     @classmethod
-    def of(cls, lanes: Sequence[tuple[Peaked, Realization]], wiring: Wiring) -> "OwnOnRanges":
+    def of(
+        cls, lanes: Sequence[tuple[list[Peaked], Realization]], patterns: Patterns, wiring: Wiring
+    ) -> "OwnOnRanges":
         """Find the on-ranges, eight lanes at a time. Each lane's traits are let go after that."""
-        states = max(len(peaked.peaks) for peaked, _ in lanes)
+        states = max(len(peaked.peaks) for rules, _ in lanes for peaked in rules)
         _, heights = np.frexp(wiring.inputs + 1)  # the bits of k + 1
         starts = np.append(0, np.cumsum(2 * states * heights))
         bounds = new_words(starts[-1], len(lanes))
         on_ranges = np.empty((8, states, 2, len(wiring.order)), np.int32)
         for first in range(0, len(lanes), 8):
             on_ranges[:] = 0
-            for bit, (peaked, realization) in enumerate(lanes[first : first + 8]):
-                on_ranges[bit] = peaked.node_on_ranges(wiring, realization.afresh().traits)
+            for bit, (rules, realization) in enumerate(lanes[first : first + 8]):
+                traits = free_traits(realization.afresh())
+                on_ranges[bit] = node_on_ranges(rules, patterns.of_lane(first + bit), wiring, traits)
             _slice_bounds(on_ranges.reshape(8, 2 * states, -1), starts, as_bytes(bounds)[:, first // 8])
         return cls(bounds, starts, states)
 
@@ -159,41 +165,49 @@ def _slice_bounds(on_ranges: Array, starts: Ints, byte: Array) -> None:
 LaneRules = SharedOnRanges | OwnOnRanges | Choices | Tables
 
 
-def lane_rules(realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool) -> LaneRules:
+def lane_rules(
+    realizations: Sequence[Realization], patterns: Patterns, wiring: Wiring, is_one_run: bool
+) -> LaneRules:
     """The fastest of the four ways that serves lanes with these realizations.
 
-    In a P design it holds nothing random, so the next replicate of a sweep on this network can use it again.
+    In a P design it holds nothing random but the groups, so the next replicate of a sweep on this network can
+    often use it again.
     """
-    first, choose = realizations[0], partial(_choose, realizations, wiring, is_one_run)
-    if first.system.rule.keeps_traits:
+    first, choose = realizations[0], partial(_choose, realizations, patterns, wiring, is_one_run)
+    if first.system.rule.keeps_traits or patterns.differ:
         return choose()
-    rules = tuple(realization.system.rule.keys for realization in realizations)
-    return first.kept_with_network("lane rules", (rules, is_one_run), choose)
+    rules = tuple(rule.keys for realization in realizations for rule in realization.system.free_rules)
+    return first.kept_with_network("lane rules", (rules, is_one_run, patterns.pattern_of.tobytes()), choose)
 
 
-def _choose(realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool) -> LaneRules:
+def _choose(
+    realizations: Sequence[Realization], patterns: Patterns, wiring: Wiring, is_one_run: bool
+) -> LaneRules:
     peaked_of = cache(lambda rule: Peaked.of(rule, wiring))
     first = realizations[0]
     keeps_traits = first.system.rule.keeps_traits
-    has_one_rule = len({realization.system.rule for realization in realizations}) == 1
-    # A level that is drawn anew gives an on-range only if all the lanes have one rule and one draw.
-    levels_give_on_ranges = keeps_traits or (has_one_rule and is_one_run)
+    are_alike = len({each.system.free_rules for each in realizations}) == 1 and not patterns.differ
+    # A level that is drawn anew gives an on-range only if all the lanes have the same rules and one draw.
+    levels_give_on_ranges = keeps_traits or (are_alike and is_one_run)
 
     lanes = []
     for realization in realizations:
-        peaked = peaked_of(realization.system.rule)
-        if not (peaked and (levels_give_on_ranges or peaked.is_sharp)):
-            return _without_on_ranges(realizations, wiring, is_one_run)
-        lanes.append((peaked, realization))
+        surveyed = map(peaked_of, realization.system.free_rules)
+        rules = [peaked for peaked in surveyed if peaked and (levels_give_on_ranges or peaked.is_sharp)]
+        if len(rules) < len(realization.system.free_rules):
+            return _without_on_ranges(realizations, patterns, wiring, is_one_run)
+        lanes.append((rules, realization))
     traits_differ = keeps_traits and any(each.index != first.index for each in realizations)
-    if has_one_rule and not traits_differ:
-        return SharedOnRanges.of(*lanes[0], wiring)
-    return OwnOnRanges.of(lanes, wiring)
+    if are_alike and not traits_differ:
+        return SharedOnRanges.of(*lanes[0], patterns.of_lane(0), wiring)
+    return OwnOnRanges.of(lanes, patterns, wiring)
 
 
 def _without_on_ranges(
-    realizations: Sequence[Realization], wiring: Wiring, is_one_run: bool
+    realizations: Sequence[Realization], patterns: Patterns, wiring: Wiring, is_one_run: bool
 ) -> Choices | Tables:
-    tables = Tables.of(realizations, wiring)
+    tables = Tables.of(realizations, patterns, wiring)
     shares_levels = is_one_run if tables.draws_levels else tables.levels.shape[1] == 1
-    return Choices.of(tables, wiring, len(realizations)) if shares_levels else tables
+    if shares_levels and not (patterns.differ or len(tables.ceilings)):
+        return Choices.of(tables, wiring, len(realizations))
+    return tables

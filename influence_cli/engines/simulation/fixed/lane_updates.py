@@ -10,6 +10,7 @@ import numpy as np
 from numpy import uint64
 
 from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
+from influence_cli.engines.simulation.fixed.lane_groups import Masks, masked
 from influence_cli.engines.simulation.fixed.lane_rules import LaneRules, SharedOnRanges
 from influence_cli.engines.simulation.wiring import Wiring, wire
 from influence_cli.model import Realization
@@ -27,7 +28,7 @@ class NodeByNode(NamedTuple):
 
     inputs: Listed
     rules: LaneRules
-    permanent: bool
+    masks: Masks
 
     @method
     def update_part(
@@ -35,8 +36,8 @@ class NodeByNode(NamedTuple):
     ) -> Word:
         """Count each node's active inputs, and have the rules respond."""
         starts, seen, rules = wiring.edges.starts, scratch.planes[1:], self.rules
-        changed = repeated(old, 0)
-        stays_on = repeated(old, -1 if self.permanent else 0)
+        changed = fixed = repeated(old, 0)
+        held = repeated(old, -1 if self.masks.permanent else 0)
         for band in range(len(bands) - 1):
             first, last = bands[band], bands[band + 1]
             edge, k = starts[first], starts[first + 1] - starts[first]
@@ -48,7 +49,10 @@ class NodeByNode(NamedTuple):
                 bitslice.count(old, self.inputs, edge, k, seen, height)
                 edge += k
                 own = load(old, node)
-                flips = own ^ (rules.respond(node, k, height, own, draws, scratch) | (own & stays_on))
+                answer = rules.respond(node, k, height, own, draws, scratch)
+                if len(self.masks.fixed):
+                    fixed, held = load(self.masks.fixed, node), load(self.masks.held, node)
+                flips = own ^ masked(answer, own, fixed, held)
                 if draws.for_updates:
                     flips = flips & draws.updates(node, scratch)
                 store(new, node, own ^ flips)
@@ -69,17 +73,19 @@ class BundleByBundle(NamedTuple):
     starts: Ints  # each bundle's first entry of `inputs`
     rule: SharedOnRanges
     on_ranges: Array  # (own, first or stop, position), at this step. Those from position N on are empty
-    permanent: bool
+    masks: Masks
 
     @classmethod
-    def of(cls, rule: SharedOnRanges, realization: Realization, lanes: int, words: int) -> "BundleByBundle":
+    def of(
+        cls, rule: SharedOnRanges, masks: Masks, realization: Realization, lanes: int, words: int
+    ) -> "BundleByBundle":
         """Prepare for so many lanes, whose state is padded to so many words."""
         size, wiring = bundle_size(lanes), realization.of_network(wire)
         inputs, starts = realization.kept_with_network("bundles", size, partial(_bundled, wiring, size))
         on_ranges = np.zeros((len(rule.on_ranges), 2, words), np.int32)
         if not rule.draws_levels:
             on_ranges[..., : len(wiring.order)] = rule.on_ranges
-        return cls(size, inputs, starts, rule, on_ranges, realization.system.rule.keys.permanent)
+        return cls(size, inputs, starts, rule, on_ranges, masks)
 
     @method
     def update_part(
@@ -87,10 +93,10 @@ class BundleByBundle(NamedTuple):
     ) -> Word:
         """Count the active inputs of each bundle, and compare them with its on-ranges."""
         if self.rule.draws_levels:
-            _find_on_ranges(self.rule, wiring, bands, draws.shared[LEVEL], self.on_ranges)
+            _find_on_ranges(self.rule, bands[0], bands[-1], draws.shared[LEVEL], self.on_ranges)
         seen, on_ranges = scratch.bundle_planes, self.on_ranges
-        changed = repeated(seen, 0)
-        stays_on = repeated(seen, -1 if self.permanent else 0)
+        changed = fixed = repeated(seen, 0)
+        held = repeated(seen, -1 if self.masks.permanent else 0)
         for bundle in range(uint64(bands[0] // self.size), uint64(-(-bands[-1] // self.size))):
             start = self.starts[bundle]
             k = self.starts[uint64(bundle) + uint64(1)] - start
@@ -100,7 +106,9 @@ class BundleByBundle(NamedTuple):
             on = _within(seen, height, on_ranges[0], bundle, old)
             if len(on_ranges) == 2:
                 on = select(own, _within(seen, height, on_ranges[1], bundle, old), on)
-            flips = own ^ (on | (own & stays_on))
+            if len(self.masks.fixed):
+                fixed, held = load_bundle(self.masks.fixed, bundle), load_bundle(self.masks.held, bundle)
+            flips = own ^ masked(on, own, fixed, held)
             if draws.for_updates:
                 flips = flips & gather(draws.stair_of[UPDATE], bundle, draws.updating)
             store_bundle(new, bundle, own ^ flips)
@@ -112,13 +120,14 @@ LaneUpdate = NodeByNode | BundleByBundle
 
 
 def lane_update(
-    rules: LaneRules, draws: Draws, realization: Realization, lanes: int, words: Array
+    rules: LaneRules, masks: Masks, draws: Draws, realization: Realization, lanes: int, words: Array
 ) -> LaneUpdate:
     """The faster way that serves so many lanes, whose state is in these words."""
     if isinstance(rules, SharedOnRanges) and draws.are_shared and bundle_size(lanes) > 1:
-        return BundleByBundle.of(rules, realization, lanes, len(words))
-    inputs = Listed(places_of(realization.of_network(wire).edges.sources, words))
-    return NodeByNode(inputs, rules, realization.system.rule.keys.permanent)
+        return BundleByBundle.of(rules, masks, realization, lanes, len(words))
+    sources = realization.of_network(wire).edges.sources
+    places = realization.kept_with_network("places", words.shape, partial(places_of, sources, words))
+    return NodeByNode(Listed(places), rules, masks)
 
 
 def _bundled(wiring: Wiring, size: int) -> tuple[Bundled, Ints]:
@@ -140,18 +149,14 @@ def _interleave(edge_starts: Ints, sources: Array, bundle_starts: Ints, indices:
 
 
 @inline
-def _find_on_ranges(
-    rule: SharedOnRanges, wiring: Wiring, bands: Ints, levels: Array, on_ranges: Array
-) -> None:
-    """Set the on-ranges of these bands to those that their levels give."""
+def _find_on_ranges(rule: SharedOnRanges, first: int, last: int, levels: Array, on_ranges: Array) -> None:
+    """Set the on-ranges of these positions to those that their levels give."""
     of_stair = rule.on_ranges
-    for band in range(len(bands) - 1):
-        row = rule.row_of[wiring.inputs[bands[band]]]
-        for node in range(uint64(bands[band]), uint64(bands[band + 1])):
-            stair = rule.stairs.stair(row, levels[node])
-            on_ranges[0, 0, node], on_ranges[0, 1, node] = of_stair[0, 0, stair], of_stair[0, 1, stair]
-            if len(on_ranges) == 2:
-                on_ranges[1, 0, node], on_ranges[1, 1, node] = of_stair[1, 0, stair], of_stair[1, 1, stair]
+    for node in range(uint64(first), uint64(last)):
+        stair = rule.stairs.stair(rule.row_of[node], levels[node])
+        on_ranges[0, 0, node], on_ranges[0, 1, node] = of_stair[0, 0, stair], of_stair[0, 1, stair]
+        if len(on_ranges) == 2:
+            on_ranges[1, 0, node], on_ranges[1, 1, node] = of_stair[1, 0, stair], of_stair[1, 1, stair]
 
 
 @inline

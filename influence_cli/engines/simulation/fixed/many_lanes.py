@@ -1,7 +1,7 @@
 """A fixed network, up to 256 runs at once: a word for each node, with a bit for each lane.
 
-The lanes may differ in α, in the parameters of the rule, in their start and in their replicate. An edge costs
-one load and about five logical operations, which count the input in all of them.
+The lanes may differ in α, in the parameters of the rules, in their groups, their start and their replicate.
+An edge costs one load and about five logical operations, which count the input in all of them.
 """
 
 import itertools
@@ -10,6 +10,7 @@ import numpy as np
 
 from influence_cli.engines import CHANGED, Cost, Linear, cache_slowdown
 from influence_cli.engines.simulation.fixed.lane_draws import Draws, Scratch
+from influence_cli.engines.simulation.fixed.lane_groups import LaneGroups, Masks
 from influence_cli.engines.simulation.fixed.lane_rules import lane_rules
 from influence_cli.engines.simulation.fixed.lane_totals import Totals, count_active, hash_lanes, report
 from influence_cli.engines.simulation.fixed.lane_updates import LaneUpdate, lane_update
@@ -42,6 +43,10 @@ _LOOK_UP_NS = 0.25  # for a node in one lane. It doubles where the lanes have le
 _TABLE_ENTRY_COST = 12  # in nanoseconds of setup, and in bytes
 _LANE_SETUP_NS = Linear(fixed=100e3, per_node=40)  # the nodes count only if they keep traits
 _BOUND_BYTES_PER_NS = 30
+_GROUPS_NS = Linear(per_node=2)  # to count them, and to read their masks
+_GROUP_TALLY_NS = 10  # for each lane and group
+_MEMBERS_NS = Linear(fixed=100e3, per_node=25)  # for a lane that has members and seeds of its own
+_MEMBERS_BYTES = Linear(per_node=5)  # for such a lane
 
 
 class ManyLanesStepper(PassStepper):
@@ -56,11 +61,26 @@ class ManyLanesStepper(PassStepper):
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
         step = _TALLY_NS * len(alphas) + _STEP_NS[word_width(len(alphas))].of(system)
+        if system.groups:
+            step += _GROUPS_NS.of(system) + _GROUP_TALLY_NS * len(system.groups) * len(alphas)
         slowdown = cache_slowdown(system) ** (_CACHE_SENSITIVITY if len(alphas) > _LANES_IN_A_BYTE else 1)
         return wiring_cost(system, step * slowdown, _LANE_BYTES.of(system))
 
     @staticmethod
     def cost_of_variety(system: System, alphas: Floats, variety: Variety) -> Cost:
+        of_rules = ManyLanesStepper._cost_of_rules(system, alphas, variety)
+        if not system.draws_groups or variety.rules == variety.realizations == 1:
+            return of_rules
+        mask_bytes = len(system.groups) * system.nodes * word_width(len(alphas)) / 8
+        return Cost(
+            of_rules.setup + len(alphas) * _MEMBERS_NS.of(system),
+            of_rules.step + mask_bytes / _BOUND_BYTES_PER_NS,
+            of_rules.memory + mask_bytes + len(alphas) * _MEMBERS_BYTES.of(system),
+        )
+
+    @staticmethod
+    def _cost_of_rules(system: System, alphas: Floats, variety: Variety) -> Cost:
+        """What is added if the lanes differ in their rules, their traits or their draws."""
         rule, bits = system.rule, system.nodes * word_width(len(alphas))
         step = 0.0
         if variety.runs > 1 and (alphas < 1).any():  # each lane draws who updates
@@ -72,10 +92,11 @@ class ManyLanesStepper(PassStepper):
         if word_width(len(alphas)) < WIDE:
             step += _UNBUNDLED_NS.of(system)
 
-        entries = rule.distinct_states * system.ensemble.expected_classes(system.nodes).degree_sum
+        rows = sum(each.distinct_states for each in system.free_rules)
+        entries = rows * system.ensemble.expected_classes(system.nodes).degree_sum
         tables = _TABLE_ENTRY_COST * variety.rules * entries
         setup = len(alphas) * _LANE_SETUP_NS.scaled(nodes=1 if rule.keeps_traits else 0).of(system) + tables
-        if not (rule.keeps_traits or rule.keys.is_sharp()):
+        if not (rule.keeps_traits or all(each.keys.is_sharp() for each in system.free_rules)):
             look_up_ns = 2 * _LOOK_UP_NS if variety.runs > 1 else _LOOK_UP_NS
             return Cost(setup, step + look_up_ns * bits, tables)
         planes = np.log2(4 + 2 * system.ensemble.mean_degree)
@@ -104,21 +125,28 @@ class ManyLanesStepper(PassStepper):
         """Lanes for which this is equal have the same start."""
         realization, run, _ = self.lanes[lane]
         start = realization.system.start
-        seeds_are_named = start.active is not None and not start.each_node
-        return id(realization.system), 0 if seeds_are_named else run
+        is_set = start.active is not None and not (start.each_node or realization.system.draws_groups)
+        return id(realization.system), 0 if is_set else run
 
     def _prepare(self) -> None:
         realizations, runs = [lane.realization for lane in self.lanes], [lane.run for lane in self.lanes]
-        self._rules = lane_rules(realizations, self._wiring, is_one_run=len(set(runs)) == 1)
+        system, wiring, words = self.system, self._wiring, self._buffers[0]
+        groups = LaneGroups.of(realizations, self.order)
+        self._rules = lane_rules(
+            realizations, groups.patterns(system), wiring, is_one_run=len(set(runs)) == 1
+        )
         is_random = self._rules.draws_levels or (self.alphas < 1).any()
         key_of = {run: self.key(run) if is_random else 0 for run in set(runs)}
         keys = np.array([key_of[run] for run in runs], np.uint64)
-        words = self._buffers[0]
         self._draws = Draws.of(keys, self.alphas, len(words), self._rules.draws_levels)
-        self._update = lane_update(self._rules, self._draws, self.realization, len(runs), words)
+        masks = Masks.of(system, groups, words)
+        self._update = lane_update(self._rules, masks, self._draws, self.realization, len(runs), words)
 
-        self._totals = [Totals.of(self._wiring, part[0], part[-1], len(runs), words) for part in self._parts]
-        most_cutoffs = 2 * len(runs) * (self._wiring.degrees[-1] + 1)
+        self._totals = [
+            Totals.of(wiring, slice(part[0], part[-1]), groups, len(system.groups), len(runs), words)
+            for part in self._parts
+        ]
+        most_cutoffs = 2 * len(runs) * len(system.free_rules) * (wiring.degrees[-1] + 1)
         place_type = np.promote_types(np.min_scalar_type(most_cutoffs), np.uint32)
         self._scratches = [Scratch.of(len(runs), place_type) for _ in self._parts]
 
@@ -146,7 +174,7 @@ def _advance(
         old, new = buffers[t % 2], buffers[1 - t % 2]
         if hashing.wanted:
             hash_lanes(totals, old, hashing.salt, scratch, hashing.hashes[:, t])
-        count_active(totals, old, scratch, counts[:, t])
+        count_active(totals, old, new, scratch, counts[:, t])
         draws.draw_shared(bands[0], bands[-1], step + t)
         store(scratch.planes, 0, update.update_part(wiring, bands, draws, scratch, step + t, old, new))
         has_changed = report(scratch.planes[:1], scratch, counts[:, t, CHANGED])

@@ -4,6 +4,7 @@ Under most rules the score rises with j to one peak, and then falls. A node is t
 counts, first ≤ j < stop, whatever its traits or its level. That range is its *on-range*.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,28 +47,40 @@ class Peaked(NamedTuple):
         """Is every chance 0 or 1? Then a level makes no difference."""
         return bool((self.table.values % 1 == 0).all())
 
-    def node_on_ranges(self, wiring: Wiring, traits: Traits | None) -> Array:
-        """Each node's on-range: on_ranges[own, 0, position] is `first`, and [own, 1, position] is `stop`.
 
-        Without traits, every level is taken to be 0.
-        """
-        traits = traits or Traits.of_levels(np.zeros(len(wiring.order)))
-        return self._on_ranges(wiring.inputs, traits.low[wiring.order], traits.high[wiring.order])
+def node_on_ranges(rules: Sequence[Peaked], rule_of: Array, wiring: Wiring, traits: Traits | None) -> Array:
+    """Each node's on-range: on_ranges[own, 0, position] is `first`, and [own, 1, position] is `stop`.
 
-    def level_on_ranges(self) -> tuple[Staircase, Array]:
-        """For a P design: stairs of levels, with a row for each degree, and the on-range of each stair."""
-        table, states = self.table, range(len(self.peaks))
-        rows = [np.concatenate([table.values[table.row(own, k)] for own in states]) for k in table.degrees]
-        stairs = Staircase.of([cutoff(row) for row in rows], slot_bits=10)
-        starts = stairs.starts()
-        inputs = table.degrees[np.cumsum(starts == 0) - 1]  # each row begins at 0
-        traits = Traits.of_levels(starts / DRAW_RANGE)
-        return stairs, self._on_ranges(inputs, traits.low, traits.high)
+    `rule_of` is by position, and the traits are by node. Without them, every level is taken to be 0.
+    """
+    traits = traits or Traits.of_levels(np.zeros(len(wiring.order)))
+    return _on_ranges(rules, rule_of, wiring.inputs, traits.low[wiring.order], traits.high[wiring.order])
 
-    def _on_ranges(self, inputs: Ints, low: Floats, high: Floats) -> Array:
-        on_ranges = np.empty((len(self.peaks), 2, len(inputs)), np.int32)
-        _fill_on_ranges(self, inputs, low, high, on_ranges)
+
+def level_on_ranges(rules: Sequence[Peaked]) -> tuple[Staircase, Array]:
+    """For a P design: stairs of levels, with a row for each rule and degree, and each stair's on-range."""
+    degrees, states = rules[0].table.degrees, range(max(len(rule.peaks) for rule in rules))
+    rows = [
+        cutoff(np.concatenate([table.values[table.row(own, k)] for own in states]))
+        for table, _, _ in rules
+        for k in degrees
+    ]
+    stairs = Staircase.of(rows, slot_bits=10)
+    starts = stairs.starts()
+    rule_of, degree_index = np.divmod(np.cumsum(starts == 0) - 1, len(degrees))  # each row begins at 0
+    traits = Traits.of_levels(starts / DRAW_RANGE)
+    return stairs, _on_ranges(rules, rule_of, degrees[degree_index], traits.low, traits.high)
+
+
+def _on_ranges(rules: Sequence[Peaked], rule_of: Array, inputs: Ints, low: Floats, high: Floats) -> Array:
+    on_ranges = np.empty((max(len(rule.peaks) for rule in rules), 2, len(inputs)), np.int32)
+    if len(rules) == 1:
+        _fill_on_ranges(rules[0], inputs, low, high, on_ranges)
         return on_ranges
+    for index, rule in enumerate(rules):
+        own = np.flatnonzero(rule_of == index)
+        on_ranges[..., own] = _on_ranges([rule], rule_of[own], inputs[own], low[own], high[own])
+    return on_ranges
 
 
 @kernel

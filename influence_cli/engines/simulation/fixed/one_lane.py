@@ -5,10 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, Cost, Linear, cache_slowdown
-from influence_cli.engines.simulation.fixed.on_ranges import Peaked
+from influence_cli.engines import ACTIVE, ACTIVE_AUDIENCE, CHANGED, FIRST_GROUP, Cost, Linear, cache_slowdown
+from influence_cli.engines.simulation.fixed.on_ranges import Peaked, node_on_ranges
 from influence_cli.engines.simulation.fixed.passes import Hashing, PassStepper
-from influence_cli.engines.simulation.wiring import LONGEST_BAND, Wiring, fixed_rules, wire, wiring_cost
+from influence_cli.engines.simulation.group_counts import count_groups
+from influence_cli.engines.simulation.wiring import (
+    LONGEST_BAND,
+    Wiring,
+    fixed_rules,
+    groups_by_position,
+    wire,
+    wiring_cost,
+)
 from influence_cli.model import NodeRules, Realization, RuleTable, System
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.hashing import hash_words
@@ -18,6 +26,7 @@ from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, cutoff, fi
 PACKED_ABOVE = 2**18  # beyond this many nodes, only a bit for each stays in the cache
 
 _STEP_NS = Linear(fixed=500, per_node=4, per_edge=0.4)
+_GROUPS_NS, _SEVERAL_RULES_NS = Linear(per_node=0.7), Linear(per_node=1.5)
 _GATHER_LOW_BITS = uint64(0x0102040810204080)  # a product with it has bit 0 of each byte in its top byte
 
 
@@ -30,6 +39,7 @@ class Update(NamedTuple):
     cutoff: np.uint32
     synchronous: bool  # is α = 1?
     key: np.uint64
+    group_of: Array  # by position. It is empty if there are no groups
 
     @method
     def draw(self, first: int, last: int, step: int) -> None:
@@ -45,7 +55,12 @@ class OneLaneStepper(PassStepper):
 
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
-        return wiring_cost(system, len(alphas) * _STEP_NS.of(system) * cache_slowdown(system))
+        step = _STEP_NS.of(system) * cache_slowdown(system)
+        if system.groups:
+            step += _GROUPS_NS.of(system)
+        if len(system.rules) > 1 and not system.rule.keeps_traits:
+            step += _SEVERAL_RULES_NS.of(system)
+        return wiring_cost(system, len(alphas) * step)
 
     def _new_state(self, nodes: int) -> Array:
         return np.zeros((2, -(-nodes // 8) * 8), np.uint8)
@@ -56,9 +71,9 @@ class OneLaneStepper(PassStepper):
     def _prepare(self) -> None:
         rules, on_ranges = self.realization.derived(fixed_rules), self.realization.derived(_on_ranges)
         draws = np.zeros(self._buffers.shape, np.uint32)
-        alpha = self.alphas[0]
+        alpha, group_of = self.alphas[0], self.realization.derived(groups_by_position)
         self._update = Update(
-            rules, on_ranges, draws, np.uint32(cutoff(alpha)), alpha == 1, self.key(self.run)
+            rules, on_ranges, draws, np.uint32(cutoff(alpha)), alpha == 1, self.key(self.run), group_of
         )
 
     def _pass(self, part: int, step: int, counts: Ints, hashing: Hashing) -> int:
@@ -68,11 +83,13 @@ class OneLaneStepper(PassStepper):
 
 def _on_ranges(realization: Realization) -> Array:
     """`Update.on_ranges`: the rows `first` and `stop`, with a column for each position or with none."""
-    rule, wiring = realization.system.rule, realization.of_network(wire)
-    peaked = Peaked.of(rule, wiring) if rule.keeps_traits and not rule.reads_own_state else None
-    if not peaked:
-        return np.empty((2, 0), np.int32)
-    return np.asarray(peaked.node_on_ranges(wiring, realization.traits)[0])
+    system, wiring = realization.system, realization.of_network(wire)
+    if system.rule.keeps_traits and not system.reads_own_state:
+        peaked = [each for rule in system.rules if (each := Peaked.of(rule, wiring))]
+        if len(peaked) == len(system.rules):
+            rule_of = realization.derived(fixed_rules).rule_of
+            return np.asarray(node_on_ranges(peaked, rule_of, wiring, realization.traits)[0])
+    return np.empty((2, 0), np.int32)
 
 
 @kernel
@@ -89,6 +106,9 @@ def _advance(
             bits[i] = (words[i] * _GATHER_LOW_BITS) >> uint64(56)
         if hashing.wanted:
             hashing.hashes[0, t] = hash_words(words, hashing.salt)
+        if len(update.group_of):
+            part = slice(bands[0], bands[-1])
+            count_groups(old[part], update.group_of[part], counts[0, t, FIRST_GROUP:])
         update.draw(bands[0], bands[-1], step + t)
         for band in range(len(bands) - 1):
             first, last = uint64(bands[band]), uint64(bands[band + 1])
@@ -147,11 +167,12 @@ def _respond(update: Update, k: int, seen: Ints, old: Array, new: Array, first: 
     """Set the new states of one band, from the j in `seen`."""
     on_ranges, rules = update.on_ranges, update.rules
     table: RuleTable = rules.scores  # type: ignore[assignment]  # only weights need a program
+    has_several_rules = len(rules.permanent) > 1
     if on_ranges.shape[1]:
         for node in range(first, last):
             j = seen[uint64(node) - first]
             new[node] = (on_ranges[0, node] <= j) & (j < on_ranges[1, node])
-    elif rules.keeps_traits or table.offsets[0, k] != table.offsets[1, k]:
+    elif rules.keeps_traits or has_several_rules or table.offsets[0, k] != table.offsets[1, k]:
         for node in range(first, last):
             level = update.draws[LEVEL, node] / DRAW_RANGE
             new[node] = rules.is_on(node, old[node], seen[uint64(node) - first], k, level)

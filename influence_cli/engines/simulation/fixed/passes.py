@@ -33,7 +33,7 @@ class Hashing(NamedTuple):
 class PassStepper(Stepper):
     """Steps a fixed network from one buffer of states to another. Each thread takes a part of the bands."""
 
-    features = frozenset(features.OF_CHANGE)
+    features = frozenset({*features.OF_GROUPS, *features.OF_CHANGE})
     order: Ints
 
     @staticmethod
@@ -103,7 +103,7 @@ class PassStepper(Stepper):
 
     def _step_in_parts(self, pool: ThreadPoolExecutor, step: int, hashing: Hashing) -> Ints:
         """Take one step with a thread for each part, and return its counts."""
-        counts = new_counts(len(self._parts), len(self.lanes), 1)
+        counts = new_counts(len(self._parts), len(self.lanes), 1, groups=len(self.system.groups))
         others = pool.map(lambda i: self._pass(i, step, counts[i], Hashing()), range(1, len(counts)))
         self._pass(0, step, counts[0], hashing)
         list(others)  # wait for them

@@ -100,6 +100,63 @@ def test_replicates_share_the_tables_of_a_sweep_and_other_values_do_not(both, mo
     assert len(built) == 2
 
 
+STUBBORN = {"yes": {"share": 0.1, "state": "on"}, "no": {"count": 9, "choose": "hubs", "state": "off"}}
+CONTRARY = {"kind": "formula", "turn_on": "0.9 - b * phi", "parameters": {"b": 0.8}}
+SHARES = {"odd.share": [0, 0.1, 0.2, 0.3, 0.5]}
+WAYS_OF_GROUPS = {  # the rule of the group `odd`, what the lanes differ in, and the way under P-F and D-F
+    "α": (CONTRARY, {"sweep": {"alpha": [0.3, 0.6, 0.9]}}, "SharedOnRanges", "SharedOnRanges"),
+    "α, permanent": (
+        RULES["probability"],
+        {"sweep": {"alpha": np.linspace(0.3, 0.9, 130).tolist()}},
+        "SharedOnRanges",
+        "SharedOnRanges",
+    ),
+    "α, wavy": (RULES["a"], {"sweep": {"alpha": [0.3, 0.6, 0.9]}}, "Choices", "Tables"),
+    "zealots": (None, {"sweep": {"yes.share": [0.3, 0, 0.1, 0.2]}}, "SharedOnRanges", "SharedOnRanges"),
+    "share": (CONTRARY, {"sweep": SHARES}, "Tables", "OwnOnRanges"),
+    "share, wavy": (RULES["a"], {"sweep": SHARES}, "Tables", "Tables"),
+    "parameter": (CONTRARY, {"sweep": {"odd.b": [0.1, 0.3, 0.5, 0.9]}}, "Choices", "OwnOnRanges"),
+    "replicates": (
+        RULES["infection"],
+        {"replicates": 11, "initial": {"active": [1, 2]}},
+        "Tables",
+        "OwnOnRanges",
+    ),
+}
+
+
+@pytest.mark.parametrize("design", ["P-F", "D-F"])
+@pytest.mark.parametrize("case", WAYS_OF_GROUPS)
+def test_lanes_with_groups_share_their_passes(both, design, case):
+    response, more, *ways = WAYS_OF_GROUPS[case]
+    groups = STUBBORN | {"odd": {"share": 0.3, "response": response}, "seen": {"nodes": [0, 5, 301]}}
+    ((way, _),) = both(design=design, network=given_network(), groups=groups, **more)
+    assert way == ways[design == "D-F"]
+
+
+@pytest.mark.parametrize("more", [{"sweep": SHARES}, {"sweep": {"odd.a": [1, 3, 5, 9]}}, {}])
+def test_levels_of_several_rules_on_several_threads(both, monkeypatch, more):
+    monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)
+    monkeypatch.setattr(machine, "usable_cores", lambda: 3)
+    groups = {"odd": {"share": 0.3, "response": RULES["a"]}} | STUBBORN
+    groups |= {f"seen{i}": {"count": 10} for i in range(6)}
+    both(design="D-F", network=given_network(), response=RULES["infection"], groups=groups, alpha=0.8, **more)
+
+
+def test_a_census_with_groups(both):
+    groups = STUBBORN | {"odd": {"share": 0.2, "response": RULES["on"]}}
+    spec = {"network": {"nodes": 30, "kavg": 8}, "initial": {"each_node": True}, "replicates": 2}
+    assert both(design="D-F", groups=groups, **spec) == [("SharedOnRanges", 30)] * 2
+
+
+def test_groups_where_eight_lanes_are_kept_in_a_byte(both, monkeypatch):
+    monkeypatch.setattr(many_lanes, "BYTES_ABOVE", 0)
+    sweep = {"yes.share": [0.3, 0, 0.1, 0.2], "alpha": [0.5, 1]}
+    assert both(design="P-F", network=given_network(), groups=STUBBORN, sweep=sweep) == [
+        ("SharedOnRanges", 8)
+    ]
+
+
 def test_a_sweep_of_the_start(both):
     sweep = {"fraction": [0.1, 0.2, 0.5, 0.9], "alpha": [0.8, 0.9]}
     assert both(design="P-F", network=given_network(), sweep=sweep) == [("SharedOnRanges", 8)]
