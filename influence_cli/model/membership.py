@@ -35,22 +35,25 @@ class Candidates(NamedTuple):
 
 
 @inline
-def take_free(candidates: Candidates, key: uint64, is_barred: Array, taken: Ints) -> int:
-    """Fill `taken` with the first candidates that are not barred, and return how many there were.
+def take_free(
+    candidates: Candidates, first: int, key: uint64, group_of: Array, is_barred: Array, taken: Ints
+) -> int:
+    """Fill `taken` with candidates whose groups are not barred, and return how many there were.
 
-    These are the first steps of a Fisher–Yates shuffle of each tier, which are then undone. So it costs only
-    the nodes that it looks at, but no other thread may use the candidates meanwhile.
+    It begins at `first`, where a tier must begin, and takes the first steps of a Fisher–Yates shuffle of each
+    tier, which it then undoes. So it costs only the nodes that it looks at, but no other thread may use the
+    candidates meanwhile.
     """
     nodes, tier_ends = candidates
-    found = seen = tier = 0
+    found, seen, tier = 0, first, 0
     while found < len(taken) and seen < len(nodes):
         while tier_ends[tier] <= seen:
             tier += 1
         swap_with_later(nodes, key, seen, tier_ends[tier])
         taken[found] = nodes[seen]
-        found += not is_barred[nodes[seen]]
+        found += not is_barred[group_of[nodes[seen]]]
         seen += 1
-    for place in range(seen - 1, -1, -1):
+    for place in range(seen - 1, first - 1, -1):
         while tier and tier_ends[tier - 1] > place:
             tier -= 1
         swap_with_later(nodes, key, place, tier_ends[tier])
@@ -59,8 +62,8 @@ def take_free(candidates: Candidates, key: uint64, is_barred: Array, taken: Ints
 
 @kernel
 def _take(candidates: Candidates, key: uint64, index: int, is_barred: Array, count: int) -> Ints:
-    taken = np.empty(count, np.int64)
-    return taken[: take_free(candidates, nth_word(key, index), is_barred, taken)]
+    taken, as_groups = np.empty(count, np.int64), is_barred.view(np.uint8)  # the free, and the barred
+    return taken[: take_free(candidates, 0, nth_word(key, index), as_groups, np.arange(2) == 1, taken)]
 
 
 def choose_nodes(
@@ -85,15 +88,28 @@ def assign_nodes(system: System, places: Places, realization: int) -> Array:
         group = system.groups[index]
         count = group.wanted(system.nodes)
         if count is not None:
-            purpose = f"members of {group.name}"
-            members = choose_nodes(system, places, purpose, realization, group.choose, count, is_taken)
-        else:
-            members = (
-                group.nodes if group.nodes is not None else np.flatnonzero(matches(group, places.attributes))
+            members = choose_nodes(
+                system, places, _purpose(group), realization, group.choose, count, is_taken
             )
+        else:
+            members = listed_nodes(group, places)
             members = members[~is_taken[members]]
         group_of[members], is_taken[members] = index, True
     return group_of
+
+
+def _purpose(group: Group) -> str:
+    return f"members of {group.name}"
+
+
+def key_of_members(system: System, group: Group) -> uint64:
+    """The key of the counted draws that choose a group's members."""
+    return base_key(system, _purpose(group))
+
+
+def listed_nodes(group: Group, places: Places) -> Ints:
+    """The nodes that a group asks for by their labels or their attributes."""
+    return group.nodes if group.nodes is not None else np.flatnonzero(matches(group, places.attributes))
 
 
 def matches(group: Group, attributes: Mapping[str, Array]) -> Array:

@@ -21,8 +21,6 @@ from influence_cli.model import System
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
 
-_MOST_SEEDS = 2**20  # of all the cascades that are started together
-
 
 class Simulation:
     """The `Engine` that simulates."""
@@ -113,8 +111,7 @@ class _Runs:
         sampling, (lane,) = self._sampling, maker.lanes(lanes_of(cell, runs.start))
         last_step = max(sampling.steps, sampling.cycle_limit)
         stepper = CascadeStepper(lane.realization, last_step, sampling.follows_nodes)
-        most_runs = _MOST_SEEDS // max(lane.realization.system.start_count(lane.run), 1) + 1
-        for span in self._pace.strides(len(runs), most_runs):
+        for span in self._pace.strides(len(runs), len(runs)):
             first = runs[span.start]
             for found in stepper.follow(lane.run + np.arange(span.start, span.stop)):
                 self._add_cascades(cell, first, found)
@@ -122,7 +119,10 @@ class _Runs:
 
     def _add_cascades(self, cell: int, first_run: int, found: Histories) -> None:
         runs = slice(first_run, first_run + len(found.starts) - 1)
-        self._stepping.tally.add_whole_runs(cell, first_run, found.starts, found.counts, self._system.nodes)
+        tally = self._stepping.tally
+        tally.add_whole_runs(cell, first_run, found.starts, found.counts, self._system.nodes)
+        if tally.groups:
+            tally.groups.set_sizes(lanes_of(cell, np.arange(runs.start, runs.stop)), found.group_sizes)
         if self._sampling.follows_nodes:
             self._stepping.records.add_cascades(cell, runs, found.first_on)
         last_steps, last = np.diff(found.starts) - 1, found.counts[found.starts[1:] - 1]

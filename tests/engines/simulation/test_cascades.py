@@ -12,8 +12,8 @@ from influence_cli import InfluenceError
 from influence_cli.engines import Pace
 from influence_cli.engines.simulation import engine, workload
 from influence_cli.engines.simulation.cascades import forecast, stepper
-from influence_cli.model import Realization
-from influence_cli.spec.features import FEATURES
+from influence_cli.model import Realization, many_runs
+from influence_cli.spec.features import FEATURES, GROUP_RULES
 from tests.support import (
     P_VALUE,
     SIGMAS,
@@ -129,6 +129,56 @@ def test_cascades_among_other_cells_and_in_small_portions(compare, monkeypatch):
         compare(**spec, replicates=20, time=steps(3, 6), record={"nodes": True})
 
 
+IMMUNE = {"share": 0.2, "state": "off"}
+GROUPS = {
+    "listed": {"immune": {"nodes": [1, 2, 3, 40], "state": "off"}, "seen": {"nodes": [3, 4, 5, 6, 7, 8, 9]}},
+    "hubs": {"immune": IMMUNE | {"choose": "hubs"}, "seen": {"share": 0.3, "choose": "periphery"}},
+    "cluster": {"immune": IMMUNE | {"choose": "cluster"}, "seen": {"share": 0.3}},
+    "observed": {"seen": {"share": 0.3}},
+    "overlapping": {
+        "seen": {"nodes": list(range(30))},
+        "immune": IMMUNE,
+        "named": {"nodes": [0, 3, 50], "state": "on"},
+        "lit": {"count": 2, "choose": "hubs", "state": "on"},
+        "rest": {"share": 0.75},
+    },
+    "with rules": {
+        "seen": {"share": 0.3, "response": RULES["own rows"]},
+        "falling": {"share": 0.3, "response": RULES["falling"]},
+        "immune": IMMUNE,
+    },
+}
+
+
+@pytest.mark.parametrize("network", ["generated", "directed", "weighted"])
+@pytest.mark.parametrize("groups", GROUPS)
+def test_groups_are_those_of_the_other_steppers(compare, monkeypatch, network, groups):
+    monkeypatch.setattr(stepper, "_ROWS_AT_ONCE", 9)
+    monkeypatch.setattr(many_runs, "_MOST_LISTED", 99)
+    spec = {"network": NETWORKS[network], "groups": GROUPS[groups], "initial": {"count": 4}}
+    result = compare(**spec, replicates=12, time=steps(1, 9), record=EVERYTHING)
+    assert result["absorption_time"].max() > 2
+
+
+@pytest.mark.parametrize(
+    "initial",
+    [
+        {"each_node": True},
+        {"active": [3, 7, 11, 12]},
+        {"count": 0},
+        {"fraction": 1},
+        {"fraction": "random"},
+        {"fraction": 0.2, "group": "seen"},
+        {"count": 7, "choose": "hubs"},
+        {"count": 7, "choose": "cluster"},
+    ],
+    ids=str,
+)
+def test_every_start_among_groups(compare, initial):
+    spec = {"network": NETWORKS["directed"], "groups": GROUPS["overlapping"], "initial": initial}
+    compare(**spec, replicates=2 if "each_node" in initial else 9, time=steps(0, 3), record={"states": True})
+
+
 def test_a_slower_cell_ends_where_the_cascade_does(run):
     """The cells of a run share their levels and seeds, and the order of updates does not matter."""
     result = run(**CASCADE, network=NETWORKS["generated"], replicates=5, sweep={"alpha": [0.3, 1]})
@@ -156,7 +206,9 @@ def test_a_feature_is_either_listed_and_honoured_or_keeps_a_system_out(compare, 
     }
     spec["time"] = steps(0, 9)
     spec = with_feature(spec, feature)
-    if feature in stepper.FEATURES:
+    if feature is GROUP_RULES:  # the rule of its example is no cascade
+        assert not stepper.can_trace(system(**CASCADE | spec))
+    elif feature in stepper.FEATURES:
         compare(**spec, replicates=5)
     else:
         assert not stepper.can_trace(system(**CASCADE | spec))

@@ -9,10 +9,13 @@ from influence_cli.engines import Cost, Linear, cache_slowdown
 from influence_cli.engines.simulation.cascades.spread import EDGES, LOOKS
 from influence_cli.engines.simulation.cascades.stepper import CascadeStepper
 from influence_cli.model import Realization, Sampling, System
+from influence_cli.model.many_runs import settle
 
 _RUN_NS = 350  # with its share of tallying, compressing and writing
 _SEED_NS, _EDGE_NS, _LOOK_NS, _STEP_NS = 8, 1.2, 8, 40
 _WEIGHTED_FORMULA_NS = 60  # for a look, where there are no bounds to spare the evaluation
+_MEMBER_NS = 15  # to draw one for a run
+_GROUP_NS = 60  # to tally one, for a run
 _CLUSTER_NS = Linear(fixed=200e3, per_node=12)
 _RECORDED_VALUE_NS = 4
 _VALUES_OF_A_STEP = 2  # ρ and φ
@@ -32,7 +35,7 @@ def cascade_cost(system: System, sampling: Sampling) -> Cost:
     """The cost of one cell's runs on one network."""
     run = system.derived(_run_ns)
     if sampling.trajectory:
-        run += _RECORDED_VALUE_NS * _VALUES_OF_A_STEP * sampling.steps
+        run += _RECORDED_VALUE_NS * (_VALUES_OF_A_STEP + len(system.groups)) * sampling.steps
     if sampling.nodes:
         run += _RECORDED_VALUE_NS * _VALUES_OF_A_NODE * system.nodes
     if sampling.states:
@@ -54,13 +57,24 @@ def _run_ns(system: System) -> float:
     else:
         spreading = _work_ns(system, edges, looks=2 * system.nodes)
     seeding = _CLUSTER_NS.of(system) if system.start.choose == "cluster" else _SEED_NS * system.start_count(0)
-    return _RUN_NS + seeding + spreading
+    return _RUN_NS + seeding + system.derived(_groups_ns) + spreading
+
+
+def _groups_ns(system: System) -> float:
+    """The time that the groups add to a run. Only runs that share a network, but no members, draw any."""
+    tallying = _GROUP_NS * len(system.groups)
+    if system.start.each_node or not (system.draws_groups and system.ensemble.as_given):
+        return tallying
+    if any(group.choose == "cluster" for group in system.groups):
+        return tallying + _CLUSTER_NS.of(system)
+    _, draws = settle(Realization(system, 0))
+    return tallying + _MEMBER_NS * sum(draw.number for draw in draws)
 
 
 def _tried_ns(system: System) -> float:
     """The mean time that a run takes to spread, from more and more runs until they have cost enough."""
     stepper = CascadeStepper(Realization(system, 0), last_step=system.nodes, records_nodes=False)
-    tried, total = 0, 0.0
+    tried, total, drawing = 0, 0.0, system.derived(_groups_ns)
     while total < _TRIAL_NS and tried < _MOST_TRIAL_RUNS:
         runs = np.arange(tried, 2 * tried + 8)
         if system.start.each_node:  # take seeds from all over the network
@@ -68,7 +82,7 @@ def _tried_ns(system: System) -> float:
         for found in stepper.follow(runs):
             total += _work_ns(system, found.work[EDGES], found.work[LOOKS]) + _STEP_NS * found.starts[-1]
         tried += len(runs)
-        if system.start.choose == "cluster":  # drawing those takes longer than all else
+        if tried * drawing > _TRIAL_NS or system.start.choose == "cluster":  # drawing takes longest there
             break
     return total / tried
 

@@ -1,4 +1,4 @@
-"""Choose the fastest way of `flips.py` that suits a rule and a network, and make its tables."""
+"""Choose the fastest way of `flips.py` that suits the rules and a network, and make its tables."""
 
 from dataclasses import replace
 
@@ -24,20 +24,20 @@ from influence_cli.engines.simulation.wiring import (
     wire_in_order,
 )
 from influence_cli.errors import InputError
-from influence_cli.model import Realization, Rule
-from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.model import Realization, System
+from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.sampling import Aliases
 from influence_cli.numerics.streams import cutoff
 
 
 def prepare_flips(realization: Realization) -> tuple[Flips, Floats]:
-    """The way for this rule and network, and the rate at which each position must be visited."""
+    """The way for these rules and network, and the rate at which each position must be visited."""
     system = realization.system
     if system.rule.keeps_traits:
         return _all_inputs(realization)
     if not system.ensemble.weighting:
         return _by_counts(realization)
-    if system.rule.is_linear:
+    if all(rule.is_linear for rule in system.free_rules):
         try:
             return _one_weighted_input(realization)
         except InputError:  # the formula leaves its range at j = 0 or j = k, which a run may never meet
@@ -53,55 +53,75 @@ def _all_inputs(realization: Realization) -> tuple[AllInputs, Floats]:
 
 def _by_counts(realization: Realization) -> tuple[OneInput | KeptCounts, Floats]:
     """Without weights, a table has the rate at every j. It also shows whether that is linear."""
-    wiring, rule = realization.of_network(wire), realization.system.rule
-    table = rule.scores(wiring.degrees)
-    degrees, row_of = table.degrees, np.searchsorted(table.degrees, wiring.inputs)
-    by_state = table.values.reshape(-1, (degrees + 1).sum())
-    rates = np.abs(np.column_stack([by_state[0], 1 - by_state[-1]]))  # a row for each k and j
-    visit_rates = _visit_rates(rule, degrees, table.fastest()[degrees])
+    wiring, system = realization.of_network(wire), realization.system
+    degrees, row_of = wiring.degrees, np.searchsorted(wiring.degrees, wiring.inputs)
+    none_active = np.cumsum(degrees + 1) - (degrees + 1)
+    rates = np.empty((len(system.rules), (degrees + 1).sum(), 2))  # (rule, k and j, own state)
+    for index, rule in enumerate(system.rules):
+        by_state = rule.scores(degrees).values.reshape(-1, rates.shape[1])
+        rates[index] = np.abs(np.column_stack([by_state[0], 1 - by_state[-1]]))
+    visit_rates = _visit_rates(system, degrees, np.maximum.reduceat(rates.max(axis=2), none_active, axis=1))
     chances = _flip_chances(rates, np.repeat(visit_rates, degrees + 1))
 
-    none_active = table.offsets[0, degrees]
     ends = np.column_stack([none_active, none_active + degrees]).ravel()  # j = 0 and k, for each k
-    lines = [np.interp(np.arange(len(chances)), ends, by_j[ends]) for by_j in chances.T]
-    if np.allclose(chances.T, lines, rtol=1e-12, atol=1e-14):
-        sources = wiring.edges.sources
-        inputs = EqualInputs(np.append(sources, sources.dtype.type(0)))  # with a spare edge
-        return _one_input(wiring, inputs, chances[ends].reshape(-1, 4)[row_of]), visit_rates[row_of]
+    curves = np.concatenate(chances.transpose(0, 2, 1))
+    lines = [np.interp(np.arange(len(by_j)), ends, by_j[ends]) for by_j in curves]
+    if np.allclose(curves, lines, rtol=1e-12, atol=1e-14):
+        at_ends = chances[:, ends].reshape(len(chances), -1, 4)
+        return _one_input(wiring, realization.of_network(_equal_inputs), at_ends, row_of), visit_rates[row_of]
     places = np.pad(2 * none_active[row_of], (0, READERS_AT_ONCE))  # with the spare positions of `_readers`
     places = places.astype(_index_type(chances.size))
-    return KeptCounts(places, realization.of_network(_readers), cutoff(chances.ravel())), visit_rates[row_of]
+    readers = realization.of_network(_readers)
+    return KeptCounts(places, chances[0].size, readers, cutoff(chances.ravel())), visit_rates[row_of]
 
 
 def _one_weighted_input(realization: Realization) -> tuple[OneInput, Floats]:
-    wiring, rule = realization.of_network(wire), realization.system.rule
+    wiring, system = realization.of_network(wire), realization.system
     k = wiring.inputs
-    rates = np.column_stack([np.abs(own - rule.chance_on(own, j, k)) for j in (0, k) for own in (0, 1)])
-    visit_rates = _visit_rates(rule, k, rates.max(axis=1))
+    rates = np.empty((len(system.rules), len(k), 4))
+    for index, rule in enumerate(system.rules):
+        at_ends = [np.abs(own - rule.chance_on(own, j, k)) for j in (np.zeros_like(k), k) for own in (0, 1)]
+        rates[index] = np.column_stack(at_ends)
+    visit_rates = _visit_rates(system, k, rates.max(axis=2))
     inputs = realization.of_network(_weighted_inputs)
-    return _one_input(wiring, inputs, _flip_chances(rates, visit_rates)), visit_rates
+    return _one_input(wiring, inputs, _flip_chances(rates, visit_rates), slice(None)), visit_rates
 
 
-def _visit_rates(rule: Rule, k: Array, fastest: Floats) -> Floats:
-    """How often to visit the nodes of each k, if these are their greatest rates."""
-    if not rule.has_rates:
+def _visit_rates(system: System, k: Array, by_rule: Floats) -> Floats:
+    """How often to visit the nodes of each k, if these are their greatest rates under each rule.
+
+    It does not depend on the members of the groups, so runs can share it. A node in a fixed state needs no
+    visits.
+    """
+    if not system.has_rates:
         return np.ones(len(k))
+    needs_visits = [rule in system.free_rules for rule in system.rules]
+    fastest: Floats = by_rule[needs_visits].max(axis=0)
     if len(np.unique(fastest[k > 0])) <= 1:  # isolated nodes alone are not worth an uneven choice
         return np.full(len(k), fastest.max())
     return fastest
 
 
 def _flip_chances(rates: Floats, visit_rates: Floats) -> Floats:
-    """The chance that a visit flips a node. Each row of `rates` has its own rate of visits."""
+    """The chance that a visit flips a node. Row i of each rule's `rates` has visit_rates[i]."""
     bounds = visit_rates[:, None]
-    return np.asarray(np.divide(rates, bounds, out=np.zeros_like(rates), where=bounds > 0))
+    return np.asarray(np.divide(rates, bounds, out=np.zeros_like(rates), where=bounds > 0).clip(max=1))
 
 
-def _one_input(wiring: Wiring, inputs: EqualInputs | WeightedInputs, chances: Floats) -> OneInput:
-    """A node without inputs still reads an edge, so `inputs` must end with a spare one."""
+def _one_input(
+    wiring: Wiring, inputs: EqualInputs | WeightedInputs, chances: Floats, row_of: Ints | slice
+) -> OneInput:
+    """chances[rule, row_of[position]] are a position's four chances."""
     starts = wiring.edges.starts
-    rows = np.column_stack([starts[:-1], np.diff(starts), cutoff(chances)])
-    return OneInput(rows.astype(_index_type(starts[-1])), inputs)
+    rows = np.empty((len(chances), len(starts) - 1, 6), _index_type(starts[-1]))
+    rows[..., 0], rows[..., 1], rows[..., 2:] = starts[:-1], np.diff(starts), cutoff(chances)[:, row_of]
+    return OneInput(rows, inputs)
+
+
+def _equal_inputs(realization: Realization) -> EqualInputs:
+    """A node without inputs still reads an edge, so these inputs and the weighted ones end with a spare."""
+    sources = realization.of_network(wire).edges.sources
+    return EqualInputs(np.append(sources, sources.dtype.type(0)))
 
 
 def _weighted_inputs(realization: Realization) -> WeightedInputs:

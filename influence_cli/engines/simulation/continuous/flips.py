@@ -5,10 +5,10 @@
     KeptCounts    P-F without weights                    a look-up, and for a flip telling all its readers
     AllInputs     everything                             reading all inputs, and evaluating the rule
 
-One such object serves all runs of a rule on a network. Its `for_runs` adds what belongs to some runs, and
-its `visit` then visits the first `count` picked nodes of one lane in turn, and returns how many flipped. Each
-visit has a random word. The node flips if the word's lowest bits, as a draw, are below the `cutoff` of its
-chance.
+One such object serves all runs of a system's rules on a network. Its `for_runs` adds what belongs to some
+runs, such as rule_of[lane, position], which has a single row if that serves all. Its `visit` then visits the
+first `count` picked nodes of one lane in turn, and returns how many flipped. Each visit has a random word.
+The node flips if the word's lowest bits, as a draw, are below the `cutoff` of its chance.
 """
 
 from typing import NamedTuple
@@ -65,28 +65,30 @@ class OneInput(NamedTuple):
     The node flips as if all its inputs were in that one's state. On average that is its true rate.
     """
 
-    # A row for each position: its first edge, its number of edges, and four cutoffs, which are in the order
-    # of 2 × the input's state + the node's own.
+    # A table for each rule, or after `for_runs` for each row of `rule_of`. It has a row for each position:
+    # its first edge, its number of edges, and four cutoffs, in the order of 2 × the input's state + its own.
     nodes: Array
     inputs: EqualInputs | WeightedInputs
     sources: Array = np.empty(0, np.uint32)  # room for the position that each visit reads
 
-    def for_runs(self, realizations: list[Realization], states: Array) -> "OneInput":
-        """A copy with room of its own."""
-        return self._replace(sources=np.empty(AHEAD, np.uint32))
+    def for_runs(self, realizations: list[Realization], rule_of: Array, states: Array) -> "OneInput":
+        """A copy with room of its own, in which each position has the row of its rule."""
+        nodes = self.nodes if len(self.nodes) == 1 else self.nodes[rule_of, np.arange(rule_of.shape[1])]
+        return self._replace(nodes=nodes, sources=np.empty(AHEAD, np.uint32))
 
     @method
     def visit(self, lane: int, picked: Array, words: Array, count: int, state: Array) -> int:
         """Visit some nodes, without a branch that the CPU could mispredict."""
+        nodes = self.nodes[min(lane, len(self.nodes) - 1)]
         for i in range(count):  # these loads do not depend on the state, so many of them can overlap
-            scaled = (words[i] >> _HALF) * self.nodes[picked[i], _DEGREE]  # its upper half picks an edge
-            edge = self.nodes[picked[i], _FIRST_EDGE] + (scaled >> _HALF)
+            scaled = (words[i] >> _HALF) * nodes[picked[i], _DEGREE]  # its upper half picks an edge
+            edge = nodes[picked[i], _FIRST_EDGE] + (scaled >> _HALF)
             self.sources[i] = self.inputs.position_read(edge, scaled & _LOWER_HALF)
         flips = 0
         for i in range(count):
             node = picked[i]
             column = uint64(_FIRST_CUTOFF + 2 * state[self.sources[i]] + state[node])
-            flip = (words[i] & _DRAW) < self.nodes[node, column]
+            flip = (words[i] & _DRAW) < nodes[node, column]
             state[node] ^= flip
             flips += flip
         return flips
@@ -96,12 +98,15 @@ class KeptCounts(NamedTuple):
     """Each node keeps its j, so only a flip touches the neighbours."""
 
     places: Array  # each position's place in `cutoffs`: 2 j + its own state, past the start of its degree
+    rule_size: int  # how many of the cutoffs are for one rule
     readers: Edges  # padded to a multiple of `READERS_AT_ONCE`, which makes the lists' ends easier to predict
     cutoffs: Array
 
-    def for_runs(self, realizations: list[Realization], states: Array) -> "KeptCounts":
-        """A copy with a row of places for each state. Those of the original are for no active node."""
+    def for_runs(self, realizations: list[Realization], rule_of: Array, states: Array) -> "KeptCounts":
+        """A copy with a row of places for each state. The original's are for rule 0 and no active node."""
         places = np.tile(self.places, (len(states), 1))
+        if rule_of.any():
+            places[:, : states.shape[1]] += rule_of.astype(places.dtype) * self.rule_size
         _move_places(self.readers, states, places)
         return self._replace(places=places)
 
@@ -143,15 +148,16 @@ class AllInputs(NamedTuple):
     visit_rates: Floats
     was_too_fast: Array  # one flag: has some node's rate been above the rate of its visits?
 
-    def for_runs(self, realizations: list[Realization], states: Array) -> "AllInputs":
-        """A copy that lists the traits of these realizations, one after another."""
-        if not self.rules.keeps_traits:
-            return self
+    def for_runs(self, realizations: list[Realization], rule_of: Array, states: Array) -> "AllInputs":
+        """A copy that lists the rules and the traits of these realizations, one after another."""
+        rules = self.rules._replace(rule_of=np.broadcast_to(rule_of, states.shape).flatten())
+        if not rules.keeps_traits:
+            return self._replace(rules=rules)
         order = realizations[0].of_network(wire).order
         traits = [realization.traits for realization in realizations if realization.traits]
         low = np.concatenate([each.low[order] for each in traits])
         high = np.concatenate([each.high[order] for each in traits])
-        return self._replace(rules=self.rules._replace(low=low, high=high))
+        return self._replace(rules=rules._replace(low=low, high=high))
 
     @method
     def visit(self, lane: int, picked: Array, words: Array, count: int, state: Array) -> int:
@@ -164,7 +170,7 @@ class AllInputs(NamedTuple):
             if self.rules.keeps_traits:
                 flip = self.rules.is_on(lane * len(state) + node, own, j, k, 0.0) != own
             else:
-                rate = abs(own - self.rules.score(node, own, j, k))
+                rate = abs(own - self.rules.score(lane * len(state) + node, own, j, k))
                 flip = np.int64(words[i] & _DRAW) * self.visit_rates[node] < rate * DRAW_RANGE
                 self.was_too_fast[0] |= rate > self.visit_rates[node]
             state[node] ^= flip

@@ -16,6 +16,7 @@ from influence_cli.engines import (
     ACTIVE,
     ACTIVE_AUDIENCE,
     CHANGED,
+    FIRST_GROUP,
     TOTAL_AUDIENCE,
     Cost,
     Linear,
@@ -23,8 +24,9 @@ from influence_cli.engines import (
 )
 from influence_cli.engines.simulation.continuous.flip_tables import prepare_flips
 from influence_cli.engines.simulation.continuous.flips import AHEAD, AllInputs, Flips
+from influence_cli.engines.simulation.group_counts import count_groups
 from influence_cli.engines.simulation.lane_bits import pack_lanes
-from influence_cli.engines.simulation.observe.absorption import can_judge, is_absorbing
+from influence_cli.engines.simulation.observe.absorption import can_judge
 from influence_cli.engines.simulation.reference.fastest_rates import NARROW_PEAK, typical_visits
 from influence_cli.engines.simulation.reference.plain import raise_if_out_of_range
 from influence_cli.engines.simulation.reference.steps import turns_in
@@ -33,6 +35,7 @@ from influence_cli.engines.simulation.wiring import wire, wiring_cost
 from influence_cli.errors import InputError
 from influence_cli.model import Realization, System, features
 from influence_cli.model.counted import base_key, draw_random_states
+from influence_cli.model.many_runs import RunDrawer
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel, method
 from influence_cli.numerics.sampling import Aliases, WholeNumbers
@@ -45,6 +48,7 @@ _MOST_VISITS = 1e13  # in a step, which would then take more than a day
 _BY_TABLE_NS = Linear(per_node=12, per_edge=0.2)
 _ALL_INPUTS_NS = Linear(per_node=20, per_edge=0.6)
 _ALL_WEIGHTS_NS = Linear(per_node=90, per_edge=1.5)
+_COUNT_NS = Linear(per_node=0.25)  # at each step, for all the nodes and again for each group
 _TABLE_BYTES = Linear(per_node=50, per_edge=20)
 _WEIGHTED_TABLE_BYTES = Linear(per_node=200, per_edge=70)
 
@@ -89,6 +93,7 @@ class _Runs(NamedTuple):
     is_at_rest: Array  # then it is only counted
     consensus_lasts: Array  # for each state: is a run at rest once all nodes are in it?
     audience: Ints
+    group_of: Array  # (lane, position), with a single row if that serves all, and no columns without groups
 
 
 class VisitStepper(Stepper):
@@ -98,7 +103,16 @@ class VisitStepper(Stepper):
     start. Each has a row of bytes, and there is no `state` of words.
     """
 
-    features = frozenset({features.CONTINUOUS_TIME, features.WEIGHTS, features.INTERVAL, *features.OF_CHANGE})
+    features = frozenset(
+        {
+            features.CONTINUOUS_TIME,
+            features.WEIGHTS,
+            features.INTERVAL,
+            *features.OF_GROUPS,
+            *features.OF_CHANGE,
+        }
+    )
+    order: Ints
 
     @staticmethod
     def takes(system: System, alphas: Floats) -> Array | bool:
@@ -111,11 +125,12 @@ class VisitStepper(Stepper):
     @staticmethod
     def cost(system: System, alphas: Floats) -> Cost:
         rule, is_weighted = system.rule, bool(system.ensemble.weighting)
-        if is_weighted and (rule.keeps_traits or not rule.is_linear):
+        if is_weighted and (rule.keeps_traits or not all(each.is_linear for each in system.free_rules)):
             sweep = _ALL_WEIGHTS_NS
         else:
             sweep = _ALL_INPUTS_NS if rule.keeps_traits else _BY_TABLE_NS
         step = sweep.scaled(*typical_visits(system)).of(system) * cache_slowdown(system)
+        step += _COUNT_NS.scaled(nodes=1 + len(system.groups)).of(system)
         tables = _WEIGHTED_TABLE_BYTES if is_weighted else _TABLE_BYTES
         return wiring_cost(system, len(alphas) * step, tables.of(system))
 
@@ -125,21 +140,35 @@ class VisitStepper(Stepper):
         self.order = wiring.order
         states = np.zeros((len(runs), self.system.nodes), np.uint8)
         if not self.pace.is_resuming:
-            seeds = realization.counted_seeds(runs)
-            states[np.repeat(np.arange(len(runs)), np.diff(seeds.starts)), seeds.nodes] = 1
-            states = np.ascontiguousarray(states[:, self.order])
+            self._set_start(states, runs)
         self._runs = _Runs(
             states=self.pace.keep(states),
             random=self.pace.keep(draw_random_states(base_key(self.system, "visits"), runs)),
             is_at_rest=self.pace.keep(np.zeros(len(runs), bool)),
             consensus_lasts=self._lasting_consensus(),
             audience=wiring.audience,
+            group_of=self._groups_by_position(),
         )
+        rules = tuple(rule.keys for rule in self.system.rules)
         # Each thread keeps its own tables: it may work on another rule, and a `Program` serves only one.
         self._common_flips, self._visits = realization.kept_with_network(
-            f"visits of thread {threading.get_ident()}", self.system.rule.keys, lambda: _tables(realization)
+            f"visits of thread {threading.get_ident()}", rules, lambda: _tables(realization)
         )
         self._flips: Flips | None = None  # for the present states. It is made when a step needs it
+
+    def _set_start(self, states: Array, runs: Ints) -> None:
+        first = 0
+        for part, _, _, seeds in RunDrawer(self.realization).of(runs):
+            states[first + np.repeat(np.arange(len(part)), np.diff(seeds.starts)), seeds.nodes] = 1
+            first += len(part)
+        states[:] = states[:, self.order]
+
+    def _groups_by_position(self) -> Array:
+        """`_Runs.group_of`."""
+        if not self.system.groups:
+            return np.zeros((1, 0), np.uint8)
+        lanes = self.lanes if self.system.draws_groups else self.lanes[:1]
+        return np.array([lane.realization.group_of for lane in lanes]).take(self.order, axis=1)
 
     def load(self, words: Array) -> None:
         self._runs.states[:], self._runs.is_at_rest[:] = words, False
@@ -150,22 +179,38 @@ class VisitStepper(Stepper):
         self._flips = None
 
     def _lasting_consensus(self) -> Array:
-        """Are all nodes off, and all nodes on, known to be absorbing?
+        """Are all nodes off, and all nodes on, known to be absorbing, whichever node follows which rule?
 
         A single run leaves that to its watch. So does one that a twin or another rule may yet wake, since
         its random stream must go on meanwhile.
         """
         system = self.system
-        may_wake = self.is_forked or system.rule.moves
+        may_wake = self.is_forked or system.rule.moves or system.loop
         if len(self.lanes) == 1 or may_wake or system.rule.keeps_traits or not can_judge(system):
             return np.zeros(2, bool)
-        states = (np.full(self.system.nodes, state, np.uint8) for state in (0, 1))
-        return np.array([is_absorbing(self.realization, state) for state in states])
+        k = self.realization.of_network(wire).degrees
+        rules = [rule.unchecked() for rule in system.rules]
+        return np.array(
+            [all((rule.chance_on(own, own * k, k) == own).all() for rule in rules) for own in (0, 1)]
+        )
+
+    def rests_from(self, lane: int, since: int, active: int) -> int:
+        if active in (0, self.system.nodes) and self._runs.consensus_lasts[int(active > 0)]:
+            return since
+        return super().rests_from(lane, since, active)
+
+    def _flips_of_runs(self) -> Flips:
+        system, realizations = self.system, [lane.realization for lane in self.lanes]
+        if len(system.rules) > 1:
+            rule_of = system.rule_of_group[self._runs.group_of]
+        else:
+            rule_of = np.zeros((1, system.nodes), np.uint8)
+        return self._common_flips.for_runs(realizations, rule_of, self._runs.states)
 
     def advance(self, steps: range, counts: Ints) -> None:
-        system, realizations = self.system, [lane.realization for lane in self.lanes]
-        flips = self._flips = self._flips or self._common_flips.for_runs(realizations, self._runs.states)
-        turns = np.zeros(len(steps), np.int64)
+        system = self.system
+        flips = self._flips = self._flips or self._flips_of_runs()
+        turns: Ints = np.zeros(len(steps), np.int64)
         if not system.has_rates:
             turns = turns_in(steps, system.nodes, system.interval)
         _advance(flips, self._visits, turns, self._runs, counts)
@@ -193,7 +238,7 @@ class VisitStepper(Stepper):
 
 
 def _tables(realization: Realization) -> tuple[Flips, Visits]:
-    """All that the runs of one rule on one network have in common."""
+    """All that the runs of a system on one network have in common."""
     flips, visit_rates = prepare_flips(realization)
     return flips, Visits.of(realization.system, visit_rates)
 
@@ -201,15 +246,20 @@ def _tables(realization: Realization) -> tuple[Flips, Visits]:
 @kernel
 def _advance(flips: Flips, visits: Visits, turns: Ints, runs: _Runs, counts: Ints) -> None:
     picked, words = np.empty(AHEAD, np.uint32), np.empty(AHEAD, np.uint64)
-    total_audience = runs.audience.sum()
+    total_audience, by_group = runs.audience.sum(), np.empty(counts.shape[2] - FIRST_GROUP, np.int64)
     for lane in range(len(counts)):
         state, random = runs.states[lane], runs.random[lane]
+        group_of = runs.group_of[min(lane, len(runs.group_of) - 1)]
         active = active_audience = 0
         for t in range(counts.shape[1]):
             if t == 0 or counts[lane, t - 1, CHANGED]:
                 active, active_audience = _count(state, runs.audience)
                 runs.is_at_rest[lane] |= active == 0 and runs.consensus_lasts[0]
                 runs.is_at_rest[lane] |= active == len(state) and runs.consensus_lasts[1]
+                if len(by_group):
+                    count_groups(state, group_of, by_group)
+            for group in range(len(by_group)):
+                counts[lane, t, FIRST_GROUP + group] = by_group[group]
             counts[lane, t, ACTIVE] = active
             counts[lane, t, ACTIVE_AUDIENCE] = active_audience
             counts[lane, t, TOTAL_AUDIENCE] = total_audience

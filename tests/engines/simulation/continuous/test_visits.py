@@ -6,11 +6,13 @@ import pytest
 from scipy import stats
 
 from influence_cli import InfluenceError
+from influence_cli.engines.simulation import choose
 from influence_cli.engines.simulation.continuous import visits
+from influence_cli.engines.simulation.reference.plain import PlainStepper
 from influence_cli.rules.expression import parse
 from influence_cli.rules.linearity import is_linear_in_j
 from influence_cli.sweep import machine
-from tests.support import P_VALUE, assert_same_data, graph_spec, steps
+from tests.support import P_VALUE, SIGMAS, assert_same_data, graph_spec, steps
 
 LINEAR = ["b * j", "(1 - phi if k > 0 else 0)**one + b / 2", "-(j - k) / sqrt(k) * (k > 2)", "exp(k)", "j**1"]
 OTHER = [
@@ -109,5 +111,67 @@ def test_a_run_has_the_same_numbers_alone_and_among_others(run, monkeypatch, des
     spec |= {"time": steps(2, 30, continuous=True), "record": {"trajectory": True, "nodes": True}}
     together = run(**spec)
     assert len(np.unique(together["absorption_time"])) > 1
+    monkeypatch.setattr(visits, "_NODES_OF_ALL_RUNS", 1)
+    assert_same_data(run(**spec).path, together.path)
+
+
+SIS = {"kind": "sis", "infection": 0.1, "recovery": 0.4}
+WAYS = {  # the design, whether weights count, and a rule
+    "one input": ("P-F", False, SIS),
+    "one weighted input": ("P-F", True, SIS),
+    "kept counts": ("P-F", False, {"kind": "voter", "q": 2, "noise": 0.1}),
+    "all weights": ("P-F", True, {"kind": "voter", "q": 2, "noise": 0.1}),
+    "traits": ("D-F", False, SIS),
+}
+STUBBORN = {"yes": {"count": 1, "state": "on"}, "no": {"count": 2, "choose": "hubs", "state": "off"}}
+CONTRARY = {"kind": "formula", "turn_on": "0.9 - 0.8 * phi"}
+
+
+def on_a_small_network(way, replicates=9):
+    design, weighted, response = WAYS[way]
+    graph = nx.gnm_random_graph(12, 24, seed=0)
+    nx.set_edge_attributes(graph, {(u, v): (u + v + 1) / 23 for u, v in graph.edges}, "weight")
+    spec = {"engine": "simulation", "design": design, "network": graph_spec(graph, weighted=weighted)}
+    spec |= {"response": response, "initial": {"fraction": 0.4}, "replicates": replicates}
+    return spec | {"time": steps(0, 20, continuous=True), "record": {"trajectory": True}}
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_an_observed_group_changes_no_number(run, way):
+    spec = on_a_small_network(way)
+    observed = run(**spec, groups={"seen": {"count": 4}})
+    np.testing.assert_array_equal(observed["phi"], run(**spec)["phi"])
+    np.testing.assert_allclose(observed["group_phi"] @ [4 / 12, 8 / 12], observed["phi"])
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_runs_that_differ_in_their_groups_have_the_same_numbers_alone(run, monkeypatch, way):
+    spec = on_a_small_network(way) | {"groups": STUBBORN | {"odd": {"count": 3, "response": CONTRARY}}}
+    together = run(**spec)
+    assert (together["group_phi"][..., :2] == [1, 0]).all()
+    monkeypatch.setattr(visits, "_NODES_OF_ALL_RUNS", 1)
+    assert_same_data(run(**spec).path, together.path)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_each_group_follows_its_rule_as_in_the_plain_stepper(run, monkeypatch, way):
+    spec = on_a_small_network(way, 200) | {"groups": STUBBORN | {"odd": {"count": 3, "response": CONTRARY}}}
+    fast = run(**spec)["group_mean"]
+    monkeypatch.setattr(choose, "STEPPERS", (PlainStepper,))
+    gap = fast - run(**spec)["group_mean"]
+    assert (abs(gap.mean(axis=0)) <= SIGMAS * gap.std(axis=0) / np.sqrt(200)).all()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"schedule": {"noise": "0.3 * (t > 15)"}},
+        {"sweep": {"noise": [0, 0.3]}, "time": steps(0, 20, continuous=True, carry="noise")},
+    ],
+)
+def test_a_consensus_that_a_later_rule_ends_does_not_tie_runs_together(run, monkeypatch, change):
+    spec = on_a_small_network("one input") | {"response": {"kind": "voter"}} | change
+    together = run(**spec)
+    assert np.isin(together["phi"][..., 15], [0, 1]).any()
     monkeypatch.setattr(visits, "_NODES_OF_ALL_RUNS", 1)
     assert_same_data(run(**spec).path, together.path)
