@@ -75,20 +75,21 @@ class SearchByCovering(Search):
             return _joined(crew.map(job, range(0, number, sets_in_a_job), share * seconds))
 
         def choose(sets: Sets, _: Pace) -> tuple[Ints, Floats]:
-            return _cover_greedily(sets, self._preferred, count)
+            return _cover_greedily(sets, self._preferred, count, self._system.nodes)
 
         ((seeds, most_met),) = crew.map(
             choose, [draw("choosing", choosing, _SHARE_OF_DRAWING)], _SHARE_OF_CHOOSING * seconds
         )
         met = _sets_met(draw("checking", checking, _SHARE_OF_CHECKING), seeds, self._system.nodes)
-        of_seeds_alone = np.arange(1, count + 1) / self._system.nodes
-        at_least = np.maximum(_least_mean(met) / checking, of_seeds_alone)
+        at_least = np.maximum(_least_mean(met) / checking, 0)
+        if not self._prospects.draws:  # then the seeds themselves are sure to be on
+            at_least = np.maximum(at_least, np.arange(1, count + 1) / self._system.nodes)
         at_most = np.minimum(_greatest_mean(most_met) / choosing, 1)
         yield Team(tuple(seeds.tolist()), tuple(np.minimum(at_least / at_most, 1).tolist()))
 
     @cached_property
     def _edges(self) -> LiveEdges:
-        return LiveEdges.of(self._system)
+        return LiveEdges.of(self._system, self._prospects)
 
     @property
     def _most_members(self) -> int:
@@ -107,7 +108,8 @@ class SearchByCovering(Search):
             members = self._draw("pilot", number, self._roots("pilot", number)).members
             if len(members) > _MEMBERS_IN_A_JOB:
                 break
-        return _Pilot(len(members) / number, float(self._edges.likely_live_inputs()[members].mean()))
+        live_inputs = self._edges.likely_live_inputs()[members].sum() / max(len(members), 1)
+        return _Pilot(max(len(members) / number, 1), float(live_inputs))
 
     def _roots(self, purpose: str, number: int) -> Ints:
         """All nodes equally often, and a random sample for the rest. That is less noisy than random roots."""
@@ -129,15 +131,16 @@ def _joined(parts: list[Sets]) -> Sets:
     return Sets(np.concatenate([*starts, offsets[-1:]]), np.concatenate([part.members for part in parts]))
 
 
-def _cover_greedily(sets: Sets, preferred: Ints, count: int) -> tuple[Ints, Floats]:
+def _cover_greedily(sets: Sets, preferred: Ints, count: int, nodes: int) -> tuple[Ints, Floats]:
     """Choose seeds that each meet the most new sets. Also bound the sets that any 1, 2, … seeds can meet.
 
     Whatever has been chosen so far, r seeds can add no more than the r greatest gains of single nodes. That
-    bound is taken whenever the number chosen has doubled.
+    bound is taken whenever the number chosen has doubled. The sets of the spare node are met from the start.
     """
-    gains, holding = _sets_by_node(sets, len(preferred))
+    gains, holding = _sets_by_node(sets, nodes + 1)
     is_met = np.zeros(len(sets.starts) - 1, np.bool_)
     seeds, met = np.empty(count, np.int64), np.zeros(count + 1, np.int64)  # met[r] is for the first r
+    met[0], gains = gains[nodes], gains[:nodes]
     most_met = np.full(count + 1, np.inf)
     chosen = 0
     while chosen <= count:
@@ -194,8 +197,8 @@ def _choose_more(
 
 def _sets_met(sets: Sets, seeds: Ints, nodes: int) -> Ints:
     """How many sets the first 1, 2, … of the seeds meet."""
-    rank = np.full(nodes, len(seeds), np.int32)
-    rank[seeds] = np.arange(len(seeds))
+    rank = np.full(nodes + 1, len(seeds), np.int32)
+    rank[seeds], rank[nodes] = np.arange(len(seeds)), 0
     first_to_meet = np.minimum.reduceat(rank[sets.members], sets.starts[:-1])
     return np.cumsum(np.bincount(first_to_meet, minlength=len(seeds))[: len(seeds)])
 

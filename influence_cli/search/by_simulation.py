@@ -39,7 +39,7 @@ class SearchBySimulation(Search):
 
     def cost(self, known: int, count: int) -> SearchCost:
         """Hubs stand in for the seeds that are known halfway through the search."""
-        halfway = min((known + count) // 2, self._system.nodes - 1)
+        halfway = min((known + count) // 2, len(self._preferred) - 1)
         heats = self._heats(halfway)
         trials = Trials(self._system, self._sampling, self._alpha, tuple(self._preferred[:halfway].tolist()))
         cuts = [trials.cheapest_cut(int(self._preferred[halfway]), *heat) for heat in heats]
@@ -69,7 +69,7 @@ class SearchBySimulation(Search):
 
     def _heats(self, seeds: int) -> list[_Heat]:
         """The race that follows so many seeds. Where nothing is left to chance, one run decides it."""
-        candidates, heats = self._system.nodes - seeds, []
+        candidates, heats = len(self._preferred) - seeds, []
         for runs in (range(1),) if self._is_deterministic else _RUNS_OF_HEATS:
             heats.append(_Heat(candidates, runs))
             candidates = min(candidates, max(candidates // _ONE_IN, _FEWEST_GOING_ON))
@@ -79,7 +79,11 @@ class SearchBySimulation(Search):
     def _is_deterministic(self) -> bool:
         """Are all runs from the same seeds alike?"""
         system = self._system
-        has_set_rules = system.rule.keys.is_sharp() or getattr(system.rule.thresholds, "per_node", False)
+        if system.schedule or self._prospects.draws:  # a later stage need not be sharp
+            return False
+        has_set_rules = all(
+            rule.keys.is_sharp() or getattr(rule.thresholds, "per_node", False) for rule in system.free_rules
+        )
         return has_set_rules and has_no_random_steps(system, self._alpha)
 
 

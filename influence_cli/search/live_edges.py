@@ -8,6 +8,11 @@ input, which it picks by weight.
 A *set* belongs to one node, its root, and one sampled step. It holds the nodes from which live edges lead to
 the root in time for that step. The root is then on if and only if the set holds a seed. So the share of
 random sets that some seeds meet estimates their mean of φ.
+
+No path leads through a node with a fixed state. If one that is always on is reached, the root is on whatever
+the seeds are, and the set holds just the spare node N. Otherwise a set keeps only the nodes that may be
+seeds, and is left out if there are none. Where a group is random, each set draws its own members, one node at
+a time as it meets them.
 """
 
 import heapq
@@ -25,20 +30,47 @@ from influence_cli.numerics.streams import uniform
 from influence_cli.rules.cascade import Cascade
 from influence_cli.rules.kind import Kind
 from influence_cli.rules.thresholds import Distribution, Thresholds
+from influence_cli.search.prospects import FREE, Prospects
+
+_FEATURES = frozenset({features.WEIGHTS, features.GROUPS, features.FIXED_STATES})
 
 
-def has_live_edges(system: System) -> bool:
-    """Is it the independent cascade or linear thresholds, under D-F in discrete time?"""
+def has_live_edges(system: System, prospects: Prospects) -> bool:
+    """Is it the independent cascade or linear thresholds, under D-F in discrete time?
+
+    There may be groups in a fixed state, of which one may be random.
+    """
+    drawn = [system.groups[draw.group] for draw in prospects.draws]
+    if len(drawn) > 1 or any(group.state is None or group.choose == "cluster" for group in drawn):
+        return False
     is_d_f = system.is_fixed and system.rule.keeps_traits
     keys = system.rule.keys
     is_classic = isinstance(keys, Cascade) or _is_linear_threshold(keys)
-    return is_classic and is_d_f and system.features <= {features.WEIGHTS}
+    return is_classic and is_d_f and system.features <= _FEATURES
 
 
 def _is_linear_threshold(keys: Kind) -> bool:
     if not isinstance(keys, Thresholds) or not keys.permanent or keys.absolute or keys.off not in (None, 1):
         return False
     return isinstance(keys.on, Distribution) and keys.on.uniform == (0, 1)
+
+
+class _Groups(NamedTuple):
+    """`Prospects`, for the kernel. In each set, `drawn` of the open nodes get the state `drawn_state`."""
+
+    matter: bool  # is any node barred from being a seed, in any run?
+    may_be_seed: Array
+    state_of: Array
+    is_open: Array
+    open_nodes: int
+    drawn: int
+    drawn_state: int
+
+    @classmethod
+    def of(cls, system: System, prospects: Prospects) -> "_Groups":
+        may_be_seed, state_of, draws, is_open, _ = prospects
+        drawn, state = (draws[0].number, system.groups[draws[0].group].state or 0) if draws else (0, FREE)
+        return cls(system.limits_seeds, may_be_seed, state_of, is_open, int(is_open.sum()), drawn, state)
 
 
 class LiveEdges(NamedTuple):
@@ -53,9 +85,10 @@ class LiveEdges(NamedTuple):
     sources: Ints
     far_ends: Floats  # where each edge ends, measured from the start of its node's line
     picks_one: bool
+    groups: _Groups
 
     @classmethod
-    def of(cls, system: System) -> "LiveEdges":
+    def of(cls, system: System, prospects: Prospects) -> "LiveEdges":
         """The edges of a system for which `has_live_edges` holds."""
         network, keys = system.ensemble.as_given, system.rule.keys
         assert network
@@ -67,13 +100,14 @@ class LiveEdges(NamedTuple):
         order = np.argsort(targets, kind="stable")
         starts = np.append(0, np.cumsum(network.inputs))
         far_ends = _running_sums(lengths[order], starts)
-        return cls(starts, sources[order].astype(np.int32), far_ends, not isinstance(keys, Cascade))
+        picks_one, groups = not isinstance(keys, Cascade), _Groups.of(system, prospects)
+        return cls(starts, sources[order].astype(np.int32), far_ends, picks_one, groups)
 
     def likely_live_inputs(self) -> Floats:
-        """For forecasts: about how many live inputs each node has."""
+        """For forecasts: about how many live inputs each node has. The spare node has none."""
         inputs = np.diff(self.starts)
         line_lengths = np.append(0, self.far_ends)[self.starts[1:]]
-        return np.asarray(np.minimum(inputs, 1.0 if self.picks_one else line_lengths))
+        return np.append(np.minimum(inputs, 1.0 if self.picks_one else line_lengths), 0)
 
 
 class Sets(NamedTuple):
@@ -87,7 +121,7 @@ def draw_sets(edges: LiveEdges, roots: Ints, sampled: range, alpha: float, state
     """A set for each root, each for a random one of the sampled steps. `state` is a random stream."""
     starts = np.zeros(len(roots) + 1, np.int64)
     members = _draw(edges, roots, sampled.start, len(sampled), alpha, state, starts)
-    return Sets(starts, members)
+    return Sets(starts[np.append(True, np.diff(starts) > 0)], members)
 
 
 @kernel
@@ -109,9 +143,10 @@ def _draw(
     first, so each is found with the most time that any path leaves it. At α = 1 that is the order in which
     they are found, and otherwise a heap keeps it.
     """
-    nodes = len(edges.starts) - 1
+    nodes, groups = len(edges.starts) - 1, edges.groups
     members, size = np.empty(2 * len(roots) + nodes, np.int32), 0
     last_update, is_member = np.empty(nodes), np.zeros(nodes, np.bool_)
+    fixed_state = np.empty(nodes, np.int8)  # of each member, in its set
     heap = [(0.0, np.int32(0)) for _ in range(0)]
     for index in range(len(roots)):
         if size + nodes > len(members):
@@ -121,6 +156,7 @@ def _draw(
         root = members[size] = roots[index]
         is_member[root], last_update[root] = True, _last_update(step, alpha, state)
         size += 1
+        open_nodes, to_draw = groups.open_nodes, groups.drawn
         while followed < size:
             node = members[uint64(followed)]
             if alpha < 1:
@@ -128,12 +164,36 @@ def _draw(
                     heapq.heappush(heap, (-last_update[found], found))
                 queued, node = size, heapq.heappop(heap)[1]
             followed += 1
+            if groups.matter:
+                fixed_state[node] = groups.state_of[node]
+                if groups.is_open[node]:
+                    if uniform(state) * open_nodes < to_draw:
+                        fixed_state[node], to_draw = groups.drawn_state, to_draw - 1
+                    open_nodes -= 1
+                if fixed_state[node] != FREE:
+                    continue
             if last_update[uint64(node)] >= 1:
                 size = _add_live_inputs(edges, node, alpha, state, members, size, is_member, last_update)
         for place in range(first, size):
             is_member[uint64(members[uint64(place)])] = False
+        if groups.matter:
+            size = first + _keep_possible_seeds(members[first:size], fixed_state, groups.may_be_seed)
         starts[index + 1] = size
     return members[:size].copy()
+
+
+@inline
+def _keep_possible_seeds(members: Ints, fixed_state: Array, may_be_seed: Array) -> int:
+    """Move to the front those members that the set keeps, and return how many they are."""
+    kept = 0
+    for place in range(len(members)):
+        node = members[place]
+        if fixed_state[node] == 1:
+            members[0] = len(fixed_state)
+            return 1
+        members[kept] = node
+        kept += (fixed_state[node] == FREE) & may_be_seed[node]
+    return kept
 
 
 @inline

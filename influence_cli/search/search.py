@@ -8,10 +8,12 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from influence_cli.model import Realization, Sampling, System
-from influence_cli.model.system import Rewiring, Start
+from influence_cli.errors import InputError
+from influence_cli.model import Sampling, System
+from influence_cli.model.system import Start
 from influence_cli.numerics.arrays import Ints
 from influence_cli.search.crew import Crew
+from influence_cli.search.prospects import Prospects, on_its_edges
 
 # A spec's random seed is below this. A search adds it, and so draws nothing that any run will draw.
 _BEYOND_EVERY_SEED = 2**128
@@ -42,9 +44,21 @@ class Search(ABC):
 
     has_guarantee: ClassVar[bool]
 
-    def __init__(self, system: System, sampling: Sampling, alpha: float) -> None:
+    def __init__(self, system: System, prospects: Prospects, sampling: Sampling, alpha: float) -> None:
         self._system = replace(system, seed=system.seed + _BEYOND_EVERY_SEED)
-        self._sampling, self._alpha = sampling, alpha
+        self._prospects, self._sampling, self._alpha = prospects, sampling, alpha
+
+    def possible_seeds(self, wanted: int) -> int:
+        """How many of so many seeds there can be."""
+        system, room = self._system, int(self._prospects.may_be_seed.sum())
+        if wanted > room and self._prospects.seeds_group_varies:
+            assert system.start.group is not None
+            raise InputError(
+                f"initial.group: the best seeds are the same in every replicate, but the members of "
+                f"{system.groups[system.start.group].name} are drawn anew for each. That leaves {room:,} "
+                f"sure members for {wanted:,} seeds; give the group its members with `nodes` or `where`"
+            )
+        return min(wanted, room)
 
     @abstractmethod
     def cost(self, known: int, count: int) -> SearchCost:
@@ -56,9 +70,9 @@ class Search(ABC):
 
     @cached_property
     def _preferred(self) -> Ints:
-        """All nodes in the order that settles ties: by falling audience, and then by their index."""
-        on_its_edges = replace(self._system, rewiring=Rewiring.NONE)
-        return np.argsort(-Realization(on_its_edges, 0).audience, kind="stable")
+        """The nodes that may be seeds, in the order that settles ties: by falling audience, then by index."""
+        by_audience = np.argsort(-on_its_edges(self._system).audience, kind="stable")
+        return by_audience[self._prospects.may_be_seed[by_audience]]
 
 
 def starting_from(system: System, seeds: tuple[int, ...], each_node: bool = False) -> System:
@@ -67,4 +81,5 @@ def starting_from(system: System, seeds: tuple[int, ...], each_node: bool = Fals
     With `each_node` it has a run for each node, in which that node joins them.
     """
     active = np.sort(np.array(seeds, np.int64))
-    return replace(system, start=Start(fraction=None, size=None, active=active, each_node=each_node))
+    start = Start(fraction=None, size=None, active=active, each_node=each_node, group=system.start.group)
+    return replace(system, start=start)

@@ -28,6 +28,8 @@ class Cut(NamedTuple):
 
 def has_no_random_steps(system: System, alpha: float) -> bool:
     """Is there no chance in a step, but for the draws that the rule of a P design makes?"""
+    if system.schedule and "alpha" in system.schedule.values:
+        return False
     return alpha == 1 and not system.continuous and system.is_fixed and not system.has_turnover
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from influence_cli.model import Experiment, System
+from influence_cli.model import Experiment, Realization, System
 from influence_cli.numerics.arrays import Array
 from influence_cli.search import NO_TEAM, Crew, Search, Team, search_for, starting_from
 from influence_cli.search.search import SearchCost
@@ -33,6 +33,7 @@ class BestSeeds:
         self._axes = {name: grid.axes[name] for name in search_axes(grid.spec)}
         self.searches = math.prod(map(len, self._axes.values())) if seeks_best(grid.spec) else 0
         self.teams: dict[int, Team] = {}
+        self._counts: dict[int, int] = {}
 
     def values(self, search: int) -> dict[str, Any]:
         """The values of the swept parameters in a search."""
@@ -54,7 +55,7 @@ class BestSeeds:
         if search is None:
             return system
         assert not self.incomplete([search]), "a run cannot start before its seeds are chosen"
-        return starting_from(system, self._team(search).seeds[: system.start_count(0)])
+        return starting_from(system, self._team(search).seeds[: _seeds_wanted(system)])
 
     # Searching
 
@@ -65,22 +66,25 @@ class BestSeeds:
 
     def incomplete(self, searches: Iterable[int]) -> list[int]:
         """The searches, among these, that have not yet found all their seeds."""
-        return [search for search in searches if len(self._team(search).seeds) < self._count]
+        return [search for search in searches if len(self._team(search).seeds) < self._count(search)]
 
     def complete(self, search: int, crew: Crew) -> Iterator[Team]:
         """Do what is left of a search, and yield its team whenever that has grown."""
-        for team in self._search(search).extend(self._team(search), self._count, crew):
+        for team in self._search(search).extend(self._team(search), self._count(search), crew):
             self.teams[search] = team
             yield team
 
     def seconds_left(self, search: int) -> float:
         """The forecast for what is left of a search."""
-        return self._search(search).cost(len(self._team(search).seeds), self._count).seconds
+        return self._search(search).cost(len(self._team(search).seeds), self._count(search)).seconds
 
     @cached_property
     def cost(self) -> SearchCost:
         """The forecast for all searches, which are done one after the other."""
-        costs = [search.cost(0, self._count) for search in self._sample(_SAMPLED_FOR_FORECASTS)]
+        costs = [
+            self._search(search).cost(0, self._count(search))
+            for search in self._sample(_SAMPLED_FOR_FORECASTS)
+        ]
         if not costs:
             return SearchCost(0, 0, 0)
         return SearchCost(
@@ -92,7 +96,7 @@ class BestSeeds:
     @property
     def lacks_guarantee(self) -> bool:
         """Are the seeds of some cells chosen by simulation?"""
-        return not all(search.has_guarantee for search in self._sample(_SAMPLED_FOR_NOTES))
+        return not all(self._search(search).has_guarantee for search in self._sample(_SAMPLED_FOR_NOTES))
 
     def datasets(self) -> dict[str, Array]:
         """The datasets `chosen` and `guarantee`, if the result holds them. All searches must be complete."""
@@ -100,12 +104,13 @@ class BestSeeds:
         held = [dataset.name for dataset in datasets_of(grid.spec) if RANK in dataset.dimensions]
         if not held:
             return {}
-        shape = (grid.cells, max(self._count, 1))
+        shape = (grid.cells, max(self._most_seeds, 1))
         arrays: dict[str, Array] = {"chosen": np.full(shape, NO_SEED), "guarantee": np.full(shape, np.nan)}
         for row, values in enumerate(itertools.product(*grid.axes.values())):
             cell = dict(zip(grid.axes, values, strict=True))
             if (search := self.search_of(cell)) is not None:
-                team, count = self._team(search), self._experiment.system(cell).start_count(0)
+                team = self._team(search)
+                count = min(_seeds_wanted(self._experiment.system(cell)), len(team.seeds))
                 arrays["chosen"][row, :count] = team.seeds[:count]
                 arrays["guarantee"][row, :count] = team.guarantees[:count]
         return {name: arrays[name].reshape(*map(len, grid.axes.values()), -1) for name in held}
@@ -119,12 +124,29 @@ class BestSeeds:
         return search_for(self._experiment.system(values), self._experiment.sampling, alpha)
 
     @cached_property
-    def _count(self) -> int:
-        """How many seeds each search has to find."""
+    def _most_seeds(self) -> int:
         return most_seeds(self._grid.spec, self._experiment.system({}).nodes)
 
-    def _sample(self, size: int) -> Iterator[Search]:
-        """Up to so many of the searches, which are the same each time."""
-        if self.searches and self._count:
-            sampled = np.random.default_rng(0).choice(self.searches, min(self.searches, size), replace=False)
-            yield from map(self._search, sampled.tolist())
+    def _count(self, search: int) -> int:
+        """How many seeds a search has to find. Only groups can make that differ from search to search."""
+        if not self._grid.spec.groups:
+            return self._most_seeds
+        if search not in self._counts:
+            system = self._experiment.system(self.values(search))
+            among = system.nodes
+            if system.start.group is not None:
+                among = int(Realization(system, 0).group_sizes[system.start.group])
+            self._counts[search] = self._search(search).possible_seeds(most_seeds(self._grid.spec, among))
+        return self._counts[search]
+
+    def _sample(self, size: int) -> list[int]:
+        """Up to so many of the searches that have seeds to find. They are the same each time."""
+        if not self.searches:
+            return []
+        sampled = np.random.default_rng(0).choice(self.searches, min(self.searches, size), replace=False)
+        return list(filter(self._count, sampled.tolist()))
+
+
+def _seeds_wanted(system: System) -> int:
+    """How many seeds a cell asks for. A fraction of a group is one of its size in the first replicate."""
+    return system.start_count(0, None if system.start.group is None else Realization(system, 0).group_sizes)

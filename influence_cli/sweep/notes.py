@@ -36,8 +36,9 @@ def tell_notes(plan: Plan) -> None:
     if plan.best_seeds.lacks_guarantee:
         log.warning(
             "the best seeds are chosen greedily by simulation, with no guarantee: there is one only for the "
-            "independent cascade and linear thresholds, under D-F in discrete time. The search will take "
-            f"about {duration(plan.best_seeds.cost.seconds)} on one core"
+            "independent cascade and linear thresholds, under D-F in discrete time, with no schedule, no "
+            "group that has a rule of its own, and at most one group that is drawn at random. The search "
+            f"will take about {duration(plan.best_seeds.cost.seconds)} on one core"
         )
     if two_systems.falls_into_two(plan.grid, plan.experiment):
         log.warning(two_systems.NOTE)

@@ -12,6 +12,7 @@ from influence_cli.engines import Pace
 from influence_cli.numerics.streams import new_state
 from influence_cli.search import NO_TEAM, Crew, by_covering, search_for
 from influence_cli.search.live_edges import LiveEdges, Sets, draw_sets
+from influence_cli.search.prospects import Prospects
 from tests.support import SIGMAS, engine_and_task, graph_spec, steps
 
 LINEAR = {"kind": "thresholds", "on": {"uniform": [0, 1]}, "permanent": True}
@@ -63,10 +64,9 @@ def test_sets_are_met_as_often_as_simulated_nodes_are_on(model, alpha, time):
     simulated = engine.compute(task, Pace())["phi_mean"][0]
 
     roots = np.arange(120_000, dtype=np.int32) % 12
+    edges = LiveEdges.of(task.system, Prospects.of(task.system))
     sampled = range(time["transient"] + 1, task.sampling.steps + 1)
-    sets = draw_sets(
-        LiveEdges.of(task.system), roots, sampled, float(alpha), new_state(np.random.default_rng(2))
-    )
+    sets = draw_sets(edges, roots, sampled, float(alpha), new_state(np.random.default_rng(2)))
     is_met = np.logical_or.reduceat(np.isin(sets.members, seeds), sets.starts[:-1])
     error = math.sqrt(simulated.var() / len(simulated) + is_met.var() / len(is_met))
     assert simulated.mean() > 2 / 12 + 2 * SIGMAS * error
@@ -145,7 +145,7 @@ def test_all_nodes_can_be_chosen_and_fewer_seeds_are_the_first_of_more():
 def test_no_seeds_meet_more_sets_than_the_bound_allows():
     holds = np.random.default_rng(3).random((200, 9)) < np.linspace(0.05, 0.3, 9)
     sets = Sets(np.append(0, holds.sum(axis=1).cumsum()), holds.nonzero()[1].astype(np.int32))
-    _, bounds = by_covering._cover_greedily(sets, np.arange(9), 6)
+    _, bounds = by_covering._cover_greedily(sets, np.arange(9), 6, 9)
     most = [
         max(holds[:, team].any(axis=1).sum() for team in itertools.combinations(range(9), count))
         for count in range(1, 7)
