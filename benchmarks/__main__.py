@@ -20,6 +20,7 @@ PARTS = (
     "cascades",
     "contacts",
     "seeds",
+    "groups",
     "census",
     "measures",
     "corners",
