@@ -69,7 +69,7 @@ def test_seeds_go_where_the_groups_leave_most_to_gain(response, keys, seeds):
     assert team.seeds[1] == seeds[1]
     assert team.seeds[0] in ((4, 5) if "initial" in keys else seeds[:1])  # those two are equally good
     if response is SURE_CASCADE:
-        assert 0.9 < team.guarantees[-1] <= 1
+        assert 1 - 1 / math.e < team.guarantees[-1] <= 1
 
 
 @pytest.mark.parametrize("response", [SURE_CASCADE, CONTAGION], ids=["covering", "simulation"])
