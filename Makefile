@@ -40,7 +40,7 @@ draw = $(INFLUENCE) render -o $(FIGURES)/$(1).$(FORMAT)
 .PHONY: figures gallery
 figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slices-kavg slices-alpha \
 		heavy-tail heavy-tail-theory transient twins exponents exponents-theory census collapse best-seeds \
-		contacts shuffled) \
+		true-order shuffled) \
 		$(foreach name,$(BESIDE_THEORY),$(call with_theories,$(name)))
 	$(call draw,on-off) $(RUNS)/on-off.h5 --kind response
 	$(call draw,maps) $(RUNS)/maps.h5 --kind map
@@ -62,7 +62,7 @@ figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slice
 	$(call draw,census) $(RUNS)/census.h5
 	$(call draw,collapse) $(RUNS)/collapse.h5
 	$(call draw,best-seeds) $(RUNS)/best-seeds.h5
-	$(call draw,contacts) $(RUNS)/contacts.h5 $(RUNS)/shuffled.h5 --kind course --quantity phi
+	$(call draw,contacts) $(RUNS)/true-order.h5 $(RUNS)/shuffled.h5 --kind course --quantity phi
 	$(call draw,fixed) $(RUNS)/fixed.h5 $(RUNS)/fixed-theory.h5 $(RUNS)/fixed-ame.h5
 	$(call draw,watts) $(RUNS)/watts.h5 $(RUNS)/watts-theory.h5 $(RUNS)/watts-ame.h5
 	$(call draw,sis) $(RUNS)/sis.h5 $(RUNS)/sis-theory.h5 $(RUNS)/sis-ame.h5 --quantity phi
@@ -83,6 +83,9 @@ $(RUNS)/%-theory.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 
 $(RUNS)/%-ame.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite --set engine=ame
+
+$(RUNS)/true-order.h5: configs/contacts.toml $(ENGINES) | $(VENV)/.installed
+	$(INFLUENCE) run $< -o $@ --overwrite
 
 $(RUNS)/shuffled.h5: configs/contacts.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite --set network.shuffle=true

@@ -123,9 +123,8 @@ class Study:
 
     def _degrees(self) -> Array:
         networks = {run.network for run in self.observations.runs}
-        contacts = self.experiment.contacts
-        if any(given.weighting for given in networks) or (contacts and contacts.weights is not None):
+        if any(given.weighting for given in networks):
             return np.zeros(0, int)
-        if contacts:
+        if contacts := self.experiment.contacts:
             return contacts.derived(degrees_met)
         return np.unique(np.concatenate([np.unique(given.network.inputs) for given in networks]))

@@ -144,7 +144,7 @@ class GivenNetwork(Ensemble):
 
     def __init__(self, network: Network, correlations: bool, weights_are_chances: bool = False) -> None:
         self.as_given = network
-        with_repeats = None if weights_are_chances else as_repeats(network)
+        with_repeats = None if weights_are_chances or self.contacts else as_repeats(network)
         if with_repeats:
             network = with_repeats
         elif network.weights is not None:
@@ -185,5 +185,5 @@ class GivenContacts(GivenNetwork):
     contacts: Contacts
 
     def __init__(self, contacts: Contacts) -> None:
-        super().__init__(contacts.network, correlations=False, weights_are_chances=contacts.as_chances)
         self.contacts = contacts
+        super().__init__(contacts.network, correlations=False, weights_are_chances=contacts.as_chances)

@@ -111,14 +111,12 @@ def fixed_rules(realization: Realization) -> NodeRules:
     """The nodes' rules on a fixed network, by position."""
     wiring, system = realization.of_network(wire), realization.system
     scores: RuleTable | Program
-    if not (system.ensemble.contacts or system.ensemble.weighting):
-        scores = realization.kept_with_network("scores", system.rules, lambda: system.scores(wiring.degrees))
-    elif not system.ensemble.contacts:
+    if system.ensemble.weighting:
         scores = system.program()
-    elif realization.contacts.weights is None:
+    elif system.ensemble.contacts:
         scores = system.scores(realization.contacts.derived(degrees_met))
     else:
-        scores = system.program()
+        scores = realization.kept_with_network("scores", system.rules, lambda: system.scores(wiring.degrees))
     return realization.node_rules(scores, wiring.order)
 
 

@@ -14,6 +14,7 @@ from influence_cli.networks.generators.poisson import Poisson
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.selection.input_files import check_unchanged
 from influence_cli.plots.selection.view import Place, View
+from influence_cli.spec.contacts import has_contacts
 from influence_cli.spec.model import spec_at, with_map_theory
 from influence_cli.spec.queries import engine_of, scheduled_names, setting_of
 from influence_cli.spec.settings import Initial
@@ -69,6 +70,8 @@ def edge_map_at(view: View, place: Place) -> EdgeMap:
         check_unchanged(view, section)
     if setting_of(view.spec).weighted:
         raise InputError(f"{path}: its network has weights, which the mean field cannot use")
+    if has_contacts(view.spec.network):
+        raise InputError(f"{path}: its network is a list of contacts, which the mean field cannot follow")
     if view.spec.schedule:
         raise InputError(f"{path}: its schedule changes the map from step to step")
     if not all(group.is_only_observed for group in view.spec.groups.values()):

@@ -123,6 +123,27 @@ def test_six_nodes_follow_their_exact_markov_chain(stepper, name):
         assert twins.fits(np.bincount(codes[:, step], minlength=64), chances) > P_VALUE
 
 
+def test_six_nodes_follow_their_chain_with_groups_a_schedule_and_an_interval(stepper):
+    spec = {"network": network(SIX, 6, memory=2), "response": {"kind": "sis", "recovery": 0.5}}
+    spec |= {"schedule": {"infection": "0 if t < 0.5 else 1.5"}, "initial": {"active": [3]}}
+    spec["groups"] = {
+        "ill": {"nodes": [0], "state": "on"},
+        "frail": {"nodes": [5], "response": RULES["voter"]},
+    }
+    time = steps(0, 4, continuous=True, interval=0.5)
+    found = compute(300 if stepper == "fast" else 150, **spec, time=time, record={"states": True})
+    states, chances = twins.all_states(6), np.eye(64)[0b1001]
+    turn_on, turn_off = twins.rule_twin(RULES["voter"])
+    for step in range(4):
+        matrix = inputs(SIX, 6, step, memory=2)
+        j, k = states @ matrix, matrix.sum(axis=0)
+        rates = np.where(states, 0.5, 1.5 * j if step else 0)
+        rates[:, 0], rates[:, 5] = 0, np.where(states, turn_off(j, k), turn_on(j, k))[:, 5]
+        chances = chances @ twins.chain_of_rates(0.5 * rates)
+        codes = found["states"][0, :, step + 1] @ 2 ** np.arange(6)
+        assert twins.fits(np.bincount(codes, minlength=64), chances) > P_VALUE
+
+
 def test_idle_nodes_turn_on_by_themselves_at_the_right_rate():
     rule = {"kind": "formula", "turn_on": "0.01", "turn_off": "0.04"}
     spec = {"network": network(SIX, 5000), "response": rule, "initial": {"count": 0}}
@@ -166,6 +187,30 @@ def test_the_two_steppers_agree_to_the_bit(design, rule, monkeypatch):
     np.testing.assert_array_equal(fast, plain)
 
 
+BESIDE_CONTACTS = {
+    "groups": {
+        "groups": {"a": {"count": 4, "state": "on"}, "b": {"share": 0.3, "response": RULES["majority"]}}
+    },
+    "moving thresholds": {
+        "response": {"kind": "thresholds", "on": {"uniform": [0, 0.5]}},
+        "schedule": {"on.b": "0.5 + t / 30", "alpha": "0.5 if t < 4 else 1"},
+    },
+    "a loop": {"time": steps(2, 5, carry="recovery"), "sweep": {"recovery": [0.1, 0.5]}},
+    "twins": {"time": steps(0, 30), "record": {"twin": True}},
+}
+
+
+@pytest.mark.parametrize("design", ["P-F", "D-F"])
+@pytest.mark.parametrize("name", BESIDE_CONTACTS)
+def test_the_two_steppers_agree_beside_other_features(run, design, name, monkeypatch):
+    spec = SIMULATION | {"design": design, "network": network(SPARSE, 30, window=4, memory=2, shuffle=True)}
+    spec |= {"response": RULES["sis"], "initial": {"fraction": 0.4}, "replicates": 2} | BESIDE_CONTACTS[name]
+    fast = run(**spec)
+    monkeypatch.setattr(choose, "STEPPERS", (PlainStepper,))
+    assert fast["phi_std"].any()
+    assert_same_data(run(**spec).path, fast.path)
+
+
 def test_each_replicate_shuffles_anew_and_keeps_the_pairs_and_the_times(run):
     spec = {
         "network": network(SPARSE, 30, shuffle=True),
@@ -191,6 +236,25 @@ def test_a_run_rests_only_when_no_contact_can_change_it(stepper):
     spec = {"network": network(rows, 5), "response": SURE_INFECTION, "initial": {"active": [0]}}
     ends = [compute(**spec, time=steps(0, length))["absorption_time"].item() for length in (200, 300, 700)]
     assert ends == [-1, -1, 302]
+
+
+def test_a_run_at_rest_wakes_when_its_schedule_changes():
+    rows = [(0, 0, 1, 1), (9, 1, 2, 1)]
+    spec = {
+        "network": network(rows, 3),
+        "response": {"kind": "sis", "recovery": 0},
+        "initial": {"active": [0]},
+    }
+    found = compute(**spec, schedule={"infection": "t > 55"}, time=steps(0, 200), record={"nodes": True})
+    assert found["first_on"].ravel().tolist() == [0, 61, 70]
+    assert found["absorption_time"].item() == 70
+
+
+def test_new_traits_can_wake_a_run_but_not_a_dead_one():
+    spec = {"design": "D-F", "network": network([(0, 0, 1, 1), (2, 0, 1, 1)], 2), "time": steps(0, 60)}
+    spec["response"] = {"kind": "cascade", "probability": 0.5, "resample": 0.5}
+    assert (compute(8, **spec, initial={"count": 1})["absorption_time"] > 0).all()
+    assert (compute(2, **spec, initial={"count": 0})["extinction_time"] == 0).all()
 
 
 def test_an_epidemic_that_has_died_has_its_extinction_time(stepper):
@@ -268,6 +332,11 @@ def test_a_run_goes_once_through_the_contacts_unless_told_otherwise(run, cli):
 def test_what_cannot_go_with_contacts_is_refused(run, keys, of_network, message):
     with pytest.raises(InfluenceError, match=message):
         run(**SIMULATION | keys, network=network(SPARSE, 30, **of_network))
+
+
+def test_no_figure_shows_the_mean_field_of_all_contacts(run, cli):
+    result = run(**SIMULATION, network=network(SPARSE, 30))
+    assert "list of contacts" in cli("render --kind map", result.path).err
 
 
 def test_analysis_says_how_to_use_all_contacts():
