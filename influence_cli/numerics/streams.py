@@ -59,6 +59,17 @@ def fill_draws(
 
 
 @kernel
+def fill_draws_at(draws: Array, indices: Array, key: uint64, step: int, purpose: int | np.int64) -> None:
+    """draws[i] becomes what `fill_draws` gives at indices[i]."""
+    one, two, bits = uint64(1), uint64(2), uint64(0x7FFFFFFF)
+    for i in range(len(indices)):
+        index = uint64(indices[i])
+        a, b, c, d = philox(index >> two, uint64(step), uint64(step) >> uint64(32), uint64(purpose), key)
+        first, second = (c, d) if index & two else (a, b)
+        draws[i] = (second if index & one else first) & bits
+
+
+@kernel
 def fill_draws_of_keys(draws: Array, block: int, keys: Array, step: int, purpose: int | np.int64) -> None:
     """draws[:, i] becomes what `fill_draws` gives for keys[i], at the indices from 4 × block on."""
     first, second, third, fourth, bits = draws[0], draws[1], draws[2], draws[3], uint64(0x7FFFFFFF)

@@ -18,8 +18,8 @@ from influence_cli.model import Realization, System, features
 from influence_cli.numerics.arrays import Array, Floats, Ints
 
 # For forecasts. A visit to a node takes the first of these, and each of the others that applies.
-_VISIT_NS, _CONTINUOUS_NS, _WEIGHTS_NS = 15, 40, 50
-_STEP_NS, _CONTACT_NS, _SHUFFLE_NS = 150, 8, 50
+_VISIT_NS, _CONTINUOUS_NS, _WEIGHTS_NS = 10, 20, 25
+_STEP_NS, _CONTACT_NS, _SHUFFLE_NS = 150, 25, 50
 _START_NS = Linear(per_node=40)
 _BYTES_PER_CONTACT = 60
 _RESTLESS_SHARE = 0.5  # of the nodes that ever meet another

@@ -14,10 +14,9 @@ from influence_cli.engines.simulation.reference.steps import update_flips
 from influence_cli.model import NodeRules
 from influence_cli.numerics.arrays import Array, Floats, Ints
 from influence_cli.numerics.jit import inline, kernel, method
-from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, binomial, fill_draws, uniform
+from influence_cli.numerics.streams import DRAW_RANGE, LEVEL, UPDATE, binomial, fill_draws_at, uniform
 
 _HIGHEST_LEVEL = 1 - 2.0**-53
-_DRAW_FOR_ALL_ABOVE = 1 / 8  # the share of the nodes, from which that is cheaper than a draw for each
 
 
 class Visits(NamedTuple):
@@ -97,14 +96,15 @@ def step_together(
 ) -> None:
     """Take a step of discrete time for each row of `counts`, with the counted draws of the plain stepper."""
     nodes = len(activity.state)
-    draws, flipping = np.empty((2, (nodes + 3) // 4 * 4), np.uint32), np.empty(nodes, np.int64)
+    draws, flipping = np.empty((2, nodes), np.uint32), np.empty(nodes, np.int64)
     for t in range(len(counts)):
         activity.report(counts[t])
         _enlist_met(edges, first_step + t, visits)
+        listed = visits.listed[: visits.length[0]]
         if alpha < 1:
-            _draw(draws[UPDATE], visits, key, first_step + t, UPDATE)
+            fill_draws_at(draws[UPDATE], listed, key, first_step + t, UPDATE)
         if not rules.keeps_traits:
-            _draw(draws[LEVEL], visits, key, first_step + t, LEVEL)
+            fill_draws_at(draws[LEVEL], listed, key, first_step + t, LEVEL)
         flips = _decide(activity, edges, rules, visits, alpha, draws, random, flipping)
         if visits.rare_chance > 0:
             flips += _turn_on_rarely(activity.state, rules, visits, alpha, random, flipping[flips:])
@@ -119,17 +119,6 @@ def _enlist_met(edges: StepEdges, step: int, visits: Visits) -> None:
 
 
 @inline
-def _draw(draws: Array, visits: Visits, key: np.uint64, step: int, purpose: np.int64) -> None:
-    """Fill in at least the draws of the positions that are visited."""
-    nodes = len(visits.listed)
-    if visits.length[0] > _DRAW_FOR_ALL_ABOVE * nodes:
-        fill_draws(draws, np.int64(0), nodes, key, step, purpose)
-        return
-    for i in range(visits.length[0]):
-        fill_draws(draws, visits.listed[i], visits.listed[i] + 1, key, step, purpose)
-
-
-@inline
 def _decide(
     activity: Activity,
     edges: StepEdges,
@@ -140,15 +129,15 @@ def _decide(
     random: Array,
     flipping: Ints,
 ) -> int:
-    """List the visited positions that flip in this step, and return how many they are."""
+    """List the visited positions that flip in this step, and return how many. `draws` go by the list."""
     flips = 0
     for i in range(visits.length[0]):
         node = visits.listed[i]
-        if alpha == 1 or draws[UPDATE, node] < alpha * DRAW_RANGE:
+        if alpha == 1 or draws[UPDATE, i] < alpha * DRAW_RANGE:
             j, k = edges.read(node, activity, random)
             own = activity.state[node]
             flipping[flips] = node
-            flips += rules.is_on(node, own, j, k, draws[LEVEL, node] / DRAW_RANGE) != own
+            flips += rules.is_on(node, own, j, k, draws[LEVEL, i] / DRAW_RANGE) != own
     return flips
 
 

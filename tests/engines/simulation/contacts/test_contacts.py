@@ -283,8 +283,11 @@ def test_a_formula_need_be_valid_only_for_the_degrees_of_single_steps(run, stepp
 
 
 @pytest.mark.parametrize("continuous", [False, True])
-def test_a_run_resumes_to_the_same_bits_from_every_turn(stepper, continuous):
-    spec = {"network": network(SPARSE, 30, memory=3, shuffle=True), "response": NOISY}
+@pytest.mark.parametrize(
+    "schedule", [{}, {"noise": "0.06 if t < 20 else 0.5"}], ids=["constant", "scheduled"]
+)
+def test_a_run_resumes_to_the_same_bits_from_every_turn(stepper, continuous, schedule):
+    spec = {"network": network(SPARSE, 30, memory=3, shuffle=True), "response": NOISY, "schedule": schedule}
     spec |= {"time": steps(0, 50, continuous=continuous), "record": {"trajectory": True}}
     snapshots = []
     whole = compute(
