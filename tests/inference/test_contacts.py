@@ -87,7 +87,7 @@ def test_the_likelihood_in_continuous_time(keys):
     assert found["log_likelihood"] == pytest.approx(expected, rel=1e-10)
 
 
-@pytest.mark.parametrize("design", ["P-F", "D-F"])
+@pytest.mark.parametrize("design", ["P-F", pytest.param("D-F", marks=pytest.mark.slow)])
 def test_a_simulated_rule_is_recovered(run, design):
     section = network(made_up(300, 20, 2500), 300, memory=2)
     keys = {"design": design, "response": {"kind": "sis", "infection": 0.3, "recovery": 0.2}}

@@ -55,9 +55,9 @@ class ContactStepper(PlainStepper):
         if contacts.weights is not None:
             visit_ns += _WEIGHTS_NS
         step = _STEP_NS + (read * _CONTACT_NS + visits * visit_ns) * cache_slowdown(system)
-        cost = wiring_cost(system, len(alphas) * step, _BYTES_PER_CONTACT * len(contacts.edge))
+        wired = wiring_cost(system, len(alphas) * step, _BYTES_PER_CONTACT * len(contacts.edge))
         shuffling = _SHUFFLE_NS * len(contacts.edge) if contacts.shuffle else 0
-        return cost._replace(setup=_START_NS.of(system) + shuffling)  # all runs share the wiring
+        return wired._replace(setup=_START_NS.of(system) + shuffling)  # all runs share the wiring
 
     def begin(self) -> None:
         self._edges = contact_edges(self.realization)

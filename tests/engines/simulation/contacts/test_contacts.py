@@ -110,7 +110,12 @@ def exact_chances(response, alpha, keys, start, length):
     return chances[1:]
 
 
-@pytest.mark.parametrize("name", CHAINS)
+QUICK_CHAINS = ("sis with memory", "rare noise", "sis at rates")
+
+
+@pytest.mark.parametrize(
+    "name", [name if name in QUICK_CHAINS else pytest.param(name, marks=pytest.mark.slow) for name in CHAINS]
+)
 def test_six_nodes_follow_their_exact_markov_chain(stepper, name):
     response, alpha, keys = CHAINS[name]
     time = steps(0, 4, continuous=alpha is None)
@@ -123,6 +128,7 @@ def test_six_nodes_follow_their_exact_markov_chain(stepper, name):
         assert twins.fits(np.bincount(codes[:, step], minlength=64), chances) > P_VALUE
 
 
+@pytest.mark.slow
 def test_six_nodes_follow_their_chain_with_groups_a_schedule_and_an_interval(stepper):
     spec = {"network": network(SIX, 6, memory=2), "response": {"kind": "sis", "recovery": 0.5}}
     spec |= {"schedule": {"infection": "0 if t < 0.5 else 1.5"}, "initial": {"active": [3]}}
@@ -200,7 +206,7 @@ BESIDE_CONTACTS = {
 }
 
 
-@pytest.mark.parametrize("design", ["P-F", "D-F"])
+@pytest.mark.parametrize("design", [pytest.param("P-F", marks=pytest.mark.slow), "D-F"])
 @pytest.mark.parametrize("name", BESIDE_CONTACTS)
 def test_the_two_steppers_agree_beside_other_features(run, design, name, monkeypatch):
     spec = SIMULATION | {"design": design, "network": network(SPARSE, 30, window=4, memory=2, shuffle=True)}
