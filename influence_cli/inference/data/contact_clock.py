@@ -59,12 +59,13 @@ def on_contacts(column: Column, times: Times, experiment: Experiment, name: str,
             f"{name}: its times run from {first} to {last}, but the contacts {period}. Give both on one "
             f"clock. {_AS_STEPS}"
         )
-    if (steps % 1).any() and not clock.continuous:
-        if could_be_steps and clock.windows.length >= 2 and not (known % 1).any():
-            remarks.doubt(
-                f"its times are read on the clock of the contacts, which run {period}, but they end at "
-                f"{known.max():g}. {_AS_STEPS}"
-            )
+    are_within_windows = (steps % 1).any()
+    if are_within_windows and could_be_steps and clock.windows.length >= 2 and not (known % 1).any():
+        remarks.doubt(
+            f"its times are read on the clock of the contacts, which run {period}, but they end at "
+            f"{known.max():g}. {_AS_STEPS}"
+        )
+    if are_within_windows and not clock.continuous:
         remarks.note("a time within a window counts as the end of that window")
     values = clock.steps_at(times.values)
     return times._replace(clock=clock, values=values if clock.continuous else np.ceil(values))

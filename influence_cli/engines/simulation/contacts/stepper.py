@@ -88,9 +88,8 @@ class ContactStepper(PlainStepper):
 def _restless(realization: Realization) -> tuple[Array, float]:
     """`Visits.is_restless` and `Visits.rare_chance`."""
     is_restless = np.zeros((2, realization.system.nodes), bool)
-    if (
-        realization.contacts.derived(degrees_met)[0] > 0
-    ):  # no node is ever alone, so the rule need not allow it
+    is_ever_alone = realization.contacts.derived(degrees_met)[0] == 0
+    if not is_ever_alone:  # so the rule need not be valid at k = 0
         return is_restless, 0.0
     rare_below = 0.0 if realization.system.continuous else SPARSE_BELOW
     return is_restless, find_restless(realization.derived(fixed_rules), rare_below, is_restless)

@@ -9,6 +9,7 @@ import numpy as np
 
 from influence_cli.engines.simulation.contacts.timeline import StepEdges
 from influence_cli.engines.simulation.neighbours import Activity
+from influence_cli.engines.simulation.reference.fastest_rates import INFINITE_RATE
 from influence_cli.engines.simulation.reference.sparse import gap
 from influence_cli.engines.simulation.reference.steps import update_flips
 from influence_cli.model import NodeRules
@@ -273,5 +274,5 @@ def _fastest_rate(node: int, activity: Activity, edges: StepEdges, rules: NodeRu
     while True:
         fastest = max(fastest, rules.score(node, 0, j, k), 1 - rules.score(node, 1, j, k))
         if not j < k:
-            return fastest
+            return fastest if fastest < INFINITE_RATE else 0.0  # the formula has noted that as its fault
         j += edges.spacing_of_j(k)

@@ -12,7 +12,7 @@ from influence_cli.numerics.arrays import Array, Floats
 _PROBES = 129  # values of j that are tried, where weights let it be any number
 _ROUGH_PROBES = 3  # for a forecast
 _MARGIN = 1.05  # for a peak between two probes
-_INFINITE = 1e300  # such a rate is left out here, and refused if a run meets it
+INFINITE_RATE = 1e300  # such a rate is left out here, and refused if a run meets it
 _PROBED_AT_ONCE = 2**16  # pairs of j and k
 
 NARROW_PEAK = (
@@ -70,5 +70,5 @@ def _fastest_sampled(system: System, k: Floats, probes: int) -> Floats:
     for phi in np.array_split(np.linspace(0, 1, probes)[:, None], batches):
         for rule, own in itertools.product(rules, (0, 1)):
             rates = np.abs(own - rule.chance_on(own, phi * k, k))
-            fastest = np.maximum(fastest, np.where(rates < _INFINITE, rates, 0).max(axis=0))
+            fastest = np.maximum(fastest, np.where(rates < INFINITE_RATE, rates, 0).max(axis=0))
     return fastest

@@ -288,6 +288,13 @@ def test_a_formula_need_be_valid_only_for_the_degrees_of_single_steps(run, stepp
         run(**spec, network=network(star, 9, memory=3))
 
 
+@pytest.mark.slow
+def test_an_infinite_rate_is_refused():
+    rule = {"kind": "formula", "turn_on": "1 / k", "turn_off": "1"}
+    with pytest.raises(InfluenceError, match="turn_on is inf at j = 0, k = 0"):
+        compute(network=network(SPARSE, 30, weighted=True), response=rule, time=steps(0, 5, continuous=True))
+
+
 @pytest.mark.parametrize("continuous", [False, True])
 @pytest.mark.parametrize(
     "schedule", [{}, {"noise": "0.06 if t < 20 else 0.5"}], ids=["constant", "scheduled"]
