@@ -16,6 +16,17 @@ _RULE_PLANES = {
     "`voter`": ({"kind": "voter"}, {"q": "0.1:5:0.1", "noise": "0.01:0.5:0.01"}),
     "a formula": ({"kind": "formula", **_FORMULA}, {"a": "0.01:0.99:0.02", "b": "0.02:1:0.02"}),
 }
+_TENT_LINES = {"sweep": {"kavg": "10:100:10", "alpha": "0.664:1:0.001"}}
+_GROUPS = {"zealots": {"share": 0.05, "state": "on"}, "hubs": {"share": 0.1, "choose": "hubs"}}
+_EPIDEMICS = {
+    "network": {"kavg": 4},
+    "response": {"kind": "sis", "infection": 0.2},
+    "sweep": {"recovery": "0.1:0.5:0.1", "alpha": "0.1:1:0.1"},
+}
+_CHANGES = {
+    "two groups": (_TENT_LINES, {"groups": _GROUPS}),
+    "a lockdown": (_EPIDEMICS, {"schedule": {"infection": "0.02 if 100 <= t < 200 else 0.2"}}),
+}
 
 
 def measure() -> Iterator[Row]:
@@ -27,6 +38,12 @@ def measure() -> Iterator[Row]:
         yield Row(
             f"a cell of the mean field for {name}", seconds / tent, "cells of the tent", target=30, aim=5
         )
+
+    for name, (plain, changed) in _CHANGES.items():
+        seconds, without = in_turn(
+            partial(_seconds_per_cell, plain | changed), partial(_seconds_per_cell, plain), rounds=2
+        )
+        yield Row(f"the mean field with {name}", seconds / without, "of the time without")
 
     yield Row("six doublings along k_avg", influence("analyze --kavg 1:100").seconds, "s", target=3)
     curves = influence("analyze --kavg 1:100 --alpha 0.664:1", repeats=2)

@@ -135,10 +135,15 @@ def _print_point(found: dict[str, Any]) -> None:
     rows = []
     for each in found["fixed_points"]:
         slope = "none" if each["slope"] is None else each["slope"]
-        by_group = ["empty" if share is None else share for share in each.get("groups", {}).values()]
-        rows.append((each["rho"], each["phi"], *by_group, slope, each["stability"] or "not known"))
-    groups = found["fixed_points"][0].get("groups", ()) if rows else ()
-    terminal.print_table("Fixed points", ("ρ", "φ", *(f"φ of {name}" for name in groups), "slope", ""), rows)
+        rows.append((each["rho"], each["phi"], slope, each["stability"] or "not known"))
+    terminal.print_table("Fixed points", ("ρ", "φ", "slope", ""), rows)
+    by_group = [
+        (each["rho"], name, "empty" if share is None else share)
+        for each in found["fixed_points"]
+        for name, share in each.get("groups", {}).items()
+    ]
+    if by_group:
+        terminal.print_table("The groups at each fixed point", ("ρ", "group", "active share"), by_group)
     lyapunov = "−∞" if found["lyapunov"] is None else f"{found['lyapunov']:.4f}"
     period = f"period {found['period']}" if found["period"] else "no period up to 128 in the spec's steps"
     print(f"The orbit from the start: {period}, Lyapunov exponent {lyapunov}")

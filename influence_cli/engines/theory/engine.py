@@ -13,7 +13,7 @@ from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, System
 
 _QUICK_TASK_NS, _MOST_POINTS = 1e8, 64
-_STAGE_NS, _STAGE_OF_FLOW_NS = 1e5, 2e6  # to take up an orbit again after a change
+_STAGE_NS, _STAGE_OF_FLOW_NS = 1e5, 3.5e6  # to take up an orbit again after a change
 
 
 class TheoryEngine:

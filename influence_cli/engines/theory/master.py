@@ -49,7 +49,7 @@ class MasterEquation(Theory):
         if system.continuous:
             substeps = SUBSTEPS if _may_jump(system) else _SMOOTH_SUBSTEPS
         substep = _RESPONSE_STEP_NS if all(rule.is_mean_response for rule in rules) else _FORMULA_STEP_NS
-        step = substep.of(system) + (len(rules) - 1) * substep.fixed
+        step = substep.of(system) + (len(system.rules) - 1) * substep.fixed
         return Cost(_SETUP_NS.of(system), alphas * substeps * step, _BYTES.of(system))
 
     @staticmethod

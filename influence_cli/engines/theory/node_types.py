@@ -28,7 +28,11 @@ _GROUPS_SETUP_NS = 1e6
 _STEP_NS, _STEP_NS_PER_TERM, _STEP_NS_PER_LINK = 1e3, 5, 3
 _RANKED_STEP_NS_PER_CLASS, _RANKED_STEP_NS_PER_CHANCE = 20, 8
 _POOLED_STEP_NS_PER_CLASS, _POOLED_STEP_NS_PER_CHANCE = 10, 0.5
-_CALLS_PER_TIME, _CALL_NS = 15, 30e3  # of the step, by the integrator
+_CALLS_PER_TIME, _CALL_NS = 10, 30e3  # of the step, by the integrator
+_STIFF_DEGREE, _MOST_STIFFNESS = (
+    10,
+    4,
+)  # rates often grow with the degree, which shortens the integrator's steps
 _BYTES_PER_CHANCE, _BYTES_PER_LINK, _BYTES_PER_CLASS = 16, 32, 2000
 
 
@@ -79,9 +83,10 @@ class NodeTypeField(Theory):
             setup += _POOLED_SETUP_NS - _SETUP_NS
             step = _POOLED_STEP_NS_PER_CLASS * len(system.rules) * len(types.share)
             step += _POOLED_STEP_NS_PER_CHANCE * chances
+        calls = _CALLS_PER_TIME * np.clip(types.inputs.max() / _STIFF_DEGREE, 1, _MOST_STIFFNESS)
         return Cost(
             setup=setup + _SETUP_NS_PER_CHANCE * chances + _SETUP_NS_PER_CLASS * classes,
-            step=_CALLS_PER_TIME * (step + _CALL_NS) if system.continuous else alphas * step,
+            step=calls * (step + _CALL_NS) if system.continuous else alphas * step,
             memory=_BYTES_PER_CHANCE * chances + _BYTES_PER_LINK * links + _BYTES_PER_CLASS * classes,
         )
 

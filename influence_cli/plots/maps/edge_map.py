@@ -18,7 +18,9 @@ _COBWEB_STEPS = 40
 def draw(request: FigureRequest) -> Figure:
     """Draw g for each of several cells. For one cell, add the whole step at its α, and a cobweb."""
     (view,) = request.views
-    shaping = [name for name in view.shown if section_of(view.spec, name) in ("network", "response")]
+    shaping = [
+        name for name in view.shown if section_of(view.spec, name) in ("network", "response", "groups")
+    ]
     if "nodes" in shaping and not nodes_shape_degrees(view.spec):
         shaping.remove("nodes")
     places = curve_places(view, shaping)
@@ -32,7 +34,11 @@ def draw(request: FigureRequest) -> Figure:
 
     rule_axes = [name for name in shaping if section_of(view.spec, name) == "response"]
     has_one_rule = all(place[name] == places[0][name] for place in places for name in rule_axes)
-    if has_one_rule and view.spec.response.sees_only_phi(setting_of(view.spec)):
+    if (
+        has_one_rule
+        and not _has_other_rules(view)
+        and view.spec.response.sees_only_phi(setting_of(view.spec))
+    ):
         axes.plot(*response_curve(view, places[0]), color="black", label=r"$\bar f$")
     if len(places) > 1:
         _show_several_maps(axes, view, places)
@@ -40,6 +46,11 @@ def draw(request: FigureRequest) -> Figure:
         _show_one_map(axes, view, places[0])
     add_legend(figure, axes)
     return figure
+
+
+def _has_other_rules(view: View) -> bool:
+    """Do some groups not follow `[response]`?"""
+    return not all(group.is_only_observed for group in view.spec.groups.values())
 
 
 def _show_several_maps(axes: Axes, view: View, places: list[Place]) -> None:
@@ -58,13 +69,15 @@ def _show_one_map(axes: Axes, view: View, place: Place) -> None:
     edge_map, has_network = edge_map_at(view, place), view.engine.has_network
     if has_network:
         axes.plot(SHARES, edge_map.g(SHARES), label="$g$", **style.line_style(0))
+    elif _has_other_rules(view):
+        axes.plot(SHARES, edge_map.g(SHARES), label=r"$\bar f$ of all groups", **style.line_style(0))
     if view.spec.time.continuous:
         view.note("continuous time has no steps, so there is no cobweb")
         return
     if edge_map.alpha < 1:
         label = r"$\alpha g + (1-\alpha)\rho$" if has_network else r"$\alpha\bar f + (1-\alpha)\phi$"
         axes.plot(SHARES, edge_map.step(SHARES), label=label, **style.line_style(1))
-    orbit = [edge_map.system.start_share(view.choose_run(place)["replicate"])]
+    orbit = [edge_map.start(view.choose_run(place)["replicate"])]
     for _ in range(_COBWEB_STEPS):
         orbit.append(edge_map.step(np.array([orbit[-1]])).item())
     # From the horizontal axis up to the map, across to the diagonal, and so on.

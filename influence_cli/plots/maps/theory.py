@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from influence_cli.engines.theory.dense import DenseLimit
+from influence_cli.engines.theory.dense_cohorts import DenseCohorts
 from influence_cli.engines.theory.mean_field import OneVariableField
 from influence_cli.engines.theory.node_types import NodeTypeField
 from influence_cli.errors import InputError
-from influence_cli.model import Experiment, Realization, Rule, System
+from influence_cli.model import Experiment, Realization, Rule
 from influence_cli.networks.generators.poisson import Poisson
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.selection.input_files import check_unchanged
@@ -25,7 +26,7 @@ SHARES = np.linspace(0, 1, 1001)  # at which a curve is evaluated
 class EdgeMap(NamedTuple):
     """The mean field of one cell. In the dense limit, g is the mean response f̄."""
 
-    system: System
+    start: Callable[[int], float]  # the first ρ of a run
     g: Callable[[Floats], Floats]  # the next ρ, if every node updates
     alpha: float
 
@@ -74,21 +75,23 @@ def edge_map_at(view: View, place: Place) -> EdgeMap:
         raise InputError(f"{path}: its network is a list of contacts, which the mean field cannot follow")
     if view.spec.schedule:
         raise InputError(f"{path}: its schedule changes the map from step to step")
-    if not all(group.is_only_observed for group in view.spec.groups.values()):
-        raise InputError(f"{path}: its groups behave differently, so its mean field is no single map of ρ")
-    spec = with_map_theory(spec_at(view.spec, values)).model_copy(update={"groups": {}, "initial": Initial()})
+    if any(group.choose == "cluster" for group in view.spec.groups.values()):
+        raise InputError(f"{path}: one of its groups is a cluster, which the mean field cannot choose")
+    spec = with_map_theory(spec_at(view.spec, values))
     if engine_of(spec).designs:
         view.note(f"the {view.engine.title} are no map of ρ, so the curve is that of the mean field")
         spec = spec.model_copy(update={"engine": "mean-field"})
     system = Experiment(spec).system({})
-    if has_network and NodeTypeField.takes(system) and system.rule.reads_own_state:
-        raise InputError(f"{path}: its mean field has a share for each degree, so it is no map of ρ")
+    kind, closer = (OneVariableField, NodeTypeField) if has_network else (DenseLimit, DenseCohorts)
+    if system.reads_own_state and closer.takes(system.without_seeds()):
+        parts = "group" if len(system.rules) > 1 else "degree"
+        raise InputError(f"{path}: its mean field has a share for each {parts}, so it is no map of ρ")
     if has_network and system.ensemble.has_correlations:
         view.note("its mean field follows each type of node; the map drawn leaves out their correlations")
-    theory = OneVariableField if has_network else DenseLimit
-    table = theory(Realization(system, 0)).map.table
+    theory = kind(Realization(system, 0))
+    table = theory.map.table
 
     def g(rho: Floats) -> Floats:
         return np.clip(table(rho)[:, 0], 0, 1)
 
-    return EdgeMap(system, g, values.get("alpha", view.spec.alpha))
+    return EdgeMap(lambda run: float(theory.start(run)[0]), g, values.get("alpha", view.spec.alpha))

@@ -70,3 +70,29 @@ def test_a_network_file_must_be_as_it_was(draw, tmp_path):
     with pytest.raises(InputError, match="cannot be read"):
         draw("map", result)
     assert draw("response", result).axes[0].lines
+
+
+@pytest.mark.parametrize("engine", ["mean-field", "dense"])
+def test_the_cobweb_of_groups_follows_their_orbit(draw, tmp_path, engine):
+    groups = {
+        "zealots": {"share": 0.2, "state": "on"},
+        "odd": {"share": 0.3, "response": {"kind": "majority"}},
+    }
+    spec = {
+        "engine": engine,
+        "network": {"kavg": 5},
+        "groups": groups,
+        "initial": {"fraction": 0.03},
+        "alpha": 0.6,
+    }
+    result = influence_cli.run(spec | {"record": {"trajectory": True}}, tmp_path / "r.h5")
+    drawn = lines(draw("map", result).axes[0])
+    assert drawn["40 steps"][0][::2] == pytest.approx(result["rho"][0, :41])
+    assert r"$\bar f$" not in drawn
+
+
+def test_groups_whose_shares_decide_the_step_have_no_map(draw, tmp_path):
+    groups = {"odd": {"share": 0.3, "response": {"kind": "voter"}}}
+    result = influence_cli.run({"engine": "dense", "groups": groups}, tmp_path / "r.h5")
+    with pytest.raises(InputError, match="a share for each group"):
+        draw("map", result)

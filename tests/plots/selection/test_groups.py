@@ -70,13 +70,15 @@ def test_unasked_it_shows_all_nodes_and_the_groups_that_can_change(row):
         ({"group": "near", "kind": "bifurcation"}, "takes no --group; that is for mean"),
         ({"group": "near", "quantity": "rho"}, "a group has only φ"),
         ({"group": "near", "of": "time"}, "no time for each group"),
-        ({"kind": "map", "result": None}, "groups behave differently"),
+        ({"kind": "map", "result": None}, "a share for each group"),
     ],
 )
 def test_what_cannot_be_shown_is_refused(row, run, options, message):
     if "result" in options:
         spec = {"engine": "simulation", "network": {"nodes": 20, "kavg": 3}, "time": SPEC["time"]}
-        options = options | {"result": run(**spec, groups={"zealots": {"share": 0.1, "state": "on"}})}
+        options = options | {
+            "result": run(**spec, groups={"voters": {"share": 0.1, "response": {"kind": "voter"}}})
+        }
     with pytest.raises(InputError, match=message):
         render(**{"result": row} | options)
 
