@@ -5,6 +5,7 @@ import numpy as np
 from influence_cli.engines.pace import Pace
 from influence_cli.engines.task import Datasets, Task
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.jit import kernel
 
 
 class GroupTally:
@@ -34,9 +35,7 @@ class GroupTally:
         cells, runs = lanes.T
         if self._sampling.trajectory:
             self._courses[cells, runs, steps.start : steps.stop] = active
-        samples = active[:, max(self._sampling.transient + 1 - steps.start, 0) :]
-        terms = np.concatenate([self._sums[cells, runs, None], samples], axis=1)
-        self._sums[cells, runs] = np.cumsum(terms, axis=1)[:, -1]
+        _add_in_order(self._sums, lanes, active, max(self._sampling.transient + 1 - steps.start, 0))
 
     def add_rest(self, lanes: Ints, steps: range, active: Ints) -> None:
         """Take steps at all of which active[lane, group] nodes are on."""
@@ -68,3 +67,12 @@ class GroupTally:
         sizes: Floats = np.where(self._sizes > 0, self._sizes, np.nan)
         mean = self._sums / (sizes * self._sampling.measure)
         return {"group_mean": mean, "group_phi": self._courses / sizes[:, :, None]}
+
+
+@kernel
+def _add_in_order(sums: Floats, lanes: Ints, active: Array, first_sample: int) -> None:
+    for lane in range(len(lanes)):
+        of_run = sums[lanes[lane, 0], lanes[lane, 1]]
+        for step in range(first_sample, active.shape[1]):
+            for group in range(len(of_run)):
+                of_run[group] += active[lane, step, group]
