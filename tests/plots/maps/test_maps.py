@@ -76,7 +76,7 @@ def test_a_network_file_must_be_as_it_was(draw, tmp_path):
 def test_the_cobweb_of_groups_follows_their_orbit(draw, tmp_path, engine):
     groups = {
         "zealots": {"share": 0.2, "state": "on"},
-        "odd": {"share": 0.3, "response": {"kind": "majority"}},
+        "odd": {"share": 0.3, "response": {"kind": "majority", "noise": 0.1}},
     }
     spec = {
         "engine": engine,
