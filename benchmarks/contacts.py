@@ -101,11 +101,13 @@ def _among_idle_nodes(steps: int = 10**5, few: int = 10**3, many: int = 10**6) -
 
 
 def _longer_lists(fewer: int = 10**6) -> Iterator[Row]:
-    """Whole commands, from which those for a tiny list are taken off."""
+    """Whole commands, less what one takes for a list of a hundredth of the length."""
     words = "sweep --engine simulation --design P-F --workers 1 --overwrite -o long.h5 --set network.window=1"
     words += " --set network.columns.time=t --set response.kind=sis"
     words += " --set response.infection=0.1 --set response.recovery=0.001 --network"
-    tiny, short, long = (influence(words, _made_up(count, 1000)) for count in (100, fewer, 10 * fewer))
+    tiny, short, long = (
+        influence(words, _made_up(count, 1000)) for count in (fewer // 100, fewer, 10 * fewer)
+    )
     yield Row(f"reading {fewer:,} contacts and going through them", short.seconds - tiny.seconds, "s")
     yield Row("its memory", short.megabytes - tiny.megabytes, "MB")
     longer = (long.seconds - tiny.seconds) / (short.seconds - tiny.seconds)
