@@ -33,14 +33,15 @@ RUNS ?= runs
 INFLUENCE = $(BIN)/influence
 FIGURES := $(RUNS)/figures
 ENGINES := $(shell find influence_cli -name '*.py' -not -path '*/cli/*' -not -path '*/plots/*')
-BESIDE_THEORY := fixed watts sis ising
+BESIDE_THEORY := fixed watts sis ising gleeson
 with_theories = $(RUNS)/$(1).h5 $(RUNS)/$(1)-theory.h5 $(RUNS)/$(1)-ame.h5
 draw = $(INFLUENCE) render -o $(FIGURES)/$(1).$(FORMAT)
 
 .PHONY: figures gallery
 figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slices-kavg slices-alpha \
 		heavy-tail heavy-tail-theory transient twins exponents exponents-theory census collapse best-seeds \
-		true-order shuffled) \
+		true-order shuffled watts-sizes watts-window watts-window-ame centola-macy binder zealots zealots-theory \
+		at-random hubs-first communities lockdown hysteresis hysteresis-theory) \
 		$(foreach name,$(BESIDE_THEORY),$(call with_theories,$(name)))
 	$(call draw,on-off) $(RUNS)/on-off.h5 --kind response
 	$(call draw,maps) $(RUNS)/maps.h5 --kind map
@@ -67,6 +68,16 @@ figures: $(patsubst %,$(RUNS)/%.h5,designs on-off maps dense raster bifurc slice
 	$(call draw,watts) $(RUNS)/watts.h5 $(RUNS)/watts-theory.h5 $(RUNS)/watts-ame.h5
 	$(call draw,sis) $(RUNS)/sis.h5 $(RUNS)/sis-theory.h5 $(RUNS)/sis-ame.h5 --quantity phi
 	$(call draw,ising) $(RUNS)/ising.h5 $(RUNS)/ising-theory.h5 $(RUNS)/ising-ame.h5 --quantity phi
+	$(call draw,gleeson) $(RUNS)/gleeson.h5 $(RUNS)/gleeson-theory.h5 $(RUNS)/gleeson-ame.h5 --kind course
+	$(call draw,watts-sizes) $(RUNS)/watts-sizes.h5 --kind sizes --log xy
+	$(call draw,watts-window) $(RUNS)/watts-window.h5 $(RUNS)/watts-window-ame.h5 --axes on,kavg
+	$(call draw,centola-macy) $(RUNS)/centola-macy.h5 --of time --above 0.95 --log y
+	$(call draw,binder) $(RUNS)/binder.h5 --of binder
+	$(call draw,zealots) $(RUNS)/zealots.h5 $(RUNS)/zealots-theory.h5 --group others
+	$(call draw,vaccination) $(RUNS)/at-random.h5 $(RUNS)/hubs-first.h5 --group others --share 0:0.45
+	$(call draw,communities) $(RUNS)/communities.h5 --group north,south --at mixing=0.02,0.2
+	$(call draw,lockdown) $(RUNS)/lockdown.h5 --kind course --share 0:0.55
+	$(call draw,hysteresis) $(RUNS)/hysteresis.h5 $(RUNS)/hysteresis-theory.h5 --of magnetization
 	$(INFLUENCE) render $(RUNS)/bifurc.h5 -o $(FIGURES)/bifurc.html
 	$(INFLUENCE) analyze --kavg 0.1:20 -o $(FIGURES)/branches.$(FORMAT)
 	$(INFLUENCE) fit configs/fit.toml -o $(FIGURES)/fit.$(FORMAT)
@@ -82,7 +93,13 @@ $(RUNS)/%-theory.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite --set engine=mean-field
 
 $(RUNS)/%-ame.h5: configs/%.toml $(ENGINES) | $(VENV)/.installed
-	$(INFLUENCE) run $< -o $@ --overwrite --set engine=ame
+	$(INFLUENCE) run $< -o $@ --overwrite --set engine=ame --set replicates=1
+
+$(RUNS)/at-random.h5: configs/vaccination.toml $(ENGINES) | $(VENV)/.installed
+	$(INFLUENCE) run $< -o $@ --overwrite
+
+$(RUNS)/hubs-first.h5: configs/vaccination.toml $(ENGINES) | $(VENV)/.installed
+	$(INFLUENCE) run $< -o $@ --overwrite --set groups.vaccinated.choose=hubs
 
 $(RUNS)/true-order.h5: configs/contacts.toml $(ENGINES) | $(VENV)/.installed
 	$(INFLUENCE) run $< -o $@ --overwrite

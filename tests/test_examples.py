@@ -35,7 +35,8 @@ def small(monkeypatch):
         axes = {name: values_of(spec, name) for name in spec.sweep}
         less += [f"sweep.{name}={thinned(values)}" for name, values in axes.items() if len(values) > 4]
         if hasattr(spec.network, "nodes"):
-            less.append("sweep.nodes=50,100" if "nodes" in spec.sweep else "network.nodes=200")
+            nodes = max(200, 2 * round(getattr(spec.network, "kavg", None) or 0))
+            less.append("sweep.nodes=64,100" if "nodes" in spec.sweep else f"network.nodes={nodes}")
         if getattr(spec.network, "kmax", 0) > 50:
             less.append("network.kmax=50")
         if spec.time.cycle_limit:

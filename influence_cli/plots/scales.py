@@ -12,7 +12,7 @@ from influence_cli.plots.selection.request import FigureRequest
 _MARGIN = 0.04  # of an axis, at each end
 _BAND_REACH = 0.25  # of the range of the curves: how far an axis follows their bands beyond it
 _LEAST_DECADES = 0.3
-_MOST_DECADES = 16  # a theory that tends to 0 goes on for hundreds
+_MOST_DECADES = 10  # a theory that tends to 0 goes on for hundreds
 
 
 def scale_shares(

@@ -20,6 +20,7 @@ from influence_cli.plots.rendering import render
         ("series", "cell", "xy", {}),
         ("amplitude", "plane", "xy", {"alpha": 1}),
         ("collapse", "sizes", "xy", {}),
+        ("census", "census", "xy", {}),
         ("nodes", "census", "xy", {}),
     ],
 )

@@ -42,23 +42,15 @@ def draw_curves(request: FigureRequest, outcome: Outcome, along: str, short: str
             axes.set_ylabel(outcome.label)
         lines, its_rows = _draw_panel(axes, panel, outcome, along, key)
         rows.append(its_rows)
-        loops = [
-            (curve, line)
-            for curve, line in zip(panel.curves, lines, strict=True)
-            if curve.view.carried_axis == along
-        ]
-        arrows += [(axes, line, curve.view.direction) for curve, line in loops]
-        for theory in _one_for_each_system([curve for curve, _ in loops]):
+        for theory in _looping_theories(panel, along):
             key.extras |= show_folds(axes, theory, along, outcome)
+        for curve, line in zip(panel.curves, lines, strict=True):
+            if curve.view.carried_axis == along:
+                arrows.append((axes, line, curve.view.direction))
 
     outcome.scale(request, panels, "y")
-    is_free = (
-        outcome.bounds == SHARE and axes.get_yscale() == "linear" and request.options.get("share") is None
-    )
-    if is_free and arranged[0].host.choose:  # a few seeds reach only a sliver of a large network
-        top = greatest(panels) or 1
-        for axes in panels:
-            axes.set_ylim(-0.03 * top, 1.03 * top)
+    if arranged[0].host.choose and outcome.bounds == SHARE:
+        _zoom_in(request, panels)  # a few seeds reach only a sliver of a large network
     for axes, its_rows in zip(panels, rows, strict=True):
         _mark_along_top(axes, its_rows, max(map(len, rows)))
     for axes, line, direction in arrows:
@@ -67,11 +59,19 @@ def draw_curves(request: FigureRequest, outcome: Outcome, along: str, short: str
     return figure
 
 
-def _one_for_each_system(curves: list[Curve]) -> list[Curve]:
-    """Of the theories' curves, the first for each result and place. The others have the same folds."""
+def _zoom_in(request: FigureRequest, panels: list[Axes]) -> None:
+    """End all panels just above the greatest share that any shows, unless the user has set their axis."""
+    if request.options.get("share") is None and not request.options.asks_log("y"):
+        top = greatest(panels) or 1
+        for axes in panels:
+            axes.set_ylim(-0.03 * top, 1.03 * top)
+
+
+def _looping_theories(panel: Panel, along: str) -> list[Curve]:
+    """A curve for each theory and place with a loop along this axis. Its two ways have the same folds."""
     distinct: dict[object, Curve] = {}
-    for curve in curves:
-        if not curve.view.engine.is_random:
+    for curve in panel.curves:
+        if curve.view.carried_axis == along and not curve.view.engine.is_random:
             distinct.setdefault((id(curve.view.result), *curve.place.items()), curve)
     return list(distinct.values())
 

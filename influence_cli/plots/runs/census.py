@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.plots.drawing import style
+from influence_cli.plots.drawing.axis import tick_logarithmically
 from influence_cli.plots.runs.basins import show_basins
 from influence_cli.plots.runs.endings import (
     Endings,
@@ -51,6 +52,11 @@ def draw(request: FigureRequest) -> Figure:
     figure.suptitle(view.describe(place) + separator + _count_endings(endings))
 
     _show_times(times_panel, endings, last_step_searched(view), limit)
+    if request.options.asks_log("x"):
+        times_panel.set_xlim(1, max(times_panel.get_xlim()[1], 2))
+        times_panel.set_xscale("log")
+        tick_logarithmically(times_panel.xaxis)
+    request.options.asks_log("y")  # it always is
     macroperiods, runs = np.unique(endings.periods, return_counts=True)
     _show_periods(macro_panel, macroperiods, runs, "macroperiod", "share of collapsed runs")
     nodes = _living_microperiods(view, place)

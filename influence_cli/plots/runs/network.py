@@ -16,8 +16,8 @@ from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.results.result import opened
 from influence_cli.spec.model import spec_at
-from influence_cli.spec.parameters import section_of
 from influence_cli.spec.queries import design_of
+from influence_cli.spec.settings import DIRECTION
 
 _MOST_NODES = 1000
 _MOST_NAMED_NODES = 40
@@ -74,19 +74,20 @@ def _recorded_edges(view: View, run: Place) -> Ints:
     if not view.spec.record.realization:
         raise InputError(f"{view.result.path}: holds no edges; run again with record.realization = true")
 
-    # A realization's group is named for the parameters that shaped it, as in "kavg=10,replicate=0".
-    shaping = {
-        name: index
-        for name, index in run.items()
-        if name in view.shown and section_of(view.spec, name) in ("network", "response")
-    }
+    # A realization is named for the parameters that shaped it, as in "kavg=10,replicate=0".
     runs_per_replicate = len(view.result["node"]) if view.spec.initial.each_node else 1
-    values = view.values_at(shaping) | {"replicate": run["replicate"] // runs_per_replicate}
-    wanted = {f"{name}={value:.15g}" for name, value in values.items()}
+    values = view.values_at({name: index for name, index in run.items() if name in view.shown})
+    values["replicate"] = run["replicate"] // runs_per_replicate
+    wanted = {name: f"{value:.15g}" for name, value in values.items()} | view.words
+    along_loop = (view.carried_axis, DIRECTION) if view.carried_axis else ()  # these share a realization
+
+    def fits(realization: str) -> bool:
+        parts = (part.partition("=") for part in realization.split(","))
+        return all(key in along_loop or wanted[key] == value for key, _, value in parts)
+
     with opened(view.result) as file:
-        groups = list(file["realization"])
-    group = next(name for name in groups if set(name.split(",")) - {f"design={view.design}"} == wanted)
-    return view.result[f"realization/{group}/edges"]
+        realization = next(filter(fits, file["realization"]))
+    return view.result[f"realization/{realization}/edges"]
 
 
 def _is_square_lattice(view: View, place: Place) -> bool:

@@ -53,3 +53,41 @@ def test_a_diagram_has_a_panel_for_each_way(loop, cells):
     assert [axes.get_title("left").split()[-1] for axes in (up, down)] == ["rising", "falling"]
     assert [cells(axes)[0].values[2].argmax() > 800 for axes in (up, down)] == [True, False]
     assert len(render(loop, "response").axes) == 2  # turning on and off, once
+
+
+def test_a_movie_finds_the_network_of_a_loop_with_groups(run, draw):
+    spec = {
+        "engine": "simulation",
+        "design": "P-F",
+        "network": {"nodes": 12},
+        "record": {"states": True, "realization": True},
+    }
+    spec |= {
+        "groups": {"zealots": {"state": "on"}},
+        "time": {"carry": "conformists", "transient": 0, "measure": 1},
+    }
+    result = run(**spec, sweep={"kavg": [2, 6], "zealots.count": [1, 2], "conformists": [0, 0.5]})
+    movie = draw("network", result, kavg="2", direction="down")
+    edges = result["realization/kavg=2,zealots.count=2,conformists=0,direction=up,replicate=0/edges"]
+    assert len(movie.figure.axes[0].collections[0].get_segments()) == len(edges)
+
+
+def test_a_theorys_loop_lies_beside_its_folds(run):
+    """The dense voter with q = 7 is bistable for a noise between 3/35 and 0.1230002."""
+    figure = render(run(**VOTER | {"engine": "dense"}), of="magnetization")
+    axes = figure.axes[0]
+    upright = {line.get_xdata()[0] for line in axes.lines if line.get_transform() is not axes.transData}
+    assert sorted(upright) == pytest.approx([3 / 35, 0.1230002], abs=1e-6)
+    assert [label.split(" (")[0] for label in sorted(legend(figure))] == [
+        "branch point",
+        "fold",
+        "noise falling",
+        "noise rising",
+        "unstable state",
+    ]
+    for line in axes.lines:
+        if line.get_linestyle() == ":":
+            noise, m = line.get_data()
+            on = (1 + m) / 2
+            turning_on = (1 - on) * ((1 - noise) * on**7 + noise / 2)
+            assert turning_on == pytest.approx(on * ((1 - noise) * (1 - on) ** 7 + noise / 2), abs=1e-7)
