@@ -177,6 +177,8 @@ class Division:
 
 def moving_rules(system: System) -> list[Rule]:
     """The rules of the nodes that have no fixed state."""
+    if not system.groups:
+        return [system.rule]
     fixed = [group.own_rule for group in system.groups if group.state is not None]
     return [rule for rule in system.rules if rule not in fixed]
 

@@ -26,7 +26,7 @@ from influence_cli.numerics.latest import Latest
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import features_of
 from influence_cli.spec.contacts import UNTIL_READ
-from influence_cli.spec.features import SCHEDULE, WEIGHTS
+from influence_cli.spec.features import FEATURES, SCHEDULE, WEIGHTS, Feature
 from influence_cli.spec.groups import OTHERS, STATES, GroupKeys
 from influence_cli.spec.loading import paths_in
 from influence_cli.spec.model import Spec, spec_at, values_of, with_measure
@@ -37,6 +37,9 @@ from influence_cli.text.doubts import warn_of
 
 if TYPE_CHECKING:
     from influence_cli.readers import Loaded
+
+# Only these keys can give the cells of one sweep different features.
+_DECIDE_FEATURES = {"design", *(feature.key.rpartition(".")[2] for feature in FEATURES)}
 
 
 def load_network(
@@ -119,13 +122,11 @@ class Experiment:
         else:
             ensemble = self._given
         rule, schedule = self._rule_and_schedule(spec)
-
-        # All the cells of a loop have the same features, since one kind of stepper must take them all.
-        carried = {name: self.spec.sweep[name] for name in self.spec.sweep.keys() & {spec.time.carry}}
-        features = frozenset(features_of(spec.model_copy(update={"sweep": carried}) if carried else spec))
+        deciding = {name: values[name] for name in values if name.rpartition(".")[2] in _DECIDE_FEATURES}
+        features = self._shared.get("features", deciding, lambda: self._features(spec))
         if not ensemble.weighting:  # small whole weights have become repeated edges
             features -= {WEIGHTS}
-        if not (schedule or carried):
+        if not (schedule or spec.time.carry):
             features -= {SCHEDULE}
         choose = None if initial.choose == "random" else initial.choose
         group = group_names(spec).index(initial.group) if initial.group else None
@@ -144,6 +145,11 @@ class Experiment:
             seed=spec.seed,
             shared=self._shared,
         )
+
+    def _features(self, spec: Spec) -> frozenset[Feature]:
+        """The features of a cell. All those of a loop are alike, since one kind of stepper takes them."""
+        carried = {name: self.spec.sweep[name] for name in self.spec.sweep.keys() & {spec.time.carry}}
+        return frozenset(features_of(spec.model_copy(update={"sweep": carried}) if carried else spec))
 
     def _rule_and_schedule(self, spec: Spec) -> tuple[Rule, Schedule | None]:
         """The rule of step 0, and the schedule if it changes anything. The spec must sweep nothing."""

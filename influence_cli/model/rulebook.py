@@ -53,7 +53,8 @@ class Rulebook:
     def _recent_or_new(self, purpose: tuple[str, bool, bool], keys: Kind, make: Callable[[], Rule]) -> Rule:
         with self._lock:
             recent = self._recent.setdefault(purpose, [])
-            rule = next((rule for rule in recent if rule.keys == keys), None)
+            # Comparing the fields is several times faster than comparing the models.
+            rule = next((rule for rule in recent if vars(rule.keys) == vars(keys)), None)
             if rule is None:
                 rule = make()
                 recent[:] = [rule, *recent[: _RULES_KEPT - 1]]

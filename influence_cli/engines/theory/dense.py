@@ -14,6 +14,7 @@ from influence_cli.numerics.arrays import Array, Floats
 from influence_cli.numerics.piecewise import Piecewise
 
 _ROUNDING = 1e-13  # of a value of the map
+_MARGIN = 1e-14  # more than the rounding of φ
 
 
 class DenseLimit(OneVariable):
@@ -61,21 +62,21 @@ class DenseLimit(OneVariable):
         If the rule reads the node's own state, only one cohort can move. Its share then follows from φ.
         """
         moving = [cohort for cohort in cohorts if cohort.state is None]
-        rules, sizes = (
-            [self.system.rules[each.rule_index] for each in moving],
-            [each.portion[0] for each in moving],
-        )
+        rules = [self.system.rules[cohort.rule_index] for cohort in moving]
+        sizes = np.array([cohort.portion[0] for cohort in moving])
         always_on = sum(cohort.portion[0] for cohort in cohorts if cohort.state == 1)
+        # No state has a φ outside these. By the margin, an orbit that ends at one has the slope from within.
+        lowest, highest = always_on - _MARGIN, always_on + sizes[0] + _MARGIN
 
         def after_update(phi: Floats) -> Floats:
             shares = np.column_stack([rule.chance_on(0, phi, 1.0) for rule in rules])
-            if rules[0].reads_own_state:
-                active = np.clip((phi - always_on) / (sizes[0] or 1), 0, 1)
+            if rules[0].reads_own_state and sizes[0]:
+                active = (phi.clip(lowest, highest) - always_on) / sizes[0]
                 shares[:, 0] = (1 - active) * shares[:, 0] + active * rules[0].chance_on(1, phi, 1.0)
             return np.column_stack([always_on + shares @ sizes, shares])
 
-        ends = [always_on, always_on + sizes[0]] if rules[0].reads_own_state else []
-        return tabulate(after_update, self.system, *ends)
+        corners = [lowest, highest] if rules[0].reads_own_state else []
+        return tabulate(after_update, self.system, *(phi for phi in corners if 0 < phi < 1))
 
     def kinks(self) -> Floats:
         return np.union1d(self.map.jumps, self.map.table.kinks())

@@ -100,7 +100,10 @@ class NodeTypeField(Theory):
         rules = [system.rules[cohort.rule_index] for cohort in strata.cohorts]
         tables = [rule.chances(types.inputs) for rule in rules]
         if any(map(_has_rule_classes, rules)):
-            by_cohort = [_rule_classes(*each, types.inputs) for each in zip(rules, tables, strict=True)]
+            by_cohort = [_rule_classes(rule, types.inputs) for rule in rules]
+            tables = [
+                _with_ranks(table, each, types.inputs) for table, each in zip(tables, by_cohort, strict=True)
+            ]
             classes = FieldClasses(
                 strata, [each for of_type in zip(*by_cohort, strict=True) for each in of_type]
             )
@@ -170,15 +173,21 @@ def _is_pooled(system: System, types: NodeTypes) -> bool:
     return bool(largest <= _LARGEST_POOLED_DEGREE and terms <= _MOST_POOLED_TERMS)
 
 
-def _rule_classes(rule: Rule, table: RuleTable, degrees: Ints) -> list[RuleClasses | None]:
-    """The classes of each degree, if a rule has any. Its table is then overwritten with j by its rank."""
+def _rule_classes(rule: Rule, degrees: Ints) -> list[RuleClasses | None]:
+    """The classes of each of these degrees, if the rule has any."""
     if not _has_rule_classes(rule):
         return [None] * len(degrees)
     of_degree = {k: RuleClasses.of(rule, k) for k in np.unique(degrees)}
-    for k, classes in of_degree.items():
-        for own in (0, 1):
-            table.values[table.row(own, k)] = classes.ranked[own]
     return [of_degree[k] for k in degrees]
+
+
+def _with_ranks(table: RuleTable, by_degree: list[RuleClasses | None], degrees: Ints) -> RuleTable:
+    """A copy of a table of chances, with the values of j by their rank wherever a degree has classes."""
+    values = table.values.copy()
+    for k, classes in zip(degrees, by_degree, strict=True):
+        if classes:
+            values[table.row(0, k)], values[table.row(1, k)] = classes.ranked
+    return table._replace(values=values)
 
 
 def _joined(tables: list[RuleTable], degrees: Ints) -> TypeTable:

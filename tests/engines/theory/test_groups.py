@@ -268,6 +268,12 @@ def test_voters_settle_between_their_zealots(run, engine, continuous):
     assert result["lyapunov"].item() == pytest.approx(-0.2 if continuous else np.log(0.8), abs=1e-6)
 
 
+def test_an_orbit_that_ends_with_all_free_nodes_on_has_the_slope_from_below(run):
+    response = {"kind": "formula", "turn_on": "phi", "turn_off": "0"}
+    result = run(engine="dense", response=response, groups={"immune": {"share": 0.2, "state": "off"}})
+    assert (result["phi_mean"].item(), result["lyapunov"].item()) == pytest.approx((0.8, np.log(0.2)))
+
+
 KARATE = graph_spec(nx.karate_club_graph())
 UNCHANGED = {
     "a chaotic map": {"network": {"kavg": 60}, "sweep": {"alpha": [0.9, 1]}},
