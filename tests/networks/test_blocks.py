@@ -67,12 +67,13 @@ def test_a_node_has_the_same_block_in_every_design(design, rewiring):
 @pytest.mark.parametrize("continuous", [False, True])
 def test_rewire_moves_its_share_of_the_edges_and_keeps_those_between_blocks(continuous):
     made = drawn(MIXED | {"nodes": 5000, "rewire": 0.4}, time={"continuous": continuous})
-    turnover, rng = Turnover(made, made.derived(fixed_rules), Pace()), np.random.default_rng(0)
+    order, rng = made.of_network(wire).order, np.random.default_rng(0)
+    turnover = Turnover(made, made.derived(fixed_rules), order, Pace())
     if continuous:
         turnover.during_step(rng).until(1.0)
     else:
         turnover.after_step(rng)
-    order, (starts, sources) = made.of_network(wire).order, turnover.edges
+    starts, sources = turnover.edges
     after = order[np.column_stack([sources, np.repeat(np.arange(5000), np.diff(starts))])]
     before, block_of = twins.arcs(made.network.undirected, []), made.attributes["block"] - 1
     np.testing.assert_array_equal(ends_between(after, block_of), ends_between(before, block_of))
