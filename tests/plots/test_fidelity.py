@@ -146,8 +146,8 @@ def test_a_theory_lies_only_over_the_designs_that_it_stands_for(run, cells, tmp_
     assert [len(cells(axes)) for axes in render([simulation, theory]).axes[:3]] == [1, 2, 2]
     assert [len(axes.lines) for axes in render([simulation, theory], "mean").axes] == [1, 2, 2]
     render([simulation, theory], output=tmp_path / "page.html")
-    covers = re.findall(r'"covers": (\[.*?\])', (tmp_path / "page.html").read_text("utf-8"))
-    assert list(map(json.loads, covers)) == [["P-F"], ["D-F"], ["D-R"], ["D-R", "D-F"]]
+    laid_over = re.findall(r'"theoryNumbers": ?(\[.*?\])', (tmp_path / "page.html").read_text("utf-8"))
+    assert list(map(json.loads, laid_over))[:3] == [[], [3], [3]]  # the theory is the fourth layer
 
 
 def test_the_figures_of_analyze_name_a_count_so_too(cli):
