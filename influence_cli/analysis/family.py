@@ -185,13 +185,13 @@ class _Mixture(RandomNetworks):
             np.add.at(share, types.inputs[listed] - degrees[0], part * types.share[listed])
         assert isinstance(system.ensemble, RandomNetworks)
         super().__init__(system.ensemble.generator)
-        self._types = self.generator.types_with(DegreeDistribution(degrees, share))
+        self._mixed_types = self.generator.types_with(DegreeDistribution(degrees, share))
 
     def __eq__(self, other: object) -> bool:
         return self is other
 
     def types(self, for_theory: bool = False) -> NodeTypes:
-        return self._types
+        return self._mixed_types
 
     def likely_types(self) -> NodeTypes:
-        return self._types
+        return self._mixed_types

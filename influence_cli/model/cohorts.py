@@ -1,7 +1,7 @@
 """`Division`: groups as a theory sees them, which is as a portion of each type of node.
 
-A *portion* is a share of one type's nodes. A *cohort* is the nodes that a theory need not tell apart, apart
-from their types: those of the groups that have one rule and begin alike. So a group that is only observed
+A *portion* is a share of one type's nodes. A *cohort* is the nodes that a theory tells apart only by their
+types: those of the groups that have one rule and begin alike. So a group that is only observed
 adds nothing to a theory's state, and changes none of its numbers.
 """
 
@@ -71,9 +71,8 @@ class Division:
         if cohort.state is not None:
             return np.full(len(self._share), float(cohort.state))
         if not system.limits_seeds and len(cohort.groups) == len(system.groups):
-            return np.full(
-                len(self._share), system.start_by_type(run) if self._types else system.start_share(run)
-            )
+            by_type = system.start_by_type(run) if self._types else system.start_share(run)
+            return np.full(len(self._share), by_type)
         portions = self._portions[cohort.groups]
         return _ratio((portions * self._seeds(run)[cohort.groups]).sum(axis=0), portions.sum(axis=0))
 
@@ -137,17 +136,15 @@ class Division:
             left = left - taken[index]
 
         portions, named = taken.sum(axis=1), taken[:, lots_of[-1]].sum(axis=1)
-        audience_portions = portions
+        audience_portions, pool_of = portions, np.zeros(len(self._share), np.int64)
         if types and system.rewiring is Rewiring.REDRAW:  # a node keeps its block, but not its degrees
-            pool_of = (
-                types.sources.pool_of if types.sources and system.ensemble.has_blocks else 0 * types.inputs
-            )
+            if types.sources and system.ensemble.has_blocks:
+                pool_of = types.sources.pool_of
             portions, named = _evened(portions, types.share, pool_of), _evened(named, types.share, pool_of)
             audience_portions = portions
         elif types and _has_hidden_audience(system, types):
-            one_pool = 0 * types.inputs
-            audience_portions = _evened(portions, types.share * types.inputs, one_pool)
-            portions, named = _evened(portions, types.share, one_pool), _evened(named, types.share, one_pool)
+            audience_portions = _evened(portions, types.share * types.inputs, pool_of)
+            portions, named = _evened(portions, types.share, pool_of), _evened(named, types.share, pool_of)
         self._portions, self._audience_portions = portions, audience_portions
         self._named = _ratio(named, portions)
 
@@ -166,9 +163,8 @@ class Division:
         rank: Array = np.zeros(len(part), np.int64)
         if group.choose:
             assert types
-            rank = RANKINGS[group.choose](
-                types.inputs if _has_hidden_audience(system, types) else types.audience
-            )
+            audience = types.inputs if _has_hidden_audience(system, types) else types.audience
+            rank = RANKINGS[group.choose](audience)
         available = np.bincount(rank, left.sum(axis=0) * self._share)
         still_wanted = wanted - (np.cumsum(available) - available)
         is_taken_whole = (still_wanted > 0) & (still_wanted >= available * (1 - _ROUNDING))

@@ -11,7 +11,7 @@ from influence_cli.engines.theory.ame_classes import Classes
 from influence_cli.engines.theory.ame_rates import Rates
 from influence_cli.engines.theory.ame_steps import Steps
 from influence_cli.engines.theory.engine import TheoryEngine
-from influence_cli.engines.theory.strata import Strata
+from influence_cli.engines.theory.strata import Strata, interleaved
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.errors import InputError
 from influence_cli.model import Realization, Rule, RuleClasses, System, expected_count
@@ -93,8 +93,7 @@ class ApproximateMasterEquations(Theory):
         system, types = self.system, self.system.ensemble.likely_types()
         strata = self._strata = Strata(system, types)
         rules = [system.rules[cohort.rule_index] for cohort in strata.cohorts]
-        by_cohort = [_classes_of_degrees(rule, types.inputs) for rule in rules]
-        by_stratum = [each for of_type in zip(*by_cohort, strict=True) for each in of_type]
+        by_stratum = interleaved([_classes_of_degrees(rule, types.inputs) for rule in rules])
         within_stratum, chances = (np.concatenate(part) for part in zip(*by_stratum, strict=True))
         stratum_of = np.repeat(np.arange(len(by_stratum)), [len(shares) for shares, _ in by_stratum])
         can_be_in = strata.has_nodes & (~strata.is_fixed | (strata.kept_state == np.arange(2)[:, None]))

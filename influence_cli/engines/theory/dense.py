@@ -42,19 +42,15 @@ class DenseLimit(OneVariable):
         """Both g and h are f̄. With several rules, that is their mean over the nodes."""
         system, cohorts = self.system, self._division.by_rule()
         moving = [cohort for cohort in cohorts if cohort.state is None]
-        if len(cohorts) == 1:
-            table, column_of = system.rule.piecewise, [0]
-        else:
-            table, column_of = self._table_of(cohorts), list(range(1, len(moving) + 1))
-        maps = [
-            Map(Piecewise(table.breaks, table.coefficients.take([0, i], axis=2))) for i in (0, *column_of)
-        ]
-        by_group = {
-            group: its_map
-            for cohort, its_map in zip(moving, maps[1:], strict=True)
-            for group in cohort.groups
-        }
-        return Maps(maps[0], by_group)
+        table = system.rule.piecewise if len(cohorts) == 1 else self._table_of(cohorts)
+
+        def map_with(h: int) -> Map:
+            return Map(Piecewise(table.breaks, table.coefficients.take([0, h], axis=2)))
+
+        by_group: dict[int, Map] = {}
+        for column, cohort in enumerate(moving, start=1):
+            by_group |= dict.fromkeys(cohort.groups, map_with(0 if len(cohorts) == 1 else column))
+        return Maps(map_with(0), by_group)
 
     def _table_of(self, cohorts: list[Cohort]) -> Piecewise:
         """f̄, and then the share that each cohort without a fixed state has on after an update.
@@ -94,10 +90,9 @@ class DenseLimit(OneVariable):
         return {"threshold": is_drawn & is_gradual}
 
     def start(self, run: int) -> Floats:
-        by_group = self._division.group_starts(run)
-        phi = (
-            min(self.group_sizes @ by_group, 1) if self.system.limits_seeds else self.system.start_share(run)
-        )
+        phi, by_group = self.system.start_share(run), self._division.group_starts(run)
+        if self.system.limits_seeds:
+            phi = min(float(self.group_sizes @ by_group), 1)
         return np.array([phi, phi, *by_group])
 
 

@@ -53,10 +53,9 @@ class OneVariableField(OneVariable):
         rho = phi = system.start_share(run)
         if system.limits_seeds:
             starts = np.array([self._division.start(cohort, run) for cohort in cohorts])
-            rho = (starts * [cohort.audience_portion for cohort in cohorts] @ audience).sum() / (
-                audience.sum() or 1
-            )
-            phi = (starts * [cohort.portion for cohort in cohorts] @ types.share).sum()
+            active_audience = (starts * [cohort.audience_portion for cohort in cohorts]).sum(axis=0)
+            rho = audience @ active_audience / (audience.sum() or 1)
+            phi = types.share @ (starts * [cohort.portion for cohort in cohorts]).sum(axis=0)
         elif not isinstance(by_type := system.start_by_type(run), float):
             rho = (audience * by_type).sum() / (audience.sum() or 1)
         shares = [rho if audience.any() else 0.0, phi, *self._division.group_starts(run)]

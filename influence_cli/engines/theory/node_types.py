@@ -8,7 +8,7 @@ from influence_cli.engines import Cost
 from influence_cli.engines.theory.field_classes import FieldClasses
 from influence_cli.engines.theory.node_type_equations import NodeTypeEquations, TypeTable
 from influence_cli.engines.theory.redrawn import RedrawnEquations
-from influence_cli.engines.theory.strata import Strata
+from influence_cli.engines.theory.strata import Strata, interleaved
 from influence_cli.engines.theory.theory import Theory
 from influence_cli.model import Realization, Rewiring, Rule, RuleClasses, RuleTable, System, expected_count
 from influence_cli.model.cohorts import has_one_start, moving_rules
@@ -29,10 +29,8 @@ _STEP_NS, _STEP_NS_PER_TERM, _STEP_NS_PER_LINK = 1e3, 5, 3
 _RANKED_STEP_NS_PER_CLASS, _RANKED_STEP_NS_PER_CHANCE = 20, 8
 _POOLED_STEP_NS_PER_CLASS, _POOLED_STEP_NS_PER_CHANCE = 10, 0.5
 _CALLS_PER_TIME, _CALL_NS = 10, 30e3  # of the step, by the integrator
-_STIFF_DEGREE, _MOST_STIFFNESS = (
-    10,
-    4,
-)  # rates often grow with the degree, which shortens the integrator's steps
+# Rates often grow with the degree, which shortens the integrator's steps.
+_STIFF_DEGREE, _MOST_STIFFNESS = 10, 4
 _BYTES_PER_CHANCE, _BYTES_PER_LINK, _BYTES_PER_CLASS = 16, 32, 2000
 
 
@@ -41,10 +39,9 @@ class NodeTypeField(Theory):
 
     A class is a type a of node, by its degrees, and a cohort of groups. In a D design whose rule reads the
     node's own state it is also one of the rules that such nodes keep, because state and rule are then
-    correlated. J = J_u + J_i,
-    with J_u ~ Bin(k_u, ρᵘ_a) and J_i ~ Bin(k_i, ρⁱ_a). Without correlations both chances are ρ. With them,
-    ρᵘ_a = Σ_b P(other end is in b | a) ρ_b and ρⁱ_a = Σ_b P(source is in b | target is a) ρ_b, where ρ_b is
-    the active share of the edge ends of pool b.
+    correlated. J = J_u + J_i, with J_u ~ Bin(k_u, ρᵘ_a) and J_i ~ Bin(k_i, ρⁱ_a). Without correlations both
+    chances are ρ. With them, ρᵘ_a = Σ_b P(other end is in b | a) ρ_b and
+    ρⁱ_a = Σ_b P(source is in b | target is a) ρ_b, where ρ_b is the active share of the edge ends of pool b.
 
     It assumes that a node's inputs are independent of each other, of the node and of the past. That is exact
     under mixing as N → ∞. On a fixed network a node hears its own echo along undirected edges, and cannot be
@@ -104,9 +101,7 @@ class NodeTypeField(Theory):
             tables = [
                 _with_ranks(table, each, types.inputs) for table, each in zip(tables, by_cohort, strict=True)
             ]
-            classes = FieldClasses(
-                strata, [each for of_type in zip(*by_cohort, strict=True) for each in of_type]
-            )
+            classes = FieldClasses(strata, interleaved(by_cohort))
         self.classes, self.table = classes, _joined(tables, types.inputs)
         self.equations = field = NodeTypeEquations(
             classes.undirected,

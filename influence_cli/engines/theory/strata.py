@@ -1,11 +1,15 @@
 """`Strata`: the nodes of each type and cohort, of which theories of many variables make classes."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from influence_cli.model import System
 from influence_cli.model.cohorts import Division
 from influence_cli.networks.types import NodeTypes
 from influence_cli.numerics.arrays import Floats
+
+T = TypeVar("T")
 
 
 class Strata:
@@ -37,6 +41,11 @@ class Strata:
     def uniform(self, share: float) -> Floats:
         """The active share of each stratum, if each node that can change is on with this chance."""
         return np.where(self.is_fixed, self.kept_state, float(share))
+
+
+def interleaved(by_cohort: list[list[T]]) -> list[T]:
+    """An item for each stratum, given a list for each cohort with an item for each type."""
+    return [item for of_type in zip(*by_cohort, strict=True) for item in of_type]
 
 
 def _by_stratum(by_cohort: list[Floats]) -> Floats:
