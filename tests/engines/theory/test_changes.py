@@ -33,6 +33,8 @@ CASES = {
     "master": ({"engine": "master", "design": "P-F", "network": KARATE, "response": VOTER}, "noise"),
 }
 
+BOTH_TIMES = [False, pytest.param(True, marks=pytest.mark.slow)]
+
 
 def case(name, continuous=False, transient=0, measure=8):
     spec, key = CASES[name]
@@ -93,7 +95,7 @@ def test_a_jump_is_two_runs_chained(run, name, continuous):
         )
 
 
-@pytest.mark.parametrize("continuous", [False, True])
+@pytest.mark.parametrize("continuous", BOTH_TIMES)
 @pytest.mark.parametrize("name", CASES)
 def test_a_constant_schedule_gives_the_numbers_of_none(run, name, continuous):
     spec, key = case(name, continuous)
@@ -102,7 +104,7 @@ def test_a_constant_schedule_gives_the_numbers_of_none(run, name, continuous):
         np.testing.assert_array_equal(scheduled[dataset], plain[dataset])
 
 
-@pytest.mark.parametrize("continuous", [False, True])
+@pytest.mark.parametrize("continuous", BOTH_TIMES)
 @pytest.mark.parametrize("name", ["a map", "a share for each degree", "dense", "ame"])
 def test_an_orbit_that_has_settled_wakes_at_a_change(run, name, continuous):
     spec, key = case(name, continuous, transient=900, measure=20)
@@ -115,6 +117,7 @@ def test_an_orbit_that_has_settled_wakes_at_a_change(run, name, continuous):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["mean-field", "dense", "master", "ame"])
 def test_what_a_lockdown_leaves_of_a_flow_decides_when_it_comes_back(run, engine):
     """Without infection, activity decays at the rate 1.
@@ -158,7 +161,7 @@ def test_thresholds_move_with_their_distribution(run):
     assert len(np.unique(found)) > 3
 
 
-@pytest.mark.parametrize("interval", [0.25, 3])
+@pytest.mark.parametrize("interval", [0.25, pytest.param(3, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", CASES)
 def test_an_interval_samples_the_same_flow(run, name, interval):
     spec, key = case(name, continuous=True, transient=3, measure=3)
@@ -259,7 +262,7 @@ def test_classes_of_traits_cannot_follow_a_rule_that_changes(engine, design):
     assert Spec(**spec, schedule={"infection": "0.3", "alpha": "1 / (1 + t)"}).schedule
 
 
-@pytest.mark.parametrize("continuous", [False, True])
+@pytest.mark.parametrize("continuous", BOTH_TIMES)
 @pytest.mark.parametrize("name", CASES)
 def test_a_scheduled_loop_resumes_to_the_same_bits_from_each_turn_of_a_cell(name, continuous):
     spec, key = case(name, continuous, transient=1, measure=2)
