@@ -136,7 +136,8 @@ class Division:
             left = left - taken[index]
 
         portions, named = taken.sum(axis=1), taken[:, lots_of[-1]].sum(axis=1)
-        audience_portions, pool_of = portions, np.zeros(len(self._share), np.int64)
+        audience_portions = portions
+        pool_of: Ints = np.zeros(len(self._share), np.int64)
         if types and system.rewiring is Rewiring.REDRAW:  # a node keeps its block, but not its degrees
             if types.sources and system.ensemble.has_blocks:
                 pool_of = types.sources.pool_of

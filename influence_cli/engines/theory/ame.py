@@ -26,7 +26,7 @@ _STEP_NS, _STEP_NS_PER_COMPONENT, _STEP_NS_PER_TERM = 4e3, 40, 1.2
 _CALLS_PER_TIME, _CALL_NS, _CALL_NS_PER_COMPONENT = 30, 60e3, 30  # of the rates, by the integrator
 _STIFF_DEGREE = 30  # above it, the integrator's steps shorten in proportion to the largest degree
 _BYTES_PER_COMPONENT = 1000
-_LEAST_BUSY_SHARE, _LEAST_BUSY_SHARE_WITH_TRAITS = 0.2, 0.5
+_LEAST_BUSY_SHARE, _LEAST_BUSY_SHARE_WITH_TRAITS = 0.3, 0.5
 
 
 class ApproximateMasterEquations(Theory):
