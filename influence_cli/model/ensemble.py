@@ -92,7 +92,7 @@ class RandomNetworks(Ensemble):
 
     def __init__(self, generator: Generated) -> None:
         self.generator = generator
-        self._types = Latest()
+        self._known_types = Latest()
         self.nodes = generator.nodes
         self.has_correlations = generator.has_correlations
         self.has_blocks = generator.has_blocks
@@ -110,7 +110,7 @@ class RandomNetworks(Ensemble):
         return self.generator.draw(rng)
 
     def types(self, for_theory: bool = False) -> NodeTypes:
-        return self._types.get(for_theory, None, lambda: self.generator.node_types(for_theory))
+        return self._known_types.get(for_theory, None, lambda: self.generator.node_types(for_theory))
 
     def likely_types(self) -> NodeTypes:
         types = self.types(for_theory=True)

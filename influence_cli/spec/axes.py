@@ -15,10 +15,11 @@ from influence_cli.spec.parameters import (
     Home,
     find,
     home_of,
-    parameters_listed,
+    names_in_schedule,
 )
 from influence_cli.spec.problems import Move, Problem, Put, nearest
 from influence_cli.spec.ranges import first_value, resolve_range, resolve_words
+from influence_cli.spec.schedule import TIME
 from influence_cli.spec.settings import DIRECTION, DIRECTIONS, WAYS_TO_CHOOSE
 from influence_cli.text.fields import numeric_keys
 
@@ -101,7 +102,7 @@ def _why_not_sweepable(data: Mapping[str, Any], name: str, home: Home) -> Proble
     if name == "share":
         return Problem('a share is swept with the name of its group, as in "zealots.share"')
     if name not in SWEEPABLE:
-        known = [*SWEEPABLE, "choose", *parameters_listed(data, "schedule")]
+        known = [*SWEEPABLE, "choose", *sorted(names_in_schedule(data) - {TIME})]
         meant = nearest(name, known)
         rename = Move(("sweep", name), ("sweep", meant)) if meant else None
         return Problem(f"cannot be swept; {suggest(name, known)}", rename)
@@ -121,7 +122,9 @@ def _why_not_of_group(data: Mapping[str, Any], home: Home) -> Problem | None:
     if not (groups and isinstance(groups, dict)):
         return Problem(f"there is no group '{group}'; describe it under [groups.{group}]")
     if group not in groups:
-        return Problem(f"there is no group '{group}'; {suggest(group, groups)}")
+        meant = nearest(group, groups)
+        rename = Move(("groups", meant), ("groups", group)) if meant else None
+        return Problem(f"there is no group '{group}'; {suggest(group, groups)}", rename)
     response = find(groups, (group, "response"))
     model = model_of("response", response)
     if key in SIZE_KEYS or "parameters" in home[2:-1] or (response is not None and model is None):
@@ -129,7 +132,9 @@ def _why_not_of_group(data: Mapping[str, Any], home: Home) -> Problem | None:
     known = [*SIZE_KEYS, *(numeric_keys(model) if model else ())]
     if key in known:
         return None
-    return Problem(f"the group has no number '{key}' that can be swept; {suggest(key, known)}")
+    meant = nearest(key, known)
+    rename = Move(("sweep", f"{group}.{key}"), ("sweep", f"{group}.{meant}")) if meant else None
+    return Problem(f"the group has no number '{key}' that can be swept; {suggest(key, known)}", rename)
 
 
 def _formulas_mention(data: Mapping[str, Any], name: str) -> bool:

@@ -247,8 +247,8 @@ def _impossible_search(spec: SpecKeys) -> Iterator[str]:
         yield 'initial.fraction: the best seeds need a number here, or a count (got "random")'
     if isinstance(spec.network, Generated):
         yield (
-            "initial.choose: the best seeds belong to one network, but a generated network differs in each "
-            "replicate. To keep one as a file:\n"
+            "initial.choose: the best seeds belong to one network, but a generated one is drawn anew for "
+            "each replicate. To keep one as a file:\n"
             "  influence run SPEC --set initial.choose=random --set design=P-F --set replicates=1 "
             "--set record.realization=true -o drawn.h5\n"
             "  influence export drawn.h5 -o drawn.net\n"

@@ -8,11 +8,13 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from influence_cli.errors import suggest
+from influence_cli.rules.expression import names_in
 from influence_cli.spec.absent_models import advice_on_absent_model
 from influence_cli.spec.groups import SIZE_KEYS, GroupKeys
 from influence_cli.spec.kinds import KINDS, kind_of
 from influence_cli.spec.parameters import SWEEPABLE, find, without_sweep_advice
 from influence_cli.spec.problems import Move, Place, Problem, Put, nearest
+from influence_cli.spec.schedule import TIME
 
 Finding = Mapping[str, Any]  # one item of pydantic's `ValidationError.errors()`
 
@@ -121,6 +123,10 @@ def _advice_on_other_place(
     if key in spec_model.model_fields:
         where = f"under [{top}]" if top else "at the top, above the first section"
         return Problem(f"it belongs {where}", Move(place, (key,)))
+    if not parents and isinstance(value, dict) and value.keys() & {"state", "share", "where"}:
+        return Problem(f"a group belongs under [groups.{key}]", Move(place, ("groups", key)))
+    if not parents and key in SWEEPABLE and isinstance(value, str) and TIME in names_in(value):
+        return Problem("a formula in the time belongs under [schedule]", Move(place, ("schedule", key)))
     homes = _sections_with_key(spec_model, key, value)
     if homes and len(parents) < 2:
         if homes[0] == "groups":

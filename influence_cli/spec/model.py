@@ -69,7 +69,8 @@ def _validated(given: Any, validate: Callable[[Any], _Spec]) -> tuple[_Spec, lis
         findings = error.errors(include_url=False)
         problems += explain(Spec, data, findings)
         broken |= {str(finding["loc"][0]) for finding in findings}
-        spec = validate({key: value for key, value in data.items() if key not in broken})
+        axes = {name: axis for name, axis in data["sweep"].items() if home_of(data, name)[0] not in broken}
+        spec = validate({key: value for key, value in (data | {"sweep": axes}).items() if key not in broken})
     return spec, problems + [Problem(text) for text in conflicts(spec, broken)]
 
 

@@ -60,7 +60,7 @@ def home_of(spec: SpecKeys | Mapping[str, Any], name: str) -> Home:
         return "initial", name
     if name == DIRECTION and find(spec, ("time", "carry")):
         return "time", name
-    if may_belong_to_formula(name) and name in _names_in_schedule(spec):
+    if may_belong_to_formula(name) and name in names_in_schedule(spec):
         return "schedule", "parameters", name
     section, response = SWEEPABLE.get(name, "response"), find(spec, ("response",))
     if section is None:
@@ -113,7 +113,8 @@ def _means_ways_to_choose(spec: Any) -> bool:
     return find(response, ("parameters", "choose")) is None
 
 
-def _names_in_schedule(spec: Any) -> set[str]:
+def names_in_schedule(spec: Any) -> set[str]:
+    """The parameters that a spec's schedule lists, or that only its formulas mention."""
     schedule = find(spec, ("schedule",))
     if not isinstance(schedule, Section | Mapping):
         return set()

@@ -17,7 +17,7 @@ from influence_cli.spec.parameters import (
     parameters_listed,
     wrong_name,
 )
-from influence_cli.spec.problems import Problem
+from influence_cli.spec.problems import Move, Problem, nearest
 from influence_cli.spec.schedule import TIME, ScheduleKeys, evaluate_at
 from influence_cli.text.fields import numeric_keys
 
@@ -46,20 +46,21 @@ def enter_first_values(data: dict[str, Any]) -> Iterator[tuple[Problem, set[str]
     try:
         schedule = ScheduleKeys.model_validate(data["schedule"])
     except ValidationError:  # which the validation of the whole spec reports
-        messages, values = [], {}
+        problems, values = [], {}
     else:
-        messages = [*_wrong_targets(data, schedule), *_wrong_parameters(data, schedule)]
-        values = {} if messages else first_values(schedule)
+        problems = [*_wrong_targets(data, schedule), *map(Problem, _wrong_parameters(data, schedule))]
+        values = {} if problems else first_values(schedule)
     for name, value in values.items():
         if not math.isfinite(value):
-            messages.append(f"schedule.{name}: is {'not a number' if math.isnan(value) else value} at t = 0")
-    for message in messages:
-        yield Problem(message), {"schedule", "response"}
+            shown = "not a number" if math.isnan(value) else value
+            problems.append(Problem(f"schedule.{name}: is {shown} at t = 0"))
+    for problem in problems:
+        yield problem, {"schedule", "response"}
 
     for name in data["schedule"] if isinstance(data["schedule"], dict) else ():
         if name in _numbers_of(data["response"]) and (home := scheduled_home(data["response"], name)):
             table = table_at(data, home[:-1])
-            if table is not None and (messages or name not in values):
+            if table is not None and (problems or name not in values):
                 table.setdefault(name, 1)  # so that it is not also reported as missing
             elif table is not None:
                 table[name] = values[name]
@@ -90,19 +91,23 @@ def _numbers_of(response: Any) -> list[str]:
     return numbers
 
 
-def _wrong_targets(data: Mapping[str, Any], schedule: ScheduleKeys) -> Iterator[str]:
+def _wrong_targets(data: Mapping[str, Any], schedule: ScheduleKeys) -> Iterator[Problem]:
     if not schedule.formulas:
-        yield 'schedule: must give α or a number of [response] a formula, such as alpha = "1 / (1 + t)"'
+        yield Problem(
+            'schedule: must give α or a number of [response] a formula, such as alpha = "1 / (1 + t)"'
+        )
     numbers = _numbers_of(data["response"])
     for name in schedule.formulas:
         if name in data["sweep"]:
-            yield (
+            yield Problem(
                 f"schedule.{name}: is also swept, and cannot be both. To vary it, sweep one of "
                 "schedule.parameters that its formula reads"
             )
         elif name not in numbers and model_of("response", data["response"]):
-            yield (
-                f"schedule.{name}: only α and the numbers of [response] can change; {suggest(name, numbers)}"
+            meant = nearest(name, numbers)
+            yield Problem(
+                f"schedule.{name}: only α and the numbers of [response] can change; {suggest(name, numbers)}",
+                Move(("schedule", name), ("schedule", meant)) if meant else None,
             )
 
 

@@ -75,6 +75,8 @@ def check(cli):
             "t = 25, but must be below on.b",
         ),
         ("schedule.infection=0.1 sweep.infection=0.1,0.2", "is also swept, and cannot be both"),
+        ("schedule.infection=0.1*(t<L sweep.L=1,2", "schedule.infection: at its end"),
+        ("response.kind=formula response.turn_on=mixing*( sweep.mixing=0,1", "response.turn_on: at its end"),
         ("schedule.infectoin=0.1", "did you mean 'infection'?"),
         ("schedule.infection=0.1*phi", "unknown name 'phi'; a schedule reads t"),
         ("schedule.infection=0.1 schedule.parameters.x=1", "is not used in any formula"),

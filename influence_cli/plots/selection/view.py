@@ -204,7 +204,14 @@ class View(Cut):
 
     def note_pooled_collapse(self, place: Place) -> None:
         """Tell the user if the samples at a place come from both before and after a collapse onto a cycle."""
-        if self.shown_part(pooled_cycle_share(self.result, self.block(place)), place).any():
+        if not self.shown_part(pooled_cycle_share(self.result, self.block(place)), place).any():
+            return
+        if self.spec.response.permanent:
+            self.note(
+                "samples from before and after the end of a cascade are pooled; raise time.transient to "
+                "sample only its final size"
+            )
+        else:
             self.note(
                 "samples from before and after a collapse onto a cycle are pooled; "
                 "raise time.transient to sample only the cycles"

@@ -63,6 +63,7 @@ def is_absorbing(realization: Realization, state: Array) -> bool:
         outlook = _outlook_under_rewiring(realization, state)
     elif not (system.ensemble.weighting or system.has_turnover):
         wiring = realization.of_network(wire)
+        assert isinstance(wiring.edges, Edges)
         return not _some_node_can_flip(wiring.edges, realization.derived(fixed_rules), state[wiring.order])
     else:
         wiring, j, k = realization.of_network(wire), np.empty(system.nodes), np.empty(system.nodes)

@@ -45,7 +45,7 @@ class RankedRules(NamedTuple):
         row_starts = np.unique(table.offsets[:, table.degrees])
         row_start = np.repeat(row_starts, np.diff(row_starts, append=len(table.values)))  # of each entry
         by_score = np.lexsort((table.values, row_start))
-        ranked = table._replace(values=by_score - row_start)
+        ranked = table._replace(values=by_score - row_start)  # type: ignore[arg-type]
         low, stop = np.empty((2, len(order)), np.uint32)
         _rank(rules, order, types.inputs, sizes, table._replace(values=table.values[by_score]), low, stop)
         group_of = realization.group_of[order] if realization.system.groups else realization.group_of
