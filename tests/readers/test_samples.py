@@ -51,3 +51,8 @@ def test_the_header_of_pandas_gets_a_doubt_whose_key_works(read, links):
     text = (FOLDER / "pd-edges-noindex.csv").read_text()
     assert "--set network.header=true" in read(text).doubts[0]
     assert links(read(text, header=True)) == "10-20 20-30 30-40"
+
+
+def test_a_header_that_names_only_the_first_columns_costs_no_edge(read, links):
+    assert links(read("a,b\n1,2,0.5\n2,3,0.5\n3,4,0.2\n", header=True)) == "1-2 2-3 3-4"
+    assert links(read("Ties,2020\n0,1,2\n2,3,0.5\n3,4,0.2\n", header=True)) == "2-3 3-4"

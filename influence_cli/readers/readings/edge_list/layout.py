@@ -63,7 +63,11 @@ def find_layout(text: str, name: str, instructions: Instructions) -> Layout:
     if may_have_header and _starts_with_counts(table, below):
         counts = below.pop(0)
         table = replace(table, start=below[0].start, line=below[0].number)
-    elif instructions.header and not table.header and not has_skipped_counts:
+    elif (
+        instructions.header
+        and not table.header
+        and not (has_skipped_counts or _has_narrow_header(table, title, below))
+    ):
         table = _below_first_row(table, below.pop(0))
     if may_have_header and not table.header:
         table.header = _commented_titles(table, comments, rows)
@@ -105,6 +109,15 @@ def _starts_with_counts(table: Table, rows: list[Line]) -> bool:
     if len(first) == 2:
         return min(widths) > 2
     return len(first) == 3 and first[0] == first[1] and widths == {2}
+
+
+def _has_narrow_header(table: Table, title: list[Line], below: list[Line]) -> bool:
+    """Is the header that the user spoke of the last skipped line, which names only the first columns?"""
+    if not title or table.delimiter == SPACE:
+        return False
+    names, first_row = title[-1].fields(table.delimiter), below[0].fields(table.delimiter)
+    numbers_columns = first_row == [str(column) for column in range(len(first_row))]  # as pandas does
+    return len(names) > 1 and all(len(name.split()) == 1 for name in names) and not numbers_columns
 
 
 def _below_first_row(table: Table, row: Line) -> Table:
