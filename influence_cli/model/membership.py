@@ -5,6 +5,7 @@ keeps the members that it had. Under mixing it is enough to know how many nodes 
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,11 @@ def choose_nodes(
     count = min(count, system.nodes)
     if choose == "cluster":
         return cluster(places, count, system.stream(purpose, index), is_barred)
-    candidates = Candidates.of(places, system.nodes, choose)
+    make = partial(Candidates.of, places, system.nodes, choose)
+    nodes, tier_ends = (
+        places.kept_with_network(f"candidates {choose}", None, make) if system.is_fixed else make()
+    )
+    candidates = Candidates(nodes.copy(), tier_ends)  # they get shuffled, and threads may share the network
     return _take(candidates, base_key(system, purpose), index, is_barred, count)
 
 

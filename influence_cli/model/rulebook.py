@@ -1,5 +1,6 @@
 """`Rulebook`: makes the rules of an experiment, and reads the tables of thresholds that they name."""
 
+import functools
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -17,6 +18,11 @@ from influence_cli.spec.queries import design_of, engine_of, setting_of
 from influence_cli.spec.values import responses_of, values_taken
 
 _RULES_KEPT = 8
+
+
+@functools.cache
+def _constant(state: int) -> Table:
+    return Table(points=((0, state), (1, state)))
 
 
 class Rulebook:
@@ -48,7 +54,7 @@ class Rulebook:
 
     def rule_of_state(self, spec: SpecKeys, state: int) -> Rule:
         """The rule under which a node is in this state after every update."""
-        return self.rule(spec, "state", Table(points=((0, state), (1, state))))
+        return self.rule(spec, "state", _constant(state))
 
     def _recent_or_new(self, purpose: tuple[str, bool, bool], keys: Kind, make: Callable[[], Rule]) -> Rule:
         with self._lock:

@@ -1,14 +1,16 @@
 """The ways to choose seeds, or the members of a group, by their place in the network. Ties fall at random."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.sums import ranks_with_ties
+
+T = TypeVar("T")
 
 
 class Places(Protocol):
@@ -25,6 +27,9 @@ class Places(Protocol):
     @property
     def attributes(self) -> Mapping[str, Array]:
         """What a generator says of each node, such as its block."""
+
+    def kept_with_network(self, name: str, key: Hashable, compute: Callable[[], T]) -> T:
+        """`compute()`, or what it gave before for this network and key."""
 
 
 # The choices that give each node a rank by its audience, and take those of the lowest ranks.
