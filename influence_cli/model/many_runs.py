@@ -98,17 +98,17 @@ class RunDrawer:
     def __init__(self, realization: Realization) -> None:
         self._realization, self._system = realization, realization.system
 
-    def of(self, runs: Ints) -> Iterator[Beginnings]:
-        """What these runs begin with, some at a time and in their order."""
-        system, indices = self._system, self._system.realization_of(runs)
-        if not system.draws_groups or (indices == self._realization.index).all():
-            yield from self._in_parts(runs, self._realization.group_of, self._realization.group_sizes, [])
+    def of(self, runs: Ints, indices: Ints) -> Iterator[Beginnings]:
+        """What these runs begin with, in the realizations with these indices. They come some at a time."""
+        system, own = self._system, self._realization
+        if not system.draws_groups or (indices == own.index).all():
+            yield from self._in_parts(runs, indices, own.group_of, own.group_sizes, [])
         elif system.start.each_node or any(group.choose == "cluster" for group in system.groups):
-            for alike in np.split(runs, np.flatnonzero(np.diff(indices)) + 1):
-                own = self._realization.beside(system, int(system.realization_of(alike[0])))
-                yield from self._in_parts(alike, own.group_of, own.group_sizes, [])
+            for alike in np.split(np.arange(len(runs)), np.flatnonzero(np.diff(indices)) + 1):
+                own = self._realization.beside(system, int(indices[alike[0]]))
+                yield from self._in_parts(runs[alike], indices[alike], own.group_of, own.group_sizes, [])
         else:
-            yield from self._in_parts(runs, *self._settled)
+            yield from self._in_parts(runs, indices, *self._settled)
 
     @cached_property
     def _settled(self) -> tuple[Array, Ints, list[Draw]]:
@@ -116,36 +116,38 @@ class RunDrawer:
         settled, draws = settle(self._realization)
         return settled, np.bincount(settled, minlength=len(self._system.groups)), draws
 
-    def _in_parts(self, runs: Ints, settled: Array, sizes: Ints, draws: list[Draw]) -> Iterator[Beginnings]:
+    def _in_parts(
+        self, runs: Ints, indices: Ints, settled: Array, sizes: Ints, draws: list[Draw]
+    ) -> Iterator[Beginnings]:
         system = self._system
         always_on = sum(size for size, group in zip(sizes, system.groups, strict=True) if group.state == 1)
         seeds = system.nodes if system.start.fraction == "random" else system.start_count(int(runs[0]))
         at_once = _MOST_LISTED // (1 + seeds + always_on + sum(draw.number for draw in draws)) + 1
         for first in range(0, len(runs), at_once):
-            part = runs[first : first + at_once]
-            members = self._members(part, settled, draws)
+            part, own_indices = runs[first : first + at_once], indices[first : first + at_once]
+            members = self._members(own_indices, settled, draws)
             own_sizes = np.tile(sizes, (len(part), 1))
             if draws:
                 _move_drawn(members, own_sizes)
-            yield Beginnings(part, members, own_sizes, self._seeds(part, members, own_sizes))
+            yield Beginnings(part, members, own_sizes, self._seeds(part, own_indices, members, own_sizes))
 
-    def _members(self, runs: Ints, settled: Array, draws: list[Draw]) -> Members:
-        system, members = self._system, Members.of(settled, len(runs))
+    def _members(self, indices: Ints, settled: Array, draws: list[Draw]) -> Members:
+        system, members = self._system, Members.of(settled, len(indices))
         rank = np.argsort(filling_order(system.groups))
         for group, candidates, first, number in draws:
-            key, counts = key_of_members(system, system.groups[group]), np.full(len(runs), number)
-            taken = _take(candidates, first, key, runs, members, rank < rank[group], counts)
+            key, counts = key_of_members(system, system.groups[group]), np.full(len(indices), number)
+            taken = _take(candidates, first, key, indices, members, rank < rank[group], counts)
             members = members._replace(
                 drawn=np.hstack([members.drawn, taken]),
                 group_at=np.append(members.group_at, np.full(number, group, np.uint8)),
             )
         return members
 
-    def _seeds(self, runs: Ints, members: Members, sizes: Ints) -> SeedLists:
+    def _seeds(self, runs: Ints, indices: Ints, members: Members, sizes: Ints) -> SeedLists:
         system = self._system
         if not system.limits_seeds:
             return self._realization.counted_seeds(runs)
-        tables = [self._free_seeds(runs, members, sizes)]
+        tables = [self._free_seeds(runs, indices, members, sizes)]
         is_on = np.array([group.state == 1 for group in system.groups])
         if is_on.any():
             settled_on = np.tile(np.flatnonzero(is_on[members.settled[:-1]]), (len(runs), 1))
@@ -154,7 +156,7 @@ class RunDrawer:
         is_node = table < system.nodes
         return SeedLists(np.append(0, np.cumsum(is_node.sum(axis=1))), table[is_node])
 
-    def _free_seeds(self, runs: Ints, members: Members, sizes: Ints) -> Ints:
+    def _free_seeds(self, runs: Ints, indices: Ints, members: Members, sizes: Ints) -> Ints:
         """The seeds that the spec asks for, with a row for each run. Node N fills up the rows."""
         system, start = self._system, self._system.start
         is_barred = ~system.can_be_seeded()
@@ -162,7 +164,7 @@ class RunDrawer:
             named = self._realization.counted_seeds(runs)
             return _strike_out(self._as_table(named), members, is_barred)
         if start.choose == "cluster":
-            return self._as_table(SeedLists.of([self._cluster(run) for run in runs.tolist()]))
+            return self._as_table(SeedLists.of(list(map(self._cluster, runs.tolist(), indices.tolist()))))
         if start.fraction == "random" or (start.group is not None and np.ptp(sizes[:, start.group])):
             counts = np.array(list(map(system.start_count, runs.tolist(), sizes)))
         else:
@@ -173,9 +175,9 @@ class RunDrawer:
     def _seed_candidates(self) -> Candidates:
         return Candidates.of(self._realization, self._system.nodes, self._system.start.choose)
 
-    def _cluster(self, run: int) -> Ints:
+    def _cluster(self, run: int, index: int) -> Ints:
         """The seeds of a run that begins with a cluster, without the nodes that are always on."""
-        own = self._realization.beside(self._system, run)
+        own = self._realization.beside(self._system, index)
         seeds = own.seeds(run)
         return np.asarray(seeds[~own.nodes_in_state(1)[seeds]])
 

@@ -65,7 +65,7 @@ class CascadeStepper:
 
         What is yielded is overwritten when the next are asked for.
         """
-        for beginnings in self._drawer.of(runs):
+        for beginnings in self._drawer.of(runs, self._system.realization_of(runs)):
             yield from self._follow_from(beginnings)
 
     def _follow_from(self, beginnings: Beginnings) -> Iterator[Histories]:

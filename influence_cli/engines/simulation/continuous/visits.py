@@ -157,8 +157,8 @@ class VisitStepper(Stepper):
         self._flips: Flips | None = None  # for the present states. It is made when a step needs it
 
     def _set_start(self, states: Array, runs: Ints) -> None:
-        first = 0
-        for part, _, _, seeds in RunDrawer(self.realization).of(runs):
+        first, indices = 0, np.array([lane.realization.index for lane in self.lanes])
+        for part, _, _, seeds in RunDrawer(self.realization).of(runs, indices):
             states[first + np.repeat(np.arange(len(part)), np.diff(seeds.starts)), seeds.nodes] = 1
             first += len(part)
         states[:] = states[:, self.order]
