@@ -14,7 +14,7 @@ from influence_cli.model.many_runs import settle
 _RUN_NS = 350  # with its share of tallying, compressing and writing
 _SEED_NS, _EDGE_NS, _LOOK_NS, _STEP_NS = 8, 1.2, 8, 40
 _WEIGHTED_FORMULA_NS = 60  # for a look, where there are no bounds to spare the evaluation
-_MEMBER_NS = 15  # to draw one for a run
+_MEMBER_NS = 20  # to draw one for a run
 _GROUP_NS = 60  # to tally one, for a run
 _CLUSTER_NS = Linear(fixed=200e3, per_node=12)
 _RECORDED_VALUE_NS = 4

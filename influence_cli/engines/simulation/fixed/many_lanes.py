@@ -39,7 +39,7 @@ _TALLY_NS = 30  # for each lane
 _CACHE_SENSITIVITY = 1.3  # a power of `cache_slowdown`, since words outgrow the caches before bytes do
 _LANE_BYTES = Linear(per_node=50)
 _OWN_DRAW_NS = 0.6  # for a node in one lane
-_LOOK_UP_NS = 0.25  # for a node in one lane. It doubles where the lanes have levels of their own
+_LOOK_UP_NS = 0.25  # for a node in one lane. It doubles where lanes have levels or members of their own
 _TABLE_ENTRY_COST = 12  # in nanoseconds of setup, and in bytes
 _LANE_SETUP_NS = Linear(fixed=100e3, per_node=40)  # the nodes count only if they keep traits
 _BOUND_BYTES_PER_NS = 30
@@ -97,7 +97,8 @@ class ManyLanesStepper(PassStepper):
         tables = _TABLE_ENTRY_COST * variety.rules * entries
         setup = len(alphas) * _LANE_SETUP_NS.scaled(nodes=1 if rule.keeps_traits else 0).of(system) + tables
         if not (rule.keeps_traits or all(each.keys.is_sharp() for each in system.free_rules)):
-            look_up_ns = 2 * _LOOK_UP_NS if variety.runs > 1 else _LOOK_UP_NS
+            may_follow_other_rules = system.draws_groups and len(system.free_rules) > 1
+            look_up_ns = 2 * _LOOK_UP_NS if variety.runs > 1 or may_follow_other_rules else _LOOK_UP_NS
             return Cost(setup, step + look_up_ns * bits, tables)
         planes = np.log2(4 + 2 * system.ensemble.mean_degree)
         bound_bytes = 2 * rule.distinct_states * planes * bits / 8  # an on-range has two bounds
