@@ -33,7 +33,9 @@ def analyze(
     ] = None,
     as_json: options.AsJson = False,
     design: options.Design = None,
-    output: Annotated[Path | None, options.output_file("Draw the branches: .png, .pdf or .svg.")] = None,
+    outputs: Annotated[
+        list[Path] | None, options.output_file("Draw the branches: .png, .pdf or .svg. You can repeat it.")
+    ] = None,
 ) -> None:
     """Solve a theory for its fixed points and bifurcations.
 
@@ -54,12 +56,14 @@ def analyze(
     from influence_cli.analysis.findings import Analysis
 
     analysis = Analysis(resolved)
-    if output:
+    outputs = outputs or []
+    if outputs:
         from influence_cli.plots import saving
         from influence_cli.plots.findings import branches
         from influence_cli.results.outputs import check_output
 
-        check_output(output, saving.STILL, ())
+        for output in outputs:
+            check_output(output, saving.STILL, ())
         if not analysis.subject.ranges:
             raise InputError("-o: a single point has no branches to draw; give a range, such as --kavg 1:30")
     for note in analysis.subject.experiment.notes:
@@ -67,11 +71,13 @@ def analyze(
     found = analysis.findings(doublings)
     for note in found["notes"]:
         log.warning(note)
-    if output and analysis.diagram:
-        saving.save(branches.draw_branches(analysis.diagram, found, analysis.title, resolved), output)
-    elif output:
-        spans = {name: analysis.subject.span(name) for name in analysis.subject.ranges}
-        saving.save(branches.draw_curves(analysis.lines, spans, analysis.title, resolved), output)
+    for output in outputs:
+        if analysis.diagram:
+            figure = branches.draw_branches(analysis.diagram, found, analysis.title, resolved)
+        else:
+            spans = {name: analysis.subject.span(name) for name in analysis.subject.ranges}
+            figure = branches.draw_curves(analysis.lines, spans, analysis.title, resolved)
+        saving.save(figure, output)
     if as_json:
         terminal.print_json(found)
         return
@@ -94,7 +100,7 @@ def analyze(
         )
     if found["takeoff"]:
         _print_takeoff(found["takeoff"])
-    if output:
+    for output in outputs:
         print(output)
 
 

@@ -21,9 +21,11 @@ def compare(
     second: Annotated[
         Path, Argument(metavar="B", help="Another result, with some of the same parameter values.")
     ],
-    output: Annotated[
-        Path | None,
-        options.output_file("The figure. By default it lies beside A; with --json, none is drawn."),
+    outputs: Annotated[
+        list[Path] | None,
+        options.output_file(
+            "The figure; you can repeat it. By default it lies beside A; with --json, none is drawn."
+        ),
     ] = None,
     quantity: Annotated[
         str, Option(metavar="rho|phi", help="The active share of edge ends, or of nodes.")
@@ -46,23 +48,25 @@ def compare(
     from influence_cli.results.result import Result
 
     results = Result(first), Result(second)
-    if output is None and not as_json:
-        output = first.with_name(f"{first.stem}-vs-{second.stem}.png")
-    if output:
+    outputs = outputs or []
+    if not outputs and not as_json:
+        outputs = [first.with_name(f"{first.stem}-vs-{second.stem}.png")]
+    if outputs:
         from influence_cli.plots import saving
         from influence_cli.plots.findings import comparison
 
+    for output in outputs:
         check_output(output, saving.STILL, results)
     found = compare.compare(*results, quantity)
     for note in found.notes():
         log.warning(note)
-    if output:
+    for output in outputs:
         saving.save(comparison.draw(found), output)
     if as_json:
         terminal.print_json(found.report(_WORST_CELLS))
     else:
         _print_summary(found)
-        print(output)
+        print(*outputs, sep="\n")
 
 
 def _print_summary(found: "Comparison") -> None:

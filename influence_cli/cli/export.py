@@ -10,11 +10,11 @@ from influence_cli.cli import options
 
 def export(
     result: Annotated[Path, Argument(metavar="RESULT", help="A result file.")],
-    output: Annotated[
-        Path,
+    outputs: Annotated[
+        list[Path],
         options.output_file(
             "A table (.csv), a MATLAB file (.mat), a volume for ParaView (.vti, .vtr), or a recorded "
-            "network (.net)."
+            "network (.net). You can repeat it."
         ),
     ],
 ) -> None:
@@ -28,7 +28,12 @@ def export(
       influence export theory.h5 -o theory.csv
     """
     from influence_cli.results import export
+    from influence_cli.results.outputs import check_output
     from influence_cli.results.result import Result
 
-    export.export(Result(result), output)
-    print(output)
+    opened = Result(result)
+    for output in outputs:
+        check_output(output, export.WRITERS, [opened])
+    for output in outputs:
+        export.export(opened, output)
+        print(output)

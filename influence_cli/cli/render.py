@@ -14,9 +14,12 @@ _SLICES = "The mean degrees at which to slice, such as 10,50; or START:STOP, to 
 
 def render(
     results: Annotated[list[Path], Argument(metavar="RESULT...", help="One result, or several together.")],
-    output: Annotated[
-        Path | None,
-        options.output_file("A figure (.png, .pdf, .svg), a movie (.gif, .mp4) or the explorer (.html)."),
+    outputs: Annotated[
+        list[Path] | None,
+        options.output_file(
+            "A figure (.png, .pdf, .svg), the points of its curves (.csv), a movie (.gif, .mp4) or the "
+            "explorer (.html). You can repeat it."
+        ),
     ] = None,
     kind: Annotated[
         str | None, Option("--kind", metavar="K", help=f"One of {', '.join(kinds.KINDS)}.")
@@ -61,7 +64,19 @@ def render(
             "For census and collapse: mark the runs that end at X or below as stalled.",
         ),
     ] = None,
-    title: Annotated[str | None, Option(metavar="TEXT", help="A title above the figure.")] = None,
+    title: Annotated[
+        str | None, Option(metavar="TEXT", help="A title. It replaces the heading of a single panel.")
+    ] = None,
+    xlabel: Annotated[str | None, Option(metavar="TEXT", help="The label of the horizontal axis.")] = None,
+    ylabel: Annotated[str | None, Option(metavar="TEXT", help="The label of the vertical axis.")] = None,
+    label: Annotated[
+        list[str] | None,
+        Option(metavar="TEXT", help="What the figure calls a result. Give one for each, in their order."),
+    ] = None,
+    start_time: Annotated[
+        float,
+        Option(metavar="T", show_default=False, help="The time of step 0 on an axis of time, such as 1946."),
+    ] = 0,
     cmap: Annotated[
         str | None, Option(metavar="NAME", help="A Matplotlib colour map, such as magma.")
     ] = None,
@@ -113,6 +128,10 @@ def render(
         log=log,
         of=of,
         group=group,
+        xlabel=xlabel,
+        ylabel=ylabel,
+        label=label or None,
+        start_time=start_time,
     )
-    written, _ = making.write(request, kind, output)
-    print(written)
+    written, _ = making.write(request, kind, outputs or [])
+    print(*written, sep="\n")

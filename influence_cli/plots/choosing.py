@@ -8,7 +8,7 @@ from influence_cli.plots.selection.groups import views_of_changing_groups
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import View
 
-_REPLACED_BY_GROUPS = ("bifurcation", "density", "mean", "series")
+_REPLACED_BY_GROUPS = ("bifurcation", "density", "mean", "series", "course")
 _FEWEST_FOR_CENSUS = 10  # living runs that collapsed
 
 
@@ -39,7 +39,7 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
         return "network" if "states" in result and len(view.open_axes) < 2 else "dial"
     if request.asks_replicate or request.asks_steps:
         has_raster = len(request.results) == 1 and "states" in result and not request.shows_groups
-        return "raster" if has_raster else "series"
+        return "raster" if has_raster else _kind_over_time(request)
     if "of" in request.options.unread:
         return "mean"
     if "above" in request.options.unread:
@@ -48,7 +48,7 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
         return "mean"
     if request.shows_groups:
         has_courses = all("phi" in each.result for each in request.views)
-        return "series" if has_courses and not view.open_axes else "mean"
+        return _kind_over_time(request) if has_courses and not view.open_axes else "mean"
 
     # A cascade comes to rest, so what matters is how far it got, and not where it spends its time.
     is_cascade = all(each.spec.response.permanent for each in request.views)
@@ -69,8 +69,17 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
     if all(each.spec.initial.each_node or "activity" in each.result for each in request.views):
         return "nodes"
     if all("rho" in each.result for each in request.views):
-        return "series"
+        return _kind_over_time(request)
     return "mean" if is_cascade else "density"
+
+
+def _kind_over_time(request: FigureRequest) -> str:
+    """The mean course if there are several runs. But those of the paper's rules would cancel in a mean."""
+    views = request.views
+    if request.asks_replicate or any(view.has_papers_rule for view in views):
+        return "series"
+    has_runs = any(view.engine.is_random and len(view.result["replicate"]) > 1 for view in views)
+    return "course" if has_runs else "series"
 
 
 def _has_enough_collapses(view: View) -> bool:

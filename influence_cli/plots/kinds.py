@@ -8,6 +8,7 @@ from influence_cli.errors import InputError, suggest
 STILL = (".png", ".pdf", ".svg")
 MOVING = (".gif", ".mp4")
 WEB_PAGE = (".html", ".htm")
+TABLE = ".csv"  # the points of a figure's curves
 
 # What `--of` can put in the place of the mean share.
 MEANS_OF = ("magnetization", "susceptibility", "binder", "time")
@@ -24,6 +25,8 @@ class FigureKind(NamedTuple):
     shows_seeds: bool = True  # otherwise it is the same for every way to choose them, and in both directions
     shows_groups: bool = False  # can it take `--group`?
     shows_schedule: bool = False
+    has_time_axis: bool = False
+    has_table: bool = False  # does it add its curves to the request's table?
     most_axes: int = 0  # how many swept parameters `--axes` may name
     suffixes: tuple[str, ...] = STILL
 
@@ -31,25 +34,43 @@ class FigureKind(NamedTuple):
 KINDS = {
     "bifurcation": FigureKind("densities.bifurcation.draw", several_results=True, most_axes=1),
     "density": FigureKind("densities.density.draw", several_results=True),
-    "mean": FigureKind("outcomes.kinds.draw_mean", several_results=True, shows_groups=True, most_axes=2),
-    "survival": FigureKind("outcomes.kinds.draw_survival", several_results=True, most_axes=2),
-    "course": FigureKind(
-        "runs.course.draw", several_results=True, over_time=True, shows_groups=True, shows_schedule=True
+    "mean": FigureKind(
+        "outcomes.kinds.draw_mean", several_results=True, shows_groups=True, has_table=True, most_axes=2
     ),
-    "sizes": FigureKind("runs.sizes.draw", several_results=True),
+    "survival": FigureKind("outcomes.kinds.draw_survival", several_results=True, has_table=True, most_axes=2),
+    "course": FigureKind(
+        "runs.course.draw",
+        several_results=True,
+        over_time=True,
+        shows_groups=True,
+        shows_schedule=True,
+        has_time_axis=True,
+        has_table=True,
+    ),
+    "sizes": FigureKind("runs.sizes.draw", several_results=True, has_table=True),
     "nodes": FigureKind("summaries.nodes.draw", several_results=True),
     "phase": FigureKind("summaries.phase.draw", several_results=True, most_axes=2),
-    "lyapunov": FigureKind("summaries.phase.draw_lyapunov", several_results=True, most_axes=2),
-    "amplitude": FigureKind("summaries.phase.draw_amplitude", several_results=True, most_axes=2),
+    "lyapunov": FigureKind(
+        "summaries.phase.draw_lyapunov", several_results=True, has_table=True, most_axes=2
+    ),
+    "amplitude": FigureKind(
+        "summaries.phase.draw_amplitude", several_results=True, has_table=True, most_axes=2
+    ),
     "volume": FigureKind("densities.volume.draw"),
     "response": FigureKind("maps.response.draw", shows_seeds=False),
     "map": FigureKind("maps.edge_map.draw", one_run=True, shows_seeds=False),
     "return": FigureKind("maps.return_map.draw", one_run=True),
     "series": FigureKind(
-        "runs.series.draw", several_results=True, one_run=True, shows_groups=True, shows_schedule=True
+        "runs.series.draw",
+        several_results=True,
+        one_run=True,
+        shows_groups=True,
+        shows_schedule=True,
+        has_time_axis=True,
+        has_table=True,
     ),
-    "raster": FigureKind("runs.raster.draw", one_run=True, shows_schedule=True),
-    "damage": FigureKind("runs.damage.draw", several_results=True),
+    "raster": FigureKind("runs.raster.draw", one_run=True, shows_schedule=True, has_time_axis=True),
+    "damage": FigureKind("runs.damage.draw", several_results=True, has_table=True),
     "census": FigureKind("runs.census.draw", needs_cycles=True),
     "collapse": FigureKind("runs.collapse.draw", needs_cycles=True),
     "dial": FigureKind("densities.dial.draw", suffixes=MOVING),

@@ -1,15 +1,15 @@
 """From a request to a finished figure, and to its file: the steps that all kinds share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from influence_cli.errors import InputError
-from influence_cli.plots import saving
+from influence_cli.plots import saving, wording
 from influence_cli.plots.choosing import settle
 from influence_cli.plots.drawing import fonts, style
-from influence_cli.plots.kinds import KINDS, MOVING, STILL, WEB_PAGE, FigureKind, find_kind
+from influence_cli.plots.kinds import KINDS, MOVING, STILL, TABLE, WEB_PAGE, FigureKind, find_kind
 from influence_cli.plots.saving import Drawing, Movie
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import View
@@ -23,6 +23,9 @@ _OPTION_NEEDS = {
     "share": "an axis for the share",
     "above": "--kind survival, census or collapse, --of time, or a theory over a heat map",
     "of": "--kind mean",
+    "xlabel": "panels that all show the same on their horizontal axis",
+    "ylabel": "panels that all show the same on their vertical axis",
+    "label": "a kind that can show several results, other than the explorer",
     "log x": "a horizontal axis that can be logarithmic",
     "log y": "a vertical axis that can be logarithmic",
 }
@@ -44,16 +47,17 @@ def draw(name: str, request: FigureRequest) -> Drawing:
             drawing = function(request)
         else:
             drawing = side_by_side(function, request)
+        if not isinstance(drawing, str):
+            figure = drawing.figure if isinstance(drawing, Movie) else drawing
+            wording.label_axes(figure, request)
+            if request.heading is not None:
+                wording.add_title(figure, request.heading, isinstance(drawing, Movie))
+            fonts.fit_fonts(figure)
         if request.options.unread:
             option = min(request.options.unread)
             raise InputError(
                 f"--{option}: would not change this {name} figure; it needs {_OPTION_NEEDS[option]}"
             )
-        if not isinstance(drawing, str):
-            figure = drawing.figure if isinstance(drawing, Movie) else drawing
-            if request.heading:
-                style.add_heading(figure, request.heading)
-            fonts.fit_fonts(figure)
     return drawing
 
 
@@ -68,6 +72,8 @@ def _check(name: str, request: FigureRequest) -> None:
         needs["--at step"] = lambda kind: kind.one_run or kind.over_time
     if request.shows_groups:
         needs["--group"] = lambda kind: kind.shows_groups
+    if request.views[0].start_time:
+        needs["--start-time"] = lambda kind: kind.has_time_axis
     for flag, takes in needs.items():
         if not takes(KINDS[name]):
             fitting = ", ".join(other for other in KINDS if takes(KINDS[other]))
@@ -96,20 +102,40 @@ def _note_schedules(request: FigureRequest) -> None:
             view.note(f"its schedule changes {' and '.join(names)}, which only these kinds show: {fitting}")
 
 
-def write(request: FigureRequest, asked_kind: str | None, output: Path | None) -> tuple[Path, Drawing]:
-    """Draw and save a figure. By default it lies beside the first result, named for the results and kind."""
+def write(
+    request: FigureRequest, asked_kind: str | None, outputs: Sequence[Path]
+) -> tuple[Sequence[Path], Drawing]:
+    """Draw one figure, and save it to each output.
+
+    Without outputs it lies beside the first result, and is named for the results and the kind.
+    """
     results = request.results
-    name, request = settle(request, asked_kind, output.suffix.lower() if output else "")
-    suffixes = find_kind(name).suffixes
-    if output is None:
+    name, request = settle(request, asked_kind, outputs[0].suffix.lower() if outputs else "")
+    kind = find_kind(name)
+    if not outputs:
         stem = "+".join(result.path.stem for result in results)
         if asked_kind:
             stem += f"-{asked_kind}"
-        output = results[0].path.with_name(stem + suffixes[0])
-    if not asked_kind:  # so that the error for an unknown suffix lists every format
-        suffixes = (*STILL, *MOVING, *WEB_PAGE)
-    check_output(output, suffixes, results)
-    saving.check_encoder(output)
+        outputs = [results[0].path.with_name(stem + kind.suffixes[0])]
+    tables = [output for output in outputs if output.suffix.lower() == TABLE]
+    if tables and not kind.has_table:
+        fitting = ", ".join(other for other in KINDS if KINDS[other].has_table)
+        raise InputError(f"{tables[0]}: a {name} figure gives no table; that is for --kind {fitting}")
+    for output in outputs:
+        if not asked_kind:  # so that the error for an unknown suffix lists every format
+            check_output(output, (*STILL, *MOVING, *WEB_PAGE, TABLE), results)
+        check_output(output, (*kind.suffixes, TABLE) if kind.has_table else kind.suffixes, results)
+        saving.check_encoder(output)
+
     drawing = draw(name, request)
-    saving.save(drawing, output)
-    return output, drawing
+    if tables and not request.table.curves:
+        raise InputError(
+            f"{tables[0]}: a heat map has no curves to write; pick values on one of its axes, "
+            "or use `influence export`"
+        )
+    for output in outputs:
+        if output in tables:
+            request.table.write(output, request.given_name_of)
+        else:
+            saving.save(drawing, output)
+    return outputs, drawing

@@ -23,13 +23,17 @@ Source = Result | str | os.PathLike[str]
 _ANY = (object, "anything")  # such an option is checked as the command line's text is
 # The type of each option, and its description for an error.
 _OPTION_TYPES: dict[str, tuple[Any, str]] = {
-    "output": (str | os.PathLike, "a path"),
+    "output": (str | os.PathLike | list | tuple, "a path, or a list of paths"),
     "at": (Mapping, "a dict, such as {'conformists': 0.25}"),
     "replicate": (numbers.Integral, "a whole number"),
     "width": (numbers.Real, "a number"),
     "above": (numbers.Real, "a number"),
     "quantity": (str, "text"),
     "title": (str, "text"),
+    "xlabel": (str, "text"),
+    "ylabel": (str, "text"),
+    "label": (str | list | tuple, "a list with a name for each result"),
+    "start_time": (numbers.Real, "a number"),
     "of": (str, "text"),
     "log": (str, '"x", "y" or "xy"'),
     "kavg": _ANY,
@@ -52,8 +56,9 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
         The kind of figure, such as "bifurcation" or "mean". By default, the one that suits the result.
     **options
         The flags of `influence render`: kavg, alpha, at, axes, group, quantity, replicate, of, above, title,
-        cmap, share, log, width and output. A flag's list may be a Python list, and `at` is a dict such as
-        {"design": "P-F"}. Nothing is written unless `output` is given. Movies and the explorer need it.
+        xlabel, ylabel, label, start_time, cmap, share, log, width and output. A flag's list, or a flag that
+        is repeated, may be a Python list, and `at` is a dict such as {"design": "P-F"}. Nothing is written
+        unless `output` is given. Movies and the explorer need it.
 
     Returns
     -------
@@ -80,11 +85,15 @@ def render(result: Source | Iterable[Source], kind: str | None = None, **options
         given["share"] = _as_typed(given["share"], separator=":")
     for name in given.keys() & {"axes", "group"}:
         given[name] = _as_typed(given[name])
-    output = file_path(given.pop("output")) if "output" in given else None
+    if "label" in given:
+        given["label"] = [str(label) for label in _listed(given["label"])]
+    outputs = _listed(given.pop("output", []))
+    if not all(isinstance(output, str | os.PathLike) for output in outputs):
+        raise InputError(f"output: must be a path, or a list of paths (got {outputs!r:.60})")
 
     request = make_request(_opened(result), asked, **given)
-    if output is not None:
-        _, drawing = making.write(request, kind, output)
+    if outputs:
+        _, drawing = making.write(request, kind, [file_path(output) for output in outputs])
     else:
         kind, request = settle(request, kind)
         suffixes = find_kind(kind).suffixes
@@ -113,6 +122,11 @@ def _opened(given: Any) -> list[Result]:
     if not sources or not all(isinstance(each, Result | str | os.PathLike) for each in sources):
         raise InputError(f"result: must be a Result, a path, or a list of those (got {given!r:.60})")
     return [each if isinstance(each, Result) else Result(Path(each)) for each in sources]
+
+
+def _listed(value: Any) -> list[Any]:
+    """The values of an option that stands for a flag which can be repeated."""
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def _as_typed(value: Any, separator: str = ",") -> str:

@@ -41,28 +41,30 @@ def write_csv(result: Result, path: Path) -> None:
 
 def _tell_codes(columns: dict[str, Array]) -> None:
     """Warn of the values in the table that stand for "none"."""
-    found = []
+    names_by_code: dict[int, list[str]] = {}
     for name, column in columns.items():
         dataset = declaration_of(name)
         for code in dataset.codes if dataset else ():
             if (column == code).any():
-                found.append(f"{code} in {name}".replace("-", "−"))
-    if found:
-        hint = "; the column `outcome` says how each run ended" if "outcome" in columns else ""
-        log.warning(
-            f"the table has codes for 'none', which are no measurements: {', '.join(found)}. "
-            f"Leave those rows out of an average{hint}"
-        )
+                names_by_code.setdefault(code, []).append(name)
+    if names_by_code:
+        found = "; ".join(f"{code} in {', '.join(names)}" for code, names in names_by_code.items())
+        log.warning(f"codes for 'none': {found}".replace("-", "−"))
+
+
+def safe_text(text: str) -> str:
+    """The text, with an apostrophe before whatever a spreadsheet would evaluate, such as `=1+1`."""
+    return _BEFORE_FORMULA.sub("'", text)
 
 
 def _safe_labels(labels: Array) -> Array:
-    """The labels, with an apostrophe before whatever a spreadsheet would evaluate, such as `=1+1`.
+    """The labels as `safe_text`, with a warning if that changes any.
 
     A label that begins with an apostrophe gets another, so that all stay distinct.
     """
     if labels.dtype != object:
         return labels
-    marked = np.array([_BEFORE_FORMULA.sub("'", label) for label in labels], object)
+    marked = np.array([safe_text(label) for label in labels], object)
     if count := np.count_nonzero(marked != labels):
         log.warning(f"seed_node: put ' in {count:,} labels, so that spreadsheets take no part for a formula")
     return marked

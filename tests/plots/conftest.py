@@ -45,6 +45,17 @@ SPECS = {
         "time": {"transient": 40, "measure": 1},
         "sweep": {"kavg": [8, 2, 5], "probability": [0.2, 0.4]},
     },
+    "villages": {
+        "engine": "simulation",
+        "design": "P-F",
+        "replicates": 6,
+        "network": {"nodes": 60, "kavg": 5},
+        "response": {"kind": "cascade", "probability": 0.4},
+        "groups": {"a": {"count": 20}, "b": {"count": 30}},
+        "initial": {"count": 6},
+        "time": {"transient": 0, "measure": 4},
+        "record": {"trajectory": True},
+    },
     "fading": SMALL
     | {"design": "P-F", "replicates": 8, "network": {"nodes": 100}, "initial": {"count": 1}}
     | {"time": {"transient": 40, "measure": 20}, "sweep": {"kavg": [0.1, 4, 30]}},

@@ -15,6 +15,7 @@ from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.selection.view import View
 
 INTERVAL = "95% interval"
+INTERVAL_OF_MEAN = "95% interval of the mean"
 
 _BAND_OPACITY = 0.18
 _MOST_LARGE_MARKERS = 30  # on one curve
@@ -56,11 +57,13 @@ class Key:
         (line,) = axes.plot(x, y, **look | changes)
         return line
 
-    def shade(self, axes: Axes, curve: Curve, x: Array, low: Array, high: Array) -> None:
+    def shade(
+        self, axes: Axes, curve: Curve, x: Array, low: Array, high: Array, label: str = INTERVAL_OF_MEAN
+    ) -> None:
         """Draw the band of a curve's confidence interval."""
         band = axes.fill_between(x, low, high, color=self.look(curve)["color"], alpha=_BAND_OPACITY, lw=0)
         band.set_rasterized(len(x) > style.MOST_VECTOR_MARKS)
-        self.extras[INTERVAL] = Patch(color="black", alpha=_BAND_OPACITY, lw=0)
+        self.extras[label] = Patch(color="black", alpha=_BAND_OPACITY, lw=0)
 
     def look(self, curve: Curve) -> dict[str, Any]:
         """Matplotlib's options for the line of a curve."""
@@ -85,7 +88,24 @@ class Key:
         return look | _OPEN_MARKER if view.direction == "down" else look
 
     def add_legend(self, figure: Figure) -> None:
-        """Name the subjects and the results, unless there is only one thing to name."""
+        """Name the curves, unless there is only one thing to name."""
+        has_labels, columns = self._request.has_labels, self._columns
+        if self._has_subjects and self._request.shows_groups and len(self._request.results) > 1:
+            entries, columns = self._each_curve(), len(self._request.results)
+        else:
+            entries = self._subjects_and_methods()
+        if len(entries | self.extras) > 1 or has_labels:
+            style.legend(figure, entries | self.extras, ncols=columns, handlelength=2.4)
+
+    def _each_curve(self) -> dict[str, Line2D]:
+        """A legend's entry for each subject of each result."""
+        return {
+            style.joined(curve.subject, self._method(curve.view)): Line2D([], [], **self.look(curve))
+            for curve in self._curves
+        }
+
+    def _subjects_and_methods(self) -> dict[str, Line2D]:
+        """A legend's entries for the colour of each subject, and then for the dashes of each result."""
         methods: dict[str, Line2D] = {}
         subjects: dict[str, Line2D] = {}
         simulations_first = sorted(self._curves, key=lambda curve: not curve.view.engine.is_random)
@@ -95,9 +115,8 @@ class Key:
         for curve in self._curves:
             neutral: dict[str, Any] = {"color": "black"} if self._has_subjects else {}
             methods.setdefault(self._method(curve.view), Line2D([], [], **self.look(curve) | neutral))
-        entries = subjects | (methods if len(methods) > 1 or not subjects else {}) | self.extras
-        if len(entries) > 1:
-            style.legend(figure, entries, ncols=self._columns, handlelength=2.4)
+        names_methods = len(methods) > 1 or not subjects or self._request.has_labels
+        return subjects | methods if names_methods else subjects
 
     def _dashes(self, view: View, index: int) -> Any:
         """The dashes of a view's curve, whose colour has this index."""
@@ -116,9 +135,9 @@ class Key:
 
     def _method(self, view: View) -> str:
         name = self._request.name_of(view)
-        if view.engine.is_random and name == view.spec.design:
+        if view.engine.is_random and name == view.spec.design and not self._request.has_labels:
             name = f"{name} simulation"
-        if view.direction and len(self._request.results) == 1:
+        if view.direction and not self._request.names_results:
             return view.way
         return style.joined(name, view.direction)
 

@@ -45,6 +45,8 @@ def draw(request: FigureRequest) -> Figure:
     legend: dict[str, Artist] = {}
     if theories:
         label = f"{simulations[0].method} simulation" if len(simulations) == 1 else "simulation"
+        if request.has_labels and len({id(view.result) for view in simulations}) == 1:
+            label = request.name_of(simulations[0])
         legend[label] = Patch(color=_density_colours(request, under_theory).get_cmap()(1.0))
         legend |= {name: Line2D([], [], color=colour) for name, colour in colours.items()}
     for axes, cut in zip(panels, slices, strict=True):
@@ -77,7 +79,7 @@ def _titles(request: FigureRequest, slices: list[Slice]) -> list[str]:
     """The titles of the panels. They name the results only if that is needed to tell them apart."""
     titles = [cut.title for cut in slices]
     methods = {method_of(cut.view.result) for cut in slices}
-    if len(methods) == 1 and len(set(titles)) == len(titles):
+    if len(methods) == 1 and len(set(titles)) == len(titles) and not request.has_labels:
         return titles
     return [style.joined(request.name_of(cut.view), cut.title) for cut in slices]
 

@@ -50,7 +50,8 @@ def draw(request: FigureRequest) -> Figure:
 
     axes.set(xlim=values[[0, -1]], ylim=depths[[0, -1]], zlim=(low, high), box_aspect=(1, 1.7, 0.9))
     _label_box(axes, [style.label(name, view.spec) for name in (along, across, request.quantity)])
-    if title := view.describe(place):
+    title = view.describe(place)
+    if title and (request.heading is None or view.words):  # with words, it may be one panel of several
         figure.text(0.02, 0.9 if request.heading else 0.98, title, va="top")
     return figure
 

@@ -31,6 +31,7 @@ COLUMN, PAGE = 8.6, 17.8  # the widths of a column and a page of Physical Review
 NARROW = 13  # cm; in a narrower figure, panels are stacked
 CM_PER_INCH = 2.54
 SCREEN_DPI = 150
+STRIP = "<strip>"  # the label of the axes that show a schedule under a panel
 MOST_PANELS = len(ascii_lowercase)
 MOST_MARKED_VALUES = 40  # a curve through more values than this gets no markers
 MOST_VECTOR_MARKS = 5000  # more than these are embedded as an image, to keep PDF and SVG files small

@@ -110,7 +110,8 @@ def _show_densities(axes: Axes, comparison: Comparison, cell: dict[str, float], 
     """Draw one cell's two cumulative distributions. The area between them is the Wasserstein distance."""
     first, second = comparison.results
     shares = np.union1d([0, 1], np.union1d(first["bin"], second["bin"]))
-    labels, looks = distinct_names(comparison.results), ({"color": "black"}, style.line_style(0))
+    labels = [style.plain(name, longest=None) for name in distinct_names(comparison.results)]
+    looks = ({"color": "black"}, style.line_style(0))
     curves = []
     for side, result in enumerate(comparison.results):
         label, indices = labels[side], comparison.indices(side, cell)

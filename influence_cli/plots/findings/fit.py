@@ -81,7 +81,7 @@ def _draw_course(axes: Axes, course: checking.Course, fitted: Fitted) -> dict[st
     axes.set_ylabel(style.label("phi"))
     _label_time(axes, clock)
 
-    words = f"95% of {course.replicates} simulations"
+    words = f"spread of 95% of {course.replicates} simulations"
     if fitted.unknowns.offsets and not replay.keeps_offsets(fitted):
         words += ", without the offsets"
     return {words: band}

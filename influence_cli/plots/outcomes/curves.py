@@ -17,6 +17,7 @@ from influence_cli.plots.outcomes.outcome import LeftOut, Outcome
 from influence_cli.plots.scales import greatest
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.summaries.estimates import SHARE
+from influence_cli.plots.table import CurveTable
 
 _ROW_HEIGHT = 0.045  # of a panel, for a row of marks along its top
 
@@ -40,7 +41,7 @@ def draw_curves(request: FigureRequest, outcome: Outcome, along: str, short: str
         request.lay_out(axes, "x", panel.host, along, np.unique(values))
         if style.starts_row(axes):
             axes.set_ylabel(outcome.label)
-        lines, its_rows = _draw_panel(axes, panel, outcome, along, key)
+        lines, its_rows = _draw_panel(axes, panel, outcome, along, key, request.table)
         rows.append(its_rows)
         for theory in _looping_theories(panel, along):
             key.extras |= show_folds(axes, theory, along, outcome)
@@ -77,7 +78,7 @@ def _looping_theories(panel: Panel, along: str) -> list[Curve]:
 
 
 def _draw_panel(
-    axes: Axes, panel: Panel, outcome: Outcome, along: str, key: Key
+    axes: Axes, panel: Panel, outcome: Outcome, along: str, key: Key, table: CurveTable
 ) -> tuple[list[Line2D], list[_RowOfMarks]]:
     """Draw the curves of a panel.
 
@@ -89,8 +90,9 @@ def _draw_panel(
         x, runs = curve.view.axis_values(along), outcome.read(curve.view, curve.place)
         estimate = outcome.estimate(curve.view, runs)
         lines.append(key.plot(axes, curve, x, estimate.value))
+        table.add(curve.view, curve.place, {along: x}, *estimate)
         if estimate.has_interval:
-            key.shade(axes, curve, x, estimate.low, estimate.high)
+            key.shade(axes, curve, x, estimate.low, estimate.high, outcome.interval)
         if simulations == [curve]:
             key.extras |= show_runs(axes, x, runs.values)
         colour = key.look(curve)["color"]

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from influence_cli.errors import InputError
 from influence_cli.numerics.arrays import Floats
 from influence_cli.plots.curves.arranging import axes_of_curves, leaders_of
+from influence_cli.plots.curves.key import INTERVAL
 from influence_cli.plots.drawing import style
 from influence_cli.plots.outcomes.curves import draw_curves
 from influence_cli.plots.outcomes.heat_maps import draw_heat_maps
@@ -53,7 +54,9 @@ def draw_survival(request: FigureRequest) -> Figure:
         return Runs(~view.died(place) if above is None else view.read("phi_mean", place) > above)
 
     condition = "that survive" if above is None else rf"with $\phi$ > {above:g}"
-    return _draw(request, Outcome(survivors, f"share of runs {condition}", threshold=above))
+    return _draw(
+        request, Outcome(survivors, f"share of runs {condition}", threshold=above, interval=INTERVAL)
+    )
 
 
 def _mean_share(quantity: str) -> Outcome:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from influence_cli.numerics.arrays import Array, Floats
+from influence_cli.plots.curves.key import INTERVAL_OF_MEAN
 from influence_cli.plots.drawing.axis import Which
 from influence_cli.plots.scales import scale_freely, scale_shares
 from influence_cli.plots.selection.request import FigureRequest
@@ -44,6 +45,7 @@ class Outcome(NamedTuple):
     bounds: Bounds = SHARE  # of the values that it can take
     threshold: float | None = None  # the share of the nodes that it asks a run to exceed
     at_rest: Callable[[Floats, Floats], Floats] | None = None  # its value at fixed points, from their ρ and φ
+    interval: str = INTERVAL_OF_MEAN  # what a legend calls its confidence interval
 
     def estimate(self, view: View, runs: Runs) -> Estimate:
         """The average over the runs, in each of their cells."""

@@ -22,6 +22,7 @@ def draw(request: FigureRequest) -> Figure:
         for curve in panel.curves:
             times, estimate = curve.view.times, _mean_course(curve, quantity)
             key.plot(axes, curve, times, estimate.value)
+            request.table.add(curve.view, curve.place, {"time": times}, *estimate)
             if estimate.has_interval:
                 key.shade(axes, curve, times, estimate.low, estimate.high)
         lay_out_time(stack, panel.leading_views(request), request)

@@ -15,6 +15,7 @@ from influence_cli.plots.scales import scale_logarithmically
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.summaries import orbits
 from influence_cli.plots.summaries.estimates import Estimate, over_runs
+from influence_cli.plots.table import CurveTable
 from influence_cli.spec.twins import LAGS
 
 _LAGS = np.arange(LAGS)
@@ -24,6 +25,7 @@ _LAGS_BETWEEN_TICKS = 5
 class _Distance(NamedTuple):
     """One way to say how far a twin is from its run."""
 
+    name: str  # in a table
     label: str
     average: Callable[[Curve], Estimate]  # over the runs of a cell
 
@@ -53,10 +55,10 @@ def draw(request: FigureRequest) -> Figure:
     for column, distance in enumerate(distances):
         own_panels = panels[column :: len(distances)]
         for axes, panel in zip(own_panels, arranged, strict=True):
-            _draw_panel(axes, panel, distance, key)
+            _draw_panel(axes, panel, distance, key, request.table)
         scale_logarithmically(request, own_panels, "y")
     for axes, panel in zip(panels[len(distances) - 1 :: len(distances)], arranged, strict=True):
-        _draw_theories(axes, panel, key)
+        _draw_theories(axes, panel, key, request.table)
     request.options.asks_log("y")  # it is so already
     key.add_legend(figure)
     return figure
@@ -80,27 +82,30 @@ def _note_gaps(curve: Curve) -> None:
         )
 
 
-def _draw_panel(axes: Axes, panel: Panel, distance: _Distance, key: Key) -> None:
+def _draw_panel(axes: Axes, panel: Panel, distance: _Distance, key: Key, table: CurveTable) -> None:
     axes.set(
         xlabel="lag", ylabel=distance.label, xticks=_LAGS[::_LAGS_BETWEEN_TICKS], xlim=(-0.5, LAGS - 0.5)
     )
     for curve in _simulations(panel):
         estimate = distance.average(curve)
         key.plot(axes, curve, _LAGS, estimate.value)
+        table.add(curve.view, curve.place, {"distance": distance.name, "lag": _LAGS}, *estimate)
         if estimate.has_interval:
             key.shade(axes, curve, _LAGS, estimate.low, estimate.high)
     if not _has_values(panel, distance):
         axes.text(0.5, 0.5, "not measured", ha="center", va="center", transform=axes.transAxes)
 
 
-def _draw_theories(axes: Axes, panel: Panel, key: Key) -> None:
+def _draw_theories(axes: Axes, panel: Panel, key: Key, table: CurveTable) -> None:
     """Each line starts where the simulation of its subject does. The panel's range must be set by now."""
     simulations = _simulations(panel)
     for curve in panel.curves:
         if not curve.view.engine.is_random:
             beside = next((each for each in simulations if each.subject == curve.subject), simulations[0])
             growth = np.exp(orbits.lyapunov(curve.view, curve.place) * beside.view.spec.time.step_length)
-            key.plot(axes, curve, _LAGS, _separation(beside).value[0] * growth**_LAGS)
+            line = _separation(beside).value[0] * growth**_LAGS
+            key.plot(axes, curve, _LAGS, line)
+            table.add(curve.view, curve.place, {"distance": _SEPARATION.name, "lag": _LAGS}, line)
 
 
 def _damage(curve: Curve) -> Estimate:
@@ -116,5 +121,5 @@ def _separation(curve: Curve) -> Estimate:
     return Estimate(*(np.exp(part) * has_parted for part in of_logs))
 
 
-_DAMAGE = _Distance("damage: share of nodes that differ", _damage)
-_SEPARATION = _Distance(r"separation in $\rho$", _separation)
+_DAMAGE = _Distance("damage", "damage: share of nodes that differ", _damage)
+_SEPARATION = _Distance("separation", r"separation in $\rho$", _separation)

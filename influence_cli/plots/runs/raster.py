@@ -56,7 +56,7 @@ def draw(request: FigureRequest) -> Figure:
     top = figure.add_subplot(slots[0])
     bottom, *strips = (figure.add_subplot(slots[row], sharex=top) for row in range(1, len(heights)))
 
-    columns = view.time_of(even_spans(len(steps), steps.start - 0.5, steps.stop - 0.5))
+    columns = view.start_time + view.time_of(even_spans(len(steps), steps.start - 0.5, steps.stop - 0.5))
     rows = even_spans(node_count, 0, node_count)
     colours = unit_scale(request.options.colour_map(greys()))
     Mosaic(top, states[:, order.nodes], columns, rows, colours, "mean")

@@ -44,6 +44,7 @@ def draw(request: FigureRequest) -> Figure:
         for index, view in enumerate(views):
             shares = view.read_course(request.quantity, run, view.steps)
             legend[view.members] = show_series(axes, view.times, shares, index)
+            request.table.add(view, place, {"replicate": run["replicate"], "time": view.times}, shares)
         lay_out_time(stack, views, request)
         show_schedule(strips, request, [Curve(views[0], place, "")])
         axes.set_ylabel(style.label(request.quantity))
@@ -79,14 +80,14 @@ def mark_ending(axes: Axes, view: View, run: Place) -> str:
     """Draw a line where a run died or collapsed, if that is in sight. Return words that say which, if any."""
     if "extinction_time" in view.result and view.died(run):
         step = int(view.read("extinction_time", run))
-        ending = f"dies out at $t$ = {style.number(step * view.spec.time.step_length)}"
+        ending = "dies out at"
     elif cycle := cycle_of(view, run):
         step = cycle.start
-        ending = f"period {cycle.period} from $t$ = {step}"
+        ending = f"period {cycle.period} from"
     else:
         return ""
+    step_length = view.spec.time.step_length
+    time = view.start_time + step * step_length
     if step in view.steps:
-        axes.axvline(
-            (step - 0.5) * view.spec.time.step_length, color=style.VERMILION, linewidth=0.9, linestyle="--"
-        )
-    return ending
+        axes.axvline(time - step_length / 2, color=style.VERMILION, linewidth=0.9, linestyle="--")
+    return f"{ending} $t$ = {style.number(time)}"

@@ -11,6 +11,7 @@ from influence_cli.plots.drawing import style
 from influence_cli.plots.scales import scale_freely, scale_shares
 from influence_cli.plots.selection.request import FigureRequest
 from influence_cli.plots.summaries.estimates import note_growing_cascades
+from influence_cli.plots.table import CurveTable
 
 _SIZE_DECIMALS = 6  # a whole number of nodes, as a share and back, is whole again at these
 
@@ -30,7 +31,7 @@ def draw(request: FigureRequest) -> Figure:
         for curve in panel.curves:
             nodes = _node_count(curve, panel, request)
             most_nodes = max(most_nodes, nodes)
-            _show_sizes(axes, curve, nodes, key)
+            _show_sizes(axes, curve, nodes, key, request.table)
         axes.set_xlabel("size $s$, in active nodes")
         if style.starts_row(axes):
             axes.set_ylabel("share of runs with size ≥ $s$")
@@ -51,14 +52,16 @@ def _node_count(curve: Curve, panel: Panel, request: FigureRequest) -> int:
     return beside.view.node_count(beside.place)
 
 
-def _show_sizes(axes: Axes, curve: Curve, nodes: int, key: Key) -> None:
+def _show_sizes(axes: Axes, curve: Curve, nodes: int, key: Key, table: CurveTable) -> None:
     note_growing_cascades(curve.view, curve.place)
     all_sizes = np.round(curve.view.read("phi_mean", curve.place) * nodes, _SIZE_DECIMALS)
     if not curve.view.engine.is_random:
         axes.axvline(all_sizes.mean(), **key.look(curve))
+        table.add(curve.view, curve.place, {"size": all_sizes.mean()}, 1)
         return
     if len(all_sizes) == 1:
         curve.view.note("one run makes no distribution; run again with replicates = 1000, say")
     sizes, counts = np.unique(all_sizes, return_counts=True)
     at_least = counts[::-1].cumsum()[::-1] / len(all_sizes)
     key.plot(axes, curve, sizes, at_least, drawstyle="steps-pre")
+    table.add(curve.view, curve.place, {"size": sizes}, at_least)

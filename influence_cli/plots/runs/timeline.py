@@ -62,9 +62,9 @@ def lay_out_time(stack: Sequence[Axes], views: Sequence[View], request: FigureRe
 def label_time(stack: Sequence[Axes], views: Sequence[View]) -> None:
     """Label the axis of time that a stack of axes shares, under the lowest of them."""
     *upper, lowest = stack
-    lowest.set_xlabel("time $t$")
+    lowest.set_xlabel("time" if views[0].start_time else "time $t$")
     if lowest.get_xscale() == "linear" and not any(view.spec.time.continuous for view in views):
-        lowest.locator_params(axis="x", integer=True)
+        lowest.locator_params(axis="x", integer=True, steps=[1, 2, 5, 10])
     for axes in upper:
         axes.tick_params(which="both", labelbottom=False)
 
@@ -89,6 +89,7 @@ def show_schedule(
             )
             axes.plot(curve.view.times, values, scalex=False, **line)
         axes.set_ylabel(broken(style.symbol(name, curves[0].view.spec), _LETTERS_BESIDE_STRIP), size=8)
+        axes.set_label(style.STRIP)
         axes.margins(y=0.15)
         axes.locator_params(axis="y", nbins=3)
 
@@ -102,7 +103,7 @@ def _values_over_time(curve: Curve, name: str) -> Floats | None:
     held = view.values_at({axis: index for axis, index in curve.place.items() if axis in view.shown})
     schedule = spec_at(view.spec, held).schedule
     if schedule and name in schedule.formulas:
-        return np.array(schedule.values(view.times)[name], float)
+        return np.array(schedule.values(view.time_of(np.array(view.steps)))[name], float)
     if name in view.parameters:
         return np.full(len(view.times), held.get(name, view.parameters[name][0]), float)
     return None

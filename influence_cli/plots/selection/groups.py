@@ -17,7 +17,7 @@ def views_of_groups(views: Sequence[View], text: str) -> list[View]:
     for view in views:
         path, held = view.result.path, group_names(view.spec)
         if not held:
-            raise InputError(f"--group: {path} has no groups; give its spec some under [groups]")
+            raise InputError(f"--group: {path} has no groups; {_how_to_get_groups(views)}")
         for name in names:
             if name not in held:
                 raise InputError(f"--group: {path} has no group '{name}'; {suggest(name, held)}")
@@ -27,6 +27,18 @@ def views_of_groups(views: Sequence[View], text: str) -> list[View]:
             if np.isnan(shares).any():
                 view.note(f"where the group '{name}' has no nodes, it has no share, and is left out")
     return [view.of_group(name) for view in views for name in names]
+
+
+def _how_to_get_groups(views: Sequence[View]) -> str:
+    """Advice for a result without groups. If another has some, the user wants to compare the same nodes."""
+    grouped = next((view for view in views if view.spec.groups), None)
+    if grouped is None:
+        return "give its spec some under [groups]"
+    tables = " and ".join(f"[groups.{name}]" for name in grouped.spec.groups)
+    return (
+        f"run it again with the {tables} of {grouped.result.path}, but without `state` or `response`. "
+        "Such a group is only observed, and follows the same rule as the other nodes"
+    )
 
 
 def views_of_changing_groups(views: Sequence[View]) -> list[View]:

@@ -19,6 +19,7 @@ from influence_cli.plots.kinds import MEANS_OF
 from influence_cli.plots.selection.groups import views_of_groups
 from influence_cli.plots.selection.view import Place, View
 from influence_cli.plots.selection.words import views_of
+from influence_cli.plots.table import CurveTable
 from influence_cli.results.result import Result
 from influence_cli.rules.expression import spelled_out
 from influence_cli.spec.queries import engine_of
@@ -75,6 +76,7 @@ class FigureRequest:
     heading: str | None = None
     options: Options = field(default_factory=Options)
     new_figure: Callable[[float, float], Figure] = style.new_figure
+    table: CurveTable = field(default_factory=CurveTable)
 
     @property
     def results(self) -> list[Result]:
@@ -99,15 +101,29 @@ class FigureRequest:
         """Each view with each of its `View.places`. Most figures have a panel for each of these pairs."""
         return [(view, place) for view in self.views for place in view.places(left_open)]
 
-    def name_of(self, view: View) -> str:
-        """A short name that tells a view's result from the other results."""
+    @property
+    def has_labels(self) -> bool:
+        """Has the user named the results? The caller is going to show those names."""
+        return self.options.get("label") is not None
+
+    @property
+    def names_results(self) -> bool:
+        """Must the figure say which result is which? The caller is going to do so."""
+        return self.has_labels or len(self.results) > 1
+
+    def given_name_of(self, view: View) -> str:
+        """The `--label` of a view's result, or else a short name that tells it from the other results."""
         results = self.results
-        names = dict(zip(map(id, results), distinct_names(results), strict=True))
-        return names[id(view.result)]
+        names = self.options.get("label") or distinct_names(results)
+        return dict(zip(map(id, results), names, strict=True))[id(view.result)]
+
+    def name_of(self, view: View) -> str:
+        """The name of a view's result, made safe for a figure."""
+        return style.plain(self.given_name_of(view), longest=None)
 
     def title(self, view: View, place: Place, with_members: bool = True) -> str:
-        """The title of a panel. It names the result only if there are several, and the group if asked to."""
-        name = self.name_of(view) if len(self.results) > 1 else ""
+        """The title of a panel. It names the result only if that is needed, and the group if asked to."""
+        name = self.name_of(view) if self.names_results else ""
         if with_members:
             return style.joined(name, view.describe(place))
         return style.joined(name, SEEDS.get(view.choose, ""), view.describe(place, with_subject=False))
@@ -141,7 +157,7 @@ def distinct_names(results: Sequence[Result]) -> list[str]:
     stems = [result.path.stem for result in results]
     if len(set(stems)) < len(stems):
         stems = [f"{result.path.absolute().parent.name}/{result.path.stem}" for result in results]
-    return [style.plain(stem, longest=None) for stem in stems]
+    return stems
 
 
 def make_request(
@@ -159,6 +175,10 @@ def make_request(
     log: str | None = None,
     of: str | None = None,
     group: str | None = None,
+    xlabel: str | None = None,
+    ylabel: str | None = None,
+    label: Sequence[str] | None = None,
+    start_time: float = 0,
 ) -> FigureRequest:
     """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
@@ -177,9 +197,19 @@ def make_request(
         raise InputError(f"--log: must be x, y or xy (got {log!r})")
     if of is not None and of not in MEANS_OF:
         raise InputError(f"--of: there is no '{of}'; {suggest(of, MEANS_OF)}")
+    if label is not None:
+        _check_labels(label, results)
+    if not math.isfinite(start_time):
+        raise InputError(f"--start-time: must be a number, such as 1946 (got {start_time})")
+    if start_time and "x" in (log or ""):
+        raise InputError(
+            "--start-time: a logarithmic axis counts the time since step 0; leave out one of the two"
+        )
     logarithmic = {f"log {which}": True for which in log or ""}
     shares = None if share is None else _share_range(share)
-    options = Options(cmap=cmap, share=shares, above=above, of=of, **logarithmic)
+    options = Options(
+        cmap=cmap, share=shares, above=above, of=of, xlabel=xlabel, ylabel=ylabel, label=label, **logarithmic
+    )
 
     asked = {spelled_out(name): text for name, text in asked.items()}
     views = [view for result in results for view in views_of(result, asked, replicate)]
@@ -190,6 +220,8 @@ def make_request(
     for name in asked:
         if name not in known:
             raise InputError(f"{results[0].path}: has no parameter '{name}'; {suggest(name, known)}")
+    for view in views:
+        view.start_time = float(start_time)
     if axes is not None:
         for view in views:
             view.run_along(_axis_names(axes))
@@ -198,6 +230,14 @@ def make_request(
             raise InputError("--quantity: a group has only φ, the active share of its nodes; leave it out")
         views = views_of_groups(views, group)
     return FigureRequest(views, quantity, width, replicate is not None, "step" in asked, title, options)
+
+
+def _check_labels(labels: Sequence[str], results: Sequence[Result]) -> None:
+    count = len(set(map(id, results)))
+    if len(labels) != count:
+        raise InputError(f"--label: give one for each result, in their order (got {len(labels)} for {count})")
+    if len({label.strip() for label in labels} - {""}) < count:
+        raise InputError("--label: each result needs a name of its own, which is not empty")
 
 
 def _axis_names(text: str) -> list[str]:

@@ -22,6 +22,8 @@ from influence_cli.spec.queries import engine_of, group_names, ways_to_choose
 from influence_cli.spec.settings import DIRECTION
 from influence_cli.text.doubts import warn_of
 
+_PAPERS_RULES = ("tent", "logistic", "thresholds")
+
 
 class View(Cut):
     """A `Cut` of a result, with the means to read it and to name it.
@@ -41,6 +43,7 @@ class View(Cut):
         self.direction, self.carried_axis = words.get(DIRECTION, ""), self.spec.time.carry
         self.group: str | None = None  # the one whose share is shown; see `of_group`
         self.members = ""  # what a legend calls that group
+        self.start_time = 0.0  # what an axis of time shows at step 0
         self._place_of_words = {name: list(result.axes[name]).index(word) for name, word in words.items()}
         if words:
             sweep = {name: values for name, values in self.spec.sweep.items() if name not in words}
@@ -62,11 +65,11 @@ class View(Cut):
 
     @property
     def times(self) -> Array:
-        """The time of each of the `steps`."""
-        return self.time_of(np.array(self.steps))
+        """Where each of the `steps` lies on an axis of time."""
+        return self.start_time + self.time_of(np.array(self.steps))
 
     def time_of(self, steps: Array) -> Floats:
-        """The time at each of these steps."""
+        """The time from step 0 to each of these steps."""
         return steps * self.spec.time.step_length
 
     def shares_design_with(self, other: "View") -> bool:
@@ -90,6 +93,11 @@ class View(Cut):
             return int(self.result.axes["nodes"][place["nodes"]])
         network = self.spec.network
         return network.nodes if isinstance(network, Generated) else self.result.provenance["network"]["nodes"]
+
+    @property
+    def has_papers_rule(self) -> bool:
+        """Is its rule one of the paper's, under which runs oscillate, and α decides how?"""
+        return self.spec.response.kind in _PAPERS_RULES and not self.spec.response.permanent
 
     def depends_on(self, name: str) -> bool:
         """Does this parameter matter to the engine? Most theories have no nodes, and one has no network."""
@@ -188,7 +196,8 @@ class View(Cut):
         """The parameters at a place, for a title: k_avg and α where they matter, and then the swept ones."""
         fixed, swept = fixed_values(self.result), self.values_at(place)
         leading = {}
-        for name, matters in (("kavg", self.engine.has_network), ("alpha", not self.spec.time.continuous)):
+        alpha_matters = not self.spec.time.continuous and (self.has_papers_rule or fixed.get("alpha") != 1)
+        for name, matters in (("kavg", self.engine.has_network), ("alpha", alpha_matters)):
             if name in swept:
                 leading[name] = swept[name]
             elif name in fixed and matters:

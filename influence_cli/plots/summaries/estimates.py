@@ -84,10 +84,19 @@ def estimate_of(view: View, runs: Array, bounds: Bounds = SHARE) -> Estimate:
 
 def note_growing_cascades(view: View, place: Place) -> None:
     """Tell the user if the mean share of some cascade at this place is less than its final size."""
-    if view.spec.response.permanent and "absorption_time" in view.result:
-        ended = view.read("absorption_time", place)
-        if ((ended < 0) | (ended > view.spec.time.transient + 1)).any():
-            view.note("some cascades could still grow when sampling began; raise time.transient")
+    if not (view.spec.response.permanent and "absorption_time" in view.result):
+        return
+    time, ended = view.spec.time, view.read("absorption_time", place)
+    if not ((ended < 0) | (ended > time.transient + 1)).any():
+        return
+    if time.measure == 1:
+        view.note("some cascades could still grow after the last step; raise time.transient to let them end")
+    else:
+        view.note(
+            f"some cascades could still grow, so this rests on the mean over {time.measure:,} steps, and is "
+            "no final size. For the share at the last step, use --kind course, or run with "
+            f"time.transient = {time.transient + time.measure - 1} and time.measure = 1"
+        )
 
 
 def _without_interval(value: Floats) -> Estimate:

@@ -49,10 +49,13 @@ def draw_beside_theories(request: FigureRequest, along: str, short: str | None) 
         for curve in panel.curves:
             x, exponents = curve.view.axis_values(along), orbits.lyapunov(curve.view, curve.place)
             if curve.view.engine.is_random:
-                _draw_simulation(axes, curve, x, exponents, key)
+                half_width = _draw_simulation(axes, curve, x, exponents, key)
+                ends = exponents - half_width, exponents + half_width
+                request.table.add(curve.view, curve.place, {along: x}, exponents, *ends)
                 gaps.append((curve, x[np.isnan(exponents)]))
             else:
                 key.plot(axes, curve, x, exponents)
+                request.table.add(curve.view, curve.place, {along: x}, exponents)
                 _mark_superstable(axes, curve, x[exponents == -np.inf], key)
         axes.axhline(0, color="0.6", linewidth=0.5, zorder=0)
         _mark_gaps(axes, [(curve, x) for curve, x in gaps if x.size], key)
@@ -60,8 +63,11 @@ def draw_beside_theories(request: FigureRequest, along: str, short: str | None) 
     return figure
 
 
-def _draw_simulation(axes: Axes, curve: Curve, x: Floats, exponents: Floats, key: Key) -> None:
-    """Draw points, since an exponent changes too abruptly for a line between two cells to mean anything."""
+def _draw_simulation(axes: Axes, curve: Curve, x: Floats, exponents: Floats, key: Key) -> Floats:
+    """Draw points, since an exponent changes too abruptly for a line between two cells to mean anything.
+
+    Return half the width of their intervals.
+    """
     key.plot(axes, curve, x, exponents, ls="")
     view = curve.view
     across_runs = over_runs(view, view.read("lyapunov", curve.place), orbits.ANY_EXPONENT).half_width
@@ -71,6 +77,7 @@ def _draw_simulation(axes: Axes, curve: Curve, x: Floats, exponents: Floats, key
         look: dict[str, Any] = {"fmt": "none", "elinewidth": 0.6}
         axes.errorbar(x, exponents, half_width, ecolor=key.look(curve)["color"], **look)
         key.extras[INTERVAL] = axes.errorbar([np.nan], [np.nan], [np.nan], ecolor="black", **look)
+    return half_width
 
 
 def _mark_superstable(axes: Axes, curve: Curve, x: Floats, key: Key) -> None:

@@ -88,8 +88,9 @@ def _draw(request: FigureRequest, measure: Measure) -> Figure:
     arrays = [measure.of_cells(view, place) for view, place in places]
     figure, panels = request.panels([request.title(view, place) for view, place in places], aspect=0.8)
     if len(names) == 1:
-        for axes, (view, _), array in zip(panels, places, arrays, strict=True):
+        for axes, (view, place), array in zip(panels, places, arrays, strict=True):
             request.lay_out(axes, "x", view, names[0])
+            request.table.add(view, place, {names[0]: view.axis_values(names[0])}, array)
             _show_curve(axes, view.axis_values(names[0]), array, measure)
         if measure.is_positive and request.options.asks_log("y"):
             scale_freely(request, panels)
@@ -126,7 +127,9 @@ def _draw_curves(request: FigureRequest, measure: Measure, along: str, short: st
         request.lay_out(axes, "x", panel.host, along)
         axes.set_ylabel(measure.label)
         for curve in panel.curves:
-            key.plot(axes, curve, curve.view.axis_values(along), measure.of_cells(curve.view, curve.place))
+            x, values = curve.view.axis_values(along), measure.of_cells(curve.view, curve.place)
+            key.plot(axes, curve, x, values)
+            request.table.add(curve.view, curve.place, {along: x}, values)
     scale_freely(request, panels)
     key.add_legend(figure)
     return figure

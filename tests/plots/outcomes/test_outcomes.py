@@ -69,7 +69,7 @@ def test_theory_is_a_curve_at_the_parameters_of_the_simulation(made):
         made("plane").select("rho_mean", kavg=10)[:, 0]
     )
     legend = [text.get_text() for text in figure.legends[0].texts]
-    assert legend == ["mean field", "P-R simulation", "95% interval", "single runs"]
+    assert legend == ["mean field", "P-R simulation", "95% interval of the mean", "single runs"]
 
 
 def test_a_cascade_that_is_cut_short_gets_a_note(run, caplog):
@@ -82,7 +82,7 @@ def test_a_cascade_that_is_cut_short_gets_a_note(run, caplog):
 def test_single_cells_have_their_values_written_out(made):
     sizes = made("cascade").select("phi_mean", kavg=5, probability=0.4)
     (text,) = render(made("cascade"), kavg=5, at={"probability": 0.4}).axes[0].texts
-    assert text.get_text().endswith("{:.3g} ({:.3g} to {:.3g})".format(sizes.mean(), *student(sizes)))
+    assert text.get_text() == "{:.3f} ({:.3f} to {:.3f})".format(sizes.mean(), *student(sizes))
 
 
 def legend(figure):

@@ -27,7 +27,7 @@ def test_a_theory_shares_the_panel(made):
     figure = render([made("dying"), made("cell")], "course", alpha=0.76, quantity="rho")
     (axes,) = figure.axes
     assert axes.lines[1].get_ydata() == pytest.approx(made("cell")["rho"][0])
-    assert legend(figure) == ["P-R simulation", "mean field", "95% interval"]
+    assert legend(figure) == ["P-R simulation", "mean field", "95% interval of the mean"]
 
 
 def test_few_values_share_a_panel_and_picked_ones_do_not(made):

@@ -35,6 +35,16 @@ def test_the_schedule_lies_under_the_run_and_time_follows_the_interval(lockdown,
     assert (strip.get_ylabel(), strip.get_xlabel(), run.get_xlabel()) == ("infection", "time $t$", "")
 
 
+@pytest.mark.parametrize("kind", ["series", "course", "raster"])
+def test_a_start_time_moves_the_run_and_its_schedule_together(lockdown, kind):
+    *_, run, strip = render(lockdown, kind, at={"start": 1}, start_time=2020, xlabel="year").axes
+    (schedule,) = strip.lines
+    assert schedule.get_ydata().tolist() == [0.9] * 4 + [0.2] * 5
+    assert schedule.get_xdata().tolist() == run.lines[0].get_xdata().tolist() == (2020 + TIMES).tolist()
+    assert strip.get_xlim() == pytest.approx((2020, 2022), abs=0.13)
+    assert (strip.get_xlabel(), run.get_xlabel()) == ("year", "")
+
+
 def test_each_curve_has_its_own_schedule_or_its_constant(lockdown, run):
     constant = run(**SPEC | {"response": SPEC["response"] | {"infection": 0.7}})
     axes, strip = render([lockdown, constant], "course").axes

@@ -67,7 +67,7 @@ def test_a_seeds_score_is_the_mean_over_its_replicates(run):
     assert bars.collections[0].get_segments()[0][:, 0] == pytest.approx(student(sizes[np.argmax(means) :: 6]))
     assert scatter.lines[0].get_xydata() == pytest.approx(np.column_stack([degrees, means]))
     (text,) = render(result, "mean").axes[0].texts  # the 30 runs are only 5 independent replicates
-    assert text.get_text().endswith("({:.3g} to {:.3g})".format(*student(sizes.reshape(5, 6).mean(axis=1))))
+    assert text.get_text().endswith("({:.3f} to {:.3f})".format(*student(sizes.reshape(5, 6).mean(axis=1))))
 
 
 def test_equally_active_nodes_are_ranked_by_who_came_first(run):
