@@ -37,7 +37,7 @@ def choose_kind(request: FigureRequest, suffix: str = "") -> str:
         return "explorer"
     if suffix in MOVING:
         return "network" if "states" in result and len(view.open_axes) < 2 else "dial"
-    if request.asks_replicate or request.asks_steps:
+    if request.asks_replicate or request.asks_steps or view.start_time:
         has_raster = len(request.results) == 1 and "states" in result and not request.shows_groups
         return "raster" if has_raster else _kind_over_time(request)
     if "of" in request.options.unread:

@@ -70,6 +70,7 @@ def test_a_result_without_the_groups_of_another_is_told_how_to_observe_them(made
 def test_several_runs_are_drawn_as_their_mean_course(made):
     assert choose_kind(make_request([made("villages")], {})) == "course"
     assert choose_kind(make_request([made("villages")], {}, replicate=1)) == "series"
+    assert choose_kind(make_request([made("cascade")], {}, start_time=1946)) == "course"
     assert choose_kind(make_request([made("dying")], {"alpha": "0.72"})) == "series"
 
 

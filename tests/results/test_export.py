@@ -93,7 +93,8 @@ def test_csv_says_in_words_how_each_run_ended_and_keeps_the_released_columns_in_
             assert (row[-1] == "cycle") == (any(repeats) and not repeats[-1])
         else:
             assert (row[-1], row[header.index("macroperiod")]) == ("active", "-2")
-    assert all(words in note for words in ("−1 in extinction_time", "−2 in ", "macroperiod"))
+    assert "−1 in collapse_time, extinction_time" in note
+    assert "−2 in collapse_time, macroperiod" in note
 
 
 @pytest.mark.parametrize("separator", ",;\t")

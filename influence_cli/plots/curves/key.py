@@ -90,8 +90,10 @@ class Key:
     def add_legend(self, figure: Figure) -> None:
         """Name the curves, unless there is only one thing to name."""
         has_labels, columns = self._request.has_labels, self._columns
-        if self._has_subjects and self._request.shows_groups and len(self._request.results) > 1:
-            entries, columns = self._each_curve(), len(self._request.results)
+        result_count = len(self._request.results)
+        compares_groups = self._request.shows_groups and result_count > 1
+        if self._has_subjects and (compares_groups or has_labels):
+            entries, columns = self._each_curve(), max(result_count, 2)
         else:
             entries = self._subjects_and_methods()
         if len(entries | self.extras) > 1 or has_labels:
@@ -115,8 +117,7 @@ class Key:
         for curve in self._curves:
             neutral: dict[str, Any] = {"color": "black"} if self._has_subjects else {}
             methods.setdefault(self._method(curve.view), Line2D([], [], **self.look(curve) | neutral))
-        names_methods = len(methods) > 1 or not subjects or self._request.has_labels
-        return subjects | methods if names_methods else subjects
+        return subjects | methods if len(methods) > 1 or not subjects else subjects
 
     def _dashes(self, view: View, index: int) -> Any:
         """The dashes of a view's curve, whose colour has this index."""

@@ -72,7 +72,7 @@ def raster(run, caplog):
             **spec, initial={"each_node": True}, time={"transient": 0, "measure": 3}, record={"states": True}
         )
         caplog.clear()
-        figure = render(result, replicate=0, title="级联")
+        figure = render(result, replicate=0, xlabel="级联")
         figure.savefig(io.BytesIO(), dpi=50)  # a missing glyph is a warning, or a line in the log
         return {text.get_text(): text.get_fontfamily() for text in figure.findobj(Text)}
 

@@ -1,5 +1,8 @@
 """The figures of twins: `damage`, and `lyapunov` for simulations."""
 
+import csv
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -19,6 +22,13 @@ def large(tmp_path_factory):
     )
     simulation = influence_cli.run(TWINS | spec, folder / "simulation.h5", workers=1)
     return simulation, influence_cli.run(spec, folder / "theory.h5", workers=1)
+
+
+def test_the_table_has_the_separation_of_the_simulation_and_the_line_of_its_theory(large):
+    axes = influence_cli.render(list(large), "damage", kavg=30, output="t.csv").axes[-1]
+    rows = csv.DictReader(Path("t.csv").read_text().splitlines())
+    written = [float(row["value"]) for row in rows if row["distance"] == "separation"]
+    assert written == np.concatenate([line.get_ydata() for line in axes.lines]).tolist()
 
 
 def test_damage_is_the_mean_of_the_living_and_separation_their_geometric_mean(run):
