@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from influence_cli.errors import InputError
+from influence_cli.inference import checking
 from influence_cli.inference.fitted import Fitted
 from influence_cli.inference.fitted_spec import fitted_spec, node_table_beside
 from influence_cli.inference.ranking import Ranking, rank
@@ -18,16 +19,19 @@ _SPEC_SUFFIX = ".toml"
 
 
 def fit_specs(
-    specs: Mapping[str, Spec], outputs: Sequence[Path], sources: Iterable[Path]
+    specs: Mapping[str, Spec], outputs: Sequence[Path], sources: Sequence[Path], width: float | None = None
 ) -> tuple[Ranking, list[Path]]:
     """Fit each spec, log the notes, and write the outputs of the best. Also return the files written.
 
-    The keys of `specs` name them in messages, and `sources` are the files that they came from.
+    The keys of `specs` name them in messages, and `sources` are the files that they came from. `width` is
+    that of a figure, in cm.
     """
+    if width is not None:
+        _check_width(width, outputs)
     studies = {}
     for name, spec in specs.items():
         try:
-            studies[name] = Study(spec)
+            studies[name] = Study(spec, sources)
         except InputError as error:
             if len(specs) == 1:
                 raise
@@ -47,7 +51,21 @@ def fit_specs(
     name, best = next(iter(ranking.fits.items()))
     if outputs and len(specs) > 1:
         log.warning(f"the files are those of the best fit, {name}")
-    return ranking, [path for output in outputs for path in _write(best, output)]
+    figures = [output for output in outputs if output.suffix.lower() != _SPEC_SUFFIX]
+    if figures:
+        _draw(best, figures, width)
+    return ranking, [
+        *figures,
+        *(path for each in outputs if each not in figures for path in _write(best, each)),
+    ]
+
+
+def _check_width(width: float, outputs: Sequence[Path]) -> None:
+    from influence_cli.plots.selection.request import check_width
+
+    check_width(width)
+    if all(output.suffix.lower() == _SPEC_SUFFIX for output in outputs):
+        raise InputError("--width: is that of a figure; ask for one, as with -o fit.pdf")
 
 
 def _check_outputs(outputs: Sequence[Path], studies: list[Study], sources: Iterable[Path]) -> None:
@@ -79,13 +97,18 @@ def _tell(notes: Mapping[str, list[str]], are_several: bool = False) -> None:
         log.warning(note)
 
 
-def _write(fitted: Fitted, output: Path) -> list[Path]:
-    if output.suffix.lower() != _SPEC_SUFFIX:
-        from influence_cli.plots import saving
-        from influence_cli.plots.findings.fit import draw_fit
+def _draw(fitted: Fitted, outputs: list[Path], width: float | None) -> None:
+    from influence_cli.plots import saving
+    from influence_cli.plots.findings.fit import draw_fit
 
-        saving.save(draw_fit(fitted), output)
-        return [output]
+    course = checking.course(fitted)
+    if note := checking.misfit(fitted, course):
+        log.warning(note)
+    for output in outputs:
+        saving.save(draw_fit(fitted, course, width), output)
+
+
+def _write(fitted: Fitted, output: Path) -> list[Path]:
     files, notes = fitted_spec(fitted, output)
     for path, text in files.items():
         with drafting(path) as draft:

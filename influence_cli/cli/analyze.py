@@ -66,7 +66,7 @@ def analyze(
             check_output(output, saving.STILL, ())
         if not analysis.subject.ranges:
             raise InputError("-o: a single point has no branches to draw; give a range, such as --kavg 1:30")
-    for note in analysis.subject.experiment.notes:
+    for note in analysis.subject.experiment.notes_citing([spec] if spec else []):
         log.warning(note)
     found = analysis.findings(doublings)
     for note in found["notes"]:

@@ -28,7 +28,7 @@ def check(spec: options.SpecFile, settings: options.Settings = None, workers: op
 
     plan = Plan(resolved)
     resolved = plan.spec  # with the defaults that depend on its files
-    tell_notes(plan)
+    tell_notes(plan, spec)
     if resolved.fit:
         for refusal in refusals(resolved):
             terminal.say(f"`influence fit` would refuse this spec: {refusal}")

@@ -1,10 +1,9 @@
 """`influence fit`: estimate the numbers of a rule from observed states."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from influence_cli.cli import options, terminal
 from influence_cli.errors import InputError
@@ -13,7 +12,7 @@ if TYPE_CHECKING:
     from influence_cli.inference.ranking import Ranking
 
 _MOST_OFFSETS_SHOWN = 24
-_WIDTH = 100
+_STILL_WORKING = "still working; the first fit also compiles its kernels, which can take half a minute"
 _NO_INFLUENCE = "(no influence)"
 
 
@@ -30,6 +29,12 @@ def fit(
         options.output_file(
             "Draw the fit (.png, .pdf or .svg), or write a spec that simulates the fitted rule (.toml). "
             "You can repeat it. Of several specs, the best is used."
+        ),
+    ] = None,
+    width: Annotated[
+        float | None,
+        Option(
+            metavar="CM", help="The figure's width in cm. 8.6 fills a journal's column, and 17.8 its page."
         ),
     ] = None,
     as_json: options.AsJson = False,
@@ -51,7 +56,8 @@ def fit(
     resolved = {str(path): options.make_spec(path, settings) for path in specs}
     from influence_cli.fitting import fit_specs
 
-    ranking, written = fit_specs(resolved, outputs or [], sources=specs)
+    with terminal.saying_if_slow(_STILL_WORKING):
+        ranking, written = fit_specs(resolved, outputs or [], specs, width)
     best = next(iter(ranking.fits.values()))
     if as_json:
         terminal.print_json(best.report() if len(specs) == 1 else _ranked_reports(ranking))
@@ -91,11 +97,7 @@ def _print_estimates(name: str, summary: dict[str, Any]) -> None:
 
     for parameter, controls in summary["offsets"].items():
         for control, offsets in controls.items():
-            shown = [f"{value} ({offset:+.3g})" for value, offset in offsets.items()][:_MOST_OFFSETS_SHOWN]
-            if len(offsets) > len(shown):
-                shown.append(f"and {len(offsets) - len(shown):,} more, which --json gives")
-            text = terminal.printable(f"Offsets of {parameter} by {control}: {', '.join(shown)}")
-            print(textwrap.fill(text, _WIDTH, subsequent_indent="  "))
+            _print_offsets(parameter, control, offsets)
 
     baseline = summary["without_influence"]
     verdict = "better" if baseline["aic"] < summary["aic"] else "worse"
@@ -104,6 +106,16 @@ def _print_estimates(name: str, summary: dict[str, Any]) -> None:
         f"Without influence: log L = {baseline['log_likelihood']:.4f}, AIC = {baseline['aic']:.2f}, "
         f"which is {verdict} by {abs(baseline['aic'] - summary['aic']):.2f}\n"
     )
+
+
+def _print_offsets(parameter: str, control: str, offsets: dict[str, float]) -> None:
+    title = f"Offsets of {parameter} by {control}"
+    if control == "time":
+        title += ". Each acts on the step from its time to the next"
+    rows = [(value, f"{offset:+#.3g}") for value, offset in offsets.items()][:_MOST_OFFSETS_SHOWN]
+    if len(offsets) > len(rows):
+        title += f". These are the first {len(rows)} of {len(offsets):,}; --json gives all"
+    terminal.print_table(title, (control, "offset"), rows)
 
 
 def _print_ranking(summaries: dict[str, dict[str, Any]], impossible: list[str]) -> None:

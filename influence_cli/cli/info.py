@@ -17,6 +17,7 @@ from influence_cli.text.units import size
 if TYPE_CHECKING:
     from influence_cli.networks.network import Network
     from influence_cli.readers.contacts.contact_list import ContactList
+    from influence_cli.spec.model import Spec
     from influence_cli.spec.networks import NetworkFile
 
 log = logging.getLogger(__name__)
@@ -25,14 +26,17 @@ _SHOWN = 5  # edges of a network
 
 
 def info(
-    file: Annotated[Path, Argument(metavar="FILE", help="A result, finished or not, or a network file.")],
+    file: Annotated[
+        Path,
+        Argument(metavar="FILE", help="A result, finished or not, a network file, or a spec that names one."),
+    ],
     settings: options.Settings = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Describe a result, an unfinished experiment or a network file.
 
     For a network file, it shows how the file was understood: its format, its columns and its first edges.
-    There --set takes the network's keys.
+    There --set takes the network's keys. For a spec, it shows the network file as that spec reads it.
 
     \b
     Example:
@@ -47,9 +51,13 @@ def info(
     elif is_hdf5(file) or file.suffix.lower() in (".h5", ".hdf5"):
         facts, lines = _finished(file)
     elif _is_spec(file):
-        raise InputError(f"{file}: looks like a spec; `influence check` describes those")
+        spec = options.make_spec(file, settings)
+        facts, lines = _network(
+            spec, f"{file}: is a spec without a network file; `influence check` describes it"
+        )
     else:
-        facts, lines = _network(file, settings)
+        spec = options.make_spec(None, settings, file, engine="simulation", design="D-F")
+        facts, lines = _network(spec, "--set: network.kind cannot be changed here")
     if as_json:
         terminal.print_json(facts)
     else:
@@ -72,6 +80,7 @@ def _is_spec(path: Path) -> bool:
 
 def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
     from influence_cli.results.result import Result, file_of
+    from influence_cli.results.shares import describe_shares
     from influence_cli.results.summary import describe_outcomes, summary
     from influence_cli.sweep.store import Store
 
@@ -87,7 +96,8 @@ def _finished(path: Path) -> tuple[dict[str, Any], list[str]]:
     return facts, [
         f"{path}: {facts['cells']:,} cells × {facts['replicates']:,} replicates, {size(path.stat().st_size)}",
         *axes,
-        *describe_outcomes(facts, result.spec.time),
+        *describe_outcomes(facts, result.spec),
+        *describe_shares(file_of(result)),
         f"datasets: {', '.join(facts['datasets'])}",
         f"made {made['time']} by influence {made['program']} on {made['cpu']}",
         f"command: {made['command']}",
@@ -127,14 +137,15 @@ def _unfinished(output: Path) -> tuple[dict[str, Any], list[str]]:
     ]
 
 
-def _network(path: Path, settings: list[str] | None) -> tuple[dict[str, Any], list[str]]:
-    from influence_cli.model.experiment import load_network
+def _network(spec: "Spec", if_generated: str) -> tuple[dict[str, Any], list[str]]:
+    """The spec's network file, as the spec reads it. `if_generated` is the error for a spec that has none."""
+    from influence_cli.model.experiment import load_network, weights_are_chances
     from influence_cli.spec.networks import Given, NetworkFile
 
-    network = options.make_spec(None, settings, path, engine="simulation", design="D-F").network
+    network = spec.network
     if not isinstance(network, Given):
-        raise InputError("--set: network.kind cannot be changed here")
-    loaded = load_network(network)
+        raise InputError(if_generated)
+    loaded = load_network(network, weights_are_chances(spec))
     for note in loaded.notes:
         log.warning(note)
     edges = _first_edges(loaded.network)

@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ _BOLD_YELLOW, _PLAIN = "\x1b[1;33m", "\x1b[0m"
 # Without a terminal, the pause between two lines of progress is a share of the time so far, within limits.
 _PAUSE_PER_SECOND_PASSED = 0.2
 _SHORTEST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 2, 300
+_PATIENCE_SECONDS = 5
 
 
 def printable(text: str) -> str:
@@ -92,6 +94,17 @@ def be_quiet(quiet: bool) -> None:
     """If asked, show neither notes nor progress. Doubts about a network file are still shown."""
     if quiet:
         _LOG.setLevel(logging.ERROR)
+
+
+@contextmanager
+def saying_if_slow(text: str) -> Iterator[None]:
+    """Print a note if the work within takes more than a few seconds, for work that cannot show progress."""
+    timer = threading.Timer(_PATIENCE_SECONDS, say, [text])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @contextmanager

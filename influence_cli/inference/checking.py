@@ -17,6 +17,7 @@ from influence_cli.model.rule import share_of
 from influence_cli.numerics.arrays import Array, Floats
 
 _TAIL = 0.025  # on each side of an interval or a band
+_LEAST_MISFIT = 0.02  # a share; data that are nearer to the band than this get no note
 _FEWEST_BINS, _MOST_BINS = 10, 20
 _FLIPS_IN_A_BIN = 50
 _CURVE_POINTS = 401
@@ -53,15 +54,36 @@ def course(fitted: Fitted) -> Course:
     """The observed active share in time, and the band that holds 95% of the fitted rule's simulations."""
     run = fitted.study.observations.runs[0]
     times = replay.sampled_times(fitted, run)
-    observed = np.full(len(times), np.nan)
-    for i, time in enumerate(times):
-        states = run.states_at(time)
-        if time <= run.end and (known := np.count_nonzero(states != MISSING)):
-            observed[i] = np.count_nonzero(states == ON) / known
-    replicates = _replicates(run.network.nodes, len(times) - 1)
+    observed = np.array([observed_share(run, time) for time in times])
+    replicates = affordable_replicates(run.network.nodes, len(times) - 1)
     shares = [states.mean(axis=0) for states in replay.replay(fitted, run, range(replicates))]
     low, median, high = np.quantile(shares, [_TAIL, 0.5, 1 - _TAIL], axis=0)
     return Course(run, times, observed, low, median, high, replicates)
+
+
+def observed_share(run: Run, time: float) -> float:
+    """The active share among the nodes whose state is known at a time, or NaN if none is."""
+    states = run.states_at(time)
+    known = np.count_nonzero(states != MISSING)
+    return np.count_nonzero(states == ON) / known if known and time <= run.end else math.nan
+
+
+def misfit(fitted: Fitted, course: Course) -> str | None:
+    """A note, if the data ever lie outside the band of the simulations by more than half its width."""
+    outside = np.maximum(course.low - course.observed, course.observed - course.high)
+    is_far = outside > np.maximum((course.high - course.low) / 2, _LEAST_MISFIT)
+    if not is_far.any():
+        return None
+    worst = np.argmax(np.where(is_far, outside, 0))
+    note = (
+        f"the fitted rule does not reproduce the course of the data: at time "
+        f"{fitted.study.observations.clock.show(course.times[worst])} the active share is "
+        f"{course.observed[worst]:.3f}, but 95% of its simulations have {course.low[worst]:.3f} to "
+        f"{course.high[worst]:.3f}"
+    )
+    if fitted.unknowns.offsets and not replay.keeps_offsets(fitted):
+        return f"{note}. These simulations lack the offsets"
+    return f"{note}. Try controls, or another rule"
 
 
 def flippings(fitted: Fitted) -> list[Flipping]:
@@ -161,7 +183,7 @@ def _simulated_counts(fitted: Fitted) -> Counts:
     observations = fitted.study.observations
     runs = [run for run in observations.runs if run.end > run.start][:_MOST_REPLAYED_RUNS]
     longest = max(run.end - run.start for run in runs)
-    each = math.ceil(_replicates(len(observations.labels), longest) / len(runs))
+    each = math.ceil(affordable_replicates(len(observations.labels), longest) / len(runs))
     blocks = (
         spells
         for index, run in enumerate(runs)
@@ -173,6 +195,7 @@ def _simulated_counts(fitted: Fitted) -> Counts:
     return count(blocks, by_node=False)[0]
 
 
-def _replicates(nodes: int, steps: float) -> int:
+def affordable_replicates(nodes: int, steps: float) -> int:
+    """How many simulations of this size a fit makes to check itself."""
     affordable = _WORK / (steps * (nodes + _STEP_OVERHEAD))
     return max((count for count in _REPLICATES if count <= affordable), default=_REPLICATES[0])

@@ -1,7 +1,7 @@
 """`Study`: a spec's data, read and counted, and the likelihood of its rule."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -26,9 +26,12 @@ _MOST_UNKNOWNS = 1000
 
 
 class Study:
-    """A spec's rule and its counted data. Making one reads every file, so bad input is refused early."""
+    """A spec's rule and its counted data. Making one reads every file, so bad input is refused early.
 
-    def __init__(self, spec: Spec) -> None:
+    `sources` are the spec files that its notes may cite.
+    """
+
+    def __init__(self, spec: Spec, sources: Sequence[Path] = ()) -> None:
         if refused := list(refusals(spec)):
             raise InputError("\n".join(refused))
         assert spec.fit
@@ -46,7 +49,7 @@ class Study:
         counts, dropped = self._count(spells_of(self.observations))
         self.counts = counts.pooled()
         self._check_amount(dropped)
-        self.notes = [*self.experiment.notes, *self._remarks.notes]
+        self.notes = [*self.experiment.notes_citing(sources), *self._remarks.notes]
         if unused := unused_by_fit(spec):
             self.notes.append(f"these keys have no effect on the estimates: {', '.join(unused)}")
         self.hypothesis = Hypothesis(self.system.rule, self._unknowns(), self._degrees())

@@ -23,12 +23,13 @@ from influence_cli.networks.generators import Generated
 from influence_cli.networks.labels import find_nodes, spell
 from influence_cli.numerics.arrays import Array, Ints
 from influence_cli.numerics.latest import Latest
+from influence_cli.numerics.posix import command_line
 from influence_cli.rules.kind import Transitions
 from influence_cli.spec.abilities import features_of
 from influence_cli.spec.contacts import UNTIL_READ
 from influence_cli.spec.features import FEATURES, SCHEDULE, WEIGHTS, Feature
 from influence_cli.spec.groups import OTHERS, STATES, GroupKeys
-from influence_cli.spec.loading import paths_in
+from influence_cli.spec.loading import has_network_of, paths_in
 from influence_cli.spec.model import Spec, spec_at, values_of, with_measure
 from influence_cli.spec.networks import Given, Graph, NetworkFile
 from influence_cli.spec.parameters import home_of
@@ -67,6 +68,11 @@ def load_network(
     return loaded
 
 
+def weights_are_chances(spec: Spec) -> bool:
+    """Does the spec's rule take the weight of an edge as the chance that it passes something on?"""
+    return isinstance(spec.response, Transitions) and spec.response.weights_are_chances()
+
+
 class Experiment:
     """Making one reads every file, so that a bad one is refused before any work starts.
 
@@ -88,7 +94,7 @@ class Experiment:
         if isinstance(spec.network, Generated):
             self._sizes = values_of(spec, "nodes") if "nodes" in spec.sweep else (spec.network.nodes,)
         else:
-            as_chances = isinstance(spec.response, Transitions) and spec.response.weights_are_chances()
+            as_chances = weights_are_chances(spec)
             self.loaded = loaded = load_network(spec.network, as_chances, more_nodes)
             self._sizes, self.labels = (loaded.network.nodes,), loaded.network.labels
             self.network_facts, self._aliases = loaded.summary(), loaded.aliases
@@ -110,6 +116,16 @@ class Experiment:
         self._active = self._check_start(int(min(self._sizes)))
         self._members = {name: self._listed_members(name, keys) for name, keys in spec.groups.items()}
         self._loop = _loop_of(spec)
+
+    def notes_citing(self, sources: Sequence[Path]) -> list[str]:
+        """The notes. They cite `influence info SPEC`, if one of these spec files has the same network."""
+        with_flags = self.loaded.info_command if self.loaded else None
+        if with_flags and any(with_flags in note for note in self.notes):
+            for source in sources:
+                if has_network_of(source, self.spec):
+                    short = command_line("influence", "info", source)
+                    return [note.replace(with_flags, short) for note in self.notes]
+        return self.notes
 
     def system(self, values: Mapping[str, float]) -> System:
         """The system at these values of the swept parameters."""

@@ -8,6 +8,7 @@ import numpy as np
 from influence_cli.errors import InputError
 from influence_cli.networks.labels import spell
 from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.spec.groups import hint_at_list
 from influence_cli.text.decoding import quote
 
 if TYPE_CHECKING:
@@ -41,7 +42,9 @@ def _has_value(key: str, table: "NodeTable", attribute: str, values: Sequence[st
             listed = ", ".join(map(quote, present[:_MOST_VALUES_LISTED]))
             if len(present) > _MOST_VALUES_LISTED:
                 listed += f" and {len(present) - _MOST_VALUES_LISTED:,} more"
-            raise InputError(f"{key}: no node has the value {quote(value)}; there are {listed}")
+            raise InputError(
+                f"{key}: no node has the value {quote(value)}; there are {listed}{hint_at_list(value)}"
+            )
     wanted = set(map(_meaning, values))
     return np.asarray(np.array([meaning in wanted for meaning in meanings])[column.codes])
 

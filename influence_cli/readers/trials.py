@@ -16,6 +16,10 @@ from influence_cli.readers.loaded import Loaded
 Attempt = Callable[[Instructions], tuple[Loaded, list[Doubt]]]
 
 _MOST_OFFERS = 6  # each costs a reading of the file
+_DIRECTION_OF_SURVEY = (
+    "(in a survey, influence runs from the person who answers to the nominee. If people follow those whom "
+    "they name, also set network.reverse = true)"
+)
 _PLAIN_NAME = re.compile(r"(?!(true|false|yes|no|on|off|null|inf|nan)$)[a-z_][a-z0-9_]*", re.IGNORECASE)
 
 
@@ -92,7 +96,10 @@ def _word_trials(trials: list[_Trial], known_causes: set[str]) -> list[str]:
             sound.append(f"  {offer.meaning} ({size}): {flags_for(offer.keys)}")
         else:
             doubted.append(f"  {offer.meaning} ({size}, but suspect): {flags_for(offer.keys)}")
-    return sound + doubted
+    lines = sound + doubted
+    if any(isinstance(trial.offer.keys.get("columns.target"), tuple) for trial in trials):
+        lines.append(f"    {_DIRECTION_OF_SURVEY}")
+    return lines
 
 
 def _try_offers(

@@ -15,7 +15,7 @@ _MOST_SEEDS_NAMED = 100
 
 
 def best_seeds(file: ResultFile) -> list[dict[str, Any]]:
-    """For each search: the parameters `at` which it was made, all its `seeds`, and their `guarantee`."""
+    """For each search: the parameters `at` which it was made, its `seeds`, `phi_mean` and `guarantee`."""
     names = search_axes(file.spec)
     shape = [len(file.axes[name]) for name in names]
 
@@ -27,6 +27,7 @@ def best_seeds(file: ResultFile) -> list[dict[str, Any]]:
 
     labels, chosen = file.read("node"), by_search("chosen")
     guarantees = by_search("guarantee") if "guarantee" in file.datasets else np.full(chosen.shape, np.nan)
+    shares = by_search("phi_mean").mean(axis=-1)
     found = []
     for search, place in enumerate(np.ndindex(*shape)):
         counts = np.count_nonzero(chosen[search] != NO_SEED, axis=1)
@@ -36,6 +37,7 @@ def best_seeds(file: ResultFile) -> list[dict[str, Any]]:
             {
                 "at": {name: file.axes[name].item(index) for name, index in zip(names, place, strict=True)},
                 "seeds": labels[chosen[search, cell, :count]].tolist(),
+                "phi_mean": float(shares[search, cell]),
                 "guarantee": None if math.isnan(guarantee) else guarantee,
             }
         )
@@ -47,7 +49,7 @@ def describe_best_seeds(searches: list[dict[str, Any]]) -> list[str]:
     lines = []
     for search in searches[:_MOST_SEARCHES_DESCRIBED]:
         if search["seeds"]:
-            lines += [_naming(search), _guaranteeing(search)]
+            lines += [_naming(search), _achieving(search), _guaranteeing(search)]
     if untold := len(searches[_MOST_SEARCHES_DESCRIBED:]):
         lines.append(f"`influence info RESULT --json` also names the seeds of {untold:,} more searches")
     return lines
@@ -66,6 +68,10 @@ def _naming(search: Mapping[str, Any]) -> str:
     if len(seeds) == 1:
         return f"the best seed{where}: {labels}"
     return f"the best {len(seeds):,} seeds{where}, in the order of their choice: {labels}"
+
+
+def _achieving(search: Mapping[str, Any]) -> str:
+    return f"  spread: on average, {search['phi_mean']:.2%} of the nodes are active at a sampled step"
 
 
 def _guaranteeing(search: Mapping[str, Any]) -> str:

@@ -13,7 +13,7 @@ from influence_cli.results.best_seeds import best_seeds, describe_best_seeds
 from influence_cli.results.file import ResultFile
 from influence_cli.results.sinks import count_sinks, describe_sinks, has_sinks
 from influence_cli.spec.datasets import NEVER
-from influence_cli.spec.settings import Time
+from influence_cli.spec.model import Spec
 from influence_cli.spec.twins import WHY_NO_EXPONENT
 
 # For each reason to distrust a theory's orbits, how to go on from "3 of the orbits".
@@ -67,12 +67,12 @@ def _cycles(file: ResultFile, died: Array) -> dict[str, Any]:
     return found
 
 
-def describe_outcomes(found: Mapping[str, Any], time: Time) -> list[str]:
-    """Sentences for what `outcomes` has found."""
-    cautions = found.get("cautions", {})
+def describe_outcomes(found: Mapping[str, Any], spec: Spec) -> list[str]:
+    """Sentences for what `outcomes` has found in the result of this spec."""
+    time, cautions = spec.time, found.get("cautions", {})
     lines = [f"{count:,} of the orbits {CAUTIONS[reason]}" for reason, count in cautions.items()]
     lines += describe_best_seeds(found.get("best_seeds", []))
-    if "died" in found:
+    if found.get("died") or ("died" in found and not spec.response.permanent):
         lines.append(f"{found['died']:,} of {found['runs']:,} runs died out")
     if absorbed := found.get("absorbed"):
         lines.append(f"{absorbed:,} of {found['runs']:,} runs came to rest for good, with active nodes")
@@ -104,7 +104,7 @@ def overview(file: ResultFile) -> str:
     lines.append(f"held: {_settings(held)}")
     lines += [f"{section}: {_settings(spec[section])}" for section in _SECTIONS_SHOWN if section in spec]
     with contextlib.suppress(InfluenceError):  # the file may be gone, and printing must not fail
-        lines += describe_outcomes(outcomes(file), Time(**spec["time"]))
+        lines += describe_outcomes(outcomes(file), file.spec)
     lines.append(f"datasets: {', '.join(file.datasets)}")
     return "\n  ".join(lines)
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from influence_cli.errors import suggest
 from influence_cli.networks.generators import Generated
-from influence_cli.spec.groups import OTHERS, SIZE_KEYS, GroupKeys
+from influence_cli.spec.groups import OTHERS, SIZE_KEYS, GroupKeys, hint_at_list
 from influence_cli.spec.keys import SpecKeys
 from influence_cli.spec.queries import design_of, engine_of, group_names
 from influence_cli.spec.values import values_taken
 
 MOST_GROUPS = 250  # a node's group is kept in one byte
+GROUP_NAME = re.compile(r"[^\W\d_][\w-]{0,39}")
 _ROUNDING = 1e-12
 
 
@@ -21,7 +22,7 @@ def conflicts(spec: SpecKeys) -> Iterator[str]:
     for name, group in spec.groups.items():
         if name.lower() == OTHERS:
             yield f"groups.{name}: this is what the nodes of no group are called, and they follow [response]"
-        elif not re.fullmatch(r"[^\W\d_][\w-]{0,39}", name):
+        elif not GROUP_NAME.fullmatch(name):
             yield f"groups: the name {name[:50]!r} must be a letter and up to 39 letters, digits, _ or -"
         for key in getattr(group.response, "parameters", {}).keys() & set(SIZE_KEYS):
             yield f"groups.{name}.response.parameters.{key}: is also a key of the group; choose another name"
@@ -60,9 +61,8 @@ def _unknown_attributes(spec: SpecKeys, name: str, group: GroupKeys) -> Iterator
         elif attribute not in known:
             yield f"{key}: unknown attribute; the nodes of this network have {', '.join(known)}"
         elif wrong := [value for value in values if value not in map(str, known[attribute])]:
-            yield (
-                f"{key}: no node has the value {wrong[0]}; there are {', '.join(map(str, known[attribute]))}"
-            )
+            listed = ", ".join(map(str, known[attribute]))
+            yield f"{key}: no node has the value {wrong[0]}; there are {listed}{hint_at_list(wrong[0])}"
 
 
 def _too_many_members(spec: SpecKeys) -> Iterator[str]:

@@ -32,6 +32,11 @@ def _attribute_value(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def hint_at_list(value: str) -> str:
+    """What to add to the refusal of an attribute's value, if its commas suggest that a list was meant."""
+    return f". For several values, write a list in brackets: [{value}]" if "," in value else ""
+
+
 _AttributeValues = Annotated[
     tuple[Annotated[str, BeforeValidator(_attribute_value)], ...], BeforeValidator(_listed)
 ]

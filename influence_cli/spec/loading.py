@@ -8,6 +8,7 @@ from typing import Any
 from influence_cli.errors import InputError
 from influence_cli.spec.model import Spec
 from influence_cli.spec.overrides import override
+from influence_cli.spec.reading import is_hdf5, read_spec_file
 from influence_cli.spec.shorthand import responses_of_groups
 from influence_cli.spec.spelling import canonical
 
@@ -25,6 +26,16 @@ def resolve(data: Mapping[str, Any], folder: Path, overrides: Iterable[tuple[str
     for key, value in overrides:
         override(data, key, value)
     return Spec.model_validate(_with_absolute_paths(canonical(data), Path()))
+
+
+def has_network_of(path: Path, spec: Spec) -> bool:
+    """Is this file a valid spec with the same `[network]` as `spec`, so that no flag has changed that?"""
+    if not path.is_file() or is_hdf5(path):  # a pipe cannot be read again
+        return False
+    try:
+        return resolve(read_spec_file(path), path.parent).network == spec.network
+    except InputError:
+        return False
 
 
 def _with_absolute_paths(data: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -47,7 +47,10 @@ def _notes_on_surprises(spec: Spec) -> Iterator[str]:
 
     fixed = [design for design in designs if DESIGNS[design].is_fixed]
     if fixed and engine.has_network and not engine.designs:
-        yield f"the mean field cannot tell the fixed network of {fixed[0]} from a rewired one; engine ame can"
+        yield (
+            f"the mean field cannot tell the fixed network of {fixed[0]} from a rewired one. Engines master "
+            "and simulation can, and if no edge is directed, engine ame can too"
+        )
 
     keeping = [design for design in designs if DESIGNS[design].keeps_traits]
     is_usually_random = rule.default_design == "P-F" and rule.reads_own_state(setting_of(spec))

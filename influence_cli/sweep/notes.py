@@ -7,6 +7,7 @@ from influence_cli.model import two_systems
 from influence_cli.numerics.posix import command_line
 from influence_cli.results.export import WRITERS
 from influence_cli.results.file import ResultFile
+from influence_cli.results.shares import describe_shares
 from influence_cli.results.summary import describe_outcomes, outcomes
 from influence_cli.spec.datasets import left_out_of
 from influence_cli.spec.unused import notes
@@ -24,9 +25,12 @@ _OTHER_FORMATS = {
 }
 
 
-def tell_notes(plan: Plan) -> None:
-    """Log what was noticed in the input files, which keys are not used, and what else may surprise."""
-    for note in (*plan.experiment.notes, *notes(plan.spec)):
+def tell_notes(plan: Plan, source: Path | None) -> None:
+    """Log what was noticed in the input files, which keys are not used, and what else may surprise.
+
+    `source` is the spec's file, if it has one.
+    """
+    for note in (*plan.experiment.notes_citing([source] if source else []), *notes(plan.spec)):
         log.warning(note)
     for dataset, parameter in left_out_of(plan.spec).items():
         log.warning(
@@ -56,9 +60,14 @@ def tell_format(output: Path) -> None:
 
 
 def tell_outcomes(output: Path) -> None:
-    """Log how the runs of a result ended. Deaths change what a density means, so they make it a warning."""
+    """Log how the runs of a result ended, and its shares.
+
+    Deaths change what a density means, so they warn.
+    """
     file = ResultFile(output)
     found = outcomes(file)
     level = logging.WARNING if found.get("died") or "cautions" in found else logging.INFO
-    for line in describe_outcomes(found, file.spec.time):
+    for line in describe_outcomes(found, file.spec):
         log.log(level, line)
+    for line in describe_shares(file):
+        log.info(line)

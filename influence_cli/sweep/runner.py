@@ -63,7 +63,7 @@ def prepare(
         input_files.append(source)
     output = output or _default_output(source, identity)
     _check_output(output, input_files)
-    tell_notes(plan)
+    tell_notes(plan, source)
     tell_format(output)
     store = Store(output, identity)
     if reuse:

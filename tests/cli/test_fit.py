@@ -103,15 +103,23 @@ def test_the_fitted_spec_runs_and_sweeps_from_the_observed_start(cli, small):
     np.testing.assert_allclose(influence_cli.open_result("swept.h5")["phi"][:, 0, -1], [0.4, 1])
 
 
-def test_the_fitted_spec_says_that_it_leaves_out_the_offsets(cli, small):
+def test_the_offsets_are_printed_as_a_table_and_written_into_the_spec(cli, small):
     answer = cli(f"fit {small} -o fitted.toml --set fit.controls.probability=time")
-    assert "leaves out the offsets" in answer.err
-    assert "leaves out the offsets" in Path("fitted.toml").read_text("utf-8")
+    rows = answer.out.partition("from its time to the next")[2].split()
+    assert rows[:2] + rows[3:9:2] == ["time", "offset", "10", "11", "12"]
+    assert "probability" in influence_cli.load_spec("fitted.toml").schedule.formulas
+
+
+def test_the_figure_has_the_width_that_is_asked_for(cli, small):
+    assert cli(f"fit {small} -o fit.svg --width 10.16").status == 0
+    assert 'width="288pt"' in Path("fit.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
     ("words", "message"),
     [
+        ("--width 1 -o fit.png", "--width: must be from"),
+        ("--width 9", "--width: is that of a figure"),
         ("--set design=P-R", "edges change at every step"),
         ("--set design=D-R", "edges change at every step"),
         ("--set network.rewire=0.1", "which edges moved"),

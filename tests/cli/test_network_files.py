@@ -28,7 +28,7 @@ def test_info_tells_a_network_in_json_from_a_spec(cli):
     Path("n.json").write_text('{"nodes": [1, 2], "links": [{"source": 1, "target": 2}]}')
     Path("s.json").write_text('{"engine": "dense"}')
     assert cli("info n.json --json").json["format"] == "json"
-    assert "looks like a spec" in cli("info s.json").err
+    assert "is a spec without a network file" in cli("info s.json").err
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_yed_labels_name_the_nodes_and_so_do_the_ids():
     experiment = Experiment(Spec(**on_yed(initial={"active": ["n0", "Al Li"]}, response=response)))
     assert experiment.labels.tolist() == ["Zoe", "Al Li", "n2"]
     assert experiment.system({}).start.active.tolist() == [0, 1]
-    assert experiment._table.first_thresholds(None, 3)[0].tolist() == [0.1, 0.2, 0.3]
+    assert experiment.system({}).rule.thresholds.first_thresholds(None, 3)[0].tolist() == [0.1, 0.2, 0.3]
     Path("t.csv").write_text("node,on\nn2,0.3\nn1,0.2\nZoe,0.1\nn0,0.1\n")
     with pytest.raises(InputError, match="line 5: node 'Zoe' has a row already"):
         Experiment(Spec(**on_yed(response=response)))

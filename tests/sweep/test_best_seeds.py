@@ -157,7 +157,8 @@ def test_the_summary_names_the_seeds_and_says_what_is_guaranteed(cli):
         assert f"the best 3 seeds, in the order of their choice: {', '.join(labels)}\n" in text
         assert f"at least {int(100 * guarantee)}% of the greatest possible" in text
         assert "no guarantee" not in text
-    assert cli("info a.h5 --json").json["best_seeds"] == [{"at": {}, "seeds": labels, "guarantee": guarantee}]
+    search = {"at": {}, "seeds": labels, "phi_mean": result["phi_mean"].mean(), "guarantee": guarantee}
+    assert cli("info a.h5 --json").json["best_seeds"] == [search]
 
     checked = cli(f"check {spec_file(WATTS)}")
     assert "no guarantee" in checked.err

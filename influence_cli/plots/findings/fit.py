@@ -22,20 +22,20 @@ _MOST_MARKED_TIMES = 60
 _WIDEST_INTERVAL_SHOWN = 1.5  # times the highest point or curve; a wider one runs off the panel
 
 
-def draw_fit(fitted: Fitted) -> Figure:
+def draw_fit(fitted: Fitted, course: checking.Course, width: float | None = None) -> Figure:
     """A panel for turning on, one for turning off if that occurs, and one for the active share in time."""
-    flippings, course = checking.flippings(fitted), checking.course(fitted)
+    flippings, width = checking.flippings(fitted), width or style.PAGE
     titles = ["Turning on" if each.own == OFF else "Turning off" for each in flippings]
     is_one_of_many = len(fitted.study.observations.runs) > 1
     titles.append(f"Run {style.plain(course.run.name)}" if is_one_of_many else "From the observed start")
 
     with style.house_style():
-        figure, grid = style.panels(titles, style.PAGE, aspect=0.9 if len(titles) > 2 else 0.65)
+        figure, grid = style.panels(titles, width, aspect=0.9 if len(titles) > 2 else 0.65)
         key: dict[str, Any] = {}
         for axes, flipping in zip(grid, flippings, strict=False):
             key = _draw_flipping(axes, flipping, fitted)
         key |= _draw_course(grid[-1], course, fitted)
-        style.legend(figure, key, ncols=len(key))
+        style.legend(figure, key, ncols=1 if width < style.NARROW else len(key))
     return figure
 
 

@@ -183,11 +183,7 @@ def make_request(
     """Check the options of `render`. `asked` holds the range that was given for each axis."""
     if quantity not in (None, "rho", "phi"):
         raise InputError(f"--quantity: must be rho or phi (got {quantity!r})")
-    if width is not None and not _LEAST_WIDTH <= width <= _GREATEST_WIDTH:
-        raise InputError(
-            f"--width: must be from {_LEAST_WIDTH} to {_GREATEST_WIDTH} cm; "
-            f"a journal's column is {style.COLUMN} (got {width:g})"
-        )
+    check_width(width)
     if above is not None and not 0 <= above < 1:
         raise InputError(f"--above: must be a share of the nodes, at least 0 and below 1 (got {above:g})")
     if cmap is not None and not isinstance(cmap, Colormap) and str(cmap) not in colormaps:
@@ -255,3 +251,12 @@ def _share_range(text: str) -> tuple[float, float]:
     if not 0 <= low < high <= 1:
         raise InputError(f"--share: must be LOW:HIGH within 0:1, such as 0.4:0.9 (got {text!r})")
     return low, high
+
+
+def check_width(width: float | None) -> None:
+    """Refuse a figure's width, in cm, that is too small or too large."""
+    if width is not None and not _LEAST_WIDTH <= width <= _GREATEST_WIDTH:
+        raise InputError(
+            f"--width: must be from {_LEAST_WIDTH} to {_GREATEST_WIDTH} cm; "
+            f"a journal's column is {style.COLUMN} (got {width:g})"
+        )

@@ -35,7 +35,7 @@ def share_within(values, low, high):
 def test_the_panels_of_an_epidemic():
     result = plain.simulate(GRAPH, SIS, steps=12)
     found = fitted(SIS, result)
-    on, off, course = draw_fit(found).axes
+    on, off, course = draw_fit(found, checking.course(found)).axes
     rows = [row for row in found.report()["observed"] if row["state"] == 0]
     flips, at_risk = (
         np.bincount([row["j"] for row in rows], [row[key] for row in rows]) for key in ("flips", "at_risk")
