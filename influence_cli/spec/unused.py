@@ -83,8 +83,11 @@ def _notes_on_lost_structure(spec: Spec) -> Iterator[str]:
     engine, network = engine_of(spec), spec.network
     listed = [name for name, group in spec.groups.items() if group.where or group.nodes]
     if listed and isinstance(network, Given) and engine.has_network and not engine.has_nodes:
+        groups = (
+            " and ".join(listed) if len(listed) <= 2 else f"{listed[0]} and {len(listed) - 1} more groups"
+        )
         yield (
-            f"the {spec.engine} engine takes only the degrees of the nodes in {' and '.join(listed)}, and "
+            f"the {spec.engine} engine takes only the degrees of the nodes in {groups}, and "
             "ignores whom they are linked to. Engine master has every edge, as has a simulation of P-F or D-F"
         )
     if not isinstance(network, Generated) or not engine.has_network:
