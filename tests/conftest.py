@@ -32,6 +32,13 @@ def run(tmp_path):
     return run
 
 
+@pytest.fixture
+def short_turns(monkeypatch):
+    """Have an engine stop after nearly every step, so that there is a snapshot from each."""
+    monkeypatch.setattr("influence_cli.engines.pace._STRIDE_SECONDS", 1e-6)
+    monkeypatch.setattr("influence_cli.engines.simulation.stepper._QUICK_VISITS", 0)
+
+
 class Answer(NamedTuple):
     status: int
     out: str

@@ -1,8 +1,8 @@
 """`Realization`: what is drawn at random for a run before its first step. Each part is drawn once."""
 
 from collections.abc import Callable, Hashable, Mapping
-from functools import cached_property
-from typing import NamedTuple, TypeVar
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar, cast
 from weakref import proxy
 
 import numpy as np
@@ -25,7 +25,11 @@ from influence_cli.numerics.sums import Terms
 T = TypeVar("T")
 
 _SMALL_NETWORK = 2**12  # nodes
-_KEPT_THROUGH_STAGES = ("classes", "class_of", "group_of", "group_counts", "group_sizes", "rule_of")
+
+
+def _through_stages(build: Callable[["Realization"], T]) -> Callable[["Realization"], T]:
+    """Have a part of a realization drawn only once for all the stages of a schedule."""
+    return wraps(build)(lambda realization: realization.lasting(build))
 
 
 class DrawnClasses(NamedTuple):
@@ -45,6 +49,7 @@ class Realization:
         self.system = system
         self.index = index
         self._derived = Latest()
+        self._lasting: dict[object, Any] = {}  # what all the stages of a schedule have in common
         if system.ensemble.as_given:
             self._of_network = system.shared.get("network", system.ensemble, Latest)
         else:
@@ -61,11 +66,7 @@ class Realization:
 
         def make() -> Realization:
             other = self.beside(self.system.in_stage(stage), self.index)
-            vars(other).update(
-                {name: vars(self)[name] for name in _KEPT_THROUGH_STAGES if name in vars(self)}
-            )
-            if self.system.ensemble.contacts:  # so that they are shuffled only once
-                other.contacts = self.contacts
+            other._lasting = self._lasting
             return other
 
         return self._derived.get("stage", stage, make)
@@ -88,6 +89,7 @@ class Realization:
         return self.of_network(_draw_network)
 
     @cached_property
+    @_through_stages
     def contacts(self) -> Contacts:
         """The contacts of a system that has some, in the order that they have in this realization."""
         given = self.system.ensemble.contacts
@@ -116,6 +118,7 @@ class Realization:
         return rule.draw(system.stream(purpose, self.index), system.nodes, at_start=True)
 
     @cached_property
+    @_through_stages
     def group_of(self) -> Array:
         """The group of each node, as an index into the system's `groups`. It is empty if there are none."""
         system = self.system
@@ -131,6 +134,7 @@ class Realization:
         return assign_within_classes(system.groups, self.group_counts, self.class_of, rng)
 
     @cached_property
+    @_through_stages
     def group_counts(self) -> Ints:
         """Under mixing, how many nodes of each class each group has, as (class, group)."""
         groups, (types, sizes) = self.system.groups, self.classes
@@ -144,6 +148,7 @@ class Realization:
         return self.system.rewiring is Rewiring.MIXING and not self.system.has_listed_members
 
     @cached_property
+    @_through_stages
     def group_sizes(self) -> Ints:
         """How many nodes each group has."""
         if self.system.groups and self._draws_groups_by_class:
@@ -151,6 +156,7 @@ class Realization:
         return np.bincount(self.group_of, minlength=len(self.system.groups))
 
     @cached_property
+    @_through_stages
     def rule_of(self) -> Array:
         """The rule of each node, as an index into the system's `rules`."""
         if len(self.system.rules) == 1:
@@ -170,6 +176,7 @@ class Realization:
         return NodeRules(scores, self.rule_of[order], system.rule.keeps_traits, permanent, low, high)
 
     @cached_property
+    @_through_stages
     def classes(self) -> DrawnClasses:
         """The classes of a run under mixing. Drawing them takes no memory of size N."""
         types = self.system.ensemble.types()
@@ -177,6 +184,7 @@ class Realization:
         return DrawnClasses(types.select(sizes > 0), sizes[sizes > 0])
 
     @cached_property
+    @_through_stages
     def class_of(self) -> Ints:
         """Under mixing, the class of each node."""
         return self.system.ensemble.place(self.classes.sizes, self.system.stream("placement", self.index))
@@ -248,6 +256,12 @@ class Realization:
     def derived(self, build: Callable[..., T], *more: Hashable) -> T:
         """`build(self, *more)`, computed once for all the runs and values of α that ask for it in a row."""
         return self._derived.get(build, more, lambda: build(self, *more))
+
+    def lasting(self, build: Callable[["Realization"], T]) -> T:
+        """`build(self)`, which must not depend on the rule's numbers. It is computed once for all stages."""
+        if build not in self._lasting:
+            self._lasting[build] = build(self)
+        return cast(T, self._lasting[build])
 
     def of_network(self, build: Callable[["Realization"], T]) -> T:
         """`build(self)`, which must depend on the network alone. It is computed once for that network."""

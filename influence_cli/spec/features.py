@@ -43,7 +43,7 @@ FIXED_STATES = Feature(
     "keep a group in a fixed state",
     example={
         "stubborn": {"share": 0.1, "state": "on"},
-        "immune": {"count": 9, "choose": "hubs", "state": "off"},
+        "immune": {"count": 9, "state": "off"},
     },
     asks=lambda groups: any(group.state for group in groups.values()),
 )

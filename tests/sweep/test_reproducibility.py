@@ -9,7 +9,6 @@ import pytest
 
 from influence_cli import Spec
 from influence_cli.engines import Pace
-from influence_cli.engines import pace as pace_module
 from influence_cli.model import ensemble
 from influence_cli.spec.parameters import SWEEPABLE
 from influence_cli.sweep import plan
@@ -79,8 +78,7 @@ def test_workers_and_the_size_of_work_units_change_nothing(run, monkeypatch, cas
 
 @pytest.mark.parametrize("record", [{"trajectory": True}, EVERYTHING])
 @pytest.mark.parametrize("case", CASES)
-def test_resuming_from_any_turn_changes_nothing(monkeypatch, tmp_path, case, record):
-    monkeypatch.setattr(pace_module, "_STRIDE_SECONDS", 1e-4)
+def test_resuming_from_any_turn_changes_nothing(short_turns, tmp_path, case, record):
     engine, task = engine_and_task(ALPHAS, 3, **spec_of(case, record=record))
     snapshots, shares = [], []
 

@@ -6,7 +6,6 @@ from scipy import sparse
 
 from influence_cli import Spec
 from influence_cli.engines import Pace
-from influence_cli.engines import pace as pace_module
 from influence_cli.sweep.plan import Plan
 from tests import twins
 from tests.engines.simulation.test_groups import DESIGNS, KITE, SIS, THREE_GROUPS, flip_chances, transitions
@@ -223,8 +222,7 @@ CHANGES = {
 @pytest.mark.parametrize("change", CHANGES)
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("turnover", [0, 0.1])
-def test_resuming_from_any_turn_changes_nothing(monkeypatch, design, change, turnover):
-    monkeypatch.setattr(pace_module, "_STRIDE_SECONDS", 1e-4)
+def test_resuming_from_any_turn_changes_nothing(short_turns, design, change, turnover):
     spec = SIMULATION | CHANGES[change] | {"design": design, "groups": THREE_GROUPS, "record": COURSE}
     spec |= {"network": spec["network"] | {"rewire": turnover}, "response": {"resample": turnover}}
     plan, snapshots = Plan(Spec(**spec)), []

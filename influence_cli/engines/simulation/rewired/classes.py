@@ -53,36 +53,37 @@ class ClassStepper(Stepper):
 
     def begin(self) -> None:
         realization = self.realization
-        self._split = split = realization.derived(SplitClasses.of)
-        self._classes = Classes.of(split.classes)
+        self._split = realization.lasting(SplitClasses.of)
+        self._classes = realization.lasting(_for_kernels)
         # Every run on a given network has the same types.
         self._chances = realization.kept_with_network(
             "class chances",
             self.system.rules,
             lambda: ClassChances.of(realization.classes.types, self.system.rules),
         )
-        seeds = realization.chosen_start(self.run)
-        if seeds is None:
-            self._active = realization.derived(_random_start, self.run).copy()
-        else:
-            self._active = np.bincount(
-                realization.derived(_class_of)[seeds], minlength=len(self._classes.sizes)
-            )
-        self._stayed = np.zeros_like(self._active)  # the nodes of each class that the last step left active
+        # The nodes of each class that are active, and those that the last step left active.
+        self._active, self._stayed = np.zeros((2, len(self._classes.sizes)), np.int64)
         if self.follows_nodes:
-            self._begin_nodes(seeds)
+            self.state = np.zeros(self.system.nodes, np.uint8)
+            self._random_picks = self.random_state(self.alphas[0], "picks")
+        if not self.pace.is_resuming:
+            self._set_start()
+        if self.follows_nodes:
+            self.pace.keep(self._random_picks)
+            self.pace.keep(self.state)
         self.pace.keep(self._active)
         self._random = self.pace.keep(self.random_state(self.alphas[0]))
 
-    def _begin_nodes(self, seeds: Ints | None) -> None:
-        self.state = np.zeros(self.system.nodes, np.uint8)
-        self._random_picks = self.random_state(self.alphas[0], "picks")
+    def _set_start(self) -> None:
+        realization, seeds = self.realization, self.realization.chosen_start(self.run)
         if seeds is None:
-            self._pick_nodes(active_before=np.zeros_like(self._active))
+            self._active[:] = realization.derived(_random_start, self.run)
         else:
+            self._active[:] = np.bincount(realization.lasting(_class_of)[seeds], minlength=len(self._active))
+        if self.follows_nodes and seeds is None:
+            self._pick_nodes(active_before=np.zeros_like(self._active))
+        elif self.follows_nodes:
             self.state[seeds] = 1
-        self.pace.keep(self._random_picks)
-        self.pace.keep(self.state)
 
     def restart(self, lane: int) -> None:
         fresh = ClassStepper(self.lanes, Pace(), self.follows_nodes)
@@ -117,16 +118,20 @@ class ClassStepper(Stepper):
         """Choose which nodes are active, now that their numbers are known."""
         candidates = np.stack([self._classes.sizes - active_before, active_before])
         winners = np.stack([self._active - self._stayed, self._stayed])
-        _select(self.realization.derived(_class_of), candidates, winners, self.state, self._random_picks)
+        _select(self.realization.lasting(_class_of), candidates, winners, self.state, self._random_picks)
+
+
+def _for_kernels(realization: Realization) -> Classes:
+    return Classes.of(realization.lasting(SplitClasses.of).classes)
 
 
 def _class_of(realization: Realization) -> Ints:
-    return realization.derived(SplitClasses.of).class_of(realization)
+    return realization.lasting(SplitClasses.of).class_of(realization)
 
 
 def _random_start(realization: Realization, run: int) -> Ints:
     """The active nodes of each class at step 0, where the seeds are a random sample."""
-    system, split = realization.system, realization.derived(SplitClasses.of)
+    system, split = realization.system, realization.lasting(SplitClasses.of)
     sizes, rng = split.classes.sizes, system.stream("start", run)
     if not system.limits_seeds:
         return draw_without_replacement(sizes, system.start_count(run), rng)

@@ -299,15 +299,15 @@ def test_an_infinite_rate_is_refused():
 @pytest.mark.parametrize(
     "schedule", [{}, {"noise": "0.06 if t < 20 else 0.5"}], ids=["constant", "scheduled"]
 )
-def test_a_run_resumes_to_the_same_bits_from_every_turn(stepper, continuous, schedule):
+def test_a_run_resumes_to_the_same_bits_from_many_turns(short_turns, stepper, continuous, schedule):
     spec = {"network": network(SPARSE, 30, memory=3, shuffle=True), "response": NOISY, "schedule": schedule}
     spec |= {"time": steps(0, 50, continuous=continuous), "record": {"trajectory": True}}
     snapshots = []
     whole = compute(
         2, pace=Pace(on_turn=lambda pace: snapshots.append([a.copy() for a in pace.kept])), **spec
     )
-    assert len(snapshots) > 4
-    for saved in snapshots:
+    assert len(snapshots) > 50
+    for saved in snapshots[::9]:
         np.testing.assert_array_equal(compute(2, pace=Pace(saved), **spec)["rho"], whole["rho"])
 
 

@@ -72,8 +72,7 @@ def test_a_twin_changes_no_other_number(case):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_lanes_other_records_and_resuming_change_nothing(case, monkeypatch):
-    monkeypatch.setattr("influence_cli.engines.pace._STRIDE_SECONDS", 1e-6)  # a turn for each step
+def test_lanes_other_records_and_resuming_change_nothing(case, monkeypatch, short_turns):
     if case == "consensus":  # only on a given network do runs share a stepper
         monkeypatch.setitem(CASES[case], "network", graph_spec(nx.complete_graph(8)))
     engine, task = task_of(case, {"twin": 0.1}, runs=4 if case == "consensus" else 1)
