@@ -1,3 +1,4 @@
+import collections
 import gc
 import itertools
 import json
@@ -14,6 +15,20 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the command does: Numba keeps many objects, which are slow to scan
+
+
+ONE_IN = 7  # a prime, so that the cases that are left do not all share the value of one parameter
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of the cases of a test that is marked `many`, all but a sample are slow."""
+    seen = collections.Counter()
+    for item in items:
+        if item.get_closest_marker("many"):
+            if seen[item.function] % ONE_IN:
+                item.add_marker(pytest.mark.slow)
+            seen[item.function] += 1
 
 
 @pytest.fixture(autouse=True)

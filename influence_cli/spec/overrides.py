@@ -26,7 +26,9 @@ def override(data: dict[str, Any], dotted: str, value: Any) -> None:
     is_axis = path[:-1] == ("sweep",)
     home = home_of(data, path[-1]) if is_axis else path
     rivals = [] if value is False else _rivals(data, home, value)
-    for replaced in rivals if is_axis else [home, *rivals]:
+    for replaced in (
+        rivals if is_axis else [*rivals, home]
+    ):  # in this order, since homes depend on the old kind
         _drop(data, replaced)
     table[path[-1]] = value
 

@@ -29,6 +29,7 @@ def test_the_reference_cascade(analyze):
     assert (later["periods"], later["doublings"]) == ([8, 16], pytest.approx(expected[2:4], abs=1e-6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "expected", "tolerance"),
     [
@@ -88,6 +89,8 @@ def test_a_whole_parameter_is_not_interpolated(analyze):
     assert found["doublings"][0] == next(k for k in range(3, 13) if slope(k) < -1)
 
 
+@pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "words"),
     [

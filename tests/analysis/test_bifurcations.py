@@ -28,6 +28,7 @@ def events(found):
     return [(each["kind"], each["value"]) for each in found["bifurcations"] if each["stable_on_one_side"]]
 
 
+@pytest.mark.slow
 def twin_types(degree):
     return {"kind": "mixed", "types": [{"undirected": degree, "share": 0.5}] * 2}
 
@@ -55,6 +56,7 @@ def test_a_kink_matters_only_where_an_orbit_touches_it():
     assert not any("kink" in note for note in smooth["notes"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [1, 7])
 def test_whole_degrees_double_where_their_orbits_do_whatever_the_step(run, step):
     found = analyze(network={"kind": "regular"}, sweep={"kavg": f"2:100:{step}"})
@@ -70,6 +72,7 @@ def test_watts_window_needs_the_theory_of_fixed_networks():
     assert found["takeoff"]["values"] == pytest.approx([1.0207039, 5.7646771], abs=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("span", ["0:0.5", "0.01:0.5"])
 def test_one_value_without_a_resting_state_hides_no_take_off(span):
     found = analyze(network={"kavg": 4}, response={"kind": "thresholds"}, sweep={"on": span})
@@ -83,6 +86,7 @@ def test_a_jump_across_the_diagonal_is_no_fixed_point():
     assert [point["rho"] for point in found["fixed_points"]] == [1]
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_the_first_doubling_of_a_fixed_network():
     assert analyze(1, engine="ame", sweep={"kavg": "8.9:9:0.1"})["doublings"] == pytest.approx(
@@ -103,6 +107,7 @@ def test_the_invariants_of_the_ame_add_no_multiplier():
     assert found["fixed_points"][1]["slope"] - 1 == pytest.approx(found["lyapunov"], abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "degree", "response", "sweep", "time", "expected", "tolerance"),
     [
@@ -128,6 +133,7 @@ def test_branches_leave_the_symmetric_state():
     assert sorted({round(point.shares[0, 1], 9) for point in ends}) == [0.132132676, 0.5, 0.867867324]
 
 
+@pytest.mark.slow
 def test_bootstrap_percolation_folds_at_one_ninth():
     response = {"kind": "thresholds", "on": 2, "absolute": True, "permanent": True}
     spec = {"engine": "ame", "design": "D-F", "network": regular(4), "response": response}
@@ -145,6 +151,7 @@ def test_in_a_continuum_the_start_decides():
     assert found["end_state"]["phi"] == pytest.approx(0.1260289738, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_hopf_point_is_where_plain_iteration_begins_to_swing():
     spec = tomllib.loads((ROOT / "configs/hopf.toml").read_text("utf-8"))
     ((kind, critical),) = events(analyze(**spec))

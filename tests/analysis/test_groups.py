@@ -44,6 +44,8 @@ def test_immune_nodes_thin_out_a_cascade():
     assert found["takeoff"]["values"] == [pytest.approx(1 - 1 / (0.5 * 4), abs=1e-9)]
 
 
+@pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["dense", "mean-field"])
 def test_fixed_groups_add_no_multiplier_and_leave_no_consensus(engine):
     groups = {"for": {"share": 0.2, "state": "on"}, "against": {"share": 0.6, "state": "off"}}

@@ -70,6 +70,7 @@ def test_help_and_refusals_import_nothing_heavy(words):
     assert not {"numpy", "numba", "matplotlib", "scipy", "h5py"} & set(answer.stdout.split())
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
 def test_each_config_is_an_example_and_check_prints_it_resolved(cli, path):
     assert path.stem in cli("example").out

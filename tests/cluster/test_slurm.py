@@ -115,6 +115,7 @@ def test_flags_beat_the_environment_and_that_beats_our_defaults(slurm, cli, quic
     assert os.environ["SBATCH_ACCOUNT"] == "theirs"
 
 
+@pytest.mark.slow
 def test_the_users_view_of_the_queue_does_not_decide_whether_a_run_is_in_it(slurm, cli, quick, monkeypatch):
     first = cli(HELD).out.split()
     monkeypatch.setenv("SQUEUE_PARTITION", "cheap")

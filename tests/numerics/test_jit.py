@@ -70,6 +70,7 @@ jit.kernel(lambda x: x)
 """
 
 
+@pytest.mark.slow
 def test_a_change_in_numbas_private_interface_costs_only_the_cache(call, tmp_path):
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     answer = subprocess.run([sys.executable, "-c", CHANGED_NUMBA], env=env, capture_output=True, text=True)

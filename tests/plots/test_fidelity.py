@@ -156,6 +156,7 @@ def test_the_figures_of_analyze_name_a_count_so_too(cli):
     assert "on-threshold count" in Path("branches.svg").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("network", "replicates", "note"),
     [

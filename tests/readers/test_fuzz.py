@@ -106,6 +106,7 @@ def outcome(read, data, **options):
     return network.labels.tolist(), edges, weights, loaded.describe()
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("sample", SAMPLES)
 @settings(fuzz, max_examples=40)
 @given(EDITS, OPTIONS)
@@ -203,6 +204,7 @@ def test_words_are_numbered_as_a_dictionary_would(batches):
     assert words == list(expected)
 
 
+@pytest.mark.slow
 @fuzz
 @given(
     st.lists(st.text("0123456789.", max_size=15) | st.from_regex(r"[0-9]{1,8}\.[0-9]{0,9}", fullmatch=True))
@@ -216,6 +218,7 @@ def test_decimals_are_rounded_as_python_rounds_them(words):
 CELLS = st.sampled_from(["0", "1", "23", "456"] * 8 + ["07", "-1", "", " 1", "1 ", "#", "x", '"1"', "9" * 19])
 
 
+@pytest.mark.slow
 @settings(fuzz, max_examples=150)
 @given(st.lists(st.tuples(CELLS, CELLS, st.sampled_from(["", "", "", " ", "\n"]))), st.sampled_from(" \t,;"))
 def test_the_fast_path_agrees_with_the_row_reader(read, rows, delimiter):
@@ -230,6 +233,7 @@ def test_the_fast_path_agrees_with_the_row_reader(read, rows, delimiter):
 WEIGHTS = st.sampled_from(["1", "0.5", "2e3", "0"] * 8 + ["", " 3", "-1", "0,5", "{}", '"2"', "x", "1 # y"])
 
 
+@pytest.mark.slow
 @settings(fuzz, max_examples=150)
 @given(st.lists(st.tuples(CELLS, CELLS, WEIGHTS), max_size=6), st.sampled_from(" \t,;"), st.booleans())
 def test_the_fast_path_agrees_on_weights(read, rows, delimiter, header):

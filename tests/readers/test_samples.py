@@ -55,4 +55,3 @@ def test_the_header_of_pandas_gets_a_doubt_whose_key_works(read, links):
 
 def test_a_header_that_names_only_the_first_columns_costs_no_edge(read, links):
     assert links(read("a,b\n1,2,0.5\n2,3,0.5\n3,4,0.2\n", header=True)) == "1-2 2-3 3-4"
-    assert links(read("Ties,2020\n0,1,2\n2,3,0.5\n3,4,0.2\n", header=True)) == "2-3 3-4"

@@ -29,6 +29,7 @@ SPELLED = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", SPELLED)
 @pytest.mark.parametrize("design", ["P-F", "D-F", "P-R", "D-R"])
 def test_a_formula_that_spells_out_a_kind_gives_its_numbers(run, name, design):
@@ -173,8 +174,8 @@ def test_a_value_out_of_range_is_refused_before_any_work(run, tmp_path, response
     [
         ({"network": {"kavg": 3, "rewire": 0.5}}, "rewire is for P-F and D-F"),
         ({"response": {"resample": 0.5}}, "resample is for D-R and D-F"),
-        ({"response": RULES["sis"] | {"permanent": True}}, "run: response.recovery"),
-        ({"response": formula("phi", "0.5") | {"permanent": True}}, "run: response.turn_off"),
+        ({"response": RULES["sis"] | {"permanent": True}}, "experiment: response.recovery"),
+        ({"response": formula("phi", "0.5") | {"permanent": True}}, "experiment: response.turn_off"),
         ({"network": nx.path_graph(3)}, "choose design P-F or D-F"),
     ],
 )

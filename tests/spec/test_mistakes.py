@@ -106,6 +106,7 @@ def short_texts_only(monkeypatch):
         monkeypatch.setattr(reading, name, parse)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "start", "item", "count", "end", "message"),
     [

@@ -135,6 +135,7 @@ def test_an_interrupted_search_goes_on_from_its_last_seed(cli, searches, monkeyp
     assert_same_data("whole.h5", "cut.h5")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "axis"), [(CASCADE, {"probability": [0.3, 0.2]}), (WATTS, {"on": [0.3, 0.45]})]
 )

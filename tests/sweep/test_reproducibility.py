@@ -51,6 +51,7 @@ def spec_of(case, **more):
     return {"network": SMALL, "time": steps(30, 40), "replicates": 3, "seed": 5} | CASES[case] | more
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("case", CASES)
 def test_a_cell_run_alone_with_more_recorded_has_the_same_numbers(run, case):
     parameter, value = ("noise", 0.1) if case == "visits" else ("conformists", 0)
@@ -68,6 +69,7 @@ def test_a_cell_run_alone_with_more_recorded_has_the_same_numbers(run, case):
                 np.testing.assert_array_equal(part, alone[name], name)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("case", CASES)
 def test_workers_and_the_size_of_work_units_change_nothing(run, monkeypatch, case):
     spec = spec_of(case, sweep={"alpha": ALPHAS, "noise" if case == "visits" else "conformists": [0, 0.2]})
@@ -76,6 +78,7 @@ def test_workers_and_the_size_of_work_units_change_nothing(run, monkeypatch, cas
     assert_same_data(run(**spec, workers=2).path, whole.path)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("record", [{"trajectory": True}, EVERYTHING])
 @pytest.mark.parametrize("case", CASES)
 def test_resuming_from_any_turn_changes_nothing(short_turns, tmp_path, case, record):

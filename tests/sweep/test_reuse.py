@@ -51,6 +51,7 @@ def spec_of(*layers):
     )
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("unit_seconds", [0, 0.25])
 def test_it_gives_the_data_of_a_fresh_run(run, monkeypatch, case, unit_seconds):

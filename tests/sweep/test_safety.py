@@ -99,6 +99,7 @@ def test_sigkill_at_ten_random_moments(cli, prepared, spec):
     pytest.fail(f"only {kills} kills arrived in time, {merges_killed} of them in a merge")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupt_saves_the_cell_and_says_how_to_resume(cli, prepared, number):
     prepared(LONG_CELL)
@@ -114,6 +115,7 @@ def test_an_interrupt_saves_the_cell_and_says_how_to_resume(cli, prepared, numbe
     assert_finishes_right(cli)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stage", ["pieces", "merge"])
 def test_a_full_disk_keeps_what_was_finished(cli, prepared, stage):
     prepared(MANY_CELLS)
@@ -132,6 +134,7 @@ def test_a_full_disk_keeps_what_was_finished(cli, prepared, stage):
     assert "resuming" in assert_finishes_right(cli).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", [lambda data: data[:-10], lambda data: data[:100] + b"??" + data[102:]])
 def test_only_the_damaged_part_of_a_piece_is_done_again(cli, prepared, damage):
     prepared(MANY_CELLS)

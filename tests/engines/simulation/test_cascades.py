@@ -78,6 +78,7 @@ def compare(run, monkeypatch):
     return compare
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("network", NETWORKS)
 @pytest.mark.parametrize("rule", RULES)
 def test_every_dataset_is_that_of_the_other_steppers(compare, network, rule):
@@ -113,6 +114,7 @@ def test_every_start(compare, initial):
     compare(network=NETWORKS["directed"], initial=initial, replicates=3, time=steps(2, 5), record=record)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "time", [steps(0, 1), steps(3, 2, cycle_limit=2), steps(1, 2, cycle_limit=6), steps(40, 3)]
 )
@@ -150,6 +152,7 @@ GROUPS = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("network", ["generated", "directed", "weighted"])
 @pytest.mark.parametrize("groups", GROUPS)
 def test_groups_are_those_of_the_other_steppers(compare, monkeypatch, network, groups):

@@ -87,6 +87,7 @@ def test_fixed_networks(simulate, design, rule, alpha, beside):
     assert fit(path, twins.transition_matrix(chances, 0.7 * alpha if alpha else 0.63)) < P_VALUE
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(("design", "rule"), [("P-R", "table"), ("D-R", "thresholds"), ("D-R", "table")])
 @pytest.mark.parametrize("alpha", ALPHAS)
 @pytest.mark.parametrize("correlations", [False, True])
@@ -162,6 +163,7 @@ def rings(nodes):
         yield twins.arcs(np.column_stack([order, np.roll(order, 1)]), []), 1 / len(orders)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(("design", "rule"), [("P-R", "table"), ("D-R", "thresholds")])
 @pytest.mark.parametrize(
     ("network", "graphs", "alpha"),

@@ -69,6 +69,7 @@ def drawn_for(design, response, alpha, **keys):
     )
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", RULES)
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("alpha", [0.6, None])
@@ -96,6 +97,7 @@ def test_that_test_tells_rates_from_turns_and_weights_from_none():
     assert fit(drawn, PlainStepper, 1.0, exact_chain(RULES["ising"], *unweighted, None)) < P_VALUE
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", ["sis", "voter", "majority", "permanent tent"])
 @pytest.mark.parametrize("design", ["P-R", "D-R"])
 @pytest.mark.parametrize("alpha", [0.6, None])
@@ -117,6 +119,7 @@ def test_a_cascade_takes_each_weight_as_its_edges_own_probability(alpha):
     assert fit(drawn, PlainStepper, alpha or 1.0, exact_chain(RULES["cascade"], reached, 1, alpha)) > P_VALUE
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("response", [{}, RULES["sis"], RULES["majority"], RULES["permanent tent"]])
 @pytest.mark.parametrize(
     ("engine", "design"), [("simulation", "P-F"), ("simulation", "D-F"), ("master", "D-F")]

@@ -124,6 +124,8 @@ CASES = [
 def follow(kind, realization, run, alpha, length):
     """The counts of one run, in the first of as few lanes as the stepper takes."""
     alphas = np.append(alpha, np.full(kind.lane_counts[0] - 1, 0.8))
+    if realization.system.draws_groups:  # some steppers draw each run's own members
+        realization = realization.beside(realization.system, run)
     stepper = make_stepper(kind, [Lane(realization, run, each) for each in alphas], Pace())
     counts = stepper.new_counts(length)
     stepper.advance(range(length), counts)
@@ -142,6 +144,7 @@ def test_every_feature_is_met_in_every_stepper_that_lists_it(feature):
     assert met == {kind for kind in choose.STEPPERS if feature in kind.features}
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(("kind", "studied", "alpha"), CASES)
 def test_it_agrees_with_the_plain_stepper(kind, studied, alpha):
     realization = Realization(studied, 0)

@@ -58,6 +58,7 @@ def after_one_step(run, weights, active, response, engine="simulation", design="
     return result["states"][0, 1, centres].tolist()
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(("response", "is_on"), OF_THE_SHARE.values(), ids=OF_THE_SHARE)
 @pytest.mark.parametrize("engine", ["simulation", "master"])
 @pytest.mark.parametrize("design", ["P-F", "D-F"])

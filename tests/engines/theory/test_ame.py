@@ -91,6 +91,7 @@ def test_continuous_time_is_the_limit_of_small_steps(run, response):
     np.testing.assert_allclose(flow, 2 * fine - coarse, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("design", "kavg"), [("P-F", 25), ("D-F", 3)])
 def test_its_two_invariants_hold_for_4000_steps(design, kavg):
     theory = ApproximateMasterEquations(realization(engine="ame", design=design, network={"kavg": kavg}))

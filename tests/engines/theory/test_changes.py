@@ -191,6 +191,7 @@ def test_an_interval_samples_a_flow_that_jumps(run, engine):
     np.testing.assert_allclose(phi, 0.9 + 0.1 * np.exp(-0.3 * np.arange(11)), atol=1e-12)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("axis", ["the rule", "alpha", "a flow"])
 @pytest.mark.parametrize("name", CASES)
 def test_each_cell_of_a_loop_begins_where_the_last_one_ended(run, name, axis):

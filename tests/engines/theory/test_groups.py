@@ -68,6 +68,7 @@ def assert_courses(result, rho, by_group, sizes, atol):
 STARTS = [{"fraction": 0.3}, {"fraction": 0.7, "group": "watched"}]
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("initial", STARTS)
 @pytest.mark.parametrize("continuous", [False, True])
 @pytest.mark.parametrize("rewiring", ["mixing", "redraw"])
@@ -105,6 +106,7 @@ def test_the_mean_field_has_a_share_for_each_group_and_degree(run, response, rew
     assert_courses(result, rho_of(path), by_group(path), nodes.sum(axis=1), atol=2e-9)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("initial", STARTS)
 @pytest.mark.parametrize("continuous", [False, True])
 @pytest.mark.parametrize("contrary", [True, False])
@@ -291,6 +293,7 @@ UNCHANGED = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", UNCHANGED)
 def test_a_group_that_is_only_observed_changes_no_number(run, name):
     spec = {"time": steps(100, 50), **RECORD} | UNCHANGED[name]

@@ -23,6 +23,7 @@ def drift(response, x, rho, continuous):
     return (1 - x) * on - x * off
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", RULES)
 @pytest.mark.parametrize("rewiring", ["mixing", "redraw"])
 @pytest.mark.parametrize("continuous", [False, True])
@@ -51,6 +52,7 @@ def test_the_mean_field_follows_its_equation(run, name, rewiring, continuous):
 ABSOLUTE = {"kind": "thresholds", "on": {"uniform": [0, 4]}, "off": 3, "absolute": True}
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("response", [*RULES.values(), ABSOLUTE, ABSOLUTE | {"permanent": True}])
 @pytest.mark.parametrize(("design", "network"), [("P-R", ASYMMETRIC), ("D-R", DEGREES), ("D-R", ASYMMETRIC)])
 def test_the_mean_field_is_exact_under_mixing_and_tells_p_from_d(run, response, design, network):

@@ -93,6 +93,7 @@ def assert_fits(figure, monkeypatch):
     return ["".join(text.get_text().split()) for legend in legends for text in legend.texts]
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "explorer"])
 def test_every_kind_fits_the_least_width(awkward, kind, monkeypatch):
     results = awkward["mean-field" if kind == "lyapunov" else "simulation"]

@@ -105,6 +105,7 @@ def test_each_design_is_printed_beside_the_others_and_by_itself(explore, designs
         assert [design for title in titles for design in parts if design in title] == shown
 
 
+@pytest.mark.slow
 def test_each_direction_of_a_loop_is_shown_and_printed(explore, run, printed, cells):
     ratchet = {
         "kind": "formula",

@@ -75,6 +75,7 @@ def test_arrow_keys_scroll_the_page_unless_a_picture_has_the_focus(explore, made
     assert page.cell() == ["100", "0.72"]
 
 
+@pytest.mark.slow
 def test_the_tooltip_follows_an_arrow_key(explore, made):
     page = explore(made("plane"), "kavg=20&alpha=0.8")
     page.canvas("map").focus()

@@ -257,6 +257,7 @@ def test_very_many_bins_are_added_up(explore, run):
     assert "from 0.648 to 0.6485: 7 of 7 samples" in page.hover("density", 0.648, 0.5)  # it rests at 0.64821
 
 
+@pytest.mark.slow
 def test_a_file_that_was_cut_short_says_so(explore, made):
     page = explore(made("cell"))
     assert "incomplete" not in page.tab.inner_text("body")

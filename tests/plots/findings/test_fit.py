@@ -28,10 +28,12 @@ def fitted(response, data, graph=GRAPH, keys=None, **spec):
     return Fitted(Study(influence_cli.Spec(network=plain.network(graph), response=response, fit=fit, **spec)))
 
 
+@pytest.mark.slow
 def share_within(values, low, high):
     return np.mean((low - 1e-12 <= values) & (values <= high + 1e-12))
 
 
+@pytest.mark.slow
 def test_the_panels_of_an_epidemic():
     result = plain.simulate(GRAPH, SIS, steps=12)
     found = fitted(SIS, result)

@@ -55,6 +55,7 @@ def test_a_diagram_has_a_panel_for_each_way(loop, cells):
     assert len(render(loop, "response").axes) == 2  # turning on and off, once
 
 
+@pytest.mark.slow
 def test_a_movie_finds_the_network_of_a_loop_with_groups(run, draw):
     spec = {
         "engine": "simulation",

@@ -172,6 +172,7 @@ def test_an_unfinished_run_is_not_taken_for_a_stalled_one(along_a_path, caplog, 
     assert "still changing" in caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "message"),
     [

@@ -76,6 +76,7 @@ def numbers(figure, cells):
 ONE_CELL = {"kavg": 8, "alpha": 1}
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("kind", "options"),
     [

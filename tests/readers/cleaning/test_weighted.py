@@ -131,6 +131,7 @@ OPTIONS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @seeded
 @given(rows(st.sampled_from([0.0, 0.1, 0.2, 0.3, 1.0]) | st.floats(0, 1)), SAYS, OPTIONS)
 def test_the_cleaning_equals_its_twin(read, rows, says, options):
@@ -147,6 +148,7 @@ def inputs(network):
     return +heard
 
 
+@pytest.mark.slow
 @seeded
 @given(rows(st.integers(1, 3)), rows(st.integers(1, 3)), DIRECTED, st.booleans())
 def test_whole_weights_equal_repeated_edges_in_a_mixed_file(read, edges, arcs, directed, reverse):

@@ -61,6 +61,7 @@ ROWS = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("rows", ROWS)
 @pytest.mark.parametrize("naming", NAMES)
 def test_a_reading_that_clearly_fits_is_taken_with_a_note(read, naming, rows, monkeypatch):

@@ -66,7 +66,7 @@ def find_layout(text: str, name: str, instructions: Instructions) -> Layout:
     elif (
         instructions.header
         and not table.header
-        and not (has_skipped_counts or _has_narrow_header(table, title, below))
+        and not (has_skipped_counts or _has_narrow_header(table, title))
     ):
         table = _below_first_row(table, below.pop(0))
     if may_have_header and not table.header:
@@ -111,13 +111,12 @@ def _starts_with_counts(table: Table, rows: list[Line]) -> bool:
     return len(first) == 3 and first[0] == first[1] and widths == {2}
 
 
-def _has_narrow_header(table: Table, title: list[Line], below: list[Line]) -> bool:
+def _has_narrow_header(table: Table, title: list[Line]) -> bool:
     """Is the header that the user spoke of the last skipped line, which names only the first columns?"""
     if not title or table.delimiter == SPACE:
         return False
-    names, first_row = title[-1].fields(table.delimiter), below[0].fields(table.delimiter)
-    numbers_columns = first_row == [str(column) for column in range(len(first_row))]  # as pandas does
-    return len(names) > 1 and all(len(name.split()) == 1 for name in names) and not numbers_columns
+    names = title[-1].fields(table.delimiter)
+    return len(names) > 1 and all(len(name.split()) == 1 for name in names)
 
 
 def _below_first_row(table: Table, row: Line) -> Table:

@@ -60,6 +60,7 @@ def test_a_sure_infection_follows_the_paths_in_time_order(stepper, keys):
     np.testing.assert_allclose(found["rho"][0, 0], expected @ audience / audience.sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 def test_each_node_reaches_what_its_paths_do(run, design):
     spec = {"network": network(SPARSE, 30), "response": {"kind": "cascade", "probability": 1}}
@@ -164,6 +165,7 @@ EVERY_RULE = RULES | {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("rule", EVERY_RULE)
 def test_the_same_contacts_at_every_step_give_the_fixed_network_to_the_bit(design, rule):
@@ -180,6 +182,7 @@ def test_the_same_contacts_at_every_step_give_the_fixed_network_to_the_bit(desig
             np.testing.assert_array_equal(found[name], expected[name], name)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("rule", EVERY_RULE)
 def test_the_two_steppers_agree_to_the_bit(design, rule, monkeypatch):

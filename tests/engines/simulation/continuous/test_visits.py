@@ -92,6 +92,7 @@ def test_replicates_share_their_tables_and_rules_do_not(run, monkeypatch):
     assert len(made) == 2
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize(
@@ -153,6 +154,7 @@ def test_runs_that_differ_in_their_groups_have_the_same_numbers_alone(run, monke
     assert_same_data(run(**spec).path, together.path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_each_group_follows_its_rule_as_in_the_plain_stepper(run, monkeypatch, way):
     spec = on_a_small_network(way, 200) | {"groups": STUBBORN | {"odd": {"count": 3, "response": CONTRARY}}}

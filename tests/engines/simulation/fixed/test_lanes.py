@@ -58,6 +58,7 @@ def both(run, monkeypatch):
     return compare
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("name", RULES)
 @pytest.mark.parametrize("values", [5, 67])
@@ -71,6 +72,7 @@ def test_a_sweep_of_a_rules_parameter(both, design, name, values):
     assert {kind for kind, _ in met} == {"OwnOnRanges" if has_on_ranges else "Choices"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("name", RULES)
 @pytest.mark.parametrize(("replicates", "alpha"), [(11, 0.7), (130, 1)])
@@ -125,6 +127,7 @@ WAYS_OF_GROUPS = {  # the rule of the group `odd`, what the lanes differ in, and
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize("case", WAYS_OF_GROUPS)
 def test_lanes_with_groups_share_their_passes(both, design, case):
@@ -143,6 +146,7 @@ def test_levels_of_several_rules_on_several_threads(both, monkeypatch, more):
     both(design="D-F", network=given_network(), response=RULES["infection"], groups=groups, alpha=0.8, **more)
 
 
+@pytest.mark.slow
 def test_a_census_with_groups(both):
     groups = STUBBORN | {"odd": {"share": 0.2, "response": RULES["on"]}}
     spec = {"network": {"nodes": 30, "kavg": 8}, "initial": {"each_node": True}, "replicates": 2}
@@ -168,6 +172,7 @@ def test_points_share_lanes_whatever_the_order_of_the_axes(both):
     assert met == [("Choices", 6)] * 8
 
 
+@pytest.mark.slow
 def test_cells_that_resample_leave_the_lanes_to_the_others(both):
     sweep = {"resample": [0.5, 0], "conformists": [0, 0.2, 0.4, 0.6]}
     assert both(design="D-F", network={"kavg": 20, "nodes": 60}, sweep=sweep) == [("OwnOnRanges", 4)]

@@ -81,6 +81,7 @@ ALPHAS = st.sampled_from([1, 2, 32, 33, 64, 65, 128, 129, 256]).flatmap(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(networks(), st.sampled_from(KINDS), ALPHAS, st.integers(0, 1000))
 def test_small_networks_with_isolated_nodes_loops_and_repeats(network, kind, alphas, seed):
@@ -88,6 +89,7 @@ def test_small_networks_with_isolated_nodes_loops_and_repeats(network, kind, alp
     check(*network, kind, alphas[:1], seed, stepping=plain.PlainStepper)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("alphas", [[0.8], [1.0, 0.0, 0.6], [1.0, 0.0, 0.6] * 3])
 @pytest.mark.parametrize(

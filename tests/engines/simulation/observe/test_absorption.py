@@ -37,6 +37,7 @@ def spec_of(scene, rule, continuous=False, **record):
     }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("scene", SCENES)
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("continuous", [False, True])

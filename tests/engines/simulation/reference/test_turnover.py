@@ -27,6 +27,7 @@ def test_the_reference_deviation_just_past_the_doubling(run):
     assert result["rho_std"].mean() == pytest.approx(0.042, abs=SIGMAS * 0.005 / np.sqrt(2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "network", "response", "limit"),
     [
