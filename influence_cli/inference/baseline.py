@@ -15,7 +15,7 @@ from influence_cli.inference.estimation.search import climb
 from influence_cli.inference.estimation.surface import Surface
 from influence_cli.inference.likelihoods.probabilistic import Probabilistic
 from influence_cli.inference.unknowns import Unknowns
-from influence_cli.model.rule import make_rule
+from influence_cli.model.rulebook import make_rule
 from influence_cli.rules.estimable import Estimable
 from influence_cli.rules.formula import Formula
 from influence_cli.rules.kind import Setting

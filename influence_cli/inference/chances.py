@@ -8,7 +8,10 @@ import numpy as np
 
 from influence_cli.inference.counts import Situations, distinct_rows
 from influence_cli.inference.unknowns import Unknowns
-from influence_cli.model.rule import FormulaRule, ResponseRule, Rule, make_rule
+from influence_cli.model.formula_rule import FormulaRule
+from influence_cli.model.response_rule import ResponseRule
+from influence_cli.model.rule import Rule
+from influence_cli.model.rulebook import make_rule
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.rules.estimable import ordered_pairs, with_numbers
 from influence_cli.rules.response import IndependentThresholds

@@ -17,7 +17,8 @@ from influence_cli.inference.data.observations import ON, Run, StepStates
 from influence_cli.inference.exposure import Inputs
 from influence_cli.inference.fitted import Fitted
 from influence_cli.model.ensemble import GivenContacts, GivenNetwork
-from influence_cli.model.rule import Rule, make_rule
+from influence_cli.model.rule import Rule
+from influence_cli.model.rulebook import make_rule
 from influence_cli.model.system import Start
 from influence_cli.model.threshold_table import TabledThresholds
 from influence_cli.numerics.arrays import Array, Floats

@@ -6,7 +6,8 @@ import numpy as np
 
 from influence_cli.errors import InputError
 from influence_cli.model.experiment import Experiment
-from influence_cli.model.rule import FormulaRule, Rule
+from influence_cli.model.formula_rule import FormulaRule
+from influence_cli.model.rule import Rule
 from influence_cli.model.schedule import find_stages, times_of
 from influence_cli.model.system import System
 from influence_cli.numerics.arrays import Ints

@@ -6,10 +6,12 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from influence_cli.errors import InputError
-from influence_cli.model.rule import Rule, make_rule
+from influence_cli.model.formula_rule import FormulaRule
+from influence_cli.model.response_rule import ResponseRule
+from influence_cli.model.rule import Rule
 from influence_cli.model.threshold_table import TabledThresholds
 from influence_cli.numerics.arrays import Array
-from influence_cli.rules.kind import Kind
+from influence_cli.rules.kind import Kind, Setting, Transitions
 from influence_cli.rules.response import Response
 from influence_cli.rules.table import Table
 from influence_cli.spec.keys import SpecKeys
@@ -23,6 +25,20 @@ _RULES_KEPT = 8
 @functools.cache
 def _constant(state: int) -> Table:
     return Table(points=((0, state), (1, state)))
+
+
+def make_rule(
+    keys: Kind,
+    form: Response | Transitions,
+    setting: Setting,
+    keeps_traits: bool,
+    moves: bool = False,
+    table: str = "response",
+) -> Rule:
+    """The rule that these keys describe. `form` is their mathematics."""
+    if isinstance(form, Response):
+        return ResponseRule(keys, setting, keeps_traits, moves, form)
+    return FormulaRule(keys, setting, keeps_traits, moves, form.expressions(setting), table=table)
 
 
 class Rulebook:

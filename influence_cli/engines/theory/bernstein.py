@@ -16,7 +16,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from influence_cli.model import Rule, RuleTable
-from influence_cli.model.rule import in_batches
+from influence_cli.model.tabulating import in_batches
 from influence_cli.numerics.arrays import Floats, Ints
 from influence_cli.numerics.binomial import UNDERFLOW, binomial_pmf
 from influence_cli.numerics.jit import inline, kernel

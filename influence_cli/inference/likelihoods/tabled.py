@@ -7,7 +7,7 @@ import numpy as np
 from influence_cli.inference.chances import Hypothesis
 from influence_cli.inference.counts import Counts
 from influence_cli.inference.likelihoods.histories import IMPOSSIBLE_COST, Deterministic
-from influence_cli.model.rule import ResponseRule
+from influence_cli.model.response_rule import ResponseRule
 from influence_cli.model.threshold_table import TabledThresholds
 from influence_cli.numerics.arrays import Array, Floats
 
