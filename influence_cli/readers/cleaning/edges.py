@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from influence_cli.numerics.arrays import Array, Ints
+from influence_cli.numerics.sorting import stable_order
 from influence_cli.readers.packed_edges import first_occurrences, pack, unpack
 from influence_cli.readers.weights.weighing import Weighing
 
@@ -75,7 +76,11 @@ class Edges:
         if not self.columns:
             self.packed.sort(kind="stable" if is_in_runs else "quicksort")
             return
-        by_ends = self._at(np.argsort(self.packed, kind="stable" if is_in_runs else "quicksort"))
+        if self._columns_besides_weight() and not is_in_runs:
+            # The contacts of two nodes are mostly listed by their times, and then need no second sort.
+            by_ends = self._at(stable_order(*unpack(self.packed)))
+        else:
+            by_ends = self._at(np.argsort(self.packed, kind="stable" if is_in_runs else "quicksort"))
         self.packed, self.columns = by_ends.packed, by_ends.columns
         self._sort_among_equal_ends()
 

@@ -9,6 +9,7 @@ from influence_cli.errors import InputError
 from influence_cli.networks.contacts import Contacts
 from influence_cli.networks.network import Network
 from influence_cli.numerics.arrays import Array, Floats, Ints
+from influence_cli.numerics.sorting import stable_order
 from influence_cli.readers.advice import Offer, UnclearError
 from influence_cli.readers.cleaning.options import CleaningOptions
 from influence_cli.readers.contacts.times import Span
@@ -47,7 +48,7 @@ class ContactList:
                 f"{memory}). Their weights add, and a longer memory would count one contact twice"
             )
         window = window_of(self.ticks, self.span, keys.window).astype(np.int64)
-        order = np.argsort(window, kind="stable")
+        order = stable_order(window)
         return Contacts(
             network,
             edge=self.edge[order],
