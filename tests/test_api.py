@@ -7,6 +7,7 @@ import pytest
 import influence_cli
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", sorted(set(influence_cli.__all__) - {"InfluenceError"}))
 def test_the_example_in_a_docstring_holds(name):
     example = doctest.DocTestParser().get_doctest(getattr(influence_cli, name).__doc__, {}, name, None, None)

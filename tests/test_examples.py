@@ -67,7 +67,7 @@ def shell(cli):
     return shell
 
 
-@pytest.mark.many
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if page.stem != "gallery"], ids=lambda page: page.name
 )
@@ -113,7 +113,7 @@ def test_the_gallery(section, shell):
         shell(line)
 
 
-@pytest.mark.many
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["", *typer.main.get_command(app).commands])
 def test_the_help(command, cli, shell):
     text = cli(f"{command} --help").out

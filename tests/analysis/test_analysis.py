@@ -20,6 +20,7 @@ def test_the_reference_point(analyze):
     assert analyze("--kavg 10 --alpha 0.869")["fixed_points"][1]["stable"]
 
 
+@pytest.mark.slow
 def test_the_reference_cascade(analyze):
     found = analyze("--kavg 1:100")
     expected = [6.7575665, 13.3073267, 16.1602602, 16.9076738, 17.0755730, 17.1119055]
@@ -45,6 +46,7 @@ def test_reference_first_doublings(analyze, flags, expected, tolerance):
     assert analyze(flags)["doublings"][0] == pytest.approx(expected, abs=tolerance)
 
 
+@pytest.mark.slow
 def test_the_logistic_cascade_along_r(analyze):
     found = analyze("--engine dense --set response.kind=logistic --set sweep.r=0.5:4 --doublings 8")
     assert found["doublings"][:4] == pytest.approx([3, 1 + 6**0.5, 3.5440903596, 3.5644072661], abs=1e-8)
@@ -52,12 +54,14 @@ def test_the_logistic_cascade_along_r(analyze):
     assert found["takeoff"]["values"] == pytest.approx([1])
 
 
+@pytest.mark.slow
 def test_conformists_undo_the_cascade(analyze):
     found = analyze("--kavg 30 --set sweep.conformists=0:1")
     assert found["periods"] == [64, 32, 16, 8, 4, 2]
     assert found["feigenbaum_ratios"][0] == pytest.approx(4.669, abs=0.1)
 
 
+@pytest.mark.slow
 def test_curves_over_the_plane(analyze):
     first, second, third = (
         dict(map(tuple, c)) for c in analyze("--kavg 5,10,50,100 --alpha 0.664:1")["curves"]
@@ -108,6 +112,7 @@ def test_it_says_why_there_is_no_cascade(cli, flags, words):
     assert cli(f"analyze --json {flags}").json["doublings"] == []
 
 
+@pytest.mark.slow
 def test_tables_and_refusal(cli):
     assert "0.6482113488" in cli("analyze --kavg 10").out
     assert "13.30732666" in cli("analyze --kavg 1:14").out

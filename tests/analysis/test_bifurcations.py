@@ -33,6 +33,7 @@ def twin_types(degree):
     return {"kind": "mixed", "types": [{"undirected": degree, "share": 0.5}] * 2}
 
 
+@pytest.mark.slow
 def test_two_equal_types_are_a_regular_network():
     sweep = {"alpha": "0.6:1"}
     expected = analyze(network=regular(50), sweep=sweep)["doublings"]
@@ -65,6 +66,7 @@ def test_whole_degrees_double_where_their_orbits_do_whatever_the_step(run, step)
     assert (found["doublings"][0], found["periods"]) == (8, [2, 4, 8, 16, 32, 64])
 
 
+@pytest.mark.slow
 def test_watts_window_needs_the_theory_of_fixed_networks():
     spec = {"design": "D-F", "sweep": {"kavg": "0.5:8"}}
     assert any("engine ame can" in note for note in analyze(**spec, response=WATTS)["notes"])
@@ -96,6 +98,7 @@ def test_the_first_doubling_of_a_fixed_network():
     assert found["doublings"] == pytest.approx([0.87524], abs=5e-6)
 
 
+@pytest.mark.slow
 def test_the_invariants_of_the_ame_add_no_multiplier():
     found = analyze(engine="ame", network={"kavg": 8}, time=steps(200, 100))
     point = found["fixed_points"][1]
@@ -125,6 +128,7 @@ def test_known_branch_points(engine, degree, response, sweep, time, expected, to
     assert not any("lost" in note for note in found["notes"])
 
 
+@pytest.mark.slow
 def test_branches_leave_the_symmetric_state():
     spec = {"engine": "ame", "network": regular(4), "response": {"kind": "ising"}}
     analysis = Analysis(Spec(**spec, sweep={"temperature": "2.5:4"}))
@@ -142,6 +146,7 @@ def test_bootstrap_percolation_folds_at_one_ninth():
     assert [end["phi"] > 0.99 for end in found["end_states"]] == [False, False, True, True]
 
 
+@pytest.mark.slow
 def test_in_a_continuum_the_start_decides():
     found = analyze(network={"kavg": 4}, response={"kind": "voter"}, initial={"fraction": 0.3}, time=FLOW)
     assert found["end_state"] == pytest.approx({"rho": 0.3, "phi": 0.3, "settled": True})
@@ -173,6 +178,7 @@ def test_a_hopf_point_is_where_plain_iteration_begins_to_swing():
     assert swing(0.95 * critical) > 0.02 > 1e-3 > swing(1.05 * critical)
 
 
+@pytest.mark.slow
 def test_the_branches_are_drawn(cli):
     assert cli("analyze --kavg 0.1:14 -o branches.svg").out.endswith("branches.svg\n")
     assert cli("analyze --kavg 5,10 --alpha 0.7:1 -o curves.svg").status == 0

@@ -10,6 +10,7 @@ SIS = {"kind": "sis", "infection": 0.1, "recovery": 0.3}
 NETWORK = {"kind": "degrees", "probabilities": [0, 0, 0.5, 0, 0, 0, 0.5]}  # Σ k² p_k / k_avg is 5
 
 
+@pytest.mark.slow
 def test_zealots_tip_the_voters_at_a_fold():
     """With q = 2 the others settle at φ² / (φ² + (1 − φ)²), and that folds at the share 3 − 2√2."""
     spec = {"engine": "dense", "response": {"kind": "voter", "q": 2}, "groups": {"zealots": {"state": "on"}}}
@@ -20,6 +21,7 @@ def test_zealots_tip_the_voters_at_a_fold():
     assert "activity needs no take-off here: the group zealots is always on" in found["notes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("choose", "share"), [("random", 0.4), ("hubs", 2 / 9)])
 def test_take_off_gives_the_share_to_vaccinate(choose, share):
     """Activity spreads while infection × Σ k² p_k / k_avg, without the immune nodes, is above recovery."""
@@ -31,6 +33,7 @@ def test_take_off_gives_the_share_to_vaccinate(choose, share):
     assert [each["kind"] for each in found["bifurcations"]] == ["branch"]
 
 
+@pytest.mark.slow
 def test_a_parameter_of_a_group_is_followed():
     groups = {"careful": {"share": 0.5, "response": {"kind": "sis", "recovery": 0.3}}}
     spec = {"network": NETWORK, "response": SIS, "groups": groups, "initial": {"group": "careful"}}
@@ -38,6 +41,7 @@ def test_a_parameter_of_a_group_is_followed():
     assert found["takeoff"]["values"] == [pytest.approx(0.02, abs=1e-9)]
 
 
+@pytest.mark.slow
 def test_immune_nodes_thin_out_a_cascade():
     spec = {"engine": "ame", "network": NETWORK, "response": {"kind": "cascade", "probability": 0.5}}
     found = analyze(spec | {"groups": {"immune": {"state": "off"}}, "sweep": {"immune.share": [0, 1]}})
@@ -55,6 +59,7 @@ def test_fixed_groups_add_no_multiplier_and_leave_no_consensus(engine):
     assert (point["slope"], point["stability"]) == (pytest.approx(0.2), "stable")
 
 
+@pytest.mark.slow
 def test_a_loop_is_analyzed_as_its_range_and_a_schedule_is_refused():
     spec = {"engine": "dense", "response": {"kind": "voter", "q": 7}}
     found = analyze(spec | {"sweep": {"noise": [0.05, 0.2]}, "time": {"carry": "noise"}})

@@ -107,6 +107,7 @@ def checked_verdicts(rule, degree, seed):
     return [point["stability"] for point in found["fixed_points"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("degree", [None, 4])
 @pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 25), marks=pytest.mark.slow)])
 def test_each_verdict_is_what_plain_iteration_shows(degree, seeds):

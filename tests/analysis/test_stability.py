@@ -75,6 +75,7 @@ def test_the_voter_model_changes_only_at_q_of_one():
     assert not says(found, "jumps")
 
 
+@pytest.mark.slow
 def test_consensus_is_neutral_where_rho_is_conserved():
     found = analyze(**AME_VOTER, time=steps(30, 2))
     assert verdicts(found) == [(0, "neutral"), (1, "neutral")]
@@ -111,6 +112,7 @@ def test_iteration_overturns_a_false_instability(monkeypatch):
     assert says(found, "ρ = 0.1 is unstable, but iteration shows it to be stable")
 
 
+@pytest.mark.slow
 def test_a_multiplier_that_only_nears_one_is_no_take_off():
     spec = {"design": "D-F", "response": WATTS | {"permanent": True}, "time": steps(1, 1)}
     found = analyze(**spec, sweep={"kavg": [1, 50]})
@@ -118,6 +120,7 @@ def test_a_multiplier_that_only_nears_one_is_no_take_off():
     assert says(found, "is not seen to cross")
 
 
+@pytest.mark.slow
 def test_a_multiplier_that_leaves_one_is_a_take_off():
     """Under a permanent rule it is 1 + k · turn_on(1, k), which exceeds 1 from b = 0.3 on."""
     response = {"kind": "formula", "turn_on": "max(b - 0.3, 0) * phi", "parameters": {"b": 0}}

@@ -62,6 +62,7 @@ def test_bad_input_is_named_and_writes_nothing(cli, tmp_path, words, cause):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["--help"], ["sweep", "--help"], ["sweep", "--alpha", "1.2"]])
 def test_help_and_refusals_import_nothing_heavy(words):
     code = f"import sys; from influence_cli.cli.main import invoke; invoke({words}); print(*sys.modules)"
@@ -80,6 +81,7 @@ def test_each_config_is_an_example_and_check_prints_it_resolved(cli, path):
     assert all(f"# {word}:" in answer.out for word in ("cells", "time", "memory", "disk"))
 
 
+@pytest.mark.slow
 def test_a_run_on_a_file_says_what_info_says(cli):
     Path("n.csv").write_text("source,target\n[bold],b\nb,c\nc,c\nb,c\n")
     assert cli("info n.csv --json").json == {

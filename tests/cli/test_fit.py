@@ -71,6 +71,7 @@ def test_the_true_rule_ranks_first(cli, truth):
     assert answer.err.count("does not prove influence") == 1
 
 
+@pytest.mark.slow
 def test_a_rule_under_which_the_data_are_impossible_ranks_last(cli, small):
     sharp = spec_file("sharp", 'design = "D-F"\nresponse = {kind = "thresholds", on = 0.5, permanent = true}')
     answer = cli("fit", sharp, small, "-o", "best.toml")
@@ -87,6 +88,7 @@ def test_only_fits_to_the_same_observations_are_ranked(cli, small, change):
     assert (answer.status, "not fitted to the same observations" in answer.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_fitted_spec_runs_and_sweeps_from_the_observed_start(cli, small):
     found = cli(f"fit {small} --json -o out/fitted.toml").json
     spec = influence_cli.load_spec("out/fitted.toml")
@@ -103,6 +105,7 @@ def test_the_fitted_spec_runs_and_sweeps_from_the_observed_start(cli, small):
     np.testing.assert_allclose(influence_cli.open_result("swept.h5")["phi"][:, 0, -1], [0.4, 1])
 
 
+@pytest.mark.slow
 def test_the_offsets_are_printed_as_a_table_and_written_into_the_spec(cli, small):
     answer = cli(f"fit {small} -o fitted.toml --set fit.controls.probability=time")
     rows = answer.out.partition("from its time to the next")[2].split()
@@ -110,6 +113,7 @@ def test_the_offsets_are_printed_as_a_table_and_written_into_the_spec(cli, small
     assert "probability" in influence_cli.load_spec("fitted.toml").schedule.formulas
 
 
+@pytest.mark.slow
 def test_the_figure_has_the_width_that_is_asked_for(cli, small):
     assert cli(f"fit {small} -o fit.svg --width 10.16").status == 0
     assert 'width="288pt"' in Path("fit.svg").read_text("utf-8")

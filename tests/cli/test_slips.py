@@ -92,6 +92,7 @@ def test_nodes_that_can_never_recover_are_noted(cli, spec, keys, is_noted):
     assert (answer.status, "70% of the nodes never do" in answer.err) == (0, is_noted)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("engine", ["mean-field", "ame", "dense", "master"])
 @pytest.mark.parametrize("fraction", ["0.1", "random"])
 def test_replicates_are_said_to_be_alike_just_where_they_are(cli, engine, fraction):
@@ -101,6 +102,7 @@ def test_replicates_are_said_to_be_alike_just_where_they_are(cli, engine, fracti
     assert ("replicates of this theory are alike" in answer.err) == (first == second)
 
 
+@pytest.mark.slow
 def test_a_slope_of_1_is_called_neutral(cli):
     assert "neutral" in cli("analyze --kavg 3 --set response.permanent=true").out
     assert "neutral" not in cli("analyze --kavg 3").out

@@ -126,6 +126,7 @@ def test_the_users_view_of_the_queue_does_not_decide_whether_a_run_is_in_it(slur
     assert cli(HELD).out.split() == in_queue(slurm) != first
 
 
+@pytest.mark.slow
 def test_submissions_at_one_moment_make_one_pair_of_jobs(slurm, quick, monkeypatch):
     stand_in(monkeypatch, "sbatch", 'sleep 0.2; exec $REAL "$@"')
     with ThreadPoolExecutor() as pool:

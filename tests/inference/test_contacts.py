@@ -106,6 +106,7 @@ def moment(minutes):
     return MORNING + datetime.timedelta(minutes=minutes)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("contact_time", "window", "data_time", "note"),
     [

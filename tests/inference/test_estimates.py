@@ -28,6 +28,7 @@ def formula(turn_on, permanent=False, **parameters):
     return {"kind": "formula", "turn_on": turn_on, "permanent": permanent, "parameters": parameters}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("controls", [[], ["time", "village"]], ids=["plain", "controls"])
 def test_p_f_is_the_logit_of_statsmodels(controls):
     sm = peer("statsmodels.discrete.discrete_model")

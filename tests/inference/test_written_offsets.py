@@ -43,6 +43,7 @@ def written(spec, controls, **keys):
     return found, tomllib.loads(Path("fitted.toml").read_text("utf-8"))
 
 
+@pytest.mark.slow
 def test_offsets_of_time_become_a_schedule(caplog):
     spec, adopted = study(by_time=(-1, 2, 0))
     found, data = written(spec, {"a": ["time"]})
@@ -82,6 +83,7 @@ def test_groups_are_kept_if_time_is_too_long_for_a_formula(caplog):
     assert re.search("offsets of a by time.*cannot hold 60 values", caplog.text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("controls", "is_told"), [({}, True), ({"a": ["time"]}, False)])
 def test_a_note_tells_of_data_far_outside_the_band(caplog, controls, is_told):
     spec, _ = study(by_time=(-3, -3, 3))

@@ -62,6 +62,7 @@ def tori():
         nx.write_edgelist(torus, name, data=False)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", SPLIT | WHOLE)
 def test_the_note_is_given_just_where_it_holds(cli, name):
     Path("s.json").write_text(json.dumps(ISING | (SPLIT | WHOLE)[name]))

@@ -78,6 +78,7 @@ def test_a_change_in_numbas_private_interface_costs_only_the_cache(call, tmp_pat
     assert answer.stdout.splitlines() == [note, "1 2.5", note, note], answer.stderr
 
 
+@pytest.mark.slow
 def test_it_falls_back_where_home_cannot_be_written(call, tmp_path):
     homeless = {"XDG_CACHE_HOME": os.devnull, "TMPDIR": str(tmp_path)}
     assert call(2, **homeless) + call(2, **homeless) == ["4 compiled", "4 cached"]

@@ -26,6 +26,7 @@ def _binomials(state, n, p, count):
     return np.array([streams.binomial(state, n, p) for _ in range(count)])
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("n", "p"),
     [

@@ -65,6 +65,7 @@ def test_a_cascade_is_sorted_by_when_its_nodes_turned_on(run, cells):
     assert (np.diff(drawn, axis=1) >= 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("options", "limit"), [({}, 0.5), ({"above": 0.1}, 0.1)])
 def test_stalled_runs_are_marked_and_left_out_of_the_median(run, caplog, options, limit):
     result = run(**COMPLEX_CONTAGION)
@@ -92,6 +93,7 @@ def test_the_census_gives_stalled_runs_their_own_curve(run):
     assert all(1 < axes.get_ylim()[1] < 1.1 for axes in figure.axes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["collapse", "mean", "survival", "bifurcation", "amplitude"])
 def test_a_probability_ends_at_one_and_a_count_is_no_share(run, kind):
     result = run(**COMPLEX_CONTAGION)
@@ -101,6 +103,7 @@ def test_a_probability_ends_at_one_and_a_count_is_no_share(run, kind):
     assert render(result, kind, at={"shortcuts": 1}).axes[0].get_xlabel().startswith("on-threshold count")
 
 
+@pytest.mark.slow
 def test_every_other_figure_names_a_count_so_too(run, tmp_path):
     result = run(**COMPLEX_CONTAGION)
     figures = [render(result, kind) for kind in ("mean", "volume", "response")]
@@ -137,6 +140,7 @@ def test_pooling_across_a_collapse_gets_a_note(made, caplog, kind):
         assert ("before and after a collapse" in caplog.text) == is_pooled
 
 
+@pytest.mark.slow
 def test_a_theory_lies_only_over_the_designs_that_it_stands_for(run, cells, tmp_path):
     common = SIS | {"time": steps(5, 5), "sweep": {"kavg": [4, 8]}}
     simulation = run(
@@ -150,6 +154,7 @@ def test_a_theory_lies_only_over_the_designs_that_it_stands_for(run, cells, tmp_
     assert list(map(json.loads, laid_over))[:3] == [[], [3], [3]]  # the theory is the fourth layer
 
 
+@pytest.mark.slow
 def test_the_figures_of_analyze_name_a_count_so_too(cli):
     rule = "--set response.kind=thresholds --set response.absolute=true --set sweep.on=1:3"
     assert cli(f"analyze --kavg 4 {rule} --json -o branches.svg").status == 0

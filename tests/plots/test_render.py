@@ -34,6 +34,7 @@ def test_the_default_suits_the_result(made, name, asked, kind):
     assert choose_kind(make_request([made(name)], asked)) == kind
 
 
+@pytest.mark.slow
 def test_the_default_figure_lies_beside_the_result_and_loads_no_engine(made):
     path = made("uneven").path
     script = (
@@ -56,6 +57,7 @@ def test_only_the_slices_shown_are_read(made, draw, monkeypatch):
     assert max(sizes) == len(result.axes["kavg"]) * 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "mark"), [(".pdf", b"%PDF"), (".svg", b"<svg")])
 def test_vector_files_are_reproducible(made, tmp_path, suffix, mark):
     first, second = tmp_path / f"first{suffix}", tmp_path / f"second{suffix}"
@@ -65,12 +67,14 @@ def test_vector_files_are_reproducible(made, tmp_path, suffix, mark):
     assert first.read_bytes() == second.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_gif_has_a_frame_for_each_step(made, tmp_path):
     assert invoke(["render", str(made("run").path), "--at", "step=3:6", "-o", str(tmp_path / "a.gif")]) == 0
     with Image.open(tmp_path / "a.gif") as image:
         assert image.n_frames == 4
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ffprobe"), reason="needs ffmpeg")
 def test_an_mp4_has_a_frame_for_each_value(made, tmp_path):
     path = tmp_path / "a.mp4"
@@ -85,6 +89,7 @@ def test_mp4_without_ffmpeg_suggests_gif(made, tmp_path, monkeypatch, capsys):
     assert "write a .gif" in capsys.readouterr().err
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

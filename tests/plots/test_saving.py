@@ -14,6 +14,7 @@ from influence_cli import InfluenceError, render
 NEEDS_FFMPEG = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "suffix", [".png", ".pdf", ".svg", ".html", ".gif", pytest.param(".mp4", marks=NEEDS_FFMPEG)]
 )
@@ -33,6 +34,7 @@ def test_a_figure_that_a_program_saves_holds_it_too(made):
         assert made("cell").provenance["program"] in image.info["Software"]
 
 
+@pytest.mark.slow
 def test_a_notebook_shows_one_width_with_and_without_pyplot(made):
     """Once pyplot is in use, IPython passes over `_repr_png_`, and prints at the figure's own resolution."""
     figure = render(made("cell"))
@@ -42,6 +44,7 @@ def test_a_notebook_shows_one_width_with_and_without_pyplot(made):
     assert widths == [int(8.6 / 2.54 * dpi) for dpi in (150, 150, 300)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["figure.png", "figure.pdf", "figure.svg", "movie.gif", "page.html"])
 def test_a_file_that_finds_no_room_is_named(made, name):
     resource = pytest.importorskip("resource")

@@ -8,6 +8,7 @@ from influence_cli.errors import InputError
 from influence_cli.plots.rendering import render
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("kind", "name", "log", "options"),
     [
@@ -69,6 +70,7 @@ def small(tmp_path_factory):
 CELL = {"kavg": 3, "at": {"p": 0.02}}
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("kind", "options", "panel", "which", "whole"),
     [

@@ -16,6 +16,7 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_course_has_its_years_means_and_intervals(made, cli):
     flags = "--kind course --start-time 1946 --label =año -o c.png -o c.pdf -o c.csv"
     assert cli(f"render {flags}", made("villages").path).status == 0
@@ -68,6 +69,7 @@ def test_nothing_is_written_if_one_output_cannot_be(made, options, second, messa
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "results", "outputs"),
     [

@@ -126,6 +126,7 @@ def test_random_text(read, pieces):
     outcome(read, b"".join(pieces), weighted=True)
 
 
+@pytest.mark.slow
 @fuzz
 @given(st.binary(max_size=60) | st.lists(st.sampled_from(PIECES[:-6]), max_size=30).map(b"".join))
 def test_any_bytes_in_any_format(read, data):
@@ -139,6 +140,7 @@ WORDS = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(fuzz, max_examples=100)
 @given(st.lists(st.lists(WORDS, min_size=1, max_size=5), max_size=7), st.sampled_from(" \t,"), st.data())
 def test_any_table_under_any_keys(read, table, delimiter, data):
@@ -180,6 +182,7 @@ THIRDS = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(fuzz, max_examples=100)
 @given(st.lists(st.tuples(TEXTS, TEXTS, THIRDS), max_size=5), st.sampled_from(" \t,;"), st.data())
 def test_the_fast_path_for_names_agrees_with_the_row_reader(read, rows, delimiter, data):
@@ -193,6 +196,7 @@ def test_the_fast_path_for_names_agrees_with_the_row_reader(read, rows, delimite
         assert outcome(read, text, simple=False, weighted=weighted) == fast
 
 
+@pytest.mark.slow
 @fuzz
 @given(st.lists(st.lists(st.text("abé", min_size=1, max_size=3) | st.text("ab", min_size=7, max_size=70))))
 def test_words_are_numbered_as_a_dictionary_would(batches):
@@ -252,6 +256,7 @@ NAMES = st.sampled_from(
 PAIRS = st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=1, max_size=6)
 
 
+@pytest.mark.slow
 @settings(fuzz, max_examples=150)
 @given(NAMES, PAIRS, st.sampled_from(" \t,;"), st.data())
 def test_a_table_reads_back_as_written(read, names, pairs, delimiter, data):

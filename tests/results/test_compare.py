@@ -38,6 +38,7 @@ def at(result, name, cell):
     return result.select(name, **{axis: cell[axis] for axis in result.axes})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quantity", ["rho", "phi"])
 def test_distances_on_shared_cells_agree_with_scipy(run, compare, quantity):
     first = run("a", bins=64, kavg=[30, 10, 20], alpha=[1, 0.7, 0.8, 0.92])
@@ -65,6 +66,7 @@ def test_an_axis_meets_a_single_value(run, compare):
         assert cells == [(30, 0.9, 0, 0), (30, 1, 0, 0)]
 
 
+@pytest.mark.slow
 def test_a_parameter_that_one_engine_ignores_is_kept_whole(run, compare):
     sizes = run("a", {"engine": "simulation"}, kavg=10, alpha=0.5, nodes=[100, 10**6])
     small, large = compare(sizes, run("b", kavg=10, alpha=0.5))["cells"]
@@ -88,6 +90,7 @@ def test_dead_runs_are_left_out_and_reported(run, compare):
     assert "runs died in 1 cells" in found["notes"][0]
 
 
+@pytest.mark.slow
 def test_distances_are_also_given_with_the_dead_runs(run, compare, cli):
     theory = run("a", kavg=[10, 30], alpha=0.7)
     dying = run("b", SIMULATION | {"replicates": 20, "initial": {"count": 1}}, kavg=[10, 30], alpha=0.7)
@@ -136,6 +139,7 @@ def test_no_shared_cell_is_said(run, capsys, tmp_path, kavg):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.h5", "b.h5"]
 
 
+@pytest.mark.slow
 def test_the_summary_ends_with_the_figure(run, capsys, tmp_path):
     assert invoke(["compare", str(run("a", kavg=10).path), str(run("b", SIMULATION, kavg=10).path)]) == 0
     lines = capsys.readouterr().out.splitlines()
@@ -157,6 +161,7 @@ def collapsing(transient=0, trajectory=True):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("transient", [0, 20])
 def test_samples_before_and_after_a_collapse_are_measured_apart(run, compare, transient):
     simulation, theory = run("a", collapsing(transient), kavg=17), run("b", kavg=17)
@@ -174,6 +179,7 @@ def test_samples_before_and_after_a_collapse_are_measured_apart(run, compare, tr
     assert legend.texts[0].get_text().endswith("% after collapse")
 
 
+@pytest.mark.slow
 def test_the_note_on_a_collapse_needs_samples_of_both_kinds(run, compare):
     theory = run("a", kavg=17)
     notes = compare(theory, run("b", collapsing(trajectory=False), kavg=17))["notes"]

@@ -63,6 +63,7 @@ def read_everything(path):
     return [result.spec, result.provenance, result.dimensions, drawn, {name: result[name] for name in result}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stride", [8009, pytest.param(211, marks=pytest.mark.slow)])
 def test_no_flipped_bit_is_read_as_another_value(sound, stride):
     expected = read_everything("sound.h5")
@@ -91,6 +92,7 @@ PLACES = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
 def test_every_command_calls_it_damage(cli, sound, place):
     write_flipped(sound, place(sound))
@@ -101,6 +103,7 @@ def test_every_command_calls_it_damage(cli, sound, place):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_checksums", [True, False])
 def test_damage_to_data_spares_the_rest_but_the_file_is_not_taken_for_done(cli, has_checksums):
     words = "sweep --kavg 20:30:1 --set record.trajectory=true -o r.h5"
@@ -143,6 +146,7 @@ def test_other_programs_notice_a_damaged_axis(sound):
         file["alpha"][()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("note", ["short", "long" * 50_000], ids=["short", "long"])
 def test_a_file_that_was_edited_on_purpose_is_not_damaged(cli, sound, note):
     with h5py.File(shutil.copy("sound.h5", "r.h5"), "r+") as file:

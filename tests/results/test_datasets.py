@@ -46,6 +46,7 @@ def with_parameter(name, **more):
     return SPEC | {"network": {"kavg": 4}, "response": response, "sweep": {}} | more
 
 
+@pytest.mark.slow
 def test_a_declared_dataset_is_stored_exported_and_reused(declare, run, cli):
     declare(AMPLITUDE, ENDS)
     result = run(**SPEC)

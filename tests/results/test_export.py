@@ -43,6 +43,7 @@ def seeded(tmp_path):
     return influence_cli.run(spec, tmp_path / "seeded.h5")
 
 
+@pytest.mark.slow
 def test_csv_has_an_exact_row_for_each_cell_and_replicate(tmp_path, capsys):
     result = sweep(tmp_path, kavg=[30, 10 / 3], alpha=[0.7, 0.92, 1])
     path = export(result, ".csv")
@@ -129,6 +130,7 @@ def test_mat_holds_every_dataset(seeded):
     np.testing.assert_array_equal(found["realization"]["edges"], seeded["realization/replicate=0/edges"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "reader", "axes"),
     [

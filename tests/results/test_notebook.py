@@ -34,6 +34,7 @@ def test_a_missing_package_is_named(result, monkeypatch, package, method):
         getattr(result, method)()
 
 
+@pytest.mark.slow
 def test_analyze_and_compare_return_what_json_prints(result, run, cli):
     assert influence_cli.analyze({"sweep": {"kavg": "5:14"}}) == cli("analyze --json --kavg 5:14").json
     theory = run(time=steps(5, 9), sweep={"kavg": [3, 4]})
@@ -53,11 +54,13 @@ def test_xarray_names_the_seed_of_each_run(run):
     assert data.seed_node.values.tolist() == 2 * data.node.values.tolist()
 
 
+@pytest.mark.slow
 def test_a_result_stands_for_its_spec(run):
     theory = run(network={"kavg": 5}, time=steps(5, 9))
     assert influence_cli.analyze(theory) == influence_cli.analyze(theory.spec)
 
 
+@pytest.mark.slow
 def test_equal_results_are_called_so(result, run, cli):
     assert "exactly equal" in cli("compare", result.path, result.path).out
     other = run(time=steps(5, 9), sweep={"kavg": [3, 4]})

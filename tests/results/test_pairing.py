@@ -19,6 +19,7 @@ def run(run):
     return lambda network=(), **spec: run(network={"kavg": 6, **dict(network)}, time=steps(5, 5), **spec)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("first", "second", "differences"),
     [
@@ -70,6 +71,7 @@ def test_a_mean_field_that_depends_on_the_design_meets_only_its_own(run):
         compare(run(response=SIS, design="D-F"), run(response=SIS, sweep={"design": ["P-F"]}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "note"),
     [

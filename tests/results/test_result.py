@@ -70,6 +70,7 @@ def test_select_forgives_rounding(result, kind):
     np.testing.assert_array_equal(result.select("rho_mean", alpha=alphas[3]), result["rho_mean"][:, 3])
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "alpha", [0.3001, [0.1, 0.15], np.nan, np.inf, "x", [], None, slice(2), [[0.1]], 10**400]
 )

@@ -42,6 +42,7 @@ def parsed_or_none(text):
         return None
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(FORMULAS, st.sampled_from([(0.0, 0.0), (2.0, 5.0), (1.5, 1.5)]))
 def test_both_evaluators_give_what_python_does(text, inputs):
@@ -77,6 +78,7 @@ PIECES = st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(st.text(max_size=40) | st.lists(PIECES, max_size=25).map("".join))
 def test_any_text_gives_a_formula_or_an_error_with_its_place(text):

@@ -49,6 +49,7 @@ def test_the_new_kinds_have_their_own_default_design(engine):
     assert designs == ["P-F", "D-F"]
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("name", "key"),
     [(name, key) for name in SPELLED for key in RULES[name] if key != "kind"] + [("voter", "resample")],
@@ -65,6 +66,7 @@ def test_every_parameter_can_be_swept(run, name, key):
     assert swept["rho_mean"][0] != swept["rho_mean"][1] == alone["rho_mean"]
 
 
+@pytest.mark.slow
 def test_a_formulas_parameters_keep_their_case_through_flags_files_and_figures(cli):
     Path("s.yaml").write_text(
         "network: {kavg: 3}\ntime: {transient: 5, measure: 5}\nsweep: {T: '1:3:1', γ: [0, 1]}\n"

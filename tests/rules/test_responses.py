@@ -63,6 +63,7 @@ def test_a_table_without_nodes_is_a_sample_of_pairs(tmp_path):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "cause"),
     [

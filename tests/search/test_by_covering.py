@@ -53,7 +53,7 @@ def best(task, count):
     return team
 
 
-@pytest.mark.many
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(("alpha", "time"), [(1, steps(12, 1)), (1, steps(0, 3)), (0.3, steps(2, 5))])
 def test_sets_are_met_as_often_as_simulated_nodes_are_on(model, alpha, time):

@@ -40,6 +40,7 @@ def test_a_sharp_rule_gets_the_seeds_of_a_plain_greedy_loop():
     assert all(map(math.isnan, team.guarantees))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "response"),
     [

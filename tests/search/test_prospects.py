@@ -28,6 +28,7 @@ def team_of(count=2, **keys):
     return team
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["cascade", "linear thresholds"])
 @pytest.mark.parametrize("alpha", [1, 0.5])
 @pytest.mark.parametrize(
@@ -85,6 +86,7 @@ def test_an_observed_group_changes_no_choice():
     assert team_of(response=response, groups={"seen": {"share": 0.5}}) == team_of(response=response)
 
 
+@pytest.mark.slow
 def test_the_rule_of_a_group_and_a_schedule_are_simulated():
     team = team_of(1, response=SURE_CASCADE, groups={"deaf": {"nodes": [4, 5, 6, 7], "response": NEVER_ON}})
     assert team.seeds == (10,)

@@ -150,6 +150,7 @@ def test_yaml_and_dotted_keys_say_the_same():
     assert first == second
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", ["mixing", "group", "direction", "t", "share", "interval"])
 def test_a_formula_may_keep_a_name_that_is_newer(run, name):
     spec = {"engine": "simulation", "network": {"nodes": 50, "kavg": 3}, "time": steps(2, 3)}

@@ -46,6 +46,7 @@ def slips(spec):
                 yield rest | {name: others | {key + key[-1]: value}}
 
 
+@pytest.mark.slow
 def test_one_slip_gives_one_error():
     found = [errors(data) for spec in SPECS for data in slips(spec)]
     assert not any(map(errors, SPECS))

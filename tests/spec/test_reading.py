@@ -50,6 +50,7 @@ def test_paths_are_relative_to_the_spec_but_flags_to_the_working_folder(tmp_path
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 20}]\n" for i in range(9))
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
@@ -78,6 +79,7 @@ def test_refused_files(name, text, message):
         load(name, text)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from(list(TEXTS)),

@@ -56,6 +56,7 @@ def spec_file(spec):
     return "spec.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spec", [CASCADE, WATTS])
 def test_a_cell_equals_its_run_alone_and_a_run_that_names_its_seeds(run, searches, spec):
     swept = run(**spec, sweep=WAYS, workers=2)
@@ -150,6 +151,7 @@ def test_reuse_takes_over_the_seeds(searches, spec, axis):
     assert_same_data(influence.run(spec | {"replicates": 9}, "fresh-part.h5").path, "part.h5")
 
 
+@pytest.mark.slow
 def test_the_summary_names_the_seeds_and_says_what_is_guaranteed(cli):
     told = cli(f"run {spec_file(CASCADE)} -o a.h5").err
     result = influence.open_result("a.h5")
@@ -174,6 +176,7 @@ def test_the_master_equation_starts_from_the_seeds_of_the_simulation(run):
     np.testing.assert_allclose(simulated["phi_mean"], solved["phi_mean"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("network", [{"kavg": 1.5}, ASYMMETRIC])
 def test_the_advice_on_a_generated_network_works(cli, network):
     spec = CASCADE | {"network": network | {"nodes": 30}, "sweep": WAYS}
@@ -210,6 +213,7 @@ def test_refusals(change, message):
     assert "\n" not in str(raised.value)
 
 
+@pytest.mark.slow
 def test_the_axis_is_in_tables_and_comparisons(run, cli):
     swept, hubs = run(**CASCADE, sweep=WAYS), run(**CASCADE | {"initial": {"count": 2, "choose": "hubs"}})
     table = swept.to_dataframe().query("choose == 'best' and count == 2")
@@ -240,6 +244,7 @@ def test_a_bare_render_has_a_curve_for_each_way(run):
     assert len(influence.render(swept, "response").axes) == 2  # turn_on and turn_off, once for all the ways
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["choose", "chosen", "rank", "guarantee"])
 def test_a_formula_may_have_one_of_the_new_names(cli, name):
     response = {"kind": "formula", "turn_on": f"phi > {name}", "permanent": True}

@@ -153,6 +153,7 @@ def test_a_run_that_cannot_fit_is_refused_before_it_starts(cli, tmp_path, monkey
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["check", "run", "submit --tasks 9 --dry-run"])
 def test_too_many_runs_are_refused_without_memory_for_each(cli, monkeypatch, command):
     spec = {"engine": "simulation", "design": "D-F", "replicates": 10**6, "initial": {"each_node": True}}

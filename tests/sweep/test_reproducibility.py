@@ -99,6 +99,7 @@ def test_resuming_from_any_turn_changes_nothing(short_turns, tmp_path, case, rec
         np.testing.assert_equal(engine.compute(task, Pace(store.load_snapshot(0))), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["dense", "P-R", "P-F", "D-R", "redraw"])
 def test_seeds_and_replicates_differ(run, case):
     means = [run(**spec_of(case, seed=seed, time=steps(60, 40)))["rho_mean"] for seed in (0, 1)]

@@ -51,7 +51,7 @@ def spec_of(*layers):
     )
 
 
-@pytest.mark.many
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("unit_seconds", [0, 0.25])
 def test_it_gives_the_data_of_a_fresh_run(run, monkeypatch, case, unit_seconds):
@@ -88,6 +88,7 @@ def test_fewer_replicates_are_computed_anew(run, caplog):
     assert "histograms pool them all" in caplog.text
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

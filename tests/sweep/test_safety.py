@@ -150,6 +150,7 @@ def test_only_the_damaged_part_of_a_piece_is_done_again(cli, prepared, damage):
     assert_same_data("out.h5", "whole.h5")
 
 
+@pytest.mark.slow
 def test_two_equal_runs_aimed_at_one_output_both_succeed(prepared):
     prepared(MANY_CELLS)
     with started() as first, started() as second:

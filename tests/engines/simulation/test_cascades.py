@@ -93,10 +93,12 @@ def test_every_dataset_is_that_of_the_other_steppers(compare, network, rule):
     assert result["absorption_time"].max() > 2
 
 
+@pytest.mark.slow
 def test_weights_can_be_the_chances(compare):
     compare(network=NETWORKS["weighted"], response={"kind": "cascade"}, replicates=30, record={"nodes": True})
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "initial",
     [
@@ -123,6 +125,7 @@ def test_a_run_that_outlasts_its_steps_or_its_limit(compare, time, record):
     compare(network=NETWORKS["directed"], initial={"each_node": True}, time=time, record=record)
 
 
+@pytest.mark.slow
 def test_cascades_among_other_cells_and_in_small_portions(compare, monkeypatch):
     monkeypatch.setattr(stepper, "_ROWS_AT_ONCE", 3)
     sweep = {"alpha": [0.5, 1], "probability": [0, 0.4, 1], "count": [1, 4]}
@@ -152,7 +155,7 @@ GROUPS = {
 }
 
 
-@pytest.mark.many
+@pytest.mark.slow
 @pytest.mark.parametrize("network", ["generated", "directed", "weighted"])
 @pytest.mark.parametrize("groups", GROUPS)
 def test_groups_are_those_of_the_other_steppers(compare, monkeypatch, network, groups):
@@ -163,6 +166,7 @@ def test_groups_are_those_of_the_other_steppers(compare, monkeypatch, network, g
     assert result["absorption_time"].max() > 2
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "initial",
     [
@@ -201,6 +205,7 @@ def test_what_is_no_cascade(response):
     assert not stepper.can_trace(system(**CASCADE | {"network": {"kavg": 3}, "response": response}))
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("feature", FEATURES, ids=lambda feature: feature.action)
 def test_a_feature_is_either_listed_and_honoured_or_keeps_a_system_out(compare, feature):
     spec = {

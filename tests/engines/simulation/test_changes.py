@@ -24,6 +24,7 @@ def chain_of(rule, alpha=None, interval=1):
     return twins.transition_matrix(abs(twins.all_states(6) - flips), alpha)
 
 
+@pytest.mark.slow
 def test_a_scheduled_run_follows_the_exact_chain_of_each_step(run):
     schedule = {"noise": "0.8 if t < 2 else 0.1", "alpha": "0.4 if t < 1 else 0.9"}
     spec = ON_KITE | {"response": NOISY, "schedule": schedule, "initial": {"active": [0, 3]}}
@@ -54,6 +55,7 @@ def test_nodes_update_once_in_a_unit_of_time_whatever_the_interval(run, design):
     assert abs(phi - np.exp(-0.07 * np.arange(21))).max() < SIGMAS * 0.5 / np.sqrt(20_003)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 def test_a_constant_schedule_gives_the_numbers_of_none(run, design):
     spec = SIMULATION | {"design": design, "time": steps(5, 20), "replicates": 2}
@@ -62,6 +64,7 @@ def test_a_constant_schedule_gives_the_numbers_of_none(run, design):
         assert_same_data(scheduled.path, run(**spec, alpha=alpha, response={"conformists": 0.2}).path)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("more", [{}, {"groups": THREE_GROUPS}, {"time": steps(0, 20, continuous=True)}])
 def test_until_its_first_change_a_run_is_the_one_without_a_schedule(run, design, more):
@@ -97,6 +100,7 @@ def test_rest_begins_when_no_later_stage_can_end_it(run, design):
     assert run(**spec, schedule={"alpha": "t < 7"})["absorption_time"] == 7
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", ["D-R", "D-F"])
 @pytest.mark.parametrize("more", [{}, {"permanent": True}, {"resample": 1e-9}])
 @pytest.mark.parametrize(("family", "ends"), [("uniform", "0.6 + t / 50"), ("beta", "1 + t / 4")])
@@ -138,6 +142,7 @@ def test_a_cell_does_not_depend_on_the_other_schedules_of_its_sweep(run):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [{"count": 5}, {"each_node": True}])
 def test_cycles_are_sought_from_the_last_change_on(run, start):
     spec = {"design": "D-F", "network": {"nodes": 40, "kavg": 12}, "initial": start, "time": steps(0, 300)}
@@ -165,6 +170,7 @@ def test_a_parameter_of_a_scheduled_alpha_can_be_swept(run):
     np.testing.assert_array_equal(swept["phi"], run(**spec, sweep={"alpha": [0.3, 0.8]})["phi"])
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("continuous", [False, True])
 def test_each_cell_of_a_loop_begins_where_the_last_ended(run, design, continuous):
@@ -185,6 +191,7 @@ def test_each_cell_of_a_loop_begins_where_the_last_ended(run, design, continuous
     np.testing.assert_array_equal(run(**spec, replicates=2)["phi_mean"], result["phi_mean"])
 
 
+@pytest.mark.slow
 def test_a_loop_along_alpha_follows_the_exact_chain_with_new_draws_in_each_cell(run):
     spec = ON_KITE | {"response": NOISY, "time": steps(0, 1, carry="alpha"), "sweep": {"alpha": [0.3, 0.8]}}
     spec["initial"] = {"active": [0, 3]}
@@ -219,6 +226,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("change", CHANGES)
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("turnover", [0, 0.1])

@@ -25,6 +25,7 @@ def steppers_made(monkeypatch):
     return made
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("continuous", [False, True])
 def test_it_reaches_the_plain_stepper(run, steppers_made, design, continuous):

@@ -42,6 +42,7 @@ def transitions(before, after):
     return counted
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("alpha", [0.02, 0.6, None])
 def test_two_rules_and_a_zealot_follow_their_exact_chain(run, alpha, weighted):
@@ -67,6 +68,7 @@ def test_two_rules_and_a_zealot_follow_their_exact_chain(run, alpha, weighted):
     assert twins.fits(transitions(states[:-1], states[1:]), chain) > P_VALUE
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("continuous", [False, True])
 def test_each_group_is_counted_as_its_nodes_are(run, design, continuous):
@@ -87,6 +89,7 @@ def test_each_group_is_counted_as_its_nodes_are(run, design, continuous):
     np.testing.assert_array_equal(run(**spec)["group_mean"], result["group_mean"])
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", ["P-F", "D-R", "D-F"])
 @pytest.mark.parametrize("others", [{}, {"zealots": THREE_GROUPS["zealots"]}])
 def test_a_group_that_is_only_observed_changes_no_number(run, design, others):
@@ -118,6 +121,7 @@ def test_conformists_are_a_group_without_an_upper_threshold(run):
     assert as_group == pytest.approx(run(**spec, response={"conformists": 0.3})["phi_mean"], abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", DESIGNS)
 def test_immune_nodes_do_not_hide_a_death_nor_stubborn_ones_a_rest(run, design):
     spec = SIMULATION | {"design": design, "response": SIS | {"infection": 0, "recovery": 1}}
@@ -155,6 +159,7 @@ def test_cycles_are_those_of_a_plain_loop(run):
     assert (result["macroperiod"] > 1).any()
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", DESIGNS)
 @pytest.mark.parametrize("start", [{"fraction": 0.5}, {"count": 20, "choose": "hubs"}])
 def test_the_seeds_come_from_the_group_that_is_named(run, design, start):

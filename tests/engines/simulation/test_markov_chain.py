@@ -109,6 +109,7 @@ def test_mixing(simulate, design, rule, alpha, correlations):
     assert fit(path, twins.transition_matrix(chances, alpha)) > P_VALUE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("design", "rule"), [("P-R", "table"), ("D-R", "thresholds")])
 @pytest.mark.parametrize("alpha", [0.6, None])
 def test_mixing_in_blocks(simulate, design, rule, alpha):
@@ -163,7 +164,7 @@ def rings(nodes):
         yield twins.arcs(np.column_stack([order, np.roll(order, 1)]), []), 1 / len(orders)
 
 
-@pytest.mark.many
+@pytest.mark.slow
 @pytest.mark.parametrize(("design", "rule"), [("P-R", "table"), ("D-R", "thresholds")])
 @pytest.mark.parametrize(
     ("network", "graphs", "alpha"),

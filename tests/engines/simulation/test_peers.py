@@ -16,6 +16,7 @@ def ask_graph_tool(job, **arrays):
     return answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("directed", [False, True])
 def test_d_f_trajectories_equal_those_of_graph_tool(run, directed):
     """Its comparison is strict where ours is not, but the tent's random thresholds never lie on a j/k."""
@@ -42,6 +43,7 @@ def assert_alike(ours, theirs):
     assert stats.sem(ours) < 0.02 * np.mean(ours)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "parameters"),
     [

@@ -88,6 +88,7 @@ def test_fixed_networks(name, design, alpha, weighted):
     assert fit(drawn, kind, alpha or 1.0, matrix) > P_VALUE
 
 
+@pytest.mark.slow
 def test_that_test_tells_rates_from_turns_and_weights_from_none():
     drawn, adjacency = drawn_for("P-F", RULES["ising"], None, weighted=True), 1.0 * (WEIGHTS > 0)
     right, unweighted = (
@@ -144,6 +145,7 @@ def test_whole_weights_equal_repeated_edges(run, monkeypatch, response, engine, 
     assert_same_data(run(**spec, network=graph_spec(graph, weighted=True)).path, expected.path)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 @pytest.mark.parametrize(("keys", "turns_on"), [({"on": 0.3, "off": 0.3}, 1), ({"on": 0.30000001}, 0)])
 @pytest.mark.parametrize("absolute", [False, True])
@@ -179,6 +181,7 @@ def test_a_formula_that_leaves_its_range_on_a_weighted_network_is_refused(run):
         run(engine="simulation", network=network, response=response, initial={"active": [1]})
 
 
+@pytest.mark.slow
 def test_a_hub_of_a_million_costs_only_its_own_row(run):
     leaves = np.arange(1, 10**6 + 1)
     star = coo_array((np.ones(10**6), (0 * leaves, leaves)), (10**6 + 1,) * 2)
@@ -192,6 +195,7 @@ def within_errors(runs, expected):
     return abs(runs.mean() - expected) < SIGMAS * stats.sem(runs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kavg", "final"), [(1, 0.1260289738), (3, 0.9412011844)])
 def test_watts_cascades_end_as_gleeson_and_cahalane_found_at_any_alpha(run, kavg, final):
     result = run(
@@ -217,6 +221,7 @@ def test_bootstrap_percolation_fills_a_four_regular_network_from_above_one_ninth
     assert below < 0.4 < 0.999 < above
 
 
+@pytest.mark.slow
 def test_the_ising_model_orders_as_on_the_bethe_lattice(run):
     spec = {
         "engine": "simulation",
@@ -230,6 +235,7 @@ def test_the_ising_model_orders_as_on_the_bethe_lattice(run):
     assert abs(means[2].mean() - 0.5) < 0.02 < 0.15 < means[1].mean() - 0.5
 
 
+@pytest.mark.slow
 def test_the_endemic_level_of_sis(run):
     response = {"kind": "sis", "infection": 0.1, "recovery": 0.3}
     network = {"kavg": 4, "nodes": 50_000}

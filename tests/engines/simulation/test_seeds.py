@@ -18,6 +18,7 @@ def starts(run, graph, initial, **more):
     return [set(np.flatnonzero(state)) for state in result["states"][:, 0]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [{}, {"design": "P-R"}, {"design": "D-R"}, {"engine": "master"}])
 def test_hubs_are_read_most_and_ties_fall_at_random(run, more):
     assert set(map(frozenset, starts(run, KARATE, {"count": 3, "choose": "hubs"}, **more))) == {
@@ -61,6 +62,7 @@ def test_what_cannot_be_is_refused(spec, cause):
         Spec(**{"engine": "simulation", "network": {"kavg": 3}, "initial": {"choose": "hubs"}} | spec)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-F", "D-F", "D-R"])
 def test_each_node_takes_replicates(run, design):
     spec = {"engine": "simulation", "design": design, "network": {"nodes": 20, "kavg": 4}, "response": SIS}
@@ -77,6 +79,7 @@ def test_each_node_takes_replicates(run, design):
         np.testing.assert_array_equal(result["seed_degree"], np.ravel(degrees))
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("design", ["P-R", "P-F", "D-R", "D-F"])
 @pytest.mark.parametrize("response", [SIS, {"kind": "cascade", "probability": 0.2}])
 def test_the_summaries_of_nodes_are_those_of_their_states(run, design, response):
@@ -97,6 +100,7 @@ def test_the_summaries_of_nodes_are_those_of_their_states(run, design, response)
     assert (summarized["degree"] == [degree for _, degree in KARATE.degree]).all()
 
 
+@pytest.mark.slow
 def test_a_sweep_of_designs_holds_each_design_as_it_is_alone(run, cli):
     spec = {"engine": "simulation", "network": {"nodes": 50}, "time": steps(10, 20), "replicates": 2}
     sweep, designs = (
@@ -121,6 +125,7 @@ def test_a_sweep_of_designs_holds_each_design_as_it_is_alone(run, cli):
         assert (answer.status, "design" in answer.err) == (2, True)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("engine", ["simulation", "master", "ame", "mean-field"])
 @pytest.mark.parametrize("response", [{}, SIS])
 def test_designs_that_follow_each_other_share_no_rule(run, engine, response):

@@ -168,6 +168,7 @@ def test_it_agrees_with_the_plain_stepper(kind, studied, alpha):
         assert stats.mannwhitneyu(observed(fast), observed(plain)).pvalue > P_VALUE
 
 
+@pytest.mark.slow
 def test_the_plain_stepper_alone_gives_the_same_census(run, monkeypatch):
     spec = {"engine": "simulation", "design": "D-F", "network": {"nodes": 70, "kavg": 17}}
     spec |= {

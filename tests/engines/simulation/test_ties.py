@@ -73,6 +73,7 @@ def test_the_scale_of_a_nodes_weights_changes_no_decision(run, response, is_on, 
     assert after_one_step(run, scaled, active, response, engine, design) == list(map(is_on, shares))
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "response",
     [{"kind": "thresholds", "on": 0.8, "off": 0.8, "absolute": True}, formula("(j == 0.8) * (k == 1)")],
@@ -108,6 +109,7 @@ def test_the_faintest_input_counts_and_all_inputs_are_past_any_off_threshold(run
     assert after_one_step(run, [[0.1, 0.3]] * 20, [[1, 1]] * 20, response) == [0] * 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("continuous", [False, True])
 def test_a_coin_breaks_a_tied_majority(run, continuous):
     graph, (centre,), leaves = stars([[1 / 6] * 6], [[1, 1, 1, 0, 0, 0]])
@@ -158,6 +160,7 @@ def test_hubs_of_equal_weight_tie(run):
     assert stats.binomtest(int(result["states"][:, 0, 0].sum()), 60).pvalue > P_VALUE
 
 
+@pytest.mark.slow
 def test_a_long_sum_is_right_to_the_last_bit_in_any_order():
     rng = np.random.default_rng(2)
     values = np.concatenate([np.full(10**5, 1e-5), rng.random(1000) ** 8])

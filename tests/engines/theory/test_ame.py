@@ -73,6 +73,7 @@ def plain_step(x, q, beta):
     return new
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "response", [{"kind": "tent"}, RULES["sis"], RULES["ising"], RULES["permanent tent"]]
 )
@@ -122,6 +123,7 @@ def test_push_is_the_derivative_of_the_step(continuous, design):
     )
 
 
+@pytest.mark.slow
 def test_the_reference_orbits_of_the_tent(run):
     first = run(**AME, network={"kavg": 5}, alpha=0.7, time=steps(0, 3))["rho"][0, 1:]
     assert first == pytest.approx([0.166337079, 0.263808839, 0.390429328], abs=1e-9)
@@ -134,6 +136,7 @@ def test_the_reference_orbits_of_the_tent(run):
     assert result["period"].ravel().tolist() == [1, 2]
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("time", [{"alpha": 1}, {"alpha": 0.4}, {"time": steps(400, 1, continuous=True)}])
 @pytest.mark.parametrize(("kavg", "final"), [(1, 0.1260289738), (3, 0.9412011844)])
 def test_watts_cascades_end_as_gleeson_and_cahalane_found(run, time, kavg, final):
@@ -167,6 +170,7 @@ def test_the_lyapunov_exponent_is_the_rate_at_which_two_orbits_meet(run):
     assert result["lyapunov"] == pytest.approx(np.log(gaps[200] / gaps[100]) / 100, abs=1e-3)
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("spec", "cause"),
     [

@@ -95,6 +95,7 @@ def test_a_jump_is_two_runs_chained(run, name, continuous):
         )
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("continuous", BOTH_TIMES)
 @pytest.mark.parametrize("name", CASES)
 def test_a_constant_schedule_gives_the_numbers_of_none(run, name, continuous):
@@ -104,6 +105,7 @@ def test_a_constant_schedule_gives_the_numbers_of_none(run, name, continuous):
         np.testing.assert_array_equal(scheduled[dataset], plain[dataset])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("continuous", BOTH_TIMES)
 @pytest.mark.parametrize("name", ["a map", "a share for each degree", "dense", "ame"])
 def test_an_orbit_that_has_settled_wakes_at_a_change(run, name, continuous):
@@ -161,6 +163,7 @@ def test_thresholds_move_with_their_distribution(run):
     assert len(np.unique(found)) > 3
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("interval", [0.25, pytest.param(3, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", CASES)
 def test_an_interval_samples_the_same_flow(run, name, interval):
@@ -171,6 +174,7 @@ def test_an_interval_samples_the_same_flow(run, name, interval):
     np.testing.assert_allclose(other["phi"][0, ::count], whole["phi"][0, ::3], atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["dense", "mean-field"])
 def test_the_exponent_of_a_flow_is_a_rate_whatever_the_interval(run, engine):
     time = steps(1500, 20, continuous=True, interval=0.1)
@@ -263,6 +267,7 @@ def test_classes_of_traits_cannot_follow_a_rule_that_changes(engine, design):
     assert Spec(**spec, schedule={"infection": "0.3", "alpha": "1 / (1 + t)"}).schedule
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("continuous", BOTH_TIMES)
 @pytest.mark.parametrize("name", CASES)
 def test_a_scheduled_loop_resumes_to_the_same_bits_from_each_turn_of_a_cell(name, continuous):

@@ -259,6 +259,7 @@ def test_a_group_without_an_off_threshold_is_the_conformists(run, engine, design
         np.testing.assert_allclose(found["phi"], expected["phi"], atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("continuous", [False, True])
 @pytest.mark.parametrize("engine", ["mean-field", "dense"])
 def test_voters_settle_between_their_zealots(run, engine, continuous):

@@ -29,6 +29,7 @@ def test_g_and_h_equal_the_direct_sum(kavg):
     np.testing.assert_allclose(in_kernel(RHO, network={"kavg": kavg})[:2], expected, rtol=0, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kavg", [0.1, 10, 1000])
 def test_g_and_its_slope_equal_the_skellam_form(kavg):
     reach = int(kavg + 12 * np.sqrt(kavg) + 20)
@@ -52,6 +53,7 @@ def test_reference_values(kavg, expected):
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "formula"),
     [

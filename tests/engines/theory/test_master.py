@@ -14,6 +14,7 @@ def edges_of(result):
     return twins.arcs(edges[directed == 0], edges[directed == 1])
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("network", [{"kavg": 20}, ASYMMETRIC, {"kind": "regular", "kavg": 9}])
 @pytest.mark.parametrize("response", [{}, {"kind": "logistic", "r": 3.9}])
 def test_it_is_the_d_f_simulation_at_alpha_1(run, network, response):

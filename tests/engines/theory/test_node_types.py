@@ -28,6 +28,7 @@ def distance(runs, theory):
     return (abs(runs.mean(axis=0) - theory) / stats.sem(runs).clip(1e-12)).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-R", "D-R"])
 def test_simulations_follow_the_asymmetric_example(run, design):
     spec = {
@@ -40,6 +41,7 @@ def test_simulations_follow_the_asymmetric_example(run, design):
     assert distance(runs, run(**spec)["phi"][0]) < SIGMAS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-R", "D-R", "P-F"])
 def test_simulations_tell_source_from_target(run, design):
     """A large directed network has no short loops, so the theory holds on a fixed one too."""
@@ -58,6 +60,7 @@ def test_edges_run_from_the_source_row_to_the_target_column(run):
     assert run(network=RING, time=steps(2, 1))["phi_mean"] == pytest.approx(x @ [6, 3, 2] / 11, abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("continuous", [False, True])
 def test_without_correlations_it_is_the_one_variable_map(run, continuous):
     spec = {"alpha": 0.75, "time": steps(100, 200, continuous=continuous), "record": TRAJECTORY}

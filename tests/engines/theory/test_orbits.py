@@ -35,11 +35,13 @@ def test_periods_double_between_the_reference_values(run):
     assert result["rho_mean"][0] < 1e-100
 
 
+@pytest.mark.slow
 def test_an_orbit_that_is_still_spiralling_in_is_not_taken_for_a_doubled_one(run):
     periods = run(sweep={"kavg": "6.6:6.757:0.001"})["period"]
     assert set(periods.ravel()) == {0, 1}
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "response",
     [
@@ -106,6 +108,7 @@ def test_the_dense_flow_of_the_logistic_response_is_the_logistic_curve(run):
     np.testing.assert_allclose(result["phi"][0], 2 / (3 + 17 * np.exp(-2 * np.arange(41))), atol=1e-8)
 
 
+@pytest.mark.slow
 def test_the_mean_field_flow_follows_the_direct_sum(run):
     def rate(x, _):
         return np.array(twins.g_and_h(twins.tent, *twins.poisson_degrees(2), x[0])) - x

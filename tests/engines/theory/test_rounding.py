@@ -11,6 +11,7 @@ from tests.support import steps
 APPROACHES = "only approach a threshold"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "time", [{"alpha": a} for a in (0.3, 0.7, 0.9, 0.99)] + [{"time": {"continuous": True}}]
 )
@@ -36,6 +37,7 @@ def test_nor_from_above_but_whole_steps_do_reach_it(run, caplog):
     assert f"2 of the orbits {APPROACHES}" in caplog.text
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     "time", [{"alpha": a} for a in (0.3, 0.5, 0.99)] + [{"time": steps(50, 1, continuous=True)}]
 )

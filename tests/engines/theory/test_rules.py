@@ -77,6 +77,7 @@ def test_tangents_are_the_derivative_of_the_step(name, design, network):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("response", "key", "threshold", "start"),
     [({"kind": "sis", "recovery": 1}, "infection", 1 / 3, 0), ({"kind": "majority"}, "noise", 1 / 6, 0.5)],
@@ -104,6 +105,7 @@ def test_master_takes_off_for_sis_at_one_over_the_largest_eigenvalue(run):
         assert result["phi_mean"][0] < 1e-6 < 0.01 < result["phi_mean"][1]
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", RULES)
 def test_master_puts_the_mean_of_j_into_the_rule_and_is_the_d_f_simulation_at_alpha_1(run, name):
     graph, (turn_on, turn_off) = nx.les_miserables_graph(), twins.rule_twin(RULES[name])
@@ -144,6 +146,7 @@ def test_the_dense_limit_of_rules_in_phi(run, name, start):
     np.testing.assert_allclose(run(**spec, time=steps(0, 5), record=TRAJECTORY)["phi"][0], path, atol=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("turn_on", ["5 * phi", "5 * phi * (phi < 2)  * (phi > 0.01)"])
 def test_a_dense_flow_with_rates_above_1(run, turn_on):
     response = {"kind": "formula", "turn_on": turn_on, "turn_off": 2}

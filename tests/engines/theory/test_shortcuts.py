@@ -54,6 +54,7 @@ CASES = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("name", CASES)
 def test_an_orbit_is_that_of_the_plain_step(run, name):
     spec = {"network": POISSON, "alpha": 1.0, "time": steps(TRANSIENT, MEASURE)} | CASES[name]
@@ -64,6 +65,7 @@ def test_an_orbit_is_that_of_the_plain_step(run, name):
     assert result["lyapunov"].item() == pytest.approx(lyapunov, abs=1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("continuous", [False, True])
 def test_the_master_equation_rests_only_where_its_step_does(run, continuous):
     spec = {

@@ -132,6 +132,7 @@ def test_an_outline_keeps_branches_and_the_edges_of_bands():
     ]
 
 
+@pytest.mark.slow
 def test_three_theories_that_agree_with_a_simulation_hide_neither_it_nor_each_other(run, draw):
     """Every node turns on at once, so all four lie on one line."""
     spec = {"response": {"kind": "table", "points": [[0, 1], [1, 1]]}, "network": {"kavg": 3, "nodes": 30}}

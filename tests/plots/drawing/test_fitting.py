@@ -93,7 +93,7 @@ def assert_fits(figure, monkeypatch):
     return ["".join(text.get_text().split()) for legend in legends for text in legend.texts]
 
 
-@pytest.mark.many
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "explorer"])
 def test_every_kind_fits_the_least_width(awkward, kind, monkeypatch):
     results = awkward["mean-field" if kind == "lyapunov" else "simulation"]
@@ -107,6 +107,7 @@ def test_every_kind_fits_the_least_width(awkward, kind, monkeypatch):
         assert set(LONG_NAMES) <= set(labels)
 
 
+@pytest.mark.slow
 def test_heat_maps_fit_a_column(awkward, monkeypatch):
     figure = influence_cli.render(awkward["simulation"][0], "mean", axes="conformists,kavg", width=8.6)
     assert_fits(figure, monkeypatch)

@@ -92,6 +92,7 @@ def test_beside_mathematics_one_font_covers_all_the_words(install, raster, caplo
     assert not caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("families", "node"), [(["A Chinese"], "张三"), (["B Chinese and Latin", "C Thai"], "张ก")]
 )

@@ -40,6 +40,7 @@ def test_a_command_writes_a_file_that_is_named_for_its_panel(explore, made, cli)
     assert Path("my_result-bifurcation-kavg-alpha=0.8-rho.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_three_axes_have_a_diagram_each_and_the_map_stays_turned(explore, made, printed, cells):
     result = influence_cli.open_result(shutil.copy(made("three-axes").path, "three.h5"))
     page = explore(result, "kavg=10&alpha=0.8&conformists=0&map-colour=mean", share=(0.2, 0.9), cmap="magma")
@@ -67,6 +68,7 @@ def test_three_axes_have_a_diagram_each_and_the_map_stays_turned(explore, made, 
     assert stairs.get_data().values == pytest.approx(counts / counts.mean())
 
 
+@pytest.mark.slow
 def test_a_list_stays_a_list_and_a_range_a_range(explore, made, printed, cells):
     result = shutil.copy(made("plane").path, "plane.h5")
     page = explore(result, "map-colour=mean", kavg=[5, 30, 50], alpha="0.79:0.93")
@@ -132,6 +134,7 @@ def test_each_direction_of_a_loop_is_shown_and_printed(explore, run, printed, ce
         assert mosaic.values[counts > 0].all()
 
 
+@pytest.mark.slow
 def test_a_group_is_an_axis_and_its_mean_is_printed(explore, run, printed, cells):
     spec = {"engine": "simulation", "network": {"nodes": 50}, "time": {"transient": 2, "measure": 5}}
     result = run(

@@ -7,6 +7,7 @@ import pytest
 from influence_cli.plots.explorer import layers
 
 
+@pytest.mark.slow
 def test_clicks_keys_and_the_address_pick_cells_whose_values_are_the_files(explore, made, monkeypatch):
     monkeypatch.setattr(layers, "_MOST_NUMBERS", 10_000)  # so that it is read in several parts
     result = made("plane")
@@ -51,6 +52,7 @@ def test_the_share_can_be_moved_past_its_other_end_and_a_refusal_has_a_message(e
         assert page.range_across("density") == pytest.approx([0.7, 0.8], abs=0.002)
 
 
+@pytest.mark.slow
 def test_arrow_keys_scroll_the_page_unless_a_picture_has_the_focus(explore, made):
     page = explore(made("plane"), "kavg=20&alpha=0.8")
     tab = page.tab
@@ -86,6 +88,7 @@ def test_the_tooltip_follows_an_arrow_key(explore, made):
     assert f"mean of ρ: {made('plane').select('rho_mean', kavg=50, alpha=0.84)[0]:.5g}" in tooltip
 
 
+@pytest.mark.slow
 def test_a_drag_past_the_edge_reaches_the_edge(explore, made):
     page = explore(made("plane"))
     x, y = page.point("map", 30, 0.8)

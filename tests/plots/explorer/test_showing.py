@@ -75,6 +75,7 @@ def test_a_theory_lies_over_a_simulation_of_one_axis(explore, made):
     assert not colours[(shares > 0.02) & (shares < 0.2), 3].any()
 
 
+@pytest.mark.slow
 def test_the_key_says_where_a_theory_differs(explore, run):
     simulation = run(
         engine="simulation", alpha=0.9, network={"nodes": 50}, time=BRIEF, sweep={"kavg": [6, 8]}
@@ -103,6 +104,7 @@ def test_dead_runs_have_a_key_and_the_living_a_mean(explore, made):
     assert page.row("mean-living") == ["–"]
 
 
+@pytest.mark.slow
 def test_the_page_has_the_notes_and_the_doubts_of_the_figures(explore, run, caplog):
     Path("chain.csv").write_text("who,whom\na,b\nb,c\nc,d\nd,e\n")  # its header is taken for an edge
     result = run(
@@ -124,6 +126,7 @@ def test_the_page_has_the_notes_and_the_doubts_of_the_figures(explore, run, capl
     assert str(Path.cwd()) not in Path("page.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "values", "between", "picked"),
     [
@@ -248,6 +251,7 @@ def test_a_large_result_is_thinned_to_true_cells_with_a_note(explore, made, monk
     page.assert_shows(made("plane"), kavg=kavg, alpha=alpha)
 
 
+@pytest.mark.slow
 def test_very_many_bins_are_added_up(explore, run):
     result = run(
         network={"kavg": 10}, alpha=0.7, record={"bins": 10_000}, time={"transient": 200, "measure": 7}
@@ -270,6 +274,7 @@ def test_a_file_that_was_cut_short_says_so(explore, made):
         assert "JavaScript" not in shown and "Unpacking" not in shown
 
 
+@pytest.mark.slow
 def test_the_page_is_reproducible_and_takes_one_simulation(made, cli):
     for name in ("a.html", "b.html"):
         assert cli("render", made("dense").path, "-o", name).out == f"{name}\n"

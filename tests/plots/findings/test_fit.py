@@ -56,6 +56,7 @@ def test_the_panels_of_an_epidemic():
     np.testing.assert_allclose(course.lines[-1].get_ydata(), result["states"][0].mean(axis=1))
 
 
+@pytest.mark.slow
 def test_under_d_f_the_curve_is_what_the_data_should_show_and_not_the_rule():
     response = {"kind": "thresholds", "on": {"uniform": [0, 1]}, "permanent": True}
     result = plain.simulate(GRAPH, response, "D-F", 0.5, steps=12, replicates=4, fraction=0.1)
@@ -88,6 +89,7 @@ def test_rates_are_simulated_over_the_span_of_the_data_whatever_its_unit():
     assert course.observed == pytest.approx([np.mean(ends > time) for time in course.times])
 
 
+@pytest.mark.slow
 def test_a_figure_with_dates_is_saved():
     data = plain.write(
         "data.csv", "node,time", [(node, f"2020-03-{1 + node % 20:02}") for node in range(150)]

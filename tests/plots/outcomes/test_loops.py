@@ -73,6 +73,7 @@ def test_a_movie_finds_the_network_of_a_loop_with_groups(run, draw):
     assert len(movie.figure.axes[0].collections[0].get_segments()) == len(edges)
 
 
+@pytest.mark.slow
 def test_a_theorys_loop_lies_beside_its_folds(run):
     """The dense voter with q = 7 is bistable for a noise between 3/35 and 0.1230002."""
     figure = render(run(**VOTER | {"engine": "dense"}), of="magnetization")

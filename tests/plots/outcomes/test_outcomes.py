@@ -190,6 +190,7 @@ def test_a_mean_that_cannot_be_drawn_is_refused(made, name, options, message):
         render(made(name), **options)
 
 
+@pytest.mark.slow
 def test_a_simulations_heat_map_carries_the_boundary_of_a_theory(run):
     """With one input that is drawn anew, the infected share settles at 1 − recovery / infection."""
     spec = {"network": {"kind": "regular", "kavg": 1, "nodes": 20}, "response": {"kind": "sis"}}

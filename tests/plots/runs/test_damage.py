@@ -62,6 +62,7 @@ def test_simulated_exponents_lie_beside_the_theory_and_gaps_are_marked(large):
     assert high - low == pytest.approx(4 * large[0]["lyapunov_error"].ravel()[-1], rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_heat_map_of_exponents_leaves_gaps_blank(run, cells):
     result = run(**TWINS, network={"nodes": 10**8}, sweep={"kavg": [2, 5], "alpha": [0.9, 1]})
     drawn = cells(influence_cli.render(result, "lyapunov", axes="kavg,alpha").axes[0])[0].values

@@ -45,6 +45,7 @@ def test_a_series_shows_a_living_replicate_unless_told(made, draw):
     assert title.endswith(f"dies out at $t$ = {trajectories[dead].argmin()}")
 
 
+@pytest.mark.slow
 def test_the_census_counts_what_the_states_show(made, draw):
     living = [states for states in made("census")["states"] if states[-1].any()]
     cycles = [(states, *found) for states in living if (found := first_repeat(states))]

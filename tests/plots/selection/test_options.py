@@ -19,6 +19,7 @@ def texts(figure):
     return [text.get_text() for text in figure.findobj(Text)]
 
 
+@pytest.mark.slow
 def test_python_options_are_the_flags_and_write_nothing(made, cells, cli):
     options = {
         "alpha": np.array([0.92, 1]),

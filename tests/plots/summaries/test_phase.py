@@ -10,6 +10,7 @@ def lines(axes):
     return {line.get_label(): line.get_xydata().T for line in axes.lines}
 
 
+@pytest.mark.slow
 def test_the_phase_diagram_changes_period_at_the_doubling_curves(draw, cells):
     figure = draw("phase", "plane", kavg="5:30")
     axes, names = figure.axes[0], [label.get_text() for label in figure.axes[1].get_yticklabels()]

@@ -61,6 +61,7 @@ def test_summary_and_description(read):
     )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=60)
 @given(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 4)), min_size=1), st.booleans(), st.booleans())
 def test_inputs_equal_the_adjacency_matrix(arcs, simple, mirrored):

@@ -69,6 +69,7 @@ def on_paper(weights, as_chances=False):
 NUMBERS = st.floats(0, 1e300) | st.floats(0, 1) | st.builds(round, st.floats(0, 1e6), st.integers(0, 12))
 
 
+@pytest.mark.slow
 @seeded
 @given(st.lists(st.lists(NUMBERS, min_size=1, max_size=4), min_size=1, max_size=3))
 def test_sums_are_those_of_exact_fractions(groups):

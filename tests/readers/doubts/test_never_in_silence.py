@@ -36,6 +36,7 @@ def outcome(read, offers, text, edges):
     return f"{kind} without such flags"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tables", [60, pytest.param(1000, marks=pytest.mark.slow)])
 def test_no_table_is_misread_in_silence(read, offers, tables):
     outcomes = Counter()

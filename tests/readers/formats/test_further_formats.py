@@ -245,6 +245,7 @@ def test_a_formula_without_a_value_is_no_zero(read, links, cell):
             read(workbook(a=cells | {"C2": cell}), format=format)
 
 
+@pytest.mark.slow
 def test_the_limits_cover_workbooks(read):
     with pytest.raises(InputError, match="the limit is 100,000,000 cells"):
         read(workbook(a={"XFC1048576": 1, "XFD1048576": 2}))

@@ -31,6 +31,7 @@ FURTHER = {
 }
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("further", FURTHER)
 @pytest.mark.parametrize("naming", NAMES)
 def test_ordinary_lists_need_no_key(read, naming, further):

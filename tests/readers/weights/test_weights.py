@@ -53,6 +53,7 @@ def only_weights(graph):
     return type(graph)([(u, v, {"weight": weight}) for u, v, weight in graph.edges(data="weight")])
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
 @pytest.mark.parametrize("form", WRITERS)
 def test_what_other_libraries_write(tmp_path, form, kind):

@@ -72,6 +72,7 @@ def test_each_node_reaches_what_its_paths_do(run, design):
         np.testing.assert_array_equal(first_on, np.where(expected[-1], expected.argmax(axis=0), -1))
 
 
+@pytest.mark.slow
 def test_hubs_are_those_of_all_contacts_and_the_best_seed_meets_others_in_time(run):
     late_star = [(5, 0, node, 1) for node in (1, 2, 3)]
     early_chain = [(time, 4 + time, 5 + time, 1) for time in range(4)]
@@ -209,6 +210,7 @@ BESIDE_CONTACTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [pytest.param("P-F", marks=pytest.mark.slow), "D-F"])
 @pytest.mark.parametrize("name", BESIDE_CONTACTS)
 def test_the_two_steppers_agree_beside_other_features(run, design, name, monkeypatch):
@@ -298,6 +300,7 @@ def test_an_infinite_rate_is_refused():
         compute(network=network(SPARSE, 30, weighted=True), response=rule, time=steps(0, 5, continuous=True))
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("continuous", [False, True])
 @pytest.mark.parametrize(
     "schedule", [{}, {"noise": "0.06 if t < 20 else 0.5"}], ids=["constant", "scheduled"]

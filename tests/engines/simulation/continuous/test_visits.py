@@ -50,6 +50,7 @@ def on_stars(run, weights, active, turn_on, stars=1):
     return result["states"][0, 1, centres]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("turn_on", "rate"),
     [
@@ -137,6 +138,7 @@ def on_a_small_network(way, replicates=9):
     return spec | {"time": steps(0, 20, continuous=True), "record": {"trajectory": True}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_an_observed_group_changes_no_number(run, way):
     spec = on_a_small_network(way)
@@ -145,6 +147,7 @@ def test_an_observed_group_changes_no_number(run, way):
     np.testing.assert_allclose(observed["group_phi"] @ [4 / 12, 8 / 12], observed["phi"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_runs_that_differ_in_their_groups_have_the_same_numbers_alone(run, monkeypatch, way):
     spec = on_a_small_network(way) | {"groups": STUBBORN | {"odd": {"count": 3, "response": CONTRARY}}}

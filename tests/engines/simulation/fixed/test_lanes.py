@@ -83,6 +83,7 @@ def test_replicates_on_a_given_network(both, design, name, replicates, alpha):
     assert [count for _, count in met] == [replicates]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-F", "D-F"])
 def test_rules_and_replicates_at_once_on_several_threads(both, monkeypatch, design):
     monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)
@@ -92,6 +93,7 @@ def test_rules_and_replicates_at_once_on_several_threads(both, monkeypatch, desi
     assert [count for _, count in both(design=design, **spec, replicates=64)] == [192]
 
 
+@pytest.mark.slow
 def test_replicates_share_the_tables_of_a_sweep_and_other_values_do_not(both, monkeypatch):
     built, choose = [], lane_rules._choose
     monkeypatch.setattr(lane_rules, "_choose", lambda *given: built.append(1) or choose(*given))
@@ -137,6 +139,7 @@ def test_lanes_with_groups_share_their_passes(both, design, case):
     assert way == ways[design == "D-F"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [{"sweep": SHARES}, {"sweep": {"odd.a": [1, 3, 5, 9]}}, {}])
 def test_levels_of_several_rules_on_several_threads(both, monkeypatch, more):
     monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)
@@ -153,6 +156,7 @@ def test_a_census_with_groups(both):
     assert both(design="D-F", groups=groups, **spec) == [("SharedOnRanges", 30)] * 2
 
 
+@pytest.mark.slow
 def test_groups_where_eight_lanes_are_kept_in_a_byte(both, monkeypatch):
     monkeypatch.setattr(many_lanes, "BYTES_ABOVE", 0)
     sweep = {"yes.share": [0.3, 0, 0.1, 0.2], "alpha": [0.5, 1]}
@@ -178,6 +182,7 @@ def test_cells_that_resample_leave_the_lanes_to_the_others(both):
     assert both(design="D-F", network={"kavg": 20, "nodes": 60}, sweep=sweep) == [("OwnOnRanges", 4)]
 
 
+@pytest.mark.slow
 def test_lanes_shrink_before_a_run_is_refused(run, monkeypatch):
     spec = {"engine": "simulation", "design": "D-F", "network": {"kavg": 5, "nodes": 300}}
     spec |= {"initial": {"each_node": True}, "time": steps(0, 10, cycle_limit=20_000)}

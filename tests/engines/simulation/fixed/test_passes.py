@@ -101,6 +101,7 @@ def test_hubs_whose_counts_overflow_narrow_integers(hubs, alphas, kind):
     check(nodes, edges, [], kind, alphas, seed=1, spans=(2, 1))
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("alphas", [[1.0], [0.7], [1.0] * 9, [0.2, 0.4, 1.0], [0.2, 0.4, 1.0] * 22])
 @pytest.mark.parametrize("threads", [1, 3])
@@ -110,6 +111,7 @@ def test_long_runs_of_one_degree_on_several_threads(monkeypatch, kind, alphas, t
     check(3001, undirected, directed[: 5000 * (threads > 1)], kind, alphas, seed=2, threads=threads)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_network_so_large_that_its_states_are_read_as_bits(threads):
     nodes = one_lane.PACKED_ABOVE + 3
@@ -117,6 +119,7 @@ def test_a_network_so_large_that_its_states_are_read_as_bits(threads):
     check(nodes, edges, [], "thresholds", [0.8], seed=3, threads=threads, spans=(3,))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["tent", "wavy"])
 def test_a_network_so_large_that_eight_lanes_are_kept_in_a_byte(monkeypatch, kind):
     monkeypatch.setattr(passes, "EDGES_PER_THREAD", 100)

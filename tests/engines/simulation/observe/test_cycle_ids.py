@@ -27,6 +27,7 @@ def assert_same_partition(ids, sinks):
     assert len(set(zip(ids, sinks, strict=True))) == len(set(ids)) == len(set(sinks))
 
 
+@pytest.mark.slow
 def test_the_ids_sort_all_states_of_twelve_nodes_by_their_sinks(monkeypatch):
     states = (np.arange(2**12)[:, None] >> np.arange(12)) & 1
     network = graph_spec(nx.gnm_random_graph(12, 30, seed=7))
@@ -44,6 +45,7 @@ def test_the_ids_sort_all_states_of_twelve_nodes_by_their_sinks(monkeypatch):
     assert min(periods[1], periods[3], periods[4]) > 1  # so the period alone would not tell them apart
 
 
+@pytest.mark.slow
 def test_an_id_does_not_depend_on_the_lanes_or_the_salt():
     engine, task = engine_and_task([1], 60, **CENSUS, time=steps(0, 300))
     ids = engine.compute(task, Pace())["cycle_id"]
@@ -77,6 +79,7 @@ def test_weights_that_change_no_decision_change_no_id(run):
     np.testing.assert_array_equal(weighted["cycle_id"], plain["cycle_id"])
 
 
+@pytest.mark.slow
 def test_the_summary_counts_the_sinks_of_each_network(run, cli):
     spec = CENSUS | {"replicates": 3, "sweep": {"alpha": [0.9, 1]}, "record": {"realization": True}}
     result = run(**spec, time=steps(0, 5, cycle_limit=25))

@@ -11,6 +11,7 @@ D_F = {"engine": "simulation", "design": "D-F"}
 CENSUS = D_F | {"initial": {"each_node": True}, "network": {"nodes": 150, "kavg": 17}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("checkpoints", [1, 16])
 def test_a_census_equals_remembering_every_state(run, monkeypatch, checkpoints):
     monkeypatch.setattr(cycles, "CHECKPOINTS", checkpoints)
@@ -67,6 +68,7 @@ def test_a_long_cycle_is_found_at_its_first_repeat_and_no_sooner(run):
     assert run(**wheels(3, 4), time=steps(0, 100, cycle_limit=5))["macroperiod"] == -1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("initial", [{"each_node": True}, {"fraction": 0.1}])
 def test_a_false_hash_match_is_caught_on_the_states(run, monkeypatch, initial):
     spec = CENSUS | {"initial": initial, "time": steps(0, 300)}

@@ -62,6 +62,7 @@ def computed(*arguments, **keys):
     return engine.compute(task, Pace())
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("case", CASES)
 def test_a_twin_changes_no_other_number(case):
     record = {"trajectory": True, "moments": True}
@@ -71,6 +72,7 @@ def test_a_twin_changes_no_other_number(case):
     assert (found["separation"][..., 0] > 0).any()
 
 
+@pytest.mark.many
 @pytest.mark.parametrize("case", CASES)
 def test_lanes_other_records_and_resuming_change_nothing(case, monkeypatch, short_turns):
     if case == "consensus":  # only on a given network do runs share a stepper
@@ -188,6 +190,7 @@ def test_the_voter_model_conserves_the_mean_damage(case):
     assert (np.abs(damage.mean(axis=0) - 0.1) < SIGMAS * damage.std(axis=0, ddof=1) / math.sqrt(8)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kavg", "of_mean_field", "within"), [(10, -0.757, 0.15), (30, 0.390, 0.06), (100, 0.544, 0.06)]
 )

@@ -60,6 +60,7 @@ def test_edges_last_as_long_as_they_should_and_degrees_stay(continuous, rewire, 
     np.testing.assert_array_equal(sources[undirected], owner[undirected[:, ::-1]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "response", [{"kind": "table", "points": [[0, 0.5], [1, 0.5]]}, {"kind": "formula", "turn_on": 0.5}]
 )

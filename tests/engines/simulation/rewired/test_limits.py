@@ -12,6 +12,7 @@ from tests.support import ASYMMETRIC, P_VALUE, SIGMAS, steps
 TRAJECTORY = {"trajectory": True}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [0.7, 1])
 def test_p_r_has_the_mean_and_variance_of_a_node_by_node_twin(run, alpha):
     graph, rng, runs = nx.gnp_random_graph(200, 0.04, seed=1), np.random.default_rng(0), 800
@@ -46,6 +47,7 @@ RESPONSES = [
 ]
 
 
+@pytest.mark.many
 @pytest.mark.parametrize(
     ("network", "response"), [(n, {}) for n in NETWORKS] + [(NETWORKS[0], r) for r in RESPONSES]
 )
@@ -59,6 +61,7 @@ def test_the_gap_to_the_mean_field_shrinks_as_one_over_root_n(run, network, resp
         assert abs(np.log(gaps[:-1] / gaps[1:] / 10)).max() < SIGMAS * np.sqrt(2 / 48)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-R", "D-R"])
 @pytest.mark.parametrize(("rewiring", "published"), [("mixing", 0.553), ("redraw", 0.444)])
 def test_each_rewiring_follows_its_own_map(run, design, rewiring, published):
@@ -70,6 +73,7 @@ def test_each_rewiring_follows_its_own_map(run, design, rewiring, published):
     assert means.std() < 0.01
 
 
+@pytest.mark.slow
 def test_d_r_follows_p_r_at_large_n_through_a_doubling(run):
     spec = {
         "engine": "simulation",
@@ -83,6 +87,7 @@ def test_d_r_follows_p_r_at_large_n_through_a_doubling(run):
     assert d_r["rho_std"][0].max() < 0.01 < 0.1 < d_r["rho_std"][1].min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["P-R", "P-F", "D-R", "D-F"])
 def test_dense_networks_approach_the_dense_map_over_the_first_steps(run, design):
     spec = {"network": {"nodes": 20_000}, "initial": {"fraction": 0.2}, "alpha": 0.9, "time": steps(0, 3)}
